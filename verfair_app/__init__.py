@@ -1,0 +1,1 @@
+"""What the dashboard and the command share: data sets, results, figures and exports."""

@@ -1,0 +1,28 @@
+"""Fair exposure in rankings, in pure NumPy: arrays in, arrays out."""
+
+from .curves import Point, UnreachableTarget, find_tradeoff, match_fairness, sweep, tradeoff_grid
+from .methods import METHODS, Method, rank
+from .metrics import MET, MISSED, WITHIN_ONE_SLOT, Report, attention, evaluate
+from .problem import Problem
+from .verfair import Allocation, allocate
+
+__all__ = [
+    "MET",
+    "METHODS",
+    "MISSED",
+    "WITHIN_ONE_SLOT",
+    "Allocation",
+    "Method",
+    "Point",
+    "Problem",
+    "Report",
+    "UnreachableTarget",
+    "allocate",
+    "attention",
+    "evaluate",
+    "find_tradeoff",
+    "match_fairness",
+    "rank",
+    "sweep",
+    "tradeoff_grid",
+]

@@ -1,0 +1,102 @@
+"""The table of methods, which the dashboard, the command and the sweeps all read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import baselines, checks, verfair
+from .metrics import DEFAULT_ALPHA
+from .problem import Ints, Problem
+from .request import Progress, Request, make_request, no_progress
+
+
+def hundredths(problem: Problem) -> list[float]:
+    return [step / 100 for step in range(101)]
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    """A method's one parameter. 0 favours relevance most."""
+
+    label: str
+    default: float
+    grid: Callable[[Problem], list[float]] = hundredths  # the values sliders and sweeps offer, from 0 up
+
+
+@dataclass(frozen=True)
+class Method:
+    label: str
+    summary: str
+    build: Callable[[Problem, Request], Ints]  # (consumers, k) item indices, in the caller's order
+    tradeoff: Tradeoff | None = None
+    group_level: bool = False  # if not, it runs per item whatever the level, and is only measured per group
+    slow: bool = False  # the dashboard runs it only when asked
+    approximate: bool = False  # unless `exact=True`
+
+
+_ALPHA = Tradeoff("Share of exposure reserved (α)", DEFAULT_ALPHA)
+
+METHODS: dict[str, Method] = {
+    "verfair": Method(
+        "VerFair",
+        "Reserves a share of exposure as quotas and fills all lists a rank at a time.",
+        verfair.verfair,
+        _ALPHA,
+        group_level=True,
+    ),
+    "verfair-strict": Method(
+        "VerFair (quotas enforced)",
+        "This project's variant of VerFair, which never moves a quota slot down the list.",
+        verfair.verfair_strict,
+        _ALPHA,
+        group_level=True,
+    ),
+    "top-k": Method(
+        "Top-k", "Each consumer's most relevant items, with no thought of fairness.", baselines.top_k
+    ),
+}
+
+
+def find_method(name: str) -> Method:
+    return METHODS[checks.one_of("method", name, METHODS)]
+
+
+def rank(
+    problem: Problem,
+    method: str = "verfair",
+    *,
+    k: int = 10,
+    tradeoff: float | None = None,
+    eta: float = 1.0,
+    level: str = "item",
+    seed: int = 0,
+    shuffle: bool = True,
+    exact: bool = False,
+    progress: Progress = no_progress,
+) -> Ints:
+    """Lists of k distinct item indices, one row per consumer in the caller's order.
+
+    `tradeoff` is alpha for VerFair and each other method's own parameter; methods without one ignore it.
+    `exact` makes the ILPs use the exact solver.
+    """
+    entry = find_method(method)
+    request = make_request(
+        problem,
+        k=k,
+        tradeoff=0,
+        eta=eta,
+        level=level,
+        seed=seed,
+        shuffle=shuffle,
+        exact=exact,
+        progress=progress,
+    )
+    if entry.tradeoff:
+        value = entry.tradeoff.default if tradeoff is None else tradeoff
+        highest = entry.tradeoff.grid(problem)[-1]
+        name = "tradeoff (alpha)" if entry.tradeoff is _ALPHA else "tradeoff"
+        request = replace(request, tradeoff=checks.number(name, value, 0, highest))
+    if not entry.group_level:
+        request = replace(request, owners=problem.owners("item"))
+    return entry.build(problem, request).astype(np.intp, copy=False)

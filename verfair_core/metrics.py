@@ -1,0 +1,159 @@
+"""What a set of lists does for consumers and for the owners of quotas."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import checks
+from .problem import Floats, Ints, Problem
+
+TOLERANCE = 1e-9
+DEFAULT_ALPHA = 0.7
+MAX_ETA = 20
+MET, WITHIN_ONE_SLOT, MISSED = "met", "within one slot", "missed"
+
+
+def attention(k: int, eta: float = 1.0) -> Floats:
+    """`(1 / log2(1 + r)) ** eta` for the ranks r from 1 to k."""
+    ranks = np.arange(1, checks.whole_number("k", k, 1) + 1)
+    return (1 / np.log2(1 + ranks)) ** checks.number("eta", eta, 0, MAX_ETA)
+
+
+def item_exposure(lists: Ints, attention: Floats, n_items: int) -> Floats:
+    """The attention of every slot that holds each item."""
+    # Counting first keeps the rounding error far below the tolerance, however many consumers there are.
+    exposure = np.zeros(n_items)
+    for column, weight in zip(lists.T, attention, strict=True):
+        exposure += weight * np.bincount(column, minlength=n_items)
+    return exposure
+
+
+def fairness(exposure: Floats, merit: Floats) -> float:
+    """`1 - JSD(exposure shares, merit shares)`, with the divergence in base 2."""
+    shares = np.stack([exposure / exposure.sum(), merit / merit.sum()])
+    ratio = np.divide(2 * shares, shares.sum(axis=0), out=np.ones_like(shares), where=shares > 0)
+    return float(np.clip(1 - (shares * np.log2(ratio)).sum() / 2, 0, 1))
+
+
+def lorenz(exposure: Floats) -> Floats:
+    """The share of exposure held by the 0, 1, ..., all least exposed owners."""
+    return np.concatenate([[0.0], np.sort(exposure).cumsum() / exposure.sum()])
+
+
+def gini(exposure: Floats) -> float:
+    """Twice the area between the Lorenz curve and the diagonal: 0 when all get the same."""
+    return max(0.0, float(1 - 2 * np.trapezoid(lorenz(exposure), dx=1 / len(exposure))))
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """Measures of one set of lists. Arrays run over owners (groups in sorted label order) unless named."""
+
+    attention: Floats
+    item_exposure: Floats
+    exposure: Floats
+    merit: Floats
+    quota: Floats
+    capacity: Floats  # the most an owner can hold, since an item appears once in a list
+    gains: Floats  # (consumers, k): the relevance in each slot
+    ideal_gains: Floats
+
+    @property
+    def k(self) -> int:
+        return len(self.attention)
+
+    @property
+    def fairness(self) -> float:
+        return fairness(self.exposure, self.merit)
+
+    @property
+    def gini(self) -> float:
+        return gini(self.exposure)
+
+    @property
+    def coverage(self) -> float:
+        """The share of items that appear in at least one list."""
+        return float(np.mean(self.item_exposure > 0))
+
+    @property
+    def shortfall(self) -> Floats:
+        short = self.quota - self.exposure
+        return np.where(short > TOLERANCE, short, 0.0)
+
+    @property
+    def status(self) -> NDArray[np.str_]:
+        """`MET`, `WITHIN_ONE_SLOT` (short by less than the last rank's attention) or `MISSED`."""
+        short = self.shortfall
+        return np.select([short == 0, short < self.attention[-1] - TOLERANCE], [MET, WITHIN_ONE_SLOT], MISSED)
+
+    @property
+    def quotas_met(self) -> float:
+        """The share of owners whose quota is met, or short by less than one slot."""
+        return float(np.mean(self.status != MISSED))
+
+    def ndcg(self, cutoff: int | None = None) -> float:
+        """Mean NDCG over the top `cutoff` ranks, or over the whole list."""
+        return float(self.ndcg_per_consumer(cutoff).mean())
+
+    def ndcg_per_consumer(self, cutoff: int | None = None) -> Floats:
+        """Linear gain, discount `1 / log2(1 + r)` whatever eta is; 1 where nothing is relevant."""
+        depth = self.k if cutoff is None else checks.whole_number("cutoff", cutoff, 1, self.k, "k")
+        return self._normalised(attention(depth))
+
+    @property
+    def ndcg_by_cutoff(self) -> Floats:
+        """Mean NDCG at each cutoff from 1 to k."""
+        return np.array([self.ndcg(cutoff) for cutoff in range(1, self.k + 1)])
+
+    @property
+    def weighted_ndcg(self) -> float:
+        """Mean NDCG of the whole list with attention as the discount. It is NDCG@k at eta = 1."""
+        return float(self._normalised(self.attention).mean())
+
+    def _normalised(self, discount: Floats) -> Floats:
+        gained, ideal = (
+            np.einsum("ur,r->u", gains[:, : len(discount)], discount)
+            for gains in (self.gains, self.ideal_gains)
+        )
+        return np.divide(gained, ideal, out=np.ones_like(ideal), where=gained < ideal)
+
+
+def evaluate(
+    problem: Problem, lists: ArrayLike, *, alpha: float = DEFAULT_ALPHA, eta: float = 1.0, level: str = "item"
+) -> Report:
+    """Measure `lists`, one row of item indices per consumer. `alpha` sets only the quotas."""
+    lists = _checked_lists(problem, lists)
+    alpha = checks.number("alpha", alpha, 0, 1)
+    owners = problem.owners(level)
+    k = lists.shape[1]
+    weights = attention(k, eta)
+    per_item = item_exposure(lists, weights, problem.n_items)
+    return Report(
+        attention=weights,
+        item_exposure=per_item,
+        exposure=np.bincount(owners.of_item, per_item).astype(np.float64),
+        merit=owners.merit,
+        quota=alpha * problem.n_consumers * weights.sum() * owners.shares,
+        capacity=problem.n_consumers * weights.cumsum()[np.minimum(owners.sizes, k) - 1],
+        gains=np.take_along_axis(problem.relevance, lists, axis=1),
+        ideal_gains=problem.ideal_gains(k),
+    )
+
+
+def _checked_lists(problem: Problem, lists: ArrayLike) -> Ints:
+    array = np.asarray(lists)
+    if array.ndim != 2 or len(array) != problem.n_consumers or not array.size or array.dtype.kind not in "iu":
+        raise ValueError(
+            f"lists must be integers with one row for each of the {problem.n_consumers} consumers, "
+            f"not {array.dtype} of shape {array.shape}."
+        )
+    if array.min() < 0 or array.max() >= problem.n_items:
+        raise ValueError(f"lists must hold item indices from 0 to {problem.n_items - 1}.")
+    ordered = np.sort(array, axis=1)
+    repeats = ordered[:, 1:] == ordered[:, :-1]
+    if repeats.any():
+        raise ValueError(
+            f"lists must hold distinct items, but row {repeats.any(axis=1).argmax()} repeats one."
+        )
+    return array.astype(np.intp, copy=False)

@@ -1,0 +1,177 @@
+"""The relevance matrix, and everything that runs on it share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import checks
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer]
+Flags = NDArray[np.bool_]
+
+LEVELS = ("item", "group")
+_CELLS_PER_CHUNK = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Owners:
+    """Whatever holds a quota: the items, or the groups in sorted label order."""
+
+    of_item: Ints
+    merit: Floats
+
+    def __len__(self) -> int:
+        return len(self.merit)
+
+    @property
+    def shares(self) -> Floats:
+        return self.merit / self.merit.sum()
+
+    @property
+    def sizes(self) -> Ints:
+        return np.bincount(self.of_item)
+
+
+class Problem:
+    """Personal relevance, one row per consumer and one column per item, with an optional group per item.
+
+    The matrix is copied. With `copy=False` a float64 array is used as it is, and must then not change.
+    """
+
+    def __init__(self, relevance: ArrayLike, groups: ArrayLike | None = None, *, copy: bool = True) -> None:
+        self.relevance = _checked_relevance(relevance, copy)
+        self.n_consumers: int = self.relevance.shape[0]
+        self.n_items: int = self.relevance.shape[1]
+        self.mean_relevance: Floats = _frozen(self.relevance.mean(axis=0))
+        self._owners = {"item": Owners(_frozen(np.arange(self.n_items)), self.mean_relevance)}
+        self.group_labels: NDArray | None = None
+        if groups is not None:
+            self.group_labels, group_of_item = _checked_groups(groups, self.n_items)
+            merit = np.bincount(group_of_item, self.mean_relevance)
+            self._owners["group"] = Owners(_frozen(group_of_item), _frozen(merit))
+        # Sorting waits for first use. A race between threads only repeats it, so there is no lock.
+        self._sorted: tuple[Ints, Ints] | None = None
+        self._ideal_gains: Floats = np.empty((self.n_consumers, 0))
+
+    def owners(self, level: str) -> Owners:
+        if checks.one_of("level", level, LEVELS) not in self._owners:
+            raise ValueError("level='group' needs groups: pass Problem(relevance, groups), or level='item'.")
+        return self._owners[level]
+
+    @property
+    def preferences(self) -> Ints:
+        """Each consumer's items from most to least relevant, ties to the lower index (small unsigned type)."""
+        return self._sort()[0]
+
+    @property
+    def places(self) -> Ints:
+        """The inverse of `preferences`: each item's place, from 0, in each consumer's order."""
+        return self._sort()[1]
+
+    @property
+    def nbytes(self) -> int:
+        """Memory held once the preferences are sorted."""
+        return self.relevance.nbytes + 2 * self.relevance.size * self._index_type.itemsize
+
+    def prepare(self) -> None:
+        """Do the sorting now, so that the first run is as quick as the rest."""
+        self._sort()
+
+    def ideal_gains(self, k: int) -> Floats:
+        """The relevance of each consumer's k favourites, best first."""
+        gains = self._ideal_gains
+        if gains.shape[1] < k:
+            gains = _frozen(np.take_along_axis(self.relevance, self.preferences[:, :k], axis=1))
+            self._ideal_gains = gains
+        return gains[:, :k]
+
+    @property
+    def _index_type(self) -> np.dtype:
+        # The allocation marks items with the top bit, so an index must leave it free.
+        return np.dtype(np.uint16 if self.n_items < 2**15 else np.uint32)
+
+    def _sort(self) -> tuple[Ints, Ints]:
+        if self._sorted is None:
+            preferences = np.empty(self.relevance.shape, self._index_type)
+            places = np.empty_like(preferences)
+            counting = np.arange(self.n_items, dtype=self._index_type)
+            for rows in self._chunks():
+                order = _descending_order(self.relevance[rows])
+                preferences[rows] = order
+                np.put_along_axis(places[rows], order, counting, axis=1)
+            self._sorted = _frozen(preferences), _frozen(places)
+        return self._sorted
+
+    def _chunks(self) -> Iterator[slice]:
+        step = max(1, _CELLS_PER_CHUNK // self.n_items)
+        return (slice(start, start + step) for start in range(0, self.n_consumers, step))
+
+
+def _descending_order(values: Floats) -> Ints:
+    """A stable descending argsort. NumPy's unstable sorts are several times faster, so ties are mended after."""
+    negated = -values
+    order = negated.argsort(axis=1)
+    negated.sort(axis=1)
+    differs = negated[:, 1:] != negated[:, :-1]
+    tied = ~differs.all(axis=1)
+    if tied.any():
+        keys = order[tied]
+        keys[:, 1:] += differs[tied].cumsum(axis=1) << 32
+        keys.sort(axis=1)
+        order[tied] = keys & 0xFFFFFFFF
+    return order
+
+
+def _frozen(array: NDArray) -> NDArray:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _checked_relevance(relevance: ArrayLike, copy: bool) -> Floats:
+    try:
+        if np.iscomplexobj(relevance) or np.ma.is_masked(relevance):
+            raise TypeError
+        matrix = np.array(relevance, dtype=np.float64, order="C", copy=copy or None)
+    except (TypeError, ValueError):
+        raise ValueError("relevance must be a complete, rectangular array of real numbers.") from None
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise ValueError(
+            f"relevance must be a non-empty (consumers, items) matrix, not shape {matrix.shape}."
+        )
+    lowest, highest = matrix.min(), matrix.max()
+    if np.isnan(lowest):
+        raise ValueError(f"relevance has NaN {_first(np.isnan(matrix))}. Fill in the missing values.")
+    if np.isinf(lowest) or np.isinf(highest):
+        raise ValueError(f"relevance is infinite {_first(np.isinf(matrix))}. Use finite values.")
+    if lowest < 0:
+        raise ValueError(f"relevance is negative {_first(matrix < 0)}. Shift it so that the lowest is 0.")
+    if highest == 0:
+        raise ValueError(
+            "relevance is all zero, so no item has a share. At least one value must be positive."
+        )
+    if not 1e-100 < highest < 1e100:
+        raise ValueError(f"relevance peaks at {highest:g}. Rescale it to peak between 1e-100 and 1e100.")
+    return _frozen(matrix)
+
+
+def _first(found: Flags) -> str:
+    row, column = np.unravel_index(found.argmax(), found.shape)
+    return f"at row {row}, column {column}"
+
+
+def _checked_groups(groups: ArrayLike, n_items: int) -> tuple[NDArray, Ints]:
+    labels = np.asarray(groups)
+    if labels.shape != (n_items,):
+        raise ValueError(
+            f"groups must hold one label for each of the {n_items} items, not shape {labels.shape}."
+        )
+    try:
+        if any(label is None or label != label for label in np.asarray(groups, dtype=object)):
+            raise TypeError
+        return np.unique(labels, return_inverse=True)
+    except TypeError:
+        raise ValueError("groups must be all text or all numbers, with no label missing.") from None

@@ -1,0 +1,55 @@
+"""The checked arguments of one run, as every method receives them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import checks
+from .metrics import attention
+from .problem import Floats, Ints, Owners, Problem
+
+Progress = Callable[[float], None]
+"""Called often with the share of the work done. It may raise, which abandons the work."""
+
+
+def no_progress(done: float) -> None:
+    """The default `Progress`: nobody is watching."""
+
+
+def part_of(progress: Progress, index: int, count: int) -> Progress:
+    """Progress for step `index` (from 0) of `count` equal steps."""
+    return lambda done: progress((index + done) / count)
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    k: int
+    tradeoff: float
+    attention: Floats
+    owners: Owners
+    order: Ints  # the consumers, in the order they are served
+    seed: int
+    exact: bool
+    progress: Progress
+
+
+def make_request(
+    problem: Problem,
+    *,
+    k: int,
+    tradeoff: float,
+    eta: float,
+    level: str,
+    seed: int,
+    shuffle: bool,
+    exact: bool = False,
+    progress: Progress = no_progress,
+) -> Request:
+    if not isinstance(problem, Problem):
+        raise ValueError("problem must be a Problem: wrap the matrix as Problem(relevance).")
+    k = checks.whole_number("k", k, 1, problem.n_items, "the number of items")
+    seed = checks.whole_number("seed", seed, 0)
+    consumers = problem.n_consumers
+    order = np.random.default_rng(seed).permutation(consumers) if shuffle else np.arange(consumers)
+    return Request(k, tradeoff, attention(k, eta), problem.owners(level), order, seed, exact, progress)

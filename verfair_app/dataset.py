@@ -55,9 +55,7 @@ class Dataset:
 
     @property
     def nbytes(self) -> int:
-        names = sum(
-            sys.getsizeof(name) + 8 for names in (self.consumers, self.items, self.titles) for name in names
-        )
+        names = sum(sys.getsizeof(name) + 8 for names in (self.consumers, self.items, self.titles) for name in names)
         return self.problem.nbytes + names + (0 if self.rated is None else 12 * self.rated.nnz)
 
     def owner_names(self, level: str) -> Names:

@@ -43,9 +43,7 @@ class Point:
 
     def ndcg(self, cutoff: int | None = None) -> float:
         k = len(self.ndcg_by_cutoff)
-        return self.ndcg_by_cutoff[
-            -1 if cutoff is None else checks.whole_number("cutoff", cutoff, 1, k, "k") - 1
-        ]
+        return self.ndcg_by_cutoff[-1 if cutoff is None else checks.whole_number("cutoff", cutoff, 1, k, "k") - 1]
 
 
 Known = dict[float, Point]

@@ -52,9 +52,7 @@ METHODS: dict[str, Method] = {
         _ALPHA,
         group_level=True,
     ),
-    "top-k": Method(
-        "Top-k", "Each consumer's most relevant items, with no thought of fairness.", baselines.top_k
-    ),
+    "top-k": Method("Top-k", "Each consumer's most relevant items, with no thought of fairness.", baselines.top_k),
 }
 
 

@@ -113,8 +113,7 @@ class Report:
 
     def _normalised(self, discount: Floats) -> Floats:
         gained, ideal = (
-            np.einsum("ur,r->u", gains[:, : len(discount)], discount)
-            for gains in (self.gains, self.ideal_gains)
+            np.einsum("ur,r->u", gains[:, : len(discount)], discount) for gains in (self.gains, self.ideal_gains)
         )
         return np.divide(gained, ideal, out=np.ones_like(ideal), where=gained < ideal)
 
@@ -153,7 +152,5 @@ def _checked_lists(problem: Problem, lists: ArrayLike) -> Ints:
     ordered = np.sort(array, axis=1)
     repeats = ordered[:, 1:] == ordered[:, :-1]
     if repeats.any():
-        raise ValueError(
-            f"lists must hold distinct items, but row {repeats.any(axis=1).argmax()} repeats one."
-        )
+        raise ValueError(f"lists must hold distinct items, but row {repeats.any(axis=1).argmax()} repeats one.")
     return array.astype(np.intp, copy=False)

@@ -139,9 +139,7 @@ def _checked_relevance(relevance: ArrayLike, copy: bool) -> Floats:
     except (TypeError, ValueError):
         raise ValueError("relevance must be a complete, rectangular array of real numbers.") from None
     if matrix.ndim != 2 or matrix.size == 0:
-        raise ValueError(
-            f"relevance must be a non-empty (consumers, items) matrix, not shape {matrix.shape}."
-        )
+        raise ValueError(f"relevance must be a non-empty (consumers, items) matrix, not shape {matrix.shape}.")
     lowest, highest = matrix.min(), matrix.max()
     if np.isnan(lowest):
         raise ValueError(f"relevance has NaN {_first(np.isnan(matrix))}. Fill in the missing values.")
@@ -150,9 +148,7 @@ def _checked_relevance(relevance: ArrayLike, copy: bool) -> Floats:
     if lowest < 0:
         raise ValueError(f"relevance is negative {_first(matrix < 0)}. Shift it so that the lowest is 0.")
     if highest == 0:
-        raise ValueError(
-            "relevance is all zero, so no item has a share. At least one value must be positive."
-        )
+        raise ValueError("relevance is all zero, so no item has a share. At least one value must be positive.")
     if not 1e-100 < highest < 1e100:
         raise ValueError(f"relevance peaks at {highest:g}. Rescale it to peak between 1e-100 and 1e100.")
     return _frozen(matrix)
@@ -166,9 +162,7 @@ def _first(found: Flags) -> str:
 def _checked_groups(groups: ArrayLike, n_items: int) -> tuple[NDArray, Ints]:
     labels = np.asarray(groups)
     if labels.shape != (n_items,):
-        raise ValueError(
-            f"groups must hold one label for each of the {n_items} items, not shape {labels.shape}."
-        )
+        raise ValueError(f"groups must hold one label for each of the {n_items} items, not shape {labels.shape}.")
     try:
         if any(label is None or label != label for label in np.asarray(groups, dtype=object)):
             raise TypeError

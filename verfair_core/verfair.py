@@ -93,9 +93,7 @@ def _run(
     draft, allocated, fallback = ledger.items[back], ledger.allocated[back], ledger.fallback[back]
     places = _append(np.take_along_axis(problem.places, draft, axis=1), allocated)
     final = _sort_without_demotion(places, allocated) if strict else np.sort(places, axis=1)
-    lists, draft = (
-        np.take_along_axis(problem.preferences, p, axis=1).astype(np.intp) for p in (final, places)
-    )
+    lists, draft = (np.take_along_axis(problem.preferences, p, axis=1).astype(np.intp) for p in (final, places))
     return Allocation(lists, draft, allocated, fallback, quota, request.order, stretches)
 
 

@@ -1,0 +1,143 @@
+"""Slow work, off the page's thread.
+
+Each visitor has a `Worker` that runs what their page last asked for, in order. Work stops when the page no
+longer asks for it or falls silent, and it stands back while any page is being drawn, since all threads share
+one interpreter.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from verfair_core.request import Progress
+
+from .store import RESULTS, Store
+
+T = TypeVar("T")
+
+SILENCE_SECONDS = 5.0
+_STAND_BACK_SECONDS = 0.1
+
+_shared = threading.Condition()
+_pages_drawing = 0
+_running: dict[Hashable, float] = {}  # the share done of each task that some worker has taken
+_turn = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Task(Generic[T]):
+    """`work` must call its argument often, and return something other than None. Equal keys share a result."""
+
+    key: Hashable
+    label: str
+    work: Callable[[Progress], T]
+    size: Callable[[T], int] = lambda value: 32_000
+    store: Store = RESULTS
+
+    @property
+    def finished(self) -> bool:
+        return self.store.get(self.key) is not None
+
+    @property
+    def result(self) -> T | None:
+        outcome = self.store.get(self.key)
+        return None if isinstance(outcome, _Failure) else outcome
+
+    @property
+    def error(self) -> str | None:
+        outcome = self.store.get(self.key)
+        return outcome.message if isinstance(outcome, _Failure) else None
+
+    @property
+    def share_done(self) -> float:
+        return 1.0 if self.finished else _running.get(self.key, 0.0)
+
+
+@dataclass(frozen=True)
+class _Failure:
+    message: str
+
+
+class _Abandoned(BaseException):
+    """Not an `Exception`, so that no handler inside a task takes it for a fault."""
+
+
+@contextmanager
+def drawing_page() -> Iterator[None]:
+    global _pages_drawing
+    with _shared:
+        _pages_drawing += 1
+    try:
+        yield
+    finally:
+        with _shared:
+            _pages_drawing -= 1
+            _shared.notify_all()
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._tasks: Sequence[Task] = ()
+        self._asked_at = 0.0
+        self._busy = False
+
+    def want(self, tasks: Sequence[Task]) -> None:
+        """Replace the wish list. Repeat the call within `SILENCE_SECONDS` to keep the work going."""
+        with _shared:
+            self._tasks, self._asked_at = tasks, time.monotonic()
+            if tasks and not self._busy:
+                self._busy = True
+                threading.Thread(target=self._serve, name="verfair-worker", daemon=True).start()
+
+    def _wanted(self) -> Sequence[Task]:
+        return self._tasks if time.monotonic() - self._asked_at < SILENCE_SECONDS else ()
+
+    def _serve(self) -> None:
+        while task := self._take():
+            try:
+                self._run(task)
+            finally:
+                with _shared:
+                    del _running[task.key]
+                    # A result pushed out of the store is made again when the page asks, not in a loop here.
+                    self._tasks = [other for other in self._tasks if not other.finished]
+                    _shared.notify_all()
+
+    def _take(self) -> Task | None:
+        """The first unfinished task that no other visitor's worker has, or None when nothing is left."""
+        with _shared:
+            while pending := [task for task in self._wanted() if not task.finished]:
+                for task in pending:
+                    if task.key not in _running:
+                        _running[task.key] = 0.0
+                        return task
+                _shared.wait(0.2)
+            self._tasks, self._busy = (), False
+            return None
+
+    def _run(self, task: Task) -> None:
+        def progress(done: float) -> None:
+            _running[task.key] = min(max(done, 0.0), 1.0)
+            if _pages_drawing:
+                # One worker at a time is let through, so a busy server slows the work but never stops it.
+                with _turn, _shared:
+                    _shared.wait_for(lambda: not _pages_drawing, _STAND_BACK_SECONDS)
+            if all(other.key != task.key for other in self._wanted()):
+                raise _Abandoned
+
+        try:
+            progress(0)
+            value = task.work(progress)
+            task.store.put(task.key, value, task.size(value))
+        except _Abandoned:
+            pass
+        except ValueError as error:
+            task.store.put(task.key, _Failure(str(error)), 0)
+        except Exception as error:
+            logging.getLogger(__name__).exception("%s failed", task.label)
+            message = f"{task.label} failed ({type(error).__name__}). The server's log has the details."
+            task.store.put(task.key, _Failure(message), 0)

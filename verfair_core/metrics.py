@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .problem import Floats, Ints, Problem
+from .problem import Floats, Ints, Problem, per_row
 
 TOLERANCE = 1e-9
 DEFAULT_ALPHA = 0.7
@@ -135,7 +135,7 @@ def evaluate(
         merit=owners.merit,
         quota=alpha * problem.n_consumers * weights.sum() * owners.shares,
         capacity=problem.n_consumers * weights.cumsum()[np.minimum(owners.sizes, k) - 1],
-        gains=np.take_along_axis(problem.relevance, lists, axis=1),
+        gains=per_row(problem.relevance, lists),
         ideal_gains=problem.ideal_gains(k),
     )
 

@@ -13,7 +13,7 @@ Ints = NDArray[np.integer]
 Flags = NDArray[np.bool_]
 
 LEVELS = ("item", "group")
-_CELLS_PER_CHUNK = 100_000
+_CELLS_PER_CHUNK = 30_000  # small enough to sort in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ class Problem:
         """The relevance of each consumer's k favourites, best first."""
         gains = self._ideal_gains
         if gains.shape[1] < k:
-            gains = _frozen(np.take_along_axis(self.relevance, self.preferences[:, :k], axis=1))
+            gains = _frozen(per_row(self.relevance, self.preferences[:, :k]))
             self._ideal_gains = gains
         return gains[:, :k]
 
@@ -101,7 +101,8 @@ class Problem:
             for rows in self._chunks():
                 order = _descending_order(self.relevance[rows])
                 preferences[rows] = order
-                np.put_along_axis(places[rows], order, counting, axis=1)
+                order += np.arange(0, order.size, self.n_items)[:, None]
+                places[rows].ravel()[order] = counting
             self._sorted = _frozen(preferences), _frozen(places)
         return self._sorted
 
@@ -110,18 +111,24 @@ class Problem:
         return (slice(start, start + step) for start in range(0, self.n_consumers, step))
 
 
+def per_row(matrix: NDArray, columns: Ints) -> NDArray:
+    """`np.take_along_axis(matrix, columns, axis=1)` for a C-ordered matrix, but quicker."""
+    return matrix.take(columns + np.arange(0, matrix.size, matrix.shape[1])[:, None])
+
+
 def _descending_order(values: Floats) -> Ints:
-    """A stable descending argsort. NumPy's unstable sorts are several times faster, so ties are mended after."""
-    negated = -values
-    order = negated.argsort(axis=1)
-    negated.sort(axis=1)
-    differs = negated[:, 1:] != negated[:, :-1]
-    tied = ~differs.all(axis=1)
-    if tied.any():
-        keys = order[tied]
-        keys[:, 1:] += differs[tied].cumsum(axis=1) << 32
-        keys.sort(axis=1)
-        order[tied] = keys & 0xFFFFFFFF
+    """A stable descending argsort of non-negative rows, several times faster than NumPy's.
+
+    Such floats order as their bits do, so the index can ride in the lowest bits through a plain sort. Rows
+    whose values differ only in those bits are sorted again the slow way.
+    """
+    index_mask = (1 << values.shape[1].bit_length()) - 1
+    keys = ~(np.abs(values).view(np.int64) | index_mask) | np.arange(values.shape[1])
+    keys.sort(axis=1)
+    order = keys & index_mask
+    close = ((keys[:, 1:] ^ keys[:, :-1]) <= index_mask).any(axis=1).nonzero()[0]
+    wrong = close[(np.diff(values[close[:, None], order[close]], axis=1) > 0).any(axis=1)]
+    order[wrong] = np.argsort(-values[wrong], axis=1, kind="stable")
     return order
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import checks
 from .metrics import DEFAULT_ALPHA, TOLERANCE
-from .problem import Flags, Floats, Ints, Problem
+from .problem import Flags, Floats, Ints, Problem, per_row
 from .request import Progress, Request, make_request, no_progress
 
 _BLOCK = 256
@@ -90,10 +90,10 @@ def _run(
         ledger.fill(stretch)
 
     back = np.argsort(request.order)
-    draft, allocated, fallback = ledger.items[back], ledger.allocated[back], ledger.fallback[back]
-    places = _append(np.take_along_axis(problem.places, draft, axis=1), allocated)
+    allocated, fallback = ledger.allocated[back], ledger.fallback[back]
+    places = _append(ledger.taken[back], allocated)
     final = _sort_without_demotion(places, allocated) if strict else np.sort(places, axis=1)
-    lists, draft = (np.take_along_axis(problem.preferences, p, axis=1).astype(np.intp) for p in (final, places))
+    lists, draft = (per_row(problem.preferences, chosen).astype(np.intp) for chosen in (final, places))
     return Allocation(lists, draft, allocated, fallback, quota, request.order, stretches)
 
 
@@ -111,57 +111,62 @@ def _reserve(exposure: float, consumers: int, attention: Floats, from_origin: bo
 
 
 class _Ledger:
-    """The allocation phase: who has which item, and how much quota each owner has left.
+    """The allocation phase: who has taken what, and how much quota each owner has left.
 
-    A consumer's pick is the argmin of their row of places, once used items are set to the highest value and
+    A consumer's pick is the minimum of their row of places, once used items are set to the highest value and
     items out of quota carry the top bit. If nothing has quota left, that is the published fallback as well.
     """
 
     def __init__(self, problem: Problem, request: Request, quota: Floats, strict: bool) -> None:
+        self.problem, self.request, self.strict = problem, request, strict
         self.places = problem.places[request.order]
         self.used = self.places.dtype.type(np.iinfo(self.places.dtype).max)
         self.top_bit = self.used ^ (self.used >> 1)
-        self.attention = request.attention
         self.owner_of = request.owners.of_item
         self.left = quota.copy()
-        self.strict = strict
-        self.items = np.zeros((problem.n_consumers, request.k), np.intp)
-        self.allocated = np.zeros(self.items.shape, bool)
-        self.fallback = np.zeros(self.items.shape, bool)
+        self.taken = np.zeros((problem.n_consumers, request.k), self.places.dtype)
+        self.allocated = np.zeros(self.taken.shape, bool)
+        self.fallback = np.zeros(self.taken.shape, bool)
 
     def fill(self, stretch: Stretch) -> None:
         """Serve a stretch in order. A block picks at once; a pick is redone only if its owner runs out first."""
         rank, first, stop = stretch
-        price, owner_of = self.attention[rank], self.owner_of
+        price, owner_of = self.request.attention[rank], self.owner_of
         affordable = np.clip((self.left + TOLERANCE) // price, 0, stop - first + 1).astype(np.int64)
         room = affordable.tolist()
-        spent = np.where(affordable[owner_of] > 0, 0, self.top_bit).astype(self.places.dtype)
+        # The same row over and over, since NumPy is much quicker without broadcasting.
+        spent = np.tile(self.top_bit * (affordable[owner_of] == 0), (min(_BLOCK, stop - first), 1))
         for start in range(first, stop, _BLOCK):
-            block = self.places[start : min(start + _BLOCK, stop)]
-            picks = (block | spent).argmin(axis=1)
-            picked_owners = owner_of[picks]
-            queue = picked_owners.tolist()
+            rows = slice(start, min(start + _BLOCK, stop))
+            block = self.places[rows]
+            picks = self._favourites(block | spent[: len(block)], self.request.order[rows])
+            queue = owner_of[picks].tolist()
             for row, owner in enumerate(queue):
                 if room[owner] > 1:
                     room[owner] -= 1
                     continue
                 if room[owner] == 1:
-                    spent[owner_of == owner] = self.top_bit
-                    waiting = (picked_owners[row + 1 :] == owner).nonzero()[0] + (row + 1)
+                    spent[:, (owner_of == owner).nonzero()[0]] = self.top_bit
+                    waiting = (owner_of[picks[row + 1 :]] == owner).nonzero()[0] + (row + 1)
                     if len(waiting):
-                        picks[waiting] = (block[waiting] | spent).argmin(axis=1)
-                        picked_owners[waiting] = owner_of[picks[waiting]]
-                        queue[row + 1 :] = picked_owners[row + 1 :].tolist()
+                        picks[waiting] = (block[waiting] | spent[0]).argmin(axis=1)
+                        queue[row + 1 :] = owner_of[picks[row + 1 :]].tolist()
                 else:
                     self.fallback[start + row, rank] = True
                     if self.strict:
                         picks[row] = self._neediest(block[row], self.left - price * (affordable - room))
                         owner = owner_of[picks[row]]
                 room[owner] -= 1
-            block[np.arange(len(block)), picks] = self.used
-            self.items[start : start + len(block), rank] = picks
+            slots = np.arange(len(block)), picks
+            self.taken[rows, rank] = block[slots]
+            block[slots] = self.used
         self.left -= price * (affordable - room)
         self.allocated[first:stop, rank] = True
+
+    def _favourites(self, marked: Ints, consumers: Ints) -> Ints:
+        """`marked.argmin(axis=1)`, in half the time."""
+        lowest = np.minimum.reduceat(marked.ravel(), np.arange(0, marked.size, marked.shape[1]))
+        return self.problem.preferences[consumers, lowest & ~self.top_bit].astype(np.intp)
 
     def _neediest(self, places: Ints, left: Floats) -> int:
         """The consumer's best unused item from the owner with the most quota left."""
@@ -174,7 +179,7 @@ def _append(places: Ints, allocated: Flags) -> Ints:
     """Give each empty slot, from the top, the consumer's best unused place. All are among their first k."""
     consumers, k = places.shape
     unused = np.ones((consumers, k + 1), bool)
-    np.put_along_axis(unused, np.where(allocated, np.minimum(places, k), k), False, axis=1)
+    unused[np.arange(consumers)[:, None], np.where(allocated, np.minimum(places, k), k)] = False
     needed = unused & (unused.cumsum(axis=1) <= k - allocated.sum(axis=1, keepdims=True))
     filled = places.copy()
     filled[~allocated] = needed.nonzero()[1]

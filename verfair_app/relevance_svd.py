@@ -1,0 +1,174 @@
+"""Predicting missing ratings with Surprise's SVD."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from verfair_core import checks
+from verfair_core.problem import Floats, Ints
+from verfair_core.request import Progress, no_progress, part_of
+
+from .errors import InputError
+
+MODEL_SEED = 0
+FEWEST_HELD_OUT = 20
+_MOST_HELD_OUT = 100_000
+_STAR_SPAN = 4.0  # the default settings suit one to five stars, so every scale is fitted at that width
+_WORK_PER_REPORT = 2_000_000  # ratings times factors
+_CELLS_PER_CHUNK = 500_000
+
+
+@dataclass(frozen=True)
+class SvdSettings:
+    """The defaults are the paper's."""
+
+    factors: int = 100
+    epochs: int = 20
+    learning_rate: float = 0.005
+    regularisation: float = 0.02
+
+    def __post_init__(self) -> None:
+        try:
+            checks.whole_number("factors", self.factors, 1, 500)
+            checks.whole_number("epochs", self.epochs, 1, 200)
+            checks.number("the learning rate", self.learning_rate, 1e-5, 1)
+            checks.number("regularisation", self.regularisation, 0, 10)
+        except ValueError as error:
+            raise InputError(f"For the SVD, {error}") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The known cells of a matrix, each once, sorted by row and then column."""
+
+    rows: Ints
+    columns: Ints
+    values: Floats
+    shape: tuple[int, int]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def only(self, chosen: np.ndarray) -> "Pairs":
+        return Pairs(self.rows[chosen], self.columns[chosen], self.values[chosen], self.shape)
+
+    def sparse(self, values: np.ndarray) -> Any:
+        """A SciPy CSR array with one of `values` at each pair."""
+        from scipy.sparse import csr_array
+
+        starts = np.searchsorted(self.rows, np.arange(self.shape[0] + 1)).astype(np.int32)
+        return csr_array((values, self.columns.astype(np.int32), starts), self.shape)
+
+
+@dataclass(frozen=True)
+class HeldOutError:
+    """Root mean square errors, in the ratings' own units, on ratings that the models did not see."""
+
+    ratings: int
+    svd: float
+    biases_only: float
+
+
+def predict_ratings(ratings: Pairs, settings: SvdSettings, progress: Progress = no_progress) -> Floats:
+    """A prediction for every cell, inside the range of the ratings. They must not all be equal."""
+    low, high = ratings.values.min(), ratings.values.max()
+    consumer_side, item_side = _fit(ratings, high - low, settings, lambda done: progress(0.95 * done))
+    matrix = np.empty(ratings.shape)
+    step = max(1, _CELLS_PER_CHUNK // ratings.shape[1])
+    for start in range(0, len(matrix), step):
+        progress(0.95 + 0.05 * start / len(matrix))
+        matrix[start : start + step] = ease_into(consumer_side[start : start + step] @ item_side.T, low, high)
+    return matrix
+
+
+def held_out_error(ratings: Pairs, settings: SvdSettings, progress: Progress = no_progress) -> HeldOutError | None:
+    """Hold out a tenth of the ratings and fit on the rest. None if a tenth is too few to tell anything."""
+    count = min(len(ratings) // 10, _MOST_HELD_OUT)
+    if count < FEWEST_HELD_OUT:
+        return None
+    hidden = np.zeros(len(ratings), bool)
+    hidden[np.random.default_rng(MODEL_SEED).choice(len(ratings), count, replace=False)] = True
+    seen, unseen = ratings.only(~hidden), ratings.only(hidden)
+    low, high = ratings.values.min(), ratings.values.max()
+
+    def error(predicted: Floats) -> float:
+        return math.sqrt(np.mean((ease_into(predicted, low, high) - unseen.values) ** 2))
+
+    consumer_side, item_side = _fit(seen, high - low, settings, lambda done: progress(0.95 * done))
+    pieces = zip(np.array_split(unseen.rows, 20), np.array_split(unseen.columns, 20), strict=True)
+    predicted = np.concatenate([(consumer_side[rows] * item_side[columns]).sum(axis=1) for rows, columns in pieces])
+    consumer_bias, item_bias = _biases(seen, part_of(progress, 19, 20))
+    baseline = seen.values.mean() + consumer_bias[unseen.rows] + item_bias[unseen.columns]
+    return HeldOutError(count, error(predicted), error(baseline))
+
+
+def ease_into(values: Floats, low: float, high: float) -> Floats:
+    """Bend the outer twentieths of the range so that any value lands inside. Unlike clipping, it makes no ties."""
+    margin = (high - low) / 20
+    above, below = values > high - margin, values < low + margin
+    values[above] = high - margin / (2 + (values[above] - high) / margin)
+    values[below] = low + margin / (2 + (low - values[below]) / margin)
+    return values
+
+
+def _biases(ratings: Pairs, progress: Progress) -> tuple[Floats, Floats]:
+    """Consumer and item offsets from the mean, as Surprise's `BaselineOnly` finds them but without its lists."""
+    consumers, items = ratings.shape
+    centred = ratings.values - ratings.values.mean()
+    per_consumer = np.bincount(ratings.rows, minlength=consumers) + 15
+    per_item = np.bincount(ratings.columns, minlength=items) + 10
+    consumer_bias = np.zeros(consumers)
+    for done in range(10):
+        progress(done / 10)
+        item_bias = np.bincount(ratings.columns, centred - consumer_bias[ratings.rows], items) / per_item
+        consumer_bias = np.bincount(ratings.rows, centred - item_bias[ratings.columns], consumers) / per_consumer
+    return consumer_bias, item_bias
+
+
+class _Trainset:
+    """The part of Surprise's `Trainset` that its SVD reads. It streams from arrays and reports progress."""
+
+    def __init__(self, ratings: Pairs, stars: Floats, settings: SvdSettings, progress: Progress) -> None:
+        self.n_users, self.n_items = ratings.shape
+        self.global_mean = 0.0
+        self._columns = ratings.rows, ratings.columns, stars
+        self._step = _WORK_PER_REPORT // max(settings.factors, 100)
+        self._epochs = (part_of(progress, epoch, settings.epochs) for epoch in range(settings.epochs))
+
+    def all_ratings(self) -> Iterator[tuple[int, int, float]]:
+        progress, count = next(self._epochs), len(self._columns[0])
+
+        def batch(start: int) -> Iterator[Any]:
+            progress(start / count)
+            return zip(*(column[start : start + self._step].tolist() for column in self._columns), strict=True)
+
+        return chain.from_iterable(map(batch, range(0, count, self._step)))
+
+
+def _fit(ratings: Pairs, span: float, settings: SvdSettings, progress: Progress) -> tuple[Floats, Floats]:
+    """Two matrices whose rows' dot products are the predictions, mean and biases included."""
+    from surprise import SVD
+
+    mean, star = ratings.values.mean(), span / _STAR_SPAN
+    model = SVD(
+        n_factors=settings.factors,
+        n_epochs=settings.epochs,
+        lr_all=settings.learning_rate,
+        reg_all=settings.regularisation,
+        random_state=MODEL_SEED,
+    )
+    model.fit(_Trainset(ratings, (ratings.values - mean) / star, settings, progress))
+    if not all(np.abs(part).max() < 1e3 for part in (model.pu, model.qi, model.bu, model.bi)):  # false for NaN too
+        raise InputError(
+            f"The SVD did not settle at a learning rate of {settings.learning_rate:g}. Lower it (--learning-rate), "
+            "or treat the values as counts (--kind counts) if that is what they are."
+        )
+    # Without a rating, factors are still their random start.
+    model.pu[np.bincount(ratings.rows, minlength=ratings.shape[0]) == 0] = 0
+    model.qi[np.bincount(ratings.columns, minlength=ratings.shape[1]) == 0] = 0
+    consumer_side = np.column_stack([star * model.pu, mean + star * model.bu, np.ones(ratings.shape[0])])
+    return consumer_side, np.column_stack([model.qi, np.ones(ratings.shape[1]), star * model.bi])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from . import baselines, checks, verfair
+from . import baselines, checks, solvers, verfair
 from .metrics import DEFAULT_ALPHA
 from .problem import Ints, Problem
 from .request import Progress, Request, make_request, no_progress
@@ -36,6 +36,7 @@ class Method:
 
 
 _ALPHA = Tradeoff("Share of exposure reserved (α)", DEFAULT_ALPHA)
+_NDCG_LOSS = Tradeoff("Share of relevance a list may lose", 0.05, solvers.ilp_losses)
 
 METHODS: dict[str, Method] = {
     "verfair": Method(
@@ -53,6 +54,49 @@ METHODS: dict[str, Method] = {
         group_level=True,
     ),
     "top-k": Method("Top-k", "Each consumer's most relevant items, with no thought of fairness.", baselines.top_k),
+    "random-k": Method("Random-k", "Items picked at random, with no thought of relevance.", baselines.random_k),
+    "pr-k": Method(
+        "PR-k",
+        "Always shows whatever is furthest below its fair share, however little the consumer likes it.",
+        baselines.pr_k,
+        group_level=True,
+    ),
+    "fairco": Method(
+        "FairCo",
+        "Serves consumers one at a time and boosts whatever has had too little exposure so far.",
+        baselines.fairco,
+        Tradeoff("Strength of the boost", baselines.DEFAULT_GAIN, baselines.fairco_gains),
+        group_level=True,
+    ),
+    "fairrec": Method(
+        "FairRec",
+        "Sets aside the same number of slots for every item and lets consumers take turns to choose.",
+        baselines.fairrec,
+        Tradeoff("Share of slots split equally among items", DEFAULT_ALPHA),
+    ),
+    "ilp-pers": Method(
+        "ILP-Pers",
+        "Makes each list as fair as it can while limiting how much relevance that consumer loses.",
+        solvers.ilp_pers,
+        _NDCG_LOSS,
+        slow=True,
+        approximate=True,
+    ),
+    "ilp-aver": Method(
+        "ILP-Aver",
+        "Makes each list as fair as it can within a limit on lost relevance, as if everyone had average tastes.",
+        solvers.ilp_aver,
+        _NDCG_LOSS,
+        slow=True,
+        approximate=True,
+    ),
+    "lp": Method(
+        "LP",
+        "Draws everyone's list from one lottery that meets the quotas on average and ignores personal tastes.",
+        solvers.lp,
+        _ALPHA,
+        slow=True,
+    ),
 }
 
 

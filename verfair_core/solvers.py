@@ -1,0 +1,179 @@
+"""The baselines that need a solver. SciPy is imported on first use, so that the core loads with NumPy alone."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .baselines import lowest
+from .metrics import TOLERANCE, attention
+from .problem import Floats, Ints, Problem
+from .request import Progress, Request, part_of
+
+# Two nudges settle ties in an ILP: first for the higher NDCG, then for the consumer's own order.
+_NDCG_NUDGE, _ORDER_NUDGE = 1e-7, 1e-13
+_MILP_SCALE = 1e6  # lifts the first nudge above the solver's fixed tolerances
+_NEGLIGIBLE = 1e-9  # a probability
+
+
+def ilp_pers(problem: Problem, request: Request) -> Ints:
+    return _ilp(problem.relevance, problem.preferences[:, : request.k], request)
+
+
+def ilp_aver(problem: Problem, request: Request) -> Ints:
+    relevance = np.broadcast_to(problem.mean_relevance, problem.relevance.shape)
+    favourites = np.broadcast_to(lowest(-problem.mean_relevance, request.k), (problem.n_consumers, request.k))
+    return _ilp(relevance, favourites, request)
+
+
+def ilp_losses(problem: Problem) -> list[float]:
+    """Finest near 0, because on ratings even the fairest list loses little NDCG."""
+    thousandths = [*range(0, 20), *range(20, 100, 2), *range(100, 300, 5), *range(300, 1001, 20)]
+    return [loss / 1000 for loss in thousandths]
+
+
+def _ilp(relevance: Floats, favourites: Ints, request: Request) -> Ints:
+    """For each consumer in turn, the list that leaves attention closest to relevance, within the NDCG allowed."""
+    k, (consumers, n_items) = request.k, relevance.shape
+    weights, discount = request.attention / request.attention.sum(), attention(k)
+    n_others = min(k, n_items - k)
+    order_nudge = _ORDER_NUDGE * np.outer(discount, np.arange(k + n_others))
+    solve = _exact_list if request.exact else _fast_list
+    surplus = np.zeros(n_items)  # attention received less relevance earned, each consumer adding 1 to both
+    lists = np.empty((consumers, k), np.intp)
+    for done, consumer in enumerate(request.order.tolist()):
+        request.progress(done / consumers)
+        row, candidates = relevance[consumer], favourites[consumer]
+        surplus -= row / (row.sum() or 1)
+        if n_others:
+            outside = surplus.copy()
+            outside[candidates] = np.inf
+            others = lowest(outside, n_others)
+            candidates = np.concatenate([candidates, others[np.lexsort((others, -row[others]))]])
+        gains = row[candidates]
+        ideal = gains[:k] @ discount
+        ndcg = discount[:, None] * (gains / (ideal or 1))
+        # How much `abs(surplus)` grows when a candidate (column) takes a rank (row).
+        growth = weights[:, None] + 2 * np.maximum(np.minimum(surplus[candidates], 0), -weights[:, None])
+        floor = 1 - request.tradeoff - TOLERANCE if ideal else 0
+        lists[consumer] = items = candidates[solve(growth - _NDCG_NUDGE * ndcg + order_nudge, ndcg, floor).columns]
+        surplus[items] += weights
+    return lists
+
+
+class _Choice(NamedTuple):
+    """A candidate for each rank, and what they add up to."""
+
+    columns: Ints
+    cost: float
+    ndcg: float
+
+
+def _choice(columns: Ints, cost: Floats, ndcg: Floats) -> _Choice:
+    slots = np.arange(len(columns)), columns
+    return _Choice(columns, sum(cost[slots].tolist()), sum(ndcg[slots].tolist()))
+
+
+def _fast_list(cost: Floats, ndcg: Floats, floor: float) -> _Choice:
+    """The cheapest list with an NDCG of at least `floor`, among those that minimise `cost - price * ndcg` at a price.
+
+    It brackets the floor with two such lists and tries the price at which they tie, until no list beats them there.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    below = _choice(linear_sum_assignment(cost)[1], cost, ndcg)
+    if below.ndcg >= floor:
+        return below
+    above = _choice(np.arange(len(cost)), cost, ndcg)  # the consumer's favourites
+    while True:
+        price = (above.cost - below.cost) / (above.ndcg - below.ndcg)
+        between = _choice(linear_sum_assignment(cost - price * ndcg)[1], cost, ndcg)
+        if between.cost - above.cost >= price * (between.ndcg - above.ndcg) - 1e-14 * (1 + abs(price)):
+            return above
+        below, above = (below, between) if between.ndcg >= floor else (between, above)
+
+
+def _exact_list(cost: Floats, ndcg: Floats, floor: float) -> _Choice:
+    """The cheapest of all lists with an NDCG of at least `floor`."""
+    from scipy.optimize import milp
+
+    solved = milp(
+        _MILP_SCALE * cost.ravel(),
+        integrality=1,
+        bounds=(0, 1),
+        constraints=[*_ranking_constraints(*cost.shape), (1e3 * ndcg.reshape(1, -1), 1e3 * floor, np.inf)],
+        options={"mip_rel_gap": 0},
+    )
+    exact = _choice(_solution(solved, cost.shape).argmax(axis=1), cost, ndcg)
+    # Within its tolerances the solver can dip under the floor or miss a tie-break. The fast list does neither.
+    fast = _fast_list(cost, ndcg, floor)
+    return exact if exact.ndcg >= floor and exact.cost < fast.cost else fast
+
+
+def lp(problem: Problem, request: Request) -> Ints:
+    """Every consumer draws from the same mixture of rankings."""
+    request.progress(0)
+    placement = lp_placement(problem.mean_relevance, request.attention, request.tradeoff)
+    rankings, chances = decompose(placement, part_of(request.progress, 1, 2))
+    generator = np.random.default_rng([request.seed, 1])
+    return rankings[generator.choice(len(rankings), problem.n_consumers, p=chances)]
+
+
+def lp_placement(merit: Floats, weights: Floats, alpha: float) -> Floats:
+    """The chance of each item (column) at each rank (row), for the highest DCG that meets quotas on average."""
+    from scipy import sparse
+    from scipy.optimize import milp
+
+    k, n_items = len(weights), len(merit)
+    discount, by_merit = attention(k), np.argsort(-merit, kind="stable")
+    quota = alpha * weights.sum() * merit / merit.sum()
+    # No j items can hold more than the top j ranks. Quotas that ask for more are cut by as little as possible.
+    excess = np.maximum(quota[by_merit[:k]].cumsum() - weights.cumsum(), 0)
+    quota[by_merit[:k]] -= np.diff(np.maximum.accumulate(excess), prepend=0)
+    exposure = sparse.kron(weights[None], sparse.eye(n_items))
+    solved = milp(
+        -np.outer(discount, merit / merit.max()).ravel(),
+        constraints=[*_ranking_constraints(k, n_items), (exposure, quota, np.inf)],
+    )
+    placement = _solution(solved, (k, n_items))
+    # Items of equal merit are interchangeable, so the lower index takes the better column.
+    placement[:, by_merit] = placement[:, np.lexsort((-discount @ placement, -merit))]
+    return placement
+
+
+def decompose(placement: Floats, progress: Progress) -> tuple[Ints, Floats]:
+    """Rankings and their chances, whose mixture is `placement` (Birkhoff's method, for fewer ranks than items)."""
+    from scipy.optimize import linear_sum_assignment
+
+    left, unassigned = placement.copy(), 1.0
+    ranks = np.arange(len(left))
+    rankings, chances = [], []
+    while unassigned > _NEGLIGIBLE:
+        progress(1 - unassigned)
+        # An item with no chance to spare for being left out must be in every ranking from here on.
+        spare = unassigned - left.sum(axis=0)
+        worth = np.where(left > _NEGLIGIBLE, left + len(ranks) * (spare <= _NEGLIGIBLE), -2.0 * len(ranks) ** 2)
+        ranking = linear_sum_assignment(worth, maximize=True)[1]
+        spare[ranking] = np.inf
+        chance = min(left[ranks, ranking].min(), spare.min())
+        if chance <= _NEGLIGIBLE:  # only the solver's rounding is left
+            break
+        left[ranks, ranking] -= chance
+        unassigned -= chance
+        rankings.append(ranking)
+        chances.append(chance)
+    return np.array(rankings), np.array(chances) / sum(chances)
+
+
+def _ranking_constraints(k: int, n_items: int) -> list[tuple[Any, float, float]]:
+    """For a flattened (ranks, items) matrix: every rank holds one item, and every item at most one rank."""
+    from scipy import sparse
+
+    per_rank = sparse.kron(sparse.eye(k), np.ones((1, n_items)), format="csr")
+    per_item = sparse.kron(np.ones((1, k)), sparse.eye(n_items), format="csr")
+    return [(per_rank, 1, 1), (per_item, 0, 1)]
+
+
+def _solution(solved: Any, shape: tuple[int, ...]) -> Floats:
+    if not solved.success:
+        raise ValueError(f"The solver gave up: {solved.message} Try a lower tradeoff or eta.")
+    return solved.x.reshape(shape)

@@ -1,5 +1,6 @@
 """Fair exposure in rankings, in pure NumPy: arrays in, arrays out."""
 
+from .ceiling import Ceiling, ceiling
 from .curves import Point, UnreachableTarget, find_tradeoff, match_fairness, sweep, tradeoff_grid
 from .methods import METHODS, Method, rank
 from .metrics import MET, MISSED, WITHIN_ONE_SLOT, Report, attention, evaluate
@@ -12,6 +13,7 @@ __all__ = [
     "MISSED",
     "WITHIN_ONE_SLOT",
     "Allocation",
+    "Ceiling",
     "Method",
     "Point",
     "Problem",
@@ -19,6 +21,7 @@ __all__ = [
     "UnreachableTarget",
     "allocate",
     "attention",
+    "ceiling",
     "evaluate",
     "find_tradeoff",
     "match_fairness",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from . import baselines, checks, solvers, verfair
+from . import baselines, checks, priced, solvers, verfair
 from .metrics import DEFAULT_ALPHA
 from .problem import Ints, Problem
 from .request import Progress, Request, make_request, no_progress
@@ -52,6 +52,14 @@ METHODS: dict[str, Method] = {
         verfair.verfair_strict,
         _ALPHA,
         group_level=True,
+    ),
+    "priced": Method(
+        "Priced",
+        "This project's method, not the paper's: puts a price on exposure to get the best whole list, with no quotas.",
+        priced.priced,
+        Tradeoff("Weight on fairness", 0.5),
+        group_level=True,
+        slow=True,
     ),
     "top-k": Method("Top-k", "Each consumer's most relevant items, with no thought of fairness.", baselines.top_k),
     "random-k": Method("Random-k", "Items picked at random, with no thought of relevance.", baselines.random_k),

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from verfair_core.request import Progress
+from verfair_core.request import Progress, no_progress
 
 from .store import RESULTS, Store
 
@@ -56,6 +56,11 @@ class Task(Generic[T]):
     def share_done(self) -> float:
         return 1.0 if self.finished else _running.get(self.key, 0.0)
 
+    def run_now(self, progress: Progress = no_progress) -> T:
+        """The result, made on this thread if no worker has made it yet."""
+        result = self.result
+        return self.work(progress) if result is None else result
+
 
 @dataclass(frozen=True)
 class _Failure:
@@ -68,15 +73,28 @@ class _Abandoned(BaseException):
 
 @contextmanager
 def drawing_page() -> Iterator[None]:
-    global _pages_drawing
-    with _shared:
-        _pages_drawing += 1
+    _count_pages(+1)
     try:
         yield
     finally:
+        _count_pages(-1)
+
+
+def await_task(task: Task, seconds: float) -> None:
+    """From inside `drawing_page`: let the workers run until the task is finished or the time is up."""
+    _count_pages(-1)
+    try:
         with _shared:
-            _pages_drawing -= 1
-            _shared.notify_all()
+            _shared.wait_for(lambda: task.finished, seconds)
+    finally:
+        _count_pages(+1)
+
+
+def _count_pages(change: int) -> None:
+    global _pages_drawing
+    with _shared:
+        _pages_drawing += change
+        _shared.notify_all()
 
 
 class Worker:
@@ -86,12 +104,25 @@ class Worker:
         self._busy = False
 
     def want(self, tasks: Sequence[Task]) -> None:
-        """Replace the wish list. Repeat the call within `SILENCE_SECONDS` to keep the work going."""
+        """Replace the wish list."""
         with _shared:
-            self._tasks, self._asked_at = tasks, time.monotonic()
-            if tasks and not self._busy:
+            self._tasks = [task for task in tasks if not task.finished]
+            self._asked_at = time.monotonic()
+            if self._tasks and not self._busy:
                 self._busy = True
                 threading.Thread(target=self._serve, name="verfair-worker", daemon=True).start()
+
+    def want_first(self, tasks: Sequence[Task]) -> None:
+        """Put these ahead of the rest of the wish list."""
+        with _shared:
+            keys = {task.key for task in tasks}
+            self.want([*tasks, *(task for task in self._wanted() if task.key not in keys)])
+
+    def keep_going(self) -> bool:
+        """Call within `SILENCE_SECONDS` of the last call to keep the work alive. False if there is none left."""
+        with _shared:
+            self._asked_at = time.monotonic()
+            return self._busy
 
     def _wanted(self) -> Sequence[Task]:
         return self._tasks if time.monotonic() - self._asked_at < SILENCE_SECONDS else ()
@@ -119,6 +150,14 @@ class Worker:
             self._tasks, self._busy = (), False
             return None
 
+    def _comes_first(self, task: Task) -> bool:
+        for other in self._wanted():
+            if other.key == task.key:
+                return True
+            if other.key not in _running and not other.finished:
+                break
+        return False
+
     def _run(self, task: Task) -> None:
         def progress(done: float) -> None:
             _running[task.key] = min(max(done, 0.0), 1.0)
@@ -126,7 +165,7 @@ class Worker:
                 # One worker at a time is let through, so a busy server slows the work but never stops it.
                 with _turn, _shared:
                     _shared.wait_for(lambda: not _pages_drawing, _STAND_BACK_SECONDS)
-            if all(other.key != task.key for other in self._wanted()):
+            if not self._comes_first(task):
                 raise _Abandoned
 
         try:

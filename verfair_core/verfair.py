@@ -37,6 +37,15 @@ class Allocation:
     order: Ints
     stretches: list[Stretch]  # the allocated slots in the order they were filled; the first is the anchor
 
+    @property
+    def quota_slots(self) -> Flags:
+        """The slots of `lists` whose item was allocated while its owner had quota left."""
+        charged = (self.allocated & ~self.fallback).ravel()
+        slots = np.empty_like(charged)
+        starts = np.arange(0, self.lists.size, self.lists.shape[1])[:, None]
+        slots[self.lists.argsort(axis=1) + starts] = charged[self.draft.argsort(axis=1) + starts]
+        return slots.reshape(self.lists.shape)
+
 
 def allocate(
     problem: Problem,

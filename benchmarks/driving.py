@@ -1,0 +1,85 @@
+"""A real server on loopback and real Chromium, for the benchmarks, the browser tests and the screenshots."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
+
+ROOT = Path(__file__).resolve().parent.parent
+_IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+    && document.querySelector('h1, [data-testid=stAlert]')
+    && !document.querySelector('[data-testid=stProgress], [data-testid=stSkeleton], [data-stale=true]')"""
+
+
+@dataclass(frozen=True)
+class Server:
+    port: int
+    pid: int
+
+    @property
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
+
+@contextmanager
+def server(command: Sequence[str] = (), cwd: Path = ROOT) -> Iterator[Server]:
+    """Start `command`, by default the dashboard, with `{port}` in it replaced by a free port."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    arguments = [part.replace("{port}", str(port)) for part in command or streamlit_command(ROOT / "app.py")]
+    process = subprocess.Popen(arguments, cwd=cwd, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    try:
+        deadline = time.monotonic() + 90
+        while not _is_listening(port):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"The server did not start: {arguments}")
+            time.sleep(0.05)
+        yield Server(port, process.pid)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def streamlit_command(script: Path) -> list[str]:
+    return [sys.executable, "-m", "streamlit", "run", str(script), "--server.port={port}", "--server.headless=true"]
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """The browser in VERFAIR_BROWSER, or one on PATH, or Playwright's own."""
+    names = [os.environ.get("VERFAIR_BROWSER", ""), "chromium", "chromium-browser", "google-chrome"]
+    found = next(filter(None, map(shutil.which, names)), None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=found, args=["--disable-quic"])
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def settle(page: Page, seconds: float = 120) -> None:
+    """Wait until the page is drawn, with no work pending, and has stayed so for a moment."""
+    deadline, quiet = time.monotonic() + seconds, 0
+    while quiet < 5:
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"{page.url} was still busy after {seconds} s")
+        quiet = quiet + 1 if page.evaluate(f"() => Boolean(({_IDLE})())") else 0
+        page.wait_for_timeout(100)
+
+
+def slider(page: Page, key: str) -> Locator:
+    return page.locator(f".st-key-{key}").get_by_role("slider")

@@ -1,0 +1,22 @@
+import streamlit as st
+
+from verfair_app.consumers import consumer_sentence
+from verfair_app.ui import baseline, consumers, session, widgets
+
+view = session.current_view()
+noun = view.dataset.nouns.consumer
+
+st.title(f"What does one {noun} see?", anchor=False)
+answer = st.container()
+controls = st.grid(2, min_column_width=380, gap="medium")
+with controls.container():
+    other = baseline.choose(view)
+with controls.container():
+    consumer = consumers.choose(view)
+with answer:
+    widgets.answer(consumer_sentence(view, consumer, other))
+
+consumers.lists_side_by_side(view, consumer, other)
+
+st.header(f"All {noun}s", anchor=False)
+consumers.everyone(view, other)

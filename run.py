@@ -1,0 +1,74 @@
+"""Set up a private environment in .venv, then open the dashboard or run every check.
+
+python run.py [--port N]    the dashboard; any arguments go to the `verfair` command
+python run.py test          ruff, mypy and pytest, browser included; further arguments go to pytest
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_PYTHON = (3, 11)
+
+
+def python(*arguments: str, cwd: Path = ROOT) -> None:
+    """Run a module of the environment, and exit if it fails."""
+    variables = {**os.environ, "PYTHONPATH": str(ROOT)}
+    if status := subprocess.call([str(PYTHON), "-m", *arguments], cwd=cwd, env=variables):
+        sys.exit(status)
+
+
+def install(requirements: str) -> None:
+    wanted = b"".join(path.read_bytes() for path in sorted(ROOT.glob("requirements*.txt")))
+    receipt = ENVIRONMENT / f"installed-{requirements}"
+    if PYTHON.exists() and receipt.exists() and receipt.read_bytes() == wanted:
+        return
+    print(f"Installing {requirements} into {ENVIRONMENT}. This happens once.", file=sys.stderr)
+    try:
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    except subprocess.CalledProcessError:
+        sys.exit("Python could not create an environment with pip. On Debian or Ubuntu, install python3-venv.")
+    python("pip", "install", "--quiet", "-r", requirements)
+    receipt.write_bytes(wanted)
+
+
+def install_browser() -> None:
+    names = [os.environ.get("VERFAIR_BROWSER", ""), "chromium", "chromium-browser", "google-chrome"]
+    if any(map(shutil.which, names)):
+        return
+    # Debian's package brings the system libraries that a bare container lacks. Ubuntu has no such package.
+    if shutil.which("apt-get") and os.geteuid() == 0:
+        subprocess.call(["apt-get", "update", "-qq"])
+        subprocess.call(["apt-get", "install", "-y", "-qq", "chromium"])
+        if shutil.which("chromium"):
+            return
+        python("playwright", "install-deps", "chromium")
+    python("playwright", "install", "chromium")
+
+
+def main(arguments: list[str]) -> None:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"VerFair needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install("requirements-dev.txt")
+        install_browser()
+        python("ruff", "check", ".")
+        python("ruff", "format", "--check", ".")
+        python("mypy")
+        python("pytest", *arguments[1:])
+    else:
+        install("requirements.txt")
+        python("verfair_app.cli", *arguments, cwd=Path.cwd())
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(130)

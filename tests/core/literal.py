@@ -1,0 +1,67 @@
+"""The paper's Algorithms 1 and 2 in plain Python, one slot at a time. It shares no code with the core."""
+
+import math
+
+import numpy as np
+
+TOLERANCE = 1e-9
+
+
+def literal_verfair(
+    relevance, *, k, alpha, eta, groups=None, seed=0, shuffle=True, strict=False, horizontal=False, from_origin=False
+):
+    """Returns the lists, and for each consumer the set of items picked against a quota."""
+    rows = np.asarray(relevance, float).tolist()
+    m, n = len(rows), len(rows[0])
+    owner = list(range(n)) if groups is None else list(groups)
+    order = np.random.default_rng(seed).permutation(m).tolist() if shuffle else list(range(m))
+    p = [(1 / math.log2(2 + rank)) ** eta for rank in range(k)]
+    total = m * sum(p)
+
+    merit = dict.fromkeys(owner, 0.0)
+    for item in range(n):
+        merit[owner[item]] += sum(row[item] for row in rows) / m
+    lift = min(p[-1], (1 - alpha) * total / len(merit)) if strict and alpha > 0 else 0
+    left = {name: alpha * total * value / sum(merit.values()) + lift for name, value in merit.items()}
+
+    slots = [(rank, position) for rank in range(k) for position in range(m)]
+    reserved, exposure = [], 0.0
+    for rank, position in slots if from_origin else reversed(slots):
+        if exposure >= alpha * total + lift * len(merit) - TOLERANCE:
+            break
+        reserved.append((rank, position))
+        exposure += p[rank]
+    reserved.sort(key=lambda slot: slot[::-1] if horizontal else slot)
+
+    def dislike(consumer):
+        return lambda item: (-rows[consumer][item], item)
+
+    lists = [[None] * k for _ in range(m)]
+    lowest_rank = [{} for _ in range(m)]
+    charged = [set() for _ in range(m)]
+    for rank, position in reserved:
+        consumer = order[position]
+        unused = [item for item in range(n) if item not in lists[consumer]]
+        eligible = [item for item in unused if left[owner[item]] >= p[rank] - TOLERANCE]
+        candidates = eligible or unused
+        if strict and not eligible:
+            most = max(left[owner[item]] for item in unused)
+            neediest = next(owner[item] for item in unused if left[owner[item]] >= most - TOLERANCE)
+            candidates = [item for item in unused if owner[item] == neediest]
+        pick = min(candidates, key=dislike(consumer))
+        lists[consumer][rank] = pick
+        lowest_rank[consumer][pick] = rank
+        left[owner[pick]] -= p[rank]
+        if eligible:
+            charged[consumer].add(pick)
+
+    for consumer, items in enumerate(lists):
+        for rank in range(k):
+            if items[rank] is None:
+                items[rank] = min((item for item in range(n) if item not in items), key=dislike(consumer))
+        waiting = list(items)
+        for rank in reversed(range(k)):
+            allowed = [item for item in waiting if not strict or lowest_rank[consumer].get(item, k) >= rank]
+            items[rank] = max(allowed, key=dislike(consumer))
+            waiting.remove(items[rank])
+    return lists, charged

@@ -1,0 +1,77 @@
+"""One look for every figure. The colours read on light and on dark, and none is the only cue."""
+
+from typing import Any, NamedTuple
+
+import plotly.graph_objects as go
+
+import verfair_core as vf
+
+Trace = dict[str, Any]
+
+NEUTRAL = "#8a8f98"
+FAINT = "rgba(138, 143, 152, 0.18)"
+ORANGE, RED, GREEN = "#e69f00", "#d55e00", "#009e73"
+
+
+class Style(NamedTuple):
+    colour: str
+    symbol: str
+    dash: str
+
+
+_STYLES = {
+    "verfair": Style("#1f7fd6", "circle", "solid"),
+    "verfair-strict": Style("#45aee8", "hexagon", "solid"),
+    "top-k": Style(NEUTRAL, "square", "dot"),
+    "random-k": Style("#a6761d", "x", "dot"),
+    "pr-k": Style("#cc79a7", "cross", "dashdot"),
+    "fairco": Style(ORANGE, "diamond", "dash"),
+    "fairrec": Style(GREEN, "triangle-up", "dot"),
+    "ilp-pers": Style(RED, "triangle-down", "dashdot"),
+    "ilp-aver": Style("#a8a020", "triangle-left", "longdashdot"),
+    "lp": Style("#44aa99", "pentagon", "longdash"),
+    "priced": Style("#9467e0", "star", "longdash"),
+}
+_SPARE = [Style("#e7598a", "bowtie", "dash"), Style("#66a61e", "hourglass", "dot")]
+
+
+def style_of(method: str) -> Style:
+    return _STYLES.get(method) or _SPARE[list(vf.METHODS).index(method) % len(_SPARE)]
+
+
+def line(method: str, width: float = 2) -> dict[str, Any]:
+    style = style_of(method)
+    return {"color": style.colour, "dash": style.dash, "width": width}
+
+
+def marker(method: str, size: float = 7) -> dict[str, Any]:
+    style = style_of(method)
+    return {"color": style.colour, "symbol": style.symbol, "size": size}
+
+
+def axis(title: str, **options: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, "automargin": True, "zeroline": False, **options}
+
+
+def now_at(x: float) -> dict[str, Any]:
+    """Layout for a vertical line at the current setting."""
+    look = {"color": NEUTRAL, "dash": "dot", "width": 1.5}
+    return {
+        "shapes": [{"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": look}],
+        "annotations": [{"text": "now", "x": x, "yref": "paper", "y": 0, "xanchor": "left", "showarrow": False}],
+    }
+
+
+def figure(traces: list[Trace], *, height: int = 360, title: str = "", **layout: Any) -> go.Figure:
+    """Traces and layout are nested dictionaries, without Plotly's underscore shorthand.
+
+    Plotly's validation costs more than a VerFair run, so it is left to the tests.
+    """
+    common = {
+        "height": height,
+        "title": {"text": title, "font": {"size": 15}, "x": 0, "xanchor": "left", "y": 0.98, "yanchor": "top"},
+        "margin": {"l": 10, "r": 10, "t": 34 if title else 10, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "yref": "container", "y": 0, "yanchor": "bottom"},
+        "hovermode": "closest",
+    }
+    return go.Figure({"data": traces, "layout": common | layout}, _validate=False)

@@ -1,0 +1,1 @@
+"""Everything that imports Streamlit, apart from the pages themselves."""

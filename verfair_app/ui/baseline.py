@@ -1,0 +1,59 @@
+"""The method set beside VerFair on the Exposure and Consumers pages."""
+
+import streamlit as st
+
+import verfair_core as vf
+
+from ..results import Run, View, method_label
+from . import link, waiting
+
+_METHODS = ["top-k", *(name for name in vf.METHODS if name != "top-k")]
+
+
+def choose(view: View) -> Run:
+    """Draw the controls and return the run, held to VerFair's quotas. Top-k stands in until it is ready."""
+    link.restore_choice("beside", _METHODS)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        method = st.selectbox(
+            "Beside VerFair",
+            _METHODS,
+            format_func=method_label,
+            key="beside",
+            persist_state="session",
+            width=230,
+            help="The method to compare with. The Compare page says what each one does.",
+        )
+        tradeoff = _choose_tradeoff(view, method)
+        exact = vf.METHODS[method].approximate and _choose_exact()
+    link.keep("beside", method, default="top-k")
+    run = None if method == "top-k" else waiting.request(view.run_task(method, tradeoff, exact))
+    return run.against(view.verfair()) if run else view.top_k()
+
+
+def _choose_tradeoff(view: View, method: str) -> float:
+    tradeoff = vf.METHODS[method].tradeoff
+    if tradeoff is None:
+        return 0.0
+    grid = vf.tradeoff_grid(view.problem, method)
+    link.restore(method, tradeoff.default, lambda written: grid[grid.index(float(written))], "a value of its slider")
+    if (value := st.session_state[method]) not in grid:  # the grid follows the data set
+        st.session_state[method] = min(grid, key=lambda step: abs(step - value))
+    value = st.select_slider(
+        tradeoff.label,
+        grid,
+        format_func="{:g}".format,
+        key=method,
+        persist_state="session",
+        width=320,
+        help="This method's own tradeoff. Further right is fairer and less relevant.",
+    )
+    link.keep(method, value, default=tradeoff.default)
+    return value
+
+
+def _choose_exact() -> bool:
+    link.restore("exact", False, lambda written: bool(["false", "true"].index(written)), "true or false")
+    help = "Solve each list exactly. It can take minutes for a thousand consumers."
+    exact = st.toggle("Exact solver", key="exact", persist_state="session", help=help)
+    link.keep("exact", str(exact).lower(), default="false")
+    return exact

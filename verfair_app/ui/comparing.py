@@ -1,0 +1,63 @@
+"""The Compare page's tables."""
+
+import pandas as pd
+import streamlit as st
+
+import verfair_core as vf
+
+from .. import sentences, text
+from ..results import View, method_label
+from ..scenarios import differences
+from . import curves, scenarios
+
+
+def methods_table(view: View, table: pd.DataFrame) -> None:
+    """The best NDCG in each column, among the methods that are fair enough, is bold."""
+    shown = {
+        "Method": [text.markdown(label) for label in table.label],
+        "Setting": table.tradeoff.where(table.reached, ":orange-badge[cannot reach]"),
+        "Fairness": [f"{row.fairness:.3f}" + " at most" * (not row.reached) for row in table.itertuples()],
+    }
+    for column in table.filter(like="NDCG"):
+        best = f"{table[column][table.reached].max():.3f}"
+        shown[text.markdown(column)] = table[column].map("{:.3f}".format).replace(best, f"**{best}**")
+    shown[f"{view.dataset.nouns.item.capitalize()}s shown"] = table.coverage.map(text.percent)
+    shown["Quotas met"] = table.quotas_met.map(text.percent)
+    shown["Run time"] = [f"{seconds * 1000:,.0f} ms" if seconds >= 0.001 else "under 1 ms" for seconds in table.seconds]
+    rows = pd.DataFrame(shown)
+    rows.loc[~table.reached, rows.columns[3:]] = "–"
+    st.table(rows, border="horizontal", hide_index=True)
+    st.caption(
+        "Each method is at the lowest setting found that is as fair as VerFair; those without a setting may be far "
+        f"fairer. {sentences.NDCG_HELP} Quotas are VerFair's at this alpha."
+    )
+
+
+def scenarios_tab(view: View) -> None:
+    scenarios.pin_form(view)
+    pinned = scenarios.pinned()
+    if not pinned:
+        st.caption("Pin the current settings, change something in the sidebar, and the differences appear here.")
+        return
+    st.table(differences(view, pinned).map(text.markdown), border="horizontal", hide_index=True)
+    apart = [each.name for each in pinned if not each.shares_axes_with(view)]
+    off_chart = f" Not on the chart, since eta, list length or level differ: {text.listing(apart)}." * bool(apart)
+    st.caption(text.markdown(f"In brackets: the change from the current settings.{off_chart}"))
+    scenarios.scenario_buttons()
+    curves.scenario_chart(view)
+
+
+def guide() -> None:
+    st.markdown(
+        "**Prefer VerFair** when the first few ranks matter most, or when providers are promised a minimum: it "
+        "protects the top of each list and has quotas. **Prefer Priced** when the whole list matters and nothing is "
+        "promised: it comes closest to the best possible list, but has no quotas. Priced and enforced quotas are this "
+        "project's own methods, not the paper's."
+    )
+    rows = {text.markdown(method_label(name)): text.markdown(entry.summary) for name, entry in vf.METHODS.items()}
+    with st.expander("What each method does"):
+        st.table(
+            pd.DataFrame({"Method": list(rows), "What it does": list(rows.values())}),
+            border="horizontal",
+            hide_index=True,
+        )

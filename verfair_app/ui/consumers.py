@@ -1,0 +1,128 @@
+"""The Consumers page's finder, lists and distribution."""
+
+import secrets
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from .. import consumers, sentences, text
+from ..figures.consumers import ndcg_histogram
+from ..results import Run, View
+from . import link, session, widgets
+
+_MOST_LISTED = 500
+
+
+def choose(view: View) -> int:
+    """The row of the chosen consumer, who stays chosen while the settings move."""
+    dataset, state, noun = view.dataset, st.session_state, view.dataset.nouns.consumer
+    ndcg = view.verfair().report.ndcg_per_consumer()
+    ids = dataset.consumers
+    if state.get("consumer_data") != dataset.key:
+        state.consumer_data = dataset.key
+        state.consumer = state.last_consumer = ids[consumers.typical(ndcg)]
+    link.restore("consumer", state.last_consumer, str, "an id")
+    jumps = {
+        "Most affected": (consumers.most_affected(ndcg), "The one who loses the most relevance under VerFair."),
+        "Typical": (consumers.typical(ndcg), "Half lose more relevance than this one, and half less."),
+        "Random": (secrets.randbelow(len(ids)), "Anyone."),
+    }
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        help = "An id, or enough of one to tell it apart."
+        typed = st.text_input(f"Find a {noun}", key="consumer", persist_state="session", width=150, help=help)
+        for label, (row, help) in jumps.items():
+            st.button(label, help=help, on_click=session.assign, args=("consumer", ids[row]))
+    found, near = consumers.find(dataset, typed or state.last_consumer)
+    if found is None:
+        message = f"No single {noun} matches “{typed}”. Try an id such as {', '.join(near)}."
+        st.warning(text.markdown(f"{message} Showing {state.last_consumer}."))
+        found = consumers.find(dataset, state.last_consumer)[0] or 0
+    state.last_consumer = ids[found]
+    link.keep("consumer", ids[found])
+    return found
+
+
+def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
+    ours = view.verfair()
+    grid = st.grid(2, min_column_width=380, gap="medium")
+    for run, compared, is_ours in ((other, ours, False), (ours, other, True)):
+        rows = consumers.list_table(view, consumer, run, compared)
+        shown = {
+            view.dataset.nouns.item.capitalize(): [
+                text.markdown(title) + " :gray-badge[rated]" * rated
+                for title, rated in zip(rows.title, rows.rated, strict=True)
+            ],
+            "Relevance": [f"{value:,.2f}" if value >= 1 else f"{value:.3g}" for value in rows.relevance],
+            "Change": [
+                _movement(rank, before, is_ours) + " :blue-badge[quota]" * quota
+                for rank, before, quota in zip(rows["rank"], rows.other_rank, rows.quota, strict=True)
+            ],
+        }
+        with grid.container(gap="xsmall"):
+            st.subheader(run.label, anchor=False)
+            st.table(pd.DataFrame(shown, index=rows["rank"].to_numpy()), border="horizontal", hide_index=False)
+    legend = f":blue-badge[quota] marks a reserved slot, filled by the best {view.dataset.nouns.item} with quota left."
+    rated = f" :gray-badge[rated] marks one this {view.dataset.nouns.consumer} has already rated or used."
+    st.caption(legend + rated * (view.dataset.rated is not None))
+
+
+def _movement(rank: int, other_rank: int, is_ours: bool) -> str:
+    if not other_rank:
+        return ":green-badge[new]" if is_ours else ":orange-badge[left]"
+    if rank == other_rank or not is_ours:
+        return ":gray[kept]"
+    return f"▲&nbsp;{other_rank - rank}" if rank < other_rank else f"▼&nbsp;{rank - other_rank}"
+
+
+def everyone(view: View, other: Run) -> None:
+    """The distribution of NDCG, and a table that leads from it to single lists."""
+    noun, state = view.dataset.nouns.consumer, st.session_state
+    others = [] if other.method == "top-k" else [other]
+    ndcg = view.verfair().report.ndcg_per_consumer()
+    edges = consumers.bin_edges(ndcg, *(run.report.ndcg_per_consumer() for run in others))
+    st.markdown(text.markdown(consumers.spread_sentence(view)))
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        figure = ndcg_histogram(view, edges, others)
+        picked = widgets.chart(figure, "histogram", "NDCG per consumer", on_select="rerun", selection_mode="points")
+        st.caption(f"Click a bar to list its {noun}s, then tick a row to see that {noun}'s lists above.")
+    with right:
+        bars = [point["customdata"][0] for point in picked if point.get("customdata")]
+        if bars:
+            rows = consumers.in_bin(ndcg, edges, bars[0])
+            st.markdown(f"{text.count(len(rows), noun)} from {edges[bars[0]]:.3f} to {edges[bars[0] + 1]:.3f}")
+        else:
+            share = st.segmented_control(
+                "Worst-off",
+                [0.01, 0.05],
+                default=0.01,
+                required=True,
+                format_func="{:.0%}".format,
+                help="Those who lose the most relevance.",
+            )
+            rows = consumers.worst_off(ndcg, share)
+        table = consumers.consumer_table(view, rows[:_MOST_LISTED])
+        state.listed_consumers = table.consumer.tolist()
+        number = st.column_config.NumberColumn
+        columns = {
+            "consumer": st.column_config.TextColumn(noun.capitalize()),
+            "whole": number("Whole list", format="%.3f", help=sentences.NDCG_HELP),
+            "top": number(f"Top {view.settings.cutoff}", format="%.3f", help=sentences.NDCG_HELP),
+        }
+        st.dataframe(
+            table,
+            column_config=columns,
+            hide_index=True,
+            height=min(300, 35 * len(table) + 36),
+            key=(key := f"listed_{hash(tuple(state.listed_consumers))}"),
+            on_select=partial(_open_listed, key),
+            selection_mode="single-row",
+        )
+        if len(rows) > len(table):
+            st.caption(f"The lowest {len(table)} of {len(rows):,}.")
+
+
+def _open_listed(key: str) -> None:
+    for row in st.session_state[key].selection.rows:
+        st.session_state.consumer = st.session_state.listed_consumers[row]

@@ -1,0 +1,62 @@
+"""The page's address.
+
+The sidebar's numbers are bound to the address by Streamlit. A bound choice would be written as its label, and
+rewording it would break links, so choices are read once from the opening address and written back by name.
+"""
+
+from collections.abc import Callable, Collection
+from typing import TypeVar
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from ..settings import Settings, bad_link_note
+from .session import note, this_run
+
+T = TypeVar("T")
+
+
+def remember_opening() -> None:
+    if "opening_query" not in st.session_state:
+        st.session_state.opening_query = st.query_params.to_dict()
+
+
+def take(name: str) -> str | None:
+    """The opening address's value for a parameter, the first time it is asked for."""
+    return st.session_state.opening_query.pop(name, None)
+
+
+def restore(name: str, default: T, parse: Callable[[str], T], allowed: str) -> None:
+    """Give `st.session_state[name]` its first value: the link's, or the default with a note if that is bad."""
+    written = take(name)
+    if written is not None:
+        try:
+            st.session_state[name] = parse(written)
+        except ValueError:
+            note(bad_link_note(name, written, allowed, "the default"))
+    if name not in st.session_state:
+        st.session_state[name] = default
+
+
+def restore_choice(name: str, options: Collection[str]) -> None:
+    """`restore` for one of several names, of which the first is the default."""
+    names = list(options)
+    restore(name, names[0], lambda written: names[names.index(written)], "one of " + ", ".join(names))
+
+
+def keep(name: str, value: object, default: object = None) -> None:
+    """Put a parameter in the address for this drawing of the page, unless it has its default value."""
+    if value != default:
+        this_run().query[name] = str(value)
+
+
+def write() -> None:
+    wanted, bound = this_run().query, Settings().to_query()
+    present = {name: value for name, value in st.query_params.items() if name not in bound}
+    if present != wanted:
+        st.query_params.from_dict(wanted)
+
+
+def address(settings: Settings) -> str:
+    """The full link to what has been drawn so far, with every setting spelt out."""
+    return f"{st.context.url or ''}?{urlencode(settings.to_query() | this_run().query)}"

@@ -1,0 +1,93 @@
+"""What belongs to one visitor, and to one drawing of their page.
+
+Session state holds only keys and small values. Data sets stay in the stores, so that dropping one frees it.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from .. import text
+from ..dataset import Dataset
+from ..results import View
+from ..samples import SAMPLES, load_sample
+from ..store import SAMPLES as SAMPLE_STORE
+from ..store import UPLOADS
+from . import navigation
+
+UPLOAD = "upload"
+
+
+@dataclass
+class PageRun:
+    notes: DeltaGenerator
+    view: View | None = None
+    query: dict[str, str] = field(default_factory=dict)  # the link's parameters that no widget is bound to
+
+
+_run: ContextVar[PageRun] = ContextVar("page run")
+
+
+@contextmanager
+def page_run() -> Iterator[PageRun]:
+    token = _run.set(PageRun(st.container()))
+    try:
+        yield _run.get()
+    finally:
+        _run.reset(token)
+
+
+def this_run() -> PageRun:
+    """Every page must call this, or `current_view`, before it draws anything."""
+    run = _run.get(None)
+    if run is None:
+        # When a server's first visit is a deep link, Streamlit runs the script in pages/ without app.py.
+        # Declaring the navigation turns that off, and the rerun then comes through app.py.
+        navigation.choose_page()
+        st.rerun()
+    return run
+
+
+def current_view() -> View:
+    """The data set and settings. Without data the page ends here; `this_run().view` is None in that case."""
+    view = this_run().view
+    if view is None:
+        st.page_link(navigation.page("data"), label="Upload the file on the Data page")
+        st.stop()
+    return view
+
+
+def note(message: str) -> None:
+    """Show plain text at the top of the page."""
+    this_run().notes.info(text.markdown(message), icon=":material/info:")
+
+
+def use_upload(dataset: Dataset) -> None:
+    """Make this the visitor's data set from the next rerun on, in place of any earlier upload."""
+    UPLOADS.drop(st.session_state.get("upload_key"))
+    UPLOADS.put(dataset.key, dataset, dataset.nbytes)
+    st.session_state.update(upload_key=dataset.key, upload_name=dataset.name, next_data=UPLOAD)
+
+
+def find_dataset(key: str) -> Dataset | None:
+    """The data set with this `Dataset.key`, or None for an upload that has been dropped."""
+    name = key.removeprefix("sample:")
+    return sample(name) if name in SAMPLES else UPLOADS.get(key)
+
+
+def sample(name: str) -> Dataset:
+    def load() -> Dataset:
+        dataset = load_sample(name)
+        dataset.problem.prepare()
+        return dataset
+
+    return SAMPLE_STORE.fetch(name, load, lambda dataset: dataset.nbytes)
+
+
+def assign(key: str, value: object) -> None:
+    """A callback that sets a control."""
+    st.session_state[key] = value

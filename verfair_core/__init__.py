@@ -5,6 +5,7 @@ from .curves import Point, UnreachableTarget, find_tradeoff, match_fairness, swe
 from .methods import METHODS, Method, rank
 from .metrics import MET, MISSED, WITHIN_ONE_SLOT, Report, attention, evaluate
 from .problem import Problem
+from .trace import Trace, trace_allocation
 from .verfair import Allocation, allocate
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Point",
     "Problem",
     "Report",
+    "Trace",
     "UnreachableTarget",
     "allocate",
     "attention",
@@ -27,5 +29,6 @@ __all__ = [
     "match_fairness",
     "rank",
     "sweep",
+    "trace_allocation",
     "tradeoff_grid",
 ]

@@ -1,0 +1,402 @@
+"""The `verfair` command. Slow imports wait until they are needed, so that help and mistakes come back at once."""
+
+import argparse
+import errno
+import io
+import os
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import verfair_core as vf
+from verfair_core import checks
+from verfair_core.curves import RunOptions
+from verfair_core.metrics import DEFAULT_ALPHA, MAX_ETA
+from verfair_core.request import Progress, no_progress
+
+from .errors import InputError
+from .reading.corrections import Corrections, flag
+from .reading.findings import counted
+from .samples import PREFIX, SAMPLES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .dataset import Dataset
+
+BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+_PARQUET = (".parquet", ".pq")
+_NOT_WRITTEN = (".xlsx", ".xls", ".json", ".jsonl", ".tsv", ".gz", ".zip", ".npy", ".html")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        options = build_parser().parse_args(arguments)
+        status = options.run(options) or 0
+        sys.stdout.flush()
+    except ValueError as error:  # InputError, and the core's checks of its arguments
+        _say(f"verfair: {error}")
+        return BAD_INPUT
+    except MemoryError:
+        _say("verfair: Out of memory. Use a sample of the data (--sample-consumers, --top-items).")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+        return PIPE_CLOSED
+    return status
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"verfair: {message}. See '{self.prog} --help'.\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib import metadata
+
+        try:
+            print(f"verfair {metadata.version('verfair')}")
+        except metadata.PackageNotFoundError:
+            import tomllib
+
+            project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))
+            print(f"verfair {project['project']['version']}")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="verfair",
+        description="Explore relevance against fair exposure in rankings. With no command, it opens the dashboard.",
+        epilog="example: verfair rank ratings.csv --alpha 0.7 -k 10 --out lists.csv",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--port", type=int, metavar="N", help="the dashboard's port (default: a free one)")
+    parser.add_argument(
+        "--host", default="127.0.0.1", metavar="ADDRESS", help="where to listen (default: this machine only)"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.set_defaults(run=_serve)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def add_command(name: str, summary: str, example: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(
+            name,
+            help=summary,
+            usage="%(prog)s FILE [options]",
+            description=f"{summary.capitalize()}. Notes and progress go to standard error.",
+            epilog=f"example: verfair {name} {example}",
+            prog=f"verfair {name}",
+        )
+        samples = ", ".join(PREFIX + key for key in SAMPLES)
+        command.add_argument(
+            "file",
+            metavar="FILE",
+            help="CSV or other delimited text, .xlsx, Parquet, JSON Lines or .npy, also inside .gz or .zip; or one "
+            f"of {samples}",
+        )
+        command.add_argument("--items", metavar="FILE", help="a table of the items' names and groups")
+        return command
+
+    rank = add_command(
+        "rank", "write each consumer's list as consumer,rank,item,relevance", "ratings.csv --alpha 0.7 --out lists.csv"
+    )
+    rank.add_argument(
+        "--method",
+        default="verfair",
+        choices=list(vf.METHODS),
+        metavar="M",
+        help=f"one of {', '.join(vf.METHODS)} (default: verfair)",
+    )
+    rank.add_argument(
+        "--alpha",
+        "--tradeoff",
+        type=float,
+        metavar="A",
+        help=f"the share of exposure reserved for fairness, from 0 to 1 (default: {DEFAULT_ALPHA}); for another "
+        "method, its own tradeoff, with its own default",
+    )
+    rank.set_defaults(run=_rank)
+
+    sweep = add_command(
+        "sweep",
+        "write the table of fairness and relevance along the tradeoff",
+        "ratings.csv --method verfair --method top-k",
+    )
+    sweep.add_argument(
+        "--method",
+        action="append",
+        choices=list(vf.METHODS),
+        metavar="M",
+        help=f"one of {', '.join(vf.METHODS)}; repeat it for more (default: verfair)",
+    )
+    values = sweep.add_mutually_exclusive_group()
+    values.add_argument(
+        "--alpha", "--tradeoff", type=_numbers, metavar="A,A,...", help="the values to run, such as 0,0.5,1"
+    )
+    values.add_argument(
+        "--points", type=int, default=11, metavar="N", help="or how many to spread along the curve (default: 11)"
+    )
+    sweep.set_defaults(run=_sweep)
+
+    report = add_command("report", "write a report to open in a browser", "ratings.csv --out report.html")
+    report.add_argument(
+        "--method",
+        default="verfair",
+        choices=["verfair", "verfair-strict"],
+        help="as published, or with quotas enforced (default: verfair)",
+    )
+    report.add_argument(
+        "--alpha",
+        "--tradeoff",
+        type=float,
+        default=DEFAULT_ALPHA,
+        metavar="A",
+        help="the share of exposure reserved for fairness, from 0 to 1 (default: %(default)s)",
+    )
+    report.add_argument(
+        "--cutoff", type=int, metavar="C", help="how many top ranks the headline NDCG covers (default: 3)"
+    )
+    report.add_argument("--out", required=True, metavar="FILE", help="the HTML file to write")
+    report.set_defaults(run=_report)
+
+    for command in (rank, sweep, report):
+        command.add_argument(
+            "--eta",
+            type=float,
+            default=1.0,
+            metavar="E",
+            help="position bias: how fast attention falls down a list; 0 is not at all (default: 1)",
+        )
+        command.add_argument("-k", "--k", type=int, default=10, help="the length of each list (default: 10)")
+        command.add_argument(
+            "--level", default="item", choices=["item", "group"], help="who holds the quotas (default: item)"
+        )
+        command.add_argument(
+            "--seed", type=int, default=0, metavar="S", help="for the order in which consumers are served (default: 0)"
+        )
+        _add_corrections(command)
+    for command in (rank, sweep):
+        command.add_argument("--exact", action="store_true", help="solve the ILP methods exactly, which is far slower")
+        command.add_argument(
+            "--out", metavar="FILE", help="a .csv or .parquet file to write (default: standard output)"
+        )
+        command.add_argument(
+            "--csv",
+            choices=["exact", "safe", "excel"],
+            help="exact keeps ids as typed (default for standard output); safe puts ' before any that a spreadsheet "
+            "would run as a formula (default for --out); excel is safe, and marks the encoding for Excel",
+        )
+    return parser
+
+
+def _add_corrections(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group(
+        "corrections", "Needed only where the notes show a wrong guess. A COLUMN is a name, a number from 1, or none."
+    )
+    for option in fields(Corrections):
+        about = option.metadata
+        if about["parse"] is bool:
+            group.add_argument(flag(option.name), action="store_true", help=about["help"])
+        else:
+            group.add_argument(
+                flag(option.name),
+                type=about["parse"],
+                default=option.default,
+                choices=list(about["choices"]) or None,
+                metavar=about["metavar"] or None,
+                help=about["help"] + ("" if option.default is None else " (default: %(default)s)"),
+            )
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give numbers with commas between, such as 0,0.5,1, not {text!r}") from None
+
+
+def _serve(options: argparse.Namespace) -> int:
+    from .serve import serve
+
+    return serve(options.port, options.host, not options.no_browser)
+
+
+def _rank(options: argparse.Namespace) -> None:
+    from .exports import lists_table
+
+    _check_table_path(options)
+    method = vf.METHODS[options.method]
+    if options.method.startswith("verfair") and options.alpha is not None:
+        checks.number("--alpha", options.alpha, 0, 1)
+    dataset = _load(options)
+    if options.alpha is not None and method.tradeoff is None:
+        _say(f"Note: {method.label} has no tradeoff, so --alpha changes nothing.")
+    with _progress("Ranking") as progress:
+        lists = vf.rank(
+            dataset.problem, options.method, tradeoff=options.alpha, progress=progress, **_run_options(options)
+        )
+    _write_table(lists_table(dataset, lists), options)
+    report = vf.evaluate(dataset.problem, lists, eta=options.eta, level=options.level)
+    _say(f"{method.label}: fairness {report.fairness:.3f}, NDCG@{options.k} {report.ndcg(options.k):.3f}.")
+
+
+def _sweep(options: argparse.Namespace) -> None:
+    from .exports import curve_table
+
+    _check_table_path(options)
+    checks.whole_number("--points", options.points, 2)
+    dataset, curves = _load(options), {}
+    for name in options.method or ["verfair"]:
+        values = options.alpha if vf.METHODS[name].tradeoff else None
+        with _progress(f"Sweeping {name}") as progress:
+            curves[name] = vf.sweep(
+                dataset.problem, name, values, points=options.points, progress=progress, **_run_options(options)
+            )
+    _write_table(curve_table(curves), options)
+
+
+def _report(options: argparse.Namespace) -> None:
+    from .report import build_report
+    from .settings import Settings
+
+    checks.number("--alpha", options.alpha, 0, 1)
+    cutoff = (
+        min(3, options.k)
+        if options.cutoff is None
+        else checks.whole_number("--cutoff", options.cutoff, 1, options.k, "k")
+    )
+    dataset = _load(options)
+    strict = options.method == "verfair-strict"
+    settings = Settings(
+        alpha=options.alpha,
+        eta=options.eta,
+        k=options.k,
+        level=options.level,
+        cutoff=cutoff,
+        strict=strict,
+        seed=options.seed,
+    )
+    with _progress("Building the report") as progress:
+        page = build_report(dataset, settings, progress)
+    _write(options.out, page.encode(errors="replace"))
+
+
+def _run_options(options: argparse.Namespace) -> RunOptions:
+    return {"k": options.k, "eta": options.eta, "level": options.level, "seed": options.seed, "exact": options.exact}
+
+
+def _load(options: argparse.Namespace) -> "Dataset":
+    """Checks what it can first, since reading may take a while."""
+    from .loading import load
+
+    checks.whole_number("-k", options.k, 1)
+    checks.number("--eta", options.eta, 0, MAX_ETA)
+    checks.whole_number("--seed", options.seed, 0)
+    if options.out is not None:
+        out = Path(options.out)
+        if out.is_dir() or not out.absolute().parent.is_dir():
+            raise InputError(f"--out must name a file in a folder that exists, not {options.out!r}.")
+        if out.resolve() in [Path(name).resolve() for name in (options.file, options.items) if name]:
+            raise InputError(f"--out would overwrite {options.out}, which is being read. Choose another name.")
+
+    corrections = {option.name: getattr(options, option.name) for option in fields(Corrections)}
+    with _progress("Reading") as progress:
+        dataset = load(options.file, items=options.items, progress=progress, **corrections)
+    problem = dataset.problem
+    if options.k > problem.n_items:
+        raise InputError(
+            f"Lists of {options.k} need as many items, and the data has {problem.n_items}. Use -k {problem.n_items} "
+            "or less."
+        )
+    if options.level == "group" and not dataset.has_groups:
+        raise InputError(
+            "--level group needs groups. Add an items file (--items) or name their column (--group-column)."
+        )
+    groups = f" in {counted(len(problem.owners('group')), 'group')}" if dataset.has_groups else ""
+    _say(f"{dataset.name}: {counted(problem.n_consumers, 'consumer')}, {counted(problem.n_items, 'item')}{groups}.")
+    for note in filter(None, (dataset.sampling, dataset.treatment, *dataset.notes)):
+        _say(f"Note: {note}")
+    return dataset
+
+
+def _check_table_path(options: argparse.Namespace) -> None:
+    if options.out == "-":
+        options.out = None
+    if options.out and Path(options.out).suffix.lower() in _NOT_WRITTEN:
+        raise InputError(
+            f"--out writes CSV or Parquet. End the name in .csv or .parquet, not {Path(options.out).suffix}."
+        )
+
+
+def _write_table(table: "pd.DataFrame", options: argparse.Namespace) -> None:
+    from . import exports
+
+    if options.out and Path(options.out).suffix.lower() in _PARQUET:
+        _write(options.out, exports.to_parquet(table))
+        return
+    style = options.csv or ("safe" if options.out else "exact")
+    safe = table if style == "exact" else exports.without_formulas(table)
+    if not safe.equals(table):
+        _say(
+            "Note: Ids that a spreadsheet would run as formulas now start with an apostrophe. --csv exact keeps them "
+            "as typed."
+        )
+    _write(options.out, exports.to_csv(safe, spreadsheet=style == "excel"))
+
+
+def _write(path: str | None, data: bytes) -> None:
+    from .exports import write_atomically
+
+    try:
+        if path:
+            write_atomically(path, data)
+            return
+        remaining = memoryview(data)
+        while remaining:  # an unbuffered stream may take only part
+            remaining = remaining[sys.stdout.buffer.write(remaining) :]
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        if not path and error.errno in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as the latter
+            raise BrokenPipeError from None
+        raise InputError(
+            f"{path or 'The output'} cannot be written: {error.strerror}. Choose another place (--out)."
+        ) from None
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def _progress(label: str) -> Iterator[Progress]:
+    """A line that counts up on a terminal and then clears itself. Logs get none."""
+    shown_at = time.monotonic()
+
+    def show(done: float) -> None:
+        nonlocal shown_at
+        if time.monotonic() - shown_at > 0.1:
+            shown_at = time.monotonic()
+            print(f"\r{label} {done:4.0%}", end="", file=sys.stderr, flush=True)
+
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    try:
+        yield show
+    finally:
+        print("\r" + " " * (len(label) + 5), end="\r", file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

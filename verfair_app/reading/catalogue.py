@@ -1,0 +1,229 @@
+"""Items' names and groups, from an items file or from spare columns of the main one."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from verfair_core.problem import Flags, Ints
+
+from ..errors import InputError
+from . import vocabulary
+from .corrections import NONE, Corrections, flag
+from .findings import Findings, counted, listed, quoted
+from .header import find_table
+from .layout import is_index, names_of
+from .table import Block, Column, Grid, RowCheck, Table, flags, labels
+
+UNGROUPED = "ungrouped"
+_MOST_COLUMNS = 60
+_NO_GROUP = ("", "(no genres listed)", "\\N", "NULL", "#N/A")
+# MovieLens 100K's u.item has no header, and ends in a column of 0 or 1 for each of these.
+_MOVIELENS_GENRES = (
+    "unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy Film-Noir Horror Musical "
+    "Mystery Romance Sci-Fi Thriller War Western"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Columns that may describe items."""
+
+    table: Table
+    ids: Column
+    columns: list[Column]
+    rows: Flags  # those that count
+    is_items_file: bool
+
+
+def items_source(
+    grid: Grid, items: pa.Array, skip_bad_rows: bool, findings: Findings, pause: Callable[[], None]
+) -> Source:
+    def is_header(row: list[str]) -> bool:
+        words = (*vocabulary.NAME, *vocabulary.GROUP, "id")
+        if (
+            vocabulary.find_id(row[:1], vocabulary.ITEM) is not None
+            or vocabulary.find(row[:_MOST_COLUMNS], words) is not None
+        ):
+            return not (len(row) > 1 and row[0] and pc.any(pc.equal(items, row[0])).as_py())
+        return not pc.any(pc.is_in(pa.array(row, pa.string()), items)).as_py() and not row[0].isdigit()
+
+    table = _with_movielens_genres(find_table(grid, None, findings, pause, is_header), pause)
+    columns = table.columns[:_MOST_COLUMNS]
+    if len(columns) < 2:
+        raise InputError("Only one column was found. It needs a column of item ids, and one of names or groups.")
+    check = RowCheck(table.grid, skip_bad_rows, findings)
+    check.reject_overlong(table)
+    matches = [int(flags(pc.is_in(column.coded[0], items)).sum()) for column in columns]
+    if not max(matches):
+        raise InputError(
+            f"None of its columns holds the items' ids, such as {listed(items[:3].to_pylist())}. "
+            "Write the ids the same way in both files."
+        )
+    named = vocabulary.find_id(names_of(columns), vocabulary.ITEM)
+    likely = [position for position, count in enumerate(matches) if count > max(matches) / 2]
+    # Row numbers match numeric ids by chance.
+    ids = columns[
+        min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
+    ]
+    findings.notes.append(f"Items were matched by {quoted(ids.label)}.")
+    if unknown := [each for each in ids.coded[0].filter(~flags(pc.is_in(ids.coded[0], items))).to_pylist() if each]:
+        rows = int(flags(pc.is_in(ids.cells, pa.array(unknown, pa.string()))).sum())
+        findings.notes.append(f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}.")
+    others = [column for column in columns if column is not ids and not is_index(column, table)]
+    return Source(table, ids, others, check.good, True)
+
+
+def _with_movielens_genres(table: Table, pause: Callable[[], None]) -> Table:
+    genres = _MOVIELENS_GENRES.split()
+    if table.has_header or table.grid.separator != "|" or (table.grid.lengths != 5 + len(genres)).any():
+        return table
+    rows = [
+        [*row[:2], "|".join(genre for genre, mark in zip(genres, row[5:], strict=True) if mark == "1")]
+        for _, row in table.grid.rows()
+    ]
+    block = Block.of([["movie id", "title", "genres"], *rows], [0, *table.grid.lines.tolist()])
+    return find_table(Grid([block], named=True), None, Findings(), pause)
+
+
+def describe_items(
+    sources: Sequence[Source], items: pa.Array, corrections: Corrections, findings: Findings
+) -> tuple[list[str], list[str] | None]:
+    """A title for each item, and a group for each if there are any. Earlier sources win."""
+    offered = list(dict.fromkeys(column.label for source in sources for column in source.columns))
+    findings.offered["name_column"] = findings.offered["group_column"] = offered
+    names = _chosen(sources, "name_column", corrections.name_column)
+    groups = _chosen(sources, "group_column", corrections.group_column)
+    if corrections.group_column is None:
+        groups = _guess_groups(sources, names[1] if names else None)
+    if corrections.name_column is None:
+        names = _guess_names(sources, groups[1] if groups else None)
+    findings.chosen["name_column"] = names[1].label if names else NONE
+    findings.chosen["group_column"] = groups[1].label if groups else NONE
+
+    ids = titles = items.to_pylist()
+    if names:
+        findings.notes.append(f"Item names come from {quoted(names[1].label)} (--name-column).")
+        titles = [name or item for name, item in zip(_per_item(*names, items, findings), ids, strict=True)]
+        times_used = Counter(titles)
+        titles = [
+            f"{title} ({item})" if times_used[title] > 1 else title for title, item in zip(titles, ids, strict=True)
+        ]
+    if not groups:
+        if any(source.is_items_file and source.columns for source in sources) and corrections.group_column is None:
+            findings.notes.append(f"No column was taken for groups. Choose from {listed(offered)} (--group-column).")
+        return titles, None
+    return titles, _groups(*groups, items, findings)
+
+
+def _groups(source: Source, column: Column, items: pa.Array, findings: Findings) -> list[str]:
+    groups = ["" if group in _NO_GROUP else group for group in _per_item(source, column, items, findings)]
+    findings.notes.append(f"Groups come from {quoted(column.label)} (--group-column).")
+    if several := sum("|" in group for group in groups):
+        findings.notes.append(
+            f"An item can be in one group only, so the first listed counts for {counted(several, 'item')}."
+        )
+        groups = [group.split("|")[0].strip() for group in groups]
+    if lacking := [item for item, group in zip(items.to_pylist(), groups, strict=True) if not group]:
+        findings.notes.append(
+            f"Put {counted(len(lacking), 'item')} with no group in “{UNGROUPED}”: {listed(lacking, 3)}."
+        )
+    return [group or UNGROUPED for group in groups]
+
+
+def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:
+    if wanted is None:
+        return None
+    for source in sources:
+        if column := source.table.find(wanted):
+            return source, column
+    if wanted == NONE:
+        return None
+    known = [label for source in sources for label in labels(source.columns)]
+    remedy = f"Choose from {listed(known, 12)} ({flag(option)})" if known else "Add an items file that has it (--items)"
+    raise InputError(f"There is no column {quoted(wanted)} that describes items. {remedy}.")
+
+
+def _describing(source: Source, words: Sequence[str], taken: Column | None) -> Column | None:
+    """The column best named by `words` that has one value per item."""
+    columns = [
+        column
+        for column in source.columns
+        if column is not taken and not vocabulary.mentions(column.name, vocabulary.CONSUMER)
+    ]
+    while (position := vocabulary.find(names_of(columns), words, loosely=True)) is not None:
+        column = columns.pop(position)
+        if words is vocabulary.NAME and vocabulary.mentions(column.name, vocabulary.GROUP):
+            continue  # "brand name" names the brand
+        if column.sample and (source.is_items_file or _is_one_per_item(source, column)):
+            return column
+    return None
+
+
+def _is_one_per_item(source: Source, column: Column) -> bool:
+    """Allowing for a few slips, which are reported if the column is used."""
+    return len(_combinations(source, column)[0]) <= 1.25 * source.ids.distinct
+
+
+def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
+    for source in sources:
+        if column := _describing(source, vocabulary.GROUP, taken):
+            return source, column
+        name = taken or _describing(source, vocabulary.NAME, None)
+        others = (
+            [column for column in source.columns if column is not name and column.sample]
+            if source.is_items_file
+            else []
+        )
+        shared = [
+            column
+            for column in others
+            if column.distinct < 0.9 * source.ids.distinct and (len(others) == 1 or not column.is_numeric)
+        ]
+        if len(shared) == 1 and not (shared[0].has_fractions or shared[0].is_time):
+            return source, shared[0]
+        if not source.table.has_header and len(others) == 2 and not others[1].is_numeric:
+            return source, others[1]  # id, title, genres
+    return None
+
+
+def _guess_names(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
+    for source in sources:
+        if column := _describing(source, vocabulary.NAME, taken):
+            return source, column
+        for column in source.columns if source.is_items_file else []:
+            is_text = column is not taken and not column.is_numeric and not column.is_time
+            if is_text and column.distinct >= 0.9 * source.ids.distinct and source.ids.is_numeric:
+                return source, column
+    return None
+
+
+def _combinations(source: Source, column: Column) -> tuple[Ints, Ints, Ints]:
+    """Each id and non-empty cell that come together, as codes, and how often they do."""
+    cells, codes = column.coded
+    rows = source.rows & flags(pc.not_equal(cells, ""))[codes]
+    keys, times = np.unique(source.ids.coded[1][rows].astype(np.int64) * len(cells) + codes[rows], return_counts=True)
+    return keys // len(cells), keys % len(cells), times
+
+
+def _per_item(source: Source, column: Column, items: pa.Array, findings: Findings) -> list[str]:
+    """Each item's cell, or an empty text. Of several, the commonest counts, so the order of rows does not."""
+    ids, cells, times = _combinations(source, column)
+    order = np.lexsort((-cells, times))
+    found = dict(
+        zip(
+            source.ids.coded[0].take(ids[order]).to_pylist(),
+            column.coded[0].take(cells[order]).to_pylist(),
+            strict=True,
+        )
+    )
+    if disputed := source.ids.coded[0].take(np.flatnonzero(np.bincount(ids) > 1)).to_pylist():
+        findings.notes.append(
+            f"{quoted(column.label)} has more than one value for {counted(len(disputed), 'item')} "
+            f"({listed(disputed, 3)}). "
+            "The commonest counts, or the first alphabetically."
+        )
+    return [found.get(item, "") for item in items.to_pylist()]

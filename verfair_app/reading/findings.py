@@ -1,0 +1,39 @@
+"""What the reader has understood so far, and the wording it reports it in."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+PREVIEW_ROWS = 8
+PREVIEW_COLUMNS = 30
+
+
+@dataclass
+class Findings:
+    """Filled in step by step, so that a reading which fails can still be shown and corrected."""
+
+    notes: list[str] = field(default_factory=list)
+    chosen: dict[str, str] = field(default_factory=dict)  # what was settled on, by field of `Corrections`
+    offered: dict[str, list[str]] = field(default_factory=dict)  # the alternatives, where the file decides them
+    preview: dict[str, list[str]] = field(default_factory=dict)  # the first cells of the first columns
+    rows: int = 0
+
+
+def quoted(text: str) -> str:
+    """The user's text, short and on one line."""
+    shown = "".join(character if character.isprintable() else " " for character in text[:60])
+    return f"“{shown}…”" if len(text) > 60 else f"“{shown}”"
+
+
+def listed(texts: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + more
+
+
+def counted(count: int | float, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def without_flags(message: str) -> str:
+    """Messages name the command's flags in brackets. The dashboard has controls instead."""
+    return re.sub(r"(“[^”]*”)| \(--[^)]*\)", lambda found: found[1] or "", message)

@@ -1,0 +1,249 @@
+"""Finding the table in a grid: what stands above and below it, and whether its first row names the columns."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import islice
+from statistics import median_high
+
+import numpy as np
+import pyarrow.compute as pc
+
+from verfair_core.problem import Flags
+
+from ..errors import InputError
+from . import vocabulary
+from .findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
+from .table import NUMBER, WHOLE, Column, Grid, Table, flags, is_missing
+
+Row = list[str]
+
+_HEAD_ROWS = 60
+_HEAD_COLUMNS = 200
+_MOST_FOOTER_ROWS = 5
+_MOST_COLUMNS = 200_000
+_RULER = re.compile(r"[-+=: ]*(---|===)[-+=: ]*")
+
+
+def find_table(
+    grid: Grid,
+    header_line: int | None,
+    findings: Findings,
+    pause: Callable[[], None],
+    is_header: Callable[[Row], bool] | None = None,
+) -> Table:
+    """`is_header` replaces the usual tests of the first row."""
+    head = list(islice(grid.rows(), _HEAD_ROWS))
+    rulers = [line for line, row in head if _RULER.fullmatch("".join(row[:_HEAD_COLUMNS]))]
+    head = [(line, row) for line, row in head if line not in rulers] or head
+    _show(findings, [row for _, row in head])
+    if header_line and not grid.named:
+        if header_line not in grid.lines:
+            raise InputError(
+                f"{grid.place.title()} {header_line} is empty or not there. Choose another (--header-line)."
+            )
+        first_line, first = next(grid.only(grid.lines == header_line).rows())
+    else:
+        titles = 0 if grid.named else _count_titles(head)
+        first_line, first = head[titles]
+        if titles:
+            title = quoted(next(filter(None, head[0][1])))
+            findings.notes.append(
+                f"Ignored {counted(titles, grid.place)} above the table, starting {title} (--header-line)."
+            )
+    below = _without_footer(grid.only((grid.lines > first_line) & ~np.isin(grid.lines, rulers)), findings)
+
+    if grid.named or header_line is not None:
+        has_header = grid.named or bool(header_line)
+    else:
+        has_header = is_header(first) if is_header else _is_header(first, below, pause)
+    if not grid.named:
+        findings.chosen["header_line"] = str(first_line if has_header else 0)
+    if has_header:
+        if not below.blocks:
+            raise InputError(f"The file has column names ({listed(first)}) but no rows below them. Export it again.")
+        body = _without_repeats_of(first, below, findings)
+        names = ["", *first] if _lacks_row_name_header(first, body, pause) else first
+    else:
+        last_line = below.lines[-1] if below.blocks else first_line
+        body = grid.only(
+            (grid.lines >= first_line) & (grid.lines <= last_line) & ~np.isin(grid.lines, rulers[: len(grid) - 1])
+        )
+        names = [""] * int(np.bincount(body.lengths).argmax() if grid.separator else body.lengths.max())
+    if not grid.separator:  # a sheet's rows stop at their last value, and no cell can spill into the next
+        names = names + [""] * (int(body.lengths.max()) - len(names))
+    table = _table(body, names, has_header, pause)
+    shown = table.columns[:PREVIEW_COLUMNS]
+    rows = [row for _, row in islice(body.rows(), PREVIEW_ROWS)]
+    findings.preview = {column.label: [_cell(row, column.position)[:200] for row in rows] for column in shown}
+    findings.rows = len(body)
+    return table
+
+
+def reads_as_labels(cells: Sequence[str], others: Sequence[str]) -> bool:
+    """Whether numbers along the edge of a matrix are ids, given a sample of the values beside them."""
+    if len(set(cells)) < len(cells) or not all(re.fullmatch("[0-9]{1,18}", cell) for cell in cells):
+        return False
+    values = [
+        float(cell.replace(",", ".")) for cell in others if re.fullmatch(r"-?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?", cell)
+    ]
+    if not values or len(cells) < 2:
+        return False
+    ids = sorted(map(int, cells))
+    is_count = ids[0] <= 1 and ids[-1] - ids[0] == len(ids) - 1
+    fractions = sum(not WHOLE.fullmatch(cell) for cell in others) > len(others) / 2
+    in_order = ids == list(map(int, cells))
+    beyond = sum(number > max(values) for number in ids[:200]) > len(ids[:200]) / 2
+    return (beyond and len(ids) > 2) or (is_count and (fractions or (in_order and len(ids) > 5)))
+
+
+def _cell(row: Row, position: int) -> str:
+    return row[position] if position < len(row) else ""
+
+
+def _show(findings: Findings, rows: Sequence[Row]) -> None:
+    """A first preview, in case no table is found."""
+    width = min(max(map(len, rows)), PREVIEW_COLUMNS)
+    findings.preview = {
+        f"column {at + 1}": [_cell(row, at)[:200] for row in rows[:PREVIEW_ROWS]] for at in range(width)
+    }
+
+
+def _count_titles(head: Sequence[tuple[int, Row]]) -> int:
+    extents = [max(position for position, cell in enumerate(row) if cell) + 1 for _, row in head]
+    usual = median_high(extents)
+    for index, (_, row) in enumerate(head[:20]):
+        if len(row) < _HEAD_COLUMNS and extents[index] >= usual - 1 and vocabulary.names_consumer_and_item(row):
+            # The same names further down are a repeat, and a row of numbers above them is data.
+            if all(
+                extent < extents[index] or not any(map(NUMBER.fullmatch, above))
+                for extent, (_, above) in zip(extents, head[:index], strict=False)
+            ):
+                return index
+            break
+    for index, (line, row) in enumerate(head[:-1]):
+        filled = [cell for cell in row if cell]
+        set_apart = head[index + 1][0] > line + 1 and head[-1][0] - head[index + 1][0] < 2 * (len(head) - index - 2)
+        is_short = extents[index] < usual - 1 or (set_apart and extents[index] < usual)
+        is_remark = row[0].startswith("# ") and head[index + 1][1][0][:1] != "#" and len(row) != len(head[-1][1])
+        has_values = any(map(NUMBER.fullmatch, filled[1:] or filled)) and len(row) == len(head[-1][1]) and not set_apart
+        if has_values or not (is_short or is_remark or (len(filled) == 1 and usual > 1 and extents[index] < usual)):
+            return index
+    return 0
+
+
+def _without_footer(grid: Grid, findings: Findings) -> Grid:
+    """Databases and report tools end with a line such as '(30 rows)'."""
+    if grid.named or len(grid) < 3 or np.median(grid.lengths) < 2:
+        return grid
+    last = grid.only(np.arange(len(grid)) >= max(2, len(grid) - _MOST_FOOTER_ROWS))
+    footer: list[tuple[int, Row]] = []
+    for line, row in reversed(list(last.rows())):
+        is_remark = len(row) == 1 or re.search(r"(?i)^(#|total|end of|generated|exported|source)|\brows?\b", row[0])
+        if any(row[1:]) or not is_remark or NUMBER.fullmatch(row[0]):
+            break
+        footer.insert(0, (line, row))
+    if not footer:
+        return grid
+    findings.notes.append(
+        f"Ignored {counted(len(footer), grid.place)} below the table, starting {quoted(footer[0][1][0])}."
+    )
+    return grid.only(grid.lines < footer[0][0])
+
+
+def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
+    names = first[:_HEAD_COLUMNS]
+    if vocabulary.names_consumer_and_item(names):
+        return True
+    if not below.blocks:
+        return not any(map(NUMBER.fullmatch, names))
+    rows = [row[:_HEAD_COLUMNS] for _, row in islice(below.rows(), _HEAD_ROWS)]
+    if len(rows[0]) == len(names) + 1 and _lacks_row_name_header(first, below, pause):
+        return True
+    columns = [Column(below, position, "", "", pause) for position in range(min(len(names), 12))]
+
+    def recurs(column: Column) -> bool:
+        return bool(names[column.position]) and bool(pc.any(pc.equal(column.coded[0], names[column.position])).as_py())
+
+    above_numbers = [
+        column
+        for column, name in zip(columns, names, strict=False)
+        if column.sample and column.is_numeric and not is_missing(name) and not NUMBER.fullmatch(name)
+    ]
+    if above_numbers:
+        # One word among numbers is more likely a bad value than a name.
+        numbers = sum(NUMBER.fullmatch(name) is not None for name in names)
+        is_known = any(vocabulary.find_id(names, nouns) is not None for nouns in (vocabulary.CONSUMER, vocabulary.ITEM))
+        if is_known or first in rows:
+            return True
+        return numbers <= len(above_numbers) and not any(recurs(column) for column in columns[:2])
+    corner = next((column.position for column in columns if column.sample), 0)
+    edge, inside = (
+        [name for name in names[corner + 1 :] if name],
+        [cell for row in rows for cell in row[corner + 1 :] if cell],
+    )
+    if not _cell(names, corner):  # the empty corner of a labelled matrix, or a missing value in a bare one
+        return columns[corner].is_unique and not columns[corner].has_fractions and len(set(edge)) == len(edge)
+    if vocabulary.find_id(names[corner : corner + 1], (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None:
+        return not recurs(columns[corner])
+    if all(column.is_numeric for column in columns[corner + 1 :]):
+        if columns[corner].is_numeric:
+            return reads_as_labels([names[corner], *edge], inside + [_cell(row, corner) for row in rows])
+        return columns[corner].is_unique and reads_as_labels(edge, inside)
+    if any(map(NUMBER.fullmatch, names)) or any(map(recurs, columns)):
+        return False
+    # Among text alone, names stand out by lacking the digits that ids have, or by not coming up again.
+    lacks_digits = any(
+        not re.search("[0-9]", name) and column.sample and all(re.search("[0-9]", cell) for cell in column.sample)
+        for column, name in zip(columns, names, strict=False)
+    )
+    return lacks_digits or any(column.sample and np.bincount(column.coded[1]).min() > 1 for column in columns)
+
+
+def _lacks_row_name_header(names: Row, body: Grid, pause: Callable[[], None]) -> bool:
+    """R's write.table gives its column of row names no header."""
+    if not body.separator or (body.lengths != len(names) + 1).any():
+        return False
+    return Column(body, 0, "", "", pause).is_unique and bool(Column(body, len(names), "", "", pause).sample)
+
+
+def _without_repeats_of(header: Row, body: Grid, findings: Findings) -> Grid:
+    """Files joined end to end have their header more than once."""
+    named = [position for position, name in enumerate(header) if name][:3]
+    if body.named or all(NUMBER.fullmatch(header[position]) for position in named):
+        return body
+    repeats: list[Flags] = []
+    for block in body.blocks:
+        same = np.ones(len(block), bool)
+        for position in named:
+            same = same & flags(pc.equal(block.take([position]), header[position])) if same.any() else same
+        repeats.append(same)
+    repeated = np.concatenate(repeats)
+    if not repeated.any() or repeated.all():
+        return body
+    findings.notes.append(f"Ignored {counted(int(repeated.sum()), 'repeat')} of the header.")
+    return body.only(~repeated)
+
+
+def _table(body: Grid, names: Row, has_header: bool, pause: Callable[[], None]) -> Table:
+    if len(names) > _MOST_COLUMNS:
+        raise InputError(
+            f"The file has more columns than the limit of {_MOST_COLUMNS:,}. Use one row per consumer and item."
+        )
+    used = np.array([bool(name) for name in names])
+    overlong = []
+    for block in body.blocks:
+        pause()
+        beyond = np.zeros(len(block), bool)
+        if not used.all() or block.lengths.max() > len(names):
+            rows, positions = block.filled()
+            used[positions[positions < len(names)]] = True
+            beyond[rows[positions >= len(names)]] = True
+        overlong.append(beyond)
+    times_named = Counter(names)
+    columns = [
+        Column(body, position, name, name if name and times_named[name] == 1 else f"column {position + 1}", pause)
+        for position, name in enumerate(names)
+        if used[position]
+    ]
+    return Table(body, columns, has_header, np.concatenate(overlong))

@@ -1,0 +1,234 @@
+"""Whether a table is a list of pairs or a matrix, and which column holds what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from . import vocabulary
+from .corrections import NONE, Corrections, flag
+from .findings import Findings, listed, quoted
+from .table import NUMBER, WHOLE, Column, Table, labels
+
+_WIDEST_UNNAMED_LIST = 12
+_ROLES = ("consumer_column", "item_column", "value_column", "time_column")
+
+
+@dataclass(frozen=True)
+class Roles:
+    consumer: Column
+    item: Column
+    value: Column | None
+    time: Column | None
+
+
+def names_of(columns: Sequence[Column]) -> list[str]:
+    return [column.name for column in columns]
+
+
+def is_index(column: Column, table: Table) -> bool:
+    """A column of row numbers or row names, as pandas and R add."""
+    return table.has_header and vocabulary.squashed(column.name) in vocabulary.INDEX and column.is_unique
+
+
+def guess_layout(table: Table, corrections: Corrections) -> str:
+    if len(table.columns) < 2:
+        raise InputError(
+            f"Only one column was found, starting {quoted(next(table.grid.rows())[1][0])}. The file needs a column of "
+            "consumers and one of items, or a matrix. If it has them, choose the separator (--separator)."
+        )
+    if corrections.layout:
+        return corrections.layout
+    if corrections.item_column or corrections.value_column or _is_long(table):
+        return "long"
+    corner = names_of(table.columns[:1])
+    by_item = vocabulary.find_id(corner, vocabulary.ITEM) is not None and corrections.consumer_column is None
+    return "transposed" if by_item else "matrix"
+
+
+def _is_long(table: Table) -> bool:
+    columns = table.columns
+    if len(columns) > 2 and is_index(columns[0], table):
+        # Beside an index, ids give themselves away by name or by being text. Numbers there are a matrix's values.
+        columns = columns[1:]
+        names = names_of(columns[:200])
+        if vocabulary.find_id(names, vocabulary.CONSUMER) is None and all(each.is_numeric for each in columns[:2]):
+            return len(columns) < 5 and vocabulary.find(names, vocabulary.VALUE) is not None
+    names, first, rest = names_of(columns[:200]), columns[0], columns[1:_WIDEST_UNNAMED_LIST]
+    if vocabulary.names_consumer_and_item(names):
+        item = columns[vocabulary.find_id(names, vocabulary.ITEM) or 0]
+        # In "user, Book, Film, Music", Book is an item, not the column of items.
+        return (
+            vocabulary.is_id(item.name)
+            or vocabulary.squashed(item.name) == "item"
+            or vocabulary.find(names, (*vocabulary.VALUE, *vocabulary.TIME)) is not None
+            or len(columns) == 2
+            or not (first.is_unique and all(column.is_numeric for column in rest))
+        )
+    if not all(column.is_numeric for column in rest):
+        return len(columns) <= _WIDEST_UNNAMED_LIST or sum(not column.is_numeric for column in rest) > 1
+    if len(columns) > _WIDEST_UNNAMED_LIST:
+        return False
+    if (
+        len(columns) < 5
+        and vocabulary.find(names[1:], (*vocabulary.RATING, *vocabulary.SCORE, *vocabulary.COUNT)) is not None
+    ):
+        return True
+    if first.has_fractions or rest[0].has_fractions or (first.is_unique and not rest[-1].is_time):
+        return False
+    if not first.is_numeric:
+        return len(columns) < 5 or first.distinct < 0.7 * len(table.grid)
+    return _numbers_are_pairs(columns)
+
+
+def _numbers_are_pairs(columns: Sequence[Column]) -> bool:
+    """For a table of numbers whose first two columns are whole: are those ids, or the first items of a matrix?"""
+    first, second, rows = columns[0], columns[1], len(columns[0].grid)
+    if any(column.is_time for column in columns[2:]):
+        return True
+    if len(columns) > 4 or not (first.sample and second.sample):
+        return False
+    if any(column.has_fractions for column in columns[2:]):
+        return True
+    tops = [
+        max((float(cell.replace(",", ".")) for cell in column.sample if WHOLE.fullmatch(cell)), default=0)
+        for column in columns
+    ]
+    if max(tops) > 10 and (max(tops) > 100 or max(tops) > 2 * min(tops) or len(columns) == 2):
+        return True
+    pairs = len(np.unique(first.coded[1].astype(np.int64) * second.distinct + second.coded[1]))
+    if pairs < 0.8 * rows and max(tops) <= 10:
+        return False
+    if (
+        pairs >= 0.95 * rows
+        and rows > 6
+        and (pairs >= 0.6 * first.distinct * second.distinct or (np.diff(first.coded[1]) >= 0).all())
+    ):
+        return True
+    raise InputError(
+        f"These {len(columns)} columns of whole numbers could be consumer ids, item ids and values, or a matrix of "
+        f"{len(columns)} items. Choose the layout (--layout long or --layout matrix), or add a header such as "
+        "user,item,rating."
+    )
+
+
+def find_roles(table: Table, corrections: Corrections, findings: Findings) -> Roles:
+    """Corrections first, then names, then what the cells look like. It asks rather than choose between equals."""
+    roles: dict[str, Column | None] = {}
+
+    def assign(role: str, column: Column | None) -> None:
+        roles[role] = column
+        findings.chosen[role] = column.label if column else NONE
+
+    def free() -> list[Column]:
+        return [column for column in table.columns[:200] if column not in (*roles.values(), *described)]
+
+    described = [table.find(wanted) for wanted in (corrections.group_column, corrections.name_column) if wanted]
+    for role in _ROLES:
+        if (wanted := getattr(corrections, role)) is None:
+            continue
+        column = (
+            None if wanted == NONE and role in _ROLES[2:] and not table.find(NONE) else table.need(wanted, flag(role))
+        )
+        if column and column in roles.values():
+            raise InputError(f"The column {quoted(column.label)} is chosen twice. Choose another ({flag(role)}).")
+        assign(role, column)
+    described = [column for column in described if column and column.position > 1 and not vocabulary.is_id(column.name)]
+
+    for role, position_in in (
+        ("consumer_column", lambda names: vocabulary.find_id(names, vocabulary.CONSUMER)),
+        ("item_column", lambda names: vocabulary.find_id(names, vocabulary.ITEM)),
+        ("value_column", lambda names: vocabulary.find(names, vocabulary.VALUE)),
+        ("time_column", lambda names: vocabulary.find(names, vocabulary.TIME)),
+    ):
+        columns = [column for column in free() if role != "value_column" or not _is_a_remark(column)]
+        if role not in roles and (position := position_in(names_of(columns))) is not None:
+            assign(role, columns[position])
+
+    if lacking := [role for role in _ROLES[:2] if role not in roles]:
+        for role, column in zip(lacking, _id_columns(table, free(), lacking, "value_column" in roles), strict=True):
+            assign(role, column)
+    consumer, item = roles["consumer_column"], roles["item_column"]
+    assert consumer and item
+    if "time_column" not in roles:
+        times = [
+            each
+            for each in free()
+            if each.is_time
+            and (not each.is_numeric or not each.name or vocabulary.mentions(each.name, vocabulary.TIME))
+        ]
+        assign("time_column", times[0] if times else None)
+    if "value_column" not in roles:
+        assign("value_column", _value_column(table, free(), consumer, item))
+    describes_items = vocabulary.find([consumer.name], (*vocabulary.GROUP, *vocabulary.NAME)) is not None
+    if describes_items and corrections.consumer_column is None and item.is_unique:
+        raise InputError(
+            f"This looks like a list of items with their {quoted(consumer.name)}, and no consumers. "
+            "Give it as the items file (--items), beside a file of ratings or scores."
+        )
+    return Roles(consumer, item, roles["value_column"], roles["time_column"])
+
+
+def _is_a_remark(column: Column) -> bool:
+    """'Note' and 'label' name values in some files and text in others."""
+    return vocabulary.squashed(column.name) in ("note", "label") and not any(map(NUMBER.fullmatch, column.sample))
+
+
+def _id_columns(table: Table, free: list[Column], roles: Sequence[str], has_value: bool) -> list[Column]:
+    candidates = [
+        column for column in free if column.sample and not column.has_fractions and not is_index(column, table)
+    ]
+    for keeps in (
+        lambda column: not column.is_time or (not table.has_header and column.is_numeric and not column.is_unique),
+        lambda column: not column.is_unique,
+        lambda column: column.distinct > 1,
+    ):
+        if len(kept := list(filter(keeps, candidates))) >= len(roles) + (
+            not has_value and len(candidates) == len(free) == 3
+        ):
+            candidates = kept
+    texts = [column for column in candidates if not column.is_numeric]
+    if len(texts) == len(roles) and (table.has_header or len(free) == 3):
+        return texts
+    spare = len(candidates) - len(roles)
+    is_plain_triple = spare == 1 and not has_value and candidates[-1] is free[-1] and candidates[-1].is_numeric
+    if spare == 0 or (spare > 0 and (is_plain_triple or not table.has_header)):
+        return candidates[: len(roles)]
+    wanted = " and which the ".join(role.removesuffix("_column") + "s" for role in roles)
+    raise InputError(
+        f"It is not clear which column holds the {wanted}. Choose from {listed(labels(table.columns), 12)} "
+        f"({', '.join(map(flag, roles))}), or name the columns user, item and rating."
+    )
+
+
+def _value_column(table: Table, free: list[Column], consumer: Column, item: Column) -> Column | None:
+    """The column of numbers that belongs to the pair, not to the consumer, the item or the file."""
+    candidates = [column for column in free if column.sample and column.is_numeric and not is_index(column, table)]
+    if not table.has_header:
+        if not candidates and len(table.columns) == 3 and free and any(map(NUMBER.fullmatch, free[0].sample)):
+            return free[0]  # so that its bad values are reported
+        candidates = [column for column in candidates if column.position > item.position] or candidates
+        return candidates[0] if candidates else None
+
+    def describes(owner: Column, column: Column) -> bool:
+        return owner.distinct <= len(table.grid) / 2 and column.is_set_by(owner)
+
+    candidates = [
+        column
+        for column in candidates
+        if not (
+            vocabulary.mentions(column.name, vocabulary.NEVER_A_VALUE)
+            or vocabulary.squashed(column.name).endswith("id")
+        )
+        and not (column.is_time or describes(consumer, column) or describes(item, column))
+    ]
+    for words in (vocabulary.VALUE, vocabulary.RANK):
+        if (position := vocabulary.find(names_of(candidates), words, loosely=True)) is not None:
+            return candidates[position]
+    if len(candidates) > 1:
+        raise InputError(
+            f"It is not clear which column holds the values. Choose from {listed(labels(candidates), 12)}, "
+            "or none if each row is just a purchase or a click (--value-column)."
+        )
+    return candidates[0] if candidates else None

@@ -1,0 +1,78 @@
+"""Pairs that come up more than once."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from verfair_core.problem import Flags, Floats, Ints
+
+from ..errors import InputError
+from .findings import quoted
+from .table import Column, is_missing
+
+
+def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | None) -> Floats:
+    """One value per pair. `values` are sorted by pair and then file order; `rows` are their rows in the table."""
+    pair = np.cumsum(is_first) - 1
+    if how != "last":
+        order = np.lexsort((values, pair))  # a sum's last digit depends on its order
+        sums = np.bincount(pair, values[order]).astype(float)
+        return sums if how == "sum" else sums / np.bincount(pair)
+    merged = values[np.append(is_first[1:], True)]
+    disputed = np.flatnonzero((np.bincount(pair, values != merged[pair]) > 0)[pair])
+    if time is None or not len(disputed):
+        return merged
+    pair, values = pair[disputed], values[disputed]
+    is_last = np.append(pair[1:] != pair[:-1], True)
+    outcomes = [values[np.lexsort((moments, pair))][is_last] for moments in _readings(time, rows[disputed])]
+    if any((outcome != outcomes[0]).any() for outcome in outcomes):
+        raise InputError(
+            f"Dates such as {quoted(time.cells[int(rows[disputed[0]])].as_py())} in {quoted(time.label)} could have "
+            "the "
+            "day or the month first, which changes the latest value of a repeated pair. Write them as 2024-12-31, "
+            "or use no time column, so that the last row counts (--time-column none)."
+        )
+    merged[pair[is_last]] = outcomes[0]
+    return merged
+
+
+def _readings(time: Column, rows: Ints) -> list[Floats]:
+    """The times of these rows, once for each way the column can be read. A missing time is the oldest."""
+    cells = pd.Series(time.cells.take(rows).to_pylist(), dtype=object)
+    known = ~cells.map(is_missing).to_numpy(bool)
+    # Other rows may show which of day and month comes first.
+    texts = pd.concat([cells[known], pd.Series(time.sample, dtype=object)], ignore_index=True)
+    ways = [pd.to_numeric(texts, errors="coerce")]
+    with warnings.catch_warnings(action="ignore"):  # pandas warns as it tries each way
+        if ways[0].isna().any():
+            ways = [_seconds(texts, format="ISO8601")]
+        if ways[0].isna().any():
+            ways = [_seconds(texts, format="mixed", dayfirst=day_first) for day_first in _day_first_options(texts)]
+    readings = []
+    for way in ways:
+        moments = np.full(len(rows), -np.inf)
+        moments[known] = way.to_numpy(float)[: known.sum()]
+        if np.isnan(moments).any():
+            bad = int(np.isnan(moments).argmax())
+            raise InputError(
+                f"{time.grid.where(int(rows[bad])).capitalize()} has {quoted(cells[bad])} in {quoted(time.label)}, "
+                "which is "
+                "not a time. Correct it, or use no time column, so that the last row counts (--time-column none)."
+            )
+        readings.append(moments)
+    return readings
+
+
+def _day_first_options(texts: pd.Series) -> list[bool]:
+    parts = texts.str.extract(r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]").dropna()
+    if parts.empty:
+        return [False]
+    if (parts[0].astype(int) > 12).any() or (parts[1] == ".").all():
+        return [True]
+    return [False] if (parts[2].astype(int) > 12).any() else [True, False]
+
+
+def _seconds(texts: pd.Series, **options: object) -> pd.Series:
+    moments = pd.to_datetime(texts, errors="coerce", utc=True, **options)
+    return (moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds()

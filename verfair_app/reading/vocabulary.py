@@ -1,0 +1,109 @@
+"""The usual names of columns and files. In each list, earlier words win."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(
+        unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() or word for word in text.split()
+    )
+
+
+CONSUMER = _words(
+    "consumer user customer uid cust usr client member shopper buyer viewer listener reader reviewer rater student "
+    "learner subscriber visitor person respondent participant player guest account profile kunde kunden nutzer "
+    "benutzer "
+    "utilisateur usuario cliente utente gebruiker klant пользователь клиент 用户 ユーザー 사용자 session"
+)
+ITEM = _words(
+    "item product movie iid sku asin isbn prod film book song track article artist album video game anime course "
+    "lecturer listing job content document doc business restaurant hotel recipe joke offer post stock app place venue "
+    "artikel produkt produit producto produto prodotto articulo articolo pelicula товар фильм 商品 物品 アイテム 상품"
+)
+RATING = _words(
+    "rating ratings stars star rate overall grade vote bewertung sterne note notation valoracion calificacion "
+    "puntuacion avaliacao nota voto valutazione beoordeling оценка рейтинг 评分 評価 평점"
+)
+PREDICTION = _words("prediction predicted pred est estimate probability prob proba similarity logit")
+SCORE = (*_words("relevance score scores"), *PREDICTION, *_words("affinity preference utility value wert weight label"))
+COUNT = _words(
+    "plays playcount count counts cnt clicks views purchases listens streams visits orders quantity qty units freq "
+    "frequency times playtime watchtime hours minutes anzahl menge quantite cantidad"
+)
+YES_OR_NO = _words("liked like clicked click purchased bought watched")
+RANK = _words("rank ranking position rang")
+VALUE = (*RATING, *SCORE, *COUNT, *YES_OR_NO)
+TIME = _words("timestamp datetime time date ts unixtime tstamp created updated at datum zeit zeitstempel fecha day")
+NAME = _words("title name titel titre titulo nom nombre bezeichnung label description")
+GROUP = _words(
+    "group groups brand seller vendor supplier provider producer publisher merchant manufacturer shop store owner "
+    "category categories genre genres department dept studio author creator artist gruppe marke kategorie hersteller "
+    "groupe marque categorie grupo marca categoria"
+)
+NEVER_A_VALUE = _words("id no nr number code zip age year month week price cost avg average mean preis prix precio")
+INDEX = ("", "index", "unnamed0", "rownames", "row", "rowid", "level0", "indexlevel0")
+TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average", "gesamt", "gesamtergebnis", "summe")
+MISSING = ("", "na", "n/a", "nan", "null", "none", "<na>", "#n/a", "#nv", "\\n", "-", "–", "—", "?", ".")
+
+_ID = "(?:id|ids|no|nr|num|number|nummer|key|code|idx|index|uuid|ref)"
+
+
+@lru_cache(maxsize=4096)
+def words_of(name: str) -> tuple[str, ...]:
+    """'userId', 'USER_ID' and RecBole's 'user_id:token' all give ('user', 'id')."""
+    name = re.sub(r":(token|float)(_seq)?$|\s*[(\[].*[)\]]$", "", name[:100])
+    return _words(" ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())))
+
+
+def squashed(name: str) -> str:
+    return "".join(words_of(name))
+
+
+def is_id(name: str) -> bool:
+    return re.search(f"{_ID}$", squashed(name)) is not None
+
+
+def find_id(names: Sequence[str], nouns: Sequence[str]) -> int | None:
+    """The position of the name that best reads as the id of one of `nouns`."""
+    noun = f"({'|'.join(nouns)})s?"
+    forms = [f"{noun}{_ID}", f"id{noun}", noun, f"{noun}(?:name|title)", f"[a-z]+?{noun}{_ID}"]
+    patterns = [re.compile(form) for form in forms]
+    found = [
+        (form > 2, nouns.index(match[1]), form, position)
+        for position, name in enumerate(names)
+        for form, pattern in enumerate(patterns)
+        if (match := pattern.fullmatch(squashed(name)))
+    ]
+    return min(found)[-1] if found else None
+
+
+def find(names: Sequence[str], words: Sequence[str], *, loosely: bool = False) -> int | None:
+    """The position of the name that is the earliest of `words` or, `loosely`, has it among its own."""
+    found = [
+        (word != squashed(name), words.index(word), position)
+        for position, name in enumerate(names)
+        for word in (squashed(name), *(words_of(name) if loosely else ()))
+        if word in words
+    ]
+    return min(found)[-1] if found else None
+
+
+def mentions(name: str, words: Sequence[str]) -> bool:
+    return find([name], words, loosely=True) is not None
+
+
+def names_consumer_and_item(names: Sequence[str]) -> bool:
+    return find_id(names, CONSUMER) is not None and find_id(names, ITEM) is not None
+
+
+def is_ratings_file(name: str) -> bool:
+    return bool(
+        re.search(r"(?i)^(ratings?|interactions?|scores|relevance|user_artists)(\.|$)|^u\.data$|\.inter$", name)
+    )
+
+
+def is_items_file(name: str) -> bool:
+    return bool(re.search(r"(?i)^(items|movies|products|books|artists|catalog(ue)?)(\.|$)|\.item$", name))

@@ -10,11 +10,10 @@ from .metrics import TOLERANCE
 from .problem import Floats, Ints, Problem, per_row
 from .request import Progress, Request, part_of
 
-DEFAULT_GAIN = 1.0
+DEFAULT_GAIN = 0.2
 _USUAL_HIGHEST_GAIN = 1000.0
 _ROUND_NUMBERS = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9)
 _MOST_GAINS = 150
-_BLOCK = 64
 
 
 def top_k(problem: Problem, request: Request) -> Ints:
@@ -24,14 +23,12 @@ def top_k(problem: Problem, request: Request) -> Ints:
 
 def random_k(problem: Problem, request: Request) -> Ints:
     generator = np.random.default_rng([request.seed, 1])  # a stream apart from the one that orders consumers
-    lists = np.empty((problem.n_consumers, request.k), np.intp)
-    for rank in range(request.k):
-        request.progress(rank / request.k)
-        lists[:, rank] = generator.integers(problem.n_items - rank, size=problem.n_consumers)
+    lists = generator.integers(problem.n_items - np.arange(request.k), size=(problem.n_consumers, request.k))
     # Each draw counts only the items still unused, so it steps over the draws before it (a Lehmer code).
-    for rank in reversed(range(request.k - 1)):
-        later = lists[:, rank + 1 :]
-        later += later >= lists[:, rank, None]
+    for rows in _blocks(problem, request.progress, size=max(1, 2_000_000 // request.k**2)):
+        for rank in reversed(range(request.k - 1)):
+            later = lists[rows, rank + 1 :]
+            later += later >= lists[rows, rank, None]
     return lists
 
 
@@ -83,11 +80,11 @@ def fairco(problem: Problem, request: Request) -> Ints:
     # An owner without merit is owed nothing, so its items come last.
     deserving = owners.merit > owners.merit.max() * 1e-100
     exposure = np.where(deserving, 0.0, np.inf)
-    price = np.divide(request.tradeoff, owners.merit, out=np.ones(len(owners)), where=deserving)
+    merit = np.where(deserving, owners.merit, 1)
     lists = np.empty((problem.n_consumers, request.k), np.intp)
     for rows in _blocks(problem, request.progress):
         for consumer in request.order[rows].tolist():
-            penalty = (exposure * price)[owners.of_item]
+            penalty = (exposure / merit * request.tradeoff)[owners.of_item]
             lists[consumer] = items = lowest(penalty - problem.relevance[consumer], request.k)
             np.add.at(exposure, owners.of_item[items], attention)
     return lists
@@ -145,8 +142,8 @@ def lowest(values: Floats, count: int) -> Ints:
     return contenders[values[contenders].argsort(kind="stable")[:count]]
 
 
-def _blocks(problem: Problem, progress: Progress) -> Iterator[slice]:
+def _blocks(problem: Problem, progress: Progress, size: int = 64) -> Iterator[slice]:
     """The serving order a block at a time, reporting progress before each."""
-    for start in range(0, problem.n_consumers, _BLOCK):
+    for start in range(0, problem.n_consumers, size):
         progress(start / problem.n_consumers)
-        yield slice(start, start + _BLOCK)
+        yield slice(start, start + size)

@@ -49,7 +49,7 @@ def _ilp(relevance: Floats, favourites: Ints, request: Request) -> Ints:
             outside[candidates] = np.inf
             others = lowest(outside, n_others)
             candidates = np.concatenate([candidates, others[np.lexsort((others, -row[others]))]])
-        gains = row[candidates]
+        gains = row[candidates] / (row[candidates[0]] or 1)
         ideal = gains[:k] @ discount
         ndcg = discount[:, None] * (gains / (ideal or 1))
         # How much `abs(surplus)` grows when a candidate (column) takes a rank (row).
@@ -96,11 +96,15 @@ def _exact_list(cost: Floats, ndcg: Floats, floor: float) -> _Choice:
     """The cheapest of all lists with an NDCG of at least `floor`."""
     from scipy.optimize import milp
 
+    cheapest = _fast_list(cost, ndcg, floor=0)
+    if cheapest.ndcg >= floor:
+        return cheapest
+    per_rank, per_item = _totals(*cost.shape)
     solved = milp(
         _MILP_SCALE * cost.ravel(),
         integrality=1,
         bounds=(0, 1),
-        constraints=[*_ranking_constraints(*cost.shape), (1e3 * ndcg.reshape(1, -1), 1e3 * floor, np.inf)],
+        constraints=[(per_rank, 1, 1), (per_item, 0, 1), (1e3 * ndcg.reshape(1, -1), 1e3 * floor, np.inf)],
         options={"mip_rel_gap": 0},
     )
     exact = _choice(_solution(solved, cost.shape).argmax(axis=1), cost, ndcg)
@@ -121,7 +125,7 @@ def lp(problem: Problem, request: Request) -> Ints:
 def lp_placement(merit: Floats, weights: Floats, alpha: float) -> Floats:
     """The chance of each item (column) at each rank (row), for the highest DCG that meets quotas on average."""
     from scipy import sparse
-    from scipy.optimize import milp
+    from scipy.optimize import linprog
 
     k, n_items = len(weights), len(merit)
     discount, by_merit = attention(k), np.argsort(-merit, kind="stable")
@@ -129,10 +133,15 @@ def lp_placement(merit: Floats, weights: Floats, alpha: float) -> Floats:
     # No j items can hold more than the top j ranks. Quotas that ask for more are cut by as little as possible.
     excess = np.maximum(quota[by_merit[:k]].cumsum() - weights.cumsum(), 0)
     quota[by_merit[:k]] -= np.diff(np.maximum.accumulate(excess), prepend=0)
-    exposure = sparse.kron(weights[None], sparse.eye(n_items))
-    solved = milp(
+    per_rank, per_item = _totals(k, n_items)
+    solved = linprog(
         -np.outer(discount, merit / merit.max()).ravel(),
-        constraints=[*_ranking_constraints(k, n_items), (exposure, quota, np.inf)],
+        A_ub=sparse.vstack([per_item, -sparse.kron(weights[None], sparse.eye(n_items))]),
+        b_ub=np.concatenate([np.ones(n_items), -quota]),
+        A_eq=per_rank,
+        b_eq=np.ones(k),
+        method="highs-ipm",  # several times quicker than the simplex method on long lists
+        options={"presolve": False},
     )
     placement = _solution(solved, (k, n_items))
     # Items of equal merit are interchangeable, so the lower index takes the better column.
@@ -164,13 +173,13 @@ def decompose(placement: Floats, progress: Progress) -> tuple[Ints, Floats]:
     return np.array(rankings), np.array(chances) / sum(chances)
 
 
-def _ranking_constraints(k: int, n_items: int) -> list[tuple[Any, float, float]]:
-    """For a flattened (ranks, items) matrix: every rank holds one item, and every item at most one rank."""
+def _totals(k: int, n_items: int) -> tuple[Any, Any]:
+    """Sparse matrices that sum a flattened (ranks, items) matrix for each rank, and for each item."""
     from scipy import sparse
 
     per_rank = sparse.kron(sparse.eye(k), np.ones((1, n_items)), format="csr")
     per_item = sparse.kron(np.ones((1, k)), sparse.eye(n_items), format="csr")
-    return [(per_rank, 1, 1), (per_item, 0, 1)]
+    return per_rank, per_item
 
 
 def _solution(solved: Any, shape: tuple[int, ...]) -> Floats:

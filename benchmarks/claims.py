@@ -1,0 +1,106 @@
+"""Print the tables of docs/baselines.md: `python -m benchmarks.claims [fairest] [equal] [ilp]`."""
+
+import argparse
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+import verfair_core as vf
+from verfair_app.samples import load_sample
+from verfair_core.curves import Known
+
+CASES = [("movielens", "item"), ("insteval", "item"), ("synthetic-large", "item"), ("synthetic-groups", "group")]
+ETAS = (0, 1, 2)
+ALPHA = 0.7
+
+
+def skewed(problem: vf.Problem) -> vf.Problem:
+    """The same preferences with very unequal merit, so that equal exposure is no longer nearly fair."""
+    return vf.Problem(problem.relevance**8)
+
+
+def fairest_run(problem: vf.Problem, method: str, eta: float, level: str) -> vf.Point:
+    """The run at the top of the method's tradeoff."""
+    return vf.sweep(problem, method, vf.tradeoff_grid(problem, method)[-1:], eta=eta, level=level)[0]
+
+
+def ndcg_at_fairness(problem: vf.Problem, method: str, fairness: float, eta: float, level: str) -> list[float] | None:
+    """NDCG@3 and NDCG@10 at exactly `fairness`, or None if the method cannot reach it.
+
+    The first run to reach it overshoots, which costs it NDCG, so this interpolates from the run before.
+    """
+    known: Known = {}
+    above = vf.match_fairness(problem, method, fairness, known=known, eta=eta, level=level)
+    if above.fairness < fairness - 1e-9:
+        return None
+    below = known[max((tradeoff for tradeoff in known if tradeoff < above.tradeoff), default=0)]
+    span = below.fairness, above.fairness
+    return [float(np.interp(fairness, span, (below.ndcg(cutoff), above.ndcg(cutoff)))) for cutoff in (3, 10)]
+
+
+def print_fairest() -> None:
+    methods = ["verfair", "pr-k", "fairco", "ilp-pers", "ilp-aver", "lp", "fairrec", "random-k", "top-k"]
+    _print_head("Fairness at the highest tradeoff", ["data set", "eta", *_labels(methods)])
+    cases = [(key, load_sample(key).problem, level) for key, level in CASES]
+    for name, problem, level in [*cases, ("movielens, skewed", skewed(load_sample("movielens").problem), "item")]:
+        for eta in ETAS:
+            _print_row([name, eta, *(f"{fairest_run(problem, method, eta, level).fairness:.3f}" for method in methods)])
+
+
+def print_equal() -> None:
+    rivals = ["fairco", "fairrec", "ilp-pers", "ilp-aver", "lp"]
+    title = f"NDCG@3 / NDCG@10 at the fairness of VerFair with alpha {ALPHA}"
+    _print_head(title, ["data set", "eta", "fairness", *_labels(["verfair", *rivals])])
+    for key, level in CASES:
+        problem = load_sample(key).problem
+        for eta in ETAS:
+            verfair = vf.sweep(problem, "verfair", [ALPHA], eta=eta, level=level)[0]
+            pairs = [ndcg_at_fairness(problem, method, verfair.fairness, eta, level) for method in rivals]
+            _print_row([key, eta, f"{verfair.fairness:.3f}", *map(_pair, [[verfair.ndcg(3), verfair.ndcg()], *pairs])])
+
+
+def print_ilp() -> None:
+    problem = vf.Problem(load_sample("movielens").problem.relevance[:100, :50])
+    columns = ["method", "tradeoff", "fast", "exact", "fast NDCG@10 at the exact fairness", "seconds, fast / exact"]
+    _print_head("Fairness / NDCG@10 on the first 100 consumers and 50 items of movielens", columns)
+    for method in ("ilp-pers", "ilp-aver"):
+        vf.rank(problem, method)  # so that no timing includes loading SciPy
+        for tradeoff in (0, 0.02, 0.05, 1):
+            fast, exact = (vf.sweep(problem, method, [tradeoff], exact=exact)[0] for exact in (False, True))
+            matched = ndcg_at_fairness(problem, method, exact.fairness, 1, "item")
+            points = [_pair([run.fairness, run.ndcg()]) for run in (fast, exact)]
+            seconds = f"{fast.seconds:.2f} / {exact.seconds:.2f}"
+            _print_row([*_labels([method]), tradeoff, *points, _pair(matched and matched[1:]), seconds])
+
+
+def _labels(methods: Iterable[str]) -> list[str]:
+    return [vf.METHODS[method].label for method in methods]
+
+
+def _pair(values: Sequence[float] | None) -> str:
+    return " / ".join(f"{value:.3f}" for value in values) if values else "cannot reach"
+
+
+def _print_head(title: str, columns: Sequence[str]) -> None:
+    print(f"\n{title}\n")
+    _print_row(columns)
+    print("|---" * len(columns) + "|")
+
+
+def _print_row(cells: Iterable[object]) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def main() -> None:
+    tables = {"fairest": print_fairest, "equal": print_equal, "ilp": print_ilp}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="table", help=f"any of {', '.join(tables)} (default: all)")
+    names = parser.parse_args().tables or list(tables)
+    if unknown := set(names) - set(tables):
+        parser.error(f"There is no table called {min(unknown)!r}. The tables are {', '.join(tables)}.")
+    for name in names:
+        tables[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -45,6 +45,7 @@ class Dataset:
     treatment: str = ""  # how the values became relevance
     notes: tuple[str, ...] = ()  # everything assumed, changed or dropped
     sampling: str = ""  # says so if only part of the data is used
+    values_given: int = 0  # how many pairs had a value before any were filled in
     arguments: tuple[str, ...] = ()  # FILE and the flags with which `verfair rank` reads the same data
     load_call: str = ""  # the call of `verfair_app.loading.load` that does
     key: str = field(default_factory=lambda: secrets.token_hex(16))  # for caches; fixed only for samples
@@ -52,6 +53,10 @@ class Dataset:
     @property
     def has_groups(self) -> bool:
         return self.problem.group_labels is not None
+
+    @property
+    def density(self) -> float:
+        return self.values_given / self.problem.relevance.size
 
     @property
     def nbytes(self) -> int:

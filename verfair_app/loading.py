@@ -16,8 +16,8 @@ from .reading import limits
 from .reading.archives import File
 from .reading.corrections import Corrections, flag
 from .reading.reader import Reading, read
-from .relevance import plan_treatment, to_relevance, trust_note
-from .relevance_svd import Pairs
+from .relevance import plan_treatment, to_relevance
+from .relevance_svd import Pairs, trust_note
 from .samples import PREFIX, load_sample
 
 FilePath = str | os.PathLike[str]
@@ -66,6 +66,7 @@ def build_dataset(reading: Reading, progress: Progress = no_progress) -> Dataset
         items=np.array(observed.items.to_pylist(), object),
         titles=np.array(reading.titles, object),
         rated=rated,
+        values_given=observed.known.size,
         source=" and ".join(
             _printable(PurePath(name).name) for name in (reading.file_name, reading.items_name) if name
         ),

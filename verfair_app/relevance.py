@@ -117,19 +117,3 @@ def to_relevance(
     if kind != "ratings" or treatment.keeps_ratings:
         relevance[pairs.rows, pairs.columns] = pairs.values
     return relevance, error
-
-
-def trust_note(error: HeldOutError | None) -> str:
-    """Whether predicted ratings deserve trust."""
-    if error is None:
-        return "There are too few ratings to test the predictions, so treat them as rough."
-    gain = 1 - error.svd / error.biases_only if error.biases_only else 0
-    verdict = (
-        f"The SVD is {gain:.0%} better, so it has learnt something of personal taste."
-        if gain >= 0.01
-        else "The SVD is no real improvement, so put little trust in how lists differ between consumers."
-    )
-    return (
-        f"On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is {error.svd:.3g}, against "
-        f"{error.biases_only:.3g} for a bias-only baseline that knows no personal taste. {verdict}"
-    )

@@ -106,6 +106,22 @@ def held_out_error(ratings: Pairs, settings: SvdSettings, progress: Progress = n
     return HeldOutError(count, error(predicted), error(baseline))
 
 
+def trust_note(error: HeldOutError | None) -> str:
+    """Whether predicted ratings deserve trust."""
+    if error is None:
+        return "There are too few ratings to test the predictions, so treat them as rough."
+    gain = 1 - error.svd / error.biases_only if error.biases_only else 0
+    verdict = (
+        f"The SVD is {gain:.0%} better, so it has learnt something of personal taste."
+        if gain >= 0.01
+        else "The SVD is no real improvement, so put little trust in how lists differ between consumers."
+    )
+    return (
+        f"On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is {error.svd:.3g}, against "
+        f"{error.biases_only:.3g} for a bias-only baseline that knows no personal taste. {verdict}"
+    )
+
+
 def ease_into(values: Floats, low: float, high: float) -> Floats:
     """Bend the outer twentieths of the range so that any value lands inside. Unlike clipping, it makes no ties."""
     margin = (high - low) / 20

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 import verfair_core as vf
-from verfair_core.request import Progress, no_progress
+from verfair_core.request import Progress, no_progress, part_of
 
 from .dataset import Dataset, Names, Nouns
 from .errors import InputError
 from .paths import SITE
-from .relevance_svd import Pairs, SvdSettings, predict_ratings
+from .relevance_svd import Pairs, SvdSettings, held_out_error, predict_ratings, trust_note
 from .synthetic import synthetic_relevance
 
 __all__ = ["PREFIX", "SAMPLES", "Sample", "load_sample", "synthetic_relevance"]
@@ -43,13 +43,24 @@ def _from_ratings(name: str, progress: Progress) -> Dataset:
     consumers, rows = np.unique(consumer_ids.astype(int), return_inverse=True)
     ratings = Pairs(rows, np.searchsorted(items.astype(int), item_ids), values, (len(consumers), len(items)))
     settings = SvdSettings()
-    problem = vf.Problem(predict_ratings(ratings, settings, progress), groups, copy=False)
+    problem = vf.Problem(predict_ratings(ratings, settings, part_of(progress, 0, 2)), groups, copy=False)
     treatment = (
         f"Relevance is the rating that an SVD model predicts for each pair, rated or not ({settings.factors} factors, "
         f"{settings.epochs} epochs). Predictions near the ends of the scale are eased into it, so there are no ties."
     )
     rated = ratings.sparse(np.ones(len(ratings), bool))
-    return Dataset(name, problem, _names(consumers), items, titles, rated, treatment=treatment)
+    notes = (trust_note(held_out_error(ratings, settings, part_of(progress, 1, 2))),)
+    return Dataset(
+        name,
+        problem,
+        _names(consumers),
+        items,
+        titles,
+        rated,
+        treatment=treatment,
+        notes=notes,
+        values_given=len(ratings),
+    )
 
 
 def _marketplace(consumers: int, items: int, sellers: int, progress: Progress) -> Dataset:
@@ -60,7 +71,9 @@ def _marketplace(consumers: int, items: int, sellers: int, progress: Progress) -
     ids = _names(range(1, items + 1))
     treatment = "Every pair has a generated score between 0 and 1, used as it is."
     titles = _names(f"Product {number}" for number in ids)
-    return Dataset("", problem, _names(range(1, consumers + 1)), ids, titles, treatment=treatment)
+    return Dataset(
+        "", problem, _names(range(1, consumers + 1)), ids, titles, treatment=treatment, values_given=consumers * items
+    )
 
 
 SAMPLES: dict[str, Sample] = {

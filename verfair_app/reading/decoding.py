@@ -45,7 +45,7 @@ _CHUNK_BYTES = 2**22
 def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
     name = _marked_encoding(data) or encoding
     if name is None:
-        if b"\0" in data[:4096].rstrip(b"\0"):
+        if len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:4096].rstrip(b"\0"))) > 2:
             raise InputError(
                 "This is not a kind of file that can be read. Use CSV, .xlsx, Parquet, JSON Lines or .npy."
             )

@@ -68,8 +68,8 @@ def read_matrix(
 
     def bad_cell(row: int) -> str:
         column = columns[int((matrix[row] == BAD).argmax())]
-        return f"has {quoted(column.cells[row].as_py())} in the matrix's column {quoted(column.label)}, which is not "
-        "a usable number"
+        cell = quoted(column.cells[row].as_py())
+        return f"has {cell} in the matrix's column {quoted(column.label)}, which is not a usable number"
 
     check.reject((matrix == BAD).any(axis=1), bad_cell)
     row_ids = label.cells.combine_chunks() if label else _numbered(len(grid))

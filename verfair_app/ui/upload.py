@@ -1,0 +1,172 @@
+"""The parts of the Data page: the data set in use, and the steps to replace it with one's own."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from .. import text
+from ..dataset import Dataset
+from ..reading import limits
+from ..reading.preview import Preview
+from ..reading.templates import templates
+from . import navigation, upload_controls, upload_state, waiting, widgets
+from .upload_state import ITEMS, MAIN
+
+
+def describe(dataset: Dataset) -> None:
+    problem, nouns = dataset.problem, dataset.nouns
+    widgets.answer(
+        f"{dataset.name}: {text.count(problem.n_consumers, nouns.consumer)} and "
+        f"{text.count(problem.n_items, nouns.item)}. {dataset.about}"
+    )
+    groups = len(problem.owners("group")) if dataset.has_groups else 0
+    names = [f"{noun.capitalize()}s" for noun in (nouns.consumer, nouns.item, nouns.group)]
+    _figures(names, (problem.n_consumers, problem.n_items, groups), dataset.values_given, dataset.density)
+    facts = (("Relevance", dataset.treatment), ("Source", dataset.source), ("Licence", dataset.licence))
+    st.markdown("  \n".join(f"**{name}.** {text.markdown(fact)}" for name, fact in facts if fact))
+    _notes(dataset.notes)
+
+
+def choose_files() -> None:
+    for column, slot, label, help_text in zip(
+        st.columns(2),
+        (MAIN, ITEMS),
+        ("Ratings, scores, counts or purchases", "Item names and groups (optional)"),
+        (
+            "CSV or other delimited text, Excel (.xlsx), Parquet, JSON Lines or .npy, also inside .gz or .zip.",
+            "A table with a column of item ids, and columns such as title, brand or genre.",
+        ),
+        strict=True,
+    ):
+        with column:
+            st.file_uploader(
+                label,
+                key=upload_state.uploader_key(slot),
+                help=help_text,
+                on_change=upload_state.take,
+                args=(slot,),
+                max_upload_size=limits.DASHBOARD.file_bytes // limits.MB,
+            )
+            _held_file(slot)
+
+
+def offer_templates() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Templates, with synthetic values:", width="content")
+        for name, (label, content) in templates().items():
+            st.download_button(
+                label, content, name, "text/csv", icon=":material/download:", type="tertiary", on_click="ignore"
+            )
+
+
+def review(current: Dataset | None) -> None:
+    """What the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
+    if upload_state.held(MAIN) is None or any(map(upload_state.was_dropped, (MAIN, ITEMS))):
+        return
+    with st.container(border=True):
+        st.subheader("What was understood", anchor=False)
+        with st.container():
+            found = waiting.request(upload_state.preview_task(), patience=1.0)
+        if found is None:
+            return
+        with st.container():
+            if found.error:
+                _refusal(found)
+            else:
+                _summary(found, current)
+        with st.container():
+            upload_controls.main_choices(found.findings)
+        with st.container():
+            _first_rows(found)
+        upload_controls.further_choices(found.findings)
+        if upload_state.corrections().given():
+            st.button(
+                "Undo my corrections", icon=":material/undo:", type="tertiary", on_click=upload_state.reset_corrections
+            )
+
+
+def _held_file(slot: str) -> None:
+    if (file := upload_state.held(slot)) is None:
+        return
+    name = text.markdown(text.shortened(file.name, 60))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/draft: {name}", width="content")
+        st.button(
+            "Remove",
+            key=f"remove_{slot}",
+            type="tertiary",
+            icon=":material/close:",
+            on_click=upload_state.remove,
+            args=(slot,),
+        )
+    if upload_state.was_dropped(slot):
+        message = f"{name} was dropped from the server's memory to make room. Upload it again to go on."
+        st.warning(message, icon=":material/upload_file:")
+
+
+def _refusal(found: Preview) -> None:
+    if found.sample_offer:
+        consumers, items = found.sample_offer
+        st.warning(text.markdown(found.error), icon=":material/warning:")
+        label = f"Take a sample of {text.count(consumers, 'consumer')} and {text.count(items, 'item')}"
+        st.button(
+            label, type="primary", on_click=lambda: upload_state.correct(sample_consumers=consumers, top_items=items)
+        )
+    else:
+        st.error(text.markdown(found.error), icon=":material/error:")
+    if found.can_skip_rows:
+        st.button("Skip such rows", type="primary", on_click=lambda: upload_state.correct(skip_bad_rows=True))
+    _notes(found.notes)
+
+
+def _summary(found: Preview, current: Dataset | None) -> None:
+    if upload_state.is_in_use(current):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.success("Every page now uses this data. Its figures and notes are above.", icon=":material/check:")
+            st.page_link(navigation.page("tradeoff"), label="See the tradeoff", icon=":material/arrow_forward:")
+        return
+    _figures(
+        ("Consumers", "Items", "Groups"), (found.consumers, found.items, found.groups), found.values, found.density
+    )
+    st.markdown(f"**Relevance.** {text.markdown(found.treatment)}")
+    _notes(found.notes)
+    if not upload_state.is_building():
+        st.button(
+            "Use this data",
+            type="primary",
+            on_click=upload_state.start_building,
+            help="Until you press this, the other pages keep the data they have.",
+        )
+        return
+    task = upload_state.dataset_task()
+    if dataset := waiting.request(task, patience=1.0):
+        upload_state.use(dataset)
+        st.rerun()
+    st.button("Back" if task.error else "Cancel", on_click=upload_state.stop_building)
+
+
+def _figures(names: Sequence[str], counts: Sequence[int], values: int, density: float) -> None:
+    helps = ("Each gets a list.", "What the lists are made of.", "Sets of items that can hold a quota together.")
+    with st.container(horizontal=True):
+        for name, count, help_text in zip(names, counts, helps, strict=True):
+            st.metric(name, f"{count:,}" if count else "None", help=help_text, border=True)
+        st.metric(
+            "Values given", f"{values:,}", help="Pairs of consumer and item that the data has a value for.", border=True
+        )
+        st.metric("Density", text.percent(density, 1), help="The share of all pairs that have a value.", border=True)
+
+
+def _notes(notes: Sequence[str]) -> None:
+    if notes:
+        st.markdown("\n".join(f"- {text.markdown(note)}" for note in notes))
+
+
+def _first_rows(found: Preview) -> None:
+    cells = found.findings.preview
+    if cells:
+        st.caption(
+            f"The first of {text.count(found.findings.rows, 'row')}, as read"
+            if found.findings.rows
+            else "The start of the file"
+        )
+        st.dataframe(cells, hide_index=True, height="content", row_height=28, alt="The first rows of the file")

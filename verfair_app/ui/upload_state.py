@@ -1,0 +1,193 @@
+"""A visitor's uploaded files and corrections, until and after they are used.
+
+Session state holds only names, random keys and the corrections. The bytes are in a bounded store.
+"""
+
+import secrets
+from dataclasses import dataclass, replace
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from verfair_core.request import Progress
+
+from ..background import Task
+from ..dataset import Dataset
+from ..errors import InputError
+from ..loading import build_dataset
+from ..reading import limits
+from ..reading.archives import File
+from ..reading.corrections import Corrections
+from ..reading.findings import without_flags
+from ..reading.preview import Preview, preview
+from ..reading.reader import read
+from ..store import MB, UPLOADS, Store
+from . import session
+
+MAIN, ITEMS = "main", "items"
+
+# Apart from UPLOADS, so that a file which is only being looked at cannot push out a data set in use.
+PENDING = Store(limits.DASHBOARD.file_bytes + 100 * MB)
+
+# Starlette moves an upload to a temporary file once it passes this size. Streamlit refuses larger ones first.
+MultiPartParser.spool_max_size = 2**62
+
+_COLUMNS = ("consumer_column", "item_column", "value_column", "time_column", "name_column", "group_column", "kind")
+# Choices that lose their meaning when an earlier one changes.
+_FOLLOWERS = {
+    "member": ("sheet", "items_sheet", "encoding", "separator", "header_line", "layout", *_COLUMNS),
+    "sheet": ("header_line", "layout", *_COLUMNS),
+    "encoding": _COLUMNS,
+    "separator": ("header_line", "layout", *_COLUMNS),
+    "header_line": ("layout", *_COLUMNS),
+    "layout": _COLUMNS,
+    "value_column": ("kind", "decimal"),
+    "items_sheet": ("name_column", "group_column"),
+}
+
+
+@dataclass(frozen=True)
+class Held:
+    """Stands for a file in `PENDING`."""
+
+    key: str
+    name: str
+    size: int
+
+
+def held(slot: str) -> Held | None:
+    return st.session_state.get(f"held_{slot}")
+
+
+def was_dropped(slot: str) -> bool:
+    file = held(slot)
+    return file is not None and PENDING.get(file.key) is None
+
+
+def uploader_key(slot: str) -> str:
+    """It changes with each file taken, which empties the widget."""
+    return f"uploader_{slot}_{st.session_state.get(f'taken_{slot}', 0)}"
+
+
+def take(slot: str) -> None:
+    """Move the uploader's file to the store. Streamlit would otherwise keep it until the visitor leaves."""
+    uploaded = st.session_state.get(uploader_key(slot))
+    if uploaded is None:
+        return
+    earlier = held(slot)
+    if not (earlier and was_dropped(slot) and (earlier.name, earlier.size) == (uploaded.name, uploaded.size)):
+        remove(slot)  # but a dropped file that comes back keeps its corrections
+    file = Held(secrets.token_hex(16), uploaded.name, uploaded.size)
+    PENDING.put(file.key, File(uploaded.name, uploaded.getvalue()), uploaded.size)
+    del st.session_state[uploader_key(slot)]
+    st.session_state[f"held_{slot}"] = file
+    st.session_state[f"taken_{slot}"] = st.session_state.get(f"taken_{slot}", 0) + 1
+    if (context := get_script_run_ctx()) and hasattr(context.uploaded_file_mgr, "remove_file"):
+        context.uploaded_file_mgr.remove_file(context.session_id, uploaded.file_id)
+
+
+def remove(slot: str) -> None:
+    kept = (
+        Corrections() if slot == MAIN else replace(corrections(), name_column=None, group_column=None, items_sheet=None)
+    )
+    _set_corrections(kept)
+    if file := st.session_state.pop(f"held_{slot}", None):
+        PENDING.drop(file.key)
+
+
+def corrections() -> Corrections:
+    return st.session_state.get("corrections", Corrections())
+
+
+def correct(**changes: object) -> None:
+    current = corrections()
+    cleared = {follower: None for name in changes for follower in _FOLLOWERS.get(name, ())}
+    # Choosing a column that has another role frees that role.
+    chosen = [value for name, value in changes.items() if name in _COLUMNS[:4] and value != "none"]
+    cleared |= {name: None for name in _COLUMNS[:4] if getattr(current, name) in chosen}
+    _set_corrections(replace(current, **(cleared | changes)))  # type: ignore[arg-type]
+
+
+def reset_corrections() -> None:
+    _set_corrections(Corrections())
+
+
+def revision() -> int:
+    """Goes up with every change to the files or the corrections."""
+    return st.session_state.get("upload_revision", 0)
+
+
+def _set_corrections(new: Corrections) -> None:
+    PENDING.drop(_task_key("preview"))
+    UPLOADS.drop(_task_key("dataset"))
+    st.session_state.update(corrections=new, upload_revision=revision() + 1, upload_building=False)
+
+
+def _task_key(what: str) -> tuple[object, ...]:
+    return what, held(MAIN), held(ITEMS), corrections()
+
+
+def preview_task() -> Task[Preview]:
+    keys, chosen = _file_keys(), corrections()
+    return Task(
+        _task_key("preview"),
+        "your file",
+        lambda progress: preview(*_fetch(keys), chosen, progress),
+        lambda found: found.nbytes,
+        PENDING,
+    )
+
+
+def dataset_task() -> Task[Dataset]:
+    keys, chosen = _file_keys(), corrections()
+
+    def build(progress: Progress) -> Dataset:
+        try:
+            reading = read(*_fetch(keys), chosen, limits.DASHBOARD, progress=lambda done: progress(0.15 * done))
+            dataset = build_dataset(reading, lambda done: progress(0.15 + 0.8 * done))
+        except InputError as error:
+            raise InputError(without_flags(str(error))) from None
+        dataset.problem.prepare()
+        return replace(
+            dataset, treatment=without_flags(dataset.treatment), notes=tuple(map(without_flags, dataset.notes))
+        )
+
+    return Task(_task_key("dataset"), "the relevance", build, lambda dataset: dataset.nbytes, UPLOADS)
+
+
+def _file_keys() -> tuple[str, str]:
+    main, items = (file.key if (file := held(slot)) else "" for slot in (MAIN, ITEMS))
+    return main, items
+
+
+def _fetch(keys: tuple[str, str]) -> tuple[File, File | None]:
+    """Tasks hold keys, not files, so that a waiting task keeps nothing alive."""
+    main, items = map(PENDING.get, keys)
+    if main is None or (keys[1] and items is None):
+        raise InputError("The file was dropped from the server's memory to make room. Upload it again.")
+    return main, items
+
+
+def is_building() -> bool:
+    return st.session_state.get("upload_building", False)
+
+
+def start_building() -> None:
+    UPLOADS.drop(_task_key("dataset"))  # an earlier failure
+    st.session_state.upload_building = True
+
+
+def stop_building() -> None:
+    st.session_state.upload_building = False
+
+
+def use(dataset: Dataset) -> None:
+    UPLOADS.drop(_task_key("dataset"))
+    session.use_upload(dataset)
+    st.session_state.update(upload_building=False, upload_used=(revision(), dataset.key))
+
+
+def is_in_use(current: Dataset | None) -> bool:
+    """Whether the data set on show was made from the files and corrections as they stand."""
+    return current is not None and st.session_state.get("upload_used") == (revision(), current.key)

@@ -1,0 +1,38 @@
+import streamlit as st
+
+from verfair_app.learn import pictures
+from verfair_app.ui import link, session
+from verfair_app.ui.learn import lessons, player, sandbox
+
+LESSONS = {
+    "steps": ("1 Step by step", "How does VerFair fill the lists?", lessons.steps),
+    "fairness": ("2 Why fairness", "Why not just show the best?", lessons.fairness),
+    "vertical": ("3 Why vertical", "Why fill a rank at a time?", lessons.vertical),
+    "anchor": ("4 Why the anchor", "Why start at the anchor?", lessons.anchor),
+    "guarantee": ("5 Where it breaks", "Does every quota hold?", lessons.guarantee),
+    "sandbox": ("6 Sandbox", "What happens on your own table?", sandbox.draw),
+    "glossary": ("Glossary", "Words, formulas and credit", lessons.words_and_formulas),
+}
+
+session.this_run()
+link.restore_choice("lesson", LESSONS)
+lesson = st.session_state.lesson
+
+st.segmented_control(
+    "Lesson",
+    list(LESSONS),
+    format_func=lambda name: LESSONS[name][0],
+    required=True,
+    key="lesson",
+    persist_state="session",
+    label_visibility="collapsed",
+    width="stretch",
+    on_change=player.pause,
+)
+link.keep("lesson", lesson)
+_, question, draw = LESSONS[lesson]
+
+st.html(pictures.STYLESHEET)
+st.html(pictures.title(question))
+with st.container(key=f"lesson_{lesson}"):
+    draw()

@@ -1,0 +1,1 @@
+"""The Learn page's examples, wording and pictures. Nothing here imports Streamlit."""

@@ -1,0 +1,51 @@
+"""A trace cut into the frames that one press of "Next step" moves between."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import groupby
+
+from verfair_core.trace import Phase, Step
+
+from .examples import Example
+
+
+class Stage(StrEnum):
+    QUOTAS = "Quotas"
+    ANCHOR = "Anchor"
+    ALLOCATE = "Allocate"
+    APPEND = "Append"
+    RESORT = "Re-sort"
+    RESULT = "Result"
+
+
+@dataclass(frozen=True)
+class Frame:
+    stage: Stage
+    done: int  # how many of the trace's steps have happened, these included
+    steps: tuple[Step, ...] = ()
+
+
+def full_story(example: Example) -> list[Frame]:
+    """Quotas, anchor, every slot, every list that the re-sort changes, and the result."""
+    frames = [Frame(Stage.QUOTAS, 0), Frame(Stage.ANCHOR, 0), *_slots(example)]
+    for _, moves in groupby(_moves(example), key=lambda step: step.consumer):
+        steps = tuple(moves)
+        frames.append(Frame(Stage.RESORT, frames[-1].done + len(steps), steps))
+    return [*frames, Frame(Stage.RESULT, frames[-1].done)]
+
+
+def short_story(example: Example) -> list[Frame]:
+    """Every slot, then the whole re-sort at once, so that two variants have frames that run in step."""
+    return [Frame(Stage.ANCHOR, 0), *_slots(example), Frame(Stage.RESULT, len(example.trace.steps))]
+
+
+def _slots(example: Example) -> list[Frame]:
+    return [
+        Frame(Stage[step.phase.name], done, (step,))
+        for done, step in enumerate(example.trace.steps, 1)
+        if step.phase != Phase.RESORT
+    ]
+
+
+def _moves(example: Example) -> list[Step]:
+    return [step for step in example.trace.steps if step.phase == Phase.RESORT]

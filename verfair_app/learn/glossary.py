@@ -1,0 +1,25 @@
+"""The words and formulas of the lessons. The formulas are LaTeX."""
+
+WORDS = {
+    "Relevance": "how much a consumer would like an item.",
+    "Slot": "one rank in one consumer’s list.",
+    "Attention": "how much a rank is looked at. Eta (η) sets how fast it falls down the list.",
+    "Exposure": "the attention of all the slots that an item holds.",
+    "Top-k": "each consumer’s k most relevant items, with no thought of fairness.",
+    "Quota": "the least exposure promised to an item, or to a group of items.",
+    "Alpha (α)": "the share of all exposure that is reserved for quotas.",
+    "Anchor": "the first of the slots reserved for quotas.",
+    "Fairness": "1 when exposure is in proportion to relevance, and lower the further it strays.",
+    "NDCG": "the share of the best possible relevance that a list keeps, with top ranks counting most.",
+}
+
+FORMULAS = {
+    "Attention at rank $r$": r"p_r = \left(1 / \log_2(1 + r)\right)^{\eta}",
+    "Exposure of item $d$": r"E_d = \textstyle\sum_{\text{slots holding } d} \, p_r",
+    "Quota, from mean relevance $R_d$": r"Q_d = \alpha \cdot \textstyle\sum E \cdot R_d / \sum R",
+    "Fairness": r"1 - \mathrm{JSD}\left(\textstyle E / \sum E,\; R / \sum R\right)",
+    "DCG down to rank $c$": r"\textstyle\sum_{r \le c} \text{relevance at } r \,/ \log_2(1 + r)",
+    "NDCG": r"\text{DCG of the list} \,/\, \text{DCG of Top-k}",
+}
+
+FOOTNOTE = "JSD is the Jensen–Shannon divergence in base 2. NDCG is averaged over consumers."

@@ -1,0 +1,193 @@
+"""The lessons' pictures as HTML tables, styled by `pictures.css`. They redraw faster than a chart and read aloud."""
+
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+
+import numpy as np
+
+import verfair_core as vf
+from verfair_core.metrics import TOLERANCE
+from verfair_core.trace import EMPTY, Phase, Reason
+
+from .. import text
+from .examples import ITEM_NAMES, Example
+from .frames import Frame, Stage
+from .narration import amount, demotions
+
+STYLESHEET = Path(__file__).with_name("pictures.css")
+
+_STATUS = {vf.MET: ("met", "✓ met"), vf.WITHIN_ONE_SLOT: ("close", "≈ nearly"), vf.MISSED: ("missed", "✗ missed")}
+_ROOMY = 5  # more rows or ranks than this are drawn smaller
+
+
+def title(question: str) -> str:
+    return f'<div class="learn learn-title"><h1>{escape(question)}</h1></div>'
+
+
+def definitions(words: dict[str, str]) -> str:
+    entries = "".join(f"<li><b>{escape(word)}</b>: {escape(meaning)}</li>" for word, meaning in words.items())
+    return f'<ul class="learn learn-words">{entries}</ul>'
+
+
+def lead(sentences: str) -> str:
+    return f'<p class="learn learn-lead">{escape(sentences)}</p>'
+
+
+def caption(heading: str, sentences: str, stage: Stage = Stage.RESULT, *, narrow: bool = False) -> str:
+    return (
+        f'<div class="learn learn-caption {stage.name.lower()}{" narrow" * narrow}" role="status">'
+        f"<b>{escape(heading)}</b><p>{escape(sentences)}</p></div>"
+    )
+
+
+def try_it(suggestion: str) -> str:
+    return f'<p class="learn learn-lead"><b>Try it.</b> {escape(suggestion)}</p>'
+
+
+def legend(*, order: bool = True) -> str:
+    keys = [("slot allocate", "", "allocated"), ("slot append", "", "appended"), ("move", "▲▼", "re-sorted")]
+    entries = "".join(f'<span><i class="{look}">{sign}</i>{meaning}</span>' for look, sign, meaning in keys)
+    numbers = "<span><small>1 2 3</small>order filled</span>" * order
+    return f'<div class="learn learn-legend">{entries}{numbers}</div>'
+
+
+def board(example: Example, *tables: str) -> str:
+    """Tables side by side, wrapping on a narrow screen."""
+    dense = max(example.problem.n_consumers, example.k, len(example.owner_names)) > _ROOMY
+    return f'<div class="learn learn-board{" dense" * dense}">{"".join(tables)}</div>'
+
+
+def relevance(example: Example, frame: Frame | None = None) -> str:
+    """With a frame, it marks the item just given, and the one the consumer would have liked."""
+    problem, marks = example.problem, {}
+    for step in frame.steps if frame else ():
+        if step.favourite is not None:
+            marks = {(step.consumer, step.favourite): "refused", (step.consumer, step.item): step.phase.name.lower()}
+    decimals = 1 if np.allclose(problem.relevance, problem.relevance.round(1)) else 2
+    rows = [
+        _row(
+            str(consumer + 1),
+            (
+                f'<td class="{marks.get((consumer, item), "")}">{value:.{decimals}f}</td>'
+                for item, value in enumerate(row)
+            ),
+        )
+        for consumer, row in enumerate(problem.relevance)
+    ]
+    mean_decimals = decimals if np.allclose(problem.mean_relevance, problem.mean_relevance.round(decimals)) else 2
+    rows.append(_row("Mean", (f"<td>{mean:.{mean_decimals}f}</td>" for mean in problem.mean_relevance), "summary"))
+    return _table("relevance", "Relevance of each item", ["Consumer", *ITEM_NAMES[: problem.n_items]], rows)
+
+
+def lists(example: Example, frame: Frame, title: str = "The lists", *, ndcg: bool = False) -> str:
+    """The grid of consumers by ranks. With `ndcg`, a last row holds the finished lists' NDCG down to each rank."""
+    shown = example.trace.lists_after(frame.done)
+    rows = [
+        _row(str(consumer + 1), (_slot(example, frame, consumer, rank, item) for rank, item in enumerate(row)))
+        for consumer, row in enumerate(shown.tolist())
+    ]
+    if ndcg:
+        values = (f"{value:.3f}" if frame.stage == Stage.RESULT else "…" for value in example.report.ndcg_by_cutoff)
+        rows.append(_row("NDCG", (f"<td>{value}</td>" for value in values), "summary"))
+    ranks = [f"Rank {rank}" if example.k <= _ROOMY or rank == 1 else str(rank) for rank in range(1, example.k + 1)]
+    return _table("lists", title, ["Consumer" if example.k <= _ROOMY else "", *ranks], rows)
+
+
+def _slot(example: Example, frame: Frame, consumer: int, rank: int, item: int) -> str:
+    allocation, steps = example.trace.allocation, example.trace.steps[: frame.done]
+    looks, inside = ["slot"], ""
+    if item == EMPTY:
+        looks.append("reserved" if allocation.allocated[consumer, rank] else "empty")
+    else:
+        # The first step for this item filled a slot. A second, if there is one, moved it.
+        (order, fill), *moves = (
+            pair for pair in enumerate(steps, 1) if (pair[1].consumer, pair[1].item) == (consumer, item)
+        )
+        looks.append(fill.phase.name.lower())
+        inside = f"<small>{order}</small><b>{ITEM_NAMES[item]}</b>"
+        for _, move in moves:
+            arrow = "▲" if move.reason == Reason.MOVED_UP else "▼"
+            inside += f'<i class="move">{arrow}</i>'
+            looks += ["demoted"] * (move in demotions(example))
+    if allocation.stretches and allocation.stretches[0][:2] == (rank, consumer):
+        inside += f"<em>{'origin' if example.from_origin else 'anchor'}</em>"
+        looks += ["now"] * (frame.stage == Stage.ANCHOR)
+    looks += ["now"] * any((step.consumer, step.rank) == (consumer, rank) for step in frame.steps)
+    return f'<td><div class="{" ".join(looks)}">{inside}</div></td>'
+
+
+def quotas(example: Example, frame: Frame) -> str:
+    """The quota left while the lists are built, and exposure against quota once they are finished."""
+    if frame.stage == Stage.RESULT:
+        return _outcome(example)
+    trace = example.trace
+    quota, left = trace.allocation.quota, trace.quota_left_after(frame.done).clip(0)
+    charged = {trace.owners.of_item[step.item] for step in frame.steps if step.phase == Phase.ALLOCATE}
+    scale = max(quota.max(), TOLERANCE)
+    rows = [
+        _row(
+            name,
+            [
+                _bar(left[owner] / scale, track=quota[owner] / scale),
+                f"<td><b>{amount(left[owner])}</b> of {amount(quota[owner])}</td>",
+            ],
+            "now" * (owner in charged),
+        )
+        for owner, name in enumerate(example.owner_names)
+    ]
+    return _table("bars", "Quota left", [], rows)
+
+
+def _outcome(example: Example) -> str:
+    report, rows = example.report, []
+    scale = max(report.exposure.max(), report.quota.max())
+    for name, exposure, quota, status in zip(
+        example.owner_names, report.exposure, report.quota, report.status, strict=True
+    ):
+        look, verdict = _STATUS[status]
+        figures = f'<td><b>{amount(exposure)}</b> / {amount(quota)}</td><td class="verdict">{verdict}</td>'
+        rows.append(_row(name, [_bar(exposure / scale, mark=quota / scale), figures], look))
+    return _table("bars", "Exposure / quota", [], rows)
+
+
+def unequal_exposure(example: Example) -> str:
+    """Each item's relevance, its share of exposure under Top-k, and its fair share."""
+    report = example.top_k_report
+    total, rows = report.exposure.sum(), []
+    longest = max(0.75 * total, report.exposure.max())  # steady, so that the bars grow with eta
+    for name, mean, exposure, quota in zip(
+        example.owner_names, report.merit, report.exposure, report.quota, strict=True
+    ):
+        figures = (
+            f"<td>{mean:.2f}</td><td>{text.percent(quota / total)}</td><td><b>{text.percent(exposure / total)}</b></td>"
+        )
+        rows.append(_row(name, [figures, _bar(exposure / longest, mark=quota / longest)]))
+    return _table(
+        "bars wide", "Share of exposure", ["Item", "Relevance", "Fair", "Top-k", "┃ marks the fair share"], rows
+    )
+
+
+def attention(example: Example) -> str:
+    rows = [
+        _row(f"Rank {rank}", [_bar(share), f"<td><b>{text.percent(share)}</b></td>"])
+        for rank, share in enumerate(example.top_k_report.attention, 1)
+    ]
+    return _table("bars plain", "Attention at each rank", [], rows)
+
+
+def _bar(length: float, *, track: float = 0.0, mark: float | None = None) -> str:
+    """Lengths are shares of the cell's width."""
+    parts = f'<i class="track" style="width:{track:.1%}"></i><i class="fill" style="width:{length:.1%}"></i>'
+    tick = "" if mark is None else f'<i class="mark" style="left:{mark:.1%}"></i>'
+    return f'<td class="bar"><div>{parts}{tick}</div></td>'
+
+
+def _row(heading: str, cells: Iterable[str], look: str = "") -> str:
+    return f'<tr class="{look}"><th scope="row">{escape(heading)}</th>{"".join(cells)}</tr>'
+
+
+def _table(look: str, title: str, columns: list[str], rows: list[str]) -> str:
+    headings = "".join(f'<th scope="col">{escape(column)}</th>' for column in columns)
+    head = f"<thead><tr>{headings}</tr></thead>" if columns else ""
+    return f'<div class="{look}"><table><caption>{escape(title)}</caption>{head}<tbody>{"".join(rows)}</tbody></table></div>'

@@ -1,0 +1,95 @@
+"""The sandbox's table. Cells hold text as it was typed, so that a bad one can be pointed out and kept."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from .. import text
+from ..errors import InputError
+from .examples import ITEM_NAMES, OPENING, PAPER_FIRST, PAPER_SECOND, Example, broken_guarantee
+
+MAX_SIZE = len(ITEM_NAMES)
+MAX_RELEVANCE = 1000
+GROUP_ROW = "Group"
+PRESETS = {
+    "opening": "Lesson 1’s table",
+    "paper-1": "The paper’s first example",
+    "paper-2": "The paper’s second example",
+    "broken": "The broken guarantee",
+    "brands": "A big and a small brand",
+    "random": "Random, full size",
+}
+_ROWS = [GROUP_ROW, *map(str, range(1, MAX_SIZE + 1))]
+_FAULTS_NAMED = 3
+
+
+def preset(name: str) -> Example:
+    if name == "broken":
+        return broken_guarantee()
+    if name == "brands":
+        return replace(OPENING, k=2, alpha=0.9, eta=1.0, groups=("Big", "Small", "Big", "Big", "Small"))
+    if name == "random":
+        return Example(tuple(map(tuple, _random_tenths().tolist())), k=4, alpha=0.7, eta=1.0)
+    return {"opening": OPENING, "paper-1": PAPER_FIRST, "paper-2": PAPER_SECOND}[name]
+
+
+def _random_tenths() -> np.ndarray:
+    return np.random.default_rng(0).integers(1, 10, (MAX_SIZE, MAX_SIZE)) / 10
+
+
+@dataclass
+class Sheet:
+    """Always of the full size, so that shrinking the table only hides cells. Row 0 holds the groups."""
+
+    cells: list[list[str]]
+
+    @classmethod
+    def of(cls, example: Example) -> "Sheet":
+        values = _random_tenths()
+        values[: example.problem.n_consumers, : example.problem.n_items] = example.relevance
+        groups = list(example.groups or ())
+        groups += ["XY"[item % 2] for item in range(len(groups), MAX_SIZE)]
+        return cls([groups, *([f"{value:g}" for value in row] for row in values)])
+
+    def write(self, row: str, item: str, typed: object) -> None:
+        self.cells[_ROWS.index(row)][ITEM_NAMES.index(item)] = "" if typed is None else str(typed)
+
+    def table(self, consumers: int, items: int, groups: bool) -> pd.DataFrame:
+        shown = slice(0 if groups else 1, consumers + 1)
+        return pd.DataFrame([row[:items] for row in self.cells[shown]], _ROWS[shown], list(ITEM_NAMES[:items]))
+
+    def relevance(self, consumers: int, items: int) -> tuple[tuple[float, ...], ...]:
+        rows = [row[:items] for row in self.cells[1 : consumers + 1]]
+        faults = [
+            f"Consumer {consumer}, item {item} {fault}."
+            for consumer, row in enumerate(rows, 1)
+            for item, typed in zip(ITEM_NAMES, row, strict=False)
+            if (fault := _fault(typed))
+        ]
+        if faults:
+            more = [f"{len(faults) - _FAULTS_NAMED} more to mend."] * (len(faults) > _FAULTS_NAMED)
+            remedy = f"Type a number from 0 to {MAX_RELEVANCE}, such as 0.5."
+            raise InputError(" ".join([*faults[:_FAULTS_NAMED], *more, remedy]))
+        values = tuple(tuple(map(float, row)) for row in rows)
+        if np.max(values) < 1e-6:
+            raise InputError("Every relevance is 0, or nearly, so no item has a share. Raise at least one.")
+        return values
+
+    def groups(self, items: int) -> tuple[str, ...]:
+        groups = tuple(typed.strip() for typed in self.cells[0][:items])
+        missing = [item for item, group in zip(ITEM_NAMES, groups, strict=False) if not group]
+        if missing:
+            raise InputError(f"No group is given for {text.listing(missing)}. Type a name in the {GROUP_ROW} row.")
+        return groups
+
+
+def _fault(typed: str) -> str | None:
+    if not typed.strip():
+        return "is empty"
+    try:
+        value = float(typed.replace("_", " "))  # Python would read 0_5 as 5
+    except ValueError:
+        value = math.nan
+    return None if 0 <= value <= MAX_RELEVANCE else f"holds “{text.shortened(typed, 20)}”"

@@ -1,0 +1,187 @@
+"""The lessons on fixed examples. Each is a few sentences, a picture, and one thing to try."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from verfair_core.metrics import DEFAULT_ALPHA
+
+from ... import text
+from ...learn import examples, glossary, narration, pictures, real_sample, wording
+from ...learn.examples import Example
+from ...learn.frames import full_story, short_story
+from ...settings import MAX_ETA
+from .. import link, session, waiting, widgets
+from . import player
+
+_PARTS = {"example": "Small example", "sample": "Real sample"}
+
+
+class _Variant(NamedTuple):
+    title: str
+    example: Example
+    conclusion: str
+
+
+def steps() -> None:
+    example = examples.OPENING
+    st.html(pictures.lead(wording.steps_opening(example)))
+    frames = _one_run("steps", example)
+    with _controls():
+        player.buttons("steps", frames)
+        st.html(pictures.legend())
+
+
+def fairness() -> None:
+    example = examples.near_ties(st.session_state.setdefault("learn_eta", 1.0))
+    st.html(pictures.lead(wording.fairness_opening(example)))
+    shares, ranks = st.columns([2, 1], gap="large")
+    shares.html(pictures.board(example, pictures.unequal_exposure(example)))
+    ranks.html(pictures.board(example, pictures.attention(example)))
+    ranks.slider(
+        "**Try it:** position bias (η)",
+        *(0.0, MAX_ETA),
+        step=0.25,
+        key="learn_eta",
+        persist_state="session",
+        help="Eta: how steeply attention falls down a list. At 0 every rank gets the same.",
+    )
+    st.html(pictures.caption(f"At eta {example.eta:g}", wording.fairness_conclusion(example)))
+
+
+def vertical() -> None:
+    link.restore_choice("part", _PARTS)
+    link.keep("part", st.session_state.part, default="example")
+    row = _filling_example() if st.session_state.part == "example" else _filling_sample()
+    row.space("stretch")
+    row.segmented_control(
+        "Compare on",
+        list(_PARTS),
+        format_func=_PARTS.__getitem__,
+        required=True,
+        key="part",
+        persist_state="session",
+        label_visibility="collapsed",
+        on_change=player.pause,
+    )
+
+
+def _filling_example() -> DeltaGenerator:
+    example = examples.PAPER_FIRST
+    st.html(pictures.lead(wording.vertical_opening(example)))
+    horizontal = replace(example, horizontal=True)
+    frames = _two_runs(
+        "vertical",
+        _Variant("Vertical: by rank", example, wording.filling_conclusion(example, horizontal)),
+        _Variant("Horizontal: by consumer", horizontal, wording.filling_conclusion(horizontal, example)),
+        suggestion="Press Play, and watch for the consumer who is refused at rank 1.",
+        ndcg=True,
+    )
+    row = _controls()
+    with row:
+        player.buttons("vertical", frames)
+    return row
+
+
+def _filling_sample() -> DeltaGenerator:
+    alpha = st.session_state.setdefault("learn_alpha", DEFAULT_ALPHA)
+    with st.container():
+        dataset = session.sample("movielens")
+        st.html(pictures.lead(real_sample.opening(dataset)))
+        curves = waiting.request(real_sample.curves_task(dataset))
+        if curves:
+            left, right = st.columns(2, gap="medium")
+            with left:
+                widgets.chart(real_sample.ndcg_by_rank(curves, alpha), "learn_ranks", "NDCG by rank, both ways")
+            with right:
+                widgets.chart(real_sample.tradeoff(curves, alpha), "learn_curves", "NDCG against fairness, both ways")
+            st.html(pictures.caption(f"At alpha {alpha:g}", real_sample.conclusion(curves, alpha)))
+    row = _controls()
+    row.slider(
+        "**Try it:** share of exposure reserved for fairness (α)",
+        *(0.0, 1.0),
+        step=0.1,
+        key="learn_alpha",
+        persist_state="session",
+        width=500,
+        help="Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out as quotas.",
+    )
+    st.caption(text.markdown(dataset.source))
+    return row
+
+
+def anchor() -> None:
+    example = examples.PAPER_SECOND
+    st.html(pictures.lead(wording.anchor_opening(example)))
+    from_origin = replace(example, from_origin=True)
+    frames = _two_runs(
+        "anchor",
+        _Variant("From the origin", from_origin, wording.start_conclusion(from_origin)),
+        _Variant("From the anchor", example, wording.start_conclusion(example)),
+        suggestion="Press Back to undo the re-sort, and follow the items in solid boxes.",
+    )
+    with _controls():
+        player.buttons("anchor", frames)
+        st.html(pictures.legend())
+
+
+def guarantee() -> None:
+    published = examples.broken_guarantee()
+    st.html(pictures.lead(wording.guarantee_opening(published)))
+    if st.session_state.get("learn_enforce"):
+        enforced = replace(published, strict=True)
+        frames = _one_run("guarantee", enforced, wording.enforced_conclusion(published, enforced))
+    else:
+        frames = _one_run("guarantee", published, wording.guarantee_conclusion(published))
+    with _controls():
+        player.buttons("guarantee", frames)
+        st.toggle(
+            "**Try it:** enforce quotas",
+            key="learn_enforce",
+            persist_state="session",
+            help="Run this project’s variant of VerFair on the same table.",
+        )
+        st.html(pictures.legend())
+
+
+def words_and_formulas() -> None:
+    words, formulas = st.columns(2, gap="large")
+    words.html(pictures.definitions(glossary.WORDS))
+    formulas.table({label: rf"$\large {formula}$" for label, formula in glossary.FORMULAS.items()}, border="horizontal")
+    formulas.caption(glossary.FOOTNOTE)
+    formulas.markdown(
+        f"VerFair is the work of {wording.AUTHORS}: [{wording.PAPER}]({wording.PAPER_LINK}), SIGIR-AP 2023. "
+        "The tables of lessons 3 and 4 are theirs. Enforcing quotas is this project’s addition."
+    )
+
+
+def _controls() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="center")
+
+
+def _one_run(name: str, example: Example, conclusion: str = "") -> int:
+    """A run with a `conclusion` opens on it. Returns the number of frames."""
+    frames = full_story(example)
+    now = player.position(name, len(frames), finished=bool(conclusion))
+    tables = (draw(example, frames[now]) for draw in (pictures.relevance, pictures.lists, pictures.quotas))
+    st.html(pictures.board(example, *tables))
+    player.explanation(example, frames, now, conclusion)
+    return len(frames)
+
+
+def _two_runs(name: str, *variants: _Variant, suggestion: str, ndcg: bool = False) -> int:
+    """Two ways of filling the same table, stepped together and opened at the end. Returns the number of frames."""
+    first = variants[0].example
+    frames = len(short_story(first))
+    now = player.position(name, frames, finished=True)
+    table, *columns = st.container(key="step_explanation").columns([3, 4, 4], gap="medium")
+    table.html(pictures.board(first, pictures.relevance(first)))
+    table.html(pictures.try_it(suggestion))
+    for column, (title, example, conclusion) in zip(columns, variants, strict=True):
+        frame = short_story(example)[now]
+        words = conclusion if now == frames - 1 else narration.explain(example, frame)
+        column.html(pictures.board(example, pictures.lists(example, frame, title, ndcg=ndcg)))
+        column.html(pictures.caption(narration.heading(example, frame), words, frame.stage, narrow=True))
+    return frames

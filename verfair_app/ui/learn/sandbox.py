@@ -1,0 +1,119 @@
+"""The step-through on a table of the visitor's own. Each preset keeps its own edits and settings."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from ... import text
+from ...errors import InputError
+from ...learn import pictures
+from ...learn.examples import Example
+from ...learn.frames import full_story
+from ...learn.sheet import MAX_SIZE, PRESETS, Sheet, preset
+from ...settings import MAX_ETA
+from .. import link
+from . import player
+
+_TABLE_PIXELS = 243  # for all rows, so that the largest table fits a projector
+_ROW_PIXELS = 40
+
+
+def draw() -> None:
+    link.restore_choice("preset", PRESETS)
+    settings = st.container(horizontal=True, vertical_alignment="bottom")
+    name = settings.selectbox(
+        "Start from", list(PRESETS), format_func=PRESETS.__getitem__, key="preset", persist_state="session", width=215
+    )
+    link.keep("preset", name, default=next(iter(PRESETS)))
+    start = preset(name)
+    # A new prefix gives every control, and the table, its first value again.
+    prefix = f"sandbox_{name}_{st.session_state.get(f'sandbox_restores_{name}', 0)}"
+    sheet = st.session_state.setdefault(f"{prefix}_sheet", Sheet.of(start))
+
+    def kept(control: str, meaning: str) -> dict[str, Any]:
+        return {"key": f"{prefix}_{control}", "persist_state": "session", "help": meaning}
+
+    with settings:
+        consumers = st.number_input(
+            "Consumers", 1, MAX_SIZE, start.problem.n_consumers, width=125, **kept("consumers", "Rows of the table.")
+        )
+        items = st.number_input(
+            "Items", 2, MAX_SIZE, start.problem.n_items, width=125, **kept("items", "Columns of the table.")
+        )
+        k = st.number_input("List length (k)", 1, MAX_SIZE, start.k, width=125, **kept("k", "Items in each list."))
+        alpha = st.slider(
+            "Reserved (α)",
+            0.0,
+            1.0,
+            start.alpha,
+            0.05,
+            width=140,
+            **kept("alpha", "Alpha: the share of exposure reserved for quotas."),
+        )
+        eta = st.slider(
+            "Position bias (η)",
+            0.0,
+            MAX_ETA,
+            start.eta,
+            0.25,
+            width=140,
+            **kept("eta", "Eta: how steeply attention falls down a list."),
+        )
+        with st.container(gap=None, width="content"):
+            by_group = st.toggle(
+                "Group quotas",
+                start.groups is not None,
+                **kept("by_group", "Items with the same name in the Group row share one quota."),
+            )
+            strict = st.toggle("Enforce quotas", **kept("strict", "Run the variant of lesson 5."))
+
+    table, picture = st.columns([3, 5], gap="medium")
+    with table:
+        _edit(sheet, sheet.table(consumers, items, by_group), f"{prefix}_table_{consumers}_{items}_{by_group}")
+    try:
+        groups = sheet.groups(items) if by_group else None
+        example = Example(sheet.relevance(consumers, items), min(k, items), alpha, eta, groups, strict)
+    except InputError as error:
+        player.pause()
+        picture.error(text.markdown(f"{error} Your other edits are kept."), icon=":material/edit:")
+        _restore_button(name)
+        return
+
+    frames = full_story(example)
+    now = player.position("sandbox", len(frames), finished=True)
+    title = "The lists" if k <= items else f"The lists: only {items} items to show"
+    picture.html(
+        pictures.board(example, pictures.lists(example, frames[now], title), pictures.quotas(example, frames[now]))
+    )
+    player.explanation(example, frames, now)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        player.buttons("sandbox", len(frames))
+        st.html(pictures.legend(order=False))
+        _restore_button(name)
+
+
+def _edit(sheet: Sheet, table: pd.DataFrame, key: str) -> None:
+    def store() -> None:
+        for row, edits in st.session_state[key]["edited_rows"].items():
+            for item, typed in edits.items():
+                sheet.write(table.index[int(row)], item, typed)
+
+    columns = {item: st.column_config.TextColumn(width=40, alignment="center") for item in table}
+    st.data_editor(
+        table,
+        column_config={"_index": st.column_config.Column("Relevance", width=72, disabled=True), **columns},
+        height="content",
+        row_height=min(_ROW_PIXELS, _TABLE_PIXELS // len(table)),
+        key=key,
+        on_change=store,
+        alt="Relevance of each item to each consumer, and each item's group. Type in a cell to change it.",
+    )
+
+
+def _restore_button(name: str) -> None:
+    def restore() -> None:
+        key = f"sandbox_restores_{name}"
+        st.session_state[key] = st.session_state.get(key, 0) + 1
+
+    st.button("Discard edits", type="tertiary", on_click=restore, help="Go back to this preset's table and settings.")

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from verfair_app import targets
+from verfair_app import comparison
 from verfair_app.ui import comparing, curves, session, waiting, widgets
 
 view = session.current_view()
@@ -16,10 +16,10 @@ tab, container = widgets.tabs(
 )
 with container:
     if tab == "methods":
-        tasks = targets.match_tasks(view)
+        tasks = comparison.match_tasks(view)
         pending = waiting.start(tasks, patience=0.25)
-        table = targets.match_table(view, [match for task in tasks if (match := task.result)])
-        widgets.answer(targets.match_sentence(view, table, complete=not pending))
+        table = comparison.match_table(view, [match for task in tasks if (match := task.result)])
+        widgets.answer(comparison.match_sentence(view, table, complete=not pending))
         comparing.methods_table(view, table)
         with st.container():
             waiting.show_progress(tasks, pending)

@@ -18,10 +18,11 @@ def parse(pasted: str) -> Floats:
     lines = [line.strip() for line in pasted.replace("%", "").splitlines() if line.strip()]
     if len(lines) > 1 and not re.search(r"\d", lines[0]):
         lines = lines[1:]
-    # A lone comma inside each line is a decimal mark, unless the ranks stand before it.
-    ranked_by_comma = len(lines) > 1 and all(line.startswith(f"{rank},") for rank, line in enumerate(lines, 1))
-    rows = [_numbers(line, ranked_by_comma or (len(lines) == 1 and not re.search(r"[\s;]", line))) for line in lines]
-    if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:
+    # A comma inside a number is a decimal mark, unless something shows that it separates.
+    ranked = len(lines) > 1 and all(line.startswith(f"{rank},") for rank, line in enumerate(lines, 1))
+    in_a_row = len(lines) == 1 and ("." in lines[0] or not re.search(r"[\s;]", lines[0]))
+    rows = [_numbers(line, commas_separate=ranked or in_a_row) for line in lines]
+    if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:  # the ranks above the rates
         rows = [list(pair) for pair in zip(*rows, strict=True)]
     if len(rows) == 1:
         rates = rows[0]
@@ -44,8 +45,9 @@ def _numbers(line: str, commas_separate: bool) -> list[float]:
     separators = r"[\s;,]+" if commas_separate else r",?[\s;]+"
     numbers = []
     for word in filter(None, re.split(separators, line.rstrip(","))):
+        has_thousands = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", word)
         try:
-            numbers.append(float(word.replace(",", ".")))
+            numbers.append(float(word.replace(",", "" if has_thousands else ".")))
         except ValueError:
             numbers.append(np.nan)
         if not np.isfinite(numbers[-1]):

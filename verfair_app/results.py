@@ -102,11 +102,20 @@ class View:
 
     def ceiling_task(self) -> Task[vf.Ceiling]:
         k, eta, level = self.settings.k, self.settings.eta, self.settings.level
-        return Task(
-            (self.dataset.key, "ceiling", k, eta, level),
-            "the ceiling",
-            lambda progress: vf.ceiling(self.problem, k=k, eta=eta, level=level, progress=progress),
-        )
+        key, nbytes = (self.dataset.key, "ceiling", k, eta, level), 32_000 + 32 * self.problem.n_items
+
+        def work(progress: Progress) -> vf.Ceiling:
+            return vf.ceiling(
+                self.problem,
+                k=k,
+                eta=eta,
+                level=level,
+                progress=progress,
+                resume=RESULTS.get((key, "so far")),
+                on_update=lambda ceiling: RESULTS.put((key, "so far"), ceiling, nbytes),
+            )
+
+        return Task(key, "the best possible tradeoff", work, lambda ceiling: nbytes)
 
     def known(self, method: str) -> Known:
         """The method's finished points, which outlive the task that made them."""

@@ -57,8 +57,9 @@ def differences(view: View, scenarios: Sequence[Scenario]) -> pd.DataFrame:
     for name, other in [("Current settings", view), *((each.name, each.view_like(view)) for each in scenarios)]:
         row = {"Scenario": name, "Settings": other.settings.describe()}
         for column, value in _figures(other).items():
-            form = ".0%" if column in ("Shown", "Quotas met") else ".3f"
-            row[column] = format(value, form) + ("" if other is view else f" ({value - now[column]:+z{form}})")
+            digits, form = (2, ".0%") if column in ("Shown", "Quotas met") else (3, ".3f")
+            change = round(value, digits) - round(now[column], digits)
+            row[column] = format(value, form) + ("" if other is view else f" ({change:+z{form}})")
         if other.settings.cutoff != view.settings.cutoff:
             row["NDCG, top ranks"] = "list too short"
         rows.append(row)

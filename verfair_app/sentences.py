@@ -35,11 +35,11 @@ def headlines(view: View) -> list[Headline]:
     runs = view.verfair(), view.top_k()
 
     def score(label: str, ours: float, theirs: float, help: str) -> Headline:
-        return Headline(label, f"{ours:.3f}", f"{ours - theirs:+z.3f}", f"{theirs:.3f}", help)
+        return Headline(label, f"{ours:.3f}", f"{round(ours, 3) - round(theirs, 3):+z.3f}", f"{theirs:.3f}", help)
 
     def share(label: str, ours: float, theirs: float, help: str) -> Headline:
         value, other = (percent(part).replace("over ", ">").replace("under ", "<") for part in (ours, theirs))
-        return Headline(label, value, f"{100 * (ours - theirs):+z.0f} pts", other, help)
+        return Headline(label, value, f"{round(100 * ours) - round(100 * theirs):+d} pts", other, help)
 
     ours, theirs = (run.point for run in runs)
     top = score(top_ranks(settings.cutoff), ours.ndcg(settings.cutoff), theirs.ndcg(settings.cutoff), NDCG_HELP)
@@ -67,8 +67,8 @@ def tradeoff(view: View) -> str:
         )
     contrast = "as" if ours.point.coverage == top_k.point.coverage else f"against {percent(top_k.point.coverage)}"
     return (
-        f"{start} fairness goes from {top_k.point.fairness:.3f} to {ours.point.fairness:.3f} and {shown(ours)} shown, "
-        f"{contrast} under Top-k (ranking by relevance alone). {cost(ours.point, settings.cutoff)}"
+        f"{start} {shown(ours)} shown, {contrast} under Top-k (ranking by relevance alone), and fairness goes from "
+        f"{top_k.point.fairness:.3f} to {ours.point.fairness:.3f}. {cost(ours.point, settings.cutoff)}"
     )
 
 
@@ -126,10 +126,10 @@ def cautions(view: View) -> list[str]:
 def _cause_of_misses(view: View) -> str:
     settings, nouns = view.settings, view.dataset.nouns
     if not settings.strict:
-        cause = "VerFair as published sorts each list last, which can push reserved slots down"
+        cause = "VerFair's final sort pushes reserved slots down"
         if settings.eta == 0:
-            cause = "VerFair as published gives a slot to a favourite when no quota fits it"
-        return f"{cause}. Turn on “Enforce quotas” to prevent that."
+            cause = "VerFair gives a slot to a favourite when no quota fits it"
+        return f"{cause}. Try “Enforce quotas”."
     owners = len(view.verfair().report.quota)
     if view.problem.n_consumers * settings.k < 3 * owners:
         return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."

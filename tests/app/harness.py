@@ -2,9 +2,13 @@
 
 import time
 
+import numpy as np
 from streamlit.testing.v1 import AppTest
 
+import verfair_core as vf
+from verfair_app.dataset import Dataset
 from verfair_app.paths import SITE
+from verfair_app.store import UPLOADS
 
 
 def settle(app):
@@ -33,3 +37,19 @@ def open_page(name="tradeoff", *, wait=True, state=None, **query):
 def words(elements):
     """The elements' text without Markdown's escapes."""
     return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
+
+
+def made_up(consumers, items, relevance=None, titles=None):
+    rng = np.random.default_rng(0)
+    relevance = rng.random((consumers, items)) + 2 * rng.random(items) if relevance is None else relevance
+    problem = vf.Problem(relevance, [f"g{item % 3}" for item in range(items)])
+    rows, columns = (
+        np.array([f"{kind}{n}" for n in range(size)], object) for kind, size in zip("ui", relevance.shape, strict=True)
+    )
+    return Dataset("made-up.csv", problem, rows, columns, columns if titles is None else np.array(titles, object))
+
+
+def uploaded(dataset):
+    """Session state for a visitor who has uploaded the data set."""
+    UPLOADS.put(dataset.key, dataset, dataset.nbytes)
+    return {"upload_key": dataset.key, "upload_name": dataset.name, "data": "upload"}

@@ -21,11 +21,11 @@ def test_a_sweep_spans_the_range_and_its_points_are_real_runs():
     assert len(vf.sweep(PROBLEM, "top-k", k=4)) == 1
 
 
-def test_points_gather_where_the_curve_moves():
-    # Top-k meets these groups' quotas until alpha is high.
-    generator = np.random.default_rng(0)
-    problem = vf.Problem(generator.random((500, 20)) + 0.06 * (np.arange(20) < 10), np.arange(20) < 10)
-    assert sum(point.tradeoff > 0.7 for point in vf.sweep(problem, k=3, level="group")) >= 7
+@pytest.mark.parametrize("method", ["verfair", "fairco"])
+@pytest.mark.parametrize("scale", [0.001, 1, 1000])
+def test_points_spread_along_the_curve_at_any_scale(method, scale):
+    fairness = [point.fairness for point in vf.sweep(vf.Problem(PROBLEM.relevance * scale), method, k=4)]
+    assert np.diff(fairness).max() < np.ptp(fairness) / 3
 
 
 def test_an_interrupted_sweep_resumes():

@@ -47,7 +47,7 @@ class Scene:
 
 
 def tradeoff_figures(
-    scene: Scene, measures: Sequence[Measure], *, height: int = 370, legend: bool = True
+    scene: Scene, measures: Sequence[Measure], *, height: int = 345, legend: bool = True
 ) -> list[go.Figure]:
     """A figure per measure, on the same scales so that they can be read side by side. The first has the legend."""
     lowest = min(scene.span(measure.of)[0] for measure in measures)
@@ -69,7 +69,7 @@ def _figure(
     annotations = []
     if scene.ceiling and measure.is_bounded:
         traces.insert(0, _unreachable(scene.ceiling, x_range[0], y_range[1]))
-        corner = {"xref": "paper", "yref": "paper", "x": 0.95, "y": 0.97, "xanchor": "right", "yanchor": "top"}
+        corner = {"xref": "paper", "yref": "paper", "x": 0.93, "y": 0.97, "xanchor": "right", "yanchor": "top"}
         annotations.append({"text": "No method<br>can reach this", "align": "right", "showarrow": False, **corner})
     if scene.pins:
         traces.append(_pins(scene.pins, measure))

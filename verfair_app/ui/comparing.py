@@ -28,8 +28,8 @@ def methods_table(view: View, table: pd.DataFrame) -> None:
     rows.loc[~table.reached, rows.columns[3:]] = "–"
     st.table(rows, border="horizontal", hide_index=True)
     st.caption(
-        "Each method is at the lowest setting found that is as fair as VerFair; those without a setting may be far "
-        f"fairer. {sentences.NDCG_HELP} Quotas are VerFair's at this alpha."
+        f"{sentences.NDCG_HELP} Where a method's fairness jumps between two settings, its figures are interpolated. "
+        "Methods without a setting may be far fairer than asked. All are held to VerFair's quotas at this alpha."
     )
 
 

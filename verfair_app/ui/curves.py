@@ -12,7 +12,7 @@ from ..figures.tradeoff import WEIGHTED, Measure, Scene, ndcg_measure, tradeoff_
 from ..results import DEFAULT_BASELINES, VERFAIR_METHODS, View, method_label
 from . import link, scenarios, waiting, widgets
 
-_BASELINES = [name for name in vf.METHODS if name not in VERFAIR_METHODS]
+_BASELINES = [*DEFAULT_BASELINES, *(name for name, entry in vf.METHODS.items() if entry.slow)]
 _GRID_ETAS = (0.0, 1.0, 2.0)
 
 

@@ -17,8 +17,19 @@ T = TypeVar("T")
 
 
 def remember_opening() -> None:
-    if "opening_query" not in st.session_state:
-        st.session_state.opening_query = st.query_params.to_dict()
+    """On a visitor's first run, keep the address and take the sidebar's settings from it."""
+    state = st.session_state
+    if "opening_query" not in state:
+        opening = st.query_params.to_dict()
+        settings, state.link_notes = Settings.from_query(opening)
+        state.update(vars(settings), opening_query=opening)
+        if state.link_notes:
+            # A bound control reads the address itself, and would accept or choke on some bad values.
+            good = {name: value for name, value in opening.items() if not Settings.from_query({name: value})[1]}
+            st.query_params.from_dict(good)
+            st.rerun()
+    for message in state.pop("link_notes", []):
+        note(message)
 
 
 def take(name: str) -> str | None:
@@ -58,5 +69,6 @@ def write() -> None:
 
 
 def address(settings: Settings) -> str:
-    """The full link to what has been drawn so far, with every setting spelt out."""
-    return f"{st.context.url or ''}?{urlencode(settings.to_query() | this_run().query)}"
+    """The link to the first page as drawn so far, with every setting spelt out."""
+    query = {name: value for name, value in this_run().query.items() if name != "tab"}
+    return f"{(st.context.url or '').rstrip('/')}/?{urlencode(settings.to_query() | query)}"

@@ -20,7 +20,6 @@ _IN_LINK: dict[str, Any] = {"bind": "query-params", "persist_state": "session"}
 
 def draw() -> View | None:
     """None if the chosen data is an upload that is not there."""
-    _check_link()
     with st.sidebar:
         choice = _choose_data()
         settings = _choose_settings()
@@ -32,15 +31,6 @@ def draw() -> View | None:
     if notes or dataset.sampling:
         session.note(" ".join([dataset.sampling, *notes]))
     return View(dataset, settings)
-
-
-def _check_link() -> None:
-    written = {name: value for name in Settings().to_query() if (value := link.take(name)) is not None}
-    settings, notes = Settings.from_query(written)
-    for name in written:
-        st.session_state[name] = getattr(settings, name)
-    for message in notes:
-        session.note(message)
 
 
 def _choose_data() -> str:
@@ -120,9 +110,8 @@ def _choose_settings() -> Settings:
 
 
 def _open(choice: str) -> Dataset | None:
-    notes = session.this_run().notes
     if choice != UPLOAD:
-        with notes, st.spinner("Loading the data set and estimating relevance…"):
+        with st.sidebar, st.spinner("Estimating relevance…"):
             return session.sample(choice)
     dataset = UPLOADS.get(st.session_state.get("upload_key"))
     if dataset is None:
@@ -133,5 +122,5 @@ def _open(choice: str) -> Dataset | None:
             else f"This link was made on uploaded data ({name}), and links do not carry data. The file is needed."
         )
         remedy = "Upload it on the Data page to see this view, or pick a sample in the sidebar. The settings are kept."
-        notes.warning(text.markdown(f"{cause} {remedy}"), icon=":material/upload_file:")
+        session.this_run().notes.warning(text.markdown(f"{cause} {remedy}"), icon=":material/upload_file:")
     return dataset

@@ -1,0 +1,106 @@
+import re
+from urllib.parse import parse_qs, urlparse
+
+from playwright.sync_api import expect
+
+import verfair_core as vf
+from benchmarks import driving
+from verfair_app.ui.session import sample
+
+expect.set_options(timeout=60_000)
+
+
+def fairness(name="movielens", alpha=0.7, **options):
+    problem = sample(name).problem
+    return f"{vf.evaluate(problem, vf.rank(problem, tradeoff=alpha, **options), **options).fairness:.3f}"
+
+
+def headline(page):
+    return page.get_by_test_id("stMetricValue").first
+
+
+def query(page):
+    return {name: values[-1] for name, values in parse_qs(urlparse(page.url).query).items()}
+
+
+def go_to(page, name):
+    page.get_by_test_id("stTopNavLink").filter(has_text=name).first.click()
+    driving.settle(page)
+
+
+def test_the_first_screen_holds_the_result_and_follows_the_slider(visit):
+    page = visit()
+    expect(headline(page)).to_have_text(fairness())
+    for chart in page.get_by_test_id("stPlotlyChart").all():
+        box = chart.bounding_box()
+        assert box["y"] + box["height"] <= 900
+    driving.slider(page, "alpha").press("ArrowLeft")
+    expect(headline(page)).to_have_text(fairness(alpha=0.69))
+    assert query(page) == {"alpha": "0.69"}
+    assert page.get_by_text("Deploy").count() == 0
+
+
+def test_a_deep_link_as_a_cold_servers_first_visit(visit):
+    with driving.server() as cold:
+        page = visit("/consumers?data=insteval&alpha=0.4&consumer=77", url=cold.url)
+        expect(page.get_by_text("Student 77 keeps")).to_be_visible()
+        assert query(page) == {"data": "insteval", "alpha": "0.4", "consumer": "77"}
+        go_to(page, "Tradeoff")
+        expect(headline(page)).to_have_text(fairness("insteval", 0.4))
+
+
+def test_settings_hold_across_every_page_and_a_reload(visit):
+    settings = {"data": "synthetic-groups", "alpha": "0.35", "eta": "1.37", "level": "group"}
+    page = visit("/exposure?" + "&".join(f"{name}={value}" for name, value in settings.items()))
+    for name in ("Consumers", "Learn", "Data", "Tradeoff"):
+        go_to(page, name)
+    expected = fairness("synthetic-groups", 0.35, eta=1.37, level="group")
+    expect(headline(page)).to_have_text(expected)
+    assert query(page) == settings
+    page.reload()
+    expect(headline(page)).to_have_text(expected)
+
+
+def test_bad_values_in_the_link(visit):
+    page = visit("/?alpha=0.555&k=500&eta=x&seed=-4")
+    expect(page.get_by_text("The link has")).to_have_count(4)
+    expect(headline(page)).to_have_text(fairness())
+    assert query(page) == {}
+
+
+def test_clicking_the_curve_sets_alpha(visit):
+    page = visit("/?methods=none")
+    alpha = page.evaluate("document.querySelector('.js-plotly-plot').data[0].customdata[5][1]")
+    box = page.locator(".js-plotly-plot .trace").first.locator(".point").nth(5).bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    expect(headline(page)).to_have_text(fairness(alpha=alpha))
+    expect(page).to_have_url(re.compile(f"alpha={alpha}"))
+
+
+def test_from_the_histogram_to_a_consumers_lists(visit):
+    page = visit("/consumers", height=1400)
+    dataset = sample("movielens")
+    worst = dataset.consumers[vf.evaluate(dataset.problem, vf.rank(dataset.problem)).ndcg_per_consumer().argmin()]
+    lowest_bar = page.evaluate("document.querySelector('.js-plotly-plot').calcdata[0].findIndex(bar => bar.s > 0)")
+    box = page.locator(".js-plotly-plot .point").nth(lowest_bar).bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    expect(page.get_by_text(re.compile(r"viewers? from 0\."))).to_be_visible()
+    driving.settle(page)
+    page.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 50})
+    expect(page.get_by_text(f"Viewer {worst} keeps")).to_be_visible()
+
+
+def test_hurrying_through_sliders_pages_and_data_ends_on_the_right_figures(visit):
+    page = visit()
+    for key in ("eta", "alpha") * 3:
+        driving.slider(page, key).press("ArrowRight")
+        page.wait_for_timeout(230)
+    page.get_by_test_id("stTopNavLink").filter(has_text="Compare").first.click()
+    page.wait_for_timeout(400)
+    page.locator(".st-key-data").get_by_role("combobox").click()
+    page.get_by_role("option", name="InstEval").click()
+    page.wait_for_timeout(300)
+    go_to(page, "Tradeoff")
+    expected = fairness("insteval", 0.73, eta=1.15)
+    expect(headline(page)).to_have_text(expected)
+    assert f"{page.evaluate('document.querySelector(`.js-plotly-plot`).data.at(-1).x[0]'):.3f}" == expected

@@ -61,16 +61,14 @@ def print_equal() -> None:
 
 def print_ilp() -> None:
     problem = vf.Problem(load_sample("movielens").problem.relevance[:100, :50])
-    columns = ["method", "tradeoff", "fast", "exact", "fast NDCG@10 at the exact fairness", "seconds, fast / exact"]
-    _print_head("Fairness / NDCG@10 on the first 100 consumers and 50 items of movielens", columns)
-    for method in ("ilp-pers", "ilp-aver"):
-        vf.rank(problem, method)  # so that no timing includes loading SciPy
-        for tradeoff in (0, 0.02, 0.05, 1):
-            fast, exact = (vf.sweep(problem, method, [tradeoff], exact=exact)[0] for exact in (False, True))
-            matched = ndcg_at_fairness(problem, method, exact.fairness, 1, "item")
-            points = [_pair([run.fairness, run.ndcg()]) for run in (fast, exact)]
-            seconds = f"{fast.seconds:.2f} / {exact.seconds:.2f}"
-            _print_row([*_labels([method]), tradeoff, *points, _pair(matched and matched[1:]), seconds])
+    columns = ["tradeoff", "fast", "exact", "fast NDCG@10 at the exact fairness", "seconds, fast / exact"]
+    _print_head("ILP-Pers: fairness / NDCG@10 on the first 100 consumers and 50 items of movielens", columns)
+    vf.rank(problem, "ilp-pers")  # so that no timing includes loading SciPy
+    for tradeoff in (0, 0.02, 0.05, 1):
+        fast, exact = (vf.sweep(problem, "ilp-pers", [tradeoff], exact=exact)[0] for exact in (False, True))
+        matched = ndcg_at_fairness(problem, "ilp-pers", exact.fairness, 1, "item")
+        points = [_pair([run.fairness, run.ndcg()]) for run in (fast, exact)]
+        _print_row([tradeoff, *points, _pair(matched and matched[1:]), f"{fast.seconds:.2f} / {exact.seconds:.2f}"])
 
 
 def _labels(methods: Iterable[str]) -> list[str]:

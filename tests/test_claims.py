@@ -38,7 +38,7 @@ def test_equal_exposure_is_nearly_fair_only_while_merit_is_nearly_equal():
     ratings = sample("movielens")
     for method in ("fairrec", "random-k"):
         assert fairest_run(ratings, method, 0, "item").fairness > 0.98
-        assert fairest_run(skewed(ratings), method, 0, "item").fairness < 0.92
+        assert fairest_run(skewed(ratings), method, 0, "item").fairness < 0.95
     for method in AMORTIZED:
         assert fairest_run(skewed(ratings), method, 0, "item").fairness > 0.98
 

@@ -52,15 +52,16 @@ class Market:
         # What random lists lose. Weights are counted in this unit, so that one range suits any data.
         self.stake = max(1e-6, 1 - float(np.mean(self.relevance.mean(axis=1) / self.ideal + self.indifferent)))
 
-    def best_lists(self, prices: Floats, consumers: Ints) -> Ints:
-        costs = self.relevance.take(consumers, axis=0)
-        costs /= self.ideal[consumers, None]
-        return cheapest(np.subtract(prices[self.owner_of], costs, out=costs), len(self.attention))
+    def costs(self, prices: Floats, consumers: Ints) -> Floats:
+        """Each item's price less its relevance, which is scaled so that the consumer's ideal list is worth 1."""
+        worth = self.relevance.take(consumers, axis=0)
+        worth /= self.ideal[consumers, None]
+        return np.subtract(prices[self.owner_of], worth, out=worth)
 
     def exposure(self, lists: Ints) -> Floats:
         """Per owner, counting a whole list as 1."""
-        attention = self.attention.repeat(len(lists))
-        return np.bincount(self.owner_of[lists.T].ravel(), attention, len(self.fair_shares))
+        owners, attention = self.owner_of[lists.T].ravel(), self.attention.repeat(len(lists))
+        return np.bincount(owners, attention, len(self.fair_shares)).astype(np.float64, copy=False)
 
     def total_ndcg(self, lists: Ints, consumers: Ints) -> float:
         gains = self.relevance[consumers[:, None], lists] / self.ideal[consumers, None]
@@ -73,7 +74,7 @@ class Market:
         for start in range(0, len(consumers), block):
             progress(start / len(consumers))
             rows = slice(start, start + block)
-            lists[rows] = self.best_lists(prices, consumers[rows])
+            lists[rows] = cheapest(self.costs(prices, consumers[rows]), len(self.attention))
             exposure += self.exposure(lists[rows])
             ndcg += self.total_ndcg(lists[rows], consumers[rows])
         return Choice(lists, exposure / len(consumers), ndcg / len(consumers))
@@ -89,7 +90,7 @@ class Forecast:
 
     weight: float  # in units of the market's stake
     shares: Floats
-    pace: Floats  # from 0 to 1
+    pace: Floats  # the part of the full stride that each owner takes
     error: Floats
     mean_square_error: Floats
 
@@ -104,9 +105,10 @@ class Forecast:
     def revised(self, market: Market, chosen: Floats, next_weight: float, stride: float) -> "Forecast":
         """The next forecast, given the shares `chosen` at this one's prices. `stride` limits how far prices move."""
         error = chosen - self.shares
-        mean_square = 0.8 * self.mean_square_error + 0.2 * error**2
+        mean_square = 0.98 * self.mean_square_error + 0.02 * error**2
         persistence = np.clip(error * self.error / (mean_square + 1e-300), -1, 1)
-        pace = np.clip(self.pace * np.exp(0.3 * persistence - 0.09), 0.003, 1)
+        pace = np.clip(self.pace * np.exp(0.3 * (persistence - 0.1)), 0.003, 1)
+        # The higher the weight, the more a change of share moves the price, and so the shorter the step.
         shares = self.shares + 0.7 * error * stride * pace / (stride * pace + self.weight)
         # At a high weight prices have all but settled, so raising it draws shares towards the fair ones.
         shares += (market.fair_shares - shares) * (next_weight - self.weight) / (next_weight + 1)

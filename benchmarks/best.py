@@ -1,0 +1,105 @@
+"""The speed of the ceiling and of Priced. `python -m benchmarks.best [SAMPLE ...]` prints how close methods come."""
+
+import argparse
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import verfair_core as vf
+from verfair_app.samples import SAMPLES, load_sample
+
+from .rows import Row
+
+SECONDS_ALLOWED = {"movielens": 5, "synthetic-large": 60}
+PRICED_TRADEOFFS = [0, 0.01, 0.03, *(step / 20 for step in range(1, 20)), 0.98, 1]
+
+Curves = dict[str, list[vf.Point]]
+
+
+def measure() -> list[Row]:
+    rows = []
+    for key, allowed in SECONDS_ALLOWED.items():
+        problem = load_sample(key).problem
+        problem.prepare()
+        size = f"{problem.n_consumers:,} x {problem.n_items:,}"
+        jobs: dict[str, Callable[..., object]] = {
+            "The ceiling": partial(vf.ceiling, problem),
+            "The Priced curve (11 points)": partial(vf.sweep, problem, "priced"),
+        }
+        for name, job in jobs.items():
+            steps = _seconds_between_reports(job)
+            rows.append(Row(f"{name}, {size}", f"{sum(steps):.1f} s", f"at most {allowed} s", sum(steps) <= allowed))
+            rows.append(Row(f"{name}, {size}: longest step without progress", f"{1000 * max(steps):.0f} ms"))
+    return rows
+
+
+def _seconds_between_reports(job: Callable[..., object]) -> list[float]:
+    times = [time.perf_counter()]
+    job(progress=lambda done: times.append(time.perf_counter()))
+    return list(np.diff([*times, time.perf_counter()]))
+
+
+def distances(ceiling: vf.Ceiling, curve: list[vf.Point]) -> list[float]:
+    """How far each point's attention-weighted NDCG lies below the ceiling at its own fairness."""
+    return [ceiling.at(point.fairness) - point.weighted_ndcg for point in curve]
+
+
+def largest_lead_over_priced(ceiling: vf.Ceiling, curves: Curves) -> float:
+    """The most NDCG by which any other method's point beats Priced at the same fairness, or 0.
+
+    Between Priced's points its distance from the ceiling is interpolated, since that hardly bends and its curve does.
+    """
+    priced = sorted(curves["priced"], key=lambda point: point.fairness)
+    others = [point for method, curve in curves.items() if method != "priced" for point in curve]
+    fairness = [point.fairness for point in others]
+    priced_distances = np.interp(fairness, [point.fairness for point in priced], distances(ceiling, priced))
+    return float(np.max(priced_distances - distances(ceiling, others), initial=0))
+
+
+def _distance_column(problem: vf.Problem, level: str) -> dict[str, str]:
+    ceiling = vf.ceiling(problem, level=level)
+    curves = {
+        method: vf.sweep(problem, method, PRICED_TRADEOFFS if method == "priced" else None, level=level)
+        for method in vf.METHODS
+    }
+    column = {vf.METHODS[method].label: f"{max(distances(ceiling, curve)):.4f}" for method, curve in curves.items()}
+    return column | {
+        "Largest lead of any method over Priced": f"{largest_lead_over_priced(ceiling, curves):.4f}",
+        "Fairness of Priced at tradeoff 1": f"{curves['priced'][-1].fairness:.5f}",
+        "Fairness of PR-k": f"{curves['pr-k'][0].fairness:.5f}",
+    }
+
+
+def _top_ranks_column(problem: vf.Problem) -> dict[str, str]:
+    verfair = vf.Point.of(vf.evaluate(problem, vf.rank(problem, "verfair", tradeoff=0.7)), 0.7)
+    points = verfair, vf.match_fairness(problem, "priced", verfair.fairness)
+    column = {"Fairness": " / ".join(f"{point.fairness:.3f}" for point in points)}
+    return column | {f"NDCG@{top}": " / ".join(f"{point.ndcg(top):.3f}" for point in points) for top in (1, 3, 10)}
+
+
+def _print_table(corner: str, columns: dict[str, dict[str, str]]) -> None:
+    print(f"\n| {corner} | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
+    for name in next(iter(columns.values())):
+        print(f"| {name} | {' | '.join(column[name] for column in columns.values())} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.best", description="At k = 10 and eta = 1.")
+    parser.add_argument("samples", nargs="*", metavar="SAMPLE", help=f"some of {', '.join(SAMPLES)} (default: all)")
+    keys = parser.parse_args().samples or list(SAMPLES)
+    if unknown := set(keys) - set(SAMPLES):
+        parser.error(f"no such sample: {', '.join(unknown)}")
+    problems = {key: load_sample(key).problem for key in keys}
+    columns = {
+        f"{key}, {level}s": _distance_column(problem, level)
+        for key, problem in problems.items()
+        for level in (["item"] if problem.group_labels is None else ["item", "group"])
+    }
+    _print_table("Largest distance from the ceiling", columns)
+    _print_table("VerFair at alpha 0.7 / Priced", {key: _top_ranks_column(each) for key, each in problems.items()})
+
+
+if __name__ == "__main__":
+    main()

@@ -83,3 +83,10 @@ def settle(page: Page, seconds: float = 120) -> None:
 
 def slider(page: Page, key: str) -> Locator:
     return page.locator(f".st-key-{key}").get_by_role("slider")
+
+
+def upload(page: Page, file: Path) -> None:
+    """On the Data page, make the file the visitor's data set."""
+    page.locator("input[type=file]").first.set_input_files(file, timeout=120_000)
+    page.get_by_role("button", name="Use this data").click(timeout=120_000)
+    page.get_by_text("Every page now uses this data").wait_for(timeout=300_000)

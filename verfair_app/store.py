@@ -1,6 +1,7 @@
 """The server's memory for data sets and results, bounded by bytes."""
 
 import threading
+import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -8,6 +9,10 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 MB = 2**20
 _ENTRY_BYTES = 1024
+
+
+class _Lease:
+    pass
 
 
 class Store:
@@ -40,6 +45,12 @@ class Store:
         with self._lock:
             self.nbytes -= self._entries.pop(key, (None, 0))[1]
 
+    def lease(self, key: Hashable) -> object:
+        """A token. When it is collected, as with the session of a visitor who has left, the value is dropped."""
+        token = _Lease()
+        weakref.finalize(token, self.drop, key)
+        return token
+
     def fetch(self, key: Hashable, build: Callable[[], T], size: Callable[[T], int]) -> T:
         """The stored value, built first if need be. Callers who ask at the same time share one build."""
         with self._lock:
@@ -57,5 +68,5 @@ class Store:
 
 
 SAMPLES = Store(320 * MB)
-UPLOADS = Store(800 * MB)  # room for one data set at the dashboard's limit of 50 million cells
-RESULTS = Store(200 * MB)
+UPLOADS = Store(700 * MB)  # room for one data set at the dashboard's limit of 50 million cells
+RESULTS = Store(150 * MB)

@@ -1,8 +1,11 @@
 """Real Chromium on a real server. A missing browser is a failure."""
 
 import pytest
+from playwright.sync_api import expect
 
 from benchmarks import driving
+
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,6 @@ import verfair_core as vf
 from benchmarks import driving
 from verfair_app.ui.session import sample
 
-expect.set_options(timeout=60_000)
-
 
 def fairness(name="movielens", alpha=0.7, **options):
     problem = sample(name).problem

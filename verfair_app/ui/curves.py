@@ -8,6 +8,7 @@ import streamlit as st
 import verfair_core as vf
 
 from .. import sentences, text
+from ..background import Task
 from ..figures.tradeoff import WEIGHTED, Measure, Scene, ndcg_measure, tradeoff_figures
 from ..results import DEFAULT_BASELINES, VERFAIR_METHODS, View, method_label
 from . import link, scenarios, waiting, widgets
@@ -43,7 +44,7 @@ def tradeoff_chart(view: View, baselines: list[str]) -> None:
     weighted = st.session_state.measure == "weighted" and settings.eta != 1
     measures = _measures(view, weighted)
     ceiling = view.ceiling_task()
-    tasks = [*map(view.curve_task, methods), *[ceiling] * measures[-1].is_bounded]
+    tasks: list[Task] = [*map(view.curve_task, methods), *[ceiling] * measures[-1].is_bounded]
     pending = waiting.start(tasks, patience=0.25)
     scene = replace(_scene(view, methods), ceiling=ceiling.result)
     _draw(scene, measures, "curve")

@@ -68,8 +68,10 @@ def note(message: str) -> None:
 
 def use_upload(dataset: Dataset) -> None:
     """Make this the visitor's data set from the next rerun on, in place of any earlier upload."""
+    st.session_state.pop("upload_lease", None)
     UPLOADS.drop(st.session_state.get("upload_key"))
     UPLOADS.put(dataset.key, dataset, dataset.nbytes)
+    st.session_state.upload_lease = UPLOADS.lease(dataset.key)
     st.session_state.update(upload_key=dataset.key, upload_name=dataset.name, next_data=UPLOAD)
 
 

@@ -48,7 +48,7 @@ def _downloads(view: View, methods: list[str]) -> None:
     )
     tables: dict[str, Callable[[View], pd.DataFrame]] = {
         "Lists": lambda again: exports.lists_table(again.dataset, again.verfair().lists),
-        "Exposure": lambda again: providers.exposure_table(again, again.top_k()).rename(
+        "Exposure table": lambda again: providers.exposure_table(again, again.top_k()).rename(
             columns={"baseline_exposure": "top_k_exposure"}
         ),
         "Curves": lambda again: exports.curve_table({name: again.curve_task(name).run_now() for name in methods}),
@@ -60,7 +60,7 @@ def _downloads(view: View, methods: list[str]) -> None:
             st.download_button(
                 name,
                 _on_request(view, _as_file(build, form)),
-                f"verfair-{name.lower()}.{_FORMATS[form]}",
+                f"verfair-{name.split()[0].lower()}.{_FORMATS[form]}",
                 on_click="ignore",
                 icon=":material/download:",
             )

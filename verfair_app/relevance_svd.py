@@ -114,7 +114,7 @@ def trust_note(error: HeldOutError | None) -> str:
     verdict = (
         f"The SVD is {gain:.0%} better, so it has learnt something of personal taste."
         if gain >= 0.01
-        else "The SVD is no real improvement, so put little trust in how lists differ between consumers."
+        else "The SVD does no better, so take the differences between consumers' lists with caution."
     )
     return (
         f"On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is {error.svd:.3g}, against "

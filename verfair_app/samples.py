@@ -45,7 +45,7 @@ def _from_ratings(name: str, progress: Progress) -> Dataset:
     settings = SvdSettings()
     problem = vf.Problem(predict_ratings(ratings, settings, part_of(progress, 0, 2)), groups, copy=False)
     treatment = (
-        f"Relevance is the rating that an SVD model predicts for each pair, rated or not ({settings.factors} factors, "
+        f"The rating that an SVD model predicts for each pair, rated or not ({settings.factors} factors, "
         f"{settings.epochs} epochs). Predictions near the ends of the scale are eased into it, so there are no ties."
     )
     rated = ratings.sparse(np.ones(len(ratings), bool))

@@ -113,7 +113,9 @@ def _as_text(value: object) -> str:
 def _column_block(columns: Sequence[pa.Array], first_line: int) -> Block:
     def as_text(column: pa.Array) -> pa.Array:
         try:
-            return column.cast(pa.string()).fill_null("")
+            text = column.cast(pa.string()).fill_null("")
+            text.validate(full=True)
+            return text
         except pa.ArrowException:
             return pa.array([_as_text(value) for value in column.to_pylist()], pa.string())
 

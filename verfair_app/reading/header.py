@@ -140,7 +140,8 @@ def _without_footer(grid: Grid, findings: Findings) -> Grid:
     footer: list[tuple[int, Row]] = []
     for line, row in reversed(list(last.rows())):
         is_remark = len(row) == 1 or re.search(r"(?i)^(#|total|end of|generated|exported|source)|\brows?\b", row[0])
-        if any(row[1:]) or not is_remark or NUMBER.fullmatch(row[0]):
+        is_total = vocabulary.squashed(row[0]) in vocabulary.TOTALS and not _cell(row, 1)
+        if not is_total and (any(row[1:]) or not is_remark or NUMBER.fullmatch(row[0])):
             break
         footer.insert(0, (line, row))
     if not footer:
@@ -165,6 +166,19 @@ def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
     def recurs(column: Column) -> bool:
         return bool(names[column.position]) and bool(pc.any(pc.equal(column.coded[0], names[column.position])).as_py())
 
+    corner = next((column.position for column in columns if column.sample), 0)
+    edge = [name for name in names[corner + 1 :] if name]
+    inside = [cell for row in rows for cell in row[corner + 1 :] if cell]
+    if len(names) > 2 and names == [str(position) for position in range(len(names))]:
+        # Either pandas' names for unnamed columns, or consumer 0 giving item 1 a 2.
+        is_written_alike = any(cell.isdigit() for cell in columns[2].sample)
+        if not recurs(columns[0]) or rows[0][:2] in (["0", "0"], ["0", "1"]) or not is_written_alike:
+            return True
+    if not _cell(names, corner) and columns[corner].is_unique:
+        # The empty corner of a labelled matrix, unless it is a gap in a bare one.
+        are_values = columns[corner].has_fractions and all(map(NUMBER.fullmatch, [*edge, *columns[corner].sample]))
+        if len(set(edge)) == len(edge) and (not are_values or reads_as_labels(edge, inside)):
+            return True
     above_numbers = [
         column
         for column, name in zip(columns, names, strict=False)
@@ -174,16 +188,11 @@ def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
         # One word among numbers is more likely a bad value than a name.
         numbers = sum(NUMBER.fullmatch(name) is not None for name in names)
         is_known = any(vocabulary.find_id(names, nouns) is not None for nouns in (vocabulary.CONSUMER, vocabulary.ITEM))
-        if is_known or first in rows:
+        if is_known or first in rows or reads_as_labels(edge, inside):
             return True
         return numbers <= len(above_numbers) and not any(recurs(column) for column in columns[:2])
-    corner = next((column.position for column in columns if column.sample), 0)
-    edge, inside = (
-        [name for name in names[corner + 1 :] if name],
-        [cell for row in rows for cell in row[corner + 1 :] if cell],
-    )
-    if not _cell(names, corner):  # the empty corner of a labelled matrix, or a missing value in a bare one
-        return columns[corner].is_unique and not columns[corner].has_fractions and len(set(edge)) == len(edge)
+    if not _cell(names, corner):
+        return False
     if vocabulary.find_id(names[corner : corner + 1], (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None:
         return not recurs(columns[corner])
     if all(column.is_numeric for column in columns[corner + 1 :]):

@@ -47,8 +47,46 @@ def guess_layout(table: Table, corrections: Corrections) -> str:
     return "transposed" if by_item else "matrix"
 
 
+def named_labels(table: Table) -> Column | None:
+    """The column that the header marks as a matrix's row labels, wherever it stands."""
+    columns = table.columns[:200]
+    if (position := vocabulary.find_id(names_of(columns), vocabulary.CONSUMER)) is not None:
+        return columns[position] if columns[position].is_unique else None
+    return next((column for column in columns if is_index(column, table) and column.is_text), None)
+
+
+def _is_untidy_matrix(table: Table) -> bool:
+    """Labels out of place, or remarks beside the values."""
+    names = names_of(table.columns[:200])
+    if vocabulary.find_id(names, vocabulary.ITEM) is not None or vocabulary.find(names, vocabulary.VALUE) is not None:
+        return False
+    label = named_labels(table)
+    others = [column for column in table.columns[:_WIDEST_UNNAMED_LIST] if column is not label]
+    return label is not None and sum(column.is_numeric for column in others) > 2 * sum(
+        column.is_text for column in others
+    )
+
+
+def _is_numbered_list(table: Table) -> bool:
+    """Row numbers and then ids and values, all unnamed or named 0, 1, 2 as pandas does."""
+    first, *rest = table.columns
+    if len(rest) not in (3, 4) or any(column.name not in ("", str(at)) for at, column in enumerate(rest)):
+        return False
+    if not (first.is_numeric and first.is_unique) or any(column.has_fractions for column in table.columns[:3]):
+        return False
+    return (
+        rest[0].distinct < 0.7 * len(table.grid)
+        and all(each.is_numeric for each in rest)
+        and bool(_numbers_are_pairs(rest))
+    )
+
+
 def _is_long(table: Table) -> bool:
     columns = table.columns
+    if _is_untidy_matrix(table):
+        return False
+    if _is_numbered_list(table):
+        return True
     if len(columns) > 2 and is_index(columns[0], table):
         # Beside an index, ids give themselves away by name or by being text. Numbers there are a matrix's values.
         columns = columns[1:]
@@ -66,6 +104,8 @@ def _is_long(table: Table) -> bool:
             or len(columns) == 2
             or not (first.is_unique and all(column.is_numeric for column in rest))
         )
+    if first.has_fractions and len(rest) > 2 and all(column.has_fractions for column in rest[:2]):
+        return False
     if not all(column.is_numeric for column in rest):
         return len(columns) <= _WIDEST_UNNAMED_LIST or sum(not column.is_numeric for column in rest) > 1
     if len(columns) > _WIDEST_UNNAMED_LIST:
@@ -79,11 +119,17 @@ def _is_long(table: Table) -> bool:
         return False
     if not first.is_numeric:
         return len(columns) < 5 or first.distinct < 0.7 * len(table.grid)
-    return _numbers_are_pairs(columns)
+    if (verdict := _numbers_are_pairs(columns)) is not None:
+        return verdict
+    raise InputError(
+        f"These {len(columns)} columns of whole numbers could be consumer ids, item ids and values, or a matrix of "
+        f"{len(columns)} items. Choose the layout (--layout long or --layout matrix), or add a header such as "
+        "user,item,rating."
+    )
 
 
-def _numbers_are_pairs(columns: Sequence[Column]) -> bool:
-    """For a table of numbers whose first two columns are whole: are those ids, or the first items of a matrix?"""
+def _numbers_are_pairs(columns: Sequence[Column]) -> bool | None:
+    """Whether two leading columns of whole numbers are ids, not a matrix's first items. None if it is unclear."""
     first, second, rows = columns[0], columns[1], len(columns[0].grid)
     if any(column.is_time for column in columns[2:]):
         return True
@@ -106,11 +152,7 @@ def _numbers_are_pairs(columns: Sequence[Column]) -> bool:
         and (pairs >= 0.6 * first.distinct * second.distinct or (np.diff(first.coded[1]) >= 0).all())
     ):
         return True
-    raise InputError(
-        f"These {len(columns)} columns of whole numbers could be consumer ids, item ids and values, or a matrix of "
-        f"{len(columns)} items. Choose the layout (--layout long or --layout matrix), or add a header such as "
-        "user,item,rating."
-    )
+    return None
 
 
 def find_roles(table: Table, corrections: Corrections, findings: Findings) -> Roles:
@@ -172,7 +214,7 @@ def find_roles(table: Table, corrections: Corrections, findings: Findings) -> Ro
 
 def _is_a_remark(column: Column) -> bool:
     """'Note' and 'label' name values in some files and text in others."""
-    return vocabulary.squashed(column.name) in ("note", "label") and not any(map(NUMBER.fullmatch, column.sample))
+    return vocabulary.squashed(column.name) in ("note", "label") and column.is_text
 
 
 def _id_columns(table: Table, free: list[Column], roles: Sequence[str], has_value: bool) -> list[Column]:
@@ -198,7 +240,7 @@ def _id_columns(table: Table, free: list[Column], roles: Sequence[str], has_valu
     wanted = " and which the ".join(role.removesuffix("_column") + "s" for role in roles)
     raise InputError(
         f"It is not clear which column holds the {wanted}. Choose from {listed(labels(table.columns), 12)} "
-        f"({', '.join(map(flag, roles))}), or name the columns user, item and rating."
+        f"({', '.join(map(flag, roles))}), or give the file columns named user, item and rating."
     )
 
 

@@ -13,13 +13,13 @@ from verfair_core.problem import Floats
 from ..errors import InputError
 from . import limits, vocabulary
 from .corrections import NONE, Corrections
-from .findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, quoted
+from .findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
 from .header import reads_as_labels
 from .kinds import guess_kind
-from .layout import is_index
+from .layout import is_index, named_labels
 from .numbers import BAD, LARGEST, Clues, find_decimal, to_numbers
 from .observed import Observed, pairs_of
-from .table import Column, RowCheck, Table, flags, natural_order
+from .table import Column, RowCheck, Table, flags, labels, natural_order
 
 
 def read_matrix(
@@ -30,7 +30,14 @@ def read_matrix(
     columns = [column for column in table.columns if column is not label]
     if label and label is not table.columns[0] and is_index(columns[0], table):
         columns = columns[1:]
-    if len(columns) > 1 and vocabulary.squashed(columns[-1].name) in vocabulary.TOTALS:
+    last_label = label.cells[len(grid) - 1].as_py() if label else ""
+    # pandas calls both its margins "All", which alone could be a name.
+    totals = (*vocabulary.TOTALS, *(["all"] if columns and last_label == columns[-1].name else []))
+    remarks = [column for column in dict.fromkeys([*columns[:5], *columns[-5:]]) if column.is_text]
+    if remarks and 2 * len(remarks) < len(columns):
+        findings.notes.append(f"Left out the text in {listed(labels(remarks))}.")
+        columns = [column for column in columns if column not in remarks]
+    if len(columns) > 1 and vocabulary.squashed(columns[-1].name) in totals:
         findings.notes.append(f"Left out the last column, {quoted(columns.pop().name)}, as a summary of the others.")
     if not columns:
         raise InputError("The matrix has labels but no values. Check the layout (--layout).")
@@ -46,8 +53,8 @@ def read_matrix(
         )
     if label:
         _check_labels(label, check)
-        if len(grid) > 1 and vocabulary.squashed(last := label.cells[len(grid) - 1].as_py()) in vocabulary.TOTALS:
-            findings.notes.append(f"Left out the last row, {quoted(last)}, as a summary of the others.")
+        if len(grid) > 1 and vocabulary.squashed(last_label) in totals:
+            findings.notes.append(f"Left out the last row, {quoted(last_label)}, as a summary of the others.")
             check.good[-1] = False
     column_ids = _column_ids(columns) if table.has_header else None
 
@@ -126,14 +133,16 @@ def _label_column(table: Table, corrections: Corrections) -> Column | None:
         return second if is_second else first
     if not first.is_numeric or (table.has_header and not first.name):
         return first
-    if first.has_fractions:
-        return None
+    if named := named_labels(table):
+        return named
     is_named = (
         vocabulary.squashed(first.name) in ("id", "name", "rowlabels")
         or vocabulary.find_id([first.name], nouns) is not None
     )
     if is_named and (first.is_unique or vocabulary.find_id([first.name], vocabulary.ITEM) is None):
         return first
+    if first.has_fractions:
+        return None
     beside = [cell for _, row in islice(table.grid.rows(), 200) for cell in row[second.position : 50] if cell]
     return first if first.is_unique and reads_as_labels(first.cells[:1000].to_pylist(), beside) else None
 

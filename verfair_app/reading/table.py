@@ -164,6 +164,10 @@ class Column:
         return not self.sample or self._mostly(NUMBER)
 
     @property
+    def is_text(self) -> bool:
+        return bool(self.sample) and not any(map(NUMBER.fullmatch, self.sample))
+
+    @property
     def is_time(self) -> bool:
         return self._mostly(_MOMENT)
 

@@ -131,12 +131,7 @@ def _summary(found: Preview, current: Dataset | None) -> None:
     st.markdown(f"**Relevance.** {text.markdown(found.treatment)}")
     _notes(found.notes)
     if not upload_state.is_building():
-        st.button(
-            "Use this data",
-            type="primary",
-            on_click=upload_state.start_building,
-            help="Until you press this, the other pages keep the data they have.",
-        )
+        st.button("Use this data", type="primary", on_click=upload_state.start_building)
         return
     task = upload_state.dataset_task()
     if dataset := waiting.request(task, patience=1.0):
@@ -165,8 +160,6 @@ def _first_rows(found: Preview) -> None:
     cells = found.findings.preview
     if cells:
         st.caption(
-            f"The first of {text.count(found.findings.rows, 'row')}, as read"
-            if found.findings.rows
-            else "The start of the file"
+            f"The first rows of {found.findings.rows:,}, as read" if found.findings.rows else "The start of the file"
         )
         st.dataframe(cells, hide_index=True, height="content", row_height=28, alt="The first rows of the file")

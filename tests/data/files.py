@@ -1,0 +1,74 @@
+"""Reading bytes as an upload would be read, and writing tables in many forms."""
+
+import io
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+
+from verfair_app.loading import build_dataset
+from verfair_app.reading import limits
+from verfair_app.reading.archives import File
+from verfair_app.reading.corrections import Corrections
+from verfair_app.reading.observed import pairs_of
+from verfair_app.reading.reader import read
+
+CASES = Path(__file__).parent / "cases"
+
+
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def reading(content, items=None, bounds=limits.DASHBOARD, **corrections):
+    items_file = None if items is None else File("items", as_bytes(items))
+    return read(File("upload", as_bytes(content)), items_file, Corrections(**corrections), bounds)
+
+
+def dataset(content, items=None, **corrections):
+    return build_dataset(reading(content, items, **corrections))
+
+
+def values(content, **corrections):
+    """What was read, by (consumer, item)."""
+    observed = reading(content, **corrections).observed
+    pairs = pairs_of(observed.values) if isinstance(observed.values, np.ndarray) else observed.values
+    consumers, items = observed.consumers.to_pylist(), observed.items.to_pylist()
+    cells = zip(pairs.rows, pairs.columns, pairs.values.tolist(), strict=True)
+    return {(consumers[row], items[column]): value for row, column, value in cells}
+
+
+def said(result):
+    return " ".join([getattr(result, "treatment", ""), *result.notes])
+
+
+def lines(rows, separator=","):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def workbook(sheets):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(list(row))
+        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
+            cell.data_type = "s"
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def npy(array, **options):
+    buffer = io.BytesIO()
+    np.save(buffer, array, **options)
+    return buffer.getvalue()

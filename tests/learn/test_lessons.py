@@ -27,7 +27,7 @@ def test_the_opening_example_shows_every_stage_and_says_why():
     story = told(OPENING)
     assert {frame.stage for frame in full_story(OPENING)} == set(Stage)
     assert OPENING.report.quota == pytest.approx([2, 1, 1, 1, 1])
-    assert "it takes 6 slots to cover quotas of 6. The count ends at the anchor: consumer 3, rank 2." in story[1]
+    assert re.search(r"6 slots can cover quotas of 6\..* anchor.*: consumer 3, rank 2\.$", story[1])
     assert story[2] == "Consumer 3 gets A, their favourite. That uses 1 of A’s quota."
     assert story[4].startswith("Consumer 1 would like A, but A’s quota is used up. They get D")
     assert story[-1].startswith("Every quota is met. Top-k would never have shown E.")

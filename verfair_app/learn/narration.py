@@ -21,7 +21,7 @@ def heading(example: Example, frame: Frame) -> str:
         return f"{frame.stage} · slot {frame.done} of {example.report.gains.size}"
     if frame.stage == Stage.RESORT:
         return f"{frame.stage} · list {frame.steps[0].consumer + 1} of {example.problem.n_consumers}"
-    return str(frame.stage) if frame.stage == Stage.RESULT else f"Before filling · {frame.stage.lower()}"
+    return str(frame.stage) if frame.stage == Stage.RESULT else "Before filling"
 
 
 def explain(example: Example, frame: Frame) -> str:
@@ -77,9 +77,8 @@ def _anchor(example: Example) -> str:
         return f"The quotas need every slot, so filling starts at the very first and goes {order} at a time."
     rank, consumer, _ = allocation.stretches[0]
     return (
-        f"Counting back from the last slot, it takes {slots} to cover quotas of {reserved}. "
-        f"The count ends at the anchor: consumer {consumer + 1}, rank {rank + 1}. "
-        "Filling starts there and goes a rank at a time."
+        f"Counting back from the end, {slots} can cover quotas of {reserved}. "
+        f"The count ends at the anchor, where filling starts: consumer {consumer + 1}, rank {rank + 1}."
     )
 
 

@@ -18,7 +18,8 @@ from .narration import amount, demotions
 STYLESHEET = Path(__file__).with_name("pictures.css")
 
 _STATUS = {vf.MET: ("met", "✓ met"), vf.WITHIN_ONE_SLOT: ("close", "≈ nearly"), vf.MISSED: ("missed", "✗ missed")}
-_ROOMY = 5  # more rows or ranks than this are drawn smaller
+_ROOMY_ROWS, _ROOMY_RANKS = 5, 3  # beyond these a board is drawn smaller
+_NAMED_RANKS = 5  # beyond this the headings are shortened
 
 
 def title(question: str) -> str:
@@ -54,7 +55,7 @@ def legend(*, order: bool = True) -> str:
 
 def board(example: Example, *tables: str) -> str:
     """Tables side by side, wrapping on a narrow screen."""
-    dense = max(example.problem.n_consumers, example.k, len(example.owner_names)) > _ROOMY
+    dense = max(example.problem.n_consumers, len(example.owner_names)) > _ROOMY_ROWS or example.k > _ROOMY_RANKS
     return f'<div class="learn learn-board{" dense" * dense}">{"".join(tables)}</div>'
 
 
@@ -90,8 +91,10 @@ def lists(example: Example, frame: Frame, title: str = "The lists", *, ndcg: boo
     if ndcg:
         values = (f"{value:.3f}" if frame.stage == Stage.RESULT else "…" for value in example.report.ndcg_by_cutoff)
         rows.append(_row("NDCG", (f"<td>{value}</td>" for value in values), "summary"))
-    ranks = [f"Rank {rank}" if example.k <= _ROOMY or rank == 1 else str(rank) for rank in range(1, example.k + 1)]
-    return _table("lists", title, ["Consumer" if example.k <= _ROOMY else "", *ranks], rows)
+    ranks = [
+        f"Rank {rank}" if example.k <= _NAMED_RANKS or rank == 1 else str(rank) for rank in range(1, example.k + 1)
+    ]
+    return _table("lists", title, ["Consumer" if example.k <= _NAMED_RANKS else "", *ranks], rows)
 
 
 def _slot(example: Example, frame: Frame, consumer: int, rank: int, item: int) -> str:
@@ -159,9 +162,8 @@ def unequal_exposure(example: Example) -> str:
     for name, mean, exposure, quota in zip(
         example.owner_names, report.merit, report.exposure, report.quota, strict=True
     ):
-        figures = (
-            f"<td>{mean:.2f}</td><td>{text.percent(quota / total)}</td><td><b>{text.percent(exposure / total)}</b></td>"
-        )
+        fair, given = text.percent(quota / total), text.percent(exposure / total)
+        figures = f"<td>{mean:.2f}</td><td>{fair}</td><td><b>{given}</b></td>"
         rows.append(_row(name, [figures, _bar(exposure / longest, mark=quota / longest)]))
     return _table(
         "bars wide", "Share of exposure", ["Item", "Relevance", "Fair", "Top-k", "┃ marks the fair share"], rows
@@ -190,4 +192,5 @@ def _row(heading: str, cells: Iterable[str], look: str = "") -> str:
 def _table(look: str, title: str, columns: list[str], rows: list[str]) -> str:
     headings = "".join(f'<th scope="col">{escape(column)}</th>' for column in columns)
     head = f"<thead><tr>{headings}</tr></thead>" if columns else ""
-    return f'<div class="{look}"><table><caption>{escape(title)}</caption>{head}<tbody>{"".join(rows)}</tbody></table></div>'
+    body = f"<tbody>{''.join(rows)}</tbody>"
+    return f'<div class="{look}"><table><caption>{escape(title)}</caption>{head}{body}</table></div>'

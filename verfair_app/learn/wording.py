@@ -14,7 +14,8 @@ AUTHORS = "Tao Yang, Zhichao Xu and Qingyao Ai"
 def steps_opening(example: Example) -> str:
     return (
         f"Each of {text.count(example.problem.n_consumers, 'consumer')} gets a list of {example.k} items. Showing only "
-        "favourites (Top-k) leaves good items unseen, so VerFair promises every item a quota: a minimum of exposure, or being seen."
+        "favourites (Top-k) leaves good items unseen. Being seen is called exposure, and VerFair promises every "
+        "item a minimum of it: a quota."
     )
 
 
@@ -55,8 +56,9 @@ def filling_conclusion(example: Example, rival: Example) -> str:
 
 def anchor_opening(example: Example) -> str:
     return (
-        f"Quotas need {example.trace.allocation.allocated.sum()} of these {example.report.gains.size} slots. The first ones, "
-        "or the last? Lists are re-sorted at the end, and on a real page an item that drops a rank loses exposure."
+        f"Quotas need {example.trace.allocation.allocated.sum()} of these {example.report.gains.size} slots. The "
+        "first ones, or the last? Lists are re-sorted at the end, and on a real page an item that drops a rank loses "
+        "exposure."
     )
 
 

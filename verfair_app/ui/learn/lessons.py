@@ -120,7 +120,7 @@ def anchor() -> None:
         "anchor",
         _Variant("From the origin", from_origin, wording.start_conclusion(from_origin)),
         _Variant("From the anchor", example, wording.start_conclusion(example)),
-        suggestion="Press Back to undo the re-sort, and follow the items in solid boxes.",
+        suggestion="At the result, press Back to undo the re-sort. Follow the items in solid boxes.",
     )
     with _controls():
         player.buttons("anchor", frames)

@@ -103,6 +103,7 @@ def _edit(sheet: Sheet, table: pd.DataFrame, key: str) -> None:
     st.data_editor(
         table,
         column_config={"_index": st.column_config.Column("Relevance", width=72, disabled=True), **columns},
+        placeholder="empty",
         height="content",
         row_height=min(_ROW_PIXELS, _TABLE_PIXELS // len(table)),
         key=key,

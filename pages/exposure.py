@@ -6,7 +6,7 @@ from verfair_app.ui import baseline, providers, session, widgets
 
 view = session.current_view()
 
-st.title(f"Does every {view.owner} get its share?", anchor=False)
+st.title(f"Does every {view.owner} get a fair share?", anchor=False)
 answer = st.container()
 with st.container():
     other = baseline.choose(view)

@@ -37,7 +37,7 @@ figure, tr, .together {{ break-inside: avoid; }}
 .help {{ color: #59616b; font-size: 13px; }}
 pre {{ white-space: pre-wrap; background: #f2f4f6; padding: 0.7em; font-size: 13px; }}
 @page {{ margin: 14mm; }}
-@media print {{ body {{ margin: 0 auto; padding: 0; }} }}
+@media print {{ body {{ margin: 0 auto; padding: 0; font-size: 13px; }} table {{ font-size: 12px; }} }}
 """
 
 
@@ -120,7 +120,7 @@ def _facts(view: View) -> str:
     size = f"{count(view.problem.n_consumers, nouns.consumer)} and {count(view.problem.n_items, nouns.item)}"
     last_rank = vf.attention(settings.k, settings.eta)[-1]
     facts = [
-        ("Method", f"{view.verfair().label}. VerFair is by Yang, Xu and Ai (SIGIR-AP 2023)."),
+        ("Method", f"{view.verfair().label}, after Yang, Xu and Ai (SIGIR-AP 2023)"),
         ("Alpha", f"{settings.alpha:.2f}"),
         ("Eta", f"{settings.eta:g}, which assumes that rank {settings.k} gets {last_rank:.0%} of rank 1's attention"),
         ("Lists", f"{count(settings.k, nouns.item)}, with a quota per {view.owner} and shuffle seed {settings.seed}"),
@@ -133,7 +133,7 @@ def _facts(view: View) -> str:
     rows = "".join(f"<tr><th>{name}</th><td>{escape(value)}</td></tr>" for name, value in facts if value)
     return (
         f'<h2>Settings, data and assumptions</h2><table class="facts">{rows}</table>'
-        f"<p>This command gives the same lists:</p><pre>{escape(recipes.command(view))}</pre>"
+        f'<div class="together"><p>This gives the same lists:</p><pre>{escape(recipes.command(view))}</pre></div>'
     )
 
 

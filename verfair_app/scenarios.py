@@ -66,6 +66,22 @@ def differences(view: View, scenarios: Sequence[Scenario]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def verdict(view: View, scenarios: Sequence[Scenario]) -> str:
+    """The fairest and the most relevant, among those whose figures can be compared with the current ones."""
+    points = [("the current settings", view.verfair().point)]
+    points += [
+        (f"“{each.name}”", each.view_like(view).verfair().point) for each in scenarios if each.shares_axes_with(view)
+    ]
+    if len({(point.fairness, point.ndcg()) for _, point in points}) == 1:
+        return "Change alpha or enforce quotas in the sidebar to see a difference from what is pinned."
+    fairest = max(points, key=lambda pair: pair[1].fairness)
+    best = max(points, key=lambda pair: pair[1].ndcg())
+    return (
+        f"Fairness is highest with {fairest[0]} ({fairest[1].fairness:.3f}), and the relevance of the whole list "
+        f"with {best[0]} ({best[1].ndcg():.3f})."
+    )
+
+
 def _figures(view: View) -> dict[str, float]:
     run = view.verfair()
     return {

@@ -88,7 +88,7 @@ def quotas(view: View, other: Run) -> str:
     ours = f"{met:,} of {count(len(status), view.owner)} get their quota, with {' and '.join(rest)}"
     theirs = int((other.report.status == vf.MISSED).sum())
     return (
-        f"At alpha {view.settings.alpha:.2f}, {ours if rest else f'every {view.owner} gets its quota'}. "
+        f"At alpha {view.settings.alpha:.2f}, {ours if rest else f'the quota of every {view.owner} is met'}. "
         f"Under {other.label}, {f'{theirs:,}' if theirs else 'none'} would miss it."
     )
 

@@ -187,5 +187,6 @@ def test_pins_are_compared_and_travel_in_the_link():
     app.slider("alpha").set_value(0.9).run()
     low, high = (round(report_for(dataset.problem, alpha).fairness, 3) for alpha in (0.2, 0.9))
     assert app.table[0].value["Fairness"][1].replace("\\", "") == f"{low:.3f} ({low - high:+.3f})"
+    assert f"highest with the current settings ({high:.3f})" in words(app.markdown)
     again = open_page("compare", state=uploaded(dataset), tab="scenarios", pins=app.query_params["pins"])
     assert again.button("use_0").click().run().slider("alpha").value == 0.2

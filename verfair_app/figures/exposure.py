@@ -60,7 +60,13 @@ def _bars(view: View, other: Run) -> go.Figure:
             **look,
         }
 
-    quota_look = {"symbol": "line-ew", "size": max(8, min(60, 600 // len(order))), "line": {"width": 3, "color": GREEN}}
+    across_bars = {
+        "x": [x for position in positions for x in (position - 0.44, position + 0.44, None)],
+        "y": np.repeat(ours.report.quota[order], 3),
+        "customdata": [name for name in names for _ in range(3)],
+        "mode": "lines",
+        "line": {"width": 3, "color": GREEN},
+    }
     traces = [
         trace(
             "bar",
@@ -69,7 +75,7 @@ def _bars(view: View, other: Run) -> go.Figure:
             marker={"color": style_of(other.method).colour, "pattern": {"shape": "/"}},
         ),
         trace("bar", ours.label, ours.report.exposure, marker={"color": style_of(ours.method).colour}),
-        trace("scatter", "Quota", ours.report.quota, mode="markers", marker=quota_look),
+        trace("scatter", "Quota", ours.report.quota, **across_bars),
     ]
     if (missed := ours.report.status == vf.MISSED).any():
         look = {"color": RED, "symbol": "x", "size": 11}
@@ -118,7 +124,8 @@ def lorenz_curves(view: View, runs: Sequence[Run]) -> go.Figure:
     traces = [curve("In proportion to relevance", runs[0].report.merit, {"color": GREEN, "dash": "dash", "width": 2})]
     traces += [curve(run.label, run.report.exposure, line(run.method, 3)) for run in runs]
     xaxis = axis(f"Share of {view.owner}s, least exposed first", tickformat=".0%")
-    return figure(traces, xaxis=xaxis, yaxis=axis("Their share of exposure", tickformat=".0%"))
+    yaxis = axis("Their share of exposure", tickformat=".0%")
+    return figure(traces, title="Lorenz curve: the more it sags, the more goes to a few", xaxis=xaxis, yaxis=yaxis)
 
 
 def distributions(view: View, runs: Sequence[Run]) -> go.Figure:

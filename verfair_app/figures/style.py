@@ -27,8 +27,8 @@ _STYLES = {
     "pr-k": Style("#cc79a7", "cross", "dashdot"),
     "fairco": Style(ORANGE, "diamond", "dash"),
     "fairrec": Style(GREEN, "triangle-up", "dot"),
-    "ilp-pers": Style(RED, "triangle-down", "dashdot"),
-    "ilp-aver": Style("#a8a020", "triangle-left", "longdashdot"),
+    "ilp-pers": Style("#6b8e23", "triangle-down", "dashdot"),
+    "ilp-aver": Style("#c0a800", "triangle-left", "longdashdot"),
     "lp": Style("#44aa99", "pentagon", "longdash"),
     "priced": Style("#9467e0", "star", "longdash"),
 }

@@ -7,8 +7,8 @@ import verfair_core as vf
 
 from .. import sentences, text
 from ..results import View, method_label
-from ..scenarios import differences
-from . import curves, scenarios
+from ..scenarios import differences, verdict
+from . import curves, scenarios, widgets
 
 
 def methods_table(view: View, table: pd.DataFrame) -> None:
@@ -34,17 +34,19 @@ def methods_table(view: View, table: pd.DataFrame) -> None:
 
 
 def scenarios_tab(view: View) -> None:
-    scenarios.pin_form(view)
     pinned = scenarios.pinned()
     if not pinned:
-        st.caption("Pin the current settings, change something in the sidebar, and the differences appear here.")
+        widgets.answer("Nothing is pinned yet. Pin the current settings, then change something in the sidebar.")
+        scenarios.pin_form(view)
         return
+    widgets.answer(verdict(view, pinned))
     st.table(differences(view, pinned).map(text.markdown), border="horizontal", hide_index=True)
     apart = [each.name for each in pinned if not each.shares_axes_with(view)]
     off_chart = f" Not on the chart, since eta, list length or level differ: {text.listing(apart)}." * bool(apart)
     st.caption(text.markdown(f"In brackets: the change from the current settings.{off_chart}"))
-    scenarios.scenario_buttons()
     curves.scenario_chart(view)
+    scenarios.pin_form(view)
+    scenarios.scenario_buttons()
 
 
 def guide() -> None:

@@ -69,7 +69,8 @@ def tradeoff_chart(view: View, baselines: list[str]) -> None:
 
 
 def scenario_chart(view: View) -> None:
-    waiting.request(view.curve_task(view.settings.method))
+    with st.container():
+        waiting.request(view.curve_task(view.settings.method))
     _draw(_scene(view, [view.settings.method]), _measures(view), "scenario_curve")
 
 

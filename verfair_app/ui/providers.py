@@ -71,7 +71,7 @@ def concentration_tab(view: View, other: Run) -> None:
             ("Gini", gini_help, "{:.3f}".format, (ours.report.gini, other.report.gini)),
             (
                 f"{item.capitalize()}s ever shown",
-                "Coverage.",
+                "The share that are in any list.",
                 text.percent,
                 (ours.point.coverage, other.point.coverage),
             ),
@@ -79,7 +79,6 @@ def concentration_tab(view: View, other: Run) -> None:
             contrast = f"{other.label}: {form(values[1])}"
             st.metric(name, form(values[0]), contrast, "off", help=help, delta_arrow="off", border=True)
     widgets.chart(figures.lorenz_curves(view, [ours, other]), "lorenz", "Lorenz curves of exposure")
-    st.caption("A Lorenz curve. The further a line sags, the more of the exposure goes to a few.")
 
 
 def owner_tab(view: View) -> None:
@@ -93,7 +92,7 @@ def owner_tab(view: View) -> None:
     link.restore("owner", most_relevant, lambda written: ids[ids.index(written)], f"the id of one of the {view.owner}s")
     if st.session_state.owner not in labels:
         st.session_state.owner = most_relevant
-    help = "Type to search."
+    help = "Whose exposure and quota to follow. Type to search."
     chosen = st.selectbox(
         view.owner.capitalize(), ids, format_func=labels.__getitem__, key="owner", width=420, help=help
     )

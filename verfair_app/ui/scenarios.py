@@ -30,6 +30,7 @@ def pin_form(view: View) -> None:
             key="pin_name",
             max_chars=MAX_NAME,
             placeholder="Cautious launch",
+            width=300,
             help="Pinned scenarios are marked on the curve and set side by side on the Compare page.",
         )
         st.form_submit_button("Pin", icon=":material/push_pin:", on_click=_pin, args=(view.settings,))

@@ -68,11 +68,11 @@ def plan_treatment(observed: Observed, corrections: Corrections) -> Treatment:
         notes.append(
             f"Quotas need relevance of at least 0, so all values were shifted up by {shift:g} to make the lowest 0."
         )
-    if kind == "scores" and (zeros := 1 - np.count_nonzero(known) / known.size) > 0.3:
+    if kind in ("scores", "ratings") and (zeros := 1 - np.count_nonzero(known) / known.size) > 0.3:
         notes.append(
             f"{zeros:.0%} of the values are 0 and were taken as real. If 0 means not rated, say so (--zero-is-missing)."
         )
-    if kind == "implicit" and low <= 0:
+    if kind in ("counts", "implicit") and low <= 0:
         notes.append("Pairs with a value of 0 or less count as no interest.")
     if kind == "ratings":
         notes += _stray_ratings(known)

@@ -13,20 +13,28 @@ from verfair_app.errors import InputError
 from verfair_app.reading import delimited, limits
 from verfair_app.reading.templates import templates
 
-ROWS = [(user, item, 1 + (3 * row + 5 * column) % 8 / 2) for row, user in enumerate(["ann", "bob", "cy", "di"]) for column, item in enumerate(["tea", "jam", "oat bar"])]
+ROWS = [
+    (user, item, 1 + (3 * row + 5 * column) % 8 / 2)
+    for row, user in enumerate(["ann", "bob", "cy", "di"])
+    for column, item in enumerate(["tea", "jam", "oat bar"])
+]
 WANTED = {(user, item): value for user, item, value in ROWS}
 FRAME = pd.DataFrame(ROWS, columns=["user", "item", "rating"])
 WIDE = FRAME.pivot(index="user", columns="item", values="rating")
 BODY = lines(ROWS)
 CSV = "user,item,rating\n" + BODY
-TRIPLES = [(user, item, 1 + (user * item) % 5) for user in range(1, 9) for item in (11, 25, 40, 302) if (user + item) % 5]
+TRIPLES = [
+    (user, item, 1 + (user * item) % 5) for user in range(1, 9) for item in (11, 25, 40, 302) if (user + item) % 5
+]
 
 SAME = {
     "no header": BODY,
     "unknown names": "who,what,how much\n" + BODY,
     "RecBole": "user_id:token\titem_id:token\trating:float\n" + lines(ROWS, "\t"),
     "capitals": "USERID,MOVIEID,RATING\n" + BODY,
-    "French, reordered": FRAME[["rating", "item", "user"]].to_csv(index=False, header=["Note", "Produit", "Client"], sep=";", decimal=","),
+    "French, reordered": FRAME[["rating", "item", "user"]].to_csv(
+        index=False, header=["Note", "Produit", "Client"], sep=";", decimal=","
+    ),
     "one unknown name": FRAME[["item", "rating", "user"]].to_csv(index=False, header=["thing", "rating", "user"]),
     "value first, no header": lines((value, user, item) for user, item, value in ROWS),
     "a comment as header": "# user,item,rating\n" + BODY,
@@ -38,12 +46,19 @@ SAME = {
     "empty columns": lines(("", user, "", item, value, "") for user, item, value in [FRAME.columns, *ROWS]),
     "joined files": "\ufeff" + "user,item,rating\n" + lines(ROWS[:5]) + "\ufeffuser,item,rating\n" + lines(ROWS[5:]),
     "psql": " user | item | rating\n------+------+------\n" + lines(ROWS, " | ") + "(12 rows)\n",
-    "MySQL": "+---+---+\n| user | item | rating |\n+---+---+\n" + lines((("", *row, "") for row in ROWS), "|") + "+---+---+\n",
-    "R write.csv": '"","user","item","rating"\n' + lines((f'"{at}"', f'"{user}"', f'"{item}"', value) for at, (user, item, value) in enumerate(ROWS, 1)),
-    "R write.table": '"user" "item" "rating"\n' + lines(((f'"{at}"', f'"{user}"', f'"{item}"', value) for at, (user, item, value) in enumerate(ROWS, 1)), " "),
-    "spaces round quotes": "user, item, rating\n" + lines((f'"{user}" ', f' "{item}"', value) for user, item, value in ROWS),
+    "MySQL": "+---+---+\n| user | item | rating |\n+---+---+\n"
+    + lines((("", *row, "") for row in ROWS), "|")
+    + "+---+---+\n",
+    "R write.csv": '"","user","item","rating"\n'
+    + lines((f'"{at}"', f'"{user}"', f'"{item}"', value) for at, (user, item, value) in enumerate(ROWS, 1)),
+    "R write.table": '"user" "item" "rating"\n'
+    + lines(((f'"{at}"', f'"{user}"', f'"{item}"', value) for at, (user, item, value) in enumerate(ROWS, 1)), " "),
+    "spaces round quotes": "user, item, rating\n"
+    + lines((f'"{user}" ', f' "{item}"', value) for user, item, value in ROWS),
     "index, unknown names": FRAME.to_csv(header=["a", "b", "c"]),
-    "extra columns": FRAME.assign(order_id=range(12), price=9.5, user_age=30, review='Fine,\n"really"').to_csv(index=False),
+    "extra columns": FRAME.assign(order_id=range(12), price=9.5, user_age=30, review='Fine,\n"really"').to_csv(
+        index=False
+    ),
     "loosely named value": FRAME.rename(columns={"rating": "star_rating"}).assign(shelf=range(12)).to_csv(index=False),
     "German, no header": BODY.replace(",", ";").replace(".", ","),
     "quoted decimal commas": FRAME.to_csv(index=False, decimal=","),
@@ -52,10 +67,14 @@ SAME = {
     "gzip": gzip.compress(CSV.encode()),
     "zip from a Mac": zipped({"data/x.csv": CSV, "__MACOSX/data/._x.csv": "\0", "README.txt": "Hello"}),
     "zipped workbook": zipped({"x.xlsx": workbook({"Sheet1": [FRAME.columns, *ROWS]})}),
-    "workbook with a cover": workbook({"Cover": [["Ratings"]], "Q1": [["Q1"], [], [None, *FRAME.columns], *([None, *row] for row in ROWS)]}),
+    "workbook with a cover": workbook(
+        {"Cover": [["Ratings"]], "Q1": [["Q1"], [], [None, *FRAME.columns], *([None, *row] for row in ROWS)]}
+    ),
     "Parquet": FRAME.to_parquet(),
     "Parquet, indexed": FRAME.set_index(["user", "item"]).to_parquet(),
-    "Parquet, odd columns": FRAME.astype({"item": "category", "rating": "float32"}).assign(tags=[[1]] * 12, at=pd.Timestamp(0)).to_parquet(),
+    "Parquet, odd columns": FRAME.astype({"item": "category", "rating": "float32"})
+    .assign(tags=[[1]] * 12, at=pd.Timestamp(0))
+    .to_parquet(),
     "JSON Lines": FRAME.to_json(orient="records", lines=True),
     "JSON list": FRAME.to_json(orient="records", indent=2),
     "NumPy records": npy(np.array(ROWS, dtype=[("user", "U9"), ("item", "U9"), ("rating", float)])),
@@ -64,7 +83,10 @@ SAME = {
     "matrix, a row per item": WIDE.T.to_csv(),
     "matrix with an index too": WIDE.reset_index().to_csv(),
     "matrix from R": '"jam" "oat bar" "tea"\n' + WIDE.to_csv(sep=" ", header=False),
-    "pivot table": "Sum of rating,Column Labels,,,\n" + FRAME.pivot_table("rating", "user", "item", "sum", margins=True, margins_name="Grand Total").to_csv(index_label="Row Labels"),
+    "pivot table": "Sum of rating,Column Labels,,,\n"
+    + FRAME.pivot_table("rating", "user", "item", "sum", margins=True, margins_name="Grand Total").to_csv(
+        index_label="Row Labels"
+    ),
     "pandas' pivot margins": FRAME.pivot_table("rating", "user", "item", margins=True).to_csv(),
     "matrix, labels last": WIDE.reset_index()[["tea", "jam", "oat bar", "user"]].to_csv(index=False),
     "matrix with remarks": WIDE.assign(remarks="checked").to_csv(),
@@ -123,8 +145,36 @@ def test_matrices_of_numbers_alone(write, first_consumer, first_item, whole):
     assert (data.consumers[0], data.items[0]) == (str(first_consumer), str(first_item))
 
 
+def test_triples_as_savetxt_writes_them():
+    read = values(lines([f"{number:.18e}" for number in row] for row in TRIPLES))
+    assert {(float(user), float(item)): value for (user, item), value in read.items()} == {
+        row[:2]: row[2] for row in TRIPLES
+    }
+
+
+def test_ids_before_many_columns_of_numbers_are_not_a_matrix():
+    rows = [(user, item, 1 + (user + item) % 5, user % 2, item % 3) for user in range(20, 30) for item in range(50, 56)]
+    assert values(lines(rows)) == {(str(user), str(item)): value for user, item, value, *_ in rows}
+    with pytest.raises(InputError, match="which column holds the consumers"):
+        reading(pd.DataFrame(rows, columns=list("sdyab")).to_csv())
+
+
+def test_returns_are_taken_off_counts():
+    content = "CustomerID,StockCode,Quantity\nu,a,6\nu,a,-2\nu,b,1\nv,a,1\nv,c,3\nv,c,1\n"
+    assert reading(content).observed.kind == "counts"
+    assert values(content)["u", "a"] == 4
+
+
 def test_a_gap_in_the_corner_of_a_bare_matrix_is_not_a_header():
-    assert values(",4.5,3.5\n2.5,1.5,\n1.5,2,3\n") == {("0", "1"): 4.5, ("0", "2"): 3.5, ("1", "0"): 2.5, ("1", "1"): 1.5, ("2", "0"): 1.5, ("2", "1"): 2, ("2", "2"): 3}
+    assert values(",4.5,3.5\n2.5,1.5,\n1.5,2,3\n") == {
+        ("0", "1"): 4.5,
+        ("0", "2"): 3.5,
+        ("1", "0"): 2.5,
+        ("1", "1"): 1.5,
+        ("2", "0"): 1.5,
+        ("2", "1"): 2,
+        ("2", "2"): 3,
+    }
 
 
 def test_items_named_like_columns_stay_items():
@@ -196,7 +246,14 @@ def test_quotes_that_are_part_of_an_id_stay():
 
 @pytest.mark.parametrize(
     ("early", "late"),
-    [("9", "10"), ("2023-12-31", "2024-01-01 08:00"), ("31/01/2024", "01/02/2024"), ("12/31/2023", "1/2/2024 3:00 PM"), ("02.01.2024", "01.02.2024"), ("", "5")],
+    [
+        ("9", "10"),
+        ("2023-12-31", "2024-01-01 08:00"),
+        ("31/01/2024", "01/02/2024"),
+        ("12/31/2023", "1/2/2024 3:00 PM"),
+        ("02.01.2024", "01.02.2024"),
+        ("", "5"),
+    ],
 )
 def test_the_latest_repeat_counts_in_any_order(early, late):
     rows = [("u", "a", 5, late), ("u", "a", 1, early), ("u", "b", 3, early)]
@@ -251,8 +308,14 @@ def test_refusals_name_the_cause(content, words):
 
 
 def test_corrections_overrule_every_guess():
-    assert values("x;y\n4~2~5\n1~3~3\n", separator="~", header_line=0, layout="long", consumer_column=2, item_column=1) == {("2", "4"): 5, ("3", "1"): 3}
-    assert values(",a,b\nu,1,0\nv,3,4\n", layout="transposed", zero_is_missing=True) == {("a", "u"): 1, ("a", "v"): 3, ("b", "v"): 4}
+    assert values(
+        "x;y\n4~2~5\n1~3~3\n", separator="~", header_line=0, layout="long", consumer_column=2, item_column=1
+    ) == {("2", "4"): 5, ("3", "1"): 3}
+    assert values(",a,b\nu,1,0\nv,3,4\n", layout="transposed", zero_is_missing=True) == {
+        ("a", "u"): 1,
+        ("a", "v"): 3,
+        ("b", "v"): 4,
+    }
     assert values(CSV, value_column="none") == dict.fromkeys(WANTED, 1)
     assert values(zipped({"a.csv": "x", "b.csv": CSV}), member="b.csv") == WANTED
     assert values(workbook({"One": [FRAME.columns, *ROWS[:4]], "Two": [FRAME.columns, *ROWS]}), sheet="Two") == WANTED
@@ -267,12 +330,20 @@ def test_blocks_may_end_anywhere(monkeypatch):
         reading(SAME["extra columns"] + "di,rye,x,1,1,1,\n")
 
 
-FILMS = {11: ("Léon (1994)", "Crime|Drama"), 25: ("Fly, The (1986)", "Horror"), 40: ("Up (2009)", "Drama"), 302: ("Heat (1995)", "Action|Crime")}
+FILMS = {
+    11: ("Léon (1994)", "Crime|Drama"),
+    25: ("Fly, The (1986)", "Horror"),
+    40: ("Up (2009)", "Drama"),
+    302: ("Heat (1995)", "Action|Crime"),
+}
 STAMPED = [(*row, 964982703) for row in TRIPLES]
 
 
 def genre_marks(genres):
-    return [int(place in [{"Action": 1, "Crime": 6, "Drama": 8, "Horror": 11}[name] for name in genres.split("|")]) for place in range(19)]
+    return [
+        int(place in [{"Action": 1, "Crime": 6, "Drama": 8, "Horror": 11}[name] for name in genres.split("|")])
+        for place in range(19)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -280,7 +351,8 @@ def genre_marks(genres):
     [
         {
             "ml/ratings.csv": "userId,movieId,rating,timestamp\n" + lines(STAMPED),
-            "ml/movies.csv": "movieId,title,genres\n" + lines((film, f'"{title}"', genres) for film, (title, genres) in FILMS.items()),
+            "ml/movies.csv": "movieId,title,genres\n"
+            + lines((film, f'"{title}"', genres) for film, (title, genres) in FILMS.items()),
             "ml/tags.csv": "userId,movieId,tag,timestamp\n1,11,fun,1\n",
             "ml/links.csv": "movieId,imdbId\n11,1\n",
         },
@@ -291,7 +363,13 @@ def genre_marks(genres):
         },
         {
             "ml/u.data": lines(STAMPED, "\t"),
-            "ml/u.item": lines(((film, title, "01-Jan-1995", "", "link", *genre_marks(genres)) for film, (title, genres) in FILMS.items()), "|").encode("latin-1"),
+            "ml/u.item": lines(
+                (
+                    (film, title, "01-Jan-1995", "", "link", *genre_marks(genres))
+                    for film, (title, genres) in FILMS.items()
+                ),
+                "|",
+            ).encode("latin-1"),
             "ml/u1.base": lines(STAMPED[:3], "\t"),
         },
     ],
@@ -305,7 +383,9 @@ def test_movielens_as_downloaded(members):
 
 
 def test_names_and_groups_from_columns_of_the_main_file():
-    content = FRAME.assign(user_name="x", item_name=FRAME["item"].str.upper(), brand=["P", "Q", "Q"] * 4, aisle=["1", "1", "2"] * 4).to_csv()
+    content = FRAME.assign(
+        user_name="x", item_name=FRAME["item"].str.upper(), brand=["P", "Q", "Q"] * 4, aisle=["1", "1", "2"] * 4
+    ).to_csv()
     assert reading(content).titles == ["JAM", "OAT BAR", "TEA"]
     assert reading(content).groups == ["Q", "Q", "P"]
     assert reading(content, group_column="aisle").groups == ["1", "2", "1"]
@@ -319,7 +399,9 @@ def test_names_and_groups_from_columns_of_the_main_file():
         "Our range\n\nMaker;SKU\nP;tea\nQ;jam\nQ;oat bar\n",
         ",item,price,brand\n0,tea,1.5,P\n1,jam,2,Q\n2,oat bar,2,Q\n",
         workbook({"Sheet1": [("id", "team"), ("tea", "P"), ("jam", "Q"), ("oat bar", "Q")]}),
-        "\n".join(json.dumps({"item": item, "brand": brand}) for item, brand in [("tea", "P"), ("jam", "Q"), ("oat bar", "Q")]),
+        "\n".join(
+            json.dumps({"item": item, "brand": brand}) for item, brand in [("tea", "P"), ("jam", "Q"), ("oat bar", "Q")]
+        ),
     ],
     ids=range(5),
 )
@@ -341,7 +423,9 @@ def test_items_with_one_name_can_be_told_apart():
     assert reading(CSV, "item,name\ntea,Snack\njam,Snack\n").titles == ["Snack (jam)", "oat bar", "Snack (tea)"]
 
 
-@pytest.mark.parametrize(("name", "kind"), [("ratings.csv", "ratings"), ("matrix.csv", "scores"), ("purchases.csv", "implicit")])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("ratings.csv", "ratings"), ("matrix.csv", "scores"), ("purchases.csv", "implicit")]
+)
 def test_the_templates_read_as_what_they_show(name, kind):
     result = reading(templates()[name][1], templates()["items.csv"][1])
     assert result.observed.kind == kind
@@ -368,8 +452,12 @@ def test_a_sample_keeps_the_most_rated_items_and_their_values():
     assert "20 of the 51 consumers and the 3 most-rated of the 6 items" in dataset(lines(rows), **options).sampling
 
 
-@pytest.mark.parametrize("form", ["no header", "gzip", "zip from a Mac", "workbook with a cover", "Parquet", "JSON list"])
-@pytest.mark.parametrize(("limit", "words"), [("UNPACKED_BYTES", "Unpacked, the file is larger"), ("ROWS", "more rows than")])
+@pytest.mark.parametrize(
+    "form", ["no header", "gzip", "zip from a Mac", "workbook with a cover", "Parquet", "JSON list"]
+)
+@pytest.mark.parametrize(
+    ("limit", "words"), [("UNPACKED_BYTES", "Unpacked, the file is larger"), ("ROWS", "more rows than")]
+)
 def test_limits_hold_in_every_format(monkeypatch, form, limit, words):
     monkeypatch.setattr(limits, limit, 10)
     with pytest.raises(InputError, match=words):

@@ -14,7 +14,7 @@ from verfair_core.problem import Flags
 from ..errors import InputError
 from . import vocabulary
 from .findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
-from .table import NUMBER, WHOLE, Column, Grid, Table, flags, is_missing
+from .table import NUMBER, Column, Grid, Table, flags, is_missing, is_whole
 
 Row = list[str]
 
@@ -91,7 +91,7 @@ def reads_as_labels(cells: Sequence[str], others: Sequence[str]) -> bool:
         return False
     ids = sorted(map(int, cells))
     is_count = ids[0] <= 1 and ids[-1] - ids[0] == len(ids) - 1
-    fractions = sum(not WHOLE.fullmatch(cell) for cell in others) > len(others) / 2
+    fractions = sum(not is_whole(cell) for cell in others) > len(others) / 2
     in_order = ids == list(map(int, cells))
     beyond = sum(number > max(values) for number in ids[:200]) > len(ids[:200]) / 2
     return (beyond and len(ids) > 2) or (is_count and (fractions or (in_order and len(ids) > 5)))

@@ -12,7 +12,7 @@ def guess_kind(name: str, values: Floats, per_consumer: Ints, items: int) -> str
     low, high = values.min(), values.max()
     is_whole = low >= 0 and bool((values == np.rint(values)).all())
     is_rating = vocabulary.mentions(name, vocabulary.RATING)
-    is_count = vocabulary.mentions(name, vocabulary.COUNT) and low >= 0 and not is_rating
+    is_count = vocabulary.mentions(name, vocabulary.COUNT) and not is_rating and np.mean(values < 0) < 0.2  # returns
     if vocabulary.mentions(name, vocabulary.RANK) and not vocabulary.mentions(name, vocabulary.VALUE) and is_whole:
         return "ranks"
     if per_consumer.min() == items:

@@ -9,7 +9,7 @@ from ..errors import InputError
 from . import vocabulary
 from .corrections import NONE, Corrections, flag
 from .findings import Findings, listed, quoted
-from .table import NUMBER, WHOLE, Column, Table, labels
+from .table import NUMBER, Column, Table, is_whole, labels
 
 _WIDEST_UNNAMED_LIST = 12
 _ROLES = ("consumer_column", "item_column", "value_column", "time_column")
@@ -92,7 +92,8 @@ def _is_long(table: Table) -> bool:
         columns = columns[1:]
         names = names_of(columns[:200])
         if vocabulary.find_id(names, vocabulary.CONSUMER) is None and all(each.is_numeric for each in columns[:2]):
-            return len(columns) < 5 and vocabulary.find(names, vocabulary.VALUE) is not None
+            has_value = len(columns) < 5 and vocabulary.find(names, vocabulary.VALUE) is not None
+            return has_value or _starts_with_ids(columns)
     names, first, rest = names_of(columns[:200]), columns[0], columns[1:_WIDEST_UNNAMED_LIST]
     if vocabulary.names_consumer_and_item(names):
         item = columns[vocabulary.find_id(names, vocabulary.ITEM) or 0]
@@ -128,22 +129,38 @@ def _is_long(table: Table) -> bool:
     )
 
 
+def _largest(column: Column) -> float:
+    return max((float(cell.replace(",", ".")) for cell in column.sample if is_whole(cell)), default=0)
+
+
+def _distinct_pairs(first: Column, second: Column) -> int:
+    return len(np.unique(first.coded[1].astype(np.int64) * second.distinct + second.coded[1]))
+
+
+def _starts_with_ids(columns: Sequence[Column]) -> bool:
+    """Two whole numbers that each recur but not as a pair, and run far above another column."""
+    first, second, rows = columns[0], columns[1], len(columns[0].grid)
+    if not 2 < len(columns) <= _WIDEST_UNNAMED_LIST or rows < 30 or first.has_fractions or second.has_fractions:
+        return False
+    stand_out = min(_largest(first), _largest(second)) > 3 * max(1, min(map(_largest, columns[2:])))
+    return (
+        stand_out and max(first.distinct, second.distinct) < rows / 2 and _distinct_pairs(first, second) >= 0.95 * rows
+    )
+
+
 def _numbers_are_pairs(columns: Sequence[Column]) -> bool | None:
     """Whether two leading columns of whole numbers are ids, not a matrix's first items. None if it is unclear."""
     first, second, rows = columns[0], columns[1], len(columns[0].grid)
-    if any(column.is_time for column in columns[2:]):
+    if any(column.is_time for column in columns[2:]) or _starts_with_ids(columns):
         return True
     if len(columns) > 4 or not (first.sample and second.sample):
         return False
     if any(column.has_fractions for column in columns[2:]):
         return True
-    tops = [
-        max((float(cell.replace(",", ".")) for cell in column.sample if WHOLE.fullmatch(cell)), default=0)
-        for column in columns
-    ]
+    tops = list(map(_largest, columns))
     if max(tops) > 10 and (max(tops) > 100 or max(tops) > 2 * min(tops) or len(columns) == 2):
         return True
-    pairs = len(np.unique(first.coded[1].astype(np.int64) * second.distinct + second.coded[1]))
+    pairs = _distinct_pairs(first, second)
     if pairs < 0.8 * rows and max(tops) <= 10:
         return False
     if (
@@ -254,6 +271,8 @@ def _value_column(table: Table, free: list[Column], consumer: Column, item: Colu
         return candidates[0] if candidates else None
 
     def describes(owner: Column, column: Column) -> bool:
+        if len(free) == 1 and vocabulary.mentions(column.name, vocabulary.VALUE):
+            return False  # scores need not be personal
         return owner.distinct <= len(table.grid) / 2 and column.is_set_by(owner)
 
     candidates = [

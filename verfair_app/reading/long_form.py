@@ -1,5 +1,7 @@
 """Gathering the values of a table with one row per consumer and item."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -30,9 +32,8 @@ def read_long(table: Table, roles: Roles, corrections: Corrections, findings: Fi
     consumers, consumer_codes = _ids_in(roles.consumer, rows)
     items, item_codes = _ids_in(roles.item, rows)
 
-    order = _by_pair(consumer_codes, item_codes, (len(consumers), len(items)))
-    roles.item.pause()
-    rows, consumer_codes, item_codes = rows[order], consumer_codes[order], item_codes[order]
+    order, consumer_codes, item_codes = _by_pair(consumer_codes, item_codes, roles.item.pause)
+    rows = order if used.all() else rows[order]
     values = values[rows]
     roles.item.pause()
     is_first = np.append(True, (consumer_codes[1:] != consumer_codes[:-1]) | (item_codes[1:] != item_codes[:-1]))
@@ -122,17 +123,22 @@ def _ids_in(column: Column, rows: Ints) -> tuple[pa.Array, Ints]:
     return ids.filter(present), (np.cumsum(present, dtype=np.int32) - 1)[codes[rows]]
 
 
-def _by_pair(consumers: Ints, items: Ints, shape: tuple[int, int]) -> Ints:
-    """The order that sorts rows by consumer, then item, then their place in the file."""
+def _by_pair(consumers: Ints, items: Ints, pause: Callable[[], None]) -> tuple[Ints, Ints, Ints]:
+    """The order that sorts rows by consumer, then item, then their place in the file, and both in that order."""
+    item_bits, row_bits = int(items.max()).bit_length(), len(items).bit_length()
+    if int(consumers.max()).bit_length() + item_bits + row_bits > 63:
+        order = np.lexsort((items, consumers))
+        return order, consumers[order], items[order]
+    # Sorting all three packed into one number is several times quicker than a stable argsort.
     keys = consumers.astype(np.int64)
-    keys *= shape[1]
-    keys += items
-    bits = len(keys).bit_length()
-    if (shape[0] * shape[1]).bit_length() + bits > 63:
-        return np.argsort(keys, kind="stable")
-    # A plain sort with the row in the low bits is several times quicker than a stable argsort.
-    keys <<= bits
-    keys |= np.arange(len(keys), dtype=np.int32)
+    for bits, part in ((item_bits, items), (row_bits, np.arange(len(keys), dtype=np.int32))):
+        keys <<= bits
+        keys |= part
+    pause()
     keys.sort()
-    keys &= (1 << bits) - 1
-    return keys
+    unpacked = [np.empty(len(keys), np.int32) for _ in range(3)]
+    for bits, part in zip((row_bits, item_bits, 31), unpacked, strict=True):
+        pause()
+        np.bitwise_and(keys, (1 << bits) - 1, out=part, casting="unsafe")
+        keys >>= bits
+    return unpacked[0], unpacked[2], unpacked[1]

@@ -62,7 +62,7 @@ def read(
         main, corrections, bounds, findings, lambda done: progress(0.1 + 0.4 * done), pause
     )
     findings.chosen["kind"] = observed.kind
-    _check_signs(observed)
+    _check_ranks(observed)
     all_items = observed.items
     observed, sampling = sampled(observed, corrections.sample_consumers, corrections.top_items)
     limits.check_cells(observed.shape, bounds)
@@ -150,11 +150,9 @@ def _mapping(table: Table, roles: Roles) -> str:
     )
 
 
-def _check_signs(observed: Observed) -> None:
-    if observed.kind in ("counts", "ranks") and (lowest := observed.known.min()) < 0:
-        raise InputError(
-            f"The values go down to {lowest:g}, so they are not {observed.kind}. Choose another kind (--kind)."
-        )
+def _check_ranks(observed: Observed) -> None:
+    if observed.kind == "ranks" and (lowest := observed.known.min()) < 0:
+        raise InputError(f"The values go down to {lowest:g}, so they are not ranks. Choose another kind (--kind).")
 
 
 def _read_items(

@@ -17,7 +17,8 @@ from . import vocabulary
 from .findings import Findings, counted, listed, quoted
 
 NUMBER = re.compile(r"['$€£]?[-+−]?[$€£]?([0-9][0-9.,'’\s]*|[.,][0-9]+)([eE][-+]?[0-9]+)?\s?[%$€£]?")
-WHOLE = re.compile(r"[0-9]+([.,]0+)?")
+_WHOLE = re.compile(r"[0-9]+([.,]0+)?")
+_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]+)?[eE]\+?[0-9]{1,2}")
 _MOMENT = re.compile(
     r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([T ].*)?|([89][0-9]{8}|[12][0-9]{9}([0-9]{3})*)(\.[0-9]+)?"
 )
@@ -30,6 +31,11 @@ class BadRows(InputError):
 
 def flags(array: pa.Array | pa.ChunkedArray) -> Flags:
     return np.asarray(array.to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def is_whole(cell: str) -> bool:
+    """7 and 7.0, and 7.000e+00 as NumPy writes it."""
+    return bool(_WHOLE.fullmatch(cell) or (_SCIENTIFIC.fullmatch(cell) and float(cell).is_integer()))
 
 
 def is_missing(cell: str) -> bool:
@@ -173,7 +179,7 @@ class Column:
 
     @property
     def has_fractions(self) -> bool:
-        return self.is_numeric and any(NUMBER.fullmatch(cell) and not WHOLE.fullmatch(cell) for cell in self.sample)
+        return self.is_numeric and any(NUMBER.fullmatch(cell) and not is_whole(cell) for cell in self.sample)
 
     def is_set_by(self, other: "Column") -> bool:
         """Whether rows that agree in `other` always agree here."""

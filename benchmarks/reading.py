@@ -1,0 +1,95 @@
+"""From a file to the first result, on synthetic files. Each figure comes from a fresh process."""
+
+import contextlib
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pyarrow as pa
+import pyarrow.csv
+
+from benchmarks.rows import Row
+from verfair_app.synthetic import synthetic_relevance
+
+ROOT = Path(__file__).resolve().parent.parent
+ITEMS = 3_700
+_TIME_READING = """
+import sys, time, pathlib, pandas
+from verfair_app.reading import archives, corrections, limits, reader
+def seconds():
+    started = time.perf_counter()
+    file = archives.File("ratings.csv", pathlib.Path(sys.argv[1]).read_bytes())
+    reader.read(file, None, corrections.Corrections(), limits.COMMAND)
+    return time.perf_counter() - started
+print(min(seconds() for _ in range(3)))
+"""
+
+
+def measure() -> list[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        million = _write_ratings(folder / "million.csv", 1_000_000, 6_000)
+        seconds, peak = _rank(million)
+        short, long = map(_reading_seconds, (million, _write_ratings(folder / "ten-million.csv", 10_000_000, 60_000)))
+        dense_seconds, dense_peak = _rank(_write_dense(folder / "dense.zip"))
+    what = "A million ratings (6,000 x 3,700), file to lists"
+    return [
+        Row(f"{what}: time", f"{seconds:.1f} s", "under 20 s", seconds < 20),
+        Row(f"{what}: peak memory", f"{peak / 1e9:.2f} GB", "under 1.5 GB", peak < 1.5e9),
+        Row(
+            "Reading ten million rows against one million",
+            f"{long:.2f} s / {short:.2f} s = {long / short:.1f} times",
+            "at most 12 times",
+            long <= 12 * short,
+        ),
+        Row("A zipped dense CSV (11,172 x 855), file to lists", f"{dense_seconds:.1f} s, {dense_peak / 1e9:.2f} GB"),
+    ]
+
+
+def _write_ratings(path: Path, count: int, consumers: int) -> Path:
+    """Distinct pairs in random order, which is the slowest order to read."""
+    random = np.random.default_rng(0)
+    cells = random.permutation(np.unique(random.integers(consumers * ITEMS, size=int(1.1 * count))))[:count]
+    users, items = np.divmod(cells, ITEMS)
+    stars = (
+        3.5
+        + random.normal(0, 0.4, consumers)[users]
+        + random.normal(0, 0.5, ITEMS)[items]
+        + random.normal(0, 0.8, count)
+    )
+    columns = {"userId": users, "movieId": items, "rating": np.clip(np.rint(stars), 1, 5)}
+    pyarrow.csv.write_csv(pa.table(columns | {"timestamp": random.integers(10**9, 17 * 10**8, count)}), path)
+    return path
+
+
+def _write_dense(path: Path) -> Path:
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("scores.csv", "w") as file,
+    ):
+        np.savetxt(file, synthetic_relevance(11_172, 855, seed=0), delimiter=",")
+    return path
+
+
+def _rank(path: Path) -> tuple[float, int]:
+    """The seconds and the peak resident bytes of `verfair rank`, start-up included."""
+    command = [sys.executable, "-m", "verfair_app.cli", "rank", str(path), "--out", str(path.with_name("lists.csv"))]
+    started, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            peak = max(peak, process.memory_info().rss)
+        time.sleep(0.01)
+    if process.returncode:
+        raise RuntimeError(f"verfair rank failed on {path.name}")
+    return time.perf_counter() - started, peak
+
+
+def _reading_seconds(path: Path) -> float:
+    """The best of three, up to sorted and labelled values."""
+    return float(subprocess.check_output([sys.executable, "-c", _TIME_READING, str(path)], cwd=ROOT))

@@ -1,0 +1,79 @@
+"""Uploading in a real browser."""
+
+import re
+import sys
+import urllib.request
+
+from playwright.sync_api import expect
+
+from benchmarks import driving
+from tests.data.files import CASES
+
+# The dashboard, in a process that records every temporary file it opens.
+WATCHED = """
+import sys, tempfile, pathlib
+from streamlit.web import cli
+log, roll_over = pathlib.Path(sys.argv.pop(1)), tempfile.SpooledTemporaryFile.rollover
+tempfile.SpooledTemporaryFile.rollover = lambda file: (log.touch(), roll_over(file))
+cli.main(prog_name="streamlit")
+"""
+
+
+def upload(page, file, slot=0):
+    page.locator("input[type=file]").nth(slot).set_input_files(file)
+
+
+def use(page):
+    page.get_by_role("button", name="Use this data").click()
+    page.get_by_text("Every page now uses this data").wait_for()
+    driving.settle(page)
+
+
+def test_an_upload_survives_page_changes_and_is_the_visitors_alone(visit):
+    page = visit("/data?k=2")
+    upload(page, CASES / "special" / "word_in_rating.csv")
+    page.get_by_role("button", name="Skip such rows").click()
+    page.get_by_text("Skipped 1 row").wait_for()
+    page.get_by_role("link", name="Exposure").click()
+    page.get_by_role("heading", name="Does every film").wait_for()
+    page.get_by_role("link", name="Data").click()
+    use(page)
+    page.get_by_role("link", name="Exposure").click()
+    page.get_by_role("heading", name="Does every item").wait_for()
+    driving.settle(page)
+
+    other = visit("/data?" + page.url.partition("?")[2])
+    expect(other.get_by_text("links do not carry data")).to_be_visible()
+    expect(other.get_by_text("What was understood", exact=True)).to_have_count(0)
+
+
+def test_names_show_literally(visit):
+    page = visit("/data")
+    content = b"user,item,**Sale** $5 or $6,<b>New</b>\nu,a,1,x\nu,b,2,y\nv,a,3,z\nv,b,5,x\n"
+    upload(page, {"name": "[more](x).csv", "mimeType": "text/csv", "buffer": content})
+    page.get_by_text("values from “**Sale** $5 or $6”. Other columns: “<b>New</b>”.").wait_for()
+    use(page)
+    expect(page.get_by_text("[more](x).csv: 2 consumers")).to_be_visible()
+
+
+def test_a_large_upload_touches_no_disk_and_is_held_once(visit, tmp_path):
+    command = [
+        sys.executable,
+        "-c",
+        WATCHED,
+        str(tmp_path / "spooled"),
+        *driving.streamlit_command(driving.ROOT / "app.py")[3:],
+    ]
+    content = "".join(f"user{row // 20},item{row % 20},{row % 7},{'x' * 200}\n" for row in range(10_000)).encode()
+    assert len(content) > 2**21
+    with driving.server(command) as server:
+        page = visit("/data", url=server.url)
+        upload(page, {"name": "large.csv", "mimeType": "text/csv", "buffer": content})
+        use(page)
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            f"{server.url}/_stcore/metrics"
+        ) as reply:
+            held = re.findall(r'cache_type="(\w+)".*\} (\d+)', reply.read().decode())
+    assert not (tmp_path / "spooled").exists()
+    assert held
+    assert sum(int(size) for _, size in held) < len(content)

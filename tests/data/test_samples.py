@@ -1,0 +1,48 @@
+import csv
+
+import numpy as np
+import pytest
+
+import verfair_core as vf
+from verfair_app.loading import load
+from verfair_app.paths import SITE
+from verfair_app.samples import SAMPLES, load_sample
+
+
+@pytest.mark.parametrize(
+    ("key", "shape", "given", "groups"),
+    [
+        ("movielens", (670, 500), 45_343, 16),
+        ("insteval", (2_972, 1_128), 73_421, 14),
+        ("synthetic-large", (15_400, 1_000), 15_400_000, 0),
+        ("synthetic-groups", (10_000, 100), 1_000_000, 5),
+    ],
+)
+def test_samples(key, shape, given, groups):
+    data = load_sample(key)
+    assert (data.problem.relevance.shape, data.values_given) == (shape, given)
+    assert (len(data.problem.owners("group")) if data.has_groups else 0) == groups
+    assert ("synthetic" in SAMPLES[key].label) == key.startswith("synthetic")
+    assert (np.diff(np.sort(data.problem.relevance[:700])[:, -10:]) > 0).all()
+
+
+def test_a_sample_is_what_its_files_give_as_an_upload():
+    folder = SITE / "sample_data" / "movielens"
+    sample, upload = load("sample:movielens"), load(folder / "ratings.csv", items=folder / "items.csv")
+    assert np.array_equal(sample.problem.relevance, upload.problem.relevance)
+    assert sample.titles.tolist() == upload.titles.tolist()
+    assert sample.item_groups().tolist() == upload.item_groups().tolist()
+    assert sample.titles[sample.items == "50"] == "The Usual Suspects (1995)"
+    with (folder / "ratings.csv").open(encoding="utf-8") as file:
+        rated = [row["movieId"] for row in csv.DictReader(file) if row["userId"] == sample.consumers[5]]
+    assert sample.items[sample.rated_by(5)].tolist() == rated
+
+
+def test_top_k_is_unfair_to_the_synthetic_sellers():
+    problem = load_sample("synthetic-groups").problem
+    assert np.array_equal(problem.relevance, load_sample("synthetic-groups").problem.relevance)
+    assert vf.evaluate(problem, vf.rank(problem, "top-k"), level="group").fairness < 0.85
+
+
+def test_the_files_stay_under_5_mb():
+    assert sum(path.stat().st_size for path in (SITE / "sample_data").rglob("*.csv")) < 5e6

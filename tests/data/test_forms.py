@@ -268,6 +268,7 @@ def test_repeats_of_counts_add_up_unless_told_otherwise():
 
 REFUSED = [
     (b"", "empty"),
+    (gzip.compress(b"," * 2**25), "over 16 MB long"),
     ("user,item,rating\n", "no rows"),
     ("just some words\nand more", "."),
     ("ann\nbob\ncy\n", "Only one column"),

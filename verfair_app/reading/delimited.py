@@ -16,6 +16,7 @@ from .table import Block
 
 _BLOCK_BYTES = 2**19
 _QUOTED_BLOCK_BYTES = 2**17
+_LONGEST_BLOCK = 2**24 + _BLOCK_BYTES
 _MOST_LINES_IN_A_CELL = 200
 
 
@@ -48,6 +49,10 @@ def blocks(data: bytes, separator: str) -> Iterator[tuple[Block, float]]:
     start, line = 0, 1
     while start < len(data):
         end = _block_end(data, start)
+        if end - start > _LONGEST_BLOCK:
+            raise InputError(
+                f"A line at or after line {line:,} is over 16 MB long. Write one row per consumer and item."
+            )
         text = data[start:end].decode().removesuffix("\n")
         block = _split_plainly(text, separator, line)
         if block is None:
@@ -63,6 +68,8 @@ def _block_end(data: bytes, start: int) -> int:
     first = end = data.find(b"\n", start + size) + 1 or len(data)
     quotes = data.count(b'"', start, end)
     for _ in range(_MOST_LINES_IN_A_CELL):
+        if end - start > _LONGEST_BLOCK:
+            break
         if quotes % 2 == 0:
             return end
         previous, end = end, data.find(b"\n", end) + 1 or len(data)

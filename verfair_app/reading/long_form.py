@@ -28,7 +28,7 @@ def read_long(table: Table, roles: Roles, corrections: Corrections, findings: Fi
         _check_ids(column, check)
     values = _values(roles.value, check, corrections, findings) if roles.value else np.ones(len(table.grid))
     used = check.good & ~np.isnan(values)
-    rows = np.flatnonzero(used).astype(np.int32)
+    rows: Ints = np.flatnonzero(used).astype(np.int32)
     consumers, consumer_codes = _ids_in(roles.consumer, rows)
     items, item_codes = _ids_in(roles.item, rows)
 

@@ -1,6 +1,7 @@
 """Text cells as numbers, with one decimal mark for the whole file."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,10 +88,9 @@ def _bare(cells: pa.Array) -> pa.Array:
 def to_numbers(cells: pa.Array, decimal: str) -> Floats:
     values = None
     if decimal == "point":
-        try:
+        with suppress(pa.ArrowInvalid):
+            cells[:200].cast(pa.float64())  # failing is slow, so try a few first
             values = cells.cast(pa.float64()).to_numpy()
-        except pa.ArrowInvalid:
-            values = None
     if values is None:
         encoded = cells.dictionary_encode()
         values = _dressed_numbers(encoded.dictionary, decimal)[encoded.indices.to_numpy()]

@@ -8,10 +8,18 @@ view = session.current_view()
 st.title("What does fairness cost?", anchor=False)
 widgets.answer(sentences.tradeoff(view))
 
-headlines = sentences.headlines(view)
-with st.grid(len(headlines), min_column_width=150):
-    for line in headlines:
-        st.metric(line.label, line.value, line.change, help=line.help, delta_description="vs Top-k", border=True)
+with st.container(horizontal=True, gap="xsmall"):
+    for line in sentences.headlines(view):
+        st.metric(
+            line.label,
+            line.value,
+            line.change,
+            delta_color="off" if line.is_unchanged else "normal",
+            delta_arrow="off" if line.is_unchanged else "auto",
+            delta_description="vs Top-k",
+            help=line.help,
+            border=True,
+        )
 
 baselines = curves.choose_baselines()
 curves.tradeoff_chart(view, baselines)

@@ -21,6 +21,10 @@ class Headline(NamedTuple):
     top_k: str
     help: str
 
+    @property
+    def is_unchanged(self) -> bool:
+        return self.value == self.top_k
+
 
 def top_ranks(cutoff: int) -> str:
     return f"Top {cutoff} (NDCG@{cutoff})"
@@ -55,7 +59,7 @@ def headlines(view: View) -> list[Headline]:
 def tradeoff(view: View) -> str:
     settings, item = view.settings, view.dataset.nouns.item
     ours, top_k = view.verfair(), view.top_k()
-    start = f"At alpha {settings.alpha:.2f}"
+    start = f"At alpha {settings.alpha:.2f},"
 
     def shown(run: Run) -> str:
         return f"every {item} is" if run.point.coverage == 1 else f"{percent(run.point.coverage)} of {item}s are"

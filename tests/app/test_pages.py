@@ -133,7 +133,7 @@ def test_moving_alpha_recomputes_no_curve(monkeypatch):
 @pytest.mark.parametrize(("eta", "measure", "drawn"), [(1, "ndcg", True), (2, "ndcg", False), (2, "weighted", True)])
 def test_the_ceiling_is_drawn_only_on_the_measure_it_bounds(eta, measure, drawn):
     app = open_page(state=uploaded(AWKWARD["groups"][0]), methods="none", eta=eta, measure=measure)
-    shaded = [any(trace["name"] == "Out of reach" for trace in figure["data"]) for figure in figures(app)]
+    shaded = [any(trace["name"] == "No method can reach" for trace in figure["data"]) for figure in figures(app)]
     assert shaded == [False, drawn]
 
 

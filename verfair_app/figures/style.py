@@ -9,7 +9,7 @@ import verfair_core as vf
 Trace = dict[str, Any]
 
 NEUTRAL = "#8a8f98"
-FAINT = "rgba(138, 143, 152, 0.18)"
+FAINT = "rgba(138, 143, 152, 0.25)"
 ORANGE, RED, GREEN = "#e69f00", "#d55e00", "#009e73"
 
 

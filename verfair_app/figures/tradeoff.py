@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,6 +12,8 @@ import verfair_core as vf
 from .. import sentences, text
 from ..results import VERFAIR_METHODS, Run, method_label
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
+
+_MOST_LEGEND_ROWS = 9
 
 
 @dataclass(frozen=True)
@@ -66,24 +69,24 @@ def _figure(
     # VerFair comes last, so that it lies on top.
     methods = sorted(scene.curves, key=lambda method: method in VERFAIR_METHODS)
     traces = [_curve(method, scene.curves[method], measure) for method in methods if scene.curves[method]]
-    annotations = []
-    if scene.ceiling and measure.is_bounded:
-        traces.insert(0, _unreachable(scene.ceiling, x_range[0], y_range[1]))
-        corner = {"xref": "paper", "yref": "paper", "x": 0.93, "y": 0.97, "xanchor": "right", "yanchor": "top"}
-        annotations.append({"text": "No method<br>can reach this", "align": "right", "showarrow": False, **corner})
     if scene.pins:
         traces.append(_pins(scene.pins, measure))
     if scene.current:
         traces.append(_current(scene.current, measure))
+    # The bottom left corner is empty and has room for a short legend. A long one goes under every figure.
+    crowded = len(traces) > _MOST_LEGEND_ROWS
+    traces = [trace | {"showlegend": legend or crowded} for trace in traces]
+    if scene.ceiling and measure.is_bounded:
+        traces.insert(0, _unreachable(scene.ceiling, x_range[0], y_range[1]))
+    inside: dict[str, Any] = {"legend": {"x": 0.01, "y": 0.01, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}}
     return figure(
         traces,
-        height=height,
+        height=height + 130 * crowded,
         title=measure.title,
         xaxis=axis("Fairness (further right is fairer)", range=x_range, showgrid=True),
         yaxis=axis(f"Relevance ({measure.name})", range=y_range),
-        showlegend=legend,
-        legend={"x": 0.01, "y": 0.01, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)", "font": {"size": 12}},
-        annotations=annotations,
+        showlegend=True,
+        **({} if crowded else inside),
     )
 
 
@@ -141,8 +144,7 @@ def _unreachable(ceiling: vf.Ceiling, left: float, top: float) -> Trace:
     fairness = 1 - (1 - max(left, 0)) * np.linspace(1, 0, 80) ** 2
     return {
         "type": "scatter",
-        "name": "Out of reach",
-        "showlegend": False,
+        "name": "No method can reach",
         "x": [*fairness.tolist(), 1, float(fairness[0])],
         "y": [*np.asarray(ceiling.at(fairness)).tolist(), top, top],
         "mode": "lines",

@@ -20,7 +20,7 @@ def choose(view: View) -> Run:
             format_func=method_label,
             key="beside",
             persist_state="session",
-            width=230,
+            width=200,
             help="The method to compare with. The Compare page says what each one does.",
         )
         tradeoff = _choose_tradeoff(view, method)
@@ -44,7 +44,7 @@ def _choose_tradeoff(view: View, method: str) -> float:
         format_func="{:g}".format,
         key=method,
         persist_state="session",
-        width=320,
+        width=260,
         help="This method's own tradeoff. Further right is fairer and less relevant.",
     )
     link.keep(method, value, default=tradeoff.default)

@@ -28,9 +28,9 @@ def choose(view: View) -> int:
         "Typical": (consumers.typical(ndcg), "Half lose more relevance than this one, and half less."),
         "Random": (secrets.randbelow(len(ids)), "Anyone."),
     }
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         help = "An id, or enough of one to tell it apart."
-        typed = st.text_input(f"Find a {noun}", key="consumer", persist_state="session", width=150, help=help)
+        typed = st.text_input(f"Find a {noun}", key="consumer", persist_state="session", width=130, help=help)
         for label, (row, help) in jumps.items():
             st.button(label, help=help, on_click=session.assign, args=("consumer", ids[row]))
     found, near = consumers.find(dataset, typed or state.last_consumer)
@@ -55,10 +55,11 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
             ],
             "Relevance": [f"{value:,.2f}" if value >= 1 else f"{value:.3g}" for value in rows.relevance],
             "Change": [
-                _movement(rank, before, is_ours) + " :blue-badge[quota]" * quota
-                for rank, before, quota in zip(rows["rank"], rows.other_rank, rows.quota, strict=True)
+                _movement(rank, before, is_ours) for rank, before in zip(rows["rank"], rows.other_rank, strict=True)
             ],
         }
+        if run.quota_slots is not None:
+            shown["Slot"] = [":blue-badge[quota]" * quota for quota in rows.quota]
         with grid.container(gap="xsmall"):
             st.subheader(run.label, anchor=False)
             st.table(pd.DataFrame(shown, index=rows["rank"].to_numpy()), border="horizontal", hide_index=False)
@@ -69,7 +70,7 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
 
 def _movement(rank: int, other_rank: int, is_ours: bool) -> str:
     if not other_rank:
-        return ":green-badge[new]" if is_ours else ":orange-badge[left]"
+        return ":green-badge[new]" if is_ours else ":orange-badge[dropped]"
     if rank == other_rank or not is_ours:
         return ":gray[kept]"
     return f"▲&nbsp;{other_rank - rank}" if rank < other_rank else f"▼&nbsp;{rank - other_rank}"

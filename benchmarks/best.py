@@ -38,7 +38,7 @@ def measure() -> list[Row]:
 def _seconds_between_reports(job: Callable[..., object]) -> list[float]:
     times = [time.perf_counter()]
     job(progress=lambda done: times.append(time.perf_counter()))
-    return list(np.diff([*times, time.perf_counter()]))
+    return np.diff([*times, time.perf_counter()]).tolist()
 
 
 def distances(ceiling: vf.Ceiling, curve: list[vf.Point]) -> list[float]:

@@ -13,11 +13,14 @@ with st.container():
         st.markdown("No data set is open. Upload a file below, or pick a sample in the sidebar.")
 
 st.header("Bring your own", anchor=False)
-st.markdown(
-    "Drop an export as it is: a row for each consumer and item, with or without a value, or a matrix. "
-    "You see what was understood before anything changes. Files stay in this server's memory, for you alone, "
-    "and are never written to disk or sent on."
-)
+with st.container():
+    if not upload.has_file():  # with a file, what was understood of it needs the room
+        st.markdown(
+            "Drop an export as it is: a row for each consumer and item, with or without a value, or a matrix. "
+            "You see what was understood before anything changes."
+        )
 upload.choose_files()
+with st.container():
+    upload.review(dataset)
 upload.offer_templates()
-upload.review(dataset)
+st.caption("Files stay in this server's memory, for you alone. They are not written to disk or sent on.")

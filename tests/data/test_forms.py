@@ -239,6 +239,17 @@ def test_a_mark_that_could_go_either_way_is_asked_for():
     assert values(content, decimal="comma")["u", "a"] == 8274
 
 
+def test_ids_are_in_natural_order():
+    for ids in (["u2", "u10", "v1"], ["2.0", "3.0", "10.0"]):
+        assert reading("user,item\n" + lines((user, "a") for user in ids[::-1])).observed.consumers.to_pylist() == ids
+
+
+def test_lookalike_ids_stay_apart_with_a_note():
+    result = reading(CSV + "di,oat\xa0bar,3\n")
+    assert result.observed.shape == (4, 4)
+    assert "Item ids that look alike" in said(result)
+
+
 def test_quotes_that_are_part_of_an_id_stay():
     names = ['12" pizza', '"Heroes" (1977)', "plain"]
     assert set(values("user\titem\n" + lines((("u", name) for name in names), "\t"))) == {("u", name) for name in names}

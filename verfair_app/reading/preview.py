@@ -21,6 +21,7 @@ class Preview:
     error: str = ""
     can_skip_rows: bool = False
     sample_offer: tuple[int, int] | None = None  # consumers and items, if the whole is too large
+    doubts_format: bool = False  # the remedy is a choice of encoding, separator, decimal mark or header
     consumers: int = 0
     items: int = 0
     groups: int = 0
@@ -47,7 +48,12 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
     except InputError as error:
         offer = (error.sample_consumers, error.top_items) if isinstance(error, limits.TooManyCells) else None
         notes = tuple(map(without_flags, findings.notes))
-        return Preview(findings, without_flags(str(error)), isinstance(error, BadRows), offer, notes=notes)
+        doubts_format = any(
+            flag in str(error) for flag in ("(--encoding", "(--separator", "(--decimal", "(--header-line")
+        )
+        return Preview(
+            findings, without_flags(str(error)), isinstance(error, BadRows), offer, doubts_format, notes=notes
+        )
     return Preview(
         findings,
         consumers=reading.observed.shape[0],

@@ -222,7 +222,8 @@ def labels(columns: Sequence[Column]) -> list[str]:
 
 def natural_order(ids: pa.Array) -> Ints:
     """Alphabetical, except that u2 comes before u10."""
-    keys = pa.table({"stem": pc.utf8_rtrim(ids, "0123456789"), "length": pc.binary_length(ids), "id": ids})
+    plain = pc.replace_substring_regex(ids, r"\.0+$", "")  # 2.0 comes before 10.0 too
+    keys = pa.table({"stem": pc.utf8_rtrim(plain, "0123456789"), "length": pc.binary_length(plain), "id": ids})
     return pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy().astype(np.intp)
 
 

@@ -27,6 +27,10 @@ def describe(dataset: Dataset) -> None:
     _notes(dataset.notes)
 
 
+def has_file() -> bool:
+    return upload_state.held(MAIN) is not None
+
+
 def choose_files() -> None:
     for column, slot, label, help_text in zip(
         st.columns(2),
@@ -61,7 +65,7 @@ def offer_templates() -> None:
 
 def review(current: Dataset | None) -> None:
     """What the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
-    if upload_state.held(MAIN) is None or any(map(upload_state.was_dropped, (MAIN, ITEMS))):
+    if not has_file() or any(map(upload_state.was_dropped, (MAIN, ITEMS))):
         return
     with st.container(border=True):
         st.subheader("What was understood", anchor=False)
@@ -78,7 +82,7 @@ def review(current: Dataset | None) -> None:
             upload_controls.main_choices(found.findings)
         with st.container():
             _first_rows(found)
-        upload_controls.further_choices(found.findings)
+        upload_controls.further_choices(found.findings, opened=found.doubts_format)
         if upload_state.corrections().given():
             st.button(
                 "Undo my corrections", icon=":material/undo:", type="tertiary", on_click=upload_state.reset_corrections

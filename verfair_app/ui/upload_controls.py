@@ -54,8 +54,8 @@ def main_choices(findings: Findings) -> None:
             )
 
 
-def further_choices(findings: Findings) -> None:
-    with st.expander("File format and cleaning", icon=":material/tune:", key="upload_format"):
+def further_choices(findings: Findings, *, opened: bool) -> None:
+    with st.expander("File format and cleaning", opened, icon=":material/tune:", key=f"upload_format_{opened}"):
         with st.container(horizontal=True):
             separators = {name: name.replace("-", " ").capitalize() for name in SEPARATORS}
             if "sheet" not in findings.offered:

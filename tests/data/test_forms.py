@@ -76,6 +76,7 @@ SAME = {
     .assign(tags=[[1]] * 12, at=pd.Timestamp(0))
     .to_parquet(),
     "JSON Lines": FRAME.to_json(orient="records", lines=True),
+    "JSON Lines with comments": "// export\n" + FRAME.to_json(orient="records", lines=True) + "# end\n",
     "JSON list": FRAME.to_json(orient="records", indent=2),
     "NumPy records": npy(np.array(ROWS, dtype=[("user", "U9"), ("item", "U9"), ("rating", float)])),
     "matrix": WIDE.to_csv(),
@@ -279,6 +280,7 @@ def test_repeats_of_counts_add_up_unless_told_otherwise():
 
 REFUSED = [
     (b"", "empty"),
+    ("Export\n" + SAME["JSON Lines"], "line 1 is not valid JSON"),
     (gzip.compress(b"," * 2**25), "over 16 MB long"),
     ("user,item,rating\n", "no rows"),
     ("just some words\nand more", "."),
@@ -419,6 +421,18 @@ def test_names_and_groups_from_columns_of_the_main_file():
 )
 def test_forms_of_items_file(items):
     assert reading(CSV, items).groups == ["Q", "Q", "P"]
+
+
+def test_an_items_file_may_spell_ids_a_little_differently_unless_two_fit():
+    assert reading(CSV, "item,brand\nTEA,P\nJam,Q\nOat\xa0Bar,Q\n").groups == ["Q", "Q", "P"]
+    assert reading(CSV, "item,brand\nTEA,P\nTea,Q\njam,Q\n").groups == ["Q", "ungrouped", "ungrouped"]
+
+
+def test_the_items_file_has_its_own_encoding():
+    content, items = "user,item\nu,绿茶\n", "item,brand\n绿茶,北方\n".encode("gb18030")
+    with pytest.raises(InputError, match="--items-encoding"):
+        reading(content, items)
+    assert reading(content, items, items_encoding="gb18030").groups == ["北方"]
 
 
 def test_items_on_another_sheet():

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -37,6 +37,7 @@ class Source:
     columns: list[Column]
     rows: Flags  # those that count
     is_items_file: bool
+    spellings: dict[str, str] = field(default_factory=dict)  # by item, its id here if that is written differently
 
 
 def items_source(
@@ -59,6 +60,9 @@ def items_source(
     check.reject_overlong(table)
     matches = [int(flags(pc.is_in(column.coded[0], items)).sum()) for column in columns]
     if not max(matches):
+        plain = set(map(vocabulary.plain_spelling, items.to_pylist()))
+        matches = [len(plain.intersection(map(vocabulary.plain_spelling, column.sample))) for column in columns]
+    if not max(matches):
         raise InputError(
             f"None of its columns holds the items' ids, such as {listed(items[:3].to_pylist())}. "
             "Write the ids the same way in both files."
@@ -70,11 +74,30 @@ def items_source(
         min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
     ]
     findings.notes.append(f"Items were matched by {quoted(ids.label)}.")
-    if unknown := [each for each in ids.coded[0].filter(~flags(pc.is_in(ids.coded[0], items))).to_pylist() if each]:
+    spellings = _other_spellings(items.to_pylist(), ids.coded[0].to_pylist())
+    if spellings:
+        example = listed(next(iter(spellings.items())))
+        findings.notes.append(
+            f"Matched {counted(len(spellings), 'id')} written slightly differently, such as {example}."
+        )
+    known = {"", *items.to_pylist(), *spellings.values()}
+    if unknown := [each for each in ids.coded[0].to_pylist() if each not in known]:
         rows = int(flags(pc.is_in(ids.cells, pa.array(unknown, pa.string()))).sum())
         findings.notes.append(f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}.")
     others = [column for column in columns if column is not ids and not is_index(column, table)]
-    return Source(table, ids, others, check.good, True)
+    return Source(table, ids, others, check.good, True, spellings)
+
+
+def _other_spellings(items: list[str], written: list[str]) -> dict[str, str]:
+    """Among the ids with no exact match, those that look alike and have no rival on either side."""
+
+    def by_look(ids: set[str]) -> dict[str, str]:
+        looks = {each: vocabulary.plain_spelling(each) for each in sorted(ids)}
+        rivals = Counter(looks.values())
+        return {look: each for each, look in looks.items() if rivals[look] == 1}
+
+    ours, theirs = by_look(set(items) - set(written)), by_look(set(written) - set(items))
+    return {item: theirs[look] for look, item in ours.items() if look in theirs}
 
 
 def _with_movielens_genres(table: Table, pause: Callable[[], None]) -> Table:
@@ -226,4 +249,4 @@ def _per_item(source: Source, column: Column, items: pa.Array, findings: Finding
             f"({listed(disputed, 3)}). "
             "The commonest counts, or the first alphabetically."
         )
-    return [found.get(item, "") for item in items.to_pylist()]
+    return [found.get(source.spellings.get(item, item), "") for item in items.to_pylist()]

@@ -61,6 +61,7 @@ class Corrections:
     name_column: str | None = _column("the items' names, in either file")
     group_column: str | None = _column("the items' groups, in either file")
     items_sheet: str | None = _option("the sheet that holds the items' names and groups", "NAME")
+    items_encoding: str | None = _option("the text encoding of the items file", "NAME")
     skip_bad_rows: bool = _switch("leave out rows that cannot be read, instead of stopping")
     kind: str | None = _option("what the values are, which decides how they become relevance", choices=KINDS)
     repeats: str | None = _option("what to do with the values of a repeated pair", choices=REPEATS)

@@ -20,13 +20,15 @@ from . import delimited, limits, vocabulary
 from .archives import File, damage_reported
 from .corrections import SEPARATORS, Corrections
 from .decoding import to_utf8
-from .findings import Findings, listed, quoted
+from .findings import Findings, counted, listed, quoted
 from .table import Block, Grid
 
 Blocks = Iterator[tuple[Block, float]]  # each with the share of the file read so far
 
 _CELLS_PER_BLOCK = 100_000
 _CELLS_PER_SLOW_BLOCK = 5_000
+# A record may follow a few other lines. Unless they are comments, they are then reported as broken JSON.
+_JSON = re.compile(rb'\s*(\[\s*)?\{\s*["}]|(?:.*\n){1,5}\{ *"[^"\n]*" *:.*\}\s*(\n|$)')
 _UNREADABLE = [
     (rb"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook. Save it as .xlsx or CSV, with no password"),
     (rb"\x80[\x02-\x05]", "a Python pickle, which could run code if opened. Save the table as CSV or Parquet"),
@@ -60,7 +62,10 @@ def read_grid(file: File, corrections: Corrections, findings: Findings, progress
     else:
         data, place = to_utf8(data, corrections.encoding, findings), "line"
         limits.check_rows(data.count(b"\n") - 1)
-        if re.match(rb'\s*(\[\s*)?\{\s*("|\})', data):
+        if _JSON.match(data):
+            data, remarks = re.subn(rb"(?m)^(?:#|//|```).*", b"", data)
+            if remarks:
+                findings.notes.append(f"Ignored {counted(remarks, 'line')} of comment.")
             blocks, named = _json_blocks(data), True
             place = "record" if re.match(rb"\s*\[", data) else "line"
         else:
@@ -181,8 +186,8 @@ def _parquet_blocks(data: bytes) -> Blocks:
         yield Block.of([header], [0]), 0.0
         done = 0
         for batch in file.iter_batches(max(200, _CELLS_PER_BLOCK // len(names)), use_threads=False):
-            counted = [pa.array(each["start"] + each["step"] * np.arange(done, done + len(batch))) for each in ranges]
-            yield _column_block(counted + [batch.column(position) for position in order], done + 1), done / max(rows, 1)
+            numbers = [pa.array(each["start"] + each["step"] * np.arange(done, done + len(batch))) for each in ranges]
+            yield _column_block(numbers + [batch.column(position) for position in order], done + 1), done / max(rows, 1)
             done += len(batch)
 
 

@@ -49,7 +49,7 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
         offer = (error.sample_consumers, error.top_items) if isinstance(error, limits.TooManyCells) else None
         notes = tuple(map(without_flags, findings.notes))
         doubts_format = any(
-            flag in str(error) for flag in ("(--encoding", "(--separator", "(--decimal", "(--header-line")
+            flag in str(error) for flag in ("-encoding)", "(--separator", "(--decimal", "(--header-line")
         )
         return Preview(
             findings, without_flags(str(error)), isinstance(error, BadRows), offer, doubts_format, notes=notes

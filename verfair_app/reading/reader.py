@@ -1,7 +1,7 @@
 """The steps from a file to labelled values, in order."""
 
+import re
 import sys
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -16,6 +16,7 @@ from . import formats, limits, vocabulary
 from .archives import File, unpack
 from .catalogue import Source, describe_items, items_source
 from .corrections import Corrections
+from .decoding import ENCODINGS
 from .findings import Findings, listed, quoted
 from .header import find_table
 from .layout import Roles, find_roles, guess_layout, is_index
@@ -166,13 +167,13 @@ def _read_items(
     own, place = Findings(), f"Items file {quoted(PurePath(file.name).name)}"
     try:
         file, _ = unpack(file, None, own, lambda done: pause(), for_items=True)
-        # The encoding chosen for the main file applies only if this one needs it too.
-        encoding = corrections.encoding if file.data.decode(errors="ignore").encode() != file.data else None
+        encoding = corrections.items_encoding
         grid = formats.read_grid(file, Corrections(sheet=sheet, encoding=encoding), own, lambda done: pause())
         source = items_source(grid, items, corrections.skip_bad_rows, own, pause)
     except InputError as error:
         raise type(error)(f"{place}: {_for_items(str(error))}") from None
     finally:
+        findings.offered["items_encoding"] = [] if "sheet" in own.offered else list(ENCODINGS)
         if "sheet" in own.offered:
             findings.offered.setdefault("items_sheet", own.offered["sheet"])
     if "sheet" in own.chosen:
@@ -183,13 +184,13 @@ def _read_items(
 
 
 def _for_items(message: str) -> str:
-    return message.replace("(--sheet)", "(--items-sheet)").replace(" (--header-line)", "")
+    return re.sub(r"\(--(sheet|encoding)\)", r"(--items-\1)", message).replace(" (--header-line)", "")
 
 
 def _note_lookalikes(what: str, ids: Sequence[str], findings: Findings) -> None:
     seen: dict[str, str] = {}
     for text in ids:
-        other = seen.setdefault(" ".join(unicodedata.normalize("NFKC", text).casefold().split()), text)
+        other = seen.setdefault(vocabulary.plain_spelling(text), text)
         if other != text:
             findings.notes.append(f"{what} that look alike, such as {listed([other, text])}, were kept apart.")
             return

@@ -58,6 +58,11 @@ def words_of(name: str) -> tuple[str, ...]:
     return _words(" ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())))
 
 
+def plain_spelling(text: str) -> str:
+    """The same for ids that differ only in letter case, kinds of space, how accents are stored or a final .0."""
+    return re.sub(r"(?<=[0-9])\.0$", "", " ".join(unicodedata.normalize("NFKC", text).casefold().split()))
+
+
 def squashed(name: str) -> str:
     return "".join(words_of(name))
 

@@ -69,6 +69,14 @@ def further_choices(findings: Findings, *, opened: bool) -> None:
                 "header_line", "Header line", "The line with the column names, or 0 for none.", 0, placeholder=found
             )
         with st.container(horizontal=True, vertical_alignment="bottom"):
+            if findings.offered.get("items_encoding"):
+                _select(
+                    findings,
+                    "items_encoding",
+                    "Encoding of the items file",
+                    "Change it if names look wrong.",
+                    ENCODINGS,
+                )
             if findings.offered.get("items_sheet"):
                 _select(findings, "items_sheet", "Items sheet", "The sheet with the items' names and groups.")
             _select(

@@ -89,7 +89,9 @@ def take(slot: str) -> None:
 
 def remove(slot: str) -> None:
     kept = (
-        Corrections() if slot == MAIN else replace(corrections(), name_column=None, group_column=None, items_sheet=None)
+        Corrections()
+        if slot == MAIN
+        else replace(corrections(), name_column=None, group_column=None, items_sheet=None, items_encoding=None)
     )
     _set_corrections(kept)
     if file := st.session_state.pop(f"held_{slot}", None):

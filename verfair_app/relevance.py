@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from verfair_core.problem import Floats
-from verfair_core.request import Progress, part_of
+from verfair_core.request import Progress
 
 from .errors import InputError
 from .reading.corrections import Corrections
 from .reading.observed import Observed, pairs_of
 from .relevance_feedback import relevance_from_use
-from .relevance_svd import HeldOutError, Pairs, held_out_error, predict_ratings
+from .relevance_svd import HeldOutError, Pairs, predict_ratings
 
 _FROM_SIMILAR = (
     "Relevance adds what the consumer used, what consumers with similar habits used (a truncated SVD) and a little "
@@ -110,8 +110,7 @@ def to_relevance(
 
     error = None
     if kind == "ratings":
-        error = held_out_error(pairs, corrections.svd(), part_of(progress, 0, 2))
-        relevance = predict_ratings(pairs, corrections.svd(), part_of(progress, 1, 2))
+        relevance, error = predict_ratings(pairs, corrections.svd(), progress)
     else:
         relevance = np.zeros(pairs.shape)
     if kind != "ratings" or treatment.keeps_ratings:

@@ -16,7 +16,8 @@ from .errors import InputError
 
 MODEL_SEED = 0
 FEWEST_HELD_OUT = 20
-_MOST_HELD_OUT = 100_000
+ONE_FIT_FROM = 500_000
+_MOST_HELD_OUT = 10_000
 _STAR_SPAN = 4.0  # the default settings suit one to five stars, so every scale is fitted at that width
 _WORK_PER_REPORT = 2_000_000  # ratings times factors
 _CELLS_PER_CHUNK = 500_000
@@ -71,39 +72,42 @@ class HeldOutError:
     ratings: int
     svd: float
     biases_only: float
+    stay_out: bool  # of the model that gives the relevance too
 
 
-def predict_ratings(ratings: Pairs, settings: SvdSettings, progress: Progress = no_progress) -> Floats:
-    """A prediction for every cell, inside the range of the ratings. They must not all be equal."""
+def predict_ratings(
+    ratings: Pairs, settings: SvdSettings, progress: Progress = no_progress
+) -> tuple[Floats, HeldOutError | None]:
+    """A prediction for every cell, inside the range of the ratings, which must not all be equal.
+
+    The error is None if there are too few ratings to tell anything by holding some out.
+    """
     low, high = ratings.values.min(), ratings.values.max()
-    consumer_side, item_side = _fit(ratings, high - low, settings, lambda done: progress(0.95 * done))
+    # From a large file a few ratings can be spared, which saves fitting twice.
+    fits_once = len(ratings) >= ONE_FIT_FROM
+    count = len(ratings) // (100 if fits_once else 10)
+    error, halfway = None, 0.9 if fits_once else 0.45
+    if count >= FEWEST_HELD_OUT:
+        hidden = np.zeros(len(ratings), bool)
+        hidden[np.random.default_rng(MODEL_SEED).choice(len(ratings), min(count, _MOST_HELD_OUT), replace=False)] = True
+        seen, unseen = ratings.only(~hidden), ratings.only(hidden)
+        consumer_side, item_side = _fit(seen, high - low, settings, lambda done: progress(halfway * done))
+        predicted = (consumer_side[unseen.rows] * item_side[unseen.columns]).sum(axis=1)
+        consumer_bias, item_bias = _biases(seen, lambda done: progress(halfway))
+        baseline = seen.values.mean() + consumer_bias[unseen.rows] + item_bias[unseen.columns]
+        svd, biases_only = (
+            math.sqrt(np.mean((ease_into(each, low, high) - unseen.values) ** 2)) for each in (predicted, baseline)
+        )
+        error = HeldOutError(len(unseen), svd, biases_only, stay_out=fits_once)
+    if not (error and fits_once):
+        consumer_side, item_side = _fit(ratings, high - low, settings, lambda done: progress(0.45 + 0.45 * done))
+
     matrix = np.empty(ratings.shape)
     step = max(1, _CELLS_PER_CHUNK // ratings.shape[1])
     for start in range(0, len(matrix), step):
-        progress(0.95 + 0.05 * start / len(matrix))
+        progress(0.9 + 0.1 * start / len(matrix))
         matrix[start : start + step] = ease_into(consumer_side[start : start + step] @ item_side.T, low, high)
-    return matrix
-
-
-def held_out_error(ratings: Pairs, settings: SvdSettings, progress: Progress = no_progress) -> HeldOutError | None:
-    """Hold out a tenth of the ratings and fit on the rest. None if a tenth is too few to tell anything."""
-    count = min(len(ratings) // 10, _MOST_HELD_OUT)
-    if count < FEWEST_HELD_OUT:
-        return None
-    hidden = np.zeros(len(ratings), bool)
-    hidden[np.random.default_rng(MODEL_SEED).choice(len(ratings), count, replace=False)] = True
-    seen, unseen = ratings.only(~hidden), ratings.only(hidden)
-    low, high = ratings.values.min(), ratings.values.max()
-
-    def error(predicted: Floats) -> float:
-        return math.sqrt(np.mean((ease_into(predicted, low, high) - unseen.values) ** 2))
-
-    consumer_side, item_side = _fit(seen, high - low, settings, lambda done: progress(0.95 * done))
-    pieces = zip(np.array_split(unseen.rows, 20), np.array_split(unseen.columns, 20), strict=True)
-    predicted = np.concatenate([(consumer_side[rows] * item_side[columns]).sum(axis=1) for rows, columns in pieces])
-    consumer_bias, item_bias = _biases(seen, part_of(progress, 19, 20))
-    baseline = seen.values.mean() + consumer_bias[unseen.rows] + item_bias[unseen.columns]
-    return HeldOutError(count, error(predicted), error(baseline))
+    return matrix, error
 
 
 def trust_note(error: HeldOutError | None) -> str:
@@ -116,6 +120,8 @@ def trust_note(error: HeldOutError | None) -> str:
         if gain >= 0.01
         else "The SVD does no better, so take the differences between consumers' lists with caution."
     )
+    if error.stay_out:
+        verdict += " Those ratings are also left out of the model that gives the relevance."
     return (
         f"On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is {error.svd:.3g}, against "
         f"{error.biases_only:.3g} for a bias-only baseline that knows no personal taste. {verdict}"

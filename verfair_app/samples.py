@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 import verfair_core as vf
-from verfair_core.request import Progress, no_progress, part_of
+from verfair_core.request import Progress, no_progress
 
 from .dataset import Dataset, Names, Nouns
 from .errors import InputError
 from .paths import SITE
-from .relevance_svd import Pairs, SvdSettings, held_out_error, predict_ratings, trust_note
+from .relevance_svd import Pairs, SvdSettings, predict_ratings, trust_note
 from .synthetic import synthetic_relevance
 
 __all__ = ["PREFIX", "SAMPLES", "Sample", "load_sample", "synthetic_relevance"]
@@ -43,13 +43,14 @@ def _from_ratings(name: str, progress: Progress) -> Dataset:
     consumers, rows = np.unique(consumer_ids.astype(int), return_inverse=True)
     ratings = Pairs(rows, np.searchsorted(items.astype(int), item_ids), values, (len(consumers), len(items)))
     settings = SvdSettings()
-    problem = vf.Problem(predict_ratings(ratings, settings, part_of(progress, 0, 2)), groups, copy=False)
+    relevance, error = predict_ratings(ratings, settings, progress)
+    problem = vf.Problem(relevance, groups, copy=False)
     treatment = (
         f"The rating that an SVD model predicts for each pair, rated or not ({settings.factors} factors, "
         f"{settings.epochs} epochs). Predictions near the ends of the scale are eased into it, so there are no ties."
     )
     rated = ratings.sparse(np.ones(len(ratings), bool))
-    notes = (trust_note(held_out_error(ratings, settings, part_of(progress, 1, 2))),)
+    notes = (trust_note(error),)
     return Dataset(
         name,
         problem,

@@ -428,6 +428,12 @@ def test_an_items_file_may_spell_ids_a_little_differently_unless_two_fit():
     assert reading(CSV, "item,brand\nTEA,P\nTea,Q\njam,Q\n").groups == ["Q", "ungrouped", "ungrouped"]
 
 
+def test_groups_that_look_alike_are_one_group():
+    result = reading(CSV, "item,brand\ntea,north\njam,North\noat bar,North\n")
+    assert result.groups == ["North"] * 3
+    assert "were joined" in said(result)
+
+
 def test_the_items_file_has_its_own_encoding():
     content, items = "user,item\nu,绿茶\n", "item,brand\n绿茶,北方\n".encode("gb18030")
     with pytest.raises(InputError, match="--items-encoding"):

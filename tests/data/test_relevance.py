@@ -6,7 +6,7 @@ from tests.data.files import dataset, lines, reading, said
 from verfair_app.errors import InputError
 from verfair_app.loading import build_dataset
 from verfair_app.reading.observed import pairs_of
-from verfair_app.relevance_svd import MODEL_SEED, SvdSettings, _biases, ease_into, held_out_error, predict_ratings
+from verfair_app.relevance_svd import MODEL_SEED, SvdSettings, _biases, ease_into, predict_ratings
 
 RANDOM = np.random.default_rng(0)
 CAMPS = np.arange(80)[:, None] % 2 == np.arange(40) % 2  # even consumers like even items
@@ -37,7 +37,7 @@ def test_predictions_are_those_of_surprise_used_the_ordinary_way():
     wanted = predictions(surprise.SVD(random_state=MODEL_SEED))
     inside = (wanted > 1.2) & (wanted < 4.8)
     assert inside.mean() > 0.9
-    assert np.allclose(predict_ratings(RATINGS, SvdSettings())[inside], wanted[inside])
+    assert np.allclose(predict_ratings(RATINGS, SvdSettings())[0][inside], wanted[inside])
 
 
 def test_the_baseline_is_surprises():
@@ -45,6 +45,16 @@ def test_the_baseline_is_surprises():
     assert np.allclose(
         RATINGS.values.mean() + consumer_bias[:, None] + item_bias, predictions(surprise.BaselineOnly(verbose=False))
     )
+
+
+def test_a_large_file_is_fitted_once_and_says_so(monkeypatch):
+    monkeypatch.setattr("verfair_app.relevance_svd.ONE_FIT_FROM", 2_000)
+    fits, fit = [], surprise.SVD.fit
+    monkeypatch.setattr(surprise.SVD, "fit", lambda model, trainset: fits.append(fit(model, trainset)))
+    nearly_all = np.arange(STARS.size).reshape(STARS.shape) >= 10
+    assert "On 31 held-out ratings" in said(data := dataset(file_of(STARS, nearly_all)))
+    assert "also left out" in said(data)
+    assert len(fits) == 1
 
 
 def test_easing_keeps_order_and_range():
@@ -56,8 +66,8 @@ def test_easing_keeps_order_and_range():
 
 def test_held_out_error_tells_taste_from_noise():
     settings = SvdSettings(epochs=60, learning_rate=0.01)
-    taste = held_out_error(RATINGS, settings)
-    noise = held_out_error(
+    _, taste = predict_ratings(RATINGS, settings)
+    _, noise = predict_ratings(
         pairs_of(np.where(KNOWN, np.random.default_rng(1).integers(1, 6, KNOWN.shape), np.nan)), settings
     )
     assert taste.svd < 0.7 * taste.biases_only

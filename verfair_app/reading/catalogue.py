@@ -150,6 +150,14 @@ def _groups(source: Source, column: Column, items: pa.Array, findings: Findings)
             f"An item can be in one group only, so the first listed counts for {counted(several, 'item')}."
         )
         groups = [group.split("|")[0].strip() for group in groups]
+    commonest: dict[str, str] = {}
+    usual = {
+        group: commonest.setdefault(vocabulary.plain_spelling(group), group)
+        for group, _ in Counter(sorted(groups)).most_common()
+    }
+    if merged := [group for group in usual if usual[group] != group]:
+        findings.notes.append(f"Groups that look alike were joined, such as {listed([merged[0], usual[merged[0]]])}.")
+        groups = [usual[group] for group in groups]
     if lacking := [item for item, group in zip(items.to_pylist(), groups, strict=True) if not group]:
         findings.notes.append(
             f"Put {counted(len(lacking), 'item')} with no group in “{UNGROUPED}”: {listed(lacking, 3)}."

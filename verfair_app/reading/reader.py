@@ -85,7 +85,6 @@ def read(
     titles, groups = describe_items(sources, observed.items, corrections, findings)
     _note_lookalikes("Item ids", observed.items.to_pylist(), findings)
     _note_lookalikes("Consumer ids", observed.consumers[:100_000].to_pylist(), findings)
-    _note_lookalikes("Groups", sorted(set(groups or ())), findings)
     progress(1)
     items_name = items_file.name if items_file else None
     return Reading(file.name, items_name, corrections, observed, titles, groups, tuple(findings.notes), sampling)

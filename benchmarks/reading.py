@@ -21,12 +21,10 @@ ITEMS = 3_700
 _TIME_READING = """
 import sys, time, pathlib, pandas
 from verfair_app.reading import archives, corrections, limits, reader
-def seconds():
-    started = time.perf_counter()
-    file = archives.File("ratings.csv", pathlib.Path(sys.argv[1]).read_bytes())
-    reader.read(file, None, corrections.Corrections(), limits.COMMAND)
-    return time.perf_counter() - started
-print(min(seconds() for _ in range(3)))
+started = time.perf_counter()
+file = archives.File("ratings.csv", pathlib.Path(sys.argv[1]).read_bytes())
+reader.read(file, None, corrections.Corrections(), limits.COMMAND)
+print(time.perf_counter() - started)
 """
 
 
@@ -91,5 +89,6 @@ def _rank(path: Path) -> tuple[float, int]:
 
 
 def _reading_seconds(path: Path) -> float:
-    """The best of three, up to sorted and labelled values."""
-    return float(subprocess.check_output([sys.executable, "-c", _TIME_READING, str(path)], cwd=ROOT))
+    """Up to sorted and labelled values, without imports: the best of three processes that each read once."""
+    command = [sys.executable, "-c", _TIME_READING, str(path)]
+    return min(float(subprocess.check_output(command, cwd=ROOT)) for _ in range(3))

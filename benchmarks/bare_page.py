@@ -1,10 +1,10 @@
-"""The yardstick for the dashboard: one slider, one figure and two small Plotly charts."""
+"""The yardstick for the dashboard: one slider and two small Plotly charts."""
 
 import plotly.graph_objects as go
 import streamlit as st
 
-alpha = st.slider("Alpha", 0.0, 1.0, 0.7, 0.01, key="alpha")
 st.title("Bare page")
-st.metric("Alpha", f"{alpha:.2f}")
+alpha = st.slider("Alpha", 0.0, 1.0, 0.7, 0.01, key="alpha")
 for power in (1, 2):
-    st.plotly_chart(go.Figure(go.Scatter(x=list(range(11)), y=[alpha * step**power for step in range(11)])))
+    points = go.Scatter(x=list(range(11)), y=[alpha * step**power for step in range(11)])
+    st.plotly_chart(go.Figure(points, {"title": {"text": f"{alpha:.2f}"}, "height": 300}))

@@ -102,7 +102,8 @@ def _first_result(consumers: int) -> tuple[float, float]:
         problem = vf.Problem(relevance)
         vf.evaluate(problem, vf.rank(problem))
 
-    taken = seconds(work)
+    # The best of five: a virtual machine can take longer to hand over new memory than the work takes.
+    taken = min(seconds(work, 1) for _ in range(5))
     tracemalloc.start()
     work()
     return taken, 1 + tracemalloc.get_traced_memory()[1] / relevance.nbytes

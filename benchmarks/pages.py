@@ -1,6 +1,7 @@
-"""What a person waits for in real Chromium, against a bare Streamlit page under the same configuration."""
+"""What a person waits for in real Chromium, against a bare Streamlit page."""
 
 import statistics
+import sys
 import time
 from collections.abc import Callable
 
@@ -11,21 +12,23 @@ from .rows import Row
 
 _MOVES = 15
 _HEADLINES = "[data-testid=stMetricValue]"
+_CHART_TITLES = ".gtitle"
+_BOTH_CHARTS_DRAWN = """(titles => titles.length === 2 && titles[0].textContent === titles[1].textContent)(
+    document.querySelectorAll('.gtitle'))"""
 _TEXT = "selector => [...document.querySelectorAll(selector)].map(element => element.textContent).join()"
 # The ceiling comes after the curves and has its own target.
-_CURVES_DONE = """() => {
-    const bar = document.querySelector('[data-testid=stProgress]');
-    const idle = document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning';
-    return idle && (!bar || bar.textContent.includes('best possible'));
-}"""
+_CURVES_DRAWN = """document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
+    && (document.querySelector('[data-testid=stProgress]')?.textContent.includes('best possible') ?? true)
+    && [...document.querySelectorAll('.scatterlayer')].filter(layer => layer.children.length >= 7).length === 2"""
 
 
 def measure() -> list[Row]:
     bare_command = driving.streamlit_command(driving.ROOT / "benchmarks" / "bare_page.py")
+    bare_command += ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
     with driving.chromium() as browser:
-        with driving.server(bare_command) as server:
-            bare = _alpha_moves(_open(browser, server.url))
-        with driving.server() as server:
+        with driving.server(bare_command, cwd=driving.ROOT / "benchmarks") as server:
+            bare = _alpha_moves(_open(browser, server.url), _CHART_TITLES, _BOTH_CHARTS_DRAWN)
+        with driving.server([sys.executable, "-m", "verfair_app.cli", "--port", "{port}", "--no-browser"]) as server:
             page = browser.new_page()
             started = time.perf_counter()
             page.goto(server.url)
@@ -42,8 +45,13 @@ def measure() -> list[Row]:
         return Row(what, f"{taken / bare:.1f}x the bare page ({taken:.2f} s)", f"at most {most}x", taken <= most * bare)
 
     return [
-        Row("First visit to a cold server, until figures and chart show", f"{first:.1f} s", "at most 5 s", first <= 5),
-        Row("Bare page, slider to new figure", f"{bare:.2f} s"),
+        Row(
+            "First visit to a new `verfair` server, until figures and chart show",
+            f"{first:.1f} s",
+            "at most 5 s",
+            first <= 5,
+        ),
+        Row("Bare page, slider to both charts redrawn", f"{bare:.2f} s"),
         against_bare("Slider to new headline figures, default sample", default, 2),
         against_bare("The same at 15,400 x 1,000", large, 3),
         against_bare("New eta to all default curves, default sample", curves, 6),
@@ -63,30 +71,29 @@ def _open(browser: Browser, url: str) -> Page:
     return page
 
 
-def _median_wait(page: Page, act: Callable[[], None], selector: str, repeats: int, until: str = "") -> float:
+def _median_wait(page: Page, act: Callable[[], None], selector: str, repeats: int, until: str = "true") -> float:
     """From `act` until the selector's text changes and `until` holds. Closes the page."""
     times = []
     for _ in range(repeats):
         before = page.evaluate(_TEXT, selector)
         started = time.perf_counter()
         act()
-        page.wait_for_function(f"([selector, before]) => ({_TEXT})(selector) !== before", arg=[selector, before])
-        if until:
-            page.wait_for_function(until)
+        changed = f"([selector, before]) => ({_TEXT})(selector) !== before && ({until})"
+        page.wait_for_function(changed, arg=[selector, before])
         times.append(time.perf_counter() - started)
         driving.settle(page)
     page.close()
     return statistics.median(times)
 
 
-def _alpha_moves(page: Page) -> float:
+def _alpha_moves(page: Page, selector: str = _HEADLINES, until: str = "true") -> float:
     driving.slider(page, "alpha").focus()
-    return _median_wait(page, lambda: page.keyboard.press("ArrowLeft"), _HEADLINES, _MOVES)
+    return _median_wait(page, lambda: page.keyboard.press("ArrowLeft"), selector, _MOVES, until)
 
 
 def _eta_moves(page: Page) -> float:
     driving.slider(page, "eta").focus()
-    return _median_wait(page, lambda: page.keyboard.press("ArrowRight"), _HEADLINES, 7, _CURVES_DONE)
+    return _median_wait(page, lambda: page.keyboard.press("ArrowRight"), _HEADLINES, 7, _CURVES_DRAWN)
 
 
 def _lesson_steps(page: Page) -> float:

@@ -68,7 +68,7 @@ class Visitor:
 
     def _read(self, message: ForwardMsg) -> None:
         element = message.delta.new_element
-        if message.HasField("new_session") and not message.new_session.fragment_ids_this_run:
+        if message.HasField("new_session") and not message.metadata.run.fragment_ids:
             self.headlines, self._poller = [], ""
         elif message.HasField("auto_rerun"):
             self._poller = message.auto_rerun.fragment_id

@@ -83,7 +83,7 @@ class View:
         )
 
     def curve_task(self, method: str) -> Task[list[vf.Point]]:
-        points = 21 if method in VERFAIR_METHODS else 11
+        points = 17 if method in VERFAIR_METHODS else 11
         return self.task(
             method_label(method),
             ("curve", method),

@@ -1,9 +1,11 @@
 """Starting the dashboard's server."""
 
+import importlib
 import ipaddress
 import os
 import socket
 import sys
+import threading
 
 from .errors import InputError
 from .paths import SITE
@@ -19,12 +21,24 @@ def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True) 
         print(f"Serving on {host}. There is no log-in: anyone who can reach this port can use it.", file=sys.stderr)
     from streamlit.web import cli
 
+    _warm_up()
+
     # Streamlit reads the rest from .streamlit/config.toml beside the script.
     flags = [f"--server.port={chosen}", f"--server.address={host}"]
     if not open_browser:
         flags.append("--server.headless=true")
     cli.main(["run", str(SITE / "app.py"), *flags], prog_name="streamlit", standalone_mode=False)
     return 0
+
+
+def _warm_up() -> None:
+    """Fit the default sample while the server and the browser start, so that the first visit need not wait."""
+    from .open_data import sample
+    from .samples import SAMPLES
+
+    # Imported here and not on the thread: Plotly trips over a pandas that is still being imported.
+    importlib.import_module("verfair_app.report")
+    threading.Thread(target=sample, args=(next(iter(SAMPLES)),), daemon=True).start()
 
 
 def choose_port(port: int | None, host: str) -> int:

@@ -54,7 +54,7 @@ METHODS: dict[str, Method] = {
         group_level=True,
     ),
     "priced": Method(
-        "Priced",
+        "Priced (our own)",
         "This project's method, not the paper's: puts a price on exposure to get the best whole list, with no quotas.",
         priced.priced,
         Tradeoff("Weight on fairness", 0.5),

@@ -9,8 +9,8 @@ import pytest
 
 import verfair_core as vf
 from tests.app.harness import made_up, open_page, settle, uploaded, words
+from verfair_app.open_data import sample
 from verfair_app.store import UPLOADS
-from verfair_app.ui.session import sample
 
 TABS = [
     *(("tradeoff", tab) for tab in ("target", "eta", "seed", "share")),

@@ -83,8 +83,10 @@ def _figure(
         traces,
         height=height + 130 * crowded,
         title=measure.title,
-        xaxis=axis("Fairness (further right is fairer)", range=x_range, showgrid=True),
-        yaxis=axis(f"Relevance ({measure.name})", range=y_range),
+        xaxis=axis("Fairness (further right is fairer)", range=x_range, showgrid=True, automargin=False),
+        yaxis=axis(f"Relevance ({measure.name})", range=y_range, automargin=False),
+        # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
+        margin={"l": 66, "r": 10, "t": 34, "b": 52},
         showlegend=True,
         **({} if crowded else inside),
     )

@@ -14,8 +14,6 @@ from streamlit.delta_generator import DeltaGenerator
 from .. import text
 from ..dataset import Dataset
 from ..results import View
-from ..samples import SAMPLES, load_sample
-from ..store import SAMPLES as SAMPLE_STORE
 from ..store import UPLOADS
 from . import navigation
 
@@ -73,21 +71,6 @@ def use_upload(dataset: Dataset) -> None:
     UPLOADS.put(dataset.key, dataset, dataset.nbytes)
     st.session_state.upload_lease = UPLOADS.lease(dataset.key)
     st.session_state.update(upload_key=dataset.key, upload_name=dataset.name, next_data=UPLOAD)
-
-
-def find_dataset(key: str) -> Dataset | None:
-    """The data set with this `Dataset.key`, or None for an upload that has been dropped."""
-    name = key.removeprefix("sample:")
-    return sample(name) if name in SAMPLES else UPLOADS.get(key)
-
-
-def sample(name: str) -> Dataset:
-    def load() -> Dataset:
-        dataset = load_sample(name)
-        dataset.problem.prepare()
-        return dataset
-
-    return SAMPLE_STORE.fetch(name, load, lambda dataset: dataset.nbytes)
 
 
 def assign(key: str, value: object) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from .. import exports, providers, recipes, text
+from .. import exports, open_data, providers, recipes, text
 from ..errors import InputError
 from ..report import build_report
 from ..results import View
@@ -77,7 +77,7 @@ def _on_request(view: View, build: Callable[[View], bytes]) -> Callable[[], byte
     key, settings = view.dataset.key, view.settings
 
     def download() -> bytes:
-        dataset = session.find_dataset(key)
+        dataset = open_data.find_dataset(key)
         if dataset is None:
             raise InputError("The data was dropped from the server's memory. Upload it again.")
         return build(View(dataset, settings))

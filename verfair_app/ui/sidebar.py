@@ -6,7 +6,7 @@ import streamlit as st
 
 from verfair_core.problem import LEVELS
 
-from .. import text
+from .. import open_data, text
 from ..dataset import Dataset
 from ..results import View
 from ..samples import SAMPLES
@@ -112,7 +112,7 @@ def _choose_settings() -> Settings:
 def _open(choice: str) -> Dataset | None:
     if choice != UPLOAD:
         with st.sidebar, st.spinner("Estimating relevance…"):
-            return session.sample(choice)
+            return open_data.sample(choice)
     dataset = UPLOADS.get(st.session_state.get("upload_key"))
     if dataset is None:
         name = st.session_state.upload_name

@@ -82,6 +82,7 @@ def take(slot: str) -> None:
     PENDING.put(file.key, File(uploaded.name, uploaded.getvalue()), uploaded.size)
     del st.session_state[uploader_key(slot)]
     st.session_state[f"held_{slot}"] = file
+    st.session_state[f"lease_{slot}"] = PENDING.lease(file.key)
     st.session_state[f"taken_{slot}"] = st.session_state.get(f"taken_{slot}", 0) + 1
     if (context := get_script_run_ctx()) and hasattr(context.uploaded_file_mgr, "remove_file"):
         context.uploaded_file_mgr.remove_file(context.session_id, uploaded.file_id)

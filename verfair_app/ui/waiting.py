@@ -12,7 +12,7 @@ from ..background import Task, Worker, await_task
 
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.25
+_POLL_SECONDS = 0.2
 _requested: ContextVar[list[Task]] = ContextVar("requested tasks")
 
 

@@ -8,12 +8,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from verfair_core.metrics import DEFAULT_ALPHA
 
-from ... import text
+from ... import open_data, text
 from ...learn import examples, glossary, narration, pictures, real_sample, wording
 from ...learn.examples import Example
 from ...learn.frames import full_story, short_story
 from ...settings import MAX_ETA
-from .. import link, session, waiting, widgets
+from .. import link, waiting, widgets
 from . import player
 
 _PARTS = {"example": "Small example", "sample": "Real sample"}
@@ -88,7 +88,7 @@ def _filling_example() -> DeltaGenerator:
 def _filling_sample() -> DeltaGenerator:
     alpha = st.session_state.setdefault("learn_alpha", DEFAULT_ALPHA)
     with st.container():
-        dataset = session.sample("movielens")
+        dataset = open_data.sample("movielens")
         st.html(pictures.lead(real_sample.opening(dataset)))
         curves = waiting.request(real_sample.curves_task(dataset))
         if curves:

@@ -16,10 +16,13 @@ _CHART_TITLES = ".gtitle"
 _BOTH_CHARTS_DRAWN = """(titles => titles.length === 2 && titles[0].textContent === titles[1].textContent)(
     document.querySelectorAll('.gtitle'))"""
 _TEXT = "selector => [...document.querySelectorAll(selector)].map(element => element.textContent).join()"
-# The ceiling comes after the curves and has its own target.
+# Both charts hold six methods and the new setting's mark. The ceiling comes later and has its own target.
 _CURVES_DRAWN = """document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
     && (document.querySelector('[data-testid=stProgress]')?.textContent.includes('best possible') ?? true)
-    && [...document.querySelectorAll('.scatterlayer')].filter(layer => layer.children.length >= 7).length === 2"""
+    && [...document.querySelectorAll('.js-plotly-plot')].filter(chart =>
+        chart.querySelectorAll('.scatterlayer .trace').length >= 7
+        && chart.data.at(-1).x[0].toFixed(3) === document.querySelector('[data-testid=stMetricValue]').textContent
+    ).length === 2"""
 
 
 def measure() -> list[Row]:

@@ -1,13 +1,14 @@
 """The `verfair` command. Slow imports wait until they are needed, so that help and mistakes come back at once."""
 
 import argparse
+import ctypes
 import errno
 import io
 import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -242,7 +243,7 @@ def _rank(options: argparse.Namespace) -> None:
     dataset = _load(options)
     if options.alpha is not None and method.tradeoff is None:
         _say(f"Note: {method.label} has no tradeoff, so --alpha changes nothing.")
-    with _progress("Ranking") as progress:
+    with _solver_silenced(), _progress("Ranking") as progress:
         lists = vf.rank(
             dataset.problem, options.method, tradeoff=options.alpha, progress=progress, **_run_options(options)
         )
@@ -259,7 +260,7 @@ def _sweep(options: argparse.Namespace) -> None:
     dataset, curves = _load(options), {}
     for name in options.method or ["verfair"]:
         values = options.alpha if vf.METHODS[name].tradeoff else None
-        with _progress(f"Sweeping {name}") as progress:
+        with _solver_silenced(), _progress(f"Sweeping {name}") as progress:
             curves[name] = vf.sweep(
                 dataset.problem, name, values, points=options.points, progress=progress, **_run_options(options)
             )
@@ -304,11 +305,7 @@ def _load(options: argparse.Namespace) -> "Dataset":
     checks.number("--eta", options.eta, 0, MAX_ETA)
     checks.whole_number("--seed", options.seed, 0)
     if options.out is not None:
-        out = Path(options.out)
-        if out.is_dir() or not out.absolute().parent.is_dir():
-            raise InputError(f"--out must name a file in a folder that exists, not {options.out!r}.")
-        if out.resolve() in [Path(name).resolve() for name in (options.file, options.items) if name]:
-            raise InputError(f"--out would overwrite {options.out}, which is being read. Choose another name.")
+        _check_out(options.out, [name for name in (options.file, options.items) if name])
 
     corrections = {option.name: getattr(options, option.name) for option in fields(Corrections)}
     with _progress("Reading") as progress:
@@ -328,6 +325,24 @@ def _load(options: argparse.Namespace) -> "Dataset":
     for note in filter(None, (dataset.sampling, dataset.treatment, *dataset.notes)):
         _say(f"Note: {note}")
     return dataset
+
+
+def _check_out(name: str, inputs: Sequence[str]) -> None:
+    out = Path(name)
+    try:
+        if name.endswith(("/", os.sep)) or out.is_dir() or not out.absolute().parent.is_dir():
+            raise InputError(f"--out must name a file in a folder that exists, not {name!r}.")
+        found = out.stat()
+    except FileNotFoundError:
+        found = None
+    except OSError as error:
+        raise InputError(f"{name} cannot be written: {error.strerror}. Choose another place (--out).") from None
+    if not os.access(out if found else out.absolute().parent, os.W_OK):
+        raise InputError(f"{name} cannot be written: it or its folder is read-only. Choose another place (--out).")
+    for source in inputs:
+        with suppress(OSError):  # reading reports it
+            if out.samefile(source):
+                raise InputError(f"--out would overwrite {name}, which is being read. Choose another name.")
 
 
 def _check_table_path(options: argparse.Namespace) -> None:
@@ -376,6 +391,20 @@ def _write(path: str | None, data: bytes) -> None:
 
 def _say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+@contextmanager
+def _solver_silenced() -> Iterator[None]:
+    """SciPy's solver can print from C straight to standard output, where it would break the CSV."""
+    with Path(os.devnull).open("wb") as nowhere:
+        output = os.dup(1)
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)  # or C writes it at exit
+            os.dup2(output, 1)
+            os.close(output)
 
 
 @contextmanager

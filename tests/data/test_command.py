@@ -130,6 +130,8 @@ def test_ids_reach_a_pipeline_as_typed_and_a_spreadsheet_as_text(run, tmp_path):
         ([FILE, "--encoding", "hex"], "not a text encoding"),
         ([FILE, "--out", FILE], "overwrite"),
         ([FILE, "--out", "nowhere/lists.csv"], "folder that exists"),
+        ([FILE, "--out", "nowhere/"], "folder that exists"),
+        ([FILE, "-k", 2, "--out", "x" * 300], "cannot be written"),
         ([FILE, "--out", "lists.xlsx"], "CSV or Parquet"),
     ],
 )
@@ -197,6 +199,25 @@ def test_output_is_utf8_in_any_locale():
     )
     assert "Café crème".encode() in done.stdout
     assert "“user”".encode() in done.stderr
+
+
+@pytest.mark.parametrize("command", ["rank", "sweep"])
+def test_what_the_solver_prints_stays_out_of_the_csv(run, command):
+    script = """
+import ctypes, sys, scipy.optimize
+from verfair_app import cli
+solve, c_library = scipy.optimize.milp, ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+def noisy(*arguments, **options):
+    c_library.puts(b"noise")
+    print("solved", file=sys.stderr)
+    return solve(*arguments, **options)
+scipy.optimize.milp = noisy
+sys.exit(cli.main())
+"""
+    arguments = [command, str(FILE), "-k", "2", "--method", "ilp-pers", "--exact", "--alpha", "0.05"]
+    done = subprocess.run([sys.executable, "-c", script, *arguments], cwd=SITE, capture_output=True, check=True)
+    assert b"solved" in done.stderr
+    assert done.stdout.decode() == run(*arguments)[1]
 
 
 def test_a_closed_pipe_is_quiet():

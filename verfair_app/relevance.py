@@ -13,6 +13,7 @@ from .reading.observed import Observed, pairs_of
 from .relevance_feedback import relevance_from_use
 from .relevance_svd import HeldOutError, Pairs, predict_ratings
 
+_NOT_RATED_CODES = (99, 999, 9999)
 _FROM_SIMILAR = (
     "Relevance adds what the consumer used, what consumers with similar habits used (a truncated SVD) and a little "
     "popularity, on a scale from 0 to 1."
@@ -74,7 +75,7 @@ def plan_treatment(observed: Observed, corrections: Corrections) -> Treatment:
         )
     if kind in ("counts", "implicit") and low <= 0:
         notes.append("Pairs with a value of 0 or less count as no interest.")
-    if kind == "ratings":
+    if kind == "ratings" or (kind == "scores" and max(high, -low) in _NOT_RATED_CODES):
         notes += _stray_ratings(known)
     return Treatment(summary, tuple(notes), shift, keeps)
 
@@ -89,7 +90,7 @@ def _stray_ratings(ratings: Floats) -> list[str]:
         f"The rating {end:g} is far from the rest, which run from {rest[0]:g} to {rest[-1]:g}. "
         "If it is a slip or a code for not rated, take it out of the file."
         for end, rest in ends
-        if distinct[-1] - distinct[0] > 3 * (rest[-1] - rest[0])
+        if distinct[-1] - distinct[0] > 3 * (rest[-1] - rest[0]) or (end == -1 and rest[0] >= 1)
     ]
 
 

@@ -21,6 +21,7 @@ ROWS = [
 WANTED = {(user, item): value for user, item, value in ROWS}
 FRAME = pd.DataFrame(ROWS, columns=["user", "item", "rating"])
 WIDE = FRAME.pivot(index="user", columns="item", values="rating")
+ANSWERED = [f"2024/01/0{day} 10:00:00" for day in range(1, 5)]
 BODY = lines(ROWS)
 CSV = "user,item,rating\n" + BODY
 TRIPLES = [
@@ -91,6 +92,19 @@ SAME = {
     "pandas' pivot margins": FRAME.pivot_table("rating", "user", "item", margins=True).to_csv(),
     "matrix, labels last": WIDE.reset_index()[["tea", "jam", "oat bar", "user"]].to_csv(index=False),
     "matrix with remarks": WIDE.assign(remarks="checked").to_csv(),
+    "savetxt's header": "# user item rating\n" + lines(((user, f'"{item}"', value) for user, item, value in ROWS), " "),
+    "pandas' unstack": FRAME.set_index(["user", "item"]).unstack().to_csv(),
+    "pandas' unstack in a workbook": workbook(
+        {"Sheet1": [[None, "rating"], ["item", *WIDE.columns], ["user"], *WIDE.itertuples()]}
+    ),
+    "survey": WIDE.rename_axis("Who are you?").reset_index().set_axis(ANSWERED).to_csv(index_label="Timestamp"),
+    "numbered survey": "ID,Start time,Email,jam,oat bar,tea\n"
+    + lines((at + 1, ANSWERED[at], *row) for at, row in enumerate(WIDE.itertuples())),
+    "nested JSON": lines(
+        [json.dumps({"user": {"$oid": user}, "item": {"id": item, "stock": 3}, "rating": value})]
+        for user, item, value in ROWS
+    ),
+    "zip from Spark": zipped({"out/part-0.csv": CSV, "out/_SUCCESS": "", "notes.txt": "Hello"}),
     "total row": CSV + "Total,,31\n",
 }
 
@@ -158,6 +172,55 @@ def test_ids_before_many_columns_of_numbers_are_not_a_matrix():
     assert values(lines(rows)) == {(str(user), str(item)): value for user, item, value, *_ in rows}
     with pytest.raises(InputError, match="which column holds the consumers"):
         reading(pd.DataFrame(rows, columns=list("sdyab")).to_csv())
+
+
+@pytest.mark.parametrize("corner", ['""', "key"])
+def test_ids_that_never_repeat_as_a_pair_are_not_a_matrix_beside_row_names(corner):
+    rows = [(user, item, 1 + user * item % 5) for user in range(1, 11) for item in range(1, 9) if (user + item) % 7]
+    content = f"{corner},V1,V2,V3\n" + lines((f"r{at}", *row) for at, row in enumerate(rows))
+    assert values(content) == {(str(user), str(item)): value for user, item, value in rows}
+
+
+def test_marks_out_of_a_hundred_beside_row_names_stay_a_matrix():
+    matrix = np.random.default_rng(0).integers(0, 101, (400, 3))
+    assert np.array_equal(dataset(pd.DataFrame(matrix, columns=list("abc")).to_csv()).problem.relevance, matrix)
+
+
+@pytest.mark.parametrize(
+    ("corner", "total"),
+    [
+        ("Row Labels", "Grand Total"),
+        ("Zeilenbeschriftungen", "Gesamtergebnis"),
+        ("Étiquettes de lignes", "Total général"),
+    ],
+)
+def test_pivot_tables_with_numbers_for_ids(corner, total):
+    rows = [(corner, 11, 25, total), (1, 4, 2, 6), (2, 5, 3, 8), (total, 9, 5, 14)]
+    assert values(lines(rows, ";")) == {("1", "11"): 4, ("1", "25"): 2, ("2", "11"): 5, ("2", "25"): 3}
+
+
+def test_a_session_number_is_not_a_value():
+    assert values("user,item,session\nu,a,17\nu,b,18\nv,a,25\n") == {("u", "a"): 1, ("u", "b"): 1, ("v", "a"): 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("user,isbn,rating\nu,9.78044E+12,4\nv,0439023483,2\n", "“9.78044E+12” look rounded"),
+        (",a,b,c\nu,1.5,99,-3\nv,99,7,2\n", "The rating 99 is far"),
+        ("user,item,rating\nu,a,-1\nu,b,6\nv,a,8\nw,b,10\n", "The rating -1 is far"),
+    ],
+)
+def test_signs_of_damage_are_noted(content, words):
+    assert words in said(dataset(content))
+
+
+@pytest.mark.parametrize("write", [pd.DataFrame.to_csv, pd.DataFrame.to_parquet])
+def test_too_large_a_matrix_is_refused_before_its_cells_are_read(monkeypatch, write):
+    monkeypatch.setattr(limits, "COMMAND", limits.Limits("here", 10**6, 1000))
+    monkeypatch.setattr("verfair_app.reading.reader.find_table", lambda *_: pytest.fail("It was read."))
+    with pytest.raises(InputError, match="the most that can be read"):
+        reading(write(pd.DataFrame(np.ones((5, 250))).rename(columns=str)))
 
 
 def test_returns_are_taken_off_counts():
@@ -283,6 +346,13 @@ REFUSED = [
     ("Export\n" + SAME["JSON Lines"], "line 1 is not valid JSON"),
     (gzip.compress(b"," * 2**25), "over 16 MB long"),
     ("user,item,rating\n", "no rows"),
+    (lines([json.dumps(row)] for row in ROWS), "lists in brackets"),
+    (lines([repr(row)] for row in ROWS), "in brackets"),
+    (lines([f"INSERT INTO ratings VALUES {row};"] for row in TRIPLES), "SQL dump"),
+    ('{"user": 1, "items": [4, 5]}\n{"user": 2, "items": [5, 6]}\n', "several items in a cell"),
+    ("user,items\nu,a|b\nv,b|c\nw,a\n", "several items in a cell, as in “a.b”"),
+    ("user,rec_1,rec_2\n1,104,101\n2,102,104\n", "hold items, not values"),
+    (workbook({"Sheet1": [FRAME.columns, ROWS[0], (None, "jam", 2), (None, "rye", 3)]}), "merged cell"),
     ("just some words\nand more", "."),
     ("ann\nbob\ncy\n", "Only one column"),
     (CSV + "di,rye,4,5\n", "Line 14 has 4 cells"),

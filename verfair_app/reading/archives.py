@@ -20,7 +20,9 @@ from .findings import Findings, listed, quoted
 _MOST_LAYERS = 3
 _CHUNK_BYTES = 2 * limits.MB
 _NOT_DATA = re.compile(
-    r"(^|/)(\.|__MACOSX|~\$|readme|licen[cs]e|thumbs\.db)|\.(md|pdf|html?|sh|pl|py|png|jpg)$|/$", re.I
+    r"(^|/)(\.|__MACOSX|~\$|readme|licen[cs]e|thumbs\.db|desktop\.ini|_SUCCESS|(notes|changelog)\.txt)"
+    r"|\.(md|pdf|html?|docx?|pptx?|log|sh|pl|py|r|ipynb|png|jpe?g)$|/$",
+    re.I,
 )
 
 

@@ -27,13 +27,21 @@ Blocks = Iterator[tuple[Block, float]]  # each with the share of the file read s
 
 _CELLS_PER_BLOCK = 100_000
 _CELLS_PER_SLOW_BLOCK = 5_000
+_WIDEST_LIST = 200  # a wider table is taken for a matrix, so that its size can be checked before it is read
 # A record may follow a few other lines. Unless they are comments, they are then reported as broken JSON.
 _JSON = re.compile(rb'\s*(\[\s*)?\{\s*["}]|(?:.*\n){1,5}\{ *"[^"\n]*" *:.*\}\s*(\n|$)')
 _UNREADABLE = [
     (rb"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook. Save it as .xlsx or CSV, with no password"),
     (rb"\x80[\x02-\x05]", "a Python pickle, which could run code if opened. Save the table as CSV or Parquet"),
     (rb"%PDF-", "a PDF. Export the table itself as CSV or .xlsx"),
-    (rb"SQLite format", "a database. Export the table as CSV"),
+    (
+        rb"SQLite format|(?s:.*\n)?(?i:-- \w+ (database |sql )?dump|insert into \S+ ?(\(|values)|create table .+\()",
+        "a database or its SQL dump. Export the table as CSV",
+    ),
+    (
+        rb'(\xef\xbb\xbf)?\s*[\[(]\s*([\[(]|("[^"]*"|\x27[^\x27]*\x27|-?[0-9.]+) *,)',
+        'made of lists in brackets. Write each row as {"user": …, "item": …}, or save the table as CSV',
+    ),
     (
         rb"BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|(?s:.{257})ustar[\0 ]",
         "packed in a way that cannot be read. Unpack it, or use .zip or .gz",
@@ -71,6 +79,10 @@ def read_grid(file: File, corrections: Corrections, findings: Findings, progress
         else:
             separator = delimited.find_separator(data, corrections.separator)
             findings.chosen["separator"] = {text: name for name, text in SEPARATORS.items()}.get(separator, separator)
+            if separator != " " and data.count(separator.encode(), data.rfind(b"\n", 0, -1) + 1) > _WIDEST_LIST:
+                limits.check_matrix(
+                    data.count(separator.encode()) - data.count(separator.encode(), 0, data.find(b"\n"))
+                )
             blocks = delimited.blocks(data, separator)
     tidy = _tidied(blocks, findings, progress)
     return Grid(sorted(tidy, key=lambda block: block.lines[0]), separator, place, named)
@@ -153,7 +165,13 @@ def _sheet_blocks(data: bytes, wanted: str | None, findings: Findings) -> Blocks
         if wanted is None and len(sheets) > 1:
             findings.notes.append(f"Read the sheet {quoted(name)}, one of {len(sheets)} (--sheet).")
         rows = enumerate(sheets[name].iter_rows(values_only=True), 1)
-        yield from _row_blocks((line, row, min(1, line / heights[name])) for line, row in rows)
+        yield from _row_blocks((line, _to_last_value(row), min(1, line / heights[name])) for line, row in rows)
+
+
+def _to_last_value(row: Sequence[object]) -> Sequence[object]:
+    """A cell that is merely formatted can stretch a row to 16,384 columns."""
+    filled = len(row) - row.count(None)
+    return row[:filled] if None not in row[:filled] else row
 
 
 def _promise(sheet: Any) -> tuple[bool, ...]:
@@ -181,6 +199,8 @@ def _parquet_blocks(data: bytes) -> Blocks:
         index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
         ranges = [each for each in index if isinstance(each, dict) and (each["name"] or each["start"])]
         names = file.schema_arrow.names
+        if len(names) > _WIDEST_LIST:
+            limits.check_matrix(rows * (len(names) - 1))
         order = sorted(range(len(names)), key=lambda position: names[position] not in index)
         header = [str(each["name"] or "index") for each in ranges] + [names[position] for position in order]
         yield Block.of([header], [0]), 0.0
@@ -238,11 +258,18 @@ def _json_blocks(data: bytes) -> Blocks:
                 raise InputError(
                     f'Record {line:,} has few keys in common with the rest. Write each as {{"user": …, "item": …}}.'
                 )
-            yield line, [record.get(key) for key in positions], done
+            yield line, [_unwrapped(record.get(key)) for key in positions], done
 
     with damage_reported("JSON"):
         yield from _row_blocks(rows())
         yield Block.of([[key.strip() or "index" for key in positions]], [0]), 1.0
+
+
+def _unwrapped(value: object) -> object:
+    """An object that stands for one value: {"id": 7, …}, or MongoDB's {"$oid": …} and {"$date": …}."""
+    while isinstance(value, dict) and (key := next((each for each in value if each == "id" or each[:1] == "$"), "")):
+        value = value[key]
+    return value
 
 
 def _json_records(data: bytes) -> Iterator[tuple[int, object, float]]:

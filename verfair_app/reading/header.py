@@ -37,7 +37,12 @@ def find_table(
     rulers = [line for line, row in head if _RULER.fullmatch("".join(row[:_HEAD_COLUMNS]))]
     head = [(line, row) for line, row in head if line not in rulers] or head
     _show(findings, [row for _, row in head])
-    if header_line and not grid.named:
+    if _is_stacked_header([row for _, row in head[:3]]) and header_line in (None, head[1][0]):
+        header_line = first_line = head[1][0]
+        first = [head[2][1][0], *head[1][1][1:]]
+        rulers.append(head[2][0])
+        findings.notes.append(f"The column names were taken from {grid.place} {first_line} (--header-line).")
+    elif header_line and not grid.named:
         if header_line not in grid.lines:
             raise InputError(
                 f"{grid.place.title()} {header_line} is empty or not there. Choose another (--header-line)."
@@ -52,6 +57,8 @@ def find_table(
                 f"Ignored {counted(titles, grid.place)} above the table, starting {title} (--header-line)."
             )
     below = _without_footer(grid.only((grid.lines > first_line) & ~np.isin(grid.lines, rulers)), findings)
+    if grid.separator and below.blocks:
+        first = _without_comment_mark(first, below)
 
     if grid.named or header_line is not None:
         has_header = grid.named or bool(header_line)
@@ -109,6 +116,22 @@ def _show(findings: Findings, rows: Sequence[Row]) -> None:
     }
 
 
+def _is_stacked_header(rows: Sequence[Row]) -> bool:
+    """pandas writes an unstacked table under three rows: the value's name, the column labels, the index's name."""
+    if len(rows) < 3 or rows[0][0] or not all(rows[1]) or any(rows[2][1:]):
+        return False
+    top = list(filter(None, rows[0]))  # in a workbook it is one merged cell
+    is_named = vocabulary.find_id(rows[2][:1], (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None
+    return len(set(top)) == 1 and (len(top) > 1 or is_named)
+
+
+def _without_comment_mark(first: Row, below: Grid) -> Row:
+    """NumPy's savetxt puts '# ' before the header."""
+    if below.separator == " " and first[0] == "#" and below.lengths.max() == len(first) - 1:
+        return first[1:]
+    return [first[0].removeprefix("# "), *first[1:]]
+
+
 def _count_titles(head: Sequence[tuple[int, Row]]) -> int:
     extents = [max(position for position, cell in enumerate(row) if cell) + 1 for _, row in head]
     usual = median_high(extents)
@@ -154,7 +177,7 @@ def _without_footer(grid: Grid, findings: Findings) -> Grid:
 
 def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
     names = first[:_HEAD_COLUMNS]
-    if vocabulary.names_consumer_and_item(names):
+    if vocabulary.names_consumer_and_item(names) or vocabulary.squashed(names[0]) in vocabulary.PIVOT_CORNER:
         return True
     if not below.blocks:
         return not any(map(NUMBER.fullmatch, names))
@@ -167,7 +190,7 @@ def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
         return bool(names[column.position]) and bool(pc.any(pc.equal(column.coded[0], names[column.position])).as_py())
 
     corner = next((column.position for column in columns if column.sample), 0)
-    edge = [name for name in names[corner + 1 :] if name]
+    edge = [name for name in names[corner + 1 :] if name and vocabulary.squashed(name) not in vocabulary.TOTALS]
     inside = [cell for row in rows for cell in row[corner + 1 :] if cell]
     if len(names) > 2 and names == [str(position) for position in range(len(names))]:
         # Either pandas' names for unnamed columns, or consumer 0 giving item 1 a 2.

@@ -1,5 +1,6 @@
 """Whether a table is a list of pairs or a matrix, and which column holds what."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from .findings import Findings, listed, quoted
 from .table import NUMBER, Column, Table, is_whole, labels
 
 _WIDEST_UNNAMED_LIST = 12
+_PLACE_IN_LIST = re.compile(r"(rec|recommendation|rank|top|choice)[0-9]+")
+_BRACKETED_LIST = re.compile(r"[\[{].*[,'\"].*[\]}]", re.DOTALL)
 _ROLES = ("consumer_column", "item_column", "value_column", "time_column")
 
 
@@ -42,6 +45,11 @@ def guess_layout(table: Table, corrections: Corrections) -> str:
         return corrections.layout
     if corrections.item_column or corrections.value_column or _is_long(table):
         return "long"
+    if all(_PLACE_IN_LIST.fullmatch(vocabulary.squashed(column.name)) for column in table.columns[1:]):
+        raise InputError(
+            f"Columns such as {quoted(table.columns[1].name)} seem to hold items, not values. Write a row for each "
+            "consumer, item and rank or, if they are values, choose the layout (--layout matrix)."
+        )
     corner = names_of(table.columns[:1])
     by_item = vocabulary.find_id(corner, vocabulary.ITEM) is not None and corrections.consumer_column is None
     return "transposed" if by_item else "matrix"
@@ -52,7 +60,12 @@ def named_labels(table: Table) -> Column | None:
     columns = table.columns[:200]
     if (position := vocabulary.find_id(names_of(columns), vocabulary.CONSUMER)) is not None:
         return columns[position] if columns[position].is_unique else None
-    return next((column for column in columns if is_index(column, table) and column.is_text), None)
+    # A survey's answers start with when they were given and by whom.
+    people = [column for column in columns[:5] if vocabulary.squashed(column.name) in vocabulary.PERSON]
+    if table.has_header and columns[0].is_time and not columns[1].is_time:
+        people.append(columns[1])
+    indexes = [column for column in columns if is_index(column, table)]
+    return next((column for column in (*people, *indexes) if column.is_text and column.is_unique), None)
 
 
 def _is_untidy_matrix(table: Table) -> bool:
@@ -61,10 +74,10 @@ def _is_untidy_matrix(table: Table) -> bool:
     if vocabulary.find_id(names, vocabulary.ITEM) is not None or vocabulary.find(names, vocabulary.VALUE) is not None:
         return False
     label = named_labels(table)
-    others = [column for column in table.columns[:_WIDEST_UNNAMED_LIST] if column is not label]
-    return label is not None and sum(column.is_numeric for column in others) > 2 * sum(
-        column.is_text for column in others
-    )
+    if label is None:
+        return False
+    others = [column for column in table.columns[:_WIDEST_UNNAMED_LIST] if column is not label and not column.is_time]
+    return sum(column.is_numeric for column in others) > 2 * sum(column.is_text for column in others)
 
 
 def _is_numbered_list(table: Table) -> bool:
@@ -83,6 +96,9 @@ def _is_numbered_list(table: Table) -> bool:
 
 def _is_long(table: Table) -> bool:
     columns = table.columns
+    names_ids = vocabulary.find_id(names_of(columns[:200]), (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None
+    if not names_ids and len(columns) > 3 and columns[0].is_unique and _starts_with_ids(columns[1:]):
+        return True
     if _is_untidy_matrix(table):
         return False
     if _is_numbered_list(table):
@@ -138,14 +154,17 @@ def _distinct_pairs(first: Column, second: Column) -> int:
 
 
 def _starts_with_ids(columns: Sequence[Column]) -> bool:
-    """Two whole numbers that each recur but not as a pair, and run far above another column."""
+    """Two whole numbers that each recur but not as a pair, where chance or their size says they are not values."""
+    if not 2 < len(columns) <= _WIDEST_UNNAMED_LIST:
+        return False
     first, second, rows = columns[0], columns[1], len(columns[0].grid)
-    if not 2 < len(columns) <= _WIDEST_UNNAMED_LIST or rows < 30 or first.has_fractions or second.has_fractions:
+    if rows < 30 or any(column.has_fractions or not column.is_numeric for column in (first, second)):
         return False
     stand_out = min(_largest(first), _largest(second)) > 3 * max(1, min(map(_largest, columns[2:])))
-    return (
-        stand_out and max(first.distinct, second.distinct) < rows / 2 and _distinct_pairs(first, second) >= 0.95 * rows
-    )
+    if max(first.distinct, second.distinct) >= rows / 2:
+        return False
+    repeats, by_chance = rows - _distinct_pairs(first, second), rows**2 / (2 * first.distinct * second.distinct)
+    return repeats <= 0.05 * rows and (stand_out or by_chance > 10 * (repeats + 1))
 
 
 def _numbers_are_pairs(columns: Sequence[Column]) -> bool | None:
@@ -226,7 +245,18 @@ def find_roles(table: Table, corrections: Corrections, findings: Findings) -> Ro
             f"This looks like a list of items with their {quoted(consumer.name)}, and no consumers. "
             "Give it as the items file (--items), beside a file of ratings or scores."
         )
+    if corrections.item_column is None and _holds_lists(item, consumer):
+        raise InputError(
+            f"The column {quoted(item.label)} seems to hold several items in a cell, as in {quoted(item.sample[0])}. "
+            "Write a row for each consumer and item or, if each cell is one id, choose the column (--item-column)."
+        )
     return Roles(consumer, item, roles["value_column"], roles["time_column"])
+
+
+def _holds_lists(item: Column, consumer: Column) -> bool:
+    if item.mostly(_BRACKETED_LIST):
+        return True
+    return item.mostly(re.compile(".+[,;|].+")) and consumer.is_unique and len(consumer.grid) > 2
 
 
 def _is_a_remark(column: Column) -> bool:
@@ -281,6 +311,7 @@ def _value_column(table: Table, free: list[Column], consumer: Column, item: Colu
         if not (
             vocabulary.mentions(column.name, vocabulary.NEVER_A_VALUE)
             or vocabulary.squashed(column.name).endswith("id")
+            or vocabulary.squashed(column.name) in vocabulary.RECORD
         )
         and not (column.is_time or describes(consumer, column) or describes(item, column))
     ]

@@ -39,6 +39,15 @@ def check_cells(shape: tuple[int, int], limits: Limits) -> None:
         raise TooManyCells(shape, limits)
 
 
+def check_matrix(cells: int) -> None:
+    """A sample is drawn from the whole matrix, so even then that has to fit in memory."""
+    if cells > COMMAND.cells:
+        raise InputError(
+            f"The matrix has more than {COMMAND.cells / 1e6:g} million cells, the most that can be read. "
+            "Export fewer consumers or items."
+        )
+
+
 def check_file_size(size: int, limits: Limits) -> None:
     if size > limits.file_bytes:
         raise InputError(

@@ -68,7 +68,9 @@ def read_long(table: Table, roles: Roles, corrections: Corrections, findings: Fi
 
 def _check_ids(column: Column, check: RowCheck) -> None:
     ids, codes = column.coded
-    check.reject(flags(pc.equal(ids, ""))[codes], lambda row: f"has nothing in the column {quoted(column.label)}")
+    empty = flags(pc.equal(ids, ""))[codes]
+    hint = " (an id is needed on every row, not once in a merged cell)" if empty.mean() > 0.3 else ""
+    check.reject(empty, lambda row: f"has nothing in the column {quoted(column.label)}{hint}")
     if separator := column.grid.separator.strip(" "):
         swallowed = flags(pc.match_substring(ids, "\n")) & (pc.count_substring(ids, separator).to_numpy() > 1)
         check.reject(swallowed[codes], lambda row: "has a quote that runs on into the next rows")
@@ -105,6 +107,8 @@ def _values(column: Column, check: RowCheck, corrections: Corrections, findings:
     if missing.sum() == check.good.sum():
         raise InputError(
             f"The column {quoted(column.label)} holds no values. Choose another column or none (--value-column)."
+            + " If it was made with formulas, open the file and save it again."
+            * (not grid.separator and not grid.named)
         )
     if missing.any():
         findings.notes.append(

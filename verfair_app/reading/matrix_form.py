@@ -28,13 +28,14 @@ def read_matrix(
     grid, label = table.grid, _label_column(table, corrections)
     findings.chosen["consumer_column"] = label.label if label else NONE
     columns = [column for column in table.columns if column is not label]
-    if label and label is not table.columns[0] and is_index(columns[0], table):
-        columns = columns[1:]
+    if label and columns[0].position < label.position:
+        is_serial = vocabulary.squashed(columns[0].name) == "id" and columns[0].is_unique
+        columns = columns[1:] if is_serial or is_index(columns[0], table) else columns
     last_label = label.cells[len(grid) - 1].as_py() if label else ""
     # pandas calls both its margins "All", which alone could be a name.
     totals = (*vocabulary.TOTALS, *(["all"] if columns and last_label == columns[-1].name else []))
     remarks = [column for column in dict.fromkeys([*columns[:5], *columns[-5:]]) if column.is_text]
-    if remarks and 2 * len(remarks) < len(columns):
+    if remarks and 2 * sum(not column.is_time for column in remarks) < len(columns):
         findings.notes.append(f"Left out the text in {listed(labels(remarks))}.")
         columns = [column for column in columns if column not in remarks]
     if len(columns) > 1 and vocabulary.squashed(columns[-1].name) in totals:
@@ -107,12 +108,7 @@ def read_bare_array(array: np.ndarray, corrections: Corrections, bounds: limits.
 
 
 def _check_size(shape: tuple[int, int], layout: str, corrections: Corrections, bounds: limits.Limits) -> None:
-    """A sample is drawn from the whole matrix, so even then that has to fit in memory."""
-    if shape[0] * shape[1] > limits.COMMAND.cells:
-        raise InputError(
-            f"The matrix has {shape[0] * shape[1]:,} cells, and the most that can be read is "
-            f"{limits.COMMAND.cells / 1e6:g} million. Export fewer consumers or items."
-        )
+    limits.check_matrix(shape[0] * shape[1])
     if not (corrections.sample_consumers or corrections.top_items):
         limits.check_cells((shape[1], shape[0]) if layout == "transposed" else shape, bounds)
 
@@ -131,15 +127,17 @@ def _label_column(table: Table, corrections: Corrections) -> Column | None:
             not second.is_numeric or vocabulary.find_id([second.name], vocabulary.CONSUMER) is not None
         )
         return second if is_second else first
-    if not first.is_numeric or (table.has_header and not first.name):
+    if (not first.is_numeric and not first.is_time) or (table.has_header and not first.name):
         return first
     if named := named_labels(table):
         return named
     is_named = (
-        vocabulary.squashed(first.name) in ("id", "name", "rowlabels")
+        vocabulary.squashed(first.name) in ("id", "name", *vocabulary.PIVOT_CORNER)
         or vocabulary.find_id([first.name], nouns) is not None
     )
-    if is_named and (first.is_unique or vocabulary.find_id([first.name], vocabulary.ITEM) is None):
+    if not first.is_numeric or (
+        is_named and (first.is_unique or vocabulary.find_id([first.name], vocabulary.ITEM) is None)
+    ):
         return first
     if first.has_fractions:
         return None

@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from verfair_core.request import Progress, no_progress
 
@@ -83,8 +84,9 @@ def read(
                 raise
             findings.notes.append(f"{error} It was not used.")  # the user did not ask for it
     titles, groups = describe_items(sources, observed.items, corrections, findings)
-    _note_lookalikes("Item ids", observed.items.to_pylist(), findings)
-    _note_lookalikes("Consumer ids", observed.consumers[:100_000].to_pylist(), findings)
+    for what, ids in (("Item ids", observed.items), ("Consumer ids", observed.consumers[:100_000])):
+        _note_lookalikes(what, ids.to_pylist(), findings)
+        _note_rounded(what, ids, findings)
     progress(1)
     items_name = items_file.name if items_file else None
     return Reading(file.name, items_name, corrections, observed, titles, groups, tuple(findings.notes), sampling)
@@ -184,6 +186,14 @@ def _read_items(
 
 def _for_items(message: str) -> str:
     return re.sub(r"\(--(sheet|encoding)\)", r"(--items-\1)", message).replace(" (--header-line)", "")
+
+
+def _note_rounded(what: str, ids: pa.Array, findings: Findings) -> None:
+    if rounded := ids.filter(pc.match_substring_regex(ids, r"^[1-9]([.,][0-9]{1,5})?E\+[0-9]{2}$")):
+        findings.notes.append(
+            f"{what} such as {quoted(rounded[0].as_py())} look rounded by a spreadsheet, which can merge different "
+            "ones. Export them again as text."
+        )
 
 
 def _note_lookalikes(what: str, ids: Sequence[str], findings: Findings) -> None:

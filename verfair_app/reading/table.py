@@ -162,12 +162,12 @@ class Column:
         cells = chain.from_iterable(part[::step].to_pylist() for part in self.parts())
         return [cell for cell in cells if not is_missing(cell)]
 
-    def _mostly(self, pattern: re.Pattern[str]) -> bool:
+    def mostly(self, pattern: re.Pattern[str]) -> bool:
         return sum(pattern.fullmatch(cell) is not None for cell in self.sample) > len(self.sample) / 2
 
     @property
     def is_numeric(self) -> bool:
-        return not self.sample or self._mostly(NUMBER)
+        return not self.sample or self.mostly(NUMBER)
 
     @property
     def is_text(self) -> bool:
@@ -175,7 +175,7 @@ class Column:
 
     @property
     def is_time(self) -> bool:
-        return self._mostly(_MOMENT)
+        return self.mostly(_MOMENT)
 
     @property
     def has_fractions(self) -> bool:

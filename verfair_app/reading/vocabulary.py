@@ -45,7 +45,15 @@ GROUP = _words(
 )
 NEVER_A_VALUE = _words("id no nr number code zip age year month week price cost avg average mean preis prix precio")
 INDEX = ("", "index", "unnamed0", "rownames", "row", "rowid", "level0", "indexlevel0")
-TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average", "gesamt", "gesamtergebnis", "summe")
+RECORD = _words("session order invoice transaction basket receipt")
+PERSON = _words("email emailaddress name fullname")
+PIVOT_CORNER = _words(
+    "rowlabels zeilenbeschriftungen etiquettesdelignes etiquetasdefila etichettediriga rotulosdelinha rijlabels"
+)
+TOTALS = _words(
+    "total totals grandtotal sum mean average gesamt gesamtergebnis summe totalgeneral totalgeral totalecomplessivo "
+    "eindtotaal"
+)
 MISSING = ("", "na", "n/a", "nan", "null", "none", "<na>", "#n/a", "#nv", "\\n", "-", "–", "—", "?", ".")
 
 _ID = "(?:id|ids|no|nr|num|number|nummer|key|code|idx|index|uuid|ref)"

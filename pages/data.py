@@ -1,5 +1,6 @@
 import streamlit as st
 
+from verfair_app import text
 from verfair_app.ui import session, upload
 
 view = session.this_run().view
@@ -7,7 +8,10 @@ dataset = view.dataset if view else None
 
 st.title("What data is this?", anchor=False)
 with st.container():
-    if dataset:
+    if dataset and upload.is_replacing(dataset):
+        with st.expander(f"In use for now: {text.markdown(dataset.name)}"):
+            upload.describe(dataset)
+    elif dataset:
         upload.describe(dataset)
     else:
         st.markdown("No data set is open. Upload a file below, or pick a sample in the sidebar.")
@@ -23,4 +27,7 @@ upload.choose_files()
 with st.container():
     upload.review(dataset)
 upload.offer_templates()
-st.caption("Files stay in this server's memory, for you alone. They are not written to disk or sent on.")
+st.caption(
+    "Files stay in this server's memory, for you alone, until you reload or close this tab. "
+    "They are not written to disk or sent on."
+)

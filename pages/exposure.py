@@ -40,6 +40,6 @@ with container:
     elif tab == "alphas":
         providers.alphas_tab(view)
     elif tab == "distributions":
-        providers.distributions_tab(view)
+        providers.distributions_tab(view, other)
     else:
         providers.niche_tab(view, other)

@@ -54,7 +54,9 @@ def _match(view: View, method: str, fairness: float, progress: Progress) -> Matc
         vf.rank(problem, method, tradeoff=point.tradeoff, progress=part_of(progress, 8 + done, 10), **options)
         for done, point in enumerate(points)
     )
-    return Match(method, points, [view.evaluate(each).quotas_met for each in lists])
+    # The other VerFair reaches this fairness at another alpha, and promises the quotas of that alpha.
+    alphas = [point.tradeoff if method in VERFAIR_METHODS else None for point in points]
+    return Match(method, points, [view.evaluate(*run).quotas_met for run in zip(lists, alphas, strict=True)])
 
 
 def match_table(view: View, matches: list[Match]) -> pd.DataFrame:
@@ -97,8 +99,8 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool) -> str:
             return f"VerFair has {ours[column]:.3f} {where}"
         best = rivals.loc[rivals[column].idxmax()]
         figures = [f"{row[column]:.3f}" for row in (ours, best)]
-        if figures[0] == figures[1]:
-            return f"VerFair and {best.label} are level {where} ({figures[0]})"
+        if abs(ours[column] - best[column]) < 0.001:
+            return f"VerFair and {best.label} are level {where} (about {figures[0]})"
         if ours[column] > best[column]:
             return f"VerFair leads {where} ({figures[0]} against {figures[1]} for {best.label})"
         return f"{best.label} beats VerFair {where} ({figures[1]} against {figures[0]})"

@@ -59,7 +59,7 @@ def _decision(view: View, notes: list[str]) -> str:
         f"{view.verfair().label} reserves {view.settings.alpha:.0%} of all exposure and gives each {view.owner} a "
         "quota of it in proportion to its relevance."
     )
-    rows = [(line.label, line.value, line.top_k, line.change) for line in sentences.headlines(view)]
+    rows = [(line.label, line.value, line.reference, line.change) for line in sentences.headlines(view)]
     cautions = filter(None, [view.dataset.sampling, *notes, *sentences.cautions(view)])
     return (
         _paragraph(f"{share} {sentences.tradeoff(view)}", "decision")

@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import pandas as pd
 
+from . import sentences
 from .results import View
 from .settings import Settings
 
@@ -53,17 +54,19 @@ def from_link(written: str) -> list[Scenario]:
 
 def differences(view: View, scenarios: Sequence[Scenario]) -> pd.DataFrame:
     """A row for the current settings, then one for each scenario with its change from them in brackets."""
-    now, rows = _figures(view), []
-    for name, other in [("Current settings", view), *((each.name, each.view_like(view)) for each in scenarios)]:
-        row = {"Scenario": name, "Settings": other.settings.describe()}
-        for column, value in _figures(other).items():
-            digits, form = (2, ".0%") if column in ("Shown", "Quotas met") else (3, ".3f")
-            change = round(value, digits) - round(now[column], digits)
-            row[column] = format(value, form) + ("" if other is view else f" ({change:+z{form}})")
-        if other.settings.cutoff != view.settings.cutoff:
-            row["NDCG, top ranks"] = "list too short"
+    now = sentences.headlines(view)
+    rows: list[dict[str, str]] = []
+    for scenario in [Scenario("Current settings", view.settings), *scenarios]:
+        other = scenario.view_like(view)
+        row = {"Scenario": scenario.name, "Settings": other.settings.describe()}
+        changes = sentences.headlines(other, view.verfair()) if scenario.shares_axes_with(view) and rows else None
+        for line in changes or sentences.headlines(other):
+            is_whole_list = line.label == sentences.whole_list(other.settings.k)
+            label = sentences.whole_list(view.settings.k) if is_whole_list else line.label
+            own_length = f" at {other.settings.k}" * (label != line.label)
+            row[label] = line.value + own_length + f" ({line.change})" * bool(changes)
         rows.append(row)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=["Scenario", "Settings", *(line.label for line in now)]).fillna("–")
 
 
 def verdict(view: View, scenarios: Sequence[Scenario]) -> str:
@@ -73,21 +76,11 @@ def verdict(view: View, scenarios: Sequence[Scenario]) -> str:
         (f"“{each.name}”", each.view_like(view).verfair().point) for each in scenarios if each.shares_axes_with(view)
     ]
     if len({(point.fairness, point.ndcg()) for _, point in points}) == 1:
-        return "Change alpha or enforce quotas in the sidebar to see a difference from what is pinned."
+        return "No comparable scenario differs from the current settings. Move alpha in the sidebar to see a change."
     fairest = max(points, key=lambda pair: pair[1].fairness)
     best = max(points, key=lambda pair: pair[1].ndcg())
+    start = "Fairness" if len(points) > len(scenarios) else "Among the comparable scenarios, fairness"
     return (
-        f"Fairness is highest with {fairest[0]} ({fairest[1].fairness:.3f}), and the relevance of the whole list "
+        f"{start} is highest with {fairest[0]} ({fairest[1].fairness:.3f}), and the relevance of the whole list "
         f"with {best[0]} ({best[1].ndcg():.3f})."
     )
-
-
-def _figures(view: View) -> dict[str, float]:
-    run = view.verfair()
-    return {
-        "Fairness": run.point.fairness,
-        "NDCG, top ranks": run.point.ndcg(view.settings.cutoff),
-        "NDCG, whole list": run.point.ndcg(),
-        "Shown": run.point.coverage,
-        "Quotas met": run.report.quotas_met,
-    }

@@ -18,12 +18,12 @@ class Headline(NamedTuple):
     label: str
     value: str
     change: str
-    top_k: str
+    reference: str
     help: str
 
     @property
     def is_unchanged(self) -> bool:
-        return self.value == self.top_k
+        return self.value == self.reference
 
 
 def top_ranks(cutoff: int) -> str:
@@ -34,9 +34,10 @@ def whole_list(k: int) -> str:
     return f"Whole list (NDCG@{k})"
 
 
-def headlines(view: View) -> list[Headline]:
+def headlines(view: View, reference: Run | None = None) -> list[Headline]:
+    """VerFair's figures against those of Top-k, or of another run with lists of the same length."""
     settings, item = view.settings, view.dataset.nouns.item
-    runs = view.verfair(), view.top_k()
+    runs = view.verfair(), reference or view.top_k()
 
     def score(label: str, ours: float, theirs: float, help: str) -> Headline:
         return Headline(label, f"{ours:.3f}", f"{round(ours, 3) - round(theirs, 3):+z.3f}", f"{theirs:.3f}", help)
@@ -77,10 +78,15 @@ def tradeoff(view: View) -> str:
 
 
 def cost(point: vf.Point, cutoff: int) -> str:
-    whole = f"{percent(1 - point.ndcg(), 1)} over the whole list"
+    top, whole = 1 - point.ndcg(cutoff), 1 - point.ndcg()
+    if whole < vf.metrics.TOLERANCE:
+        return "No relevance is lost."
+    over_the_list = f"{percent(whole, 1)} over the whole list"
     if cutoff == len(point.ndcg_by_cutoff):
-        return f"Relevance falls by {whole}."
-    return f"Relevance falls by {percent(1 - point.ndcg(cutoff), 1)} in the top {cutoff} and {whole}."
+        return f"Relevance falls by {over_the_list}."
+    if top < vf.metrics.TOLERANCE:
+        return f"Relevance is unchanged in the top {cutoff} and falls by {over_the_list}."
+    return f"Relevance falls by {percent(top, 1)} in the top {cutoff} and {over_the_list}."
 
 
 def quotas(view: View, other: Run) -> str:
@@ -88,11 +94,13 @@ def quotas(view: View, other: Run) -> str:
         return "At alpha 0.00 no exposure is reserved, so there are no quotas to meet."
     status = view.verfair().report.status
     met, near, missed = (int((status == kind).sum()) for kind in (vf.MET, vf.WITHIN_ONE_SLOT, vf.MISSED))
-    rest = [f"{near:,} within one slot of it"] * bool(near) + [f"{missed:,} missing it"] * bool(missed)
-    ours = f"{met:,} of {count(len(status), view.owner)} get their quota, with {' and '.join(rest)}"
+    nearly = f" ({near:,} of them to within one slot)" * bool(near)
+    ours = f"{met + near:,} of {count(len(status), view.owner)} meet their quota{nearly} and {missed:,} do not"
+    if not missed:
+        ours = f"the quota of every {view.owner} is met{nearly}"
     theirs = int((other.report.status == vf.MISSED).sum())
     return (
-        f"At alpha {view.settings.alpha:.2f}, {ours if rest else f'the quota of every {view.owner} is met'}. "
+        f"At alpha {view.settings.alpha:.2f}, {ours}. "
         f"Under {other.label}, {f'{theirs:,}' if theirs else 'none'} would miss it."
     )
 
@@ -130,7 +138,7 @@ def cautions(view: View) -> list[str]:
 def _cause_of_misses(view: View) -> str:
     settings, nouns = view.settings, view.dataset.nouns
     if not settings.strict:
-        cause = "VerFair's final sort pushes reserved slots down"
+        cause = "VerFair's final re-sort pushes reserved slots down"
         if settings.eta == 0:
             cause = "VerFair gives a slot to a favourite when no quota fits it"
         return f"{cause}. Try “Enforce quotas”."
@@ -144,9 +152,12 @@ def _cause_of_misses(view: View) -> str:
 
 
 def distance_from_ceiling(point: vf.Point, ceiling: vf.Ceiling) -> str:
-    best = float(ceiling.at(point.fairness))
-    gap = max(best - point.weighted_ndcg, 0)
+    best, ours = round(float(ceiling.at(point.fairness)), 3), round(point.weighted_ndcg, 3)
+    if best <= ours:
+        return "At this fairness no method can do measurably better on the whole list."
     return (
-        f"At this fairness no method can pass {best:.3f} on the whole list, so VerFair is at most {gap:.3f} from the "
-        f"edge. Of its loss of {1 - point.weighted_ndcg:.3f}, at least {1 - best:.3f} is the price of fairness itself."
+        f"At this fairness no method can pass {best:.3f} on the whole list, so a better one could gain at most "
+        f"{best - ours:.3f}."
+        + f" The other {1 - best:.3f} that VerFair loses is the price of fairness itself."
+        * (best < 1)
     )

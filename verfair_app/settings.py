@@ -44,7 +44,9 @@ class Settings:
             )
         level = self.level if dataset.has_groups else "item"
         if level != self.level:
-            notes.append("This data set has no groups, so quotas are per item.")
+            notes.append(
+                "This data set has no groups, so quotas are per item. For your own file, choose them on the Data page."
+            )
         return replace(self, k=k, level=level, cutoff=min(self.cutoff, k)), notes
 
     def describe(self) -> str:

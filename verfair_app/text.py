@@ -1,6 +1,7 @@
 """Numbers as words, and users' text made safe for places that render markup."""
 
 import html
+import math
 import re
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -35,6 +36,12 @@ def percent(share: float, decimals: int = 0) -> str:
     if 1 - step / 2 <= share < 1 - 1e-9:
         return f"over {1 - step:.{decimals}%}"
     return f"{max(share, 0):.{decimals}%}"
+
+
+def number_like(value: float, largest: float) -> str:
+    """With the decimals that give `largest` three digits, so that a column of them lines up."""
+    decimals = 2 - math.floor(math.log10(largest)) if largest > 0 else 0
+    return f"{value:,.{max(decimals, 0)}f}" if decimals < 9 else f"{value:.2e}"
 
 
 def listing(words: list[str]) -> str:

@@ -1,10 +1,13 @@
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
 
 import verfair_core as vf
 from benchmarks import driving
+from benchmarks.visitor import Visitor
 from verfair_app.open_data import sample
 
 
@@ -102,3 +105,35 @@ def test_hurrying_through_sliders_pages_and_data_ends_on_the_right_figures(visit
     expected = fairness("insteval", 0.73, eta=1.15)
     expect(headline(page)).to_have_text(expected)
     assert f"{page.evaluate('document.querySelector(`.js-plotly-plot`).data.at(-1).x[0]'):.3f}" == expected
+
+
+def test_back_returns_to_the_previous_page(visit):
+    page = visit("/exposure?data=insteval")
+    go_to(page, "Consumers")
+    for name in ("Most affected", "Typical"):
+        page.get_by_role("button", name=name).first.click()
+        driving.settle(page)
+    page.go_back()
+    expect(page.get_by_role("heading", name="Does every lecturer")).to_be_visible()
+
+
+def test_downloads_survive_other_visitors_runs(visit, server):
+    page = visit("/?tab=share&methods=none")
+    done = threading.Event()
+
+    def keep_moving():
+        with Visitor(server, "methods=none") as visitor:
+            for _ in range(2_000):
+                if not done.is_set():
+                    visitor.move(alpha=0.7)
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(keep_moving)
+        try:
+            for _ in range(3):
+                with page.expect_download() as started:
+                    page.get_by_role("button", name="Lists").click()
+                lines = started.value.path().read_text(encoding="utf-8-sig").splitlines()
+                assert (lines[0], len(lines)) == ("consumer,rank,item,relevance,name,group", 6_701)
+        finally:
+            done.set()

@@ -54,7 +54,7 @@ def test_upload_target_apply_pin_compare_report(visit, browser, tmp_path):
     row = page.get_by_role("row").filter(has_text="<b>2%</b> *budget*")
     expect(row).to_contain_text(f"alpha {alpha:.2f}")
     driving.settle(page)
-    expect(page.locator(".js-plotly-plot .textpoint").first).to_have_text("<b>2%</b> *budget*")
+    expect(page.locator(".js-plotly-plot .annotation-text").first).to_have_text("<b>2%</b> *budget*")
 
     stranger = visit("/compare?" + page.url.partition("?")[2])
     expect(stranger.get_by_text("The file is needed")).to_be_visible()
@@ -76,3 +76,24 @@ def test_upload_target_apply_pin_compare_report(visit, browser, tmp_path):
     expect(offline.locator(".decision")).to_contain_text(f"At alpha {alpha:.2f}")
     assert requests == [report.as_uri()]
     offline.context.close()
+
+
+def test_a_link_brings_its_corrections_and_notices_other_data(visit, tmp_path):
+    def write(folder, offset):
+        rows = [f"u{u},i{i},{(u * i + offset) % 7 + 0.5}" for u in range(9) for i in range(12)]
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "export.csv").write_text("\n".join(["user,item,rating", *rows, "u1,i13,good", rows[0]]))
+        return tmp_path / folder / "export.csv"
+
+    same, other = write("same", 0), write("other", 3)
+    sender = visit("/data?alpha=0.3")
+    sender.locator("input[type=file]").first.set_input_files(same)
+    sender.get_by_role("button", name="Skip such rows").click()
+    sender.get_by_role("button", name="Use this data").click()
+    sender.get_by_text("Every page now uses this data").wait_for()
+    driving.settle(sender)
+    for file, warnings in ((same, 0), (other, 1)):
+        colleague = visit("/data?" + sender.url.partition("?")[2])
+        driving.upload(colleague, file)
+        driving.settle(colleague)
+        assert colleague.get_by_text("not the data that the link was made on").count() == warnings

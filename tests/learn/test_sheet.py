@@ -11,7 +11,7 @@ def test_a_preset_reads_back_as_it_was(name):
     assert Sheet.of(example).relevance(*example.problem.relevance.shape) == example.relevance
 
 
-@pytest.mark.parametrize("typed", [None, " ", "abc", "-1", "nan", "inf", "1e9", "0,5", "0_5"])
+@pytest.mark.parametrize("typed", [None, " ", "abc", "-1", "nan", "inf", "1e9", "1,000", "0_5"])
 def test_a_bad_cell_is_named_and_no_edit_is_lost(typed):
     sheet = Sheet.of(PAPER_FIRST)
     sheet.write("1", "A", " 0.25")
@@ -37,3 +37,9 @@ def test_every_item_needs_a_group():
     assert sheet.groups(2) == ("Y", "Y")
     with pytest.raises(InputError, match="No group is given for C"):
         sheet.groups(3)
+
+
+def test_a_decimal_comma():
+    sheet = Sheet.of(preset("opening"))
+    sheet.write("1", "A", "0,25")
+    assert sheet.relevance(1, 1) == ((0.25,),)

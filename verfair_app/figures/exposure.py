@@ -30,8 +30,8 @@ def _scatter(view: View, other: Run) -> go.Figure:
         _dots(other.label, names, report.merit, other.report.exposure, marker(other.method, 5) | {"opacity": 0.5})
     ]
     looks = {
-        vf.MET: ("quota met", marker(ours.method, 6)),
-        vf.WITHIN_ONE_SLOT: ("within one slot", marker(ours.method, 6) | {"symbol": "circle-open"}),
+        vf.MET: ("met in full", marker(ours.method, 6)),
+        vf.WITHIN_ONE_SLOT: ("met within one slot", marker(ours.method, 6) | {"symbol": "circle-open"}),
         vf.MISSED: ("quota missed", {"color": RED, "symbol": "x", "size": 7}),
     }
     for kind, (words, look) in looks.items():
@@ -40,7 +40,9 @@ def _scatter(view: View, other: Run) -> go.Figure:
             traces.append(_dots(name, names[chosen], report.merit[chosen], report.exposure[chosen], look, len(names)))
     traces.append(_quota_line("Quota", report.merit, report.quota, GREEN, "solid"))
     highest = max(report.exposure.max(), other.report.exposure.max())
-    return figure(traces, height=400, xaxis=_relevance_axis(view), yaxis=_exposure_axis(highest))
+    return figure(
+        traces, height=400, xaxis=_relevance_axis(view), yaxis=_exposure_axis(highest, other.report.exposure.min())
+    )
 
 
 def _bars(view: View, other: Run) -> go.Figure:
@@ -95,7 +97,8 @@ def several_alphas(view: View, exposure: Mapping[float, Floats], quota: Mapping[
         traces.append(_dots(f"Alpha {alpha:.1f}", names, merit, exposure[alpha], look))
         traces.append(_quota_line(f"Quota at {alpha:.1f}", merit, quota[alpha], colour, dash))
     highest = max(values.max() for values in exposure.values())
-    return figure(traces, height=400, xaxis=_relevance_axis(view), yaxis=_exposure_axis(highest))
+    yaxis = _exposure_axis(highest, min(values.min() for values in quota.values()))
+    return figure(traces, height=400, xaxis=_relevance_axis(view), yaxis=yaxis)
 
 
 def exposure_against_spread(view: View, items: Ints, spread: Floats, runs: Sequence[Run]) -> go.Figure:
@@ -212,9 +215,9 @@ def _relevance_axis(view: View) -> dict[str, Any]:
     return axis(f"Average relevance of the {view.owner}")
 
 
-def _exposure_axis(highest: float) -> dict[str, Any]:
+def _exposure_axis(highest: float, lowest: float = 0) -> dict[str, Any]:
     """For values drawn as log(1 + exposure): Top-k's favourites would flatten a linear axis, and zero must show."""
-    steps = (1, 2, 5) if highest < 2_000 else (1,)
+    steps = (1, 2, 5) if highest < 2_000 * (1 + lowest) else (1,)
     ticks = [0, *(step * 10**power for power in range(10) for step in steps if step * 10**power <= 2.5 * highest)]
     return axis(
         "Exposure (compressed scale)", tickvals=np.log1p(ticks).tolist(), ticktext=[f"{tick:,}" for tick in ticks]

@@ -88,6 +88,7 @@ def _figure(
         # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
         margin={"l": 66, "r": 10, "t": 34, "b": 52},
         showlegend=True,
+        annotations=_pin_labels(scene.pins, measure, x_range, y_range),
         **({} if crowded else inside),
     )
 
@@ -134,11 +135,24 @@ def _pins(pins: Mapping[str, vf.Point], measure: Measure) -> Trace:
         "x": [point.fairness for point in pins.values()],
         "y": [measure.of(point) for point in pins.values()],
         "text": [text.chart(name) for name in pins],
-        "mode": "markers+text",
-        "textposition": "bottom left",
+        "mode": "markers",
         "marker": {"size": 15, "symbol": "square-open", "color": NEUTRAL, "line": {"width": 3}},
         "hovertemplate": _hover(measure, "%{text}"),
     }
+
+
+def _pin_labels(
+    pins: Mapping[str, vf.Point], measure: Measure, x_range: list[float], y_range: list[float]
+) -> list[dict[str, Any]]:
+    """Each label hangs below its mark on a row of its own, so that pins may lie close together."""
+    labels, row = [], y_range[1]
+    step = 0.075 * (y_range[1] - y_range[0])
+    for name, point in sorted(pins.items(), key=lambda pin: -measure.of(pin[1])):
+        row = max(min(row, measure.of(point) - step / 2) - step, y_range[0] + step / 2)
+        side = "right" if point.fairness > sum(x_range) / 2 else "left"
+        mark = {"x": point.fairness, "y": measure.of(point), "arrowcolor": NEUTRAL, "arrowwidth": 1, "standoff": 8}
+        labels.append({"text": text.chart(name), "ax": 0, "ay": row, "ayref": "y", "xanchor": side, **mark})
+    return labels
 
 
 def _unreachable(ceiling: vf.Ceiling, left: float, top: float) -> Trace:

@@ -8,7 +8,8 @@ WORDS = {
     "Top-k": "each consumer’s k most relevant items, with no thought of fairness.",
     "Quota": "the least exposure promised to an item, or to a group of items.",
     "Alpha (α)": "the share of all exposure that is reserved for quotas.",
-    "Anchor": "the first of the slots reserved for quotas.",
+    "Anchor": "the first of the slots reserved for quotas. The origin is the very first slot.",
+    "Allocated": "a reserved slot, filled against the quotas. The others are appended, with favourites.",
     "Fairness": "1 when exposure is in proportion to relevance, and lower the further it strays.",
     "NDCG": "the share of the best possible relevance that a list keeps, with top ranks counting most.",
 }

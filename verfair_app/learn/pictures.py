@@ -17,7 +17,11 @@ from .narration import amount, demotions
 
 STYLESHEET = Path(__file__).with_name("pictures.css")
 
-_STATUS = {vf.MET: ("met", "✓ met"), vf.WITHIN_ONE_SLOT: ("close", "≈ nearly"), vf.MISSED: ("missed", "✗ missed")}
+_STATUS = {
+    vf.MET: ("met", "✓ met"),
+    vf.WITHIN_ONE_SLOT: ("close", "≈ within a slot"),
+    vf.MISSED: ("missed", "✗ missed"),
+}
 _ROOMY_ROWS, _ROOMY_RANKS = 5, 3  # beyond these a board is drawn smaller
 _NAMED_RANKS = 5  # beyond this the headings are shortened
 
@@ -46,8 +50,9 @@ def try_it(suggestion: str) -> str:
     return f'<p class="learn learn-lead"><b>Try it.</b> {escape(suggestion)}</p>'
 
 
-def legend(*, order: bool = True) -> str:
+def legend(*, order: bool = True, demoted: bool = False) -> str:
     keys = [("slot allocate", "", "allocated"), ("slot append", "", "appended"), ("move", "▲▼", "re-sorted")]
+    keys += [("slot allocate demoted", "", "pushed down")] * demoted
     entries = "".join(f'<span><i class="{look}">{sign}</i>{meaning}</span>' for look, sign, meaning in keys)
     numbers = "<span><small>1 2 3</small>order filled</span>" * order
     return f'<div class="learn learn-legend">{entries}{numbers}</div>'

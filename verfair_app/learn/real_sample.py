@@ -62,7 +62,8 @@ def conclusion(curves: Curves, alpha: float) -> str:
     )
     return (
         f"In the top {TOP} ranks vertical keeps {text.percent(vertical.ndcg(TOP), 1)} of the best possible relevance "
-        f"and horizontal {text.percent(horizontal.ndcg(TOP), 1)}. {fairer} at this alpha: "
+        f"and horizontal {text.percent(horizontal.ndcg(TOP), 1)}; over all {LIST_LENGTH}, "
+        f"{text.percent(vertical.ndcg(), 1)} and {text.percent(horizontal.ndcg(), 1)}. {fairer} at this alpha: "
         f"{max(vertical.fairness, horizontal.fairness):.3f} against {min(vertical.fairness, horizontal.fairness):.3f}."
     )
 

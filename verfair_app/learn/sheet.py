@@ -1,6 +1,7 @@
 """The sandbox's table. Cells hold text as it was typed, so that a bad one can be pointed out and kept."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -72,7 +73,7 @@ class Sheet:
             more = [f"{len(faults) - _FAULTS_NAMED} more to mend."] * (len(faults) > _FAULTS_NAMED)
             remedy = f"Type a number from 0 to {MAX_RELEVANCE}, such as 0.5."
             raise InputError(" ".join([*faults[:_FAULTS_NAMED], *more, remedy]))
-        values = tuple(tuple(map(float, row)) for row in rows)
+        values = tuple(tuple(map(_number, row)) for row in rows)
         if np.max(values) < 1e-6:
             raise InputError("Every relevance is 0, or nearly, so no item has a share. Raise at least one.")
         return values
@@ -85,11 +86,15 @@ class Sheet:
         return groups
 
 
+def _number(typed: str) -> float:
+    """NaN if it is not one. A comma before one or two digits is a decimal mark; 1,000 could be either."""
+    try:
+        return float(re.sub(r",(?=\d{1,2}\s*$)", ".", typed).replace("_", " "))  # Python would read 0_5 as 5
+    except ValueError:
+        return math.nan
+
+
 def _fault(typed: str) -> str | None:
     if not typed.strip():
         return "is empty"
-    try:
-        value = float(typed.replace("_", " "))  # Python would read 0_5 as 5
-    except ValueError:
-        value = math.nan
-    return None if 0 <= value <= MAX_RELEVANCE else f"holds “{text.shortened(typed, 20)}”"
+    return None if 0 <= _number(typed) <= MAX_RELEVANCE else f"holds “{text.shortened(typed, 20)}”"

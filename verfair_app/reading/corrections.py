@@ -11,7 +11,7 @@ from ..relevance_svd import SvdSettings
 
 NONE = "none"  # in place of a column: there is no such column
 LAYOUTS = {
-    "long": "One row per consumer and item",
+    "long": "A row per pair",
     "matrix": "Matrix, a row per consumer",
     "transposed": "Matrix, a row per item",
 }

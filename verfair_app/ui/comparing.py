@@ -15,21 +15,24 @@ def methods_table(view: View, table: pd.DataFrame) -> None:
     """The best NDCG in each column, among the methods that are fair enough, is bold."""
     shown = {
         "Method": [text.markdown(label) for label in table.label],
-        "Setting": table.tradeoff.where(table.reached, ":orange-badge[cannot reach]"),
-        "Fairness": [f"{row.fairness:.3f}" + " at most" * (not row.reached) for row in table.itertuples()],
+        "Fairness": [
+            f"{row.fairness:.3f}" if row.reached else f":orange-badge[cannot reach] {row.fairness:.3f} at most"
+            for row in table.itertuples()
+        ],
     }
     for column in table.filter(like="NDCG"):
         best = f"{table[column][table.reached].max():.3f}"
         shown[text.markdown(column)] = table[column].map("{:.3f}".format).replace(best, f"**{best}**")
-    shown[f"{view.dataset.nouns.item.capitalize()}s shown"] = table.coverage.map(text.percent)
+    shown[f"{view.dataset.nouns.item.capitalize()}s ever shown"] = table.coverage.map(text.percent)
     shown["Quotas met"] = table.quotas_met.map(text.percent)
+    shown["Setting"] = table.tradeoff
     shown["Run time"] = [f"{seconds * 1000:,.0f} ms" if seconds >= 0.001 else "under 1 ms" for seconds in table.seconds]
     rows = pd.DataFrame(shown)
-    rows.loc[~table.reached, rows.columns[3:]] = "–"
+    rows.loc[~table.reached, rows.columns[2:]] = "–"
     st.table(rows, border="horizontal", hide_index=True)
     st.caption(
         f"{sentences.NDCG_HELP} Where a method's fairness jumps between two settings, its figures are interpolated. "
-        "Methods without a setting may be far fairer than asked. All are held to VerFair's quotas at this alpha."
+        "Methods without a setting may be far fairer than asked. Baselines are held to VerFair's quotas at this alpha."
     )
 
 
@@ -42,7 +45,9 @@ def scenarios_tab(view: View) -> None:
     widgets.answer(verdict(view, pinned))
     st.table(differences(view, pinned).map(text.markdown), border="horizontal", hide_index=True)
     apart = [each.name for each in pinned if not each.shares_axes_with(view)]
-    off_chart = f" Not on the chart, since eta, list length or level differ: {text.listing(apart)}." * bool(apart)
+    off_chart = f" Not comparable, since their eta, list length or quota holders differ: {text.listing(apart)}." * bool(
+        apart
+    )
     st.caption(text.markdown(f"In brackets: the change from the current settings.{off_chart}"))
     curves.scenario_chart(view)
     scenarios.pin_form(view)

@@ -53,7 +53,9 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
                 text.markdown(title) + " :gray-badge[rated]" * rated
                 for title, rated in zip(rows.title, rows.rated, strict=True)
             ],
-            "Relevance": [f"{value:,.2f}" if value >= 1 else f"{value:.3g}" for value in rows.relevance],
+            "Relevance": [
+                text.number_like(value, view.problem.ideal_gains(1)[consumer, 0]) for value in rows.relevance
+            ],
             "Change": [
                 _movement(rank, before, is_ours) for rank, before in zip(rows["rank"], rows.other_rank, strict=True)
             ],

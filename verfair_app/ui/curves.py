@@ -80,7 +80,7 @@ def eta_grid(view: View, baselines: list[str]) -> None:
     views = [View(view.dataset, replace(view.settings, eta=eta)) for eta in _GRID_ETAS]
     tasks = [each.curve_task(method) for method in methods for each in views]
     waiting.show_progress(tasks, waiting.start(tasks, urgent=True))
-    grid = st.grid(len(views), min_column_width=280)
+    grid = st.grid(len(views), min_column_width=240)
     for index, each in enumerate(views):
         eta = each.settings.eta
         scene = Scene({method: each.curve_so_far(method) for method in methods})

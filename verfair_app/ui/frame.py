@@ -6,17 +6,22 @@ from streamlit.navigation.page import Page
 from ..background import drawing_page
 from . import link, session, sidebar, waiting
 
-_LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 118 24" width="118" height="24" fill="#1f7fd6">
-<path d="M0 2h6v20H0zM8 7h6v15H8zM16 10h6v12h-6z"/>
-<text x="29" y="21" font-family="sans-serif" font-size="22" font-weight="700" textLength="86">VerFair</text></svg>"""
+# Streamlit adds a history entry for every change to the address, which would leave Back doing nothing many times
+# over. With this, only a change of page adds one.
+_ONE_ENTRY_PER_PAGE = """<script>
+history.pushState = function (state, title, url) {
+    const samePage = new URL(url, location.href).pathname === location.pathname;
+    History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, url);
+};
+</script>"""
 
 
 def draw(page: Page) -> None:
     st.set_page_config(page_title=f"{page.title} · VerFair")
-    st.logo(_LOGO, size="medium")
     with drawing_page(), session.page_run() as run, waiting.requests():
         link.remember_opening()
         if page.url_path != "learn":
             run.view = sidebar.draw()
         page.run()
+        st.html(_ONE_ENTRY_PER_PAGE, unsafe_allow_javascript=True)
         link.write()

@@ -108,10 +108,10 @@ def owner_tab(view: View) -> None:
         )
 
 
-def distributions_tab(view: View) -> None:
+def distributions_tab(view: View, other: Run) -> None:
     st.markdown("Exposure is fair when its distribution matches that of relevance. PR-k aims at that and nothing else.")
     fairest = waiting.request(view.run_task("pr-k", 0.0))
-    runs = [view.verfair(), view.top_k(), *filter(None, [fairest])]
+    runs = list({run.label: run for run in (view.verfair(), view.top_k(), fairest, other) if run}.values())
     widgets.chart(figures.distributions(view, runs), "distributions", "Distributions of exposure and relevance")
 
 

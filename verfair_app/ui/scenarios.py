@@ -10,7 +10,9 @@ from . import link, session
 
 
 def pinned() -> list[Scenario]:
-    return st.session_state.setdefault("pinned", {}).setdefault(st.session_state.data, [])
+    state = st.session_state
+    data = (state.data, state.upload_name) if state.data == session.UPLOAD else state.data
+    return state.setdefault("pinned", {}).setdefault(data, [])
 
 
 def keep_in_link() -> None:

@@ -66,7 +66,10 @@ def note(message: str) -> None:
 
 def use_upload(dataset: Dataset) -> None:
     """Make this the visitor's data set from the next rerun on, in place of any earlier upload."""
-    st.session_state.pop("upload_lease", None)
+    pins = st.session_state.get("pinned", {})
+    if "upload_key" not in st.session_state and "upload_name" in st.session_state:
+        # A link's pins go to the file brought for it, whatever that is now called.
+        pins[UPLOAD, dataset.name] = pins.get((UPLOAD, st.session_state.upload_name), [])
     UPLOADS.drop(st.session_state.get("upload_key"))
     UPLOADS.put(dataset.key, dataset, dataset.nbytes)
     st.session_state.upload_lease = UPLOADS.lease(dataset.key)

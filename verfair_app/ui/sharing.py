@@ -5,13 +5,12 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from .. import exports, open_data, providers, recipes, text
-from ..errors import InputError
+from .. import exports, providers, recipes, text
 from ..report import build_report
 from ..results import View
-from . import link, scenarios, session, widgets
+from . import downloads, link, scenarios, session, widgets
 
-_FORMATS = {"CSV": "csv", "Parquet": "parquet"}
+_FORMATS = {"CSV": "text/csv", "Parquet": "application/vnd.apache.parquet"}
 
 
 def share_tab(view: View, baselines: list[str]) -> None:
@@ -29,25 +28,26 @@ def share_tab(view: View, baselines: list[str]) -> None:
     st.subheader("Link to this view", anchor=False)
     st.code(link.address(view.settings), language=None, wrap_lines=True)
     if st.session_state.data == session.UPLOAD:
-        st.caption("The link carries the settings but not your data. Whoever opens it is asked for the file.")
+        st.caption("The link carries the settings and your corrections, but not your data. It asks for the file.")
     st.subheader("The same lists in a pipeline", anchor=False)
+    st.caption("Install with `pip install .` in VerFair's folder, then run either in the folder that holds the data.")
     st.code(recipes.command(view), language="bash", wrap_lines=True)
     st.code(recipes.python(view), language="python")
 
 
 def _downloads(view: View, methods: list[str]) -> None:
-    st.download_button(
+    downloads.button(
         "Report (HTML)",
-        _on_request(view, lambda again: build_report(again.dataset, again.settings).encode()),
+        view,
+        lambda again: build_report(again.dataset, again.settings).encode(errors="replace"),
         "verfair-report.html",
         "text/html",
-        on_click="ignore",
         type="primary",
         icon=":material/description:",
         help="The decision, its charts and its assumptions in one file that opens offline and prints.",
     )
     tables: dict[str, Callable[[View], pd.DataFrame]] = {
-        "Lists": lambda again: exports.lists_table(again.dataset, again.verfair().lists),
+        "Lists": _named_lists,
         "Exposure table": lambda again: providers.exposure_table(again, again.top_k()).rename(
             columns={"baseline_exposure": "top_k_exposure"}
         ),
@@ -57,29 +57,22 @@ def _downloads(view: View, methods: list[str]) -> None:
         help = "CSV opens in a spreadsheet. Parquet keeps ids exactly as they are, for code."
         form = st.segmented_control("Tables as", list(_FORMATS), default="CSV", required=True, key="format", help=help)
         for name, build in tables.items():
-            st.download_button(
-                name,
-                _on_request(view, _as_file(build, form)),
-                f"verfair-{name.split()[0].lower()}.{_FORMATS[form]}",
-                on_click="ignore",
-                icon=":material/download:",
-            )
+            file = f"verfair-{name.split()[0].lower()}.{form.lower()}"
+            downloads.button(name, view, _as_file(build, form), file, _FORMATS[form], icon=":material/download:")
+
+
+def _named_lists(view: View) -> pd.DataFrame:
+    """The command's columns, then the names and groups that a reader of a spreadsheet wants."""
+    dataset, items = view.dataset, view.verfair().lists.ravel()
+    table = exports.lists_table(dataset, view.verfair().lists)
+    if (dataset.titles != dataset.items).any():
+        table["name"] = dataset.titles[items]
+    if dataset.has_groups:
+        table["group"] = dataset.item_groups()[items]
+    return table
 
 
 def _as_file(build: Callable[[View], pd.DataFrame], form: str) -> Callable[[View], bytes]:
     if form == "CSV":
         return lambda view: exports.to_csv(build(view), spreadsheet=True)
     return lambda view: exports.to_parquet(build(view))
-
-
-def _on_request(view: View, build: Callable[[View], bytes]) -> Callable[[], bytes]:
-    """Streamlit keeps this until the next rerun, so it holds the data set's key and not the data set."""
-    key, settings = view.dataset.key, view.settings
-
-    def download() -> bytes:
-        dataset = open_data.find_dataset(key)
-        if dataset is None:
-            raise InputError("The data was dropped from the server's memory. Upload it again.")
-        return build(View(dataset, settings))
-
-    return download

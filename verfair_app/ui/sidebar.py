@@ -12,7 +12,7 @@ from ..results import View
 from ..samples import SAMPLES
 from ..settings import MAX_ETA, MAX_K, MAX_SEED, Settings
 from ..store import UPLOADS
-from . import link, scenarios, session
+from . import link, scenarios, session, upload_link
 from .session import UPLOAD
 
 _IN_LINK: dict[str, Any] = {"bind": "query-params", "persist_state": "session"}
@@ -38,8 +38,8 @@ def _choose_data() -> str:
     link.restore_choice("data", [*SAMPLES, UPLOAD])
     if "next_data" in state:
         state.data = state.pop("next_data")
-    if state.data == UPLOAD and "upload_name" not in state:
-        state.upload_name = text.shortened(link.take("file") or "an uploaded file", 100)
+    if state.data == UPLOAD:
+        upload_link.keep_in_link()
     labels = {name: sample.label for name, sample in SAMPLES.items()}
     if "upload_name" in state:
         labels[UPLOAD] = f"Your file: {state.upload_name}"
@@ -52,8 +52,6 @@ def _choose_data() -> str:
         help="Pick a sample, or bring your own file on the Data page.",
     )
     link.keep("data", choice, default=next(iter(SAMPLES)))
-    if choice == UPLOAD:
-        link.keep("file", state.upload_name)
     return choice
 
 
@@ -119,7 +117,7 @@ def _open(choice: str) -> Dataset | None:
         cause = (
             f"Your data ({name}) was dropped from the server's memory to make room for other uploads."
             if "upload_key" in st.session_state
-            else f"This link was made on uploaded data ({name}), and links do not carry data. The file is needed."
+            else f"This view is of uploaded data ({name}), which neither a link nor a reload keeps. The file is needed."
         )
         remedy = "Upload it on the Data page to see this view, or pick a sample in the sidebar. The settings are kept."
         session.this_run().notes.warning(text.markdown(f"{cause} {remedy}"), icon=":material/upload_file:")

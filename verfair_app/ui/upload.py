@@ -31,6 +31,10 @@ def has_file() -> bool:
     return upload_state.held(MAIN) is not None
 
 
+def is_replacing(current: Dataset) -> bool:
+    return has_file() and not upload_state.is_in_use(current)
+
+
 def choose_files() -> None:
     for column, slot, label, help_text in zip(
         st.columns(2),

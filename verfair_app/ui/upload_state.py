@@ -23,7 +23,7 @@ from ..reading.findings import without_flags
 from ..reading.preview import Preview, preview
 from ..reading.reader import read
 from ..store import MB, UPLOADS, Store
-from . import session
+from . import session, upload_link
 
 MAIN, ITEMS = "main", "items"
 
@@ -84,6 +84,8 @@ def take(slot: str) -> None:
     st.session_state[f"held_{slot}"] = file
     st.session_state[f"lease_{slot}"] = PENDING.lease(file.key)
     st.session_state[f"taken_{slot}"] = st.session_state.get(f"taken_{slot}", 0) + 1
+    if (main := held(MAIN)) and (linked := upload_link.corrections_for(main.name)):
+        _set_corrections(linked)
     if (context := get_script_run_ctx()) and hasattr(context.uploaded_file_mgr, "remove_file"):
         context.uploaded_file_mgr.remove_file(context.session_id, uploaded.file_id)
 
@@ -187,6 +189,7 @@ def stop_building() -> None:
 
 def use(dataset: Dataset) -> None:
     UPLOADS.drop(_task_key("dataset"))
+    upload_link.record(dataset, corrections())
     session.use_upload(dataset)
     st.session_state.update(upload_building=False, upload_used=(revision(), dataset.key))
 

@@ -76,7 +76,7 @@ def _filling_example() -> DeltaGenerator:
         "vertical",
         _Variant("Vertical: by rank", example, wording.filling_conclusion(example, horizontal)),
         _Variant("Horizontal: by consumer", horizontal, wording.filling_conclusion(horizontal, example)),
-        suggestion="Press Play, and watch for the consumer who is refused at rank 1.",
+        suggestion="Press Play to start over, and watch for the consumer who is refused at rank 1.",
         ndcg=True,
     )
     row = _controls()
@@ -124,7 +124,7 @@ def anchor() -> None:
     )
     with _controls():
         player.buttons("anchor", frames)
-        st.html(pictures.legend())
+        st.html(pictures.legend(demoted=True))
 
 
 def guarantee() -> None:
@@ -143,7 +143,7 @@ def guarantee() -> None:
             persist_state="session",
             help="Run this project’s variant of VerFair on the same table.",
         )
-        st.html(pictures.legend())
+        st.html(pictures.legend(order=False, demoted=True))
 
 
 def words_and_formulas() -> None:

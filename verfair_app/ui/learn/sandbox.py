@@ -89,7 +89,7 @@ def draw() -> None:
     player.explanation(example, frames, now)
     with st.container(horizontal=True, vertical_alignment="center"):
         player.buttons("sandbox", len(frames))
-        st.html(pictures.legend(order=False))
+        st.html(pictures.legend(order=False, demoted=True))
         _restore_button(name)
 
 

@@ -71,7 +71,7 @@ def build_dataset(reading: Reading, progress: Progress = no_progress) -> Dataset
             _printable(PurePath(name).name) for name in (reading.file_name, reading.items_name) if name
         ),
         treatment=treatment.summary,
-        notes=(*reading.notes, *treatment.notes, *([trust_note(error)] if error or was_predicted else [])),
+        notes=(*([trust_note(error)] if error or was_predicted else []), *reading.notes, *treatment.notes),
         sampling=reading.sampling,
         arguments=(path, *(["--items", items_path] if items_path else []), *corrections.flags()),
         load_call=f"load({call})",

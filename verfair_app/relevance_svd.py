@@ -116,15 +116,14 @@ def trust_note(error: HeldOutError | None) -> str:
         return "There are too few ratings to test the predictions, so treat them as rough."
     gain = 1 - error.svd / error.biases_only if error.biases_only else 0
     verdict = (
-        f"The SVD is {gain:.0%} better, so it has learnt something of personal taste."
+        f"The predictions have learnt something of personal taste: they are {gain:.0%} better than averages."
         if gain >= 0.01
-        else "The SVD does no better, so take the differences between consumers' lists with caution."
+        else "The predictions are no better than averages, so take differences between consumers' lists with caution."
     )
-    if error.stay_out:
-        verdict += " Those ratings are also left out of the model that gives the relevance."
+    left_out = " Those ratings are also left out of the model that gives the relevance." * error.stay_out
     return (
-        f"On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is {error.svd:.3g}, against "
-        f"{error.biases_only:.3g} for a bias-only baseline that knows no personal taste. {verdict}"
+        f"{verdict} On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is {error.svd:.3g}, against "
+        f"{error.biases_only:.3g} for a bias-only baseline that knows no personal taste.{left_out}"
     )
 
 

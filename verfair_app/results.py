@@ -22,8 +22,7 @@ DEFAULT_BASELINES = tuple(name for name, entry in vf.METHODS.items() if not entr
 
 
 def method_label(method: str, exact: bool = False) -> str:
-    entry = vf.METHODS[method]
-    return entry.label + (" (exact)" if exact else " (approximate)") * entry.approximate
+    return vf.METHODS[method].full_label(exact)
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,6 +34,9 @@ class Method:
     slow: bool = False  # the dashboard runs it only when asked
     approximate: bool = False  # unless `exact=True`
 
+    def full_label(self, exact: bool = False) -> str:
+        return self.label + (" (exact)" if exact else " (approximate)") * self.approximate
+
 
 _ALPHA = Tradeoff("Share of exposure reserved (α)", DEFAULT_ALPHA)
 _NDCG_LOSS = Tradeoff("Share of relevance a list may lose", 0.05, solvers.ilp_losses)

@@ -1,6 +1,4 @@
 import re
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
@@ -119,21 +117,11 @@ def test_back_returns_to_the_previous_page(visit):
 
 def test_downloads_survive_other_visitors_runs(visit, server):
     page = visit("/?tab=share&methods=none")
-    done = threading.Event()
-
-    def keep_moving():
-        with Visitor(server, "methods=none") as visitor:
-            for _ in range(2_000):
-                if not done.is_set():
-                    visitor.move(alpha=0.7)
-
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(keep_moving)
-        try:
-            for _ in range(3):
-                with page.expect_download() as started:
-                    page.get_by_role("button", name="Lists").click()
-                lines = started.value.path().read_text(encoding="utf-8-sig").splitlines()
-                assert (lines[0], len(lines)) == ("consumer,rank,item,relevance,name,group", 6_701)
-        finally:
-            done.set()
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Lists").click()
+    with Visitor(server, "methods=none") as visitor:
+        for alpha in (0.1, 0.2, 0.3):
+            visitor.move(alpha=alpha)
+    # As a slow browser would fetch it.
+    lines = page.request.get(started.value.url).body().decode("utf-8-sig").splitlines()
+    assert (lines[0], len(lines)) == ("consumer,rank,item,relevance,name,group", 6_701)

@@ -10,6 +10,7 @@ import pytest
 
 from tests.data.files import dataset, lines, npy, reading, said, values, workbook, zipped
 from verfair_app.errors import InputError
+from verfair_app.loading import load
 from verfair_app.reading import delimited, limits
 from verfair_app.reading.templates import templates
 
@@ -572,3 +573,16 @@ def test_the_size_of_a_file_and_of_a_matrix_are_limited():
     for content in (SAME["matrix"], npy(WIDE.to_numpy())):
         with pytest.raises(limits.TooManyCells):
             reading(content, bounds=limits.Limits("here", 1000, 11))
+
+
+def test_a_brand_column_in_mixed_case_still_gives_the_groups(tmp_path):
+    brands = {"a": "Acme", "b": "Acme", "c": "Zest"}
+    rows = [
+        f"u{user},{item},{user + len(brand)},{brand.upper() if user == 1 else brand}"
+        for user in range(4)
+        for item, brand in brands.items()
+    ]
+    (tmp_path / "export.csv").write_text("\n".join(["user,item,rating,brand", *rows]))
+    data = load(tmp_path / "export.csv")
+    assert data.item_groups().tolist() == list(brands.values())
+    assert not [note for note in data.notes if "more than one value" in note]

@@ -149,7 +149,7 @@ def _pin_labels(
     step = 0.075 * (y_range[1] - y_range[0])
     for name, point in sorted(pins.items(), key=lambda pin: -measure.of(pin[1])):
         row = max(min(row, measure.of(point) - step / 2) - step, y_range[0] + step / 2)
-        side = "right" if point.fairness > sum(x_range) / 2 else "left"
+        side = "right" if point.fairness > 0.7 * x_range[0] + 0.3 * x_range[1] else "left"
         mark = {"x": point.fairness, "y": measure.of(point), "arrowcolor": NEUTRAL, "arrowwidth": 1, "standoff": 8}
         labels.append({"text": text.chart(name), "ax": 0, "ay": row, "ayref": "y", "xanchor": side, **mark})
     return labels

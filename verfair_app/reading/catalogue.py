@@ -196,7 +196,17 @@ def _describing(source: Source, words: Sequence[str], taken: Column | None) -> C
 
 def _is_one_per_item(source: Source, column: Column) -> bool:
     """Allowing for a few slips, which are reported if the column is used."""
-    return len(_combinations(source, column)[0]) <= 1.25 * source.ids.distinct
+    if column.distinct > 10 * source.ids.distinct:
+        return False
+    ids, cells, _ = _combinations(source, column)
+    return int(_values_per_id(ids, cells, column).sum()) <= 1.25 * source.ids.distinct
+
+
+def _values_per_id(ids: Ints, cells: Ints, column: Column) -> Ints:
+    """For each id's code, how many different values it has. Acme and ACME are one."""
+    plain = np.array([vocabulary.plain_spelling(cell) for cell in column.coded[0].to_pylist()], object)
+    looks = np.unique(plain, return_inverse=True)[1]
+    return np.bincount(np.unique(np.stack([ids, looks[cells]]), axis=1)[0])
 
 
 def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
@@ -251,7 +261,7 @@ def _per_item(source: Source, column: Column, items: pa.Array, findings: Finding
             strict=True,
         )
     )
-    if disputed := source.ids.coded[0].take(np.flatnonzero(np.bincount(ids) > 1)).to_pylist():
+    if disputed := source.ids.coded[0].take(np.flatnonzero(_values_per_id(ids, cells, column) > 1)).to_pylist():
         findings.notes.append(
             f"{quoted(column.label)} has more than one value for {counted(len(disputed), 'item')} "
             f"({listed(disputed, 3)}). "

@@ -16,8 +16,7 @@ def methods_table(view: View, table: pd.DataFrame) -> None:
     shown = {
         "Method": [text.markdown(label) for label in table.label],
         "Fairness": [
-            f"{row.fairness:.3f}" if row.reached else f":orange-badge[cannot reach] {row.fairness:.3f} at most"
-            for row in table.itertuples()
+            f"{row.fairness:.3f}" if row.reached else ":orange-badge[cannot reach]" for row in table.itertuples()
         ],
     }
     for column in table.filter(like="NDCG"):
@@ -26,9 +25,10 @@ def methods_table(view: View, table: pd.DataFrame) -> None:
     shown[f"{view.dataset.nouns.item.capitalize()}s ever shown"] = table.coverage.map(text.percent)
     shown["Quotas met"] = table.quotas_met.map(text.percent)
     shown["Setting"] = table.tradeoff
-    shown["Run time"] = [f"{seconds * 1000:,.0f} ms" if seconds >= 0.001 else "under 1 ms" for seconds in table.seconds]
+    shown["Run time"] = [f"{seconds * 1000:,.0f} ms" if seconds >= 0.001 else "< 1 ms" for seconds in table.seconds]
     rows = pd.DataFrame(shown)
     rows.loc[~table.reached, rows.columns[2:]] = "–"
+    rows.loc[~table.reached, "Method"] += table.fairness.map(" (fairness {:.3f} at most)".format)
     st.table(rows, border="horizontal", hide_index=True)
     st.caption(
         f"{sentences.NDCG_HELP} Where a method's fairness jumps between two settings, its figures are interpolated. "

@@ -85,8 +85,13 @@ def slider(page: Page, key: str) -> Locator:
     return page.locator(f".st-key-{key}").get_by_role("slider")
 
 
+def file_input(page: Page, slot: str = "main") -> Locator:
+    """By key and not by position, since the items file's input is sometimes drawn first."""
+    return page.locator(f"[class*=st-key-uploader_{slot}] input[type=file]")
+
+
 def upload(page: Page, file: Path) -> None:
     """On the Data page, make the file the visitor's data set."""
-    page.locator("input[type=file]").first.set_input_files(file, timeout=120_000)
+    file_input(page).set_input_files(file, timeout=120_000)
     page.get_by_role("button", name="Use this data").click(timeout=120_000)
     page.get_by_text("Every page now uses this data").wait_for(timeout=300_000)

@@ -79,9 +79,8 @@ def _rank(options: argparse.Namespace) -> None:
         )
     _write_table(lists_table(dataset, lists), options)
     report = vf.evaluate(dataset.problem, lists, eta=options.eta, level=options.level)
-    _say(
-        f"{method.full_label(options.exact)}: fairness {report.fairness:.3f}, NDCG@{options.k} {report.ndcg(options.k):.3f}."
-    )
+    label = method.full_label(options.exact)
+    _say(f"{label}: fairness {report.fairness:.3f}, NDCG@{options.k} {report.ndcg():.3f}.")
 
 
 def _sweep(options: argparse.Namespace) -> None:

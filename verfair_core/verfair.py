@@ -128,7 +128,7 @@ class _Ledger:
 
     def __init__(self, problem: Problem, request: Request, quota: Floats, strict: bool) -> None:
         self.problem, self.request, self.strict = problem, request, strict
-        self.places = problem.places[request.order]
+        self.places = problem.places.take(request.order, axis=0)
         self.used = self.places.dtype.type(np.iinfo(self.places.dtype).max)
         self.top_bit = self.used ^ (self.used >> 1)
         self.owner_of = request.owners.of_item

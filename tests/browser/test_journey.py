@@ -87,7 +87,7 @@ def test_a_link_brings_its_corrections_and_notices_other_data(visit, tmp_path):
 
     same, other = write("same", 0), write("other", 3)
     sender = visit("/data?alpha=0.3")
-    sender.locator("input[type=file]").first.set_input_files(same)
+    driving.file_input(sender).set_input_files(same)
     sender.get_by_role("button", name="Skip such rows").click()
     sender.get_by_role("button", name="Use this data").click()
     sender.get_by_text("Every page now uses this data").wait_for()

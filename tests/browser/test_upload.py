@@ -20,7 +20,7 @@ cli.main(prog_name="streamlit")
 
 
 def upload(page, file, slot=0):
-    page.locator("input[type=file]").nth(slot).set_input_files(file)
+    driving.file_input(page, ("main", "items")[slot]).set_input_files(file)
 
 
 def use(page):

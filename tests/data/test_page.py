@@ -119,3 +119,7 @@ def test_a_dropped_file_is_asked_for_again_and_keeps_its_corrections(app):
 def test_the_page_works_when_a_link_needs_an_upload():
     app = open_page("data", data="upload")
     assert in_use(press(upload(app, "clean.csv"), "Use this data")).name == "clean.csv"
+
+
+def test_an_items_file_alone_asks_for_the_values():
+    assert "Upload the ratings" in words(upload(open_page("data"), "items.csv", slot=1).info)

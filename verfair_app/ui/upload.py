@@ -69,6 +69,8 @@ def offer_templates() -> None:
 
 def review(current: Dataset | None) -> None:
     """What the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
+    if upload_state.held(ITEMS) and not has_file():
+        st.info("An items file only adds names and groups. Upload the ratings, scores, counts or purchases too.")
     if not has_file() or any(map(upload_state.was_dropped, (MAIN, ITEMS))):
         return
     with st.container(border=True):

@@ -1,6 +1,7 @@
 """The core against the literal algorithm, at ten times the size, and beside the paper's timings."""
 
 import multiprocessing
+import os
 import statistics
 import time
 import tracemalloc
@@ -94,8 +95,8 @@ def _against_the_yardstick() -> list[Row]:
     ]
 
 
-def _first_result(consumers: int) -> tuple[float, float]:
-    """Seconds from a matrix to a report, and peak memory as a multiple of the matrix, which counts too."""
+def _first_result(consumers: int) -> tuple[float, float, float]:
+    """Seconds from a matrix to a report, by the clock and in user code, and peak memory over the matrix's size."""
     relevance = synthetic_relevance(consumers, 1_000, 1)
 
     def work() -> None:
@@ -103,15 +104,17 @@ def _first_result(consumers: int) -> tuple[float, float]:
         vf.evaluate(problem, vf.rank(problem))
 
     # The best of five: a virtual machine can take longer to hand over new memory than the work takes.
+    before = os.times().user
     taken = min(seconds(work, 1) for _ in range(5))
+    in_user_code = (os.times().user - before) / 5
     tracemalloc.start()
     work()
-    return taken, 1 + tracemalloc.get_traced_memory()[1] / relevance.nbytes
+    return taken, in_user_code, 1 + tracemalloc.get_traced_memory()[1] / relevance.nbytes
 
 
 def _ten_times_the_consumers() -> list[Row]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        (small, _), (large, memory) = pool.map(_first_result, [15_400, 154_000])
+        (small, small_user, _), (large, large_user, memory) = pool.map(_first_result, [15_400, 154_000])
     ratio = large / small
     return [
         Row(
@@ -120,6 +123,7 @@ def _ten_times_the_consumers() -> list[Row]:
             "at most 12x",
             ratio <= 12,
         ),
+        Row("the same, without the system's time", f"{large_user / small_user:.1f}x"),
         Row("its peak memory, the caller's matrix included", f"{memory:.2f}x the matrix", "at most 3x", memory <= 3),
     ]
 

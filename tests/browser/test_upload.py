@@ -43,7 +43,7 @@ def test_an_upload_survives_page_changes_and_is_the_visitors_alone(visit):
     driving.settle(page)
 
     other = visit("/data?" + page.url.partition("?")[2])
-    expect(other.get_by_text("links do not carry data")).to_be_visible()
+    expect(other.get_by_text("The file is needed")).to_be_visible()
     expect(other.get_by_text("What was understood", exact=True)).to_have_count(0)
 
 

@@ -1,7 +1,7 @@
 """Set up a private environment in .venv, then open the dashboard or run every check.
 
 python run.py [--port N]    the dashboard; any arguments go to the `verfair` command
-python run.py test          ruff, mypy and pytest, browser included; further arguments go to pytest
+python run.py test          ruff, mypy, import-linter and pytest, browser included; arguments go to pytest
 """
 
 import os
@@ -18,9 +18,14 @@ OLDEST_PYTHON = (3, 11)
 
 
 def python(*arguments: str, cwd: Path = ROOT) -> None:
-    """Run a module of the environment, and exit if it fails."""
+    """Run a module of the environment."""
+    run(str(PYTHON), "-m", *arguments, cwd=cwd)
+
+
+def run(*command: str, cwd: Path = ROOT) -> None:
+    """Exit if it fails."""
     variables = {**os.environ, "PYTHONPATH": str(ROOT)}
-    if status := subprocess.call([str(PYTHON), "-m", *arguments], cwd=cwd, env=variables):
+    if status := subprocess.call(command, cwd=cwd, env=variables):
         sys.exit(status)
 
 
@@ -61,10 +66,11 @@ def main(arguments: list[str]) -> None:
         python("ruff", "check", ".")
         python("ruff", "format", "--check", ".")
         python("mypy")
+        run(str(PYTHON.with_name("lint-imports")), "--no-cache", "--no-logo")
         python("pytest", *arguments[1:])
     else:
         install("requirements.txt")
-        python("verfair_app.cli", *arguments, cwd=Path.cwd())
+        python("verfair_app.command.main", *arguments, cwd=Path.cwd())
 
 
 if __name__ == "__main__":

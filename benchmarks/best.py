@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 import verfair_core as vf
-from verfair_app.samples import SAMPLES, load_sample
+from verfair_app.data.samples import SAMPLES, load_sample
 
 from .rows import Row
 

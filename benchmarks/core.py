@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 
 import verfair_core as vf
-from verfair_app.results import method_label
-from verfair_app.samples import load_sample, synthetic_relevance
+from verfair_app.analysis.view import method_label
+from verfair_app.data.samples import load_sample, synthetic_relevance
 from verfair_core.problem import Floats, Ints
 
 from .rows import Row

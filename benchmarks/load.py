@@ -13,7 +13,7 @@ import psutil
 from playwright.sync_api import Browser, Page
 
 import verfair_core as vf
-from verfair_app.samples import load_sample
+from verfair_app.data.samples import load_sample
 
 from . import driving
 from .rows import Row

@@ -31,7 +31,9 @@ def measure() -> list[Row]:
     with driving.chromium() as browser:
         with driving.server(bare_command, cwd=driving.ROOT / "benchmarks") as server:
             bare = _alpha_moves(_open(browser, server.url), _CHART_TITLES, _BOTH_CHARTS_DRAWN)
-        with driving.server([sys.executable, "-m", "verfair_app.cli", "--port", "{port}", "--no-browser"]) as server:
+        with driving.server(
+            [sys.executable, "-m", "verfair_app.command.main", "--port", "{port}", "--no-browser"]
+        ) as server:
             page = browser.new_page()
             started = time.perf_counter()
             page.goto(server.url)

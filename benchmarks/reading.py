@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from benchmarks.rows import Row
-from verfair_app.synthetic import synthetic_relevance
+from verfair_app.data.synthetic import synthetic_relevance
 
 ROOT = Path(__file__).resolve().parent.parent
 ITEMS = 3_700
@@ -76,7 +76,15 @@ def _write_dense(path: Path) -> Path:
 
 def _rank(path: Path) -> tuple[float, int]:
     """The seconds and the peak resident bytes of `verfair rank`, start-up included."""
-    command = [sys.executable, "-m", "verfair_app.cli", "rank", str(path), "--out", str(path.with_name("lists.csv"))]
+    command = [
+        sys.executable,
+        "-m",
+        "verfair_app.command.main",
+        "rank",
+        str(path),
+        "--out",
+        str(path.with_name("lists.csv")),
+    ]
     started, peak = time.perf_counter(), 0
     process = psutil.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL)
     while process.poll() is None:

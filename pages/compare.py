@@ -1,6 +1,6 @@
 import streamlit as st
 
-from verfair_app import comparison
+from verfair_app.analysis import comparison
 from verfair_app.ui import comparing, curves, session, waiting, widgets
 
 view = session.current_view()

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from verfair_app.consumers import consumer_sentence
+from verfair_app.analysis.consumers import consumer_sentence
 from verfair_app.ui import baseline, consumers, session, widgets
 
 view = session.current_view()

@@ -1,7 +1,7 @@
 import streamlit as st
 
-from verfair_app import text
-from verfair_app.ui import session, upload
+from verfair_app.base import text
+from verfair_app.ui import session, upload, upload_state
 
 view = session.this_run().view
 dataset = view.dataset if view else None
@@ -29,5 +29,5 @@ with st.container():
 upload.offer_templates()
 st.caption(
     "Files stay in this server's memory, for you alone, until you reload or close this tab. "
-    "They are not written to disk or sent on."
+    + ("They are not written to disk or sent on." if upload_state.STAYS_OFF_DISK else "They are not sent on.")
 )

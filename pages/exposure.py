@@ -1,6 +1,6 @@
 import streamlit as st
 
-from verfair_app import sentences
+from verfair_app.analysis import sentences
 from verfair_app.figures.exposure import exposure_against_quota
 from verfair_app.ui import baseline, providers, session, widgets
 

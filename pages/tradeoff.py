@@ -1,6 +1,6 @@
 import streamlit as st
 
-from verfair_app import sentences
+from verfair_app.analysis import sentences
 from verfair_app.ui import choosing, curves, session, sharing, widgets
 
 view = session.current_view()

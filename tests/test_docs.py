@@ -6,8 +6,8 @@ import shlex
 import pytest
 
 import verfair_core as vf
-from verfair_app.cli import main
-from verfair_app.paths import SITE
+from verfair_app.base.paths import SITE
+from verfair_app.command.main import main
 
 PAGES = [SITE / "README.md", *sorted((SITE / "docs").glob("*.md"))]
 

@@ -1,1 +1,5 @@
-"""What the dashboard and the command share: data sets, results, figures and exports."""
+"""The dashboard and the command. From Python, start at `verfair_app.loading.load`."""
+
+from . import old_names
+
+old_names.install()

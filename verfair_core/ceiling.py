@@ -6,7 +6,7 @@ consumers choose for themselves. If the prices are `weight` times the slope of J
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import overload
 
 import numpy as np
@@ -23,18 +23,30 @@ _UPDATES = 10
 
 @dataclass(frozen=True, eq=False)
 class Ceiling:
-    """The lowest of several lines, each of which no lists can pass."""
+    """The best possible tradeoff, from above. Read it with `at`.
 
-    heights: Floats  # of each line at fairness 1
-    weights: Floats  # how much each line rises per unit of fairness given up
-    forecast: Forecast = field(repr=False)  # where the search goes on from
+    It is the lowest of several lines, `height + weight * (1 - fairness)`, each of which no lists can pass.
+
+    Attributes:
+        heights: Each line's value at fairness 1.
+        weights: How much each line rises per unit of fairness given up.
+        forecast: Where the search goes on from.
+    """
+
+    heights: Floats
+    weights: Floats
+    forecast: Forecast
+
+    def __repr__(self) -> str:
+        bounds = ", ".join(f"{self.at(fairness):.3f} at fairness {fairness}" for fairness in (0.9, 0.99, 1))
+        return f"Ceiling(NDCG at most {bounds})"
 
     @overload
     def at(self, fairness: float) -> float: ...
     @overload
     def at(self, fairness: ArrayLike) -> Floats: ...
     def at(self, fairness: ArrayLike) -> float | Floats:
-        """No lists with at least this fairness have a higher attention-weighted NDCG."""
+        """The attention-weighted NDCG that no lists this fair can pass, for one `fairness` or an array of them."""
         given_up = 1 - np.asarray(fairness, dtype=np.float64)
         bound = (self.heights + self.weights * given_up[..., None]).min(axis=-1).clip(0, 1)
         return bound if bound.ndim else float(bound)
@@ -51,10 +63,20 @@ def ceiling(
     progress: Progress = no_progress,
     on_update: Callable[[Ceiling], None] | None = None,
 ) -> Ceiling:
-    """The best tradeoff that is possible, from above. Each of the `rounds` adds a line, from unfair to fair.
+    """Prove how much attention-weighted NDCG any lists can keep at each fairness.
 
-    `on_update` receives about ten ceilings on the way, all valid. Passing one as `resume`, with the same problem
-    and options, goes on from there to the same result.
+    Args:
+        problem, k, eta, level, progress: As for `rank`.
+        rounds: How many lines to add, from unfair to fair. More is tighter. The default runs from 200 for large data
+            to 1,500 for small.
+        resume: A ceiling from `on_update`. With the same problem and options, the search goes on to the same result.
+        on_update: Called with about ten ceilings on the way, all valid.
+
+    Returns:
+        A `Ceiling`.
+
+    Raises:
+        ValueError: An argument is out of range.
     """
     request = make_request(problem, k=k, tradeoff=0, eta=eta, level=level, seed=0, shuffle=False)
     if rounds is None:  # small problems need more, since one list moves their shares further, and can afford it

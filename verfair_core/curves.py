@@ -27,7 +27,13 @@ class RunOptions(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Point:
-    """One run, in a few numbers. `tradeoff` is 0 for a method without one."""
+    """One run, in a few numbers.
+
+    Attributes:
+        tradeoff: The method's setting, or 0 if it has none.
+        fairness, ndcg_by_cutoff, weighted_ndcg, coverage: As in a `Report`.
+        seconds: The processor time that making the lists took.
+    """
 
     tradeoff: float
     fairness: float
@@ -36,12 +42,20 @@ class Point:
     coverage: float
     seconds: float
 
+    def __repr__(self) -> str:
+        return (
+            f"Point(tradeoff={self.tradeoff:g}, fairness={self.fairness:.3f}, "
+            f"ndcg@{len(self.ndcg_by_cutoff)}={self.ndcg():.3f}, coverage={self.coverage:.3f})"
+        )
+
     @classmethod
     def of(cls, report: Report, tradeoff: float, seconds: float = 0.0) -> "Point":
+        """The figures of `report`, whose lists were made at `tradeoff` in `seconds`."""
         ndcg = tuple(report.ndcg_by_cutoff.tolist())
         return cls(tradeoff, report.fairness, ndcg, report.weighted_ndcg, report.coverage, seconds)
 
     def ndcg(self, cutoff: int | None = None) -> float:
+        """Mean NDCG over the top `cutoff` ranks, or the whole list. Raises `ValueError` past its length."""
         k = len(self.ndcg_by_cutoff)
         return self.ndcg_by_cutoff[-1 if cutoff is None else checks.whole_number("cutoff", cutoff, 1, k, "k") - 1]
 
@@ -68,7 +82,22 @@ def sweep(
     progress: Progress = no_progress,
     **options: Unpack[RunOptions],
 ) -> list[Point]:
-    """The method's curve: at the given `tradeoffs`, or at `points` values chosen to spread along it."""
+    """Run a method at several values of its tradeoff.
+
+    Args:
+        problem, method, progress: As for `rank`.
+        tradeoffs: The values to run. By default `points` of them are chosen: both ends of `tradeoff_grid`, and then
+            always the middle of the curve's longest stretch.
+        points: How many to choose, at least 2.
+        known: A dictionary that collects finished runs. Pass it again, with the same options, to skip them.
+        options: `k`, `eta`, `level`, `seed`, `shuffle` and `exact`, as for `rank`.
+
+    Returns:
+        A `Point` for each value, in the order given or else rising.
+
+    Raises:
+        ValueError: An argument is out of range.
+    """
     measure = _measurer(problem, method, known, options)
     if tradeoffs is not None:
         values = list(tradeoffs)
@@ -103,10 +132,20 @@ def find_tradeoff(
     progress: Progress = no_progress,
     **options: Unpack[RunOptions],
 ) -> float:
-    """The most relevant setting with `min_fairness`, or the fairest with `min_ndcg`.
+    """The setting that best meets one target. Curves are not exactly monotone, so all of `tradeoff_grid` is run.
 
-    NDCG is taken at `cutoff`, or over the whole list. Curves are not exactly monotone, so every value on the
-    method's grid is run. Raises `UnreachableTarget`, a `ValueError`, if none meets the target.
+    Args:
+        problem, method, known, progress, options: As for `sweep`.
+        min_fairness: Find the most relevant setting that is at least this fair, from 0 to 1.
+        min_ndcg: Or find the fairest setting that keeps at least this NDCG, from 0 to 1.
+        cutoff: How many top ranks the NDCG covers. By default it is the whole list.
+
+    Returns:
+        The tradeoff, which for VerFair is alpha.
+
+    Raises:
+        UnreachableTarget: No setting meets the target.
+        ValueError: There is not exactly one target, the method has no tradeoff, or an argument is out of range.
     """
     if find_method(method).tradeoff is None:
         raise ValueError(f"method must have a tradeoff to search, and {method!r} has none.")
@@ -140,9 +179,17 @@ def match_fairness(
     progress: Progress = no_progress,
     **options: Unpack[RunOptions],
 ) -> Point:
-    """The run at which the method's curve first reaches `fairness`, or its fairest run if it never does.
+    """Find where a method's curve first reaches a fairness. It bisects, with far fewer runs than `find_tradeoff`.
 
-    It bisects between the points of the curve, so it needs far fewer runs than `find_tradeoff`.
+    Args:
+        problem, method, known, progress, options: As for `sweep`.
+        fairness: The fairness to reach, from 0 to 1.
+
+    Returns:
+        The `Point` of that run, or of the method's fairest if none reaches it.
+
+    Raises:
+        ValueError: An argument is out of range.
     """
     fairness = checks.number("fairness", fairness, 0, 1) - TOLERANCE
     known = {} if known is None else known
@@ -162,7 +209,18 @@ def match_fairness(
 
 
 def tradeoff_grid(problem: Problem, method: str) -> list[float]:
-    """The values of the method's tradeoff that sliders, sweeps and searches use."""
+    """The values of a method's tradeoff that sliders, sweeps and searches use.
+
+    Args:
+        problem: The `Problem`, since some ranges depend on the scale of relevance.
+        method: A key of `METHODS`.
+
+    Returns:
+        Rising values from 0 to the highest allowed, or just 0 for a method without a tradeoff.
+
+    Raises:
+        ValueError: There is no such method.
+    """
     tradeoff = find_method(method).tradeoff
     return tradeoff.grid(problem) if tradeoff else [0.0]
 

@@ -1,7 +1,7 @@
 """The table of methods, which the dashboard, the command and the sweeps all read."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,24 +17,46 @@ def hundredths(problem: Problem) -> list[float]:
 
 @dataclass(frozen=True)
 class Tradeoff:
-    """A method's one parameter. 0 favours relevance most."""
+    """A method's one parameter. 0 favours relevance most.
+
+    Attributes:
+        label: What the dashboard calls it.
+        default: Its value when none is given.
+        grid: Gives the values that sliders and sweeps offer on a problem, from 0 up to the highest allowed.
+    """
 
     label: str
     default: float
-    grid: Callable[[Problem], list[float]] = hundredths  # the values sliders and sweeps offer, from 0 up
+    grid: Callable[[Problem], list[float]] = field(default=hundredths, repr=False)
 
 
 @dataclass(frozen=True)
 class Method:
+    """An entry of `METHODS`. Add one there, and `rank`, the sweeps and the dashboard all have it.
+
+    Attributes:
+        label: Its name for people.
+        summary: What it does, in a sentence.
+        build: Takes the `Problem` and a `Request`, and gives (consumers, k) item indices in the caller's order.
+        tradeoff: Its parameter, if it has one.
+        group_level: Whether it acts on groups. If not, it runs per item and is only measured per group.
+        slow: Whether the dashboard runs it only when asked.
+        approximate: Whether it is approximate unless `exact=True`.
+    """
+
     label: str
     summary: str
-    build: Callable[[Problem, Request], Ints]  # (consumers, k) item indices, in the caller's order
+    build: Callable[[Problem, Request], Ints]
     tradeoff: Tradeoff | None = None
-    group_level: bool = False  # if not, it runs per item whatever the level, and is only measured per group
-    slow: bool = False  # the dashboard runs it only when asked
-    approximate: bool = False  # unless `exact=True`
+    group_level: bool = False
+    slow: bool = False
+    approximate: bool = False
+
+    def __repr__(self) -> str:
+        return f"Method({self.label}: {self.summary})"
 
     def full_label(self, exact: bool = False) -> str:
+        """The label, saying which solver was used if the method has two."""
         return self.label + (" (exact)" if exact else " (approximate)") * self.approximate
 
 
@@ -128,10 +150,27 @@ def rank(
     exact: bool = False,
     progress: Progress = no_progress,
 ) -> Ints:
-    """Lists of k distinct item indices, one row per consumer in the caller's order.
+    """Make a list for every consumer.
 
-    `tradeoff` is alpha for VerFair and each other method's own parameter; methods without one ignore it.
-    `exact` makes the ILPs use the exact solver.
+    Args:
+        problem: The relevance, as a `Problem`.
+        method: A key of `METHODS`.
+        k: The length of each list, from 1 to the number of items.
+        tradeoff: For VerFair, alpha: the share of exposure reserved for quotas, from 0 to 1 (default 0.7). Another
+            method has its own range (`tradeoff_grid`) and default, or ignores it.
+        eta: How steeply attention falls with rank, from 0 to 20; see `attention`.
+        level: Whether each "item" or each "group" holds a quota.
+        seed: Decides the order in which consumers are served, and any draws.
+        shuffle: If False, consumers are served in the order of their rows.
+        exact: Makes the ILPs use the exact solver, which is far slower.
+        progress: Called often with the share done. It may raise, which abandons the work.
+
+    Returns:
+        An integer array (consumers, k). Each row has distinct item indices, best first, and the rows are in the
+        problem's order.
+
+    Raises:
+        ValueError: An argument is out of range. The message names it and says what is allowed.
     """
     entry = find_method(method)
     request = make_request(

@@ -15,7 +15,18 @@ MET, WITHIN_ONE_SLOT, MISSED = "met", "within one slot", "missed"
 
 
 def attention(k: int, eta: float = 1.0) -> Floats:
-    """`(1 / log2(1 + r)) ** eta` for the ranks r from 1 to k."""
+    """How much attention each rank gets: `(1 / log2(1 + rank)) ** eta`.
+
+    Args:
+        k: The length of a list, at least 1.
+        eta: How steeply attention falls, from 0 (not at all) to 20.
+
+    Returns:
+        k numbers for the ranks 1 to k. The first is 1.
+
+    Raises:
+        ValueError: An argument is out of range.
+    """
     ranks = np.arange(1, checks.whole_number("k", k, 1) + 1)
     return (1 / np.log2(1 + ranks)) ** checks.number("eta", eta, 0, MAX_ETA)
 
@@ -48,27 +59,49 @@ def gini(exposure: Floats) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """Measures of one set of lists. Arrays run over owners (groups in sorted label order) unless named."""
+    """Measures of one set of lists, from `evaluate`. An owner is an item, or a group in sorted label order.
+
+    The single figures are `fairness`, `ndcg()`, `weighted_ndcg`, `coverage`, `gini` and `quotas_met`.
+
+    Attributes:
+        attention: The attention of each rank.
+        item_exposure: For each item, the attention of all slots that hold it.
+        exposure: The same for each owner.
+        merit: For each owner, its items' mean relevance, added up.
+        quota: For each owner, `alpha * all exposure * its share of merit`.
+        capacity: The most exposure each owner can hold, since an item appears once in a list.
+        gains: The relevance in each slot, as (consumers, k).
+        ideal_gains: The same for Top-k's lists.
+    """
 
     attention: Floats
     item_exposure: Floats
     exposure: Floats
     merit: Floats
     quota: Floats
-    capacity: Floats  # the most an owner can hold, since an item appears once in a list
-    gains: Floats  # (consumers, k): the relevance in each slot
+    capacity: Floats
+    gains: Floats
     ideal_gains: Floats
+
+    def __repr__(self) -> str:
+        return (
+            f"Report(fairness={self.fairness:.3f}, ndcg@{self.k}={self.ndcg():.3f}, coverage={self.coverage:.3f}, "
+            f"quotas_met={self.quotas_met:.3f})"
+        )
 
     @property
     def k(self) -> int:
+        """The length of the lists."""
         return len(self.attention)
 
     @property
     def fairness(self) -> float:
+        """`1 - JSD(exposure shares, merit shares)`, with the Jensen-Shannon divergence in bits. 1 is fairest."""
         return fairness(self.exposure, self.merit)
 
     @property
     def gini(self) -> float:
+        """`mean |x - y| / (2 * mean x)` over all pairs of owners' exposures. 0 when all get the same."""
         return gini(self.exposure)
 
     @property
@@ -78,6 +111,7 @@ class Report:
 
     @property
     def shortfall(self) -> Floats:
+        """`max(quota - exposure, 0)` for each owner."""
         short = self.quota - self.exposure
         return np.where(short > TOLERANCE, short, 0.0)
 
@@ -93,11 +127,21 @@ class Report:
         return float(np.mean(self.status != MISSED))
 
     def ndcg(self, cutoff: int | None = None) -> float:
-        """Mean NDCG over the top `cutoff` ranks, or over the whole list."""
+        """The mean of `ndcg_per_consumer(cutoff)`: the share of the best possible relevance that the lists keep."""
         return float(self.ndcg_per_consumer(cutoff).mean())
 
     def ndcg_per_consumer(self, cutoff: int | None = None) -> Floats:
-        """Linear gain, discount `1 / log2(1 + r)` whatever eta is; 1 where nothing is relevant."""
+        """`DCG / Top-k's DCG`, where `DCG = sum(relevance / log2(1 + rank))` whatever eta is.
+
+        Args:
+            cutoff: How many top ranks count, from 1 to k. By default all do.
+
+        Returns:
+            A number from 0 to 1 for each consumer. It is 1 for one to whom nothing is relevant.
+
+        Raises:
+            ValueError: The cutoff is out of range.
+        """
         depth = self.k if cutoff is None else checks.whole_number("cutoff", cutoff, 1, self.k, "k")
         return self._normalised(attention(depth))
 
@@ -121,7 +165,21 @@ class Report:
 def evaluate(
     problem: Problem, lists: ArrayLike, *, alpha: float = DEFAULT_ALPHA, eta: float = 1.0, level: str = "item"
 ) -> Report:
-    """Measure `lists`, one row of item indices per consumer. `alpha` sets only the quotas."""
+    """Measure the relevance and the fairness of any lists.
+
+    Args:
+        problem: The `Problem` that the lists are for.
+        lists: A row of distinct item indices for each consumer, best first.
+        alpha: The share of exposure reserved, from 0 to 1. It sets only the quotas.
+        eta: How steeply attention falls with rank; see `attention`.
+        level: Whether each "item" or each "group" holds a quota.
+
+    Returns:
+        A `Report`.
+
+    Raises:
+        ValueError: The lists do not fit the problem, or an argument is out of range.
+    """
     lists = _checked_lists(problem, lists)
     alpha = checks.number("alpha", alpha, 0, 1)
     owners = problem.owners(level)

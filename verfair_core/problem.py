@@ -18,7 +18,12 @@ _CELLS_PER_CHUNK = 30_000  # small enough to sort in the processor's cache
 
 @dataclass(frozen=True, eq=False)
 class Owners:
-    """Whatever holds a quota: the items, or the groups in sorted label order."""
+    """Whatever holds a quota: the items, or the groups in sorted label order.
+
+    Attributes:
+        of_item: Each item's owner, from 0.
+        merit: Each owner's items' mean relevance, added up.
+    """
 
     of_item: Ints
     merit: Floats
@@ -26,19 +31,36 @@ class Owners:
     def __len__(self) -> int:
         return len(self.merit)
 
+    def __repr__(self) -> str:
+        return f"Owners({len(self):,} of {len(self.of_item):,} items)"
+
     @property
     def shares(self) -> Floats:
+        """Each owner's fair share of exposure. They add up to 1."""
         return self.merit / self.merit.sum()
 
     @property
     def sizes(self) -> Ints:
+        """How many items each owner has."""
         return np.bincount(self.of_item)
 
 
 class Problem:
-    """Personal relevance, one row per consumer and one column per item, with an optional group per item.
+    """How relevant each item is to each consumer. Keep it for further runs, since it sorts preferences only once.
 
-    The matrix is copied. With `copy=False` a float64 array is used as it is, and must then not change.
+    Args:
+        relevance: Finite numbers of at least 0, not all 0, with a row per consumer and a column per item.
+        groups: A label for each item, all text or all numbers. `level="group"` needs them.
+        copy: If False, a float64 array is used as it is, and must then not change.
+
+    Attributes:
+        n_consumers, n_items: The size.
+        relevance: The matrix, read-only.
+        mean_relevance: Each item's merit, which is its relevance averaged over all consumers.
+        group_labels: The distinct groups in sorted order, or None.
+
+    Raises:
+        ValueError: The relevance or the groups cannot be used. The message says where.
     """
 
     def __init__(self, relevance: ArrayLike, groups: ArrayLike | None = None, *, copy: bool = True) -> None:
@@ -56,7 +78,12 @@ class Problem:
         self._sorted: tuple[Ints, Ints] | None = None
         self._ideal_gains: Floats = np.empty((self.n_consumers, 0))
 
+    def __repr__(self) -> str:
+        groups = "" if self.group_labels is None else f" in {len(self.group_labels):,} groups"
+        return f"Problem({self.n_consumers:,} consumers x {self.n_items:,} items{groups})"
+
     def owners(self, level: str) -> Owners:
+        """Who holds the quotas at `level`, "item" or "group". Raises `ValueError` if there are no such."""
         if checks.one_of("level", level, LEVELS) not in self._owners:
             raise ValueError("level='group' needs groups: pass Problem(relevance, groups), or level='item'.")
         return self._owners[level]

@@ -24,14 +24,26 @@ def part_of(progress: Progress, index: int, count: int) -> Progress:
 
 @dataclass(frozen=True, eq=False)
 class Request:
+    """What a method's `build` is asked for.
+
+    Attributes:
+        k, tradeoff, seed, exact, progress: As given to `rank`, and checked.
+        attention: The attention of each rank.
+        owners: Who holds the quotas.
+        order: The consumers, in the order they are to be served.
+    """
+
     k: int
     tradeoff: float
     attention: Floats
     owners: Owners
-    order: Ints  # the consumers, in the order they are served
+    order: Ints
     seed: int
     exact: bool
     progress: Progress
+
+    def __repr__(self) -> str:
+        return f"Request(k={self.k}, tradeoff={self.tradeoff:g}, seed={self.seed}, owners={self.owners!r})"
 
 
 def make_request(

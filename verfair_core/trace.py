@@ -1,16 +1,19 @@
 """A run of VerFair told slot by slot. It reads the record that `allocate` keeps and decides nothing itself."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from inspect import signature
+from typing import Any, ParamSpec
 
 import numpy as np
 
-from .metrics import DEFAULT_ALPHA, attention
+from .metrics import attention
 from .problem import Floats, Ints, Owners, Problem
 from .verfair import Allocation, allocate
 
 EMPTY = -1
+P = ParamSpec("P")
 
 
 class Phase(StrEnum):
@@ -42,12 +45,23 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A consumer's re-sort is one step per item that moves, so their list is whole only after the last of them."""
+    """A run of VerFair, step by step.
+
+    Attributes:
+        allocation: The run's record.
+        steps: Each has a `consumer`, `rank`, `item`, `phase` and `reason`. A consumer's re-sort is one step per item
+            that moves, so their list is whole only after the last of them.
+        attention: The attention of each rank.
+        owners: Who holds the quotas.
+    """
 
     allocation: Allocation
     steps: list[Step]
     attention: Floats
     owners: Owners
+
+    def __repr__(self) -> str:
+        return f"Trace({len(self.steps):,} steps of {self.allocation!r})"
 
     def lists_after(self, count: int) -> Ints:
         """The lists after the first `count` steps, with `EMPTY` in the slots not yet filled."""
@@ -64,34 +78,33 @@ class Trace:
         return self.allocation.quota - np.bincount(holders, self.attention[ranks], len(self.owners))
 
 
-def trace_allocation(
-    problem: Problem,
-    *,
-    k: int = 10,
-    tradeoff: float = DEFAULT_ALPHA,
-    eta: float = 1.0,
-    level: str = "item",
-    seed: int = 0,
-    shuffle: bool = True,
-    strict: bool = False,
-    horizontal: bool = False,
-    from_origin: bool = False,
-) -> Trace:
-    """Run `allocate` with these arguments and list its steps. It makes an object per slot, so keep the case small."""
-    allocation = allocate(
-        problem,
-        k=k,
-        tradeoff=tradeoff,
-        eta=eta,
-        level=level,
-        seed=seed,
-        shuffle=shuffle,
-        strict=strict,
-        horizontal=horizontal,
-        from_origin=from_origin,
-    )
+def _with_arguments_of(model: Callable[P, object]) -> Callable[[Callable[..., Trace]], Callable[P, Trace]]:
+    """So that `help` and editors show the arguments that a function passes on."""
+
+    def decorate(function: Any) -> Callable[P, Trace]:
+        function.__signature__ = signature(model).replace(return_annotation=Trace)
+        return function
+
+    return decorate
+
+
+@_with_arguments_of(allocate)
+def trace_allocation(problem: Problem, **options: Any) -> Trace:
+    """Run `allocate` and list its steps. It makes an object per slot, so keep the case small.
+
+    Args:
+        problem, k, tradeoff, eta, level, seed, shuffle, strict, horizontal, from_origin, progress: As for `allocate`.
+
+    Returns:
+        A `Trace`.
+
+    Raises:
+        ValueError: An argument is out of range. The message names it.
+    """
+    allocation = allocate(problem, **options)
     steps = [*_fills(problem, allocation), *_moves(allocation)]
-    return Trace(allocation, steps, attention(k, eta), problem.owners(level))
+    weights = attention(allocation.lists.shape[1], options.get("eta", 1.0))
+    return Trace(allocation, steps, weights, problem.owners(options.get("level", "item")))
 
 
 def _fills(problem: Problem, allocation: Allocation) -> Iterator[Step]:

@@ -4,10 +4,11 @@ import re
 import sys
 import urllib.request
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks import driving
-from tests.data.files import CASES
+from tests.reading.files import CASES
 
 # The dashboard, in a process that records every temporary file it opens.
 WATCHED = """
@@ -77,3 +78,35 @@ def test_a_large_upload_touches_no_disk_and_is_held_once(visit, tmp_path):
     assert not (tmp_path / "spooled").exists()
     assert held
     assert sum(int(size) for _, size in held) < len(content)
+
+
+# The dashboard, in a process where every private name that it looks up is gone, or is no longer what it was.
+WITHOUT_PRIVATE_NAMES = """
+import pkgutil, runpy, sys
+gone = sys.argv.pop(1) == "gone"
+resolve = pkgutil.resolve_name
+pkgutil.resolve_name = lambda name: resolve(name + "_gone") if gone else object()
+runpy.run_module("streamlit", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize("fate", ["gone", "changed"])
+def test_without_streamlits_private_names_only_niceties_are_lost(visit, fate):
+    command = [
+        sys.executable,
+        "-c",
+        WITHOUT_PRIVATE_NAMES,
+        fate,
+        *driving.streamlit_command(driving.ROOT / "app.py")[3:],
+    ]
+    with driving.server(command) as server:
+        page = visit("/data?k=2", url=server.url)
+        expect(page.get_by_text("They are not sent on.")).to_be_visible()
+        upload(page, CASES / "clean.csv")
+        use(page)
+        page.get_by_role("link", name="See the tradeoff").click()
+        page.get_by_role("tab", name="Pin, share and export").click()
+        driving.settle(page)
+        with page.expect_download() as started:
+            page.get_by_role("button", name="Lists").click()
+        assert len(started.value.path().read_bytes().splitlines()) == 1 + 6 * 2

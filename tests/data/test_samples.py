@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import verfair_core as vf
+from verfair_app.base.paths import SITE
+from verfair_app.data.samples import SAMPLES, load_sample
 from verfair_app.loading import load
-from verfair_app.paths import SITE
-from verfair_app.samples import SAMPLES, load_sample
 
 
 @pytest.mark.parametrize(

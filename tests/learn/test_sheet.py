@@ -1,6 +1,6 @@
 import pytest
 
-from verfair_app.errors import InputError
+from verfair_app.base.errors import InputError
 from verfair_app.learn.examples import PAPER_FIRST
 from verfair_app.learn.sheet import GROUP_ROW, PRESETS, Sheet, preset
 

@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from verfair_core.problem import Floats
 
-from ..consumers import worst_off
-from ..results import Run, View
+from ..analysis.consumers import worst_off
+from ..analysis.view import Run, View
 from .style import NEUTRAL, axis, figure, line, style_of
 
 

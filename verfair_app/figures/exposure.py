@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 import verfair_core as vf
 from verfair_core.problem import Floats, Ints
 
-from .. import text
-from ..results import Run, View
+from ..analysis.view import Run, View
+from ..base import text
 from .style import GREEN, ORANGE, RED, Trace, axis, figure, line, marker, now_at, style_of
 
 _MOST_BARS = 40

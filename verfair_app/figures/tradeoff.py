@@ -9,8 +9,9 @@ import plotly.graph_objects as go
 
 import verfair_core as vf
 
-from .. import sentences, text
-from ..results import VERFAIR_METHODS, Run, method_label
+from ..analysis import sentences
+from ..analysis.view import VERFAIR_METHODS, Run, method_label
+from ..base import text
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
 
 _MOST_LEGEND_ROWS = 9

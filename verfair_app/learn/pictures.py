@@ -10,7 +10,7 @@ import verfair_core as vf
 from verfair_core.metrics import TOLERANCE
 from verfair_core.trace import EMPTY, Phase, Reason
 
-from .. import text
+from ..base import text
 from .examples import ITEM_NAMES, Example
 from .frames import Frame, Stage
 from .narration import amount, demotions

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 import verfair_core as vf
 from verfair_core.request import Progress, part_of
 
-from .. import text
-from ..background import Task
-from ..dataset import Dataset
+from ..base import text
+from ..base.background import Task
+from ..data.dataset import Dataset
 from ..figures import style
 
 ALPHAS = [tenth / 10 for tenth in range(11)]

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .. import text
-from ..errors import InputError
+from ..base import text
+from ..base.errors import InputError
 from .examples import ITEM_NAMES, OPENING, PAPER_FIRST, PAPER_SECOND, Example, broken_guarantee
 
 MAX_SIZE = len(ITEM_NAMES)

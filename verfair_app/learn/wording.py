@@ -2,7 +2,7 @@
 
 import verfair_core as vf
 
-from .. import text
+from ..base import text
 from .examples import ITEM_NAMES, Example
 from .narration import amount, demotions
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from verfair_core.request import Progress
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import limits, vocabulary
 from .findings import Findings, listed, quoted
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from verfair_core.problem import Flags, Ints
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import vocabulary
 from .corrections import NONE, Corrections, flag
 from .findings import Findings, counted, listed, quoted

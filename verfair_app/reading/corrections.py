@@ -6,8 +6,7 @@ from typing import Any
 
 from verfair_core import checks
 
-from ..errors import InputError
-from ..relevance_svd import SvdSettings
+from ..base.errors import InputError
 
 NONE = "none"  # in place of a column: there is no such column
 LAYOUTS = {
@@ -27,6 +26,25 @@ SEPARATORS = {"tab": "\t", "double-colon": "::", "semicolon": ";", "pipe": "|", 
 DECIMALS = {"point": "Point (4.5)", "comma": "Comma (4,5)"}
 REPEATS = {"last": "Keep the last", "sum": "Add them up", "mean": "Take the mean"}
 KNOWN_RATINGS = {"keep": "Keep them", "predict": "Predict them too"}
+
+
+@dataclass(frozen=True)
+class SvdSettings:
+    """What the user may set of the rating model. The defaults are the paper's."""
+
+    factors: int = 100
+    epochs: int = 20
+    learning_rate: float = 0.005
+    regularisation: float = 0.02
+
+    def __post_init__(self) -> None:
+        try:
+            checks.whole_number("factors", self.factors, 1, 500)
+            checks.whole_number("epochs", self.epochs, 1, 200)
+            checks.number("the learning rate", self.learning_rate, 1e-5, 1)
+            checks.number("regularisation", self.regularisation, 0, 10)
+        except ValueError as error:
+            raise InputError(f"For the SVD, {error}") from None
 
 
 def _option(

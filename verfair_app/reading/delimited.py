@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import vocabulary
 from .corrections import SEPARATORS
 from .table import Block

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from verfair_core.request import Progress
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import delimited, limits, vocabulary
 from .archives import File, damage_reported
 from .corrections import SEPARATORS, Corrections

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from verfair_core.problem import Flags
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import vocabulary
 from .findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
 from .table import NUMBER, Column, Grid, Table, flags, is_missing, is_whole

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import vocabulary
 from .corrections import NONE, Corrections, flag
 from .findings import Findings, listed, quoted

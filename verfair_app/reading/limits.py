@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 MB = 2**20
 UNPACKED_BYTES = 2048 * MB

@@ -8,8 +8,7 @@ import pyarrow.compute as pc
 
 from verfair_core.problem import Flags, Floats, Ints
 
-from ..errors import InputError
-from ..relevance_svd import Pairs
+from ..base.errors import InputError
 from . import repeats, vocabulary
 from .corrections import Corrections
 from .findings import Findings, counted, quoted
@@ -17,6 +16,7 @@ from .kinds import guess_kind
 from .layout import Roles
 from .numbers import BAD, Clues, find_decimal, to_numbers, truth_values
 from .observed import Observed
+from .pairs import Pairs
 from .table import Column, RowCheck, Table, flags
 
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from verfair_core.problem import Floats
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import limits, vocabulary
 from .corrections import NONE, Corrections
 from .findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted

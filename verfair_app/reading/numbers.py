@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from verfair_core.problem import Floats
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import vocabulary
 from .findings import Findings, quoted
 from .table import flags

@@ -7,7 +7,9 @@ import pyarrow as pa
 
 from verfair_core.problem import Floats, Ints
 
-from ..relevance_svd import Pairs
+from .pairs import Pairs, pairs_of
+
+__all__ = ["Observed", "pairs_of", "sampled"]
 
 SAMPLING_SEED = 0
 
@@ -32,13 +34,6 @@ class Observed:
         return (
             self.consumers.nbytes + self.items.nbytes + self.known.size * (16 if isinstance(self.values, Pairs) else 8)
         )
-
-
-def pairs_of(matrix: Floats) -> Pairs:
-    """The cells that are not NaN."""
-    known = ~np.isnan(matrix)
-    rows, columns = (index.astype(np.int32) for index in known.nonzero())
-    return Pairs(rows, columns, matrix[known], (matrix.shape[0], matrix.shape[1]))
 
 
 def sampled(observed: Observed, consumers: int | None, items: int | None) -> tuple[Observed, str]:

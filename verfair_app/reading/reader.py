@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from verfair_core.request import Progress, no_progress
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import formats, limits, vocabulary
 from .archives import File, unpack
 from .catalogue import Source, describe_items, items_source

@@ -7,7 +7,7 @@ import pandas as pd
 
 from verfair_core.problem import Flags, Floats, Ints
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .findings import quoted
 from .table import Column, is_missing
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from verfair_core.problem import Flags, Ints
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import vocabulary
 from .findings import Findings, counted, listed, quoted
 

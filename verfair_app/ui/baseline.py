@@ -4,7 +4,7 @@ import streamlit as st
 
 import verfair_core as vf
 
-from ..results import Run, View, method_label
+from ..analysis.view import Run, View, method_label
 from . import link, waiting
 
 _METHODS = ["top-k", *(name for name in vf.METHODS if name != "top-k")]

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from .. import click_rates, sensitivity, sentences, targets, text
-from ..errors import InputError
+from ..analysis import click_rates, sensitivity, sentences, targets
+from ..analysis.settings import MAX_ETA
+from ..analysis.view import View
+from ..base import text
+from ..base.errors import InputError
 from ..figures.attention import attention_by_rank, under_true_eta
-from ..results import View
-from ..settings import MAX_ETA
 from . import session, waiting, widgets
 
 _GOALS = ("whole", "top", "fairness")

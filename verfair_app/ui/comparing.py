@@ -5,9 +5,10 @@ import streamlit as st
 
 import verfair_core as vf
 
-from .. import sentences, text
-from ..results import View, method_label
-from ..scenarios import differences, verdict
+from ..analysis import sentences
+from ..analysis.scenarios import differences, verdict
+from ..analysis.view import View, method_label
+from ..base import text
 from . import curves, scenarios, widgets
 
 

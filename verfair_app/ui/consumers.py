@@ -6,9 +6,10 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from .. import consumers, sentences, text
+from ..analysis import consumers, sentences
+from ..analysis.view import Run, View
+from ..base import text
 from ..figures.consumers import ndcg_histogram
-from ..results import Run, View
 from . import link, session, widgets
 
 _MOST_LISTED = 500
@@ -60,7 +61,7 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
                 _movement(rank, before, is_ours) for rank, before in zip(rows["rank"], rows.other_rank, strict=True)
             ],
         }
-        if run.quota_slots is not None:
+        if is_ours:
             shown["Slot"] = [":blue-badge[quota]" * quota for quota in rows.quota]
         with grid.container(gap="xsmall"):
             st.subheader(run.label, anchor=False)

@@ -7,10 +7,11 @@ import streamlit as st
 
 import verfair_core as vf
 
-from .. import sentences, text
-from ..background import Task
+from ..analysis import sentences
+from ..analysis.view import DEFAULT_BASELINES, VERFAIR_METHODS, View, method_label
+from ..base import text
+from ..base.background import Task
 from ..figures.tradeoff import WEIGHTED, Measure, Scene, ndcg_measure, tradeoff_figures
-from ..results import DEFAULT_BASELINES, VERFAIR_METHODS, View, method_label
 from . import link, scenarios, waiting, widgets
 
 _BASELINES = [*DEFAULT_BASELINES, *(name for name, entry in vf.METHODS.items() if entry.slow)]

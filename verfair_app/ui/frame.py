@@ -1,9 +1,8 @@
 """What surrounds every page: the link's settings, the sidebar, notes and background work."""
 
 import streamlit as st
-from streamlit.navigation.page import Page
 
-from ..background import drawing_page
+from ..base.background import drawing_page
 from . import link, session, sidebar, waiting
 
 # Streamlit adds a history entry for every change to the address, which would leave Back doing nothing many times
@@ -16,7 +15,7 @@ history.pushState = function (state, title, url) {
 </script>"""
 
 
-def draw(page: Page) -> None:
+def draw(page: st.Page) -> None:
     st.set_page_config(page_title=f"{page.title} · VerFair")
     with drawing_page(), session.page_run() as run, waiting.requests():
         link.remember_opening()

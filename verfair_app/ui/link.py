@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from ..settings import Settings, bad_link_note
+from ..analysis.settings import Settings, bad_link_note
 from .session import note, this_run
 
 T = TypeVar("T")

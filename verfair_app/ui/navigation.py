@@ -1,9 +1,8 @@
 """The pages and their addresses."""
 
 import streamlit as st
-from streamlit.navigation.page import Page
 
-from ..paths import SITE
+from ..base.paths import SITE
 
 _SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} 24" width="{0}" height="24" fill="#1f7fd6">{1}</svg>'
 _BARS = '<path d="M0 2h6v20H0zM8 7h6v15H8zM16 10h6v12h-6z"/>'
@@ -20,7 +19,7 @@ _PAGES = {
 }
 
 
-def page(name: str) -> Page:
+def page(name: str) -> st.Page:
     icon, question = _PAGES[name]
     return st.Page(
         SITE / "pages" / f"{name}.py",
@@ -31,7 +30,7 @@ def page(name: str) -> Page:
     )
 
 
-def choose_page() -> Page:
+def choose_page() -> st.Page:
     st.set_page_config(layout="wide", page_icon=_ICON)
     st.logo(_LOGO, size="medium")
     return st.navigation([page(name) for name in _PAGES], position="top")

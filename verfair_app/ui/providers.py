@@ -3,9 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from .. import providers, text
+from ..analysis import providers
+from ..analysis.view import Run, View
+from ..base import text
 from ..figures import exposure as figures
-from ..results import Run, View
 from . import link, waiting, widgets
 
 _EXPOSURE_HELP = "Attention summed over every list. One showing at rank 1 counts 1."

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from .. import scenarios, text
-from ..results import View
-from ..scenarios import MAX_NAME, MAX_SCENARIOS, Scenario
-from ..settings import Settings, bad_link_note
+from ..analysis import scenarios
+from ..analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario
+from ..analysis.settings import Settings, bad_link_note
+from ..analysis.view import View
+from ..base import text
 from . import link, session
 
 

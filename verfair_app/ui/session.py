@@ -9,20 +9,20 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from .. import text
-from ..dataset import Dataset
-from ..results import View
-from ..store import UPLOADS
+from ..analysis.view import View
+from ..base import text
+from ..base.store import UPLOADS
+from ..data.dataset import Dataset
 from . import navigation
+from .internals import Container
 
 UPLOAD = "upload"
 
 
 @dataclass
 class PageRun:
-    notes: DeltaGenerator
+    notes: Container
     view: View | None = None
     query: dict[str, str] = field(default_factory=dict)  # the link's parameters that no widget is bound to
 

@@ -5,9 +5,11 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from .. import exports, providers, recipes, text
-from ..report import build_report
-from ..results import View
+from ..analysis import providers
+from ..analysis.view import View
+from ..base import text
+from ..output import exports, recipes
+from ..output.report import build_report
 from . import downloads, link, scenarios, session, widgets
 
 _FORMATS = {"CSV": "text/csv", "Parquet": "application/vnd.apache.parquet"}

@@ -6,12 +6,13 @@ import streamlit as st
 
 from verfair_core.problem import LEVELS
 
-from .. import open_data, text
-from ..dataset import Dataset
-from ..results import View
-from ..samples import SAMPLES
-from ..settings import MAX_ETA, MAX_K, MAX_SEED, Settings
-from ..store import UPLOADS
+from ..analysis.settings import MAX_ETA, MAX_K, MAX_SEED, Settings
+from ..analysis.view import View
+from ..base import text
+from ..base.store import UPLOADS
+from ..data import open_data
+from ..data.dataset import Dataset
+from ..data.samples import SAMPLES
 from . import link, scenarios, session, upload_link
 from .session import UPLOAD
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from .. import text
-from ..dataset import Dataset
+from ..base import text
+from ..data.dataset import Dataset
+from ..data.preview import Preview
+from ..data.templates import templates
 from ..reading import limits
-from ..reading.preview import Preview
-from ..reading.templates import templates
 from . import navigation, upload_controls, upload_state, waiting, widgets
 from .upload_state import ITEMS, MAIN
 

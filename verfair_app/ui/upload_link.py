@@ -5,8 +5,8 @@ import json
 
 import streamlit as st
 
-from .. import text
-from ..dataset import Dataset
+from ..base import text
+from ..data.dataset import Dataset
 from ..reading.corrections import Corrections
 from . import link
 

@@ -7,31 +7,28 @@ import secrets
 from dataclasses import dataclass, replace
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from verfair_core.request import Progress
 
-from ..background import Task
-from ..dataset import Dataset
-from ..errors import InputError
-from ..loading import build_dataset
+from ..base.background import Task
+from ..base.errors import InputError
+from ..base.store import MB, UPLOADS, Store
+from ..data.dataset import Dataset
+from ..data.loading import build_dataset
+from ..data.preview import Preview, preview
 from ..reading import limits
 from ..reading.archives import File
 from ..reading.corrections import Corrections
 from ..reading.findings import without_flags
-from ..reading.preview import Preview, preview
 from ..reading.reader import read
-from ..store import MB, UPLOADS, Store
-from . import session, upload_link
+from . import internals, session, upload_link
 
 MAIN, ITEMS = "main", "items"
 
 # Apart from UPLOADS, so that a file which is only being looked at cannot push out a data set in use.
 PENDING = Store(limits.DASHBOARD.file_bytes + 100 * MB)
 
-# Starlette moves an upload to a temporary file once it passes this size. Streamlit refuses larger ones first.
-MultiPartParser.spool_max_size = 2**62
+STAYS_OFF_DISK = internals.keep_uploads_off_disk()
 
 _COLUMNS = ("consumer_column", "item_column", "value_column", "time_column", "name_column", "group_column", "kind")
 # Choices that lose their meaning when an earlier one changes.
@@ -86,8 +83,7 @@ def take(slot: str) -> None:
     st.session_state[f"taken_{slot}"] = st.session_state.get(f"taken_{slot}", 0) + 1
     if (main := held(MAIN)) and (linked := upload_link.corrections_for(main.name)):
         _set_corrections(linked)
-    if (context := get_script_run_ctx()) and hasattr(context.uploaded_file_mgr, "remove_file"):
-        context.uploaded_file_mgr.remove_file(context.session_id, uploaded.file_id)
+    internals.forget_upload(uploaded.file_id)
 
 
 def remove(slot: str) -> None:

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import streamlit as st
 
-from .. import text
-from ..background import Task, Worker, await_task
+from ..base import text
+from ..base.background import Task, Worker, await_task
 
 T = TypeVar("T")
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from .. import text
-from ..settings import bad_link_note
+from ..analysis.settings import bad_link_note
+from ..base import text
 from . import link, navigation
+from .internals import Container
 from .session import note
 
 
@@ -32,7 +32,7 @@ def cautions(messages: list[str]) -> None:
         slot.warning("\n\n".join(map(text.markdown, messages)), icon=":material/warning:")
 
 
-def tabs(page: str, labels: Mapping[str, str]) -> tuple[str, DeltaGenerator]:
+def tabs(page: str, labels: Mapping[str, str]) -> tuple[str, Container]:
     """Tabs of which only the open one is drawn. Returns its name, a key of `labels`, and its container."""
     names, memory = list(labels), f"{page}_open_tab"
     written = link.take("tab")

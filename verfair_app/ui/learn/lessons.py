@@ -4,16 +4,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from verfair_core.metrics import DEFAULT_ALPHA
 
-from ... import open_data, text
+from ...analysis.settings import MAX_ETA
+from ...base import text
+from ...data import open_data
 from ...learn import examples, glossary, narration, pictures, real_sample, wording
 from ...learn.examples import Example
 from ...learn.frames import full_story, short_story
-from ...settings import MAX_ETA
 from .. import link, waiting, widgets
+from ..internals import Container
 from . import player
 
 _PARTS = {"example": "Small example", "sample": "Real sample"}
@@ -68,7 +69,7 @@ def vertical() -> None:
     )
 
 
-def _filling_example() -> DeltaGenerator:
+def _filling_example() -> Container:
     example = examples.PAPER_FIRST
     st.html(pictures.lead(wording.vertical_opening(example)))
     horizontal = replace(example, horizontal=True)
@@ -85,7 +86,7 @@ def _filling_example() -> DeltaGenerator:
     return row
 
 
-def _filling_sample() -> DeltaGenerator:
+def _filling_sample() -> Container:
     alpha = st.session_state.setdefault("learn_alpha", DEFAULT_ALPHA)
     with st.container():
         dataset = open_data.sample("movielens")
@@ -157,7 +158,7 @@ def words_and_formulas() -> None:
     )
 
 
-def _controls() -> DeltaGenerator:
+def _controls() -> Container:
     return st.container(horizontal=True, vertical_alignment="center")
 
 

@@ -5,13 +5,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from ... import text
-from ...errors import InputError
+from ...analysis.settings import MAX_ETA
+from ...base import text
+from ...base.errors import InputError
 from ...learn import pictures
 from ...learn.examples import Example
 from ...learn.frames import full_story
 from ...learn.sheet import MAX_SIZE, PRESETS, Sheet, preset
-from ...settings import MAX_ETA
 from .. import link
 from . import player
 

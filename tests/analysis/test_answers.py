@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+import verfair_core as vf
+from tests.ui.harness import made_up
+from verfair_app.analysis import comparison, consumers, providers, scenarios, sensitivity
+from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.view import View
+
+SETTINGS = Settings(alpha=0.43, eta=1.35, k=4, level="group", cutoff=2, strict=True, seed=7)
+
+
+def test_settings_and_pins_survive_a_link():
+    assert Settings.from_query(SETTINGS.to_query()) == (SETTINGS, [])
+    pins = [scenarios.Scenario('A&B = "é"', SETTINGS), scenarios.Scenario("plain", Settings())]
+    assert scenarios.from_link(scenarios.to_link(pins)) == pins
+
+
+def test_methods_are_compared_at_the_same_fairness():
+    view = View(made_up(80, 40), Settings(alpha=0.5, k=5))
+    table = comparison.match_table(view, [task.run_now() for task in comparison.match_tasks(view)]).set_index("method")
+    assert set(table.index) == set(vf.METHODS)
+    assert not table.reached["top-k"]
+    tunable = [name for name in table.index[table.reached] if vf.METHODS[name].tradeoff]
+    assert table.fairness[tunable].tolist() == pytest.approx([view.verfair().point.fairness] * len(tunable), abs=5e-4)
+    sides = [float(value) for value in table.tradeoff["fairrec"].split(" to ")]
+    runs = [view.evaluate(vf.rank(view.problem, "fairrec", k=5, tradeoff=side)).ndcg() for side in sides]
+    assert min(runs) <= table["NDCG@5"]["fairrec"] <= max(runs)
+    assert "beats VerFair over the whole list" in comparison.match_sentence(view, table.reset_index(), complete=True)
+
+
+def test_winners_losers_and_one_list_by_hand():
+    view = View(made_up(2, 2, np.array([[3.0, 2], [3, 2.9]])), Settings(alpha=1, k=1, cutoff=1, strict=True))
+    winners, losers = providers.winners_and_losers(providers.exposure_table(view, view.top_k()))
+    assert (winners.name.tolist(), winners.change.tolist(), losers.name.tolist()) == (["i1"], [1], ["i0"])
+    moved = int(view.verfair().lists.argmax())
+    assert consumers.list_table(view, moved, view.verfair(), view.top_k()).other_rank.tolist() == [0]
+
+
+def test_clicking_a_bar_lists_exactly_its_consumers():
+    ndcg = np.append(np.random.default_rng(0).uniform(0.8, 1, 300), [1.0, 0.8])
+    edges = consumers.bin_edges(ndcg)
+    assert [len(consumers.in_bin(ndcg, edges, index)) for index in range(30)] == np.histogram(ndcg, edges)[0].tolist()
+    assert np.array_equal(ndcg[consumers.worst_off(ndcg[:300], 0.01)], np.sort(ndcg[:300])[:3])
+
+
+def test_sensitivity_tables_come_from_real_runs():
+    view = View(made_up(30, 12), Settings(k=4, seed=3))
+    problem = view.problem
+    by_eta = sensitivity.wrong_eta_task(view).run_now().set_index("eta")
+    assert by_eta.fairness[2.0] == vf.evaluate(problem, vf.rank(problem, k=4, seed=3), eta=2).fairness
+    assert sensitivity.seeds_task(view).run_now().whole[2] == vf.evaluate(problem, vf.rank(problem, k=4, seed=5)).ndcg()

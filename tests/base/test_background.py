@@ -1,0 +1,128 @@
+import threading
+import time
+
+import pytest
+
+from verfair_app.base import background
+from verfair_app.base.background import Task, Worker
+from verfair_app.base.store import Store
+
+
+def until(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+class Job:
+    """Runs until released, and counts how often it started and stopped."""
+
+    def __init__(self, store=None):
+        self.starts = self.stops = 0
+        self.release = threading.Event()
+        self.task = Task(object(), "job", self.work, store=store or Store(10**6))
+
+    def work(self, progress):
+        self.starts += 1
+        try:
+            while not self.release.wait(0.002):
+                progress(0.5)
+            return "done"
+        finally:
+            self.stops += 1
+
+
+def test_the_store_drops_the_least_recently_used_by_bytes():
+    store = Store(250_000)
+    store.put("a", 1, 100_000)
+    store.put("b", 2, 100_000)
+    store.get("a")
+    store.put("c", 3, 100_000)
+    assert [store.get(key) for key in "abc"] == [1, None, 3]
+    store.put("large", 4, 10**9)
+    assert [store.get(key) for key in ("a", "c", "large")] == [None, None, 4]
+    store.drop("large")
+    assert store.nbytes == 0
+
+
+def test_a_value_goes_with_its_lease():
+    store = Store(10**6)
+    store.put("upload", 1, 10)
+    session = {"lease": store.lease("upload")}
+    assert store.get("upload") == 1
+    session.clear()
+    assert store.get("upload") is None
+
+
+def test_simultaneous_fetches_build_once():
+    store, builds = Store(10**6), []
+
+    def build():
+        builds.append(1)
+        time.sleep(0.05)
+        return "value"
+
+    threads = [threading.Thread(target=store.fetch, args=("key", build, len)) for _ in range(8)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert (len(builds), store.get("key")) == (1, "value")
+
+
+def test_two_visitors_share_one_run_and_one_takes_over_when_the_other_leaves():
+    job, first, second = Job(), Worker(), Worker()
+    first.want([job.task])
+    until(lambda: job.task.share_done == 0.5)
+    second.want([job.task])
+    time.sleep(0.05)
+    assert job.starts == 1
+    first.want([])
+    until(lambda: job.starts == 2)
+    job.release.set()
+    until(lambda: job.task.result == "done")
+
+
+def test_new_work_takes_over_and_the_old_follows():
+    old, new, worker = Job(), Job(), Worker()
+    worker.want([old.task])
+    until(lambda: old.starts)
+    worker.want_first([old.task])
+    time.sleep(0.05)
+    assert old.stops == 0
+    worker.want_first([new.task])
+    until(lambda: new.starts)
+    assert (old.stops, old.task.finished) == (1, False)
+    old.release.set()
+    new.release.set()
+    until(lambda: old.task.finished and new.task.finished and not worker.keep_going())
+
+
+def test_work_stops_when_the_visitor_falls_silent(monkeypatch):
+    job, worker = Job(), Worker()
+    worker.want([job.task])
+    until(lambda: job.starts)
+    monkeypatch.setattr(background, "SILENCE_SECONDS", 0.01)
+    until(lambda: job.stops)
+    assert not job.task.finished
+
+
+def test_work_goes_on_while_pages_are_always_being_drawn():
+    task = Task(object(), "job", lambda progress: [progress(step / 3) for step in range(3)], store=Store(10**6))
+    with background.drawing_page():
+        Worker().want([task])
+        until(lambda: task.finished)
+    assert len(task.result) == 3
+
+
+@pytest.mark.parametrize(("error", "message"), [(ValueError("too few"), "too few"), (KeyError("x"), "job failed")])
+def test_a_failure_becomes_a_message(error, message):
+    def fail(progress):
+        raise error
+
+    task = Task(object(), "job", fail, store=Store(10**6))
+    Worker().want([task])
+    until(lambda: task.finished)
+    assert task.result is None
+    assert message in task.error

@@ -1,0 +1,216 @@
+"""Seeded properties of the reader. Set VERFAIR_CASES for a longer run."""
+
+import csv
+import gzip
+import io
+import json
+import os
+import random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.reading.files import CASES, as_bytes, dataset, lines, values, workbook, zipped
+from tests.reading.test_forms import SAME
+from verfair_app.base.errors import InputError
+
+CASE_COUNT = int(os.environ.get("VERFAIR_CASES", "300"))
+ODD_IDS = [
+    "007",
+    "7",
+    "7.0",
+    "1e3",
+    "NA",
+    "null",
+    "TRUE",
+    "=1+1",
+    "a,b",
+    "a;b",
+    'say "hi"',
+    "Café",
+    "x|y",
+    "two words",
+    "#1",
+    "-",
+    "2024-01-02",
+]
+HEADERS = [
+    ("user", "item", "rating"),
+    ("userId", "movieId", "Rating"),
+    ("Customer ID", "SKU", "SCORE"),
+    ("Kunde", "Artikel", "Bewertung"),
+]
+
+
+def random_table(dice):
+    def ids(prefix):
+        pool = dice.choice(
+            [[f"{prefix}{number}" for number in range(30)], [str(number) for number in range(1, 900, 7)], ODD_IDS]
+        )
+        return dice.sample(pool, dice.randint(4, 9))
+
+    draw = dice.choice(
+        [lambda: dice.randint(1, 5), lambda: dice.randint(1, 10) / 2, lambda: round(dice.uniform(-1, 1), 6)]
+    )
+    consumers, items, density = ids("u"), ids("i"), dice.choice([1, 0.8])
+    return {
+        (consumer, item): draw()
+        for row, consumer in enumerate(consumers)
+        for column, item in enumerate(items)
+        if row == column or dice.random() < density
+    }
+
+
+def random_rows(table, dice):
+    consumer_name, item_name, value_name = dice.choice(HEADERS)
+    if dice.random() < 0.3:
+        consumers, items = (list(dict.fromkeys(pair[side] for pair in table)) for side in (0, 1))
+        return [
+            [dice.choice(["", consumer_name]), *items],
+            *([user, *(table.get((user, item)) for item in items)] for user in consumers),
+        ]
+    body = [
+        [*pair, value, dice.randint(10**9, 2 * 10**9), dice.choice(["web", "app, new"])]
+        for pair, value in table.items()
+    ]
+    dice.shuffle(body)
+    columns = [0, 1, 2, *dice.sample([3, 4], dice.randint(0, 2))]
+    dice.shuffle(columns)
+    return [
+        [row[column] for column in columns]
+        for row in [[consumer_name, item_name, value_name, "timestamp", "channel"], *body]
+    ]
+
+
+def random_text(rows, dice):
+    separator, mark, text = dice.choice(",;\t|"), dice.choice(".,"), io.StringIO()
+    writer = csv.writer(
+        text,
+        delimiter=separator,
+        lineterminator=dice.choice(["\n", "\r\n", "\r"]),
+        quoting=dice.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    )
+    writer.writerows(dice.choice([[], [["Export"]], [["Export", "", ""], []]]))
+    before, after, padding = dice.choice([[], [""]]), dice.choice([[], [""]]), dice.choice(["", " "])
+    for row in rows:
+        cells = [
+            "" if cell is None else cell if isinstance(cell, str) else str(cell).replace(".", mark) for cell in row
+        ]
+        writer.writerows([[*before, *(padding + cell for cell in cells), *after], *[[]] * (dice.random() < 0.05)])
+    return text.getvalue().encode(dice.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+
+
+def random_file(rows, dice):
+    form = dice.choice(["text"] * 5 + ["xlsx", "parquet", "jsonl"])
+    if form == "text":
+        content = random_text(rows, dice)
+    elif form == "xlsx":
+        content = workbook({"Sheet1": rows})
+    elif form == "parquet":
+        content = pd.DataFrame(rows[1:], columns=rows[0]).to_parquet()
+    else:
+        content = "\n".join(json.dumps(dict(zip(rows[0], row, strict=True))) for row in rows[1:]).encode()
+    return dice.choice([bytes, bytes, gzip.compress, lambda data: zipped({"export": data})])(content)
+
+
+def test_a_random_table_in_a_random_form_reads_back_the_same():
+    for seed in range(CASE_COUNT):
+        dice = random.Random(seed)
+        table = random_table(dice)
+        assert values(random_file(random_rows(table, dice), dice)) == table, seed
+
+
+@pytest.mark.parametrize("name", ["play_counts.tsv", "purchases.csv", "top_n_scores.csv"])
+@pytest.mark.parametrize("corrections", [{}, {"kind": "implicit", "sample_consumers": 9}])
+def test_the_order_of_rows_never_changes_the_result(name, corrections):
+    header, *rows = (CASES / "special" / name).read_text(encoding="utf-8").splitlines(keepends=True)
+    first = dataset(header + "".join(rows), **corrections)
+    random.Random(0).shuffle(rows)
+    second = dataset(header + "".join(rows), **corrections)
+    assert first.consumers.tolist() == second.consumers.tolist()
+    assert first.items.tolist() == second.items.tolist()
+    assert np.array_equal(first.problem.relevance, second.problem.relevance)
+
+
+def damaged(content, dice):
+    content = bytearray(content)
+    for _ in range(dice.randint(1, 6)):
+        start = dice.randrange(len(content) + 1)
+        piece = dice.choice(
+            [b"", b'"', b"\n", b",", b";", b"\t", b" ", b"-", b"1e999", b"\xff", b"{", dice.randbytes(3)]
+        )
+        content[start : start + dice.choice([0, 1, 1, 4, 40, 4000])] = piece
+    return bytes(content)
+
+
+def arbitrary_bytes(dice):
+    cells = [
+        "",
+        "",
+        "0",
+        "1",
+        "2",
+        "-1",
+        "4.5",
+        "1,5",
+        "1e-320",
+        "a",
+        "b",
+        "user",
+        "item",
+        "rating",
+        "date",
+        "brand",
+        "Total",
+        "---",
+        "NA",
+        '"',
+        "٣",
+    ]
+    choice = dice.random()
+    if choice < 0.05:
+        return dice.randbytes(dice.randrange(200))
+    if choice < 0.55:
+        return damaged(as_bytes(dice.choice(list(SAME.values()))), dice)
+    width, cells = dice.randint(1, 5), dice.sample(cells, dice.randint(2, 9))
+    rows = [dice.choices(cells, k=width + dice.choice([0, 0, 0, 0, 1, -1])) for _ in range(dice.randint(1, 7))]
+    return lines(rows, dice.choice(",,;\t ")).encode()
+
+
+CORRECTIONS = [
+    *({"layout": layout} for layout in ("long", "matrix", "transposed")),
+    *({"kind": kind} for kind in ("scores", "ratings", "counts", "implicit", "top-n", "ranks")),
+    *({"header_line": line} for line in (0, 2)),
+    *(
+        {f"{role}_column": column}
+        for role in ("consumer", "item", "value", "time", "group", "name")
+        for column in (2, "none")
+    ),
+    *[{"skip_bad_rows": True}] * 8,
+    {"zero_is_missing": True},
+    {"top_items": 1},
+    {"sample_consumers": 1},
+    {"decimal": "comma"},
+    {"encoding": "utf-16"},
+]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_arbitrary_bytes_give_a_data_set_or_our_own_error():
+    outcomes = set()
+    for seed in range(4 * CASE_COUNT):
+        dice = random.Random(seed)
+        content = arbitrary_bytes(dice)
+        content, items = (SAME["matrix"], content) if dice.random() < 0.15 else (content, None)
+        corrections = {
+            name: value for each in dice.sample(CORRECTIONS, dice.choice([0, 0, 1, 3])) for name, value in each.items()
+        }
+        try:
+            outcomes.add(bool(np.isfinite(dataset(content, items, **corrections).problem.relevance).all()))
+        except InputError:
+            outcomes.add("refused")
+        except Exception as error:
+            error.add_note(f"seed {seed}")
+            raise
+    assert outcomes == {True, "refused"}

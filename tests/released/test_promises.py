@@ -1,0 +1,94 @@
+"""What was released keeps working."""
+
+import importlib
+import inspect
+import json
+import pkgutil
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import verfair_core as vf
+from tests.released import survey
+from tests.ui.harness import made_up
+from verfair_app.base.paths import SITE
+from verfair_app.old_names import MOVED
+from verfair_core.request import make_request
+
+PROMISED = json.loads(Path(__file__).with_name("promises.json").read_text(encoding="utf-8"))
+
+
+def test_names_and_arguments():
+    now = survey.names()
+    for address, promised in PROMISED["names"].items():
+        assert set(promised) <= set(now[address]), address
+        by_position = [each for each in promised if "(positional" in each]
+        assert now[address][: len(by_position)] == by_position, address
+        added = set(now[address]) - set(promised)
+        assert not [each for each in added if re.fullmatch(r"\w+ \((positional.*|keyword-only)\)", each)], address
+
+
+def test_a_problems_attributes():
+    problem = vf.Problem([[1, 2], [3, 6]], ["b", "a"])
+    assert (problem.n_consumers, problem.n_items, problem.relevance.tolist()) == (2, 2, [[1, 2], [3, 6]])
+    assert (problem.mean_relevance.tolist(), problem.group_labels.tolist()) == ([2, 4], ["a", "b"])
+
+
+def test_flags_with_their_defaults_and_choices():
+    now = survey.flags()
+    for flag, promised in PROMISED["flags"].items():
+        assert set(promised) <= set(now[flag]), flag
+
+
+@pytest.mark.parametrize("run", survey.RUNS, ids=lambda run: survey.run_name(*run))
+def test_lists_on_the_samples(run):
+    assert survey.digest(*run) == PROMISED["lists"][survey.run_name(*run)]
+
+
+def test_every_module_imports_and_a_moved_one_is_the_same_object():
+    assert set(MOVED) <= set(PROMISED["modules"])
+    for name in PROMISED["modules"]:
+        assert importlib.import_module(name) is importlib.import_module(MOVED.get(name, name))
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["-m", "verfair_app.cli", "--version"],
+        ["-c", "from verfair_app import cli; cli.main(['--version'])"],
+        ["-c", "import verfair_app.cli; verfair_app.cli.main(['--version'])"],
+    ],
+)
+def test_an_old_name_in_a_new_process(arguments):
+    assert subprocess.check_output([sys.executable, *arguments], cwd=SITE, text=True).startswith("verfair 0.")
+
+
+@pytest.mark.parametrize("address", survey.PUBLIC)
+def test_public_names_are_in_the_manual_and_explain_their_arguments(address):
+    thing, name = pkgutil.resolve_name(address), address.partition(":")[2]
+    assert re.search(rf"`[\w.]*\b{name}`", (SITE / "docs" / "python.md").read_text(encoding="utf-8"))
+    if callable(thing) and not (inspect.isclass(thing) and issubclass(thing, Exception)):
+        explained = re.findall(r"\w+", " ".join(re.findall(r"(?m)^    ([\w, ]+):", inspect.getdoc(thing))))
+        assert set(inspect.signature(thing).parameters) <= set(explained)
+
+
+def test_results_print_in_a_line_or_two():
+    dataset = made_up(300, 200, np.random.default_rng(0).random((300, 200)))
+    problem = dataset.problem
+    results = [
+        dataset,
+        problem,
+        problem.owners("item"),
+        vf.evaluate(problem, vf.rank(problem)),
+        vf.allocate(problem),
+        vf.trace_allocation(problem),
+        vf.ceiling(problem, rounds=3),
+        vf.sweep(problem, k=50, points=2)[0],
+        make_request(problem, k=3, tradeoff=0, eta=1, level="item", seed=0, shuffle=True),
+        *vf.METHODS.values(),
+    ]
+    assert [repr(each) for each in results if len(repr(each)) > 160 or "\n" in repr(each)] == []

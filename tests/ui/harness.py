@@ -1,0 +1,55 @@
+"""Pages under Streamlit's AppTest."""
+
+import time
+
+import numpy as np
+from streamlit.testing.v1 import AppTest
+
+import verfair_core as vf
+from verfair_app.base.paths import SITE
+from verfair_app.base.store import UPLOADS
+from verfair_app.data.dataset import Dataset
+
+
+def settle(app):
+    """Rerun, as the browser would, until no background work is pending."""
+    deadline = time.monotonic() + 120
+    while app.run().get("progress"):
+        assert not app.exception
+        assert time.monotonic() < deadline
+        time.sleep(0.3)
+    assert not app.exception
+    return app
+
+
+def open_page(name="tradeoff", *, wait=True, state=None, **query):
+    app = AppTest.from_file(str(SITE / "app.py"), default_timeout=120)
+    app.query_params.update({key: str(value) for key, value in query.items()})
+    for key, value in (state or {}).items():
+        app.session_state[key] = value
+    if name != "tradeoff":
+        app.switch_page(f"pages/{name}.py")
+    app.run()
+    assert not app.exception
+    return settle(app) if wait and app.get("progress") else app
+
+
+def words(elements):
+    """The elements' text without Markdown's escapes."""
+    return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
+
+
+def made_up(consumers, items, relevance=None, titles=None):
+    rng = np.random.default_rng(0)
+    relevance = rng.random((consumers, items)) + 2 * rng.random(items) if relevance is None else relevance
+    problem = vf.Problem(relevance, [f"g{item % 3}" for item in range(items)])
+    rows, columns = (
+        np.array([f"{kind}{n}" for n in range(size)], object) for kind, size in zip("ui", relevance.shape, strict=True)
+    )
+    return Dataset("made-up.csv", problem, rows, columns, columns if titles is None else np.array(titles, object))
+
+
+def uploaded(dataset):
+    """Session state for a visitor who has uploaded the data set."""
+    UPLOADS.put(dataset.key, dataset, dataset.nbytes)
+    return {"upload_key": dataset.key, "upload_name": dataset.name, "data": "upload"}

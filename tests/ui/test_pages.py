@@ -1,0 +1,192 @@
+"""Every page under AppTest, with its figures checked against the core."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import verfair_core as vf
+from tests.ui.harness import made_up, open_page, settle, uploaded, words
+from verfair_app.base.store import UPLOADS
+from verfair_app.data.open_data import sample
+
+TABS = [
+    *(("tradeoff", tab) for tab in ("target", "eta", "seed", "share")),
+    *(("exposure", tab) for tab in ("table", "winners", "concentration", "one", "alphas", "distributions", "niche")),
+    *(("compare", tab) for tab in ("methods", "scenarios", "etas")),
+    ("consumers", None),
+    ("data", None),
+]
+AWKWARD = {
+    "groups": (made_up(40, 12), {"level": "group", "k": 4, "eta": 2, "measure": "weighted"}),
+    "one consumer": (made_up(1, 15), {"strict": "true", "beside": "fairco"}),
+    "one item": (made_up(3, 1), {"alpha": 0}),
+    "all tied": (made_up(6, 4, np.ones((6, 4))), {"alpha": 1, "k": 1, "eta": 0}),
+}
+
+
+def figures(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def report_for(problem, alpha=0.7, method="verfair", **options):
+    lists = vf.rank(problem, method, tradeoff=alpha, **options)
+    return vf.evaluate(problem, lists, alpha=alpha, eta=options.get("eta", 1), level=options.get("level", "item"))
+
+
+@pytest.mark.parametrize("case", AWKWARD)
+@pytest.mark.parametrize(("page", "tab"), TABS)
+def test_every_view_draws_valid_figures_on_awkward_data(page, tab, case):
+    dataset, query = AWKWARD[case]
+    query = query | {"pins": '{"Pin":"alpha=0.2"}'} | ({"tab": tab} if tab else {})
+    app = open_page(page, state=uploaded(dataset), **query)
+    assert app.title
+    assert not app.error, words(app.error)
+    assert "nan" not in words(app.markdown).split()
+    for figure in figures(app):
+        assert go.Figure(figure).data
+
+
+def test_headlines_follow_the_sidebar():
+    problem, app = sample("movielens").problem, open_page(wait=False, methods="none")
+    assert app.slider[0].key == "alpha"
+    assert app.metric[0].value == f"{report_for(problem).fairness:.3f}"
+    app.slider("alpha").set_value(0.4)
+    app.slider("eta").set_value(2.0)
+    app.number_input("k").set_value(6)
+    app.number_input("cutoff").set_value(2)
+    app.number_input("seed").set_value(5)
+    app.toggle("strict").set_value(True).run()
+    report = report_for(problem, 0.4, "verfair-strict", eta=2, k=6, seed=5)
+    expected = [f"{value:.3f}" for value in (report.fairness, report.ndcg(2), report.ndcg(6))]
+    assert [metric.value for metric in app.metric[:3]] == expected
+    assert f"{1 - report.ndcg():.1%} over the whole list" in words(app.markdown)
+
+
+def test_missed_quotas_are_counted_and_enforcing_them_ends_the_warning():
+    app = open_page("exposure")
+    missed = (report_for(sample("movielens").problem).status == vf.MISSED).sum()
+    assert f"{missed} of 500 quotas are missed" in words(app.warning)
+    assert "Enforce quotas" in words(app.warning)
+    assert not app.toggle("strict").set_value(True).run().warning
+
+
+def test_too_few_slots_and_impossible_quotas_are_named():
+    assert "only 10 slots for 15 items" in words(open_page("exposure", state=uploaded(made_up(1, 15))).warning)
+    lopsided = made_up(20, 4, np.tile([50.0, 1, 1, 1], (20, 1)))
+    assert "more than can be held" in words(open_page("exposure", state=uploaded(lopsided), k=3).warning)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *(("alpha", value) for value in ("7", "nan", "0.555", "")),
+        ("eta", "steep"),
+        *(("k", value) for value in ("0", "500", "inf")),
+        ("level", "brand"),
+        ("strict", "maybe"),
+        ("seed", "-1"),
+        ("data", "netflix"),
+        ("methods", "best"),
+        ("tab", "other"),
+        ("pins", "[1"),
+    ],
+)
+def test_a_bad_link_falls_back_with_a_note(name, value):
+    app = open_page(wait=False, **{name: value})
+    assert f"The link has {name}={value}," in words(app.info)
+    assert app.metric[0].value == f"{report_for(sample('movielens').problem).fairness:.3f}"
+
+
+def test_a_link_made_on_an_upload_shows_no_sample():
+    app = open_page(data="upload", file="sales.csv", alpha=0.3)
+    assert "sales.csv" in words(app.warning)
+    assert not app.metric
+    assert app.slider("alpha").value == 0.3
+
+
+def test_a_visitor_is_told_when_their_data_was_dropped():
+    dataset = made_up(5, 5)
+    app = open_page("exposure", state=uploaded(dataset))
+    UPLOADS.drop(dataset.key)
+    assert "was dropped" in words(app.run().warning)
+
+
+def test_sampling_is_said_on_every_page():
+    dataset = replace(made_up(9, 12), sampling="Only 9 of 90 consumers are used.")
+    for page in ("tradeoff", "exposure", "consumers", "compare", "data"):
+        assert dataset.sampling in words(open_page(page, state=uploaded(dataset), wait=False).info)
+
+
+def test_moving_alpha_recomputes_no_curve(monkeypatch):
+    app, runs = open_page(state=uploaded(made_up(30, 12))), []
+    monkeypatch.setattr("verfair_core.curves.rank", lambda *arguments, **options: runs.append(arguments))
+    before = [trace["name"] for trace in figures(app)[0]["data"]]
+    app.slider("alpha").set_value(0.33).run()
+    assert before[:-1] == ["Top-k", "Random-k", "PR-k", "FairCo", "FairRec", "VerFair"]
+    assert [trace["name"] for trace in figures(app)[0]["data"]] == [*before[:-1], "Now: alpha 0.33"]
+    assert (runs, list(app.get("progress"))) == ([], [])
+
+
+@pytest.mark.parametrize(("eta", "measure", "drawn"), [(1, "ndcg", True), (2, "ndcg", False), (2, "weighted", True)])
+def test_the_ceiling_is_drawn_only_on_the_measure_it_bounds(eta, measure, drawn):
+    app = open_page(state=uploaded(AWKWARD["groups"][0]), methods="none", eta=eta, measure=measure)
+    shaded = [any(trace["name"] == "No method can reach" for trace in figure["data"]) for figure in figures(app)]
+    assert shaded == [False, drawn]
+
+
+def test_a_target_is_found_and_applied():
+    dataset = made_up(50, 30)
+    app = open_page(state=uploaded(dataset), methods="none")
+    next(button for button in app.button if button.label == "Find alpha").click()
+    settle(app).button("apply_alpha").click().run()
+    alpha = app.slider("alpha").value
+    assert alpha == vf.find_tradeoff(dataset.problem, min_ndcg=0.98)
+    assert float(app.metric[2].value) >= 0.98
+    app.selectbox("goal").set_value("fairness")
+    app.number_input("minimum").set_value(1.0)
+    next(button for button in app.button if button.label == "Find alpha").click()
+    assert "No alpha gives fairness of at least 1" in words(settle(app).warning)
+
+
+def test_click_rates_set_eta():
+    app = open_page(state=uploaded(made_up(9, 12)), methods="none", tab="eta")
+    app.text_area("click_rates").set_value("12, lots").run()
+    assert "“lots” is not a number" in words(app.error)
+    app.text_area("click_rates").set_value(" ".join(map(str, vf.attention(5, 1.4)))).run()
+    assert app.button("apply_eta").click().run().slider("eta").value == 1.4
+
+
+def test_finding_consumers():
+    dataset = sample("movielens")
+    ndcg = report_for(dataset.problem).ndcg_per_consumer()
+    app = open_page("consumers", consumer="15")
+    lists = vf.rank(dataset.problem)[list(dataset.consumers).index("15")]
+    shown = [title.replace("\\", "").removesuffix(" :gray-badge[rated]") for title in app.table[1].value["Film"]]
+    assert shown == list(dataset.titles[lists])
+    next(button for button in app.button if button.label == "Most affected").click().run()
+    assert f"Viewer {dataset.consumers[ndcg.argmin()]} keeps" in words(app.markdown)
+    app.text_input("consumer").set_value("nobody").run()
+    assert "No single viewer matches “nobody”" in words(app.warning)
+    assert f"Viewer {dataset.consumers[ndcg.argmin()]} keeps" in words(app.markdown)
+
+
+def test_searching_the_exposure_table():
+    app = open_page("exposure")
+    found = app.text_input("search").set_value("godFATHER").run().dataframe[0].value
+    assert len(found) == sum("Godfather" in title for title in sample("movielens").titles) > 0
+
+
+def test_pins_are_compared_and_travel_in_the_link():
+    dataset = made_up(30, 12)
+    app = open_page("compare", state=uploaded(dataset), tab="scenarios", alpha=0.2)
+    app.text_input("pin_name").set_value("Low")
+    next(button for button in app.button if button.label == "Pin").click().run()
+    app.slider("alpha").set_value(0.9).run()
+    low, high = (round(report_for(dataset.problem, alpha).fairness, 3) for alpha in (0.2, 0.9))
+    assert app.table[0].value["Fairness"][1].replace("\\", "") == f"{low:.3f} ({low - high:+.3f})"
+    assert f"highest with the current settings ({high:.3f})" in words(app.markdown)
+    again = open_page("compare", state=uploaded(dataset), tab="scenarios", pins=app.query_params["pins"])
+    assert again.button("use_0").click().run().slider("alpha").value == 0.2

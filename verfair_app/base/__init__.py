@@ -1,0 +1,1 @@
+"""What every other folder leans on: errors, text, paths, the store and background work."""

@@ -1,0 +1,1 @@
+"""Data sets: loading them from files, previewing them, and the samples."""

@@ -1,0 +1,56 @@
+"""All that leans on private names of Streamlit or Starlette.
+
+Any release may change those, so each is looked up when needed, and a failure costs only that nicety.
+"""
+
+import itertools
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator as Container
+else:
+    Container = Any
+
+__all__ = ["Container", "forget_upload", "hold_download", "keep_uploads_off_disk"]
+
+_HOLD_SECONDS = 30
+_holders = itertools.cycle(f"verfair-download-{number}" for number in range(16))
+
+
+def keep_uploads_off_disk() -> bool:
+    """Starlette moves an upload to a temporary file once it passes a size. Streamlit refuses larger ones first."""
+    with _or_else("large uploads may pass through a temporary file"):
+        parser = resolve_name("starlette.formparsers:MultiPartParser")
+        parser.spool_max_size = max(parser.spool_max_size, 2**62)
+        return True
+    return False
+
+
+def forget_upload(file_id: str) -> None:
+    """Streamlit keeps its own copy of a file until the visitor leaves."""
+    with _or_else("uploads are held twice"):
+        context = resolve_name("streamlit.runtime.scriptrunner:get_script_run_ctx")()
+        context.uploaded_file_mgr.remove_file(context.session_id, file_id)
+
+
+def hold_download(data: bytes, name: str, mime: str) -> None:
+    """Streamlit deletes such a file after two runs of anyone's page, often before the browser has asked for it."""
+    with _or_else("a download may need a second click"):
+        files, holder = resolve_name("streamlit.runtime:get_instance")().media_file_mgr, next(_holders)
+        files.add(data, mime, holder, name, is_for_static_download=True)
+        release = threading.Timer(_HOLD_SECONDS, files.add, (b"", mime, holder))
+        release.daemon = True
+        release.start()
+
+
+@contextmanager
+def _or_else(loss: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        logging.getLogger(__name__).warning("With this version of Streamlit, %s (%r).", loss, error)

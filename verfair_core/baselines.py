@@ -1,14 +1,16 @@
-"""The baselines that need no solver."""
+"""The short baselines: Top-k, Random-k, FairCo and FairRec."""
 
-import heapq
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from .arrays import Ints, lowest
 from .metrics import TOLERANCE
-from .problem import Floats, Ints, Problem, per_row
-from .request import Progress, Request, part_of
+from .picking import Stretch
+from .problem import Problem
+from .request import Progress, Request
+from .verfair import append, picker_for
 
 DEFAULT_GAIN = 0.2
 _USUAL_HIGHEST_GAIN = 1000.0
@@ -18,58 +20,20 @@ _MOST_GAINS = 150
 
 def top_k(problem: Problem, request: Request) -> Ints:
     request.progress(0)
-    return problem.preferences[:, : request.k]
+    return problem.candidates(request.k).preferred(np.arange(request.k))
 
 
 def random_k(problem: Problem, request: Request) -> Ints:
     generator = np.random.default_rng([request.seed, 1])  # a stream apart from the one that orders consumers
-    lists = generator.integers(problem.n_items - np.arange(request.k), size=(problem.n_consumers, request.k))
+    candidates = problem.candidates(request.k)
+    counts = candidates.longest if candidates.shortest == candidates.longest else candidates.counts[:, None]
+    columns = generator.integers(counts - np.arange(request.k), size=(problem.n_consumers, request.k))
     # Each draw counts only the items still unused, so it steps over the draws before it (a Lehmer code).
-    for rows in _blocks(problem, request.progress, size=max(1, 2_000_000 // request.k**2)):
+    for rows in serving_blocks(problem, request.progress, size=max(1, 2_000_000 // request.k**2)):
         for rank in reversed(range(request.k - 1)):
-            later = lists[rows, rank + 1 :]
-            later += later >= lists[rows, rank, None]
-    return lists
-
-
-def pr_k(problem: Problem, request: Request) -> Ints:
-    """Each slot goes to the owner furthest below its alpha = 1 quota, as the consumer's best unused item of it."""
-    owners, attention = request.owners, request.attention.tolist()
-    quota = (problem.n_consumers * request.attention.sum() * owners.shares).tolist()
-    exposure = [0.0] * len(owners)
-    # Line up a consumer's items by owner, then by preference: each owner holds the same stretch for everyone.
-    stops = owners.sizes.cumsum()
-    starts, stops = (stops - owners.sizes).tolist(), stops.tolist()
-    neediest = sorted((-owed, owner) for owner, owed in enumerate(quota))
-
-    def positions_in_line() -> list[int]:
-        positions: list[int] = []
-        next_of: dict[int, int] = {}
-        used_up = []
-        for weight in attention:
-            owner = neediest[0][1]
-            position = next_of.get(owner, starts[owner])
-            positions.append(position)
-            next_of[owner] = position + 1
-            exposure[owner] += weight
-            entry = exposure[owner] - quota[owner], owner
-            if position + 1 < stops[owner]:
-                heapq.heapreplace(neediest, entry)
-            else:
-                heapq.heappop(neediest)
-                used_up.append(entry)
-        for entry in used_up:
-            heapq.heappush(neediest, entry)
-        return positions
-
-    lists = np.empty((problem.n_consumers, request.k), np.intp)
-    owner_keys = (owners.of_item * problem.n_items).astype(np.min_scalar_type(len(owners) * problem.n_items))
-    for rows in _blocks(problem, request.progress):
-        consumers = request.order[rows]
-        lines = np.sort(owner_keys + problem.places[consumers], axis=1)
-        places = per_row(lines, np.array([positions_in_line() for _ in consumers])) % problem.n_items
-        lists[consumers] = problem.preferences[consumers[:, None], places]
-    return lists
+            later = columns[rows, rank + 1 :]
+            later += later >= columns[rows, rank, None]
+    return candidates.items_at(columns)
 
 
 def fairco(problem: Problem, request: Request) -> Ints:
@@ -81,12 +45,18 @@ def fairco(problem: Problem, request: Request) -> Ints:
     deserving = owners.merit > owners.merit.max() * 1e-100
     exposure = np.where(deserving, 0.0, np.inf)
     merit = np.where(deserving, owners.merit, 1)
+    candidates, owner_of = problem.candidates(request.k), owners.of_item
     lists = np.empty((problem.n_consumers, request.k), np.intp)
-    for rows in _blocks(problem, request.progress):
+    for rows in serving_blocks(problem, request.progress):
         for consumer in request.order[rows].tolist():
-            penalty = (exposure / merit * request.tradeoff)[owners.of_item]
-            lists[consumer] = items = lowest(penalty - problem.relevance[consumer], request.k)
-            np.add.at(exposure, owners.of_item[items], attention)
+            items, relevance = candidates.of(consumer)
+            if len(items) < len(owner_of):
+                theirs = owner_of.take(items)
+                penalty = exposure.take(theirs) / merit.take(theirs) * request.tradeoff
+            else:
+                penalty = (exposure / merit * request.tradeoff)[owner_of]
+            lists[consumer] = shown = items[lowest(penalty - relevance, request.k)]
+            np.add.at(exposure, owner_of[shown], attention)
     return lists
 
 
@@ -106,43 +76,25 @@ def fairco_gains(problem: Problem) -> list[float]:
 def fairrec(problem: Problem, request: Request) -> Ints:
     """Share out equal copies of every item round robin, then top up and sort each list by relevance."""
     consumers, k = problem.n_consumers, request.k
-    copies = [math.floor(request.tradeoff * consumers * k / problem.n_items + TOLERANCE)] * problem.n_items
+    copies = np.full(problem.n_items, math.floor(request.tradeoff * consumers * k / problem.n_items + TOLERANCE), float)
     if copies[0] == 0:
         return top_k(problem, request)
-    # Rows are in serving order. An item that is used, or has no copy left, takes a place behind all others.
-    places = problem.places[request.order]
-    behind = np.iinfo(places.dtype).max
-    sold_out = np.zeros(problem.n_items, places.dtype)
-    sharing = True
-    lists = np.empty((consumers, k), np.intp)
+    candidates = problem.candidates(k)
+    picker, sees_all = picker_for(candidates, request), candidates.counts[request.order] == problem.n_items
+    taken, shared = np.zeros((consumers, k), np.int32), np.zeros((consumers, k), bool)
     for rank in range(k):
-        for rows in _blocks(problem, part_of(request.progress, rank, k)):
-            block = places[rows]
-            picks = (block | sold_out if sharing else block).argmin(axis=1)
-            for row, item in enumerate(picks.tolist() if sharing else []):
-                if copies[item] == 0:
-                    picks[row] = item = int((block[row] | sold_out).argmin())
-                if copies[item] == 0 or (item == 0 and block[row, 0] == behind):
-                    sharing = False
-                    picks[row:] = block[row:].argmin(axis=1)
-                    break
-                copies[item] -= 1
-                if copies[item] == 0:
-                    sold_out[item] = behind
-            block[np.arange(len(block)), picks] = behind
-            lists[request.order[rows], rank] = picks
-    return per_row(problem.preferences, np.sort(per_row(problem.places, lists), axis=1))
+        request.progress(rank / k)
+        picks = picker.serve(Stretch(rank, 0, consumers), 1, copies)
+        copies -= picks.slots
+        # Whoever finds no copy takes a favourite. If they could have had any item, the sharing is over.
+        stop = int(np.append(picks.fallback & sees_all, True).argmax())
+        taken[:, rank], shared[:stop, rank] = picks.places, True
+        if stop < consumers:
+            break
+    return candidates.preferred(np.sort(append(taken, shared), axis=1).take(request.turns, axis=0))
 
 
-def lowest(values: Floats, count: int) -> Ints:
-    """The indices of the `count` lowest values, lowest first, ties to the lower index."""
-    parted = values.copy()
-    parted.partition(count - 1)
-    contenders = (values <= parted[count - 1]).nonzero()[0]
-    return contenders[values[contenders].argsort(kind="stable")[:count]]
-
-
-def _blocks(problem: Problem, progress: Progress, size: int = 64) -> Iterator[slice]:
+def serving_blocks(problem: Problem, progress: Progress, size: int = 64) -> Iterator[slice]:
     """The serving order a block at a time, reporting progress before each."""
     for start in range(0, problem.n_consumers, size):
         progress(start / problem.n_consumers)

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .arrays import Floats
 from .metrics import TOLERANCE
 from .pricing import Forecast, Market, slope
-from .problem import Floats, Problem
+from .problem import Problem
 from .request import Progress, make_request, no_progress, part_of
 
 _UPDATES = 10
@@ -80,7 +81,7 @@ def ceiling(
     """
     request = make_request(problem, k=k, tradeoff=0, eta=eta, level=level, seed=0, shuffle=False)
     if rounds is None:  # small problems need more, since one list moves their shares further, and can afford it
-        rounds = int(np.clip(100_000_000 // problem.relevance.size, 200, 1500))
+        rounds = int(np.clip(100_000_000 // problem.n_pairs, 200, 1500))
     rounds = checks.whole_number("rounds", rounds, 1)
     market = Market(problem, request)
     along = np.linspace(0, 1, rounds + 1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import baselines, checks, priced, solvers, verfair
+from . import baselines, checks, pr_k, priced, solvers, verfair
 from .metrics import DEFAULT_ALPHA
 from .problem import Ints, Problem
 from .request import Progress, Request, make_request, no_progress
@@ -91,7 +91,7 @@ METHODS: dict[str, Method] = {
     "pr-k": Method(
         "PR-k",
         "Always shows whatever is furthest below its fair share, however little the consumer likes it.",
-        baselines.pr_k,
+        pr_k.pr_k,
         group_level=True,
     ),
     "fairco": Method(

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .problem import Floats, Ints, Problem, per_row
+from .arrays import Floats, Ints
+from .candidates import UNLISTED
+from .problem import Problem
 
 TOLERANCE = 1e-9
 DEFAULT_ALPHA = 0.7
@@ -69,9 +71,10 @@ class Report:
         exposure: The same for each owner.
         merit: For each owner, its items' mean relevance, added up.
         quota: For each owner, `alpha * all exposure * its share of merit`.
-        capacity: The most exposure each owner can hold, since an item appears once in a list.
+        capacity: The most exposure each owner can hold, since an item appears once in a list, where it is a candidate.
         gains: The relevance in each slot, as (consumers, k).
         ideal_gains: The same for Top-k's lists.
+        unlisted_slots: How many slots hold an item that is not listed for the consumer, as when lists are topped up.
     """
 
     attention: Floats
@@ -82,6 +85,7 @@ class Report:
     capacity: Floats
     gains: Floats
     ideal_gains: Floats
+    unlisted_slots: int = 0
 
     def __repr__(self) -> str:
         return (
@@ -186,15 +190,17 @@ def evaluate(
     k = lists.shape[1]
     weights = attention(k, eta)
     per_item = item_exposure(lists, weights, problem.n_items)
+    columns = problem.listed.columns_of(lists)
     return Report(
         attention=weights,
         item_exposure=per_item,
         exposure=np.bincount(owners.of_item, per_item).astype(np.float64),
         merit=owners.merit,
         quota=alpha * problem.n_consumers * weights.sum() * owners.shares,
-        capacity=problem.n_consumers * weights.cumsum()[np.minimum(owners.sizes, k) - 1],
-        gains=per_row(problem.relevance, lists),
+        capacity=problem.capacity(weights, level),
+        gains=problem.listed.relevance_at(columns),
         ideal_gains=problem.ideal_gains(k),
+        unlisted_slots=int(np.count_nonzero(columns == UNLISTED)),
     )
 
 

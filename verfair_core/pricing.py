@@ -5,12 +5,14 @@ longer depend on each other: the best list is the top k by relevance less price.
 the slope of JSD at the shares of exposure that consumers then choose, so the search is for those shares.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .problem import Floats, Ints, Problem
+from .arrays import Floats, Ints
+from .problem import Problem
 from .request import Progress, Request
 
 _CELLS_PER_BLOCK = 60_000  # small enough to stay in the processor's cache
@@ -34,7 +36,7 @@ def cheapest(costs: Floats, k: int) -> Ints:
 
 
 class Choice(NamedTuple):
-    lists: Ints
+    columns: Ints  # of the candidates chosen
     shares: Floats  # of exposure, per owner
     ndcg: float  # attention-weighted
 
@@ -43,41 +45,44 @@ class Market:
     """Consumers who choose their own lists at given prices."""
 
     def __init__(self, problem: Problem, request: Request) -> None:
-        self.relevance, self.owner_of = problem.relevance, request.owners.of_item
+        self.candidates, self.owner_of = problem.candidates(request.k), request.owners.of_item
         self.fair_shares = request.owners.shares
         self.attention = request.attention / request.attention.sum()
         ideal = problem.ideal_gains(request.k) @ self.attention
         self.indifferent = ideal == 0  # their NDCG is 1 whatever they are shown
         self.ideal = np.where(self.indifferent, 1, ideal)
         # What random lists lose. Weights are counted in this unit, so that one range suits any data.
-        self.stake = max(1e-6, 1 - float(np.mean(self.relevance.mean(axis=1) / self.ideal + self.indifferent)))
+        average = np.add.reduceat(self.candidates.relevance, self.candidates.starts[:-1]) / self.candidates.counts
+        self.stake = max(1e-6, 1 - float(np.mean(average / self.ideal + self.indifferent)))
 
-    def costs(self, prices: Floats, consumers: Ints) -> Floats:
-        """Each item's price less its relevance, which is scaled so that the consumer's ideal list is worth 1."""
-        worth = self.relevance.take(consumers, axis=0)
-        worth /= self.ideal[consumers, None]
-        return np.subtract(prices[self.owner_of], worth, out=worth)
+    def costs(self, prices: Floats, consumers: Ints) -> Iterator[tuple[Ints | slice, Floats]]:
+        """A block of rows at a time: each candidate's price less its relevance, of which an ideal list has 1."""
+        cells = max(_CELLS_PER_BLOCK, len(self.fair_shares))  # or counting exposure would take longer than choosing
+        for rows, items, worth in self.candidates.blocks(consumers, cells, padding=-np.inf):
+            worth /= self.ideal[consumers[rows], None]
+            yield rows, np.subtract(prices.take(self.owner_of.take(items)), worth, out=worth)
 
-    def exposure(self, lists: Ints) -> Floats:
-        """Per owner, counting a whole list as 1."""
-        owners, attention = self.owner_of[lists.T].ravel(), self.attention.repeat(len(lists))
-        return np.bincount(owners, attention, len(self.fair_shares)).astype(np.float64, copy=False)
+    def owners_at(self, columns: Ints, consumers: Ints) -> Ints:
+        return self.owner_of[self.candidates.items_at(columns, consumers)]
 
-    def total_ndcg(self, lists: Ints, consumers: Ints) -> float:
-        gains = self.relevance[consumers[:, None], lists] / self.ideal[consumers, None]
+    def exposure(self, owners: Ints, count: int) -> Floats:
+        """Of `count` owners, given the owner in each slot of some lists. A whole list counts as 1."""
+        return np.bincount(owners.T.ravel(), self.attention.repeat(len(owners)), count).astype(np.float64, copy=False)
+
+    def total_ndcg(self, columns: Ints, consumers: Ints) -> float:
+        gains = self.candidates.relevance_at(columns, consumers) / self.ideal[consumers, None]
         return float((gains @ self.attention + self.indifferent[consumers]).sum())
 
     def choose(self, prices: Floats, consumers: Ints, progress: Progress) -> Choice:
-        lists = np.empty((len(consumers), len(self.attention)), np.intp)
-        exposure, ndcg = np.zeros(len(prices)), 0.0
-        block = max(1, _CELLS_PER_BLOCK // len(self.owner_of))
-        for start in range(0, len(consumers), block):
-            progress(start / len(consumers))
-            rows = slice(start, start + block)
-            lists[rows] = cheapest(self.costs(prices, consumers[rows]), len(self.attention))
-            exposure += self.exposure(lists[rows])
-            ndcg += self.total_ndcg(lists[rows], consumers[rows])
-        return Choice(lists, exposure / len(consumers), ndcg / len(consumers))
+        columns = np.empty((len(consumers), len(self.attention)), np.intp)
+        exposure, ndcg, done = np.zeros(len(prices)), 0.0, 0
+        for rows, costs in self.costs(prices, consumers):
+            progress(done / len(consumers))
+            columns[rows] = cheapest(costs, len(self.attention))
+            exposure += self.exposure(self.owners_at(columns[rows], consumers[rows]), len(prices))
+            ndcg += self.total_ndcg(columns[rows], consumers[rows])
+            done += len(costs)
+        return Choice(columns, exposure / len(consumers), ndcg / len(consumers))
 
 
 @dataclass(frozen=True, eq=False)

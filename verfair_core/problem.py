@@ -1,19 +1,19 @@
-"""The relevance matrix, and everything that runs on it share."""
+"""What every method runs on: the relevance, and who holds the quotas."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import checks
+from . import checks, inputs
+from .arrays import Flags, Floats, Ints, frozen, per_row
+from .candidates import Candidates, Matrix
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer]
-Flags = NDArray[np.bool_]
+__all__ = ["LEVELS", "Flags", "Floats", "Ints", "Owners", "Problem", "per_row"]
 
 LEVELS = ("item", "group")
-_CELLS_PER_CHUNK = 30_000  # small enough to sort in the processor's cache
+MOST_MATRIX_CELLS = 250_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,8 @@ class Owners:
 class Problem:
     """How relevant each item is to each consumer. Keep it for further runs, since it sorts preferences only once.
 
+    With a matrix, any item may be shown to anyone. For a model's top N per consumer, see `Problem.from_pairs`.
+
     Args:
         relevance: Finite numbers of at least 0, not all 0, with a row per consumer and a column per item.
         groups: A label for each item, all text or all numbers. `level="group"` needs them.
@@ -55,7 +57,7 @@ class Problem:
 
     Attributes:
         n_consumers, n_items: The size.
-        relevance: The matrix, read-only.
+        n_pairs: How many pairs of consumer and item are candidates.
         mean_relevance: Each item's merit, which is its relevance averaged over all consumers.
         group_labels: The distinct groups in sorted order, or None.
 
@@ -64,23 +66,60 @@ class Problem:
     """
 
     def __init__(self, relevance: ArrayLike, groups: ArrayLike | None = None, *, copy: bool = True) -> None:
-        self.relevance = _checked_relevance(relevance, copy)
-        self.n_consumers: int = self.relevance.shape[0]
-        self.n_items: int = self.relevance.shape[1]
-        self.mean_relevance: Floats = _frozen(self.relevance.mean(axis=0))
-        self._owners = {"item": Owners(_frozen(np.arange(self.n_items)), self.mean_relevance)}
+        self._start(Matrix(inputs.matrix(relevance, copy)), groups)
+
+    @classmethod
+    def from_pairs(
+        cls,
+        consumers: ArrayLike,
+        items: ArrayLike,
+        relevance: ArrayLike,
+        shape: tuple[int, int] | None = None,
+        groups: ArrayLike | None = None,
+        *,
+        copy: bool = True,
+    ) -> Self:
+        """A problem in which each consumer may be shown only the items listed for them: their candidates.
+
+        Time and memory grow with the number of pairs. A consumer with fewer than k candidates is topped up, at
+        relevance 0, with the other items of highest merit.
+
+        Args:
+            consumers, items: Integer indices from 0, one of each per pair. Pairs may come in any order, each once.
+            relevance: A finite number of at least 0 per pair, not all 0.
+            shape: How many consumers and items there are. By default, one more than the highest index of each.
+            groups: A label for each item, all text or all numbers.
+            copy: If False, arrays that are sorted already may be used as they are, and must then not change.
+
+        Returns:
+            A `Problem`.
+
+        Raises:
+            ValueError: A pair is repeated, out of range or has an unusable value. The message says which.
+        """
+        problem = cls.__new__(cls)
+        problem._start(Candidates(*inputs.pairs(consumers, items, relevance, shape, copy)), groups)
+        return problem
+
+    def _start(self, listed: Candidates, groups: ArrayLike | None) -> None:
+        self.listed = listed
+        self.n_consumers: int = len(listed.counts)
+        self.n_items: int = listed.n_items
+        self.n_pairs: int = len(listed.relevance)
+        self.mean_relevance: Floats = frozen(listed.mean_relevance())
+        self._owners = {"item": Owners(frozen(np.arange(self.n_items)), self.mean_relevance)}
         self.group_labels: NDArray | None = None
         if groups is not None:
-            self.group_labels, group_of_item = _checked_groups(groups, self.n_items)
+            self.group_labels, group_of_item = inputs.groups(groups, self.n_items)
             merit = np.bincount(group_of_item, self.mean_relevance)
-            self._owners["group"] = Owners(_frozen(group_of_item), _frozen(merit))
-        # Sorting waits for first use. A race between threads only repeats it, so there is no lock.
-        self._sorted: tuple[Ints, Ints] | None = None
-        self._ideal_gains: Floats = np.empty((self.n_consumers, 0))
+            self._owners["group"] = Owners(frozen(group_of_item), frozen(merit))
+        self._kept = _Kept(np.empty((self.n_consumers, 0)))
+        self._reached: dict[str, tuple[int, Ints]] = {}
 
     def __repr__(self) -> str:
         groups = "" if self.group_labels is None else f" in {len(self.group_labels):,} groups"
-        return f"Problem({self.n_consumers:,} consumers x {self.n_items:,} items{groups})"
+        pairs = "" if self.is_matrix else f", {self.n_pairs:,} candidate pairs"
+        return f"Problem({self.n_consumers:,} consumers x {self.n_items:,} items{groups}{pairs})"
 
     def owners(self, level: str) -> Owners:
         """Who holds the quotas at `level`, "item" or "group". Raises `ValueError` if there are no such."""
@@ -89,117 +128,89 @@ class Problem:
         return self._owners[level]
 
     @property
+    def is_matrix(self) -> bool:
+        """Whether it was given as a matrix, so that every item is everyone's candidate."""
+        return isinstance(self.listed, Matrix)
+
+    @property
+    def relevance(self) -> Floats:
+        """The read-only matrix, with 0 for unlisted pairs.
+
+        For candidates it is built on first use, and refused with a `ValueError` past 250 million cells.
+        """
+        return self._matrix().values
+
+    @property
     def preferences(self) -> Ints:
-        """Each consumer's items from most to least relevant, ties to the lower index (small unsigned type)."""
-        return self._sort()[0]
+        """The columns of `relevance` from most to least relevant, ties to the lower index (small unsigned type)."""
+        return self._matrix().preferences.reshape(self.n_consumers, self.n_items)
 
     @property
     def places(self) -> Ints:
         """The inverse of `preferences`: each item's place, from 0, in each consumer's order."""
-        return self._sort()[1]
+        return self._matrix().places
 
     @property
     def nbytes(self) -> int:
         """Memory held once the preferences are sorted."""
-        return self.relevance.nbytes + 2 * self.relevance.size * self._index_type.itemsize
+        return self.listed.nbytes + (self._kept.topped_up[1].nbytes if self._kept.topped_up else 0)
 
-    def prepare(self) -> None:
-        """Do the sorting now, so that the first run is as quick as the rest."""
-        self._sort()
+    def prepare(self, k: int = 10) -> None:
+        """Do the sorting for lists of k now, so that the first run is as quick as the rest."""
+        self.candidates(min(k, self.n_items)).sort()
+
+    def candidates(self, k: int) -> Candidates:
+        """What each consumer may be shown in a list of k. Its `of(consumer)` gives their items and relevance."""
+        if self.listed.shortest >= k:
+            return self.listed
+        kept = self._kept.topped_up
+        if kept is None or kept[0] != k:
+            kept = self._kept.topped_up = k, self.listed.topped_up(k, self.mean_relevance)
+        return kept[1]
+
+    def relevance_of(self, lists: Ints) -> Floats:
+        """The relevance in each slot of `lists`, which has a row of item indices per consumer. It builds no matrix."""
+        return self.listed.relevance_at(self.listed.columns_of(lists))
 
     def ideal_gains(self, k: int) -> Floats:
         """The relevance of each consumer's k favourites, best first."""
-        gains = self._ideal_gains
+        gains, k = self._kept.ideal_gains, min(k, self.n_items)
         if gains.shape[1] < k:
-            gains = _frozen(per_row(self.relevance, self.preferences[:, :k]))
-            self._ideal_gains = gains
+            gains = self._kept.ideal_gains = frozen(self.relevance_of(self.candidates(k).preferred(np.arange(k))))
         return gains[:, :k]
 
-    @property
-    def _index_type(self) -> np.dtype:
-        # The allocation marks items with the top bit, so an index must leave it free.
-        return np.dtype(np.uint16 if self.n_items < 2**15 else np.uint32)
+    def capacity(self, attention: Floats, level: str) -> Floats:
+        """The most exposure each owner at `level` can hold, given each rank's `attention`.
 
-    def _sort(self) -> tuple[Ints, Ints]:
-        if self._sorted is None:
-            preferences = np.empty(self.relevance.shape, self._index_type)
-            places = np.empty_like(preferences)
-            counting = np.arange(self.n_items, dtype=self._index_type)
-            for rows in self._chunks():
-                order = _descending_order(self.relevance[rows])
-                preferences[rows] = order
-                order += np.arange(0, order.size, self.n_items)[:, None]
-                places[rows].ravel()[order] = counting
-            self._sorted = _frozen(preferences), _frozen(places)
-        return self._sorted
+        An item appears once in a list, and only where it is a candidate.
+        """
+        k, (known_for, reached) = len(attention), self._reached.get(level, (0, None))
+        if reached is None or known_for != k:
+            reached = self.candidates(k).lists_reached(self.owners(level).of_item, k)
+            self._reached[level] = k, reached
+        return reached @ attention[: reached.shape[1]]
 
-    def _chunks(self) -> Iterator[slice]:
-        step = max(1, _CELLS_PER_CHUNK // self.n_items)
-        return (slice(start, start + step) for start in range(0, self.n_consumers, step))
-
-
-def per_row(matrix: NDArray, columns: Ints) -> NDArray:
-    """`np.take_along_axis(matrix, columns, axis=1)` for a C-ordered matrix, but quicker."""
-    return matrix.take(columns + np.arange(0, matrix.size, matrix.shape[1])[:, None])
-
-
-def _descending_order(values: Floats) -> Ints:
-    """A stable descending argsort of non-negative rows, several times faster than NumPy's.
-
-    Such floats order as their bits do, so the index can ride in the lowest bits through a plain sort. Rows
-    whose values differ only in those bits are sorted again the slow way.
-    """
-    index_mask = (1 << values.shape[1].bit_length()) - 1
-    keys = ~(np.abs(values).view(np.int64) | index_mask) | np.arange(values.shape[1])
-    keys.sort(axis=1)
-    order = keys & index_mask
-    close = ((keys[:, 1:] ^ keys[:, :-1]) <= index_mask).any(axis=1).nonzero()[0]
-    wrong = close[(np.diff(values[close[:, None], order[close]], axis=1) > 0).any(axis=1)]
-    order[wrong] = np.argsort(-values[wrong], axis=1, kind="stable")
-    return order
+    def _matrix(self) -> Matrix:
+        listed, cells = self.listed, self.n_consumers * self.n_items
+        if isinstance(listed, Matrix):
+            return listed
+        if cells > MOST_MATRIX_CELLS:
+            raise ValueError(
+                f"As a matrix these candidates would have {cells:,} cells, and the limit is "
+                f"{MOST_MATRIX_CELLS / 1e6:g} million. Use problem.relevance_of(lists) or "
+                "problem.candidates(k).of(consumer), which build none."
+            )
+        if self._kept.matrix is None:
+            values = np.zeros((self.n_consumers, self.n_items))
+            values[np.arange(self.n_consumers).repeat(listed.counts), listed.items] = listed.relevance
+            self._kept.matrix = Matrix(values)
+        return self._kept.matrix
 
 
-def _frozen(array: NDArray) -> NDArray:
-    view = array.view()
-    view.flags.writeable = False
-    return view
+@dataclass(eq=False)
+class _Kept:
+    """Worked out on first use. A race between threads only repeats the work, so there is no lock."""
 
-
-def _checked_relevance(relevance: ArrayLike, copy: bool) -> Floats:
-    try:
-        if np.iscomplexobj(relevance) or np.ma.is_masked(relevance):
-            raise TypeError
-        matrix = np.array(relevance, dtype=np.float64, order="C", copy=copy or None)
-    except (TypeError, ValueError):
-        raise ValueError("relevance must be a complete, rectangular array of real numbers.") from None
-    if matrix.ndim != 2 or matrix.size == 0:
-        raise ValueError(f"relevance must be a non-empty (consumers, items) matrix, not shape {matrix.shape}.")
-    lowest, highest = matrix.min(), matrix.max()
-    if np.isnan(lowest):
-        raise ValueError(f"relevance has NaN {_first(np.isnan(matrix))}. Fill in the missing values.")
-    if np.isinf(lowest) or np.isinf(highest):
-        raise ValueError(f"relevance is infinite {_first(np.isinf(matrix))}. Use finite values.")
-    if lowest < 0:
-        raise ValueError(f"relevance is negative {_first(matrix < 0)}. Shift it so that the lowest is 0.")
-    if highest == 0:
-        raise ValueError("relevance is all zero, so no item has a share. At least one value must be positive.")
-    if not 1e-100 < highest < 1e100:
-        raise ValueError(f"relevance peaks at {highest:g}. Rescale it to peak between 1e-100 and 1e100.")
-    return _frozen(matrix)
-
-
-def _first(found: Flags) -> str:
-    row, column = np.unravel_index(found.argmax(), found.shape)
-    return f"at row {row}, column {column}"
-
-
-def _checked_groups(groups: ArrayLike, n_items: int) -> tuple[NDArray, Ints]:
-    labels = np.asarray(groups)
-    if labels.shape != (n_items,):
-        raise ValueError(f"groups must hold one label for each of the {n_items} items, not shape {labels.shape}.")
-    try:
-        if any(label is None or label != label for label in np.asarray(groups, dtype=object)):
-            raise TypeError
-        return np.unique(labels, return_inverse=True)
-    except TypeError:
-        raise ValueError("groups must be all text or all numbers, with no label missing.") from None
+    ideal_gains: Floats
+    topped_up: tuple[int, Candidates] | None = None  # for the latest list length that needed it
+    matrix: Matrix | None = None

@@ -42,6 +42,13 @@ class Request:
     exact: bool
     progress: Progress
 
+    @property
+    def turns(self) -> Ints:
+        """The inverse of `order`: when each consumer is served."""
+        turns = np.empty_like(self.order)
+        turns[self.order] = np.arange(len(turns))
+        return turns
+
     def __repr__(self) -> str:
         return f"Request(k={self.k}, tradeoff={self.tradeoff:g}, seed={self.seed}, owners={self.owners!r})"
 

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .baselines import lowest
+from .arrays import Floats, Ints, lowest
 from .metrics import TOLERANCE, attention
-from .problem import Floats, Ints, Problem
+from .problem import Problem
 from .request import Progress, Request, part_of
 
 # Two nudges settle ties in an ILP: first for the higher NDCG, then for the consumer's own order.
@@ -16,13 +16,11 @@ _NEGLIGIBLE = 1e-9  # a probability
 
 
 def ilp_pers(problem: Problem, request: Request) -> Ints:
-    return _ilp(problem.relevance, problem.preferences[:, : request.k], request)
+    return _ilp(problem, request, personal=True)
 
 
 def ilp_aver(problem: Problem, request: Request) -> Ints:
-    relevance = np.broadcast_to(problem.mean_relevance, problem.relevance.shape)
-    favourites = np.broadcast_to(lowest(-problem.mean_relevance, request.k), (problem.n_consumers, request.k))
-    return _ilp(relevance, favourites, request)
+    return _ilp(problem, request, personal=False)
 
 
 def ilp_losses(problem: Problem) -> list[float]:
@@ -31,32 +29,33 @@ def ilp_losses(problem: Problem) -> list[float]:
     return [loss / 1000 for loss in thousandths]
 
 
-def _ilp(relevance: Floats, favourites: Ints, request: Request) -> Ints:
+def _ilp(problem: Problem, request: Request, personal: bool) -> Ints:
     """For each consumer in turn, the list that leaves attention closest to relevance, within the NDCG allowed."""
-    k, (consumers, n_items) = request.k, relevance.shape
+    k, consumers, candidates = request.k, problem.n_consumers, problem.candidates(request.k)
     weights, discount = request.attention / request.attention.sum(), attention(k)
-    n_others = min(k, n_items - k)
-    order_nudge = _ORDER_NUDGE * np.outer(discount, np.arange(k + n_others))
+    order_nudge = _ORDER_NUDGE * np.outer(discount, np.arange(2 * k))
     solve = _exact_list if request.exact else _fast_list
-    surplus = np.zeros(n_items)  # attention received less relevance earned, each consumer adding 1 to both
+    surplus = np.zeros(problem.n_items)  # attention received less relevance earned; each consumer adds 1 to both
     lists = np.empty((consumers, k), np.intp)
     for done, consumer in enumerate(request.order.tolist()):
         request.progress(done / consumers)
-        row, candidates = relevance[consumer], favourites[consumer]
-        surplus -= row / (row.sum() or 1)
-        if n_others:
-            outside = surplus.copy()
-            outside[candidates] = np.inf
-            others = lowest(outside, n_others)
-            candidates = np.concatenate([candidates, others[np.lexsort((others, -row[others]))]])
-        gains = row[candidates] / (row[candidates[0]] or 1)
+        items, row = candidates.of(consumer)
+        row = row if personal else problem.mean_relevance.take(items)
+        surplus[items] = outside = surplus.take(items) - row / (row.sum() or 1)
+        shortlist = lowest(-row, k)
+        if len(items) > k:
+            outside[shortlist] = np.inf
+            others = lowest(outside, min(k, len(items) - k))
+            shortlist = np.concatenate([shortlist, others[np.lexsort((others, -row[others]))]])
+        gains, shortlist = row[shortlist] / (row[shortlist[0]] or 1), items[shortlist]
         ideal = gains[:k] @ discount
         ndcg = discount[:, None] * (gains / (ideal or 1))
         # How much `abs(surplus)` grows when a candidate (column) takes a rank (row).
-        growth = weights[:, None] + 2 * np.maximum(np.minimum(surplus[candidates], 0), -weights[:, None])
+        growth = weights[:, None] + 2 * np.maximum(np.minimum(surplus[shortlist], 0), -weights[:, None])
         floor = 1 - request.tradeoff - TOLERANCE if ideal else 0
-        lists[consumer] = items = candidates[solve(growth - _NDCG_NUDGE * ndcg + order_nudge, ndcg, floor).columns]
-        surplus[items] += weights
+        cost = growth - _NDCG_NUDGE * ndcg + order_nudge[:, : len(shortlist)]
+        lists[consumer] = shown = shortlist[solve(cost, ndcg, floor).columns]
+        surplus[shown] += weights
     return lists
 
 
@@ -114,7 +113,7 @@ def _exact_list(cost: Floats, ndcg: Floats, floor: float) -> _Choice:
 
 
 def lp(problem: Problem, request: Request) -> Ints:
-    """Every consumer draws from the same mixture of rankings."""
+    """Every consumer draws from the same mixture of rankings, whatever their candidates are."""
     request.progress(0)
     placement = lp_placement(problem.mean_relevance, request.attention, request.tradeoff)
     rankings, chances = decompose(placement, part_of(request.progress, 1, 2))

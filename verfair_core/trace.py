@@ -111,10 +111,11 @@ def _fills(problem: Problem, allocation: Allocation) -> Iterator[Step]:
     order, ranks = allocation.order.tolist(), range(allocation.draft.shape[1])
     slots = [(consumer, rank) for rank, first, stop in allocation.stretches for consumer in order[first:stop]]
     slots += [(consumer, rank) for rank in ranks for consumer in order if not allocation.allocated[consumer, rank]]
+    favourites = problem.candidates(len(ranks)).preferred(np.array(ranks)).tolist()
     used: list[set[int]] = [set() for _ in order]
     for consumer, rank in slots:
         item = int(allocation.draft[consumer, rank])
-        favourite = next(int(best) for best in problem.preferences[consumer] if best not in used[consumer])
+        favourite = next(best for best in favourites[consumer] if best not in used[consumer])
         used[consumer].add(item)
         phase = Phase.ALLOCATE if allocation.allocated[consumer, rank] else Phase.APPEND
         if allocation.fallback[consumer, rank]:

@@ -8,9 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import checks
+from .arrays import Flags, Floats, Ints
+from .candidates import Candidates, Matrix
 from .metrics import DEFAULT_ALPHA, TOLERANCE
-from .picking import MatrixPicker, Stretch
-from .problem import Flags, Floats, Ints, Problem, per_row
+from .picking import Picker, Stretch
+from .picking_lists import ListPicker
+from .picking_matrix import MatrixPicker
+from .problem import Problem
 from .request import Progress, Request, make_request, no_progress
 
 
@@ -99,14 +103,15 @@ def verfair_strict(problem: Problem, request: Request) -> Ints:
 def _run(
     problem: Problem, request: Request, strict: bool, horizontal: bool = False, from_origin: bool = False
 ) -> Allocation:
+    candidates = problem.candidates(request.k)
     quota, stretches = _anchor(problem.n_consumers, request, strict, from_origin)
     if horizontal:
         stretches = _consumer_by_consumer(stretches)
-    taken, allocated, fallback = _allocate(problem, request, quota, stretches, strict)
-    places = _append(taken, allocated)
+    taken, allocated, fallback = _allocate(candidates, request, quota, stretches, strict)
+    places = append(taken, allocated)
     final = _sort_without_demotion(places, allocated) if strict else np.sort(places, axis=1)
 
-    lists, draft = (per_row(problem.preferences, chosen).astype(np.intp) for chosen in (final, places))
+    lists, draft = candidates.preferred(final), candidates.preferred(places)
     return Allocation(lists, draft, allocated, fallback, quota, request.order, stretches)
 
 
@@ -132,11 +137,11 @@ def _consumer_by_consumer(stretches: list[Stretch]) -> list[Stretch]:
 
 
 def _allocate(
-    problem: Problem, request: Request, quota: Floats, stretches: list[Stretch], strict: bool
+    candidates: Candidates, request: Request, quota: Floats, stretches: list[Stretch], strict: bool
 ) -> tuple[Ints, Flags, Flags]:
     """Step 2. In each reserved slot, the consumer takes their best unused item whose owner has quota left for it."""
-    picker, left = MatrixPicker(problem, request, strict), quota.copy()
-    taken = np.zeros((problem.n_consumers, request.k), np.int32)
+    picker, left = picker_for(candidates, request, strict), quota.copy()
+    taken = np.zeros((len(request.order), request.k), np.int32)
     allocated, fallback = np.zeros((2, *taken.shape), bool)
     for done, stretch in enumerate(stretches):
         request.progress(done / len(stretches))
@@ -144,11 +149,17 @@ def _allocate(
         picks = picker.serve(stretch, price, left)
         taken[slots], allocated[slots], fallback[slots] = picks.places, True, picks.fallback
         left -= price * picks.slots
-    back = np.argsort(request.order)  # from the order of serving to the caller's
-    return taken[back], allocated[back], fallback[back]
+    back = request.turns
+    return taken.take(back, axis=0), allocated.take(back, axis=0), fallback.take(back, axis=0)
 
 
-def _append(places: Ints, allocated: Flags) -> Ints:
+def picker_for(candidates: Candidates, request: Request, strict: bool = False) -> Picker:
+    if isinstance(candidates, Matrix):
+        return MatrixPicker(candidates, request, strict)
+    return ListPicker(candidates, request, strict)
+
+
+def append(places: Ints, allocated: Flags) -> Ints:
     """Step 3. Each empty slot, from the top, gets the consumer's best unused place. All are among their first k."""
     consumers, k = places.shape
     unused = np.ones((consumers, k + 1), bool)

@@ -7,11 +7,23 @@ import numpy as np
 TOLERANCE = 1e-9
 
 
+def candidates_of(relevance, k):
+    """NaN marks a pair that is not listed. Returns each consumer's items, topped up, and rows with 0 for NaN."""
+    listed = [[item for item, value in enumerate(row) if not math.isnan(value)] for row in relevance]
+    rows = np.nan_to_num(np.asarray(relevance, float)).tolist()
+    merit = [sum(column) for column in zip(*rows, strict=True)]
+    best = sorted(range(len(merit)), key=lambda item: (-merit[item], item))
+    return [
+        sorted(own + [item for item in best if item not in own][: max(0, k - len(own))]) if len(own) < k else own
+        for own in listed
+    ], rows
+
+
 def literal_verfair(
     relevance, *, k, alpha, eta, groups=None, seed=0, shuffle=True, strict=False, horizontal=False, from_origin=False
 ):
     """Returns the lists, and for each consumer the set of items picked against a quota."""
-    rows = np.asarray(relevance, float).tolist()
+    allowed_to, rows = candidates_of(relevance, k)
     m, n = len(rows), len(rows[0])
     owner = list(range(n)) if groups is None else list(groups)
     order = np.random.default_rng(seed).permutation(m).tolist() if shuffle else list(range(m))
@@ -41,7 +53,7 @@ def literal_verfair(
     charged = [set() for _ in range(m)]
     for rank, position in reserved:
         consumer = order[position]
-        unused = [item for item in range(n) if item not in lists[consumer]]
+        unused = [item for item in allowed_to[consumer] if item not in lists[consumer]]
         eligible = [item for item in unused if left[owner[item]] >= p[rank] - TOLERANCE]
         candidates = eligible or unused
         if strict and not eligible:
@@ -58,7 +70,7 @@ def literal_verfair(
     for consumer, items in enumerate(lists):
         for rank in range(k):
             if items[rank] is None:
-                items[rank] = min((item for item in range(n) if item not in items), key=dislike(consumer))
+                items[rank] = min((item for item in allowed_to[consumer] if item not in items), key=dislike(consumer))
         waiting = list(items)
         for rank in reversed(range(k)):
             allowed = [item for item in waiting if not strict or lowest_rank[consumer].get(item, k) >= rank]

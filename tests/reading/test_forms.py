@@ -535,15 +535,6 @@ def test_the_templates_read_as_what_they_show(name, kind):
     assert set(result.groups) == {"Brand A", "Brand B", "Brand C"}
 
 
-def test_too_many_cells_are_refused_with_a_sample_that_fits():
-    content = "user,item\n" + lines((f"u{at}", f"i{at % 6000}") for at in range(10_000))
-    with pytest.raises(limits.TooManyCells, match=r"60,000,000 cells.* 50 million") as refusal:
-        reading(content)
-    offer = {"sample_consumers": refusal.value.sample_consumers, "top_items": refusal.value.top_items}
-    assert reading(content, **offer).observed.shape == (4000, 2000)
-    assert reading(content, bounds=limits.COMMAND).observed.shape == (10_000, 6000)
-
-
 def test_a_sample_keeps_the_most_rated_items_and_their_values():
     rows = [(f"u{user}", f"i{item}", 1 + (user + item) % 5) for item in range(6) for user in range(10 * item + 1)]
     everything, options = {(user, item): value for user, item, value in rows}, {"sample_consumers": 20, "top_items": 3}

@@ -15,12 +15,11 @@ from . import vocabulary
 from .corrections import NONE, Corrections, flag
 from .findings import Findings, counted, listed, quoted
 from .header import find_table
+from .item_table import ItemTable
 from .layout import is_index, names_of
 from .table import Block, Column, Grid, RowCheck, Table, flags, labels
 
-UNGROUPED = "ungrouped"
 _MOST_COLUMNS = 60
-_NO_GROUP = ("", "(no genres listed)", "\\N", "NULL", "#N/A")
 # MovieLens 100K's u.item has no header, and ends in a column of 0 or 1 for each of these.
 _MOVIELENS_GENRES = (
     "unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy Film-Noir Horror Musical "
@@ -38,6 +37,7 @@ class Source:
     rows: Flags  # those that count
     is_items_file: bool
     spellings: dict[str, str] = field(default_factory=dict)  # by item, its id here if that is written differently
+    unmatched: list[str] = field(default_factory=list)  # the ids here that no item of the data has
 
 
 def items_source(
@@ -83,9 +83,12 @@ def items_source(
     known = {"", *items.to_pylist(), *spellings.values()}
     if unknown := [each for each in ids.coded[0].to_pylist() if each not in known]:
         rows = int(flags(pc.is_in(ids.cells, pa.array(unknown, pa.string()))).sum())
-        findings.notes.append(f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}.")
+        findings.notes.append(
+            f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. "
+            "They can be included as new items (--new-items include)."
+        )
     others = [column for column in columns if column is not ids and not is_index(column, table)]
-    return Source(table, ids, others, check.good, True, spellings)
+    return Source(table, ids, others, check.good, True, spellings, unknown)
 
 
 def _other_spellings(items: list[str], written: list[str]) -> dict[str, str]:
@@ -114,8 +117,8 @@ def _with_movielens_genres(table: Table, pause: Callable[[], None]) -> Table:
 
 def describe_items(
     sources: Sequence[Source], items: pa.Array, corrections: Corrections, findings: Findings
-) -> tuple[list[str], list[str] | None]:
-    """A title for each item, and a group for each if there are any. Earlier sources win."""
+) -> ItemTable:
+    """Earlier sources win."""
     offered = list(dict.fromkeys(column.label for source in sources for column in source.columns))
     findings.offered["name_column"] = findings.offered["group_column"] = offered
     names = _chosen(sources, "name_column", corrections.name_column)
@@ -127,42 +130,34 @@ def describe_items(
     findings.chosen["name_column"] = names[1].label if names else NONE
     findings.chosen["group_column"] = groups[1].label if groups else NONE
 
-    ids = titles = items.to_pylist()
+    ids = titles = [*items.to_pylist(), *(each for source in sources for each in source.unmatched)]
+    columns: dict[str, list[str]] = {}
     if names:
         findings.notes.append(f"Item names come from {quoted(names[1].label)} (--name-column).")
-        titles = [name or item for name, item in zip(_per_item(*names, items, findings), ids, strict=True)]
-        times_used = Counter(titles)
+        titles = [name or item for name, item in zip(_per_item(*names, ids, findings), ids, strict=True)]
+        among_scored, among_all = Counter(titles[: len(items)]), Counter(titles)
         titles = [
-            f"{title} ({item})" if times_used[title] > 1 else title for title, item in zip(titles, ids, strict=True)
+            f"{title} ({item})" if (among_scored if row < len(items) else among_all)[title] > 1 else title
+            for row, (title, item) in enumerate(zip(titles, ids, strict=True))
         ]
-    if not groups:
-        if any(source.is_items_file and source.columns for source in sources) and corrections.group_column is None:
-            findings.notes.append(f"No column was taken for groups. Choose from {listed(offered)} (--group-column).")
-        return titles, None
-    return titles, _groups(*groups, items, findings)
+    if groups:
+        columns[groups[1].label] = _per_item(*groups, ids, findings)
+        findings.notes.append(f"Groups come from {quoted(groups[1].label)} (--group-column).")
+    elif any(source.is_items_file and source.columns for source in sources) and corrections.group_column is None:
+        findings.notes.append(f"No column was taken for groups. Choose from {listed(offered)} (--group-column).")
+    for source in sources:
+        for column in source.columns:
+            is_spare = column.label not in columns and not (names and column is names[1])
+            if is_spare and (source.is_items_file or _may_describe_items(source, column)):
+                columns[column.label] = _per_item(source, column, ids, Findings())
+    return ItemTable(ids, titles, columns, groups[1].label if groups else None)
 
 
-def _groups(source: Source, column: Column, items: pa.Array, findings: Findings) -> list[str]:
-    groups = ["" if group in _NO_GROUP else group for group in _per_item(source, column, items, findings)]
-    findings.notes.append(f"Groups come from {quoted(column.label)} (--group-column).")
-    if several := sum("|" in group for group in groups):
-        findings.notes.append(
-            f"An item can be in one group only, so the first listed counts for {counted(several, 'item')}."
-        )
-        groups = [group.split("|")[0].strip() for group in groups]
-    commonest: dict[str, str] = {}
-    usual = {
-        group: commonest.setdefault(vocabulary.plain_spelling(group), group)
-        for group, _ in Counter(sorted(groups)).most_common()
-    }
-    if merged := [group for group in usual if usual[group] != group]:
-        findings.notes.append(f"Groups that look alike were joined, such as {listed([merged[0], usual[merged[0]]])}.")
-        groups = [usual[group] for group in groups]
-    if lacking := [item for item, group in zip(items.to_pylist(), groups, strict=True) if not group]:
-        findings.notes.append(
-            f"Put {counted(len(lacking), 'item')} with no group in “{UNGROUPED}”: {listed(lacking, 3)}."
-        )
-    return [group or UNGROUPED for group in groups]
+def _may_describe_items(source: Source, column: Column) -> bool:
+    """The first rows rule out most columns, which saves going through them all."""
+    cells = dict.fromkeys(zip(*(next(each.parts())[:20_000].to_pylist() for each in (source.ids, column)), strict=True))
+    is_steady = len(cells) <= 1.25 * len({item for item, _ in cells}) or not column.is_numeric
+    return is_steady and not column.is_time and _is_one_per_item(source, column)
 
 
 def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:
@@ -250,7 +245,7 @@ def _combinations(source: Source, column: Column) -> tuple[Ints, Ints, Ints]:
     return keys // len(cells), keys % len(cells), times
 
 
-def _per_item(source: Source, column: Column, items: pa.Array, findings: Findings) -> list[str]:
+def _per_item(source: Source, column: Column, items: list[str], findings: Findings) -> list[str]:
     """Each item's cell, or an empty text. Of several, the commonest counts, so the order of rows does not."""
     ids, cells, times = _combinations(source, column)
     order = np.lexsort((-cells, times))
@@ -267,4 +262,4 @@ def _per_item(source: Source, column: Column, items: pa.Array, findings: Finding
             f"({listed(disputed, 3)}). "
             "The commonest counts, or the first alphabetically."
         )
-    return [found.get(source.spellings.get(item, item), "") for item in items.to_pylist()]
+    return [found.get(source.spellings.get(item, item), "") for item in items]

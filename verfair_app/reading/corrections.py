@@ -1,12 +1,14 @@
 """What the user may tell the reader. Each field is a flag of the command and a keyword of `load`."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from typing import Any
 
 from verfair_core import checks
 
 from ..base.errors import InputError
+from ..base.options import Options, flag, option, switch
+
+__all__ = ["Corrections", "SvdSettings", "flag"]
 
 NONE = "none"  # in place of a column: there is no such column
 LAYOUTS = {
@@ -47,83 +49,44 @@ class SvdSettings:
             raise InputError(f"For the SVD, {error}") from None
 
 
-def _option(
-    help_text: str, metavar: str = "", parse: type = str, choices: Collection[str] = (), default: Any = None
-) -> Any:
-    return field(default=default, metadata={"help": help_text, "metavar": metavar, "parse": parse, "choices": choices})
-
-
 def _column(help_text: str) -> Any:
-    return _option(help_text, "COLUMN")
-
-
-def _switch(help_text: str) -> Any:
-    return _option(help_text, parse=bool, default=False)
+    return option(help_text, "COLUMN")
 
 
 @dataclass(frozen=True)
-class Corrections:
+class Corrections(Options):
     """None leaves the choice to the reader. A column is given by name, by number from 1, or as "none"."""
 
-    member: str | None = _option("the file to read inside a zip", "NAME")
-    sheet: str | None = _option("the sheet to read in a workbook", "NAME")
-    encoding: str | None = _option("the text encoding, such as cp1250 or shift_jis", "NAME")
-    separator: str | None = _option(f"what separates cells: {', '.join(SEPARATORS)} or the text itself", "SEP")
-    decimal: str | None = _option("the decimal mark", choices=DECIMALS)
-    header_line: int | None = _option("the line that holds the column names, or 0 if none does", "N", int)
-    layout: str | None = _option("a row per pair, per consumer or per item", choices=LAYOUTS)
+    member: str | None = option("the file to read inside a zip", "NAME")
+    sheet: str | None = option("the sheet to read in a workbook", "NAME")
+    encoding: str | None = option("the text encoding, such as cp1250 or shift_jis", "NAME")
+    separator: str | None = option(f"what separates cells: {', '.join(SEPARATORS)} or the text itself", "SEP")
+    decimal: str | None = option("the decimal mark", choices=DECIMALS)
+    header_line: int | None = option("the line that holds the column names, or 0 if none does", "N", int, lowest=0)
+    layout: str | None = option("a row per pair, per consumer or per item", choices=LAYOUTS)
     consumer_column: str | None = _column("the consumers' ids; in a matrix, the row labels")
     item_column: str | None = _column("the items' ids")
     value_column: str | None = _column("the ratings, scores or counts; none for implicit feedback")
     time_column: str | None = _column("the time, which decides the latest of repeated pairs")
     name_column: str | None = _column("the items' names, in either file")
     group_column: str | None = _column("the items' groups, in either file")
-    items_sheet: str | None = _option("the sheet that holds the items' names and groups", "NAME")
-    items_encoding: str | None = _option("the text encoding of the items file", "NAME")
-    skip_bad_rows: bool = _switch("leave out rows that cannot be read, instead of stopping")
-    kind: str | None = _option("what the values are, which decides how they become relevance", choices=KINDS)
-    repeats: str | None = _option("what to do with the values of a repeated pair", choices=REPEATS)
-    zero_is_missing: bool = _switch("read 0 as 'not rated'")
-    known_ratings: str | None = _option("whether given ratings stay or are predicted too", choices=KNOWN_RATINGS)
-    factors: int = _option("SVD: the number of factors", "N", int, default=SvdSettings.factors)
-    epochs: int = _option("SVD: passes over the ratings", "N", int, default=SvdSettings.epochs)
-    learning_rate: float = _option("SVD: the step size", "X", float, default=SvdSettings.learning_rate)
-    regularisation: float = _option("SVD: the pull towards zero", "X", float, default=SvdSettings.regularisation)
-    sample_consumers: int | None = _option("use a seeded sample of this many consumers", "N", int)
-    top_items: int | None = _option("use only this many of the most-rated items", "N", int)
+    items_sheet: str | None = option("the sheet that holds the items' names and groups", "NAME")
+    items_encoding: str | None = option("the text encoding of the items file", "NAME")
+    skip_bad_rows: bool = switch("leave out rows that cannot be read, instead of stopping")
+    kind: str | None = option("what the values are, which decides how they become relevance", choices=KINDS)
+    repeats: str | None = option("what to do with the values of a repeated pair", choices=REPEATS)
+    zero_is_missing: bool = switch("read 0 as 'not rated'")
+    known_ratings: str | None = option("whether given ratings stay or are predicted too", choices=KNOWN_RATINGS)
+    factors: int = option("SVD: the number of factors", "N", int, default=SvdSettings.factors)
+    epochs: int = option("SVD: passes over the ratings", "N", int, default=SvdSettings.epochs)
+    learning_rate: float = option("SVD: the step size", "X", float, default=SvdSettings.learning_rate)
+    regularisation: float = option("SVD: the pull towards zero", "X", float, default=SvdSettings.regularisation)
+    sample_consumers: int | None = option("use a seeded sample of this many consumers, and every item", "N", int)
+    top_items: int | None = option("use only this many of the most-rated items", "N", int)
 
     def __post_init__(self) -> None:
         self.svd()
-        try:
-            for option in fields(self):
-                value = getattr(self, option.name)
-                if value is not None and option.metadata["choices"]:
-                    checks.one_of(option.name, value, option.metadata["choices"])
-                elif value is not None and option.metadata["parse"] is int:
-                    checks.whole_number(flag(option.name), value, 0 if option.name == "header_line" else 1)
-                elif value is not None and option.metadata["parse"] is str:
-                    object.__setattr__(self, option.name, str(value))  # a column may come as its number
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        super().__post_init__()
 
     def svd(self) -> SvdSettings:
         return SvdSettings(self.factors, self.epochs, self.learning_rate, self.regularisation)
-
-    def given(self) -> dict[str, Any]:
-        """The fields that differ from their defaults."""
-        return {each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default}
-
-    def flags(self) -> list[str]:
-        words = []
-        for name, value in self.given().items():
-            if value is True:
-                words += [flag(name)]
-            elif str(value).startswith("-"):
-                words += [f"{flag(name)}={value}"]
-            else:
-                words += [flag(name), str(value)]
-        return words
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -6,37 +6,45 @@ from ..base.errors import InputError
 
 MB = 2**20
 UNPACKED_BYTES = 2048 * MB
-ROWS = 50_000_000
+ROWS = 100_000_000
 
 
 @dataclass(frozen=True)
 class Limits:
     place: str
     file_bytes: int
-    cells: int  # consumers times items
+    cells: int  # consumers times items, where every pair has a value or must be given one
+    pairs: int = 0  # of candidate lists, which may also be as many as fit in `cells`
 
 
-DASHBOARD = Limits("in the dashboard", 500 * MB, 50_000_000)
-COMMAND = Limits("at the command line", UNPACKED_BYTES, 250_000_000)
+DASHBOARD = Limits("in the dashboard", 500 * MB, 50_000_000, 20_000_000)
+COMMAND = Limits("at the command line", UNPACKED_BYTES, 250_000_000, 100_000_000)
 
 
 class TooManyCells(InputError):
-    """The relevance matrix would be too large. A sample would fit."""
+    """The relevance would have too many pairs. A sample of the consumers would fit."""
 
-    def __init__(self, shape: tuple[int, int], limits: Limits) -> None:
-        # Ten slots a list then leave 50 slots an item, below which sampling distorts fairness.
-        self.top_items = min(shape[1], 2_000)
-        self.sample_consumers = max(1, min(shape[0], min(limits.cells, 20_000_000) // self.top_items))
+    def __init__(self, shape: tuple[int, int], limits: Limits, pairs: int | None = None) -> None:
+        (consumers, self.top_items), most = shape, limits.cells if pairs is None else limits.pairs
+        needed = consumers * self.top_items if pairs is None else pairs
+        # Lists differ in length, so a sample's pairs are known only roughly.
+        fitting = max(1, int(consumers * most / needed * (1 if pairs is None else 0.9)))
+        self.sample_consumers = fitting - fitting % 10 ** max(0, len(str(fitting)) - 2)
+        size = f"by {self.top_items:,} items make {needed:,} cells" if pairs is None else f"have {pairs:,} candidates"
         super().__init__(
-            f"{shape[0]:,} consumers by {shape[1]:,} items make {shape[0] * shape[1]:,} cells, and the limit "
-            f"{limits.place} is {limits.cells / 1e6:g} million. Use a sample of the consumers and the most-rated items "
-            f"(--sample-consumers {self.sample_consumers} --top-items {self.top_items})."
+            f"{consumers:,} consumers {size}, and the limit {limits.place} is {most / 1e6:g} million. Use a sample of "
+            f"the consumers, which keeps every item (--sample-consumers {self.sample_consumers})."
         )
 
 
 def check_cells(shape: tuple[int, int], limits: Limits) -> None:
     if shape[0] * shape[1] > limits.cells:
         raise TooManyCells(shape, limits)
+
+
+def check_pairs(shape: tuple[int, int], pairs: int, limits: Limits) -> None:
+    if pairs > limits.pairs and shape[0] * shape[1] > limits.cells:
+        raise TooManyCells(shape, limits, pairs)
 
 
 def check_matrix(cells: int) -> None:

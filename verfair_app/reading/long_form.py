@@ -46,8 +46,10 @@ def read_long(table: Table, roles: Roles, corrections: Corrections, findings: Fi
             "There is no column of values. Choose one (--value-column), or implicit feedback (--kind implicit)."
         )
 
+    how, by_time = corrections.repeats or ("sum" if kind in ("counts", "implicit") else "last"), None
+    if roles.time and kind in ("ratings", "counts", "implicit"):
+        by_time = repeats.split_by_time(values, is_first, rows, how, roles.time)
     if not is_first.all():
-        how = corrections.repeats or ("sum" if kind in ("counts", "implicit") else "last")
         findings.chosen["repeats"] = how
         outcome = {"sum": "They were added up", "mean": "The mean counts", "last": "The last value in the file counts"}[
             how
@@ -61,9 +63,8 @@ def read_long(table: Table, roles: Roles, corrections: Corrections, findings: Fi
         )
         values = repeats.merge(values, is_first, rows, how, roles.time)
         consumer_codes, item_codes = consumer_codes[is_first], item_codes[is_first]
-    return Observed(
-        consumers, items, Pairs(consumer_codes, item_codes, values, (len(consumers), len(items))), kind
-    ), used
+    pairs = Pairs(consumer_codes, item_codes, values, (len(consumers), len(items)))
+    return Observed(consumers, items, pairs, kind, by_time), used
 
 
 def _check_ids(column: Column, check: RowCheck) -> None:

@@ -1,6 +1,7 @@
 """The values a file holds, with their consumers and items in a fixed order."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -9,9 +10,16 @@ from verfair_core.problem import Floats, Ints
 
 from .pairs import Pairs, pairs_of
 
-__all__ = ["Observed", "pairs_of", "sampled"]
+__all__ = ["ByTime", "Observed", "pairs_of", "sampled"]
 
 SAMPLING_SEED = 0
+
+
+class ByTime(NamedTuple):
+    """Each pair's value before a moment and from it on, with NaN for none. About a fifth of the rows come after."""
+
+    early: Floats
+    late: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +28,7 @@ class Observed:
     items: pa.Array
     values: Pairs | Floats  # a matrix only if it has no gaps
     kind: str
+    by_time: ByTime | None = None  # for ratings, counts and logs with usable times
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -31,9 +40,22 @@ class Observed:
 
     @property
     def nbytes(self) -> int:
-        return (
-            self.consumers.nbytes + self.items.nbytes + self.known.size * (16 if isinstance(self.values, Pairs) else 8)
-        )
+        per_value = 8 + 8 * isinstance(self.values, Pairs) + 16 * (self.by_time is not None)
+        return self.consumers.nbytes + self.items.nbytes + per_value * self.known.size
+
+    def only(self, consumers: Ints, items: Ints) -> "Observed":
+        """Both are indices in rising order."""
+        values, by_time = self.values, self.by_time
+        if isinstance(values, Pairs):
+            new_rows, new_columns = (np.full(size, -1, np.int32) for size in self.shape)
+            new_rows[consumers], new_columns[items] = np.arange(len(consumers)), np.arange(len(items))
+            kept = (new_rows >= 0)[values.rows] & (new_columns >= 0)[values.columns]
+            rows, columns = new_rows[values.rows[kept]], new_columns[values.columns[kept]]
+            values = Pairs(rows, columns, values.values[kept], (len(consumers), len(items)))
+            by_time = by_time and ByTime(by_time.early[kept], by_time.late[kept])
+        else:
+            values = values[np.ix_(consumers, items)]
+        return Observed(self.consumers.take(consumers), self.items.take(items), values, self.kind, by_time)
 
 
 def sampled(observed: Observed, consumers: int | None, items: int | None) -> tuple[Observed, str]:
@@ -45,9 +67,8 @@ def sampled(observed: Observed, consumers: int | None, items: int | None) -> tup
     weight = np.bincount(values.columns, minlength=all_items) if isinstance(values, Pairs) else values.sum(axis=0)
     kept_items = np.sort(np.argsort(-weight, kind="stable")[:items])
     kept_consumers: Ints = np.arange(all_consumers)
-    if isinstance(values, Pairs):
-        values = values.only(np.isin(values.columns, kept_items))
-        kept_consumers = np.flatnonzero(np.bincount(values.rows))
+    if isinstance(values, Pairs) and len(kept_items) < all_items:
+        kept_consumers = np.flatnonzero(np.bincount(values.rows[np.isin(values.columns, kept_items)]))
     parts = []
     if consumers and consumers < len(kept_consumers):
         kept_consumers = np.sort(np.random.default_rng(SAMPLING_SEED).choice(kept_consumers, consumers, replace=False))
@@ -56,18 +77,12 @@ def sampled(observed: Observed, consumers: int | None, items: int | None) -> tup
         parts.append(
             f"the {len(kept_items):,} {'most-rated' if is_sparse else 'highest-scoring'} of the {all_items:,} items"
         )
+    else:
+        parts[-1] += ", with every item"
     if len(kept_consumers) < min(consumers or all_consumers, all_consumers):
         parts.append(
             f"the {len(kept_consumers):,} of the {all_consumers:,} consumers who have a value for any item kept"
         )
 
-    if isinstance(values, Pairs):
-        values = values.only(np.isin(values.rows, kept_consumers))
-        rows, columns = np.searchsorted(kept_consumers, values.rows), np.searchsorted(kept_items, values.columns)
-        values = Pairs(
-            rows.astype(np.int32), columns.astype(np.int32), values.values, (len(kept_consumers), len(kept_items))
-        )
-    else:
-        values = values[np.ix_(kept_consumers, kept_items)]
-    sample = Observed(observed.consumers.take(kept_consumers), observed.items.take(kept_items), values, observed.kind)
+    sample = observed.only(kept_consumers, kept_items)
     return sample, f"This is a sample: {' and '.join(parts or ['the consumers who have any value'])}."

@@ -1,7 +1,6 @@
 """The steps from a file to labelled values, in order."""
 
 import re
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -20,6 +19,7 @@ from .corrections import Corrections
 from .decoding import ENCODINGS
 from .findings import Findings, listed, quoted
 from .header import find_table
+from .item_table import ItemTable
 from .layout import Roles, find_roles, guess_layout, is_index
 from .long_form import read_long
 from .matrix_form import read_bare_array, read_matrix
@@ -37,14 +37,21 @@ class Reading:
     items_name: str | None
     corrections: Corrections
     observed: Observed
-    titles: list[str]
+    item_table: ItemTable
     groups: list[str] | None
-    notes: tuple[str, ...]
-    sampling: str
+    notes: tuple[str, ...] = ()
+    sampling: str = ""
+    labels: tuple[str, str] = ("", "")  # what the file calls its consumers and its items
+    bounds: limits.Limits = limits.COMMAND
+    sampled_from: tuple[tuple[int, int], int] | None = None  # the shape of the whole, and its number of values
+
+    @property
+    def titles(self) -> list[str]:
+        return self.item_table.titles[: self.observed.shape[1]]
 
     @property
     def nbytes(self) -> int:
-        return self.observed.nbytes + sum(sys.getsizeof(text) + 8 for text in (*self.titles, *(self.groups or ())))
+        return self.observed.nbytes + self.item_table.nbytes
 
 
 def read(
@@ -65,9 +72,8 @@ def read(
     )
     findings.chosen["kind"] = observed.kind
     _check_ranks(observed)
-    all_items = observed.items
+    all_items, whole = observed.items, (observed.shape, observed.known.size)
     observed, sampling = sampled(observed, corrections.sample_consumers, corrections.top_items)
-    limits.check_cells(observed.shape, bounds)
 
     sheet = corrections.items_sheet
     if items_file is None and formats.is_workbook(main):
@@ -83,13 +89,19 @@ def read(
             if items_file or corrections.items_sheet:
                 raise
             findings.notes.append(f"{error} It was not used.")  # the user did not ask for it
-    titles, groups = describe_items(sources, observed.items, corrections, findings)
+    table = describe_items(sources, observed.items, corrections, findings)
+    groups = table.groups(table.group_column, len(observed.items), findings.notes) if table.group_column else None
     for what, ids in (("Item ids", observed.items), ("Consumer ids", observed.consumers[:100_000])):
         _note_lookalikes(what, ids.to_pylist(), findings)
         _note_rounded(what, ids, findings)
     progress(1)
     items_name = items_file.name if items_file else None
-    return Reading(file.name, items_name, corrections, observed, titles, groups, tuple(findings.notes), sampling)
+    named = (findings.chosen.get("consumer_column", ""), findings.chosen.get("item_column", ""))
+    named = named[::-1] if findings.chosen["layout"] == "transposed" else named
+    notes, sampled_from = tuple(findings.notes), whole if sampling else None
+    return Reading(
+        file.name, items_name, corrections, observed, table, groups, notes, sampling, named, bounds, sampled_from
+    )
 
 
 def _creeping(progress: Progress, start: float, expected_calls: int) -> Callable[[], None]:

@@ -1,5 +1,6 @@
-"""Pairs that come up more than once."""
+"""Pairs that come up more than once, and what their times say."""
 
+import re
 import warnings
 
 import numpy as np
@@ -9,6 +10,8 @@ from verfair_core.problem import Flags, Floats, Ints
 
 from ..base.errors import InputError
 from .findings import quoted
+from .numbers import to_numbers
+from .observed import ByTime
 from .table import Column, is_missing
 
 
@@ -35,6 +38,40 @@ def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | 
         )
     merged[pair[is_last]] = outcomes[0]
     return merged
+
+
+def split_by_time(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column) -> ByTime | None:
+    """Arguments as for `merge`. None unless the times can be read, and set apart about the latest fifth of the rows."""
+    try:
+        cuts = [_latest_fifth(moments[rows]) for moments in _moments(time)]
+    except InputError:
+        return None
+    if any((cut != cuts[0]).any() for cut in cuts) or not 0.05 <= cuts[0].mean() <= 0.5:
+        return None
+    pair, sides = np.cumsum(is_first) - 1, []
+    for side in (~cuts[0], cuts[0]):
+        starts = np.diff(pair[side], prepend=-1) > 0
+        sides.append(np.full(pair[-1] + 1, np.nan))
+        sides[-1][pair[side][starts]] = (
+            values[side] if starts.all() else merge(values[side], starts, rows[side], how, time)
+        )
+    return ByTime(*sides)
+
+
+def _moments(time: Column) -> list[Floats]:
+    if time.is_numeric and time.mostly(re.compile(r"[0-9]+(\.[0-9]+)?")):
+        moments = np.concatenate([to_numbers(part, "point") for part in time.parts()])
+        return [np.where(np.isfinite(moments), moments, -np.inf)]
+    codes = time.coded[1]
+    one_of_each = np.empty(time.distinct, np.int32)
+    one_of_each[codes] = np.arange(len(codes))
+    return [moments[codes] for moments in _readings(time, one_of_each)]
+
+
+def _latest_fifth(moments: Floats) -> Flags:
+    """Rows of one moment stay together."""
+    boundary = np.partition(moments, position := 4 * len(moments) // 5)[position]
+    return min(moments >= boundary, moments > boundary, key=lambda late: abs(late.mean() - 0.2))
 
 
 def _readings(time: Column, rows: Ints) -> list[Floats]:

@@ -14,8 +14,8 @@ def _words(text: str) -> tuple[str, ...]:
 
 CONSUMER = _words(
     "consumer user customer uid cust usr client member shopper buyer viewer listener reader reviewer rater student "
-    "learner subscriber visitor person respondent participant player guest account profile kunde kunden nutzer "
-    "benutzer "
+    "learner subscriber visitor person respondent participant player guest account profile household "
+    "kunde kunden nutzer benutzer "
     "utilisateur usuario cliente utente gebruiker klant пользователь клиент 用户 ユーザー 사용자 session"
 )
 ITEM = _words(
@@ -36,7 +36,9 @@ COUNT = _words(
 YES_OR_NO = _words("liked like clicked click purchased bought watched")
 RANK = _words("rank ranking position rang")
 VALUE = (*RATING, *SCORE, *COUNT, *YES_OR_NO)
-TIME = _words("timestamp datetime time date ts unixtime tstamp created updated at datum zeit zeitstempel fecha day")
+TIME = _words(
+    "timestamp datetime time date ts unixtime tstamp created updated at datum zeit zeitstempel fecha day week"
+)
 NAME = _words("title name titel titre titulo nom nombre bezeichnung label description")
 GROUP = _words(
     "group groups brand seller vendor supplier provider producer publisher merchant manufacturer shop store owner "

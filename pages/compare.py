@@ -9,23 +9,28 @@ st.title("Which method or scenario is better?", anchor=False)
 tab, container = widgets.tabs(
     "compare",
     {
-        "methods": "Methods at equal fairness",
+        "methods": "Methods at equal fairness" if view.segment is None else "Methods at an equal share",
         "scenarios": "Pinned scenarios",
         "etas": "Curves for eta 0, 1 and 2",
     },
 )
 with container:
     if tab == "methods":
-        tasks = comparison.match_tasks(view)
+        with_slow = comparing.with_slow_methods(view)
+        tasks = comparison.match_tasks(view, with_slow)
         pending = waiting.start(tasks, patience=0.25)
         table = comparison.match_table(view, [match for task in tasks if (match := task.result)])
-        widgets.answer(comparison.match_sentence(view, table, complete=not pending))
+        widgets.answer(comparison.match_sentence(view, table, complete=with_slow and not pending))
         comparing.methods_table(view, table)
         with st.container():
             waiting.show_progress(tasks, pending)
+            if not with_slow:
+                comparing.offer_slow_methods(view)
         comparing.guide()
     elif tab == "scenarios":
         comparing.scenarios_tab(view)
     else:
         st.markdown("The steeper the position bias, the more exposure sits in the top ranks. Up and right is better.")
-        curves.eta_grid(view, curves.choose_baselines())
+        baselines = curves.chosen_baselines()
+        curves.baselines_control()
+        curves.eta_grid(view, baselines)

@@ -18,5 +18,5 @@ with answer:
 
 consumers.lists_side_by_side(view, consumer, other)
 
-st.header(f"All {noun}s", anchor=False)
+st.header(f"All {view.dataset.nouns.consumers}", anchor=False)
 consumers.everyone(view, other)

@@ -1,33 +1,30 @@
 import streamlit as st
 
-from verfair_app.base import text
-from verfair_app.ui import session, upload, upload_state
+from verfair_app.base.store import FILE_MINUTES, UPLOAD_HOURS
+from verfair_app.ui import about_data, session, upload, upload_state
 
 view = session.this_run().view
-dataset = view.dataset if view else None
 
-st.title("What data is this?", anchor=False)
-with st.container():
-    if dataset and upload.is_replacing(dataset):
-        with st.expander(f"In use for now: {text.markdown(dataset.name)}"):
-            upload.describe(dataset)
-    elif dataset:
-        upload.describe(dataset)
-    else:
-        st.markdown("No data set is open. Upload a file below, or pick a sample in the sidebar.")
-
-st.header("Bring your own", anchor=False)
+st.title("Bring your own data", anchor=False)
 with st.container():
     if not upload.has_file():  # with a file, what was understood of it needs the room
         st.markdown(
-            "Drop an export as it is: a row for each consumer and item, with or without a value, or a matrix. "
-            "You see what was understood before anything changes."
+            "Drop an export as it is: a model's top scores for each consumer, a log of purchases, ratings, or a "
+            "matrix. You see what was understood before anything changes."
         )
 upload.choose_files()
 with st.container():
-    upload.review(dataset)
+    upload.review(view.dataset if view else None)
+with st.container():
+    about_data.held_uploads()
 upload.offer_templates()
 st.caption(
-    "Files stay in this server's memory, for you alone, until you reload or close this tab. "
-    + ("They are not written to disk or sent on." if upload_state.STAYS_OFF_DISK else "They are not sent on.")
+    f"Your data stays in this server's memory, for this browser alone, until {UPLOAD_HOURS} hours after you last use "
+    f"it; the file itself goes after {FILE_MINUTES} minutes. "
+    + ("Nothing is written to disk or sent on." if upload_state.STAYS_OFF_DISK else "Nothing is sent on.")
 )
+
+if view:
+    st.header("The data in use", anchor=False)
+    about_data.describe(view)
+    about_data.models(view)

@@ -1,45 +1,34 @@
 import streamlit as st
 
 from verfair_app.analysis import sentences
-from verfair_app.figures.exposure import exposure_against_quota
-from verfair_app.ui import baseline, providers, session, widgets
+from verfair_app.ui import baseline, paper_charts, providers, session, widgets
 
 view = session.current_view()
 
-st.title(f"Does every {view.owner} get a fair share?", anchor=False)
-answer = st.container()
-with st.container():
-    other = baseline.choose(view)
-with answer:
-    widgets.answer(sentences.quotas(view, other))
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    st.title(f"Does every {view.owner} get a fair share?", anchor=False)
+    with st.container(width="content"):
+        other = baseline.choose(view)
+widgets.answer(sentences.quotas(view, other))
 
-widgets.chart(exposure_against_quota(view, other), "exposure_chart", f"Each {view.owner}'s exposure and quota")
-widgets.cautions(sentences.cautions(view))
-
+if (linked := st.session_state.opening_query.get("tab")) in paper_charts.CHARTS:
+    st.session_state.chart = linked
 tab, container = widgets.tabs(
     "exposure",
     {
-        "table": "Table",
         "winners": "Winners and losers",
-        "concentration": "Concentration",
-        "one": "One across alpha",
-        "alphas": "Three alphas",
-        "distributions": "Distributions",
-        "niche": "Niche appeal",
+        "one": f"One {view.owner}",
+        "table": f"All {view.owners}",
+        "charts": "More charts",
     },
+    moved=dict.fromkeys(paper_charts.CHARTS, "charts"),
 )
 with container:
-    if tab == "table":
-        providers.table_tab(view, other)
-    elif tab == "winners":
+    if tab == "winners":
         providers.winners_tab(view, other)
-    elif tab == "concentration":
-        providers.concentration_tab(view, other)
     elif tab == "one":
-        providers.owner_tab(view)
-    elif tab == "alphas":
-        providers.alphas_tab(view)
-    elif tab == "distributions":
-        providers.distributions_tab(view, other)
+        providers.owner_tab(view, other)
+    elif tab == "table":
+        providers.table_tab(view, other)
     else:
-        providers.niche_tab(view, other)
+        paper_charts.tab(view, other)

@@ -1,42 +1,53 @@
 import streamlit as st
 
-from verfair_app.analysis import sentences
-from verfair_app.ui import choosing, curves, session, sharing, widgets
+from verfair_app.analysis import caveats, reality, sentences
+from verfair_app.data.trial import can_be_checked
+from verfair_app.ui import boosts, budget, choosing, consequences, curves, session, sharing, widgets
 
 view = session.current_view()
 
-st.title("What does fairness cost?", anchor=False)
-widgets.answer(sentences.tradeoff(view))
+with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    st.title("What does fairness cost?", anchor=False)
+    budget.question(view)
+with st.container(key="answer"):
+    budget.answer(view)
+    widgets.answer(sentences.tradeoff(view, pointing=True))
 
+check = consequences.check_now(view)
 with st.container(horizontal=True, gap="xsmall"):
-    for line in sentences.headlines(view):
-        st.metric(
-            line.label,
-            line.value,
-            line.change,
-            delta_color="off" if line.is_unchanged else "normal",
-            delta_arrow="off" if line.is_unchanged else "auto",
-            delta_description="vs Top-k",
-            help=line.help,
-            border=True,
-        )
+    widgets.figures(sentences.headlines(view))
+    consequences.last_figure(view, check)
 
-baselines = curves.choose_baselines()
-curves.tradeoff_chart(view, baselines)
-widgets.cautions(sentences.cautions(view))
+baselines = curves.chosen_baselines()
+is_checked = can_be_checked(view.dataset)
+curves.tradeoff_chart(view, baselines, [reality.now_task(view)] * (is_checked and check is None))
+consequences.nearly_fair(view)
+consequences.unscored(view)
+widgets.cautions(caveats.cautions(view))
+widgets.notes(caveats.assumptions(view))
 
+first = {"reality": "Reality check", "value": "Clicks and revenue"}
 tab, container = widgets.tabs(
     "tradeoff",
     {
-        "target": "Find alpha for a target",
+        **(first if is_checked else dict(reversed(first.items()))),
+        "today": "Today's lists",
+        "boosts": "Serve it live",
         "eta": "Check eta",
         "seed": "Check the seed",
         "share": "Pin, share and export",
     },
+    moved={"target": "reality" if is_checked else "value"},
 )
 with container:
-    if tab == "target":
-        choosing.target_tab(view)
+    if tab == "reality":
+        consequences.reality_tab(view, check)
+    elif tab == "value":
+        consequences.value_tab(view)
+    elif tab == "today":
+        consequences.today_tab(view)
+    elif tab == "boosts":
+        boosts.tab(view)
     elif tab == "eta":
         choosing.eta_tab(view)
     elif tab == "seed":

@@ -1,5 +1,6 @@
 """Fair exposure in rankings, in pure NumPy: arrays in, arrays out."""
 
+from .boosts import apply_boosts, check_boosts, fit_boosts
 from .ceiling import Ceiling, ceiling
 from .curves import Point, UnreachableTarget, find_tradeoff, match_fairness, sweep, tradeoff_grid
 from .methods import METHODS, Method, rank
@@ -22,10 +23,13 @@ __all__ = [
     "Trace",
     "UnreachableTarget",
     "allocate",
+    "apply_boosts",
     "attention",
     "ceiling",
+    "check_boosts",
     "evaluate",
     "find_tradeoff",
+    "fit_boosts",
     "match_fairness",
     "rank",
     "sweep",

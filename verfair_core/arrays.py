@@ -26,7 +26,10 @@ def per_row(matrix: NDArray, columns: Ints) -> NDArray:
 
 def lowest(values: Floats, count: int) -> Ints:
     """The indices of the `count` lowest values, lowest first, ties to the lower index."""
-    parted = values.copy()
+    # In a long array, the minima of some groups give a bound almost as tight, and far more quickly.
+    groups = 4 * count + 64
+    is_long = len(values) > max(2_000, 4 * groups)
+    parted = values[: len(values) // groups * groups].reshape(-1, groups).min(axis=0) if is_long else values.copy()
     parted.partition(count - 1)
     contenders = (values <= parted[count - 1]).nonzero()[0]
     return contenders[values[contenders].argsort(kind="stable")[:count]]

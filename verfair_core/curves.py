@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import attrgetter
 from typing import TypedDict, Unpack
 
 from . import checks
@@ -31,7 +32,7 @@ class Point:
 
     Attributes:
         tradeoff: The method's setting, or 0 if it has none.
-        fairness, ndcg_by_cutoff, weighted_ndcg, coverage: As in a `Report`.
+        fairness, ndcg_by_cutoff, weighted_ndcg, coverage, concentration, segment_share: As in a `Report`.
         seconds: The processor time that making the lists took.
     """
 
@@ -41,6 +42,8 @@ class Point:
     weighted_ndcg: float
     coverage: float
     seconds: float
+    concentration: float = math.nan
+    segment_share: float = math.nan
 
     def __repr__(self) -> str:
         return (
@@ -52,7 +55,16 @@ class Point:
     def of(cls, report: Report, tradeoff: float, seconds: float = 0.0) -> "Point":
         """The figures of `report`, whose lists were made at `tradeoff` in `seconds`."""
         ndcg = tuple(report.ndcg_by_cutoff.tolist())
-        return cls(tradeoff, report.fairness, ndcg, report.weighted_ndcg, report.coverage, seconds)
+        return cls(
+            tradeoff,
+            report.fairness,
+            ndcg,
+            report.weighted_ndcg,
+            report.coverage,
+            seconds,
+            report.concentration,
+            report.segment_share,
+        )
 
     def ndcg(self, cutoff: int | None = None) -> float:
         """Mean NDCG over the top `cutoff` ranks, or the whole list. Raises `ValueError` past its length."""
@@ -127,6 +139,7 @@ def find_tradeoff(
     *,
     min_fairness: float | None = None,
     min_ndcg: float | None = None,
+    min_segment_share: float | None = None,
     cutoff: int | None = None,
     known: Known | None = None,
     progress: Progress = no_progress,
@@ -138,6 +151,8 @@ def find_tradeoff(
         problem, method, known, progress, options: As for `sweep`.
         min_fairness: Find the most relevant setting that is at least this fair, from 0 to 1.
         min_ndcg: Or find the fairest setting that keeps at least this NDCG, from 0 to 1.
+        min_segment_share: Or find the most relevant setting that gives at least this share of all exposure to the
+            owners who have a share (see `Problem.with_shares`), from 0 to 1.
         cutoff: How many top ranks the NDCG covers. By default it is the whole list.
 
     Returns:
@@ -151,14 +166,16 @@ def find_tradeoff(
         raise ValueError(f"method must have a tradeoff to search, and {method!r} has none.")
     if cutoff is not None:
         checks.whole_number("cutoff", cutoff, 1, checks.whole_number("k", options.get("k", 10), 1), "k")
-    if (min_fairness is None) == (min_ndcg is None):
-        raise ValueError("Give exactly one target: min_fairness or min_ndcg.")
-    on_fairness = min_ndcg is None
-    name, target = ("min_fairness", min_fairness) if on_fairness else ("min_ndcg", min_ndcg)
-    target = checks.number(name, target, 0, 1)
+    targets = {"min_fairness": min_fairness, "min_ndcg": min_ndcg, "min_segment_share": min_segment_share}
+    given = [name for name, value in targets.items() if value is not None]
+    if len(given) != 1:
+        raise ValueError("Give exactly one target: min_fairness or min_ndcg or min_segment_share.")
+    name, target = given[0], checks.number(given[0], targets[given[0]], 0, 1)
 
     def held_and_gained(point: Point) -> tuple[float, float]:
-        return (point.fairness, point.ndcg(cutoff)) if on_fairness else (point.ndcg(cutoff), point.fairness)
+        if name == "min_ndcg":
+            return point.ndcg(cutoff), point.fairness
+        return getattr(point, name.removeprefix("min_")), point.ndcg(cutoff)
 
     curve = sweep(problem, method, tradeoff_grid(problem, method), known=known, progress=progress, **options)
     meeting = [point for point in curve if held_and_gained(point)[0] >= target - TOLERANCE]
@@ -175,6 +192,7 @@ def match_fairness(
     method: str,
     fairness: float,
     *,
+    measure: str = "fairness",
     known: Known | None = None,
     progress: Progress = no_progress,
     **options: Unpack[RunOptions],
@@ -184,6 +202,7 @@ def match_fairness(
     Args:
         problem, method, known, progress, options: As for `sweep`.
         fairness: The fairness to reach, from 0 to 1.
+        measure: "fairness", or "segment_share" to reach that in its place.
 
     Returns:
         The `Point` of that run, or of the method's fairest if none reaches it.
@@ -193,17 +212,18 @@ def match_fairness(
     """
     fairness = checks.number("fairness", fairness, 0, 1) - TOLERANCE
     known = {} if known is None else known
+    level_of = attrgetter(checks.one_of("measure", measure, ("fairness", "segment_share")))
     curve = sweep(problem, method, known=known, progress=part_of(progress, 0, 2), **options)
-    reached = next((index for index, point in enumerate(curve) if point.fairness >= fairness), None)
+    reached = next((index for index, point in enumerate(curve) if level_of(point) >= fairness), None)
     if reached is None:
-        return max(curve, key=lambda point: point.fairness)
-    measure, grid = _measurer(problem, method, known, options), tradeoff_grid(problem, method)
+        return max(curve, key=level_of)
+    run, grid = _measurer(problem, method, known, options), tradeoff_grid(problem, method)
     low, high = grid.index(curve[max(reached - 1, 0)].tradeoff), grid.index(curve[reached].tradeoff)
     steps, done = (high - low).bit_length(), 0
     while high - low > 1:
         middle = (low + high) // 2
-        point = measure(grid[middle], part_of(progress, steps + done, 2 * steps))
-        low, high = (low, middle) if point.fairness >= fairness else (middle, high)
+        point = run(grid[middle], part_of(progress, steps + done, 2 * steps))
+        low, high = (low, middle) if level_of(point) >= fairness else (middle, high)
         done += 1
     return known[grid[high]]
 

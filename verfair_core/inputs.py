@@ -68,6 +68,14 @@ def groups(labels: ArrayLike, n_items: int) -> tuple[NDArray, Ints]:
         raise ValueError("groups must be all text or all numbers, with no label missing.") from None
 
 
+def weights(values: ArrayLike, count: int, level: str) -> Floats:
+    array = _real("weights", values, copy=False)
+    if array.shape != (count,):
+        raise ValueError(f"weights must hold one number for each of the {count} {level}s, not shape {array.shape}.")
+    _check_range("weights", array, lambda at: f"for {level} {at}")
+    return array
+
+
 def _indices(name: str, indices: NDArray, count: int, copy: bool) -> Ints:
     if indices.dtype.kind not in "iu":
         raise ValueError(
@@ -96,7 +104,9 @@ def _check_range(name: str, values: Floats, where: Callable[[int], str]) -> None
     if np.isinf(lowest) or np.isinf(highest):
         raise ValueError(f"{name} is infinite {where(int(np.isinf(values).argmax()))}. Use finite values.")
     if lowest < 0:
-        raise ValueError(f"{name} is negative {where(int((values < 0).argmax()))}. Shift it so that the lowest is 0.")
+        raise ValueError(
+            f"{name} is negative {where(int((values < 0).argmax()))}. Shift or clip it so that the lowest is 0."
+        )
     if highest == 0:
         raise ValueError(f"{name} is all zero, so nothing has a share. At least one value must be positive.")
     if not 1e-100 < highest < 1e100:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import baselines, checks, pr_k, priced, solvers, verfair
+from . import baselines, boosts, checks, online, pr_k, priced, solvers, verfair
 from .metrics import DEFAULT_ALPHA
-from .problem import Ints, Problem
+from .problem import Ints, Owners, Problem
 from .request import Progress, Request, make_request, no_progress
 
 
@@ -86,6 +86,14 @@ METHODS: dict[str, Method] = {
         group_level=True,
         slow=True,
     ),
+    "boost": Method(
+        "Boosts (our own)",
+        "This project's method: adds one fixed number per owner to the score, so it can serve a request at a time.",
+        boosts.boost,
+        _ALPHA,
+        group_level=True,
+        slow=True,
+    ),
     "top-k": Method("Top-k", "Each consumer's most relevant items, with no thought of fairness.", baselines.top_k),
     "random-k": Method("Random-k", "Items picked at random, with no thought of relevance.", baselines.random_k),
     "pr-k": Method(
@@ -128,6 +136,22 @@ METHODS: dict[str, Method] = {
         "Draws everyone's list from one lottery that meets the quotas on average and ignores personal tastes.",
         solvers.lp,
         _ALPHA,
+        slow=True,
+    ),
+    "p-mmf": Method(
+        "P-MMF",
+        "Serves consumers one at a time, with a budget of slots and a moving price for each owner.",
+        online.p_mmf,
+        Tradeoff("Tightness of the budgets (our choice of tradeoff)", DEFAULT_ALPHA),
+        group_level=True,
+        slow=True,
+    ),
+    "elasticrank": Method(
+        "ElasticRank",
+        "Serves consumers one at a time and marks down whoever has gained most so far. It ignores merit.",
+        online.elasticrank,
+        Tradeoff("Weight on equality", 0.2, online.elastic_weights),
+        group_level=True,
         slow=True,
     ),
 }
@@ -190,5 +214,13 @@ def rank(
         name = "tradeoff (alpha)" if entry.tradeoff is _ALPHA else "tradeoff"
         request = replace(request, tradeoff=checks.number(name, value, 0, highest))
     if not entry.group_level:
-        request = replace(request, owners=problem.owners("item"))
+        request = replace(request, owners=_per_item(problem, request.owners))
     return entry.build(problem, request).astype(np.intp, copy=False)
+
+
+def _per_item(problem: Problem, owners: Owners) -> Owners:
+    """For a method that knows no groups. A group's chosen share is split among its items by their relevance."""
+    items = problem.owners("item")
+    if owners is items or not owners.is_chosen:
+        return items
+    return Owners(items.of_item, owners.split(problem.mean_relevance), is_chosen=True)

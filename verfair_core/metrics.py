@@ -63,13 +63,14 @@ def gini(exposure: Floats) -> float:
 class Report:
     """Measures of one set of lists, from `evaluate`. An owner is an item, or a group in sorted label order.
 
-    The single figures are `fairness`, `ndcg()`, `weighted_ndcg`, `coverage`, `gini` and `quotas_met`.
+    The single figures are `fairness`, `ndcg()`, `weighted_ndcg`, `quota_delivered`, `quotas_met`, `worst_served`,
+    `coverage`, `concentration`, `gini`, `segment_share` and `response`.
 
     Attributes:
         attention: The attention of each rank.
         item_exposure: For each item, the attention of all slots that hold it.
         exposure: The same for each owner.
-        merit: For each owner, its items' mean relevance, added up.
+        merit: For each owner, its items' mean relevance added up, or its chosen share on that scale.
         quota: For each owner, `alpha * all exposure * its share of merit`.
         capacity: The most exposure each owner can hold, since an item appears once in a list, where it is a candidate.
         gains: The relevance in each slot, as (consumers, k).
@@ -90,7 +91,7 @@ class Report:
     def __repr__(self) -> str:
         return (
             f"Report(fairness={self.fairness:.3f}, ndcg@{self.k}={self.ndcg():.3f}, coverage={self.coverage:.3f}, "
-            f"quotas_met={self.quotas_met:.3f})"
+            f"quota_delivered={self.quota_delivered:.3f})"
         )
 
     @property
@@ -129,6 +130,37 @@ class Report:
     def quotas_met(self) -> float:
         """The share of owners whose quota is met, or short by less than one slot."""
         return float(np.mean(self.status != MISSED))
+
+    @property
+    def quota_delivered(self) -> float:
+        """`1 - sum(shortfall) / sum(quota)`, and 1 if there is no quota."""
+        return float(1 - self.shortfall.sum() / (self.quota.sum() or 1))
+
+    @property
+    def served(self) -> Floats:
+        """For each owner, `its share of exposure / its share of merit`. It is infinite for one with no share."""
+        fair = self.merit * (self.exposure.sum() / self.merit.sum())
+        return np.divide(self.exposure, fair, out=np.full(len(fair), np.inf), where=fair > 0)
+
+    @property
+    def worst_served(self) -> float:
+        """The lowest of `served`. 0 means that some owner with a share is never shown."""
+        return float(self.served.min())
+
+    @property
+    def concentration(self) -> float:
+        """The share of exposure held by the most exposed tenth of owners (rounded down, but at least one)."""
+        return float(1 - lorenz(self.exposure)[-1 - max(1, len(self.exposure) // 10)])
+
+    @property
+    def segment_share(self) -> float:
+        """The share of all exposure that goes to the owners who have a share."""
+        return float(self.exposure[self.merit > 0].sum() / self.exposure.sum())
+
+    @property
+    def response(self) -> float:
+        """`sum(attention * relevance)` over all slots: the expected clicks, if relevance is a click probability."""
+        return float(self.gains.sum(axis=0) @ self.attention)
 
     def ndcg(self, cutoff: int | None = None) -> float:
         """The mean of `ndcg_per_consumer(cutoff)`: the share of the best possible relevance that the lists keep."""

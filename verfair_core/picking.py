@@ -11,6 +11,8 @@ import numpy as np
 from .arrays import Flags, Floats, Ints
 from .metrics import TOLERANCE
 
+NO_CLAIM = -1e18  # as the quota left: this owner is never the neediest, whatever it is given
+
 
 class Stretch(NamedTuple):
     """Consecutive slots of one rank (from 0): those of the consumers served `first` to `stop - 1`."""
@@ -33,7 +35,7 @@ class Picker(Protocol):
         """Each slot costs its owner `price`, out of the quota that it has `left`.
 
         A consumer who finds no quota takes their best unused item. If quotas are enforced, they take it from the
-        owner with most quota left.
+        owner with most quota left, unless none has a claim.
         """
 
 

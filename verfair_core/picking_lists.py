@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .arrays import Floats, Ints, spans
 from .candidates import Candidates
 from .metrics import TOLERANCE
-from .picking import Picks, Stretch, affordable_slots
+from .picking import NO_CLAIM, Picks, Stretch, affordable_slots
 from .request import Request
 
 _BLOCK = 16_384
@@ -112,13 +112,13 @@ class ListPicker:
         ):
             owners = self.line[start:stop]
             needs = need.take(owners)
-            tied = (needs >= needs[needs.argmax()] - TOLERANCE).nonzero()[0]
-            place = tied[0]
-            if len(tied) > 1:
+            place = needs.argmax()
+            tied = (needs >= needs[place] - TOLERANCE).nonzero()[0]
+            if len(tied) > 1 and needs[place] > NO_CLAIM / 2:
                 lowest_item = tied[self.candidates.preferences[first_item + tied].argmin()]
                 place = (owners == owners[lowest_item]).argmax()
             owner = int(owners[place])
             given[owner] += 1
-            need[owner] = left[owner] - price * given[owner]
+            need[owner] = max(left[owner] - price * given[owner], NO_CLAIM)
             picks.append(start + int(place))
         return picks

@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Flags, Floats, Ints
 from .candidates import Matrix
 from .metrics import TOLERANCE
-from .picking import Picks, Stretch, affordable_slots
+from .picking import NO_CLAIM, Picks, Stretch, affordable_slots
 from .request import Request
 
 _BLOCK = 256
@@ -88,5 +88,7 @@ class MatrixPicker:
         """The consumer's best unused item from the owner with the most quota left."""
         left = self.left - self.price * (self.affordable - self.room)
         need = np.where(places == self.used, -np.inf, left[self.owner_of])
-        owner = self.owner_of[(need >= need.max() - TOLERANCE).argmax()]
+        if (most := need.max()) < NO_CLAIM / 2:
+            return int(places.argmin())
+        owner = self.owner_of[(need >= most - TOLERANCE).argmax()]
         return int(np.where(self.owner_of == owner, places, self.used).argmin())

@@ -1,5 +1,6 @@
 """What every method runs on: the relevance, and who holds the quotas."""
 
+import copy as copying
 from dataclasses import dataclass
 from typing import Self
 
@@ -22,11 +23,13 @@ class Owners:
 
     Attributes:
         of_item: Each item's owner, from 0.
-        merit: Each owner's items' mean relevance, added up.
+        merit: What quotas are in proportion to: each owner's items' mean relevance, added up, unless shares are chosen.
+        is_chosen: Whether the merit comes from `Problem.with_shares`.
     """
 
     of_item: Ints
     merit: Floats
+    is_chosen: bool = False
 
     def __len__(self) -> int:
         return len(self.merit)
@@ -40,9 +43,19 @@ class Owners:
         return self.merit / self.merit.sum()
 
     @property
+    def left_out(self) -> Flags:
+        """The owners whose chosen share is 0. Enforcing quotas gives them nothing either."""
+        return (self.merit == 0) & self.is_chosen
+
+    @property
     def sizes(self) -> Ints:
         """How many items each owner has."""
         return np.bincount(self.of_item)
+
+    def split(self, relevance: Floats) -> Floats:
+        """Each owner's merit, shared among its items by their `relevance`, or equally if they have none."""
+        parts = np.where(np.bincount(self.of_item, relevance)[self.of_item] > 0, relevance, 1)
+        return parts * (self.merit / np.bincount(self.of_item, parts))[self.of_item]
 
 
 class Problem:
@@ -108,18 +121,52 @@ class Problem:
         self.n_pairs: int = len(listed.relevance)
         self.mean_relevance: Floats = frozen(listed.mean_relevance())
         self._owners = {"item": Owners(frozen(np.arange(self.n_items)), self.mean_relevance)}
+        self._kept = _Kept(np.empty((self.n_consumers, 0)))
+        self._set_groups(groups)
+
+    def _set_groups(self, groups: ArrayLike | None) -> None:
+        self._owners = {"item": self._owners["item"]}
         self.group_labels: NDArray | None = None
         if groups is not None:
             self.group_labels, group_of_item = inputs.groups(groups, self.n_items)
             merit = np.bincount(group_of_item, self.mean_relevance)
             self._owners["group"] = Owners(frozen(group_of_item), frozen(merit))
-        self._kept = _Kept(np.empty((self.n_consumers, 0)))
         self._reached: dict[str, tuple[int, Ints]] = {}
 
     def __repr__(self) -> str:
         groups = "" if self.group_labels is None else f" in {len(self.group_labels):,} groups"
         pairs = "" if self.is_matrix else f", {self.n_pairs:,} candidate pairs"
         return f"Problem({self.n_consumers:,} consumers x {self.n_items:,} items{groups}{pairs})"
+
+    def with_shares(self, weights: ArrayLike, level: str = "item") -> Self:
+        """The same data, with quotas in proportion to `weights` in place of relevance.
+
+        Every method that uses merit then uses these shares, and so do fairness and the ceiling.
+
+        Args:
+            weights: A number of at least 0 for each item, or for each of `group_labels`. Only their proportions
+                count, and an owner with 0 gets no quota.
+            level: "item" or "group". The other level keeps its shares.
+
+        Returns:
+            A new `Problem`, which shares this one's memory.
+
+        Raises:
+            ValueError: There is not one usable weight per owner, or all are 0.
+        """
+        owners = self.owners(level)
+        chosen = inputs.weights(weights, len(owners), level)
+        # On the scale of relevance, so that FairCo's gain keeps its meaning.
+        merit = frozen(chosen * (self.mean_relevance.sum() / chosen.sum()))
+        problem = copying.copy(self)
+        problem._owners = self._owners | {level: Owners(owners.of_item, merit, is_chosen=True)}
+        return problem
+
+    def with_groups(self, groups: ArrayLike | None) -> Self:
+        """The same data, sharing this one's memory, with other `groups` as `Problem` takes them."""
+        problem = copying.copy(self)
+        problem._set_groups(groups)
+        return problem
 
     def owners(self, level: str) -> Owners:
         """Who holds the quotas at `level`, "item" or "group". Raises `ValueError` if there are no such."""

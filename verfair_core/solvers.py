@@ -36,25 +36,30 @@ def _ilp(problem: Problem, request: Request, personal: bool) -> Ints:
     order_nudge = _ORDER_NUDGE * np.outer(discount, np.arange(2 * k))
     solve = _exact_list if request.exact else _fast_list
     surplus = np.zeros(problem.n_items)  # attention received less relevance earned; each consumer adds 1 to both
+    shares = request.owners.shares if request.owners.is_chosen else None
     lists = np.empty((consumers, k), np.intp)
     for done, consumer in enumerate(request.order.tolist()):
         request.progress(done / consumers)
         items, row = candidates.of(consumer)
         row = row if personal else problem.mean_relevance.take(items)
-        surplus[items] = outside = surplus.take(items) - row / (row.sum() or 1)
+        if shares is None:
+            surplus[items] = standing = surplus.take(items) - row / (row.sum() or 1)
+        else:  # everyone adds the chosen shares to what is earned, so that need not be written down
+            standing = surplus.take(items) - (done + 1) * shares.take(items)
         shortlist = lowest(-row, k)
         if len(items) > k:
+            outside = standing.copy()
             outside[shortlist] = np.inf
             others = lowest(outside, min(k, len(items) - k))
             shortlist = np.concatenate([shortlist, others[np.lexsort((others, -row[others]))]])
-        gains, shortlist = row[shortlist] / (row[shortlist[0]] or 1), items[shortlist]
+        gains = row[shortlist] / (row[shortlist[0]] or 1)
         ideal = gains[:k] @ discount
         ndcg = discount[:, None] * (gains / (ideal or 1))
         # How much `abs(surplus)` grows when a candidate (column) takes a rank (row).
-        growth = weights[:, None] + 2 * np.maximum(np.minimum(surplus[shortlist], 0), -weights[:, None])
+        growth = weights[:, None] + 2 * np.maximum(np.minimum(standing[shortlist], 0), -weights[:, None])
         floor = 1 - request.tradeoff - TOLERANCE if ideal else 0
         cost = growth - _NDCG_NUDGE * ndcg + order_nudge[:, : len(shortlist)]
-        lists[consumer] = shown = shortlist[solve(cost, ndcg, floor).columns]
+        lists[consumer] = shown = items[shortlist[solve(cost, ndcg, floor).columns]]
         surplus[shown] += weights
     return lists
 
@@ -115,20 +120,24 @@ def _exact_list(cost: Floats, ndcg: Floats, floor: float) -> _Choice:
 def lp(problem: Problem, request: Request) -> Ints:
     """Every consumer draws from the same mixture of rankings, whatever their candidates are."""
     request.progress(0)
-    placement = lp_placement(problem.mean_relevance, request.attention, request.tradeoff)
+    placement = lp_placement(problem.mean_relevance, request.attention, request.tradeoff, request.owners.merit)
     rankings, chances = decompose(placement, part_of(request.progress, 1, 2))
     generator = np.random.default_rng([request.seed, 1])
     return rankings[generator.choice(len(rankings), problem.n_consumers, p=chances)]
 
 
-def lp_placement(merit: Floats, weights: Floats, alpha: float) -> Floats:
-    """The chance of each item (column) at each rank (row), for the highest DCG that meets quotas on average."""
+def lp_placement(merit: Floats, weights: Floats, alpha: float, shares: Floats | None = None) -> Floats:
+    """The chance of each item (column) at each rank (row), for the highest DCG that meets quotas on average.
+
+    The quotas are in proportion to `shares`, or else to the mean relevance `merit`.
+    """
     from scipy import sparse
     from scipy.optimize import linprog
 
     k, n_items = len(weights), len(merit)
-    discount, by_merit = attention(k), np.argsort(-merit, kind="stable")
-    quota = alpha * weights.sum() * merit / merit.sum()
+    shares = merit if shares is None else shares
+    discount, by_merit = attention(k), np.lexsort((-merit, -shares))
+    quota = alpha * weights.sum() * shares / shares.sum()
     # No j items can hold more than the top j ranks. Quotas that ask for more are cut by as little as possible.
     excess = np.maximum(quota[by_merit[:k]].cumsum() - weights.cumsum(), 0)
     quota[by_merit[:k]] -= np.diff(np.maximum.accumulate(excess), prepend=0)
@@ -143,8 +152,8 @@ def lp_placement(merit: Floats, weights: Floats, alpha: float) -> Floats:
         options={"presolve": False},
     )
     placement = _solution(solved, (k, n_items))
-    # Items of equal merit are interchangeable, so the lower index takes the better column.
-    placement[:, by_merit] = placement[:, np.lexsort((-discount @ placement, -merit))]
+    # Items of equal merit and share are interchangeable, so the lower index takes the better column.
+    placement[:, by_merit] = placement[:, np.lexsort((-discount @ placement, -merit, -shares))]
     return placement
 
 

@@ -11,7 +11,7 @@ from . import checks
 from .arrays import Flags, Floats, Ints
 from .candidates import Candidates, Matrix
 from .metrics import DEFAULT_ALPHA, TOLERANCE
-from .picking import Picker, Stretch
+from .picking import NO_CLAIM, Picker, Stretch
 from .picking_lists import ListPicker
 from .picking_matrix import MatrixPicker
 from .problem import Problem
@@ -119,8 +119,9 @@ def _anchor(consumers: int, request: Request, strict: bool, from_origin: bool) -
     """Step 1. The quotas, and the fewest slots, counted back from the last one, whose attention adds up to them."""
     alpha, attention, owners = request.tradeoff, request.attention, request.owners
     total = consumers * attention.sum()
-    lift = min(attention[-1], (1 - alpha) * total / len(owners)) if strict and alpha > 0 else 0.0
-    wanted, stretches = alpha * total + lift * len(owners), []
+    lifted = ~owners.left_out
+    lift = min(attention[-1], (1 - alpha) * total / lifted.sum()) if strict and alpha > 0 else 0.0
+    wanted, stretches = alpha * total + lift * lifted.sum(), []
     for rank in range(request.k)[:: 1 if from_origin else -1]:
         if wanted <= TOLERANCE:
             break
@@ -128,7 +129,7 @@ def _anchor(consumers: int, request: Request, strict: bool, from_origin: bool) -
         first = 0 if from_origin else consumers - count
         stretches.append(Stretch(rank, first, first + count))
         wanted -= count * attention[rank]
-    return alpha * total * owners.shares + lift, sorted(stretches)
+    return alpha * total * owners.shares + lift * lifted, sorted(stretches)
 
 
 def _consumer_by_consumer(stretches: list[Stretch]) -> list[Stretch]:
@@ -140,7 +141,7 @@ def _allocate(
     candidates: Candidates, request: Request, quota: Floats, stretches: list[Stretch], strict: bool
 ) -> tuple[Ints, Flags, Flags]:
     """Step 2. In each reserved slot, the consumer takes their best unused item whose owner has quota left for it."""
-    picker, left = picker_for(candidates, request, strict), quota.copy()
+    picker, left = picker_for(candidates, request, strict), np.where(request.owners.left_out, NO_CLAIM, quota)
     taken = np.zeros((len(request.order), request.k), np.int32)
     allocated, fallback = np.zeros((2, *taken.shape), bool)
     for done, stretch in enumerate(stretches):
@@ -148,7 +149,7 @@ def _allocate(
         slots, price = (slice(stretch.first, stretch.stop), stretch.rank), request.attention[stretch.rank]
         picks = picker.serve(stretch, price, left)
         taken[slots], allocated[slots], fallback[slots] = picks.places, True, picks.fallback
-        left -= price * picks.slots
+        left = np.maximum(left - price * picks.slots, NO_CLAIM)
     back = request.turns
     return taken.take(back, axis=0), allocated.take(back, axis=0), fallback.take(back, axis=0)
 

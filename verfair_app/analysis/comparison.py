@@ -1,4 +1,4 @@
-"""Every method at the fairness of the current VerFair setting."""
+"""Every method at the fairness of the current VerFair setting or, with a segment, at its share of exposure."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,93 +10,116 @@ import verfair_core as vf
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
-from ..base.text import listing
-from .view import VERFAIR_METHODS, View, method_label
+from ..base.text import listing, percent
+from .view import TODAY, VERFAIR_METHODS, View, method_label
 
-_SAME_FAIRNESS = 0.0005  # half of the last decimal shown
+_SAME = 0.0005  # half of the last decimal shown
+_OWN_QUOTAS = (*VERFAIR_METHODS, "boost")  # these get there at another alpha, and promise the quotas of that alpha
+_OF_A_REPORT = ("quota_delivered", "worst_served", "quotas_met", "unlisted_slots")
 
 
 @dataclass(frozen=True)
 class Match:
-    """A method's runs either side of the wanted fairness, or its one nearest run, with their quotas met."""
+    """A method's runs either side of the wanted fairness, or its one nearest run."""
 
     method: str
     points: list[vf.Point]
-    quotas_met: list[float]
+    figures: list[dict[str, float]]  # for each run, those in `_OF_A_REPORT`
 
 
-def match_tasks(view: View) -> list[Task[Match]]:
+def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
     """One for each other method, quick ones first."""
-    settings, fairness = view.settings, view.verfair().point.fairness
+    settings = view.settings
 
     def task(method: str) -> Task[Match]:
         name = ("match", method, settings.method, settings.alpha)
-        return view.task(method_label(method), name, lambda progress: _match(view, method, fairness, progress), 4_000)
+        return view.task(method_label(method), name, lambda progress: _match(view, method, progress), 4_000)
 
-    others = [name for name in vf.METHODS if name != settings.method]
+    others = [name for name, entry in vf.METHODS.items() if name != settings.method and (with_slow or not entry.slow)]
     return [
         task(name) for name in sorted(others, key=lambda name: (vf.METHODS[name].slow, vf.METHODS[name].approximate))
     ]
 
 
-def _match(view: View, method: str, fairness: float, progress: Progress) -> Match:
+def _match(view: View, method: str, progress: Progress) -> Match:
     problem, options, known = view.problem, view.settings.options, view.known(method)
-    wanted = max(fairness - _SAME_FAIRNESS, 0)
+    level = getattr(view.verfair().point, view.aim)
     found = vf.match_fairness(
-        problem, method, wanted, known=known, progress=lambda done: progress(0.8 * done), **options
+        problem,
+        method,
+        max(level - _SAME, 0),
+        measure=view.aim,
+        known=known,
+        progress=lambda done: progress(0.8 * done),
+        **options,
     )
     grid = vf.tradeoff_grid(problem, method)
     step, points = grid.index(found.tradeoff), [found]
     # Judging a method at a setting that overshoots would flatter VerFair.
-    if step > 0 and found.fairness > fairness + _SAME_FAIRNESS:
+    if step > 0 and getattr(found, view.aim) > level + _SAME and grid[step - 1] in known:
         points.insert(0, known[grid[step - 1]])
-    lists = (
-        vf.rank(problem, method, tradeoff=point.tradeoff, progress=part_of(progress, 8 + done, 10), **options)
-        for done, point in enumerate(points)
-    )
-    # The other VerFair reaches this fairness at another alpha, and promises the quotas of that alpha.
-    alphas = [point.tradeoff if method in VERFAIR_METHODS else None for point in points]
-    return Match(method, points, [view.evaluate(*run).quotas_met for run in zip(lists, alphas, strict=True)])
+    figures = []
+    for done, point in enumerate(points):
+        lists = vf.rank(problem, method, tradeoff=point.tradeoff, progress=part_of(progress, 8 + done, 10), **options)
+        figures.append(_figures(view.evaluate(lists, point.tradeoff if method in _OWN_QUOTAS else None)))
+    return Match(method, points, figures)
+
+
+def _figures(report: vf.Report) -> dict[str, float]:
+    return {name: getattr(report, name) for name in _OF_A_REPORT}
 
 
 def match_table(view: View, matches: list[Match]) -> pd.DataFrame:
-    """VerFair, the methods that reach its fairness by NDCG of the whole list, then those that cannot."""
+    """VerFair, the methods that get as far by relevance of the whole list, then those that cannot."""
     ours, k = view.verfair(), view.settings.k
-    cutoffs = sorted({1, min(3, k), view.settings.cutoff, k})
-    own = Match(ours.method, [ours.point], [ours.report.quotas_met])
-    rows = [_row(match, ours.point.fairness, cutoffs) for match in [own, *matches]]
+    cutoffs = sorted({1, min(3, k), min(5, k), view.settings.cutoff, k})
+    runs = [ours, *[view.baseline()] * (view.baseline().method == TODAY)]
+    own = [Match(run.method, [run.point], [_figures(run.report)]) for run in runs]
+    rows = [_row(match, view.aim, getattr(ours.point, view.aim), cutoffs) for match in [*own, *matches]]
     rows[1:] = sorted(rows[1:], key=lambda row: (row["reached"], row[f"NDCG@{k}"]), reverse=True)
     return pd.DataFrame(rows)
 
 
-def _row(match: Match, fairness: float, cutoffs: list[int]) -> dict[str, Any]:
-    points = match.points
+def _row(match: Match, aim: str, level: float, cutoffs: list[int]) -> dict[str, Any]:
+    points, levels = match.points, [getattr(point, aim) for point in match.points]
 
-    def at_fairness(values: list[float]) -> float:
-        return float(np.interp(fairness, [point.fairness for point in points], values))
+    def at_level(values: list[float]) -> float:
+        return float(np.interp(level, levels, values))
 
-    settings = " to ".join(f"{point.tradeoff:g}" for point in points)
+    has_tradeoff = match.method != TODAY and vf.METHODS[match.method].tradeoff
     return {
         "method": match.method,
         "label": method_label(match.method),
-        "reached": points[-1].fairness >= fairness - _SAME_FAIRNESS - vf.metrics.TOLERANCE,
-        "tradeoff": settings if vf.METHODS[match.method].tradeoff else "has none",
-        "fairness": at_fairness([point.fairness for point in points]),
-        **{f"NDCG@{cutoff}": at_fairness([point.ndcg(cutoff) for point in points]) for cutoff in cutoffs},
-        "coverage": at_fairness([point.coverage for point in points]),
-        "quotas_met": at_fairness(match.quotas_met),
+        "reached": levels[-1] >= level - _SAME - vf.metrics.TOLERANCE,
+        "tradeoff": " to ".join(f"{point.tradeoff:g}" for point in points) if has_tradeoff else "none",
+        aim: at_level(levels),
+        **{f"NDCG@{cutoff}": at_level([point.ndcg(cutoff) for point in points]) for cutoff in cutoffs},
+        "coverage": at_level([point.coverage for point in points]),
+        **{name: at_level([each[name] for each in match.figures]) for name in _OF_A_REPORT},
         "seconds": points[-1].seconds,
     }
 
 
+def written_level(view: View, level: float) -> str:
+    return f"{level:.3f}" if view.segment is None else percent(level, 1)
+
+
 def match_sentence(view: View, table: pd.DataFrame, complete: bool) -> str:
+    """It names no leader before every method has finished, since that would change as they come in."""
     ours, settings = table.iloc[0], view.settings
+    level = written_level(view, ours[view.aim])
+    start = f"At fairness {level}" if view.segment is None else f"With {level} of exposure for the segment"
+    if not complete:
+        return (
+            f"{start}, VerFair keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance. Not "
+            "every method has been run yet."
+        )
     rivals = table[table.reached & ~table.method.isin(VERFAIR_METHODS)]
+    if rivals.empty:
+        return f"{start}, no other method gets as far as VerFair."
 
     def verdict(cutoff: int, where: str) -> str:
         column = f"NDCG@{cutoff}"
-        if rivals.empty:
-            return f"VerFair has {ours[column]:.3f} {where}"
         best = rivals.loc[rivals[column].idxmax()]
         figures = [f"{row[column]:.3f}" for row in (ours, best)]
         if abs(ours[column] - best[column]) < 0.001:
@@ -106,5 +129,7 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool) -> str:
         return f"{best.label} beats VerFair {where} ({figures[1]} against {figures[0]})"
 
     top = [verdict(settings.cutoff, f"in the top {settings.cutoff}")] * (settings.cutoff < settings.k)
-    start = f"At fairness {ours.fairness:.3f}" + ", of the methods run so far" * (not complete)
-    return f"{start}, {listing([*top, verdict(settings.k, 'over the whole list')])}."
+    best = rivals.loc[rivals[f"NDCG@{settings.k}"].idxmax()]
+    starves = best.worst_served == 0 < ours.worst_served and best[f"NDCG@{settings.k}"] > ours[f"NDCG@{settings.k}"]
+    but = f" But {best.label} leaves some {view.owners} with nothing." * bool(starves)
+    return f"{start}, {listing([*top, verdict(settings.k, 'over the whole list')])}.{but}"

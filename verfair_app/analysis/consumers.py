@@ -7,7 +7,7 @@ from verfair_core.problem import Floats, Ints
 
 from ..base.text import count, percent
 from ..data.dataset import Dataset
-from .view import Run, View
+from .view import TODAY, Run, View
 
 _BINS = 30
 
@@ -56,7 +56,8 @@ def list_table(view: View, consumer: int, run: Run, other: Run) -> pd.DataFrame:
         {
             "rank": np.arange(1, len(items) + 1),
             "title": view.dataset.titles[items],
-            "relevance": view.problem.relevance[consumer, items],
+            "relevance": run.report.gains[consumer],
+            "group": view.dataset.group_of(items) if view.dataset.has_groups else "",
             "other_rank": [other_ranks.get(item, 0) for item in items.tolist()],
             "quota": False if run.quota_slots is None else run.quota_slots[consumer],
             "rated": np.isin(items, view.dataset.rated_by(consumer)),
@@ -79,14 +80,18 @@ def consumer_sentence(view: View, consumer: int, other: Run) -> str:
     ours, nouns = view.verfair(), view.dataset.nouns
     who = f"{nouns.consumer.capitalize()} {view.dataset.consumers[consumer]}"
     if np.array_equal(ours.lists[consumer], other.lists[consumer]):
-        return f"{who} gets the same list from VerFair as from {other.label}."
+        return f"{who} gets the same list from VerFair as from {other.name}."
     kept = int(np.isin(ours.lists[consumer], other.lists[consumer]).sum())
     mine, theirs = (float(run.report.ndcg_per_consumer()[consumer]) for run in (ours, other))
-    contrast = "" if other.method == "top-k" else f", against {percent(theirs, 1)} under {other.label}"
+    contrast = "" if other.method == "top-k" else f", against {percent(theirs, 1)} under {other.name}"
     return (
-        f"{who} keeps {kept} of the {count(view.settings.k, nouns.item)} that {other.label} shows. "
+        f"{who} keeps {kept} of the {count(view.settings.k, nouns.item)} in {_list_of(other)}. "
         f"The VerFair list has {percent(mine, 1)} of the best possible relevance{contrast}."
     )
+
+
+def _list_of(run: Run) -> str:
+    return "today's list" if run.method == TODAY else f"the {run.label} list"
 
 
 def spread_sentence(view: View) -> str:

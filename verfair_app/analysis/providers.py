@@ -1,5 +1,7 @@
 """What the lists do for the items or groups, as tables."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -8,10 +10,24 @@ from verfair_core.problem import Floats, Ints
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
+from ..base.text import change, small_percent
+from ..data.shares import relevance_of
 from .view import Run, View
 
+NO_QUOTA, NOT_SHOWN = "no quota", "never shown"
 ALPHAS = [step / 10 for step in range(11)]
 _SIMILAR_SHARE = 0.2
+
+
+def status(report: vf.Report) -> np.ndarray:
+    """`Report.status`, but an owner that is never shown has not had its quota, however small that is."""
+    return np.select([report.quota == 0, report.exposure == 0], [NO_QUOTA, NOT_SHOWN], report.status)
+
+
+def top_tenth(view: View) -> str:
+    """The subject and verb of a sentence on concentration."""
+    owners = len(view.problem.owners(view.settings.level)) // 10
+    return f"the top {owners:,} {view.owners} (a tenth) hold" if owners > 1 else f"the top {view.owner} holds"
 
 
 def exposure_table(view: View, other: Run) -> pd.DataFrame:
@@ -22,16 +38,24 @@ def exposure_table(view: View, other: Run) -> pd.DataFrame:
         columns = {"item": dataset.items, **columns}
         if dataset.has_groups:
             columns["group"] = dataset.item_groups()
+    before, total = other.report.exposure, report.exposure.sum()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        relative = np.where(report.exposure == before, 0, report.exposure / before - 1)
     figures = {
-        "relevance": report.merit,
+        "relevance": relevance_of(view.problem, level),
         "quota": report.quota,
         "exposure": report.exposure,
-        "status": report.status,
+        "status": status(report),
         "shortfall": report.shortfall,
-        "baseline_exposure": other.report.exposure,
-        "change": report.exposure - other.report.exposure,
+        "baseline_exposure": before,
+        "change": report.exposure - before,
+        "relative_change": relative,
+        "fair_share": report.merit / report.merit.sum(),
+        "share": report.exposure / total,
+        "baseline_share": before / total,
     }
-    return pd.DataFrame(columns | figures).sort_values("relevance", ascending=False, kind="stable")
+    table = pd.DataFrame({name: pd.Series(cells, dtype=object) for name, cells in columns.items()} | figures)
+    return table.sort_values("relevance", ascending=False, kind="stable")
 
 
 def search(table: pd.DataFrame, words: str) -> pd.DataFrame:
@@ -39,23 +63,43 @@ def search(table: pd.DataFrame, words: str) -> pd.DataFrame:
     wanted = words.strip().casefold()
     if not wanted:
         return table
-    columns = [table[name] for name in ("item", "name", "group", "status") if name in table]
+    columns = [table[name].tolist() for name in ("item", "name", "group", "status") if name in table]
     return table[np.any([[wanted in str(cell).casefold() for cell in column] for column in columns], axis=0)]
 
 
-def winners_and_losers(table: pd.DataFrame, count: int = 10) -> tuple[pd.DataFrame, pd.DataFrame]:
-    moved = table[table.change.abs() > vf.metrics.TOLERANCE]
-    return moved[moved.change > 0].nlargest(count, "change"), moved[moved.change < 0].nsmallest(count, "change")
+def winners_and_losers(table: pd.DataFrame, count: int = 10, by: str = "change") -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`by` is "change" or "relative_change". Among equals, such as all who had nothing, the larger change leads."""
+    moved = table[table.change.abs() > vf.metrics.TOLERANCE].sort_values(
+        list(dict.fromkeys([by, "change"])), kind="stable"
+    )
+    return moved[moved.change > 0][::-1].head(count), moved[moved.change < 0].head(count)
+
+
+def movers(view: View, other: Run, rows: pd.DataFrame, noun: str = "") -> pd.DataFrame:
+    """Rows of the exposure table as a reader wants them: shares of all exposure, and the change in per cent."""
+    return pd.DataFrame(
+        {
+            (noun or view.owner).capitalize(): rows.name,
+            other.label: rows.baseline_share.map(small_percent),
+            "VerFair": rows.share.map(small_percent),
+            "Change": [change(*pair) for pair in zip(rows.exposure, rows.baseline_exposure, strict=True)],
+        }
+    )
+
+
+def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
+    """The exposure table added up by size, which is total relevance. With ten owners or fewer it stays as it is."""
+    if len(table) <= 10:
+        return table
+    edges = [round(len(table) * share) for share in (0, 0.1, 0.3, 0.6, 1)]
+    names = ("Largest 10%", "Next 20%", "Next 30%", "Smallest 40%")
+    sums = ["exposure", "baseline_exposure", "share", "baseline_share"]
+    bands = pd.DataFrame([table[sums].iloc[start:stop].sum() for start, stop in pairwise(edges)])
+    return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(names, np.diff(edges), strict=True)])
 
 
 def missed_quotas(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table.status == vf.MISSED].sort_values("shortfall", ascending=False, kind="stable")
-
-
-def share_of_top_tenth(exposure: Floats) -> tuple[int, float]:
-    """How many owners make up the most exposed tenth (at least one), and their share of all exposure."""
-    owners = max(1, len(exposure) // 10)
-    return owners, float(1 - vf.metrics.lorenz(exposure)[-1 - owners])
+    return table[table.status.isin([vf.MISSED, NOT_SHOWN])].sort_values("shortfall", ascending=False, kind="stable")
 
 
 def across_alpha_task(view: View) -> Task[tuple[Floats, Floats]]:
@@ -73,17 +117,23 @@ def across_alpha_task(view: View) -> Task[tuple[Floats, Floats]]:
             quota.append(report.quota)
         return np.array(exposure), np.array(quota)
 
-    return view.task("VerFair across alpha", ("across alpha", method), work, 16 * len(ALPHAS) * view.problem.n_items)
+    return view.task(
+        "VerFair across alpha", ("across alpha", method), work, 16 * len(ALPHAS) * len(view.verfair().report.quota)
+    )
 
 
 def similar_items(problem: vf.Problem) -> tuple[Ints, Floats]:
     """The fifth of the items (at least five) closest together in mean relevance, and the spread of each."""
     order = np.argsort(problem.mean_relevance, kind="stable")
-    size = min(problem.n_items, max(5, round(_SIMILAR_SHARE * problem.n_items)))
+    order = order[problem.mean_relevance[order] > 0] if np.count_nonzero(problem.mean_relevance) >= 5 else order
+    size = min(len(order), max(5, round(_SIMILAR_SHARE * len(order))))
     means = problem.mean_relevance[order]
     start = int(np.argmin(means[size - 1 :] - means[: len(means) - size + 1]))
-    items = order[start : start + size]
-    return items, problem.relevance[:, items].std(axis=0)
+    items, squares = order[start : start + size], np.zeros(problem.n_items)
+    for block in problem.listed.blocks(np.arange(problem.n_consumers), max(100_000, problem.n_items)):
+        values = (block.relevance**2).sum(axis=0) if len(block.items) == 1 else block.relevance.ravel() ** 2
+        np.add.at(squares, block.items.ravel(), values)
+    return items, np.sqrt(np.maximum(squares[items] / problem.n_consumers - problem.mean_relevance[items] ** 2, 0))
 
 
 def correlation(first: Floats, second: Floats) -> float | None:

@@ -2,13 +2,18 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
 
 import pandas as pd
 
+from ..base.errors import InputError
+from ..base.text import percent
 from . import sentences
-from .settings import Settings
+from .comparison import written_level
+from .sensitivity import aim_name
+from .settings import TOO_LONG, Settings
 from .view import View
 
 MAX_SCENARIOS = 8
@@ -21,22 +26,38 @@ class Scenario:
     settings: Settings
 
     def view_like(self, view: View) -> View:
-        """The scenario on the same data and with the same cutoff as `view`."""
-        return View(view.dataset, replace(self.settings, cutoff=view.settings.cutoff).fitted_to(view.dataset)[0])
+        """The scenario on the same data, and with the same cutoff and baseline, as `view`."""
+        policy = replace(self.settings.policy, current=view.terms.policy.current)
+        return View.of(view.dataset.plain, replace(self.settings, cutoff=view.settings.cutoff, policy=policy))
 
     def shares_axes_with(self, view: View) -> bool:
         """Whether its fairness and NDCG mean the same as those of `view`."""
-        mine, theirs = self.view_like(view).settings, view.settings
-        return (mine.k, mine.eta, mine.level) == (theirs.k, theirs.eta, theirs.level)
+        mine, theirs = (
+            (each.dataset.key, each.settings.k, each.settings.eta, each.settings.level)
+            for each in (self.view_like(view), view)
+        )
+        return mine == theirs
 
 
-def to_link(scenarios: Sequence[Scenario]) -> str:
+def usable(scenarios: Sequence[Scenario], view: View) -> list[Scenario]:
+    """Those whose policy fits the data as it now is."""
+    found = []
+    for scenario in scenarios:
+        with suppress(InputError):
+            scenario.view_like(view)
+            found.append(scenario)
+    return found
+
+
+def to_link(scenarios: Sequence[Scenario], whole: bool = False) -> str:
+    """`whole` keeps a table of shares however long it is."""
     default = Settings().to_query().items()
-    changes = {each.name: urlencode(sorted(each.settings.to_query().items() - default)) for each in scenarios}
+    changes = {each.name: urlencode(sorted(each.settings.to_query(whole).items() - default)) for each in scenarios}
     return json.dumps(changes, separators=(",", ":"), ensure_ascii=False)
 
 
 def from_link(written: str) -> list[Scenario]:
+    """Without those whose table of shares was too long for the link."""
     try:
         changes = json.loads(written)
     except RecursionError:
@@ -45,7 +66,10 @@ def from_link(written: str) -> list[Scenario]:
         raise ValueError("not a short list of scenarios")
     scenarios = []
     for name, query in changes.items():
-        settings, problems = Settings.from_query(dict(parse_qsl(str(query))))
+        parameters = dict(parse_qsl(str(query)))
+        if parameters.get("shares", "").startswith(TOO_LONG):
+            continue
+        settings, problems = Settings.from_query(parameters)
         if problems or not isinstance(query, str):
             raise ValueError("a scenario has a bad setting")
         scenarios.append(Scenario(name[:MAX_NAME], settings))
@@ -54,19 +78,15 @@ def from_link(written: str) -> list[Scenario]:
 
 def differences(view: View, scenarios: Sequence[Scenario]) -> pd.DataFrame:
     """A row for the current settings, then one for each scenario with its change from them in brackets."""
-    now = sentences.headlines(view)
     rows: list[dict[str, str]] = []
     for scenario in [Scenario("Current settings", view.settings), *scenarios]:
         other = scenario.view_like(view)
         row = {"Scenario": scenario.name, "Settings": other.settings.describe()}
         changes = sentences.headlines(other, view.verfair()) if scenario.shares_axes_with(view) and rows else None
         for line in changes or sentences.headlines(other):
-            is_whole_list = line.label == sentences.whole_list(other.settings.k)
-            label = sentences.whole_list(view.settings.k) if is_whole_list else line.label
-            own_length = f" at {other.settings.k}" * (label != line.label)
-            row[label] = line.value + own_length + f" ({line.change})" * bool(changes)
-        rows.append(row)
-    return pd.DataFrame(rows, columns=["Scenario", "Settings", *(line.label for line in now)]).fillna("–")
+            row[line.label] = line.value + f" ({line.change})" * bool(changes)
+        rows.append(row | {"Top tenth's share": percent(other.verfair().point.concentration)})
+    return pd.DataFrame(rows).fillna("–")
 
 
 def verdict(view: View, scenarios: Sequence[Scenario]) -> str:
@@ -77,10 +97,12 @@ def verdict(view: View, scenarios: Sequence[Scenario]) -> str:
     ]
     if len({(point.fairness, point.ndcg()) for _, point in points}) == 1:
         return "No comparable scenario differs from the current settings. Move alpha in the sidebar to see a change."
-    fairest = max(points, key=lambda pair: pair[1].fairness)
+    fairest = max(points, key=lambda pair: getattr(pair[1], view.aim))
     best = max(points, key=lambda pair: pair[1].ndcg())
-    start = "Fairness" if len(points) > len(scenarios) else "Among the comparable scenarios, fairness"
+    start = (
+        aim_name(view) if len(points) > len(scenarios) else f"Among the comparable scenarios, {aim_name(view).lower()}"
+    )
     return (
-        f"{start} is highest with {fairest[0]} ({fairest[1].fairness:.3f}), and the relevance of the whole list "
-        f"with {best[0]} ({best[1].ndcg():.3f})."
+        f"{start} is highest with {fairest[0]} ({written_level(view, getattr(fairest[1], view.aim))}), and the "
+        f"relevance of the whole list with {best[0]} ({best[1].ndcg():.3f})."
     )

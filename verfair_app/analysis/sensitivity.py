@@ -23,7 +23,7 @@ def wrong_eta_task(view: View) -> Task[pd.DataFrame]:
         for eta in etas:
             progress(len(rows) / len(etas))
             report = vf.evaluate(view.problem, lists, alpha=settings.alpha, eta=eta, level=settings.level)
-            rows.append({"eta": eta, "fairness": report.fairness, "quotas_met": report.quotas_met})
+            rows.append({"eta": eta, "fairness": getattr(report, view.aim), "quota_delivered": report.quota_delivered})
         return pd.DataFrame(rows)
 
     return view.task("other values of eta", ("wrong eta", settings.method, settings.alpha), work)
@@ -33,8 +33,9 @@ def wrong_eta_sentence(view: View, table: pd.DataFrame) -> str:
     near = table[(table.eta - view.settings.eta).abs() <= 0.5 + 1e-9]
     return (
         f"If these lists are built for eta {view.settings.eta:g} and the true eta is anywhere from {near.eta.min():g} "
-        f"to {near.eta.max():g}, fairness lies between {near.fairness.min():.3f} and {near.fairness.max():.3f}, and "
-        f"{near.quotas_met.min():.0%} to {near.quotas_met.max():.0%} of quotas are met."
+        f"to {near.eta.max():g}, {aim_name(view).lower()} lies between {near.fairness.min():.3f} and "
+        f"{near.fairness.max():.3f}, and {near.quota_delivered.min():.0%} to {near.quota_delivered.max():.0%} of the "
+        "quotas is delivered."
     )
 
 
@@ -50,15 +51,22 @@ def seeds_task(view: View) -> Task[pd.DataFrame]:
             report = view.evaluate(
                 vf.rank(view.problem, settings.method, tradeoff=settings.alpha, progress=watch, **options)
             )
-            rows.append([report.fairness, report.ndcg(settings.cutoff), report.ndcg(), report.quotas_met])
-        return pd.DataFrame(rows, columns=["fairness", "top", "whole", "quotas_met"])
+            rows.append(
+                [getattr(report, view.aim), report.ndcg(settings.cutoff), report.ndcg(), report.quota_delivered]
+            )
+        return pd.DataFrame(rows, columns=["fairness", "top", "whole", "quota_delivered"])
 
     return view.task("other seeds", ("seeds", settings.method, settings.alpha, settings.cutoff), work)
 
 
-def seeds_sentence(table: pd.DataFrame) -> str:
+def aim_name(view: View) -> str:
+    """What the tables' column "fairness" holds."""
+    return "Fairness" if view.segment is None else "The segment's share"
+
+
+def seeds_sentence(table: pd.DataFrame, aim: str = "fairness") -> str:
     spread = table.max() - table.min()
     return (
-        f"Across {len(table)} shuffles, fairness moves by {spread.fairness:.4f} and NDCG over the whole list by "
+        f"Across {len(table)} shuffles, {aim} moves by {spread.fairness:.4f} and the relevance of the whole list by "
         f"{spread.whole:.4f}. Differences smaller than that are noise, so do not tune on them."
     )

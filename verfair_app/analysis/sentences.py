@@ -6,12 +6,17 @@ import numpy as np
 
 import verfair_core as vf
 
-from ..base.text import count, percent
+from ..base.text import change, count, percent, plural
+from ..data.policy import LONG_TAIL, NEW, SHARE_BY
+from ..data.shaping import new_item_count
+from . import providers
+from .caveats import cautions as cautions
 from .view import Run, View
 
-FAIRNESS_HELP = "How closely each share of exposure matches its share of relevance: 1 is a perfect match."
-NDCG_HELP = "NDCG: the relevance of these ranks as a share of the best possible, averaged over consumers."
-QUOTAS_HELP = "The share that get their quota, or fall short by less than one slot at the bottom of a list."
+FAIRNESS_HELP = "How closely each share of exposure matches its fair share: 1 is a perfect match."
+NDCG_HELP = "The relevance of these ranks as a share of the best possible, averaged over all lists (NDCG)."
+QUOTAS_HELP = "The share of all quotas, added up, that their owners really get."
+NEARLY_FAIR = 0.97
 
 
 class Headline(NamedTuple):
@@ -27,127 +32,205 @@ class Headline(NamedTuple):
 
 
 def top_ranks(cutoff: int) -> str:
-    return f"Top {cutoff} (NDCG@{cutoff})"
+    return f"Top {cutoff} relevance"
 
 
 def whole_list(k: int) -> str:
-    return f"Whole list (NDCG@{k})"
+    return "List relevance"
 
 
 def headlines(view: View, reference: Run | None = None) -> list[Headline]:
-    """VerFair's figures against those of Top-k, or of another run with lists of the same length."""
-    settings, item = view.settings, view.dataset.nouns.item
-    runs = view.verfair(), reference or view.top_k()
+    """VerFair's figures against those of the baseline, or of another run with lists of the same length."""
+    settings, runs = view.settings, (view.verfair(), reference or view.baseline())
+    (ours, theirs), reports = (run.point for run in runs), [run.report for run in runs]
 
-    def score(label: str, ours: float, theirs: float, help: str) -> Headline:
-        return Headline(label, f"{ours:.3f}", f"{round(ours, 3) - round(theirs, 3):+z.3f}", f"{theirs:.3f}", help)
+    def relevance(label: str, cutoff: int) -> Headline:
+        mine, other = ours.ndcg(cutoff), theirs.ndcg(cutoff)
+        return Headline(label, f"{mine:.3f}", _signed(change(mine, other)), f"{other:.3f}", NDCG_HELP)
 
-    def share(label: str, ours: float, theirs: float, help: str) -> Headline:
-        value, other = (percent(part).replace("over ", ">").replace("under ", "<") for part in (ours, theirs))
-        return Headline(label, value, f"{round(100 * ours) - round(100 * theirs):+d} pts", other, help)
-
-    ours, theirs = (run.point for run in runs)
-    top = score(top_ranks(settings.cutoff), ours.ndcg(settings.cutoff), theirs.ndcg(settings.cutoff), NDCG_HELP)
+    if view.segment is None:
+        gained = f"{round(ours.fairness, 3) - round(theirs.fairness, 3):+z.3f}"
+        aim = Headline("Fairness", f"{ours.fairness:.3f}", gained, f"{theirs.fairness:.3f}", FAIRNESS_HELP)
+        worst = [report.worst_served for report in reports]
+        worst_help = f"The {view.owner} furthest below its fair share of exposure gets this much of it."
+    else:
+        aim_help = f"The share of all exposure that goes to {segment_name(view)}."
+        aim = share_line("Segment's share", ours.segment_share, theirs.segment_share, aim_help, 1)
+        worst = [report.worst_served / (settings.alpha or 1) for report in reports]
+        worst_help = f"The {view.owner} of the segment that is furthest below its quota gets this much of it."
     return [
-        score("Fairness", ours.fairness, theirs.fairness, FAIRNESS_HELP),
-        *([top] if settings.cutoff < settings.k else []),
-        score(whole_list(settings.k), ours.ndcg(), theirs.ndcg(), NDCG_HELP),
-        share(f"{item.capitalize()}s ever shown", ours.coverage, theirs.coverage, "The share that are in any list."),
-        share("Quotas met", runs[0].report.quotas_met, runs[1].report.quotas_met, QUOTAS_HELP),
+        share_line("Quota delivered", reports[0].quota_delivered, reports[1].quota_delivered, QUOTAS_HELP),
+        share_line("Worst served", worst[0], worst[1], f"{worst_help} 0% means never shown."),
+        aim,
+        *([relevance(top_ranks(settings.cutoff), settings.cutoff)] if settings.cutoff < settings.k else []),
+        relevance(whole_list(settings.k), settings.k),
     ]
 
 
-def tradeoff(view: View) -> str:
-    settings, item = view.settings, view.dataset.nouns.item
-    ours, top_k = view.verfair(), view.top_k()
-    start = f"At alpha {settings.alpha:.2f},"
+def share_line(label: str, ours: float, theirs: float, help: str, decimals: int = 0) -> Headline:
+    value, other = (percent(part, decimals).replace("over ", ">").replace("under ", "<") for part in (ours, theirs))
+    points = round(100 * ours, decimals) - round(100 * theirs, decimals)
+    return Headline(label, value, f"{points:+z.{decimals}f} pts", other, help)
 
-    def shown(run: Run) -> str:
-        return f"every {item} is" if run.point.coverage == 1 else f"{percent(run.point.coverage)} of {item}s are"
 
-    if np.array_equal(ours.lists, top_k.lists):
-        return (
-            f"{start} the lists are those of Top-k, which ranks by relevance alone: fairness is "
-            f"{ours.point.fairness:.3f} and {shown(ours)} shown."
-        )
-    contrast = "as" if ours.point.coverage == top_k.point.coverage else f"against {percent(top_k.point.coverage)}"
-    return (
-        f"{start} {shown(ours)} shown, {contrast} under Top-k (ranking by relevance alone), and fairness goes from "
-        f"{top_k.point.fairness:.3f} to {ours.point.fairness:.3f}. {cost(ours.point, settings.cutoff)}"
+def _signed(written: str) -> str:
+    """Streamlit colours a change by its hyphen."""
+    return written.replace("−", "-")
+
+
+def segment_name(view: View) -> str:
+    only = view.terms.policy.only or ""
+    owners = count(0 if view.segment is None else int(view.segment.sum()), "new " * (only == NEW) + view.owner)
+    return f"the {owners}" + {NEW: "", LONG_TAIL: " of the long tail"}.get(
+        only, " with {} {}".format(*only.partition("=")[::2])
     )
 
 
-def cost(point: vf.Point, cutoff: int) -> str:
-    top, whole = 1 - point.ndcg(cutoff), 1 - point.ndcg()
-    if whole < vf.metrics.TOLERANCE:
+def policy(view: View) -> str:
+    chosen = view.terms.policy
+    rule = chosen.share_by or "relevance"
+    split = SHARE_BY[rule].lower() if rule in SHARE_BY else f"by {rule}"
+    who = f"all {view.owners}" if view.segment is None else segment_name(view)
+    return (
+        f"{view.verfair().label} reserves {view.settings.alpha:.0%} of all exposure as quotas for {who}, split "
+        f"{'by your table' if chosen.shares else split}."
+    )
+
+
+def tradeoff(view: View, pointing: bool = False) -> str:
+    """`pointing` is for a page that has `nearly_fair` further down."""
+    settings, item = view.settings, view.dataset.nouns.item
+    ours, baseline = view.verfair(), view.baseline()
+    now, before = ours.point, baseline.point
+    start = f"At alpha {settings.alpha:.2f},"
+    under = f"under {baseline.name}" + " (ranking by relevance alone)" * (baseline.method == "top-k")
+    shown = f"every {item} is shown" if now.coverage == 1 else f"{percent(now.coverage)} of {plural(item)} are shown"
+    price = cost(now, settings.cutoff, before)
+    if view.segment is not None:
+        shares = percent(now.segment_share, 1), percent(before.segment_share, 1)
+        return f"{start} {shares[0]} of all exposure goes to {segment_name(view)}, against {shares[1]} {under}. {price}"
+    if baseline.method == "top-k" and now.ndcg() == 1 and np.array_equal(ours.lists, baseline.lists):
+        return (
+            f"{start} the lists are those of Top-k, which ranks by relevance alone: fairness is {now.fairness:.3f} "
+            f"and {shown}."
+        )
+    hint = " Top-k is already nearly fair by relevance; other shares move more (see below)." * bool(
+        pointing and nearly_fair(view)
+    )
+    if settings.level == "group":
+        gain = (
+            f"{providers.top_tenth(view)} {percent(now.concentration)} of exposure, against "
+            f"{percent(before.concentration)}"
+        )
+    else:
+        gain = f"{shown}, {'as' if now.coverage == before.coverage else f'against {percent(before.coverage)}'}"
+    return f"{start} {gain} {under}, and fairness goes from {before.fairness:.3f} to {now.fairness:.3f}. {price}{hint}"
+
+
+def cost(point: vf.Point, cutoff: int, baseline: vf.Point | None = None) -> str:
+    k = len(point.ndcg_by_cutoff)
+    top, whole = (point.ndcg(depth) / (baseline.ndcg(depth) or 1 if baseline else 1) - 1 for depth in (cutoff, k))
+
+    def moves(by: float) -> str:
+        return (
+            "is unchanged"
+            if abs(by) < vf.metrics.TOLERANCE
+            else f"{'rises' if by > 0 else 'falls'} by {percent(abs(by), 1)}"
+        )
+
+    if max(abs(top), abs(whole)) < vf.metrics.TOLERANCE:
         return "No relevance is lost."
-    over_the_list = f"{percent(whole, 1)} over the whole list"
-    if cutoff == len(point.ndcg_by_cutoff):
-        return f"Relevance falls by {over_the_list}."
-    if top < vf.metrics.TOLERANCE:
-        return f"Relevance is unchanged in the top {cutoff} and falls by {over_the_list}."
-    return f"Relevance falls by {percent(top, 1)} in the top {cutoff} and {over_the_list}."
+    if cutoff == k:
+        return f"Relevance {moves(whole)} over the whole list."
+    rest = percent(abs(whole), 1) if moves(top)[:5] == moves(whole)[:5] else moves(whole)
+    return f"Relevance {moves(top)} in the top {cutoff} and {rest} over the whole list."
+
+
+def nearly_fair(view: View) -> str:
+    """Empty unless quotas by relevance have almost nothing left to do."""
+    top_k = view.top_k().point
+    if (
+        view.problem.owners(view.settings.level).is_chosen
+        or top_k.fairness < NEARLY_FAIR
+        or len(view.top_k().report.quota) < 2
+    ):
+        return ""
+    return (
+        f"Top-k is already nearly fair by relevance ({top_k.fairness:.3f}): exposure follows the model's scores, under "
+        f"which {providers.top_tenth(view)} {percent(top_k.concentration)} of it. Quotas by relevance keep large "
+        f"{view.owners} large. To move exposure, split the quotas equally or give them to a segment."
+    )
+
+
+def unscored(view: View) -> str:
+    """Empty unless the items file has items with no score, and they are not included."""
+    dataset, table = view.dataset, view.dataset.item_table
+    new = new_item_count(dataset)
+    if table is None or not new or view.terms.policy.includes_new:
+        return ""
+    label = view.terms.policy.group_column or table.group_column
+    cells = table.columns.get(label or "", [])
+    groups = len(set(cells[-new:]) - set(cells[:-new]) - {""})
+    whole = f", and with them {count(groups, dataset.nouns.group)}," * bool(groups)
+    return (
+        f"{count(new, dataset.nouns.item)}{whole} {'has' if new == 1 and not groups else 'have'} no score yet, and so "
+        "no exposure and no quota."
+    )
 
 
 def quotas(view: View, other: Run) -> str:
     if view.settings.alpha == 0:
         return "At alpha 0.00 no exposure is reserved, so there are no quotas to meet."
-    status = view.verfair().report.status
-    met, near, missed = (int((status == kind).sum()) for kind in (vf.MET, vf.WITHIN_ONE_SLOT, vf.MISSED))
-    nearly = f" ({near:,} of them to within one slot)" * bool(near)
-    ours = f"{met + near:,} of {count(len(status), view.owner)} meet their quota{nearly} and {missed:,} do not"
-    if not missed:
-        ours = f"the quota of every {view.owner} is met{nearly}"
-    theirs = int((other.report.status == vf.MISSED).sum())
+    ours, theirs = view.verfair().report, other.report
+    worst = int(ours.served.argmin())
+    unshown = int((providers.status(ours) == providers.NOT_SHOWN).sum())
+    part = ours.exposure[worst] / ours.quota[worst]
+    least = (
+        f"{unshown:,} of the {count(int((ours.quota > 0).sum()), view.owner)} with a quota "
+        f"{'is' if unshown == 1 else 'are'} never shown."
+        if unshown
+        else f"The worst served, {view.dataset.owner_names(view.settings.level)[worst]}, gets {percent(part)} of "
+        "its quota."
+    )
     return (
-        f"At alpha {view.settings.alpha:.2f}, {ours}. "
-        f"Under {other.label}, {f'{theirs:,}' if theirs else 'none'} would miss it."
+        f"At alpha {view.settings.alpha:.2f}, {percent(ours.quota_delivered)} of the quotas is delivered, against "
+        f"{percent(theirs.quota_delivered)} under {other.name}. {least}"
     )
 
 
-def cautions(view: View) -> list[str]:
-    """Every way in which the quotas fail, each with its cause and its remedy."""
-    settings, nouns, report = view.settings, view.dataset.nouns, view.verfair().report
-    found = []
-    slots = view.problem.n_consumers * settings.k
-    if slots < view.problem.n_items:
-        found.append(
-            f"There are only {count(slots, 'slot')} for {count(view.problem.n_items, nouns.item)}, so not every "
-            f"{nouns.item} can be shown. Use longer lists or more {nouns.consumer}s."
+def estimates(view: View, run: Run | None = None) -> list[Headline]:
+    """Expected response and worth, as changes against the baseline. Their levels would claim too much."""
+    ours, theirs, worth = run or view.verfair(), view.baseline(), view.terms.worth
+    response = view.dataset.nouns.response
+    found = {
+        f"Expected {response}": (
+            ours.report.response,
+            theirs.report.response,
+            "Attention times relevance, over all slots.",
         )
-    impossible = report.quota > report.capacity + vf.metrics.TOLERANCE
-    if impossible.any():
-        worst = int(np.argmax(report.quota / report.capacity))
-        found.append(
-            f"The quota of {count(int(impossible.sum()), view.owner)} is more than can be held, since each "
-            f"{nouns.item} appears at most once in a list: {view.dataset.owner_names(settings.level)[worst]} is owed "
-            f"{report.quota[worst]:,.1f} and can hold {report.capacity[worst]:,.1f}. Lower alpha or shorten the lists."
+    }
+    if worth is not None:
+        totals = [
+            float((each.report.gains * worth[each.lists]).sum(axis=0) @ each.report.attention)
+            for each in (ours, theirs)
+        ]
+        found["Expected worth"] = (
+            totals[0],
+            totals[1],
+            f"The same, times each {view.dataset.nouns.item}'s {view.terms.policy.worth_column}.",
         )
-    missed = report.status == vf.MISSED
-    if missed.any():
-        short = report.shortfall[missed] / report.quota[missed]
-        size = percent(short[0], 1) if len(short) == 1 else f"{percent(short.mean(), 1)} on average"
-        worst_size = f" and {percent(short.max(), 1)} at worst" * (len(short) > 1)
-        found.append(
-            f"{len(short):,} of {count(len(missed), 'quota')} {'is' if len(short) == 1 else 'are'} missed, by "
-            f"{size}{worst_size}. {_cause_of_misses(view) if (missed & ~impossible).any() else ''}".strip()
-        )
-    return found
+    return [
+        Headline(label, change(mine, other), "", "", f"{help} It is the model's estimate.")
+        for label, (mine, other, help) in found.items()
+    ]
 
 
-def _cause_of_misses(view: View) -> str:
-    settings, nouns = view.settings, view.dataset.nouns
-    if not settings.strict:
-        cause = "VerFair's final re-sort pushes reserved slots down"
-        if settings.eta == 0:
-            cause = "VerFair gives a slot to a favourite when no quota fits it"
-        return f"{cause}. Try “Enforce quotas”."
-    owners = len(view.verfair().report.quota)
-    if view.problem.n_consumers * settings.k < 3 * owners:
-        return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."
+def estimate_sentence(view: View, run: Run | None = None) -> str:
+    parts = " and ".join(f"{line.label.lower()} by {line.value}" for line in estimates(view, run))
+    worth = view.terms.policy.worth_column
     return (
-        f"The {nouns.consumer}s who still had free slots already had these {nouns.item}s, and each appears at most "
-        "once in a list. Lower alpha or shorten the lists."
+        f"By the model's own estimate, these lists change {parts}{f' (counting {worth})' * bool(worth)} against "
+        f"{view.baseline().name}."
     )
 
 

@@ -3,26 +3,33 @@
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
+
+import numpy as np
 
 import verfair_core as vf
 from verfair_core.curves import Known
-from verfair_core.problem import Flags, Ints
+from verfair_core.problem import Flags, Floats, Ints
 from verfair_core.request import Progress, no_progress
 
 from ..base.background import Task
-from ..base.store import RESULTS
+from ..base.store import RESULTS, RUNS
+from ..base.text import plural
+from ..data import open_data
 from ..data.dataset import Dataset
+from ..data.policy import Policy, Terms
 from .settings import Settings
 
 T = TypeVar("T")
 
+TODAY = "current"  # stands where a method's name would
 VERFAIR_METHODS = ("verfair", "verfair-strict")
 DEFAULT_BASELINES = tuple(name for name, entry in vf.METHODS.items() if not entry.slow and name not in VERFAIR_METHODS)
 
 
 def method_label(method: str, exact: bool = False) -> str:
-    return vf.METHODS[method].full_label(exact)
+    return "Today's lists" if method == TODAY else vf.METHODS[method].full_label(exact)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +43,19 @@ class Run:
 
     @property
     def nbytes(self) -> int:
-        return 4 * self.lists.nbytes + 5 * self.report.item_exposure.nbytes
+        return 17 * self.lists.size + 5 * self.report.item_exposure.nbytes
+
+    @property
+    def name(self) -> str:
+        """The label, for the middle of a sentence."""
+        return self.label.lower() if self.method == TODAY else self.label
 
     def against(self, other: "Run") -> "Run":
         """This run, held to the other's quotas."""
-        return replace(self, report=replace(self.report, quota=other.report.quota))
+        return self.held_to(other.report.quota)
+
+    def held_to(self, quota: Floats) -> "Run":
+        return replace(self, report=replace(self.report, quota=quota))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +64,40 @@ class View:
 
     dataset: Dataset
     settings: Settings
+
+    @classmethod
+    def of(cls, plain: Dataset, settings: Settings) -> "View":
+        """With the settings' policy applied, and the rest fitted to the data. Raises `InputError` on a bad policy."""
+        dataset = open_data.shaped(plain, settings.policy)
+        return cls(dataset, settings.fitted_to(dataset)[0])
+
+    @property
+    def terms(self) -> Terms:
+        return self.dataset.terms or Terms(Policy(), self.dataset)
+
+    @property
+    def sides(self) -> tuple[str, ...]:
+        """Stands for today's lists and the later outcomes in a key, which must not keep them alive."""
+        return tuple(file.digest if file else "" for file in (self.terms.policy.current, self.terms.policy.outcomes))
+
+    @property
+    def segment(self) -> Flags | None:
+        """The owners who get quotas, if not all do."""
+        return self.terms.segment.get(self.settings.level)
+
+    @property
+    def aim(self) -> str:
+        """The measure that says how far the policy has got. With a segment, fairness means nothing."""
+        return "fairness" if self.segment is None else "segment_share"
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the slow methods would take many minutes."""
+        return self.problem.n_consumers > 16_000 or self.problem.n_items > 2_000
+
+    @property
+    def owners(self) -> str:
+        return plural(self.owner)
 
     @property
     def problem(self) -> vf.Problem:
@@ -59,18 +108,48 @@ class View:
         """What the holder of a quota is called."""
         return self.dataset.nouns.owner(self.settings.level)
 
+    @property
+    def quota(self) -> Floats:
+        settings = self.settings
+        attention = vf.attention(settings.k, settings.eta)
+        return settings.alpha * self.problem.n_consumers * attention.sum() * self.problem.owners(settings.level).shares
+
     def evaluate(self, lists: Ints, alpha: float | None = None) -> vf.Report:
         settings = self.settings
         alpha = settings.alpha if alpha is None else alpha
         return vf.evaluate(self.problem, lists, alpha=alpha, eta=settings.eta, level=settings.level)
 
     def verfair(self) -> Run:
-        setting = self.settings.method, self.settings.alpha
-        return RESULTS.fetch(self._key("verfair", *setting), lambda: self._run(*setting), lambda run: run.nbytes)
+        return self._verfair
 
     def top_k(self) -> Run:
-        run = RESULTS.fetch(self._key("top-k"), lambda: self._run("top-k", 0.0), lambda run: run.nbytes)
-        return run.against(self.verfair())
+        return self._top_k
+
+    def baseline(self) -> Run:
+        """Today's lists if they were given, or else Top-k. Either is held to VerFair's quotas."""
+        return self._top_k if self.terms.today is None else self._today
+
+    # Kept on the view too, since on large data the store may not hold all that one page needs.
+    @cached_property
+    def _verfair(self) -> Run:
+        setting = self.settings.method, self.settings.alpha
+        return RUNS.fetch(self._key("verfair", *setting), lambda: self._run(*setting), _run_size)
+
+    @cached_property
+    def _top_k(self) -> Run:
+        return RUNS.fetch(self._key("top-k"), lambda: self._run("top-k", 0.0), _run_size).held_to(self.quota)
+
+    @cached_property
+    def _today(self) -> Run:
+        def run() -> Run:
+            assert self.terms.today is not None
+            return self.run_of(TODAY, _filled(self.terms.today, self._top_k.lists))
+
+        return RUNS.fetch(self._key(TODAY, self.sides), run, _run_size).held_to(self.quota)
+
+    def run_of(self, method: str, lists: Ints, tradeoff: float = 0.0, seconds: float = 0.0) -> Run:
+        report = self.evaluate(lists)
+        return Run(method, method_label(method), lists, report, vf.Point.of(report, tradeoff, seconds))
 
     def run_task(self, method: str, tradeoff: float, exact: bool = False) -> Task[Run]:
         """Shared across alphas, so hold the result to VerFair's quotas with `Run.against`."""
@@ -78,7 +157,8 @@ class View:
             self._key("run", method, tradeoff, exact),
             method_label(method, exact),
             lambda progress: self._run(method, tradeoff, exact, progress),
-            lambda run: run.nbytes,
+            _run_size,
+            RUNS,
         )
 
     def curve_task(self, method: str) -> Task[list[vf.Point]]:
@@ -101,7 +181,7 @@ class View:
 
     def ceiling_task(self) -> Task[vf.Ceiling]:
         k, eta, level = self.settings.k, self.settings.eta, self.settings.level
-        key, nbytes = (self.dataset.key, "ceiling", k, eta, level), 32_000 + 32 * self.problem.n_items
+        key, nbytes = (self.dataset.key, "ceiling", k, eta, level), 32_000 + 32 * len(self.problem.owners(level))
 
         def work(progress: Progress) -> vf.Ceiling:
             return vf.ceiling(
@@ -110,8 +190,8 @@ class View:
                 eta=eta,
                 level=level,
                 progress=progress,
-                resume=RESULTS.get((key, "so far")),
-                on_update=lambda ceiling: RESULTS.put((key, "so far"), ceiling, nbytes),
+                resume=RESULTS.get((*key, "so far")),
+                on_update=lambda ceiling: RESULTS.put((*key, "so far"), ceiling, nbytes),
             )
 
         return Task(key, "the best possible tradeoff", work, lambda ceiling: nbytes)
@@ -137,6 +217,19 @@ class View:
         else:
             lists = vf.rank(self.problem, method, exact=exact, **options)
             seconds = time.thread_time() - started
-        report = self.evaluate(lists)
-        point = vf.Point.of(report, tradeoff, seconds)
-        return Run(method, method_label(method, exact), lists, report, point, quota_slots)
+        run = self.run_of(method, lists, tradeoff, seconds)
+        return replace(run, label=method_label(method, exact), quota_slots=quota_slots)
+
+
+def _run_size(run: Run) -> int:
+    return run.nbytes
+
+
+def _filled(lists: Ints, top_k: Ints) -> Ints:
+    """Lists as long as Top-k's: cut short, or with their empty slots given Top-k's best unused items."""
+    k = top_k.shape[1]
+    both = np.concatenate([lists[:, :k], top_k], axis=1)
+    usable = both >= 0
+    for column in lists[:, :k].T:
+        usable[:, -k:] &= top_k != column[:, None]
+    return both[usable & (usable.cumsum(axis=1) <= k)].reshape(-1, k)

@@ -6,24 +6,28 @@ one interpreter.
 """
 
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from dataclasses import dataclass, replace
+from typing import Generic, NoReturn, TypeVar
 
 from verfair_core.request import Progress, no_progress
 
-from .store import RESULTS, Store
+from .store import MB, RESULTS, Store
 
 T = TypeVar("T")
 
 SILENCE_SECONDS = 5.0
+WORKING_BYTES = 1_000 * MB
+_SMALL_WORK_BYTES = 20 * MB  # never waits
 _STAND_BACK_SECONDS = 0.1
 
 _shared = threading.Condition()
 _pages_drawing = 0
+_working_bytes = 0
 _running: dict[Hashable, float] = {}  # the share done of each task that some worker has taken
 _turn = threading.Lock()
 
@@ -56,10 +60,18 @@ class Task(Generic[T]):
     def share_done(self) -> float:
         return 1.0 if self.finished else _running.get(self.key, 0.0)
 
+    def watched(self) -> "Task[T]":
+        """Without its work, which holds the data. Streamlit keeps a fragment's arguments after a visitor has left."""
+        return replace(self, work=_no_work, size=sys.getsizeof)
+
     def run_now(self, progress: Progress = no_progress) -> T:
         """The result, made on this thread if no worker has made it yet."""
         result = self.result
         return self.work(progress) if result is None else result
+
+
+def _no_work(progress: Progress) -> NoReturn:
+    raise RuntimeError("This task can only be watched.")
 
 
 @dataclass(frozen=True)
@@ -82,12 +94,38 @@ def drawing_page() -> Iterator[None]:
 
 def await_task(task: Task, seconds: float) -> None:
     """From inside `drawing_page`: let the workers run until the task is finished or the time is up."""
+    with page_waiting(), _shared:
+        _shared.wait_for(lambda: task.finished, seconds)
+
+
+@contextmanager
+def page_waiting() -> Iterator[None]:
+    """From inside `drawing_page`, around something slow: the workers need not stand back for it."""
     _count_pages(-1)
     try:
-        with _shared:
-            _shared.wait_for(lambda: task.finished, seconds)
+        yield
     finally:
         _count_pages(+1)
+
+
+@contextmanager
+def room_for(nbytes: int, progress: Progress) -> Iterator[None]:
+    """Around reading or fitting, which waits until so much working memory is free. Work that needs more runs alone."""
+    global _working_bytes
+    nbytes = min(nbytes, WORKING_BYTES) if nbytes > _SMALL_WORK_BYTES else 0
+    while True:
+        with _shared:
+            if _working_bytes + nbytes <= WORKING_BYTES:
+                _working_bytes += nbytes
+                break
+            _shared.wait(0.2)
+        progress(0)  # which gives up if the work is no longer wanted
+    try:
+        yield
+    finally:
+        with _shared:
+            _working_bytes -= nbytes
+            _shared.notify_all()
 
 
 def _count_pages(change: int) -> None:

@@ -1,7 +1,7 @@
 """Sets of options, in which each field is both a flag of the command and a keyword of `load`."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
 from verfair_core import checks
@@ -45,7 +45,7 @@ def as_flags(given: dict[str, Any]) -> list[str]:
 class Options:
     def __post_init__(self) -> None:
         try:
-            for each in fields(self):
+            for each in flag_fields(type(self)):
                 value, about = getattr(self, each.name), each.metadata
                 if value is not None and about["choices"]:
                     checks.one_of(each.name, value, about["choices"])
@@ -62,3 +62,7 @@ class Options:
 
     def flags(self) -> list[str]:
         return as_flags(self.given())
+
+
+def flag_fields(options: type[Options]) -> list[Field]:
+    return [each for each in fields(options) if each.metadata]

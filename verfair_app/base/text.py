@@ -24,8 +24,14 @@ def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def plural(noun: str) -> str:
+    if re.search("[^aeiou]y$", noun):
+        return noun[:-1] + "ies"
+    return "people" if noun == "person" else noun + ("es" if noun.endswith(("s", "sh", "ch")) else "s")
+
+
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural(noun)}"
 
 
 def percent(share: float, decimals: int = 0) -> str:
@@ -36,6 +42,20 @@ def percent(share: float, decimals: int = 0) -> str:
     if 1 - step / 2 <= share < 1 - 1e-9:
         return f"over {1 - step:.{decimals}%}"
     return f"{max(share, 0):.{decimals}%}"
+
+
+def small_percent(share: float) -> str:
+    """With at least two digits that say something, however small it is."""
+    decimals = min(max(1, 1 - math.floor(math.log10(100 * share))), 6) if share > 0 else 0
+    return f"{share:.{decimals}%}"
+
+
+def change(ours: float, theirs: float) -> str:
+    """In per cent, with its sign, and one decimal where that says something."""
+    if not theirs:
+        return "from nothing" if ours else "0%"
+    ratio = ours / theirs - 1
+    return f"{ratio:+z,.{int(abs(ratio) < 0.1)}%}".replace("-", "−")
 
 
 def number_like(value: float, largest: float) -> str:

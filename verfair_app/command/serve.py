@@ -3,10 +3,13 @@
 import importlib
 import ipaddress
 import os
+import re
 import runpy
 import socket
 import sys
 import threading
+import time
+import webbrowser
 
 from ..base.errors import InputError
 from ..base.paths import SITE
@@ -15,17 +18,23 @@ FIRST_PORT = 8501
 _PORTS_TRIED = 100
 
 
-def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True) -> int:
+def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True, base_path: str = "") -> int:
     """Run until interrupted. Without a `port`, the first free one from 8501 is taken."""
-    chosen = choose_port(port, host)
-    if not _is_loopback(host):
-        print(f"Serving on {host}. There is no log-in: anyone who can reach this port can use it.", file=sys.stderr)
-    _warm_up()
+    chosen, path = choose_port(port, host), base_path.strip("/")
+    if not re.fullmatch(r"([A-Za-z0-9_~-][A-Za-z0-9._~-]*(/|$))*", path):
+        raise InputError(
+            f"--base-path must be plain words with slashes between, such as tools/verfair, not {base_path!r}."
+        )
+    from ..ui import internals
 
-    # Streamlit reads the rest from .streamlit/config.toml beside the script.
-    flags = [f"--server.port={chosen}", f"--server.address={host}"]
-    if not open_browser:
-        flags.append("--server.headless=true")
+    internals.stay_offline()
+    _warm_up()
+    threading.Thread(target=_announce, args=(host, chosen, path, open_browser), daemon=True).start()
+
+    # Streamlit reads the rest from .streamlit/config.toml beside the script. Unless it is headless, it may write in
+    # the home folder.
+    flags = [f"--server.port={chosen}", f"--server.address={host}", "--server.headless=true"]
+    flags += [f"--server.baseUrlPath={path}"] * bool(path)
     arguments, sys.argv = sys.argv, ["streamlit", "run", str(SITE / "app.py"), *flags]
     try:
         runpy.run_module("streamlit", run_name="__main__")  # as `python -m streamlit` does
@@ -37,14 +46,34 @@ def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True) 
     return 0
 
 
+def _announce(host: str, port: int, path: str, open_browser: bool) -> None:
+    """Say where the dashboard is, once it listens. Streamlit would ask an outside service for the address."""
+    here = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    while not _answers(here, port):
+        time.sleep(0.1)
+
+    def address(name: str) -> str:
+        return f"http://{f'[{name}]' if ':' in name else name}:{port}/{path}{'/' * bool(path)}"
+
+    print(f"VerFair is at {address(here)}  (Ctrl-C stops it)", flush=True)
+    if not _is_loopback(host):
+        others = f"Others can use {address(socket.gethostname())}, or this machine's address in place of its name. " * (
+            here != host
+        )
+        print(f"{others}There is no log-in: anyone who can reach this port can use it.", file=sys.stderr, flush=True)
+    if open_browser:
+        webbrowser.open(address(here))
+
+
 def _warm_up() -> None:
     """Fit the default sample while the server and the browser start, so that the first visit need not wait."""
-    from ..data.open_data import sample
+    from ..data import open_data
     from ..data.samples import SAMPLES
 
     # Imported here and not on the thread: Plotly trips over a pandas that is still being imported.
     importlib.import_module("verfair_app.output.report")
-    threading.Thread(target=sample, args=(next(iter(SAMPLES)),), daemon=True).start()
+    if open_data.OPENED is None:
+        threading.Thread(target=open_data.sample, args=(next(iter(SAMPLES)),), daemon=True).start()
 
 
 def choose_port(port: int | None, host: str) -> int:
@@ -69,6 +98,11 @@ def _can_listen(host: str, port: int) -> bool:
     except (OSError, TypeError):
         return False
     return True
+
+
+def _answers(host: str, port: int) -> bool:
+    with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        return probe.connect_ex((host, port)) == 0
 
 
 def _is_loopback(host: str) -> bool:

@@ -1,8 +1,10 @@
 """A `Problem` with the names and the story that people need to read its results."""
 
+import json
 import secrets
 import sys
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,22 +12,20 @@ from numpy.typing import NDArray
 
 import verfair_core as vf
 
+from ..base.options import as_flags
+from ..relevance.modelling import Modelling
+from .nouns import Nouns
+
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from ..reading.item_table import ItemTable
+    from ..reading.reader import Reading
+    from .policy import Saved, Terms
+
+__all__ = ["Dataset", "Names", "Nouns"]
+
 Names = NDArray[np.object_]
-
-
-@dataclass(frozen=True)
-class Nouns:
-    """What the data calls things, in the singular. Each forms its plural with an s."""
-
-    consumer: str = "consumer"
-    item: str = "item"
-    group: str = "group"
-
-    def owner(self, level: str) -> str:
-        return self.group if level == "group" else self.item
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,9 @@ class Dataset:
         arguments: FILE and the flags with which `verfair rank` reads the same data.
         load_call: The call of `load` that does.
         key: Tells data sets apart in caches. It is fixed only for samples.
+        options: The keywords in `load_call`.
+        reading, modelling: Internal. The values as read, and how they were asked to become relevance.
+        item_table, terms, saved: Internal. The items' other columns, a policy's results, and a project's settings.
     """
 
     name: str
@@ -69,6 +72,12 @@ class Dataset:
     arguments: tuple[str, ...] = ()
     load_call: str = ""
     key: str = field(default_factory=lambda: secrets.token_hex(16))
+    options: Mapping[str, object] = field(default_factory=dict)
+    reading: "Reading | None" = None
+    modelling: Modelling = field(default_factory=Modelling)
+    item_table: "ItemTable | None" = None
+    terms: "Terms | None" = None
+    saved: "Saved | None" = None
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.problem!r}, notes: {len(self.notes)})"
@@ -81,13 +90,33 @@ class Dataset:
     @property
     def density(self) -> float:
         """The share of all pairs of consumer and item that were given a value."""
-        return self.values_given / self.problem.relevance.size
+        return self.values_given / (self.problem.n_consumers * self.problem.n_items)
 
     @property
     def nbytes(self) -> int:
         """About how much memory it holds."""
         names = sum(sys.getsizeof(name) + 8 for names in (self.consumers, self.items, self.titles) for name in names)
-        return self.problem.nbytes + names + (0 if self.rated is None else 12 * self.rated.nnz)
+        source = self.reading.nbytes if self.reading else 0
+        if self.reading and np.may_share_memory(self.reading.observed.known, self.problem.listed.relevance):
+            source -= self.reading.observed.known.nbytes
+        return self.problem.nbytes + names + source + (0 if self.rated is None else 5 * self.rated.nnz)
+
+    @property
+    def plain(self) -> "Dataset":
+        """The data set before any policy: no other groups, shares, new items or side files."""
+        return self.terms.plain if self.terms else self
+
+    @property
+    def kind(self) -> str:
+        """What its values were, such as "ratings" or "top-n"."""
+        return self.reading.observed.kind if self.reading else "scores"
+
+    def loaded_with(self, options: Mapping[str, object], source: str | None = None) -> "Dataset":
+        """The same, with `options` in its `arguments` and `load_call`. A value of None takes an option out."""
+        given = {name: value for name, value in {**self.options, **options}.items() if value is not None}
+        source = source or next(iter(self.arguments), self.name)
+        call = ", ".join([_literal(source), *(f"{name}={_literal(value)}" for name, value in given.items())])
+        return replace(self, options=given, arguments=(source, *as_flags(given)), load_call=f"load({call})")
 
     def owner_names(self, level: str) -> Names:
         """A name for each entry of a `Report`'s arrays at `level`, "item" or "group"."""
@@ -96,10 +125,18 @@ class Dataset:
 
     def item_groups(self) -> Names:
         """The group of each item. Raises `ValueError` if there are no groups."""
-        return self.owner_names("group")[self.problem.owners("group").of_item]
+        return self.group_of(np.arange(len(self.items)))
+
+    def group_of(self, items: NDArray[np.integer]) -> Names:
+        """The groups of the items with these indices. Raises `ValueError` if there are no groups."""
+        return self.owner_names("group")[self.problem.owners("group").of_item[items]]
 
     def rated_by(self, consumer: int) -> NDArray[np.integer]:
         """The indices of the items that the consumer in this row has rated or used."""
         if self.rated is None:
             return np.empty(0, int)
         return self.rated.indices[self.rated.indptr[consumer] : self.rated.indptr[consumer + 1]]
+
+
+def _literal(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)

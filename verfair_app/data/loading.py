@@ -1,25 +1,27 @@
 """From a file or a sample's name to a `Dataset`, the same way for the dashboard, the command and scripts."""
 
-import json
 import os
-from pathlib import Path, PurePath
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-import verfair_core as vf
 from verfair_core.request import Progress, no_progress
 
 from ..base.errors import InputError
+from ..base.options import Options, flag, flag_fields
 from ..reading import limits
 from ..reading.archives import File
-from ..reading.corrections import Corrections, flag
-from ..reading.pairs import Pairs
-from ..reading.reader import Reading, read
-from ..relevance.ratings import trust_note
-from ..relevance.treatment import plan_treatment, to_relevance
+from ..reading.corrections import Corrections
+from ..reading.reader import read
+from ..relevance.modelling import Modelling
+from .building import build_dataset, remodelled
 from .dataset import Dataset
+from .policy import Policy
+from .project import read_project
+from .project_archive import is_project
 from .samples import PREFIX, load_sample
+from .shaping import apply_policy
+from .side_files import read_side_file
 
 __all__ = ["Dataset", "InputError", "build_dataset", "load"]
 
@@ -27,16 +29,27 @@ FilePath = str | os.PathLike[str]
 
 
 def load(
-    source: FilePath, *, items: FilePath | None = None, progress: Progress = no_progress, **corrections: Any
+    source: FilePath,
+    *,
+    items: FilePath | None = None,
+    shares: FilePath | None = None,
+    current: FilePath | None = None,
+    outcomes: FilePath | None = None,
+    progress: Progress = no_progress,
+    **corrections: Any,
 ) -> Dataset:
     """Read a file or a sample, and turn its values into relevance.
 
     Args:
-        source: A path, or a sample's name such as "sample:movielens".
+        source: The path of a data file or a project, or a sample's name such as "sample:movielens".
         items: The path of a table with the items' names and groups.
+        shares: The path of a table of owners and their weights, which the quotas then follow.
+        current: The path of today's lists, as consumer, item and rank. Reports then compare with those.
+        outcomes: The path of what consumers later used, as consumer and item, for the reality check.
         progress: Called often with the share done. It may raise, which abandons the work.
-        corrections: What the reader should not guess, such as `kind="counts"` or `group_column="seller"`. Each is a
-            flag under "corrections" in `verfair rank --help`, with underscores for hyphens.
+        corrections: Any other flag of `verfair rank` that is about the data, with underscores for hyphens: how to read
+            it (`kind="counts"`, `group_column="seller"`), how values become relevance (`seen="drop"`,
+            `model="tuned"`, `unlisted="zero"`), and how quotas are split (`share_by="equal"`, `only="long-tail"`).
 
     Returns:
         A `Dataset`. Its `treatment` and `notes` say what was assumed.
@@ -44,52 +57,41 @@ def load(
     Raises:
         InputError: The file or a correction cannot be used. The message names the cause and the remedy.
     """
+    modelling, chosen = _taken(Modelling, corrections), _taken(Policy, corrections)
+    Modelling(**modelling), Policy(**chosen)  # so that a mistake shows before a long read
     checked = Corrections(**corrections)
-    if isinstance(source, str) and source.startswith(PREFIX):
-        if given := [*checked.given(), *(["items"] if items else [])]:
-            raise InputError(f"A sample is used as it is. Leave out {', '.join(map(flag, given))}.")
-        return load_sample(source.removeprefix(PREFIX), progress)
-    items_file = None if items is None else _open(items)
-    reading = read(_open(source), items_file, checked, limits.COMMAND, progress=lambda done: progress(0.2 * done))
-    return build_dataset(reading, lambda done: progress(0.2 + 0.8 * done))
+    # The small files first, since the large one may take a while.
+    for role, path in (("shares", shares), ("current", current), ("outcomes", outcomes)):
+        chosen |= {} if path is None else {role: read_side_file(role, _open(path))}
+    is_sample = isinstance(source, str) and source.startswith(PREFIX)
+    file = None if is_sample else _open(source)
+    if file and not is_project(file.name, file.data):
+        items_file = None if items is None else _open(items)
+        reading = read(file, items_file, checked, limits.COMMAND, progress=lambda done: progress(0.2 * done))
+        del file  # its bytes may be as large as the data set
+        dataset = build_dataset(reading, lambda done: progress(0.2 + 0.8 * done), Modelling(**modelling))
+        return apply_policy(dataset, Policy(**chosen))
 
-
-def build_dataset(reading: Reading, progress: Progress = no_progress) -> Dataset:
-    observed, corrections = reading.observed, reading.corrections
-    treatment = plan_treatment(observed, corrections)
-    relevance, error = to_relevance(observed, treatment, corrections, progress)
-    try:
-        problem = vf.Problem(
-            relevance, None if reading.groups is None else np.array(reading.groups, object), copy=False
+    given = checked.given() | ({"items": items} if items else {})
+    chosen |= {"group_column": given.pop("group_column")} if "group_column" in given else {}
+    if given:
+        raise InputError(
+            f"A {'project' if file else 'sample'} is read as it is. Leave out {', '.join(map(flag, given))}."
         )
-    except ValueError as fault:
-        raise InputError(f"The values cannot be used: {fault}") from None
-    values, rated = observed.values, None
-    if isinstance(values, Pairs) and observed.kind in ("ratings", "counts", "implicit"):
-        used = values if observed.kind == "ratings" else values.only(values.values > 0)
-        rated = used.sparse(np.ones(len(used), bool))
-    was_predicted = observed.kind == "ratings" and observed.known.size < relevance.size
+    if file is None:
+        dataset = load_sample(str(source).removeprefix(PREFIX), progress, Modelling(**modelling))
+        return apply_policy(dataset, Policy(**chosen))
+    dataset = read_project(file, limits.COMMAND)
+    assert dataset.saved
+    policy, wanted = dataset.saved.policy.changed(**chosen), replace(dataset.modelling, **modelling)
+    is_as_saved = wanted.for_kind(dataset.kind) == dataset.modelling.for_kind(dataset.kind)
+    return apply_policy(dataset if is_as_saved else remodelled(dataset, wanted, progress), policy)
 
-    path, items_path = _as_argument(reading.file_name), reading.items_name and _as_argument(reading.items_name)
-    keywords = ({"items": items_path} if items_path else {}) | corrections.given()
-    call = ", ".join([_literal(path), *(f"{name}={_literal(value)}" for name, value in keywords.items())])
-    return Dataset(
-        name=_printable(PurePath(reading.file_name).name),
-        problem=problem,
-        consumers=np.array(observed.consumers.to_pylist(), object),
-        items=np.array(observed.items.to_pylist(), object),
-        titles=np.array(reading.titles, object),
-        rated=rated,
-        values_given=observed.known.size,
-        source=" and ".join(
-            _printable(PurePath(name).name) for name in (reading.file_name, reading.items_name) if name
-        ),
-        treatment=treatment.summary,
-        notes=(*([trust_note(error)] if error or was_predicted else []), *reading.notes, *treatment.notes),
-        sampling=reading.sampling,
-        arguments=(path, *(["--items", items_path] if items_path else []), *corrections.flags()),
-        load_call=f"load({call})",
-    )
+
+def _taken(options: type[Options], keywords: dict[str, Any]) -> dict[str, Any]:
+    """Takes these options' own out of the keywords."""
+    values = {each.name: keywords.pop(each.name, None) for each in flag_fields(options)}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _open(path: FilePath) -> File:
@@ -107,16 +109,3 @@ def _open(path: FilePath) -> File:
         raise InputError(
             f"{name} cannot be read: {error.strerror}. Check that it is yours and not open elsewhere."
         ) from None
-
-
-def _printable(name: str) -> str:
-    """A path may hold bytes that are not text in this locale."""
-    return name.encode(errors="surrogateescape").decode(errors="replace")
-
-
-def _as_argument(name: str) -> str:
-    return f"./{name}" if name.startswith(("-", PREFIX)) else name
-
-
-def _literal(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)

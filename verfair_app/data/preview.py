@@ -1,10 +1,11 @@
-"""A trial reading, small enough to keep and show, whether or not it succeeded."""
+"""Reading an upload: first a trial that is small enough to keep and show, then the data set."""
 
 import sys
 from dataclasses import dataclass
 
 from verfair_core.request import Progress
 
+from ..base.background import room_for
 from ..base.errors import InputError
 from ..reading import limits
 from ..reading.archives import File
@@ -13,6 +14,10 @@ from ..reading.findings import Findings, without_flags
 from ..reading.reader import read
 from ..reading.table import BadRows
 from ..relevance.treatment import plan_treatment
+from .building import build_dataset
+from .dataset import Dataset
+from .project import read_project
+from .project_archive import is_project
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Preview:
     values: int = 0
     treatment: str = ""
     notes: tuple[str, ...] = ()
+    is_project: bool = False
 
     @property
     def density(self) -> float:
@@ -43,8 +49,11 @@ class Preview:
 def preview(file: File, items_file: File | None, corrections: Corrections, progress: Progress) -> Preview:
     findings = Findings()
     try:
-        reading = read(file, items_file, corrections, limits.DASHBOARD, findings, progress)
-        treatment = plan_treatment(reading.observed, corrections)
+        if is_project(file.name, file.data):
+            return _of_project(upload_dataset(file, items_file, corrections, progress))
+        with room_for(reading_bytes(file), progress):
+            reading = read(file, items_file, corrections, limits.DASHBOARD, findings, progress)
+        treatment = plan_treatment(reading.observed, corrections, bounds=limits.DASHBOARD)
     except InputError as error:
         offer = (error.sample_consumers, error.top_items) if isinstance(error, limits.TooManyCells) else None
         notes = tuple(map(without_flags, findings.notes))
@@ -52,7 +61,13 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
             flag in str(error) for flag in ("-encoding)", "(--separator", "(--decimal", "(--header-line")
         )
         return Preview(
-            findings, without_flags(str(error)), isinstance(error, BadRows), offer, doubts_format, notes=notes
+            findings,
+            without_flags(str(error)),
+            isinstance(error, BadRows),
+            offer,
+            doubts_format,
+            notes=notes,
+            is_project=is_project(file.name, file.data),
         )
     return Preview(
         findings,
@@ -63,3 +78,33 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
         treatment=without_flags(treatment.summary),
         notes=tuple(without_flags(note) for note in (reading.sampling, *reading.notes, *treatment.notes) if note),
     )
+
+
+def _of_project(dataset: Dataset) -> Preview:
+    groups = len(dataset.problem.owners("group")) if dataset.has_groups else 0
+    note = f"This is a project, made from {dataset.name}. It opens with its own relevance, settings and pins."
+    return Preview(
+        Findings(),
+        treatment=without_flags(dataset.treatment),
+        notes=(note,),
+        is_project=True,
+        consumers=len(dataset.consumers),
+        items=len(dataset.items),
+        groups=groups,
+        values=dataset.values_given,
+    )
+
+
+def upload_dataset(file: File, items_file: File | None, corrections: Corrections, progress: Progress) -> Dataset:
+    with room_for(reading_bytes(file), progress):
+        if is_project(file.name, file.data):
+            if items_file:
+                raise InputError("A project has its own items. Remove the items file.")
+            return read_project(file, limits.DASHBOARD)
+        reading = read(file, items_file, corrections, limits.DASHBOARD, progress=lambda done: progress(0.15 * done))
+    return build_dataset(reading, lambda done: progress(0.15 + 0.8 * done))
+
+
+def reading_bytes(file: File) -> int:
+    """Roughly the memory that reading needs while it lasts. Packed formats hold far more than their size."""
+    return len(file.data) * (25 if file.data.startswith((b"PK", b"PAR1", b"\x1f\x8b", b"ARROW")) else 6)

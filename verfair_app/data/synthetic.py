@@ -62,7 +62,8 @@ def synthetic_marketplace(shoppers: int, products: int, sellers: int, listed: in
     """A long-tailed catalogue and very unequal sellers. Time and memory grow only with `shoppers * listed`.
 
     Each shopper's candidates are drawn by popularity, mostly from three categories that they like. The chance of a
-    click rises with the product's quality, which goes with popularity, and with how well it fits the shopper.
+    click rises with how well the product fits the shopper, and a little with its quality: only a little, since
+    being among a shopper's best is itself the main effect of quality.
     """
     random = np.random.default_rng(seed)
     size = 1 / np.arange(2, sellers + 2) ** 1.1
@@ -89,7 +90,7 @@ def synthetic_marketplace(shoppers: int, products: int, sellers: int, listed: in
         drawn = _distinct_draws(random, liked, edges, popularity, listed, np.arange(start, products)[:count])
         items[start : start + count] = chosen = np.sort(by_category[drawn], axis=1)
         fits = (category[chosen][:, :, None] == liked[:, None, :]).any(axis=2)
-        odds = -4.2 + 0.6 * quality[chosen] + 0.5 * fits + random.normal(0, 0.4, chosen.shape)
+        odds = -4.0 + 0.2 * quality[chosen] + 0.5 * fits + random.normal(0, 0.5, chosen.shape)
         scores[start : start + count] = 1 / (1 + np.exp(-odds - random.normal(0, 0.3, (count, 1))))
     rows = np.arange(shoppers, dtype=np.int32).repeat(listed)
     return Marketplace(Pairs(rows, items.ravel(), scores.ravel(), (shoppers, products)), seller, category, price)

@@ -23,12 +23,12 @@ def attention_by_rank(k: int, eta: float, click_rates: Floats | None = None) -> 
     return figure(traces, height=320, title="Attention by rank", xaxis=xaxis, yaxis=yaxis, showlegend=True)
 
 
-def under_true_eta(table: pd.DataFrame, eta: float) -> go.Figure:
+def under_true_eta(table: pd.DataFrame, eta: float, aim: str = "Fairness") -> go.Figure:
     common = {"type": "scatter", "mode": "lines", "x": table.eta.to_numpy(), "hovertemplate": "Eta %{x}: %{y:.3f}"}
     traces = [
-        common | {"name": "Fairness", "y": table.fairness.to_numpy(), "line": line("verfair", 3)},
+        common | {"name": aim, "y": table.fairness.to_numpy(), "line": line("verfair", 3)},
         common
-        | {"name": "Share of quotas met", "y": table.quotas_met.to_numpy(), "line": {"color": GREEN, "dash": "dash"}},
+        | {"name": "Quota delivered", "y": table.quota_delivered.to_numpy(), "line": {"color": GREEN, "dash": "dash"}},
     ]
-    axes = {"xaxis": axis("True position bias (η)"), "yaxis": axis("Fairness, or share of quotas", range=[0, 1.03])}
+    axes = {"xaxis": axis("True position bias (η)"), "yaxis": axis("From 0 to 1", range=[0, 1.03])}
     return figure(traces, height=320, title="The same lists under another eta", **axes, **now_at(eta))

@@ -9,6 +9,7 @@ from verfair_core.problem import Floats
 
 from ..analysis.consumers import worst_off
 from ..analysis.view import Run, View
+from ..base.text import plural
 from .style import NEUTRAL, axis, figure, line, style_of
 
 
@@ -16,7 +17,7 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
     """Bars for VerFair, each with its bin's number as custom data, and outlines for the others."""
     ours, noun = view.verfair(), view.dataset.nouns.consumer
     ndcg = ours.report.ndcg_per_consumer()
-    common = {"x": (edges[1:] + edges[:-1]) / 2, "hovertemplate": f"NDCG near %{{x:.3f}}: %{{y:,}} {noun}s"}
+    common = {"x": (edges[1:] + edges[:-1]) / 2, "hovertemplate": f"About %{{x:.1%}}: %{{y:,}} {plural(noun)}"}
     bars = {
         "type": "bar",
         "name": ours.label,
@@ -38,8 +39,8 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
         annotations.append({"text": f"worst {share:.0%}", "showarrow": False, **place})
     return figure(
         traces,
-        xaxis=axis(f"Relevance of the whole list (NDCG@{view.settings.k})"),
-        yaxis=axis(f"{noun.capitalize()}s"),
+        xaxis=axis("Share of their best possible relevance", tickformat=".1~%"),
+        yaxis=axis(plural(noun).capitalize()),
         showlegend=bool(others),
         bargap=0.05,
         shapes=shapes,

@@ -9,46 +9,60 @@ import plotly.graph_objects as go
 import verfair_core as vf
 from verfair_core.problem import Floats, Ints
 
+from ..analysis import providers
 from ..analysis.view import Run, View
 from ..base import text
 from .style import GREEN, ORANGE, RED, Trace, axis, figure, line, marker, now_at, style_of
 
 _MOST_BARS = 40
-_MOST_SVG_POINTS = 1_500
+_MOST_POINTS = 1_200  # in one trace. Past it they are thinned, since WebGL cannot be counted on
 _EXPOSURE = "Exposure (1 = once at rank 1)"
 
 
 def exposure_against_quota(view: View, other: Run) -> go.Figure:
-    few_groups = view.settings.level == "group" and len(other.report.quota) <= _MOST_BARS
-    return _bars(view, other) if few_groups else _scatter(view, other)
+    return _bars(view, other) if _has_bars(view) else _scatter(view, other)
 
 
 def _scatter(view: View, other: Run) -> go.Figure:
-    ours, names = view.verfair(), _names(view)
-    report, status = ours.report, ours.report.status
-    traces = [
-        _dots(other.label, names, report.merit, other.report.exposure, marker(other.method, 5) | {"opacity": 0.5})
-    ]
+    ours, names, fair = view.verfair(), view.dataset.owner_names(view.settings.level), _fair_shares(view)
+    report, status, is_log = ours.report, providers.status(ours.report), _is_long_tailed(fair)
+    faint = marker(other.method, 5) | {"opacity": 0.5}
+    traces = [_dots(other.label, names, fair, other.report.exposure, faint, is_log)]
     looks = {
         vf.MET: ("met in full", marker(ours.method, 6)),
         vf.WITHIN_ONE_SLOT: ("met within one slot", marker(ours.method, 6) | {"symbol": "circle-open"}),
         vf.MISSED: ("quota missed", {"color": RED, "symbol": "x", "size": 7}),
+        providers.NOT_SHOWN: ("never shown", {"color": ORANGE, "symbol": "triangle-down", "size": 7}),
     }
     for kind, (words, look) in looks.items():
-        if (chosen := status == kind).any():
-            name = f"VerFair: {words} ({chosen.sum():,})"
-            traces.append(_dots(name, names[chosen], report.merit[chosen], report.exposure[chosen], look, len(names)))
-    traces.append(_quota_line("Quota", report.merit, report.quota, GREEN, "solid"))
+        if (
+            chosen := (status == kind) | ((status == providers.NO_QUOTA) & (kind == vf.MET) & (not report.quota.any()))
+        ).any():
+            name = f"VerFair: {words} ({chosen.sum():,})" if report.quota.any() else "VerFair"
+            traces.append(_dots(name, names[chosen], fair[chosen], report.exposure[chosen], look, is_log))
+    traces.append(_quota_line("Quota", fair, report.quota, GREEN, "solid"))
     highest = max(report.exposure.max(), other.report.exposure.max())
     return figure(
-        traces, height=400, xaxis=_relevance_axis(view), yaxis=_exposure_axis(highest, other.report.exposure.min())
+        traces, height=400, xaxis=_share_axis(view), yaxis=_exposure_axis(highest, other.report.exposure.min())
     )
+
+
+def thinning_note(view: View) -> str:
+    """What the charts with a point per owner leave out."""
+    fair = _fair_shares(view)
+    thinned = "Where points overlap, only some are drawn. " * (len(fair) > _MOST_POINTS)
+    without = int((fair == 0).sum()) * (_is_long_tailed(fair) and not _has_bars(view))
+    return (thinned + f"Not drawn: {text.count(without, view.owner)} with no share." * bool(without)).strip()
+
+
+def _has_bars(view: View) -> bool:
+    return view.settings.level == "group" and len(view.problem.owners("group")) <= _MOST_BARS
 
 
 def _bars(view: View, other: Run) -> go.Figure:
     ours = view.verfair()
     order = np.argsort(-ours.report.merit, kind="stable")
-    names, positions = _names(view)[order].tolist(), list(range(len(order)))
+    names, positions = list(map(text.chart, view.dataset.owner_names("group")[order])), list(range(len(order)))
 
     def trace(kind: str, name: str, values: Floats, **look: Any) -> Trace:
         hover = f"%{{customdata}}<br>{name}: %{{y:,.1f}}<extra></extra>"
@@ -79,7 +93,7 @@ def _bars(view: View, other: Run) -> go.Figure:
         trace("bar", ours.label, ours.report.exposure, marker={"color": style_of(ours.method).colour}),
         trace("scatter", "Quota", ours.report.quota, **across_bars),
     ]
-    if (missed := ours.report.status == vf.MISSED).any():
+    if (missed := np.isin(providers.status(ours.report), [vf.MISSED, providers.NOT_SHOWN])).any():
         look = {"color": RED, "symbol": "x", "size": 11}
         traces.append(
             trace("scatter", "Quota missed", np.where(missed, ours.report.quota, np.nan), mode="markers", marker=look)
@@ -90,19 +104,19 @@ def _bars(view: View, other: Run) -> go.Figure:
 
 
 def several_alphas(view: View, exposure: Mapping[float, Floats], quota: Mapping[float, Floats]) -> go.Figure:
-    merit, names, traces = view.verfair().report.merit, _names(view), []
+    merit, names, traces = _fair_shares(view), view.dataset.owner_names(view.settings.level), []
     looks = [(ORANGE, "diamond", "dot"), (style_of("verfair").colour, "circle", "dash"), (GREEN, "square", "solid")]
     for alpha, (colour, symbol, dash) in zip(exposure, looks, strict=True):
         look = {"color": colour, "symbol": symbol, "size": 5 if len(names) > _MOST_BARS else 9, "opacity": 0.6}
-        traces.append(_dots(f"Alpha {alpha:.1f}", names, merit, exposure[alpha], look))
+        traces.append(_dots(f"Alpha {alpha:.1f}", names, merit, exposure[alpha], look, _is_long_tailed(merit)))
         traces.append(_quota_line(f"Quota at {alpha:.1f}", merit, quota[alpha], colour, dash))
     highest = max(values.max() for values in exposure.values())
     yaxis = _exposure_axis(highest, min(values.min() for values in quota.values()))
-    return figure(traces, height=400, xaxis=_relevance_axis(view), yaxis=yaxis)
+    return figure(traces, height=400, xaxis=_share_axis(view), yaxis=yaxis)
 
 
 def exposure_against_spread(view: View, items: Ints, spread: Floats, runs: Sequence[Run]) -> go.Figure:
-    names = np.array([text.chart(title) for title in view.dataset.titles[items]], dtype=object)
+    names = view.dataset.titles[items]
     traces = [_dots(run.label, names, spread, run.report.item_exposure[items], marker(run.method, 7)) for run in runs]
     highest = max(run.report.item_exposure[items].max() for run in runs)
     xaxis = axis("Spread of personal relevance (standard deviation)")
@@ -124,15 +138,15 @@ def lorenz_curves(view: View, runs: Sequence[Run]) -> go.Figure:
             "hovertemplate": hover,
         }
 
-    traces = [curve("In proportion to relevance", runs[0].report.merit, {"color": GREEN, "dash": "dash", "width": 2})]
+    traces = [curve("Fair shares", runs[0].report.merit, {"color": GREEN, "dash": "dash", "width": 2})]
     traces += [curve(run.label, run.report.exposure, line(run.method, 3)) for run in runs]
-    xaxis = axis(f"Share of {view.owner}s, least exposed first", tickformat=".0%")
+    xaxis = axis(f"Share of {view.owners}, least exposed first", tickformat=".0%")
     yaxis = axis("Their share of exposure", tickformat=".0%")
     return figure(traces, title="Lorenz curve: the more it sags, the more goes to a few", xaxis=xaxis, yaxis=yaxis)
 
 
 def distributions(view: View, runs: Sequence[Run]) -> go.Figure:
-    """How many owners get how much, beside what they would get in exact proportion to relevance."""
+    """How many owners get how much, beside what they would get with exactly their fair shares."""
     report = runs[0].report
     fair = report.merit / report.merit.sum() * report.exposure.sum()
     highest = max(fair.max(), *(run.report.exposure.max() for run in runs))
@@ -153,14 +167,14 @@ def distributions(view: View, runs: Sequence[Run]) -> go.Figure:
             **look,
         }
 
-    traces = [density("Relevance, on the same scale", fair, fill="tozeroy", line={"color": GREEN, "width": 1})]
+    traces = [density("Fair shares", fair, fill="tozeroy", line={"color": GREEN, "width": 1})]
     traces += [density(run.label, run.report.exposure, line=line(run.method, 2.5)) for run in runs]
-    return figure(traces, xaxis=_exposure_axis(highest), yaxis=axis(f"Share of {view.owner}s", tickformat=".0%"))
+    return figure(traces, xaxis=_exposure_axis(highest), yaxis=axis(f"Share of {view.owners}", tickformat=".0%"))
 
 
 def owner_across_alpha(view: View, alphas: Sequence[float], exposure: Floats, quota: Floats) -> go.Figure:
     method = view.settings.method
-    common = {"type": "scatter", "x": list(alphas), "hovertemplate": "Alpha %{x:.2f}: %{y:,.1f}"}
+    common = {"type": "scatter", "x": list(alphas), "hovertemplate": "Alpha %{x:.2f}: %{y:.3~p}"}
     traces = [
         common
         | {
@@ -173,32 +187,62 @@ def owner_across_alpha(view: View, alphas: Sequence[float], exposure: Floats, qu
         common | {"name": "Quota", "y": quota, "mode": "lines", "line": {"color": GREEN, "dash": "dash"}},
     ]
     xaxis = axis("Share of exposure reserved for fairness (α)")
-    return figure(traces, xaxis=xaxis, yaxis=axis(_EXPOSURE, rangemode="tozero"), **now_at(view.settings.alpha))
+    return figure(
+        traces,
+        xaxis=xaxis,
+        yaxis=axis("Share of all exposure", rangemode="tozero", tickformat=".3~p"),
+        **now_at(view.settings.alpha),
+    )
 
 
-def _names(view: View) -> np.ndarray:
-    return np.array([text.chart(name) for name in view.dataset.owner_names(view.settings.level)], dtype=object)
+def _fair_shares(view: View) -> Floats:
+    return view.problem.owners(view.settings.level).shares
 
 
-def _dots(name: str, labels: np.ndarray, x: Floats, exposure: Floats, look: dict[str, Any], among: int = 0) -> Trace:
+def _is_long_tailed(shares: Floats) -> bool:
+    """Then a linear axis would put nearly all points at its left end."""
+    return bool(shares.max() > 10 * np.median(shares[shares > 0]))
+
+
+def _dots(
+    name: str, labels: np.ndarray, x: Floats, exposure: Floats, look: dict[str, Any], is_log: bool = False
+) -> Trace:
+    shown = np.flatnonzero(x > 0) if is_log else np.arange(len(x))
+    shown = shown[_thinned(np.log(x[shown]) if is_log else x[shown], np.log1p(exposure[shown]))]
     return {
-        "type": "scattergl" if max(len(x), among) > _MOST_SVG_POINTS else "scatter",
+        "type": "scatter",
         "mode": "markers",
         "name": name,
-        "x": x,
-        "y": np.log1p(exposure),
-        "text": labels.tolist(),
-        "customdata": exposure,
+        "x": x[shown],
+        "y": np.log1p(exposure[shown]),
+        "text": list(map(text.chart, labels[shown])),
+        "customdata": exposure[shown],
         "marker": look,
         "hovertemplate": f"%{{text}}<br>{name.split(' (')[0]}<br>Exposure %{{customdata:,.1f}}<extra></extra>",
     }
 
 
-def _quota_line(name: str, merit: Floats, quota: Floats, colour: str, dash: str) -> Trace:
-    x = np.linspace(merit.min(), merit.max(), 60)
-    values = x * quota.sum() / merit.sum()
+def _thinned(x: Floats, y: Floats) -> Ints:
+    """One point from each cell of the finest grid that leaves few enough, so that outliers and the outline stay."""
+    kept, cells = np.arange(len(x)), 200.0
+    while len(kept) > _MOST_POINTS:
+        columns, rows = (((each[kept] - each.min()) * (cells / (np.ptp(each) or 1))).astype(int) for each in (x, y))
+        kept, cells = kept[np.unique(columns * 256 + rows, return_index=True)[1]], cells / 1.3
+    return kept
+
+
+def _quota_line(name: str, shares: Floats, quota: Floats, colour: str, dash: str) -> Trace:
+    is_log = _is_long_tailed(shares)
+    x = (
+        np.geomspace(shares[shares > 0].min(), shares.max(), 60)
+        if is_log
+        else np.linspace(shares.min(), shares.max(), 60)
+    )
+    if np.ptp(x) < 1e-9 * x[0]:  # equal shares
+        x = x * np.linspace(0.9, 1.1, len(x))
+    values = x * quota.sum()
     return {
-        "type": "scattergl" if len(merit) > _MOST_SVG_POINTS else "scatter",
+        "type": "scatter",
         "mode": "lines",
         "name": name,
         "x": x,
@@ -209,10 +253,10 @@ def _quota_line(name: str, merit: Floats, quota: Floats, colour: str, dash: str)
     }
 
 
-def _relevance_axis(view: View) -> dict[str, Any]:
-    if view.settings.level == "group":
-        return axis(f"Total relevance of the {view.owner}")
-    return axis(f"Average relevance of the {view.owner}")
+def _share_axis(view: View) -> dict[str, Any]:
+    basis = "" if view.problem.owners(view.settings.level).is_chosen else ", by its relevance"
+    scale = {"type": "log", "dtick": 1} if _is_long_tailed(_fair_shares(view)) else {}
+    return axis(f"The {view.owner}'s fair share of exposure{basis}", tickformat=".3~p", **scale)
 
 
 def _exposure_axis(highest: float, lowest: float = 0) -> dict[str, Any]:

@@ -6,6 +6,8 @@ import plotly.graph_objects as go
 
 import verfair_core as vf
 
+from ..analysis.view import TODAY
+
 Trace = dict[str, Any]
 
 NEUTRAL = "#8a8f98"
@@ -31,8 +33,12 @@ _STYLES = {
     "ilp-aver": Style("#c0a800", "triangle-left", "longdashdot"),
     "lp": Style("#44aa99", "pentagon", "longdash"),
     "priced": Style("#9467e0", "star", "longdash"),
+    "boost": Style("#e7598a", "hexagram", "dash"),
+    "p-mmf": Style("#b5651d", "bowtie", "dashdot"),
+    "elasticrank": Style("#5f9ea0", "hourglass", "dot"),
+    TODAY: Style(RED, "diamond-tall", "dot"),
 }
-_SPARE = [Style("#e7598a", "bowtie", "dash"), Style("#66a61e", "hourglass", "dot")]
+_SPARE = [Style("#bc80bd", "star-square", "dash"), Style("#66a61e", "octagon", "dot")]
 
 
 def style_of(method: str) -> Style:

@@ -10,11 +10,12 @@ import plotly.graph_objects as go
 import verfair_core as vf
 
 from ..analysis import sentences
-from ..analysis.view import VERFAIR_METHODS, Run, method_label
+from ..analysis.view import TODAY, VERFAIR_METHODS, Run, View, method_label
 from ..base import text
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
 
-_MOST_LEGEND_ROWS = 9
+_MOST_LEGEND_ROWS = 8
+_NEAR = 0.6  # how far outside VerFair's curve a rival still sets the scale, as a share of that curve's extent
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,41 @@ class Measure:
 
 def ndcg_measure(cutoff: int, k: int, eta: float) -> Measure:
     title = sentences.whole_list(k) if cutoff == k else sentences.top_ranks(cutoff)
-    return Measure(title, f"NDCG@{cutoff}", lambda point: point.ndcg(cutoff), is_bounded=cutoff == k and eta == 1)
+    return Measure(
+        f"{title} (NDCG@{cutoff})", "Relevance", lambda point: point.ndcg(cutoff), is_bounded=cutoff == k and eta == 1
+    )
 
 
-WEIGHTED = Measure("Whole list (attention-weighted NDCG)", "Weighted NDCG", lambda point: point.weighted_ndcg, True)
+WEIGHTED = Measure("List relevance (weighted by attention)", "Relevance", lambda point: point.weighted_ndcg, True)
+
+
+@dataclass(frozen=True)
+class Across:
+    """What the horizontal axis shows. Further right is always fairer."""
+
+    name: str
+    title: str
+    field: str  # of a `Point`
+    form: str = ".1~%"
+    falls: bool = False
+
+    def of(self, point: vf.Point) -> float:
+        return getattr(point, self.field)
+
+
+def axes_for(view: View) -> dict[str, Across]:
+    """By their names in a link. The first is the default."""
+    items, tenth = view.dataset.nouns.items, f"Top tenth of {view.owners}"
+    aim = {"fairness": FAIRNESS}
+    if view.segment is not None:
+        aim = {"segment": Across("Segment's share", "The segment's share of all exposure", "segment_share")}
+    return aim | {
+        "concentration": Across("Concentration", f"{tenth}: share of exposure", "concentration", falls=True),
+        "coverage": Across("Coverage", f"Share of {items} ever shown", "coverage"),
+    }
+
+
+FAIRNESS = Across("Fairness", "Fairness (further right is fairer)", "fairness", ".3~f")
 
 
 @dataclass(frozen=True)
@@ -43,115 +75,149 @@ class Scene:
     current: Run | None = None
     pins: Mapping[str, vf.Point] = field(default_factory=dict)
     ceiling: vf.Ceiling | None = None
+    across: Across = FAIRNESS
 
     def span(self, value: Callable[[vf.Point], float]) -> tuple[float, float]:
-        points = [*(point for curve in self.curves.values() for point in curve), *self.pins.values()]
-        values = [value(point) for point in points + ([self.current.point] if self.current else [])] or [0.0]
+        """From the lowest to the highest value of VerFair's points and those near them."""
+        ours = [point for method, curve in self.curves.items() if method in VERFAIR_METHODS for point in curve]
+        ours += [*self.pins.values(), *([self.current.point] if self.current else [])]
+        others = [point for curve in self.curves.values() for point in curve]
+        for measure in (self.across.of, vf.Point.ndcg):
+            values = list(map(measure, ours))
+            if len(set(values)) > 1:
+                margin = _NEAR * (max(values) - min(values))
+                others = [point for point in others if min(values) - margin <= measure(point) <= max(values) + margin]
+        values = list(map(value, ours + others)) or [1.0]
         return min(values), max(values)
 
 
 def tradeoff_figures(
-    scene: Scene, measures: Sequence[Measure], *, height: int = 345, legend: bool = True
+    scene: Scene, measures: Sequence[Measure], *, height: int = 300, legend: bool = True
 ) -> list[go.Figure]:
     """A figure per measure, on the same scales so that they can be read side by side. The first has the legend."""
-    lowest = min(scene.span(measure.of)[0] for measure in measures)
-    ranges = _padded(scene.span(lambda point: point.fairness)[0]), _padded(lowest)
-    return [_figure(scene, measure, *ranges, height, legend and index == 0) for index, measure in enumerate(measures)]
+    x_range = _padded(*scene.span(scene.across.of))[:: -1 if scene.across.falls else 1]
+    y_range = _padded(min(scene.span(measure.of)[0] for measure in measures), 1)
+    return [
+        _figure(scene, measure, x_range, y_range, height, legend and index == 0)
+        for index, measure in enumerate(measures)
+    ]
 
 
-def _padded(lowest: float) -> list[float]:
-    width = max(1 - lowest, 0.002)
-    return [1 - 1.06 * width, 1 + 0.06 * width]
+def _padded(lowest: float, highest: float) -> list[float]:
+    width = max(highest - lowest, 0.0005)
+    return [highest - 1.06 * width, highest + 0.06 * width]
 
 
 def _figure(
     scene: Scene, measure: Measure, x_range: list[float], y_range: list[float], height: int, legend: bool
 ) -> go.Figure:
+    across = scene.across
     # VerFair comes last, so that it lies on top.
     methods = sorted(scene.curves, key=lambda method: method in VERFAIR_METHODS)
-    traces = [_curve(method, scene.curves[method], measure) for method in methods if scene.curves[method]]
+    traces = [_curve(method, scene.curves[method], across, measure) for method in methods if scene.curves[method]]
     if scene.pins:
-        traces.append(_pins(scene.pins, measure))
+        traces.append(_pins(scene.pins, across, measure))
     if scene.current:
-        traces.append(_current(scene.current, measure))
+        traces.append(_current(scene.current, across, measure))
     # The bottom left corner is empty and has room for a short legend. A long one goes under every figure.
     crowded = len(traces) > _MOST_LEGEND_ROWS
     traces = [trace | {"showlegend": legend or crowded} for trace in traces]
-    if scene.ceiling and measure.is_bounded:
+    if scene.ceiling and measure.is_bounded and across == FAIRNESS:
         traces.insert(0, _unreachable(scene.ceiling, x_range[0], y_range[1]))
     inside: dict[str, Any] = {"legend": {"x": 0.01, "y": 0.01, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}}
     return figure(
         traces,
         height=height + 130 * crowded,
         title=measure.title,
-        xaxis=axis("Fairness (further right is fairer)", range=x_range, showgrid=True, automargin=False),
-        yaxis=axis(f"Relevance ({measure.name})", range=y_range, automargin=False),
+        xaxis=axis(across.title, range=x_range, showgrid=True, automargin=False, tickformat=across.form),
+        yaxis=axis("Share of the best possible", range=y_range, automargin=False, tickformat=".1~%"),
         # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
-        margin={"l": 66, "r": 10, "t": 34, "b": 52},
+        margin={"l": 66, "r": 10, "t": 30, "b": 48},
         showlegend=True,
-        annotations=_pin_labels(scene.pins, measure, x_range, y_range),
+        annotations=[*_pin_labels(scene, measure, x_range, y_range), *_beyond(scene, measure, x_range, y_range)],
         **({} if crowded else inside),
     )
 
 
-def _hover(measure: Measure, first_line: str) -> str:
-    return f"{first_line}<br>Fairness %{{x:.3f}}<br>{measure.name} %{{y:.3f}}<extra></extra>"
+def _beyond(scene: Scene, measure: Measure, x_range: list[float], y_range: list[float]) -> list[dict[str, Any]]:
+    """Names, at the edge, the methods whose points lie outside the chart."""
+    labels: list[dict[str, Any]] = []
+    for method, curve in scene.curves.items():
+        places = [
+            (
+                (scene.across.of(point) - x_range[0]) / (x_range[1] - x_range[0]),
+                (measure.of(point) - y_range[0]) / (y_range[1] - y_range[0]),
+            )
+            for point in (curve[1:] or curve)  # every curve starts at Top-k
+        ]
+        if not places or any(0 <= x <= 1 and y >= 0 for x, y in places):
+            continue
+        (x, y), point = places[0], (curve[1:] or curve)[0]
+        arrow = ("↙↓↘" if y < 0 else "←·→")[(x >= 0) + (x > 1)]
+        words = f"{method_label(method)} {arrow} {measure.of(point):.0%}"
+        height = 0.08 * len(labels) + (0.0 if y < 0 else min(y, 0.9))
+        place = {"xref": "paper", "yref": "paper", "x": 1 if y < 0 or x > 1 else 0, "y": height, "yanchor": "bottom"}
+        labels.append({"text": words, "showarrow": False, "font": {"size": 12}, **place})
+    return labels
 
 
-def _curve(method: str, points: Sequence[vf.Point], measure: Measure) -> Trace:
-    ours, is_curve = method in VERFAIR_METHODS, vf.METHODS[method].tradeoff is not None
+def _hover(across: Across, measure: Measure, first_line: str) -> str:
+    return f"{first_line}<br>{across.name} %{{x:{across.form}}}<br>{measure.name} %{{y:.1%}}<extra></extra>"
+
+
+def _curve(method: str, points: Sequence[vf.Point], across: Across, measure: Measure) -> Trace:
+    ours, is_curve = method in VERFAIR_METHODS, method != TODAY and vf.METHODS[method].tradeoff is not None
     setting = " at alpha %{customdata[1]:.2f}" if ours else " at %{customdata[1]}" * is_curve
     return {
         "type": "scatter",
         "name": method_label(method),
-        "legendrank": list(vf.METHODS).index(method),
-        "x": [point.fairness for point in points],
-        "y": [measure.of(point) for point in points],
+        "legendrank": [*vf.METHODS, TODAY].index(method),
+        "x": list(map(across.of, points)),
+        "y": list(map(measure.of, points)),
         "customdata": [[method, point.tradeoff] for point in points],
         "mode": "lines+markers" if is_curve else "markers",
         "line": line(method, 3.5 if ours else 1.8),
         "marker": marker(method, 7 if is_curve else 12),
         "unselected": {"marker": {"opacity": 1}},
-        "hovertemplate": _hover(measure, method_label(method) + setting),
+        "hovertemplate": _hover(across, measure, method_label(method) + setting),
     }
 
 
-def _current(run: Run, measure: Measure) -> Trace:
+def _current(run: Run, across: Across, measure: Measure) -> Trace:
     return {
         "type": "scatter",
         "name": f"Now: alpha {run.point.tradeoff:.2f}",
         "legendrank": -1,
-        "x": [run.point.fairness],
+        "x": [across.of(run.point)],
         "y": [measure.of(run.point)],
         "mode": "markers",
         "marker": {"size": 20, "symbol": "circle-open-dot", "color": style_of(run.method).colour, "line": {"width": 3}},
-        "hovertemplate": _hover(measure, f"Now: alpha {run.point.tradeoff:.2f}"),
+        "hovertemplate": _hover(across, measure, "Now"),
     }
 
 
-def _pins(pins: Mapping[str, vf.Point], measure: Measure) -> Trace:
+def _pins(pins: Mapping[str, vf.Point], across: Across, measure: Measure) -> Trace:
     return {
         "type": "scatter",
         "name": "Pinned",
-        "x": [point.fairness for point in pins.values()],
-        "y": [measure.of(point) for point in pins.values()],
+        "x": list(map(across.of, pins.values())),
+        "y": list(map(measure.of, pins.values())),
         "text": [text.chart(name) for name in pins],
         "mode": "markers",
         "marker": {"size": 15, "symbol": "square-open", "color": NEUTRAL, "line": {"width": 3}},
-        "hovertemplate": _hover(measure, "%{text}"),
+        "hovertemplate": _hover(across, measure, "%{text}"),
     }
 
 
-def _pin_labels(
-    pins: Mapping[str, vf.Point], measure: Measure, x_range: list[float], y_range: list[float]
-) -> list[dict[str, Any]]:
+def _pin_labels(scene: Scene, measure: Measure, x_range: list[float], y_range: list[float]) -> list[dict[str, Any]]:
     """Each label hangs below its mark on a row of its own, so that pins may lie close together."""
     labels, row = [], y_range[1]
     step = 0.075 * (y_range[1] - y_range[0])
-    for name, point in sorted(pins.items(), key=lambda pin: -measure.of(pin[1])):
+    for name, point in sorted(scene.pins.items(), key=lambda pin: -measure.of(pin[1])):
         row = max(min(row, measure.of(point) - step / 2) - step, y_range[0] + step / 2)
-        side = "right" if point.fairness > 0.7 * x_range[0] + 0.3 * x_range[1] else "left"
-        mark = {"x": point.fairness, "y": measure.of(point), "arrowcolor": NEUTRAL, "arrowwidth": 1, "standoff": 8}
+        x = scene.across.of(point)
+        side = "right" if (x - x_range[0]) / (x_range[1] - x_range[0]) > 0.3 else "left"
+        mark = {"x": x, "y": measure.of(point), "arrowcolor": NEUTRAL, "arrowwidth": 1, "standoff": 8}
         labels.append({"text": text.chart(name), "ax": 0, "ay": row, "ayref": "y", "xanchor": side, **mark})
     return labels
 

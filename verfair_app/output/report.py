@@ -1,156 +1,214 @@
-"""The decision as one HTML file that needs no network."""
+"""The decision as one HTML file that needs no network. Its first page stands alone, and the rest is an appendix."""
 
-from html import escape
+import datetime
+from dataclasses import replace
 
 import pandas as pd
-import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
 
 import verfair_core as vf
 from verfair_core.request import Progress, no_progress, part_of
 
-from ..analysis import consumers, providers, sentences
+from ..analysis import caveats, consumers, owner, providers, reality, sentences
 from ..analysis.settings import Settings
-from ..analysis.view import DEFAULT_BASELINES, View
-from ..base.text import count
+from ..analysis.targets import Target
+from ..analysis.view import DEFAULT_BASELINES, TODAY, View
+from ..base.errors import InputError
+from ..base.text import change, count, percent, shortened
 from ..data.dataset import Dataset
+from ..data.trial import can_be_checked
 from ..figures.consumers import ndcg_histogram
-from ..figures.exposure import exposure_against_quota, lorenz_curves
-from ..figures.tradeoff import Scene, ndcg_measure, tradeoff_figures
+from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_note
+from ..figures.reality import cost_by_alpha
+from ..figures.tradeoff import Scene, axes_for, ndcg_measure, tradeoff_figures
+from ..reading.findings import without_flags
 from . import recipes
+from . import report_page as page
 
-_WIDTH = 680  # fits A4 and Letter, so that charts print as they show
+_ALPHAS = [step / 20 for step in range(21)]
 _MOST_MISSED = 25
-_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
-_STYLE = f"""
-body {{ font: 15px/1.5 system-ui, sans-serif; color: #1d2329; background: white; max-width: {_WIDTH}px;
-       margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }}
-h1, h2, h3 {{ line-height: 1.2; break-after: avoid; }}
-h2 {{ margin-top: 1.6em; }}
-table {{ border-collapse: collapse; width: 100%; font-size: 14px; font-variant-numeric: tabular-nums; }}
-th, td {{ border-bottom: 1px solid #d8dce1; padding: 3px 8px; text-align: right; }}
-th:first-child, td:first-child, .facts td, .facts th {{ text-align: left; vertical-align: top; }}
-th {{ white-space: nowrap; }}
-figure {{ margin: 1em 0; }}
-figure, tr, .together {{ break-inside: avoid; }}
-.decision {{ font-size: 17px; }}
-.caution {{ border-left: 4px solid #e69f00; padding-left: 0.8em; }}
-.help {{ color: #59616b; font-size: 13px; }}
-pre {{ white-space: pre-wrap; background: #f2f4f6; padding: 0.7em; font-size: 13px; }}
-@page {{ margin: 14mm; }}
-@media print {{ body {{ margin: 0 auto; padding: 0; font-size: 13px; }} table {{ font-size: 12px; }} }}
-"""
+_ENFORCE = "Enforcing the quotas would mend this, for a little more relevance."
 
 
-def build_report(dataset: Dataset, settings: Settings, progress: Progress = no_progress) -> str:
+def build_report(
+    dataset: Dataset,
+    settings: Settings,
+    progress: Progress = no_progress,
+    target: Target | None = None,
+    card_for: str | None = None,
+) -> str:
+    """`target` is what alpha was chosen for. `card_for` names an owner to give a section of their own."""
     settings, notes = settings.fitted_to(dataset)
     view = View(dataset, settings)
-    title = escape(f"Fair exposure on {dataset.name}: alpha {settings.alpha:.2f}")
-    sections = [_decision(view, notes), _tradeoff(view, progress), _providers(view), _consumers(view), _facts(view)]
-    return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        f'<meta name="viewport" content="width={_WIDTH + 40}"><title>{title}</title><style>{_STYLE}</style>'
-        f"<script>{get_plotlyjs()}</script></head>\n<body><h1>{title}</h1>\n{''.join(sections)}</body></html>\n"
+    card = "" if card_for is None else _card(view, owner.find(view, card_for))
+    alphas = sorted({*_ALPHAS, settings.alpha})
+    result, unchecked = _check(view, alphas, part_of(progress, 0, 3))
+    checks = dict(zip(alphas, result.checks, strict=True)) if result else {}
+    panels, points = {}, []
+    for done, alpha in enumerate(alphas):
+        progress((1 + done / len(alphas)) / 3)
+        other = View(dataset, replace(settings, alpha=alpha))
+        now = result and result._replace(checks=[checks[alpha]])
+        panels[alpha] = _panel(other, now, list(filter(None, [dataset.sampling, *notes, unchecked])))
+        points.append(other.verfair().point)
+
+    nouns = dataset.nouns
+    who = view.owners if view.segment is None else sentences.segment_name(view)
+    opening = (
+        f"{dataset.name}: {count(view.problem.n_consumers, nouns.consumer)}, "
+        f"{count(view.problem.n_items, nouns.item)}, lists of {settings.k}. Made on "
+        f"{datetime.date.today().isoformat()}."
     )
+    body = [
+        page.paragraph(opening, "help"),
+        page.paragraph(_recommendation(view, target, checks.get(settings.alpha)), "recommendation"),
+        page.explorer(panels, settings.alpha, page.chart(cost_by_alpha(view, points, result, alphas, 190), "by-alpha")),
+        '<section class="appendix">',
+        page.heading(f"Appendix: the detail at alpha {settings.alpha:.2f}"),
+        card,
+        _tradeoff(view, part_of(progress, 2, 3)),
+        _providers(view),
+        _consumers(view),
+        _facts(view, result),
+        "</section>",
+    ]
+    return page.document(f"How much exposure should be reserved for {who}?", "".join(body))
 
 
-def _decision(view: View, notes: list[str]) -> str:
-    share = (
-        f"{view.verfair().label} reserves {view.settings.alpha:.0%} of all exposure and gives each {view.owner} a "
-        "quota of it in proportion to its relevance."
-    )
-    rows = [(line.label, line.value, line.reference, line.change) for line in sentences.headlines(view)]
-    cautions = filter(None, [view.dataset.sampling, *notes, *sentences.cautions(view)])
-    return (
-        _paragraph(f"{share} {sentences.tradeoff(view)}", "decision")
-        + _table(pd.DataFrame(rows, columns=["Measure", "VerFair", "Top-k", "Change"]))
-        + _paragraph(
-            f"Fairness: {sentences.FAIRNESS_HELP} {sentences.NDCG_HELP} Quotas met: {sentences.QUOTAS_HELP}", "help"
+def _check(view: View, alphas: list[float], progress: Progress) -> tuple[reality.Result | None, str]:
+    """The reality check, or else why there is none."""
+    if not can_be_checked(view.dataset):
+        return None, "The cost is the model's own estimate. It has not been checked against what people really did."
+    try:
+        return reality.checks_task(view, alphas).run_now(progress), ""
+    except InputError as error:
+        return None, f"The cost is the model's own estimate. {error}"
+
+
+def _recommendation(view: View, target: Target | None, check: reality.Check | None) -> str:
+    point = view.verfair().point
+    start = f"Recommended: alpha {view.settings.alpha:.2f}. {sentences.policy(view)}"
+    if target is None:
+        return f"{start} No target was set, so this is the setting that the report's author chose."
+    reached = target.reached_by(view, point, check)
+    if reached >= target.minimum - vf.metrics.TOLERANCE:
+        return f"{start} It meets the target of {target}."
+    return f"{start} It does not meet the target of {target}."
+
+
+def _panel(view: View, result: reality.Result | None, notes: list[str]) -> str:
+    baseline = view.baseline()
+    rows = [
+        (line.label, line.reference, line.value, line.change.replace("-", "−")) for line in sentences.headlines(view)
+    ]
+    rows += [(f"{line.label} (the model's estimate)", "", "", line.value) for line in sentences.estimates(view)]
+    risks = [*notes, *caveats.cautions(view, _ENFORCE), *caveats.assumptions(view), sentences.unscored(view)]
+    if result and (check := result.checks[0]).is_known:
+        rows.append(
+            (f"Held-out hits, against {result.baseline_name}", "", "", f"{change(check.kept, 1)} ({check.interval})")
         )
-        + "".join(_paragraph(caution, "caution") for caution in cautions)
+    if result:
+        risks = [f"{reality.sentence(view, result, advise=False)} {reality.CAVEAT}", *risks]
+    table = providers.exposure_table(view, baseline)
+    ends = [
+        f"{what} most: "
+        + ", ".join(
+            f"{shortened(str(row.name), 40)} ({change(row.exposure, row.baseline_exposure)})"
+            for row in side.itertuples()
+        )
+        + "."
+        for what, side in zip(("Gain", "Lose"), providers.winners_and_losers(table, 3), strict=True)
+        if len(side)
+    ]
+    return "".join(
+        [
+            page.paragraph(sentences.tradeoff(view), "decision"),
+            page.table(pd.DataFrame(rows, columns=["Measure", baseline.label, "VerFair", "Change"])),
+            page.heading("Who gains and who loses"),
+            page.table(providers.movers(view, baseline, providers.size_bands(view, table), "Share of exposure")),
+            page.paragraph(" ".join(ends)),
+            page.heading("Risks"),
+            page.bullets([without_flags(risk) for risk in risks if risk] or ["None was found."]),
+        ]
+    )
+
+
+def _card(view: View, row: int) -> str:
+    card = owner.card(view, row, view.baseline())
+    title = page.heading(str(view.dataset.owner_names(view.settings.level)[row]), 3)
+    return page.together(
+        title, page.paragraph(f"{card.sentence} {card.why}"), "" if card.items is None else page.table(card.items)
     )
 
 
 def _tradeoff(view: View, progress: Progress) -> str:
-    settings = view.settings
+    settings, baseline = view.settings, view.baseline()
     methods = [settings.method, *DEFAULT_BASELINES]
     curves = {
         name: view.curve_task(name).run_now(part_of(progress, done, len(methods))) for done, name in enumerate(methods)
     }
+    curves |= {TODAY: [baseline.point]} if baseline.method == TODAY else {}
     measures = [ndcg_measure(cutoff, settings.k, settings.eta) for cutoff in sorted({settings.cutoff, settings.k})]
-    figures = tradeoff_figures(Scene(curves, view.verfair()), measures, height=330)
-    return _section("What fairness costs", "Higher and further right is better.", figures[0]) + "".join(
-        map(_chart, figures[1:])
-    )
+    scene = Scene(curves, view.verfair(), across=next(iter(axes_for(view).values())))
+    first, *rest = map(page.chart, tradeoff_figures(scene, measures, height=310))
+    words = f"Higher and further right is better. {sentences.nearly_fair(view)}"
+    return page.together(page.heading("VerFair and other methods", 3), page.paragraph(words), first) + "".join(rest)
 
 
 def _providers(view: View) -> str:
-    top_k, owner = view.top_k(), view.owner.capitalize()
-    table = providers.exposure_table(view, top_k)
+    baseline = view.baseline()
+    table = providers.exposure_table(view, baseline)
     winners, losers = providers.winners_and_losers(table)
     missed = providers.missed_quotas(table)
-    moved = {"name": owner, "baseline_exposure": "Top-k", "exposure": "VerFair", "change": "Change"}
-    short = {"name": owner, "quota": "Quota", "exposure": "Exposure", "shortfall": "Short by"}
+    short = missed.head(_MOST_MISSED)
+    reached = {
+        view.owner.capitalize(): short.name,
+        "Part of its quota delivered": (short.exposure / short.quota).map(percent),
+    }
     part = f": the {_MOST_MISSED} largest of {len(missed):,}" * (len(missed) > _MOST_MISSED)
-    tables = [
-        ("Largest winners", winners, moved),
-        ("Largest losers", losers, moved),
-        (f"Missed quotas{part}", missed, short),
-    ]
-    answer = f"{sentences.quotas(view, top_k)} An exposure of 1 is one showing at rank 1."
+    tables = {
+        "Largest winners, by share of all exposure": providers.movers(view, baseline, winners),
+        "Largest losers": providers.movers(view, baseline, losers),
+        f"Missed quotas{part}": pd.DataFrame(reached),
+    }
+    answer = f"{sentences.quotas(view, baseline)} An exposure of 1 is one showing at rank 1. {thinning_note(view)}"
     return (
-        _section("Who gets the exposure", answer, exposure_against_quota(view, top_k))
-        + _chart(lorenz_curves(view, [view.verfair(), top_k]))
-        + "".join(_named_table(heading, rows, names) for heading, rows, names in tables)
+        page.together(
+            page.heading("Who gets the exposure", 3),
+            page.paragraph(answer),
+            page.chart(exposure_against_quota(view, baseline)),
+        )
+        + page.chart(lorenz_curves(view, [view.verfair(), baseline]))
+        + "".join(page.together(page.heading(title, 3), page.table(rows)) for title, rows in tables.items())
     )
-
-
-def _named_table(heading: str, rows: pd.DataFrame, names: dict[str, str]) -> str:
-    table = rows.head(_MOST_MISSED)[list(names)].rename(columns=names)
-    return f'<div class="together"><h3>{heading}</h3>{_table(table)}</div>'
 
 
 def _consumers(view: View) -> str:
     histogram = ndcg_histogram(view, consumers.bin_edges(view.verfair().report.ndcg_per_consumer()))
-    return _section(f"What {view.dataset.nouns.consumer}s give up", consumers.spread_sentence(view), histogram)
+    title = page.heading(f"What {view.dataset.nouns.consumers} give up", 3)
+    return page.together(title, page.paragraph(consumers.spread_sentence(view)), page.chart(histogram))
 
 
-def _facts(view: View) -> str:
-    dataset, settings, nouns = view.dataset, view.settings, view.dataset.nouns
-    size = f"{count(view.problem.n_consumers, nouns.consumer)} and {count(view.problem.n_items, nouns.item)}"
+def _facts(view: View, result: reality.Result | None) -> str:
+    dataset, settings = view.dataset, view.settings
     last_rank = vf.attention(settings.k, settings.eta)[-1]
     facts = [
         ("Method", f"{view.verfair().label}, after Yang, Xu and Ai (SIGIR-AP 2023)"),
-        ("Alpha", f"{settings.alpha:.2f}"),
-        ("Eta", f"{settings.eta:g}, which assumes that rank {settings.k} gets {last_rank:.0%} of rank 1's attention"),
-        ("Lists", f"{count(settings.k, nouns.item)}, with a quota per {view.owner} and shuffle seed {settings.seed}"),
-        ("Data", f"{dataset.name}: {size}. {dataset.about}"),
+        ("Settings", f"{settings.describe().replace('alpha', 'Alpha', 1)}, with a quota per {view.owner}"),
+        (
+            "Attention",
+            f"Eta {settings.eta:g} assumes that rank {settings.k} gets {last_rank:.0%} of rank 1's attention",
+        ),
+        *((line.label, line.help) for line in sentences.headlines(view)),
+        ("Held-out hits", result.how if result else ""),
+        ("Data", f"{dataset.name}. {dataset.about}"),
         ("Source", dataset.source),
         ("Licence", dataset.licence),
-        ("Relevance", dataset.treatment),
-        *(("Note", note) for note in dataset.notes),
+        ("Relevance", without_flags(dataset.treatment)),
+        *(("Note", without_flags(note)) for note in dataset.notes),
     ]
-    rows = "".join(f"<tr><th>{name}</th><td>{escape(value)}</td></tr>" for name, value in facts if value)
-    return (
-        f'<h2>Settings, data and assumptions</h2><table class="facts">{rows}</table>'
-        f'<div class="together"><p>This gives the same lists:</p><pre>{escape(recipes.command(view))}</pre></div>'
-    )
-
-
-def _section(heading: str, answer: str, figure: go.Figure) -> str:
-    return f'<div class="together"><h2>{escape(heading)}</h2>{_paragraph(answer)}{_chart(figure)}</div>'
-
-
-def _paragraph(words: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{escape(words)}</p>\n'
-
-
-def _table(table: pd.DataFrame) -> str:
-    return table.to_html(index=False, border=0, float_format="{:,.1f}".format) if len(table) else "<p>None.</p>"
-
-
-def _chart(figure: go.Figure) -> str:
-    styled = go.Figure(figure.to_dict()).update_layout(template="plotly_white", width=_WIDTH)
-    drawn = styled.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
-    return f"<figure>{drawn}</figure>\n"
+    only = ", which cover only the sample" * bool(dataset.sampling)
+    commands = [
+        page.paragraph(f"{f'In {shell}, this' if shell else 'This'} gives the same lists{only}:") + page.code(command)
+        for shell, command in recipes.commands(view).items()
+    ]
+    return page.heading("Settings, data and assumptions", 3) + page.facts(facts) + page.together(*commands)

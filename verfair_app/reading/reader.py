@@ -44,6 +44,7 @@ class Reading:
     labels: tuple[str, str] = ("", "")  # what the file calls its consumers and its items
     bounds: limits.Limits = limits.COMMAND
     sampled_from: tuple[tuple[int, int], int] | None = None  # the shape of the whole, and its number of values
+    value_label: str = ""
 
     @property
     def titles(self) -> list[str]:
@@ -100,7 +101,18 @@ def read(
     named = named[::-1] if findings.chosen["layout"] == "transposed" else named
     notes, sampled_from = tuple(findings.notes), whole if sampling else None
     return Reading(
-        file.name, items_name, corrections, observed, table, groups, notes, sampling, named, bounds, sampled_from
+        file.name,
+        items_name,
+        corrections,
+        observed,
+        table,
+        groups,
+        notes,
+        sampling,
+        named,
+        bounds,
+        sampled_from,
+        findings.chosen.get("value_column", ""),
     )
 
 

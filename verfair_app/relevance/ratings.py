@@ -1,9 +1,11 @@
 """Predicting missing ratings with Surprise's SVD."""
 
 import math
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,15 @@ _MOST_HELD_OUT = 10_000
 _STAR_SPAN = 4.0  # the default settings suit one to five stars, so every scale is fitted at that width
 _WORK_PER_REPORT = 2_000_000  # ratings times factors
 _CELLS_PER_CHUNK = 500_000
+_MOST_RATINGS_TO_TUNE = 150_000
+_TRIED = (
+    SvdSettings(),
+    SvdSettings(50, 40, 0.01, 0.1),
+    SvdSettings(100, 60, 0.01, 0.1),
+    SvdSettings(20, 30, 0.007, 0.05),
+    SvdSettings(50, 40, 0.01, 0.2),
+    SvdSettings(5, 20, 0.005, 0.1),
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +43,7 @@ class HeldOutError:
     svd: float
     biases_only: float
     stay_out: bool  # of the model that gives the relevance too
+    is_clear: bool = False  # the personal part of the model helps by more than sampling error
 
 
 def predict_ratings(
@@ -54,10 +66,13 @@ def predict_ratings(
         predicted = (consumer_side[unseen.rows] * item_side[unseen.columns]).sum(axis=1)
         consumer_bias, item_bias = _biases(seen, lambda done: progress(halfway))
         baseline = seen.values.mean() + consumer_bias[unseen.rows] + item_bias[unseen.columns]
-        svd, biases_only = (
-            math.sqrt(np.mean((ease_into(each, low, high) - unseen.values) ** 2)) for each in (predicted, baseline)
+        own_biases = (consumer_side[unseen.rows, -2:] * item_side[unseen.columns, -2:]).sum(axis=1)
+        svd, *rivals = ((ease_into(each, low, high) - unseen.values) ** 2 for each in (predicted, baseline, own_biases))
+        # Against the model's own biases too: on a small file they alone can beat the more cautious baseline.
+        is_clear = all(
+            (rival - svd).mean() > 2.33 * (rival - svd).std(ddof=1) / math.sqrt(len(svd)) for rival in rivals
         )
-        error = HeldOutError(len(unseen), svd, biases_only, stay_out=fits_once)
+        error = HeldOutError(len(unseen), math.sqrt(svd.mean()), math.sqrt(rivals[0].mean()), fits_once, is_clear)
     if not (error and fits_once):
         consumer_side, item_side = _fit(ratings, high - low, settings, lambda done: progress(0.45 + 0.45 * done))
 
@@ -69,6 +84,22 @@ def predict_ratings(
     return matrix, error
 
 
+def tuned_settings(ratings: Pairs, progress: Progress) -> SvdSettings:
+    """Of a few settings, those that best predict a held-out fifth. A large file lends a sample of its consumers."""
+    random = np.random.default_rng([MODEL_SEED, 1])  # other ratings than those that the reported error is taken on
+    lent = (random.random(ratings.shape[0]) < _MOST_RATINGS_TO_TUNE / len(ratings))[ratings.rows]
+    hidden = random.random(len(ratings)) < 0.2
+    seen, unseen = ratings.only(lent & ~hidden), ratings.only(lent & hidden)
+    if len(unseen) < FEWEST_HELD_OUT:
+        return _TRIED[1]
+    low, high, errors = ratings.values.min(), ratings.values.max(), []
+    for done, settings in enumerate(_TRIED):
+        consumer_side, item_side = _fit(seen, high - low, settings, part_of(progress, done, len(_TRIED)))
+        predicted = (consumer_side[unseen.rows] * item_side[unseen.columns]).sum(axis=1)
+        errors.append(np.mean((ease_into(predicted, low, high) - unseen.values) ** 2))
+    return _TRIED[int(np.argmin(errors))]
+
+
 def trust_note(error: HeldOutError | None) -> str:
     """Whether predicted ratings deserve trust."""
     if error is None:
@@ -76,8 +107,9 @@ def trust_note(error: HeldOutError | None) -> str:
     gain = 1 - error.svd / error.biases_only if error.biases_only else 0
     verdict = (
         f"The predictions have learnt something of personal taste: they are {gain:.0%} better than averages."
-        if gain >= 0.01
-        else "The predictions are no better than averages, so take differences between consumers' lists with caution."
+        if gain >= 0.01 and error.is_clear
+        else "The predictions are no better than averages, beyond chance, so take differences between lists with "
+        "caution."
     )
     left_out = " Those ratings are also left out of the model that gives the relevance." * error.stay_out
     return (
@@ -131,6 +163,8 @@ class _Trainset:
 
 def _fit(ratings: Pairs, span: float, settings: SvdSettings, progress: Progress) -> tuple[Floats, Floats]:
     """Two matrices whose rows' dot products are the predictions, mean and biases included."""
+    # Importing Surprise makes a folder in the home folder, unless it is pointed at one that exists.
+    os.environ.setdefault("SURPRISE_DATA_FOLDER", str(Path(__file__).parent))
     from surprise import SVD
 
     mean, star = ratings.values.mean(), span / _STAR_SPAN

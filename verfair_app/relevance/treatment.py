@@ -1,24 +1,25 @@
 """How each kind of value becomes relevance."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from verfair_core.problem import Floats
+from verfair_core.arrays import Flags, Floats
 from verfair_core.request import Progress
 
 from ..base.errors import InputError
-from ..reading.corrections import Corrections
-from ..reading.observed import Observed, pairs_of
-from ..reading.pairs import Pairs
-from .feedback import relevance_from_use
-from .ratings import HeldOutError, predict_ratings
+from ..base.options import flag
+from ..base.text import count, listing
+from ..reading import limits
+from ..reading.corrections import KINDS, Corrections
+from ..reading.observed import Observed
+from ..reading.pairs import Pairs, pairs_of
+from . import feedback
+from .modelling import Modelling, models_for
+from .ratings import predict_ratings, trust_note, tuned_settings
 
 _NOT_RATED_CODES = (99, 999, 9999)
-_FROM_SIMILAR = (
-    "Relevance adds what the consumer used, what consumers with similar habits used (a truncated SVD) and a little "
-    "popularity, on a scale from 0 to 1."
-)
+_MANY_THIN_ITEMS = 0.05
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,18 @@ class Treatment:
     notes: tuple[str, ...]
     shift: float
     keeps_ratings: bool
+    modelling: Modelling = field(default_factory=Modelling)  # with the defaults filled in
 
 
-def plan_treatment(observed: Observed, corrections: Corrections) -> Treatment:
-    known, kind = observed.known, observed.kind
+def plan_treatment(
+    observed: Observed,
+    corrections: Corrections,
+    asked: Modelling | None = None,
+    bounds: limits.Limits = limits.COMMAND,
+) -> Treatment:
+    """Raises `InputError` if the values cannot become relevance in this way, or would be too many."""
+    known, kind, asked = observed.known, observed.kind, asked or Modelling()
+    modelling = asked.for_kind(kind)
     low, high, gaps = float(known.min()), float(known.max()), observed.shape[0] * observed.shape[1] - known.size
     shift = -low if low < 0 and kind in ("scores", "ratings", "top-n") else 0.0
     if high + shift <= 0 and kind != "ranks":
@@ -41,32 +50,25 @@ def plan_treatment(observed: Observed, corrections: Corrections) -> Treatment:
     if kind == "scores" and gaps:
         raise InputError(
             f"{gaps:,} of the pairs have no value, so these are not complete scores. Have the gaps predicted as "
-            "ratings (--kind ratings), or counted as 0 as for top-N scores (--kind top-n)."
+            "ratings (--kind ratings), or left out as for top-N scores (--kind top-n)."
         )
     if kind == "ratings" and low == high:
         raise InputError(
             f"Every rating is {high:g}, so none can be predicted. Use them as implicit feedback (--kind implicit)."
         )
+    if asked.model not in (None, modelling.model):
+        remedy = f"Choose {' or '.join(models_for(kind))}" if modelling.model else "Leave it out"
+        raise InputError(
+            f"The model {asked.model} does not suit this kind of values: {KINDS[kind]}. {remedy} (--model), or say "
+            "that they are ratings (--kind ratings)."
+        )
+    check_size(observed.shape, known.size, modelling, bounds)
+
     keeps = corrections.known_ratings == "keep" if corrections.known_ratings else gaps <= known.size
-    model = f"an SVD model ({corrections.factors} factors, {corrections.epochs} epochs)"
-    summary = {
-        "scores": "Complete scores: every pair has a value, which is used as its relevance.",
-        "ratings": f"Ratings from {low:g} to {high:g}: "
-        + (
-            f"those given are kept, and {model} predicts the {gaps:,} missing."
-            if keeps
-            else f"relevance is the rating that {model} predicts for each pair, rated or not."
-        ),
-        "counts": f"Counts, up to {high:,.10g}: compressed with log(1 + count), so that a few heavy users do not "
-        f"decide everything. {_FROM_SIMILAR}",
-        "implicit": f"Implicit feedback: a pair shows interest, and more if it repeats. {_FROM_SIMILAR}",
-        "top-n": "A model's top-N scores: they are used as they are, and a missing pair counts as 0. To have missing "
-        "pairs "
-        "predicted, choose ratings as the kind of values (--kind ratings).",
-        "ranks": "Ranks: the best place has relevance 1, falling as 1 / log2(1 + rank). A missing pair counts as 0.",
-    }[kind]
     notes = []
-    if shift:
+    if idle := [flag(name) for name in asked.given() if getattr(modelling, name) is None]:
+        notes.append(f"For this kind of values, {listing(idle)} changes nothing.")
+    if shift and modelling.model not in models_for("counts"):
         notes.append(
             f"Quotas need relevance of at least 0, so all values were shifted up by {shift:g} to make the lowest 0."
         )
@@ -78,7 +80,72 @@ def plan_treatment(observed: Observed, corrections: Corrections) -> Treatment:
         notes.append("Pairs with a value of 0 or less count as no interest.")
     if kind == "ratings" or (kind == "scores" and max(high, -low) in _NOT_RATED_CODES):
         notes += _stray_ratings(known)
-    return Treatment(summary, tuple(notes), shift, keeps)
+    if modelling.min_ratings == 1:
+        notes += _thin_evidence(observed)
+    summary = _summary(observed, corrections, modelling, keeps)
+    return Treatment(summary, tuple(notes), shift, keeps, modelling)
+
+
+def check_size(shape: tuple[int, int], values: int, modelling: Modelling, bounds: limits.Limits) -> None:
+    """Raises `TooManyCells` if so many values would become more relevance than fits."""
+    if modelling.unlisted == "skip":
+        limits.check_pairs(shape, values, bounds)
+    elif modelling.model in models_for("counts"):
+        limits.check_pairs(shape, shape[0] * feedback.candidates_each(shape), bounds)
+    else:
+        limits.check_cells(shape, bounds)
+
+
+def working_bytes(observed: Observed, modelling: Modelling) -> int:
+    """Roughly the memory that `to_relevance` needs while it runs."""
+    (consumers, items), values = observed.shape, observed.known.size
+    if modelling.model in models_for("counts"):
+        return (
+            80 * values
+            + 20 * consumers * feedback.candidates_each(observed.shape)
+            + 24 * min(consumers, items, 6_000) ** 2
+        )
+    is_dense = modelling.model or modelling.unlisted == "zero"
+    return 80 * values + 24 * consumers * items if is_dense else 8 * values
+
+
+def _summary(observed: Observed, corrections: Corrections, modelling: Modelling, keeps: bool) -> str:
+    kind, known = observed.kind, observed.known
+    if kind == "scores":
+        return "Complete scores: every pair has a value, which is used as its relevance."
+    if modelling.unlisted:
+        missing = {
+            "skip": "An item with no score for a consumer is not shown to them, and does not count as 0 (--unlisted).",
+            "zero": "A missing pair counts as 0 (--unlisted).",
+        }[modelling.unlisted]
+        if kind == "ranks":
+            return f"Ranks: the best place has relevance 1, falling as 1 / log2(1 + rank). {missing}"
+        return (
+            f"A model's top-N scores: they are used as they are. {missing} To have missing pairs predicted, choose "
+            "ratings as the kind of values (--kind ratings)."
+        )
+    values = {
+        "ratings": f"Ratings from {known.min():g} to {known.max():g}",
+        "counts": f"Counts, up to {known.max():,.10g}, compressed with log(1 + count) so that a few heavy users do not "
+        "decide everything",
+        "implicit": "Implicit feedback, in which a pair shows interest",
+    }[kind]
+    svd = f"an SVD model ({corrections.factors} factors, {corrections.epochs} epochs)"
+    svd = "an SVD model, tuned on held-out ratings," if modelling.model == "tuned" else svd
+    best = f"Each consumer's best {feedback.candidates_each(observed.shape)} items are kept, on a scale from 0 to 1"
+    model = {
+        "log": f"relevance is how much an item goes with the consumer's own, in other people's histories. {best}",
+        "popularity": f"relevance is how many consumers have chosen an item. {best}",
+    }.get(str(modelling.model)) or (
+        f"those given are kept, and {svd} predicts the {observed.shape[0] * observed.shape[1] - known.size:,} missing"
+        if keeps
+        else f"relevance is the rating that {svd} predicts for each pair"
+    )
+    had = "rated" if kind == "ratings" else "used"
+    return (
+        f"{values}: {model}. What a consumer has {had} "
+        f"{'is left out' if modelling.seen == 'drop' else 'may be shown again'} (--seen)."
+    )
 
 
 def _stray_ratings(ratings: Floats) -> list[str]:
@@ -95,26 +162,94 @@ def _stray_ratings(ratings: Floats) -> list[str]:
     ]
 
 
-def to_relevance(
-    observed: Observed, treatment: Treatment, corrections: Corrections, progress: Progress
-) -> tuple[Floats, HeldOutError | None]:
-    """The relevance matrix and, if ratings were predicted, how well."""
-    values, kind = observed.values, observed.kind
-    if not isinstance(values, Pairs):
-        if kind in ("scores", "top-n") or (kind == "ratings" and treatment.keeps_ratings):
-            return values + treatment.shift if treatment.shift else values, None
-        values = pairs_of(values)
-    pairs = replace(values, values=values.values + treatment.shift)
-    if kind in ("counts", "implicit"):
-        return relevance_from_use(replace(pairs, values=np.log1p(np.maximum(pairs.values, 0))), progress), None
-    if kind == "ranks":
-        pairs = replace(pairs, values=1 / np.log2(2 + pairs.values - min(1, pairs.values.min())))
+def _thin_evidence(observed: Observed) -> list[str]:
+    times = times_used(observed)
+    thin = int(((times > 0) & (times < 3)).sum())
+    if thin < max(1, _MANY_THIN_ITEMS * len(times)):
+        return []
+    what = "ratings" if observed.kind == "ratings" else "consumers"
+    return [
+        f"Of the {count(len(times), 'item')}, {thin:,} {'rests' if thin == 1 else 'rest'} on only one or two {what}. "
+        "Such relevance is a guess, yet it earns a quota. A minimum leaves them out (--min-ratings 3)."
+    ]
 
-    error = None
-    if kind == "ratings":
-        relevance, error = predict_ratings(pairs, corrections.svd(), progress)
+
+def used_pairs(observed: Observed) -> Pairs:
+    """What consumers have rated or used. In a log, a value of 0 or less is no use."""
+    pairs = observed.values if isinstance(observed.values, Pairs) else pairs_of(observed.values)
+    return pairs if observed.kind == "ratings" or pairs.values.min() > 0 else pairs.only(pairs.values > 0)
+
+
+def times_used(observed: Observed) -> np.ndarray:
+    """How many consumers have rated or used each item."""
+    return np.bincount(used_pairs(observed).columns, minlength=observed.shape[1])
+
+
+def to_relevance(
+    observed: Observed, treatment: Treatment, corrections: Corrections, progress: Progress, items: Flags | None = None
+) -> tuple[Floats | Pairs, list[str]]:
+    """The relevance, as a matrix or as candidates, and notes on how far to trust it.
+
+    For a model of ratings or use, `items` limits who may be a candidate.
+    """
+    values, kind, modelling = observed.values, observed.kind, treatment.modelling
+    if modelling.model:
+        used = used_pairs(observed)
+        used = used if items is None else used.only(items[used.columns])
+        excluded = used if modelling.seen == "drop" else None
+        if modelling.model in models_for("counts"):
+            return _from_use(used, kind, modelling.model, excluded, progress)
+        ratings = replace(used, values=used.values + treatment.shift)
+        matrix, notes = _from_ratings(ratings, treatment, corrections, progress)
+        return matrix if excluded is None and items is None else _without(matrix, excluded, items), notes
+
+    known = values.values if isinstance(values, Pairs) else values
+    known = known + treatment.shift if treatment.shift else known
+    known = 1 / np.log2(2 + known - min(1, known.min())) if kind == "ranks" else known
+    if not isinstance(values, Pairs):
+        return known, []
+    if modelling.unlisted == "skip" and len(values) < values.shape[0] * values.shape[1]:
+        return replace(values, values=known), []
+    matrix = np.zeros(values.shape)
+    matrix[values.rows, values.columns] = known
+    return matrix, []
+
+
+def _from_use(
+    used: Pairs, kind: str, model: str, excluded: Pairs | None, progress: Progress
+) -> tuple[Pairs, list[str]]:
+    if kind == "ratings":  # any rating shows interest, and a good one more
+        use = replace(used, values=np.where(used.values >= np.median(used.values), 1, 0.1))
     else:
-        relevance = np.zeros(pairs.shape)
-    if kind != "ratings" or treatment.keeps_ratings:
-        relevance[pairs.rows, pairs.columns] = pairs.values
-    return relevance, error
+        use = replace(used, values=np.log1p(used.values))
+    if model == "popularity":
+        return feedback.popularity(use, progress, excluded), []
+    candidates, note = feedback.relevance_from_use(use, progress, excluded)
+    return candidates, [note]
+
+
+def _from_ratings(
+    ratings: Pairs, treatment: Treatment, corrections: Corrections, progress: Progress
+) -> tuple[Floats, list[str]]:
+    settings, notes, start = corrections.svd(), [], 0.0
+    if treatment.keeps_ratings and len(ratings) == ratings.shape[0] * ratings.shape[1]:
+        return ratings.values.reshape(ratings.shape), []
+    if treatment.modelling.model == "tuned":
+        settings, start = tuned_settings(ratings, lambda done: progress(0.6 * done)), 0.6
+        notes.append(
+            f"Tuning chose {settings.factors} factors, {settings.epochs} epochs, a learning rate of "
+            f"{settings.learning_rate:g} and regularisation of {settings.regularisation:g}."
+        )
+    matrix, error = predict_ratings(ratings, settings, lambda done: progress(start + (1 - start) * done))
+    if treatment.keeps_ratings:
+        matrix[ratings.rows, ratings.columns] = ratings.values
+    return matrix, [trust_note(error), *notes]
+
+
+def _without(matrix: Floats, excluded: Pairs | None, items: Flags | None) -> Pairs:
+    allowed = np.ones(matrix.shape, bool) if items is None else np.tile(items, (len(matrix), 1))
+    if excluded is not None:
+        allowed[excluded.rows, excluded.columns] = False
+    rows = np.arange(len(matrix), dtype=np.int32).repeat(allowed.sum(axis=1))
+    columns = np.broadcast_to(np.arange(matrix.shape[1], dtype=np.int32), matrix.shape)[allowed]
+    return Pairs(rows, columns, matrix[allowed], (matrix.shape[0], matrix.shape[1]))

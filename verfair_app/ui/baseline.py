@@ -4,30 +4,36 @@ import streamlit as st
 
 import verfair_core as vf
 
+from ..analysis import caveats
 from ..analysis.view import Run, View, method_label
-from . import link, waiting
-
-_METHODS = ["top-k", *(name for name in vf.METHODS if name != "top-k")]
+from . import link, session, waiting, widgets
 
 
 def choose(view: View) -> Run:
-    """Draw the controls and return the run, held to VerFair's quotas. Top-k stands in until it is ready."""
-    link.restore_choice("beside", _METHODS)
+    """Draw the controls and return the run, held to VerFair's quotas. The baseline stands in until it is ready."""
+    baseline, state = view.baseline(), st.session_state
+    methods = list(dict.fromkeys([baseline.method, "top-k", *vf.METHODS]))
+    link.restore("beside", "", lambda written: methods[methods.index(written)], "one of " + ", ".join(methods))
+    method = state.beside if state.beside in methods else baseline.method
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        method = st.selectbox(
+        widgets.pick(
             "Beside VerFair",
-            _METHODS,
-            format_func=method_label,
-            key="beside",
-            persist_state="session",
+            "beside",
+            {name: method_label(name) for name in methods},
+            method,
+            lambda name: session.assign("beside", "" if name == methods[0] else name),
+            "The method to compare with. The Compare page says what each one does.",
             width=200,
-            help="The method to compare with. The Compare page says what each one does.",
         )
+        link.keep("beside", method, default=baseline.method)
+        if method in (baseline.method, "top-k"):
+            return baseline if method == baseline.method else view.top_k()
         tradeoff = _choose_tradeoff(view, method)
         exact = vf.METHODS[method].approximate and _choose_exact()
-    link.keep("beside", method, default="top-k")
-    run = None if method == "top-k" else waiting.request(view.run_task(method, tradeoff, exact))
-    return run.against(view.verfair()) if run else view.top_k()
+    run = waiting.request(view.run_task(method, tradeoff, exact))
+    if run and method == "lp":
+        widgets.notes([caveats.unlisted(view, run)])
+    return run.against(view.verfair()) if run else baseline
 
 
 def _choose_tradeoff(view: View, method: str) -> float:

@@ -1,55 +1,14 @@
-"""The Tradeoff page's tabs that help to settle alpha and eta."""
+"""The Tradeoff page's tabs that test how much rests on eta and on the seed."""
 
 import streamlit as st
 
-from ..analysis import click_rates, sensitivity, sentences, targets
+from ..analysis import click_rates, sensitivity, sentences
 from ..analysis.settings import MAX_ETA
 from ..analysis.view import View
 from ..base import text
 from ..base.errors import InputError
 from ..figures.attention import attention_by_rank, under_true_eta
 from . import session, waiting, widgets
-
-_GOALS = ("whole", "top", "fairness")
-
-
-def target_tab(view: View) -> None:
-    settings = view.settings
-    labels = {
-        "whole": f"Relevance of the whole list (NDCG@{settings.k})",
-        "top": f"Relevance of the top {settings.cutoff} (NDCG@{settings.cutoff})",
-        "fairness": "Fairness",
-    }
-    with st.form("target", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        goal = st.selectbox(
-            "Keep this",
-            _GOALS,
-            format_func=labels.__getitem__,
-            key="goal",
-            persist_state="session",
-            width=330,
-            help="Name a floor for relevance to get the fairest alpha, or for fairness to get the most relevant.",
-        )
-        minimum = st.number_input(
-            "at least",
-            *(0.0, 1.0, 0.98, 0.005),
-            format="%.3f",
-            key="minimum",
-            persist_state="session",
-            width=170,
-            help="From 0 to 1. To give up at most 2% of relevance, keep it at 0.98.",
-        )
-        st.form_submit_button("Find alpha", type="primary", on_click=session.assign, args=("target_set", True))
-    if not st.session_state.get("target_set"):
-        st.caption("0.98 means giving up at most 2% of relevance. You can also click a point on VerFair's curve.")
-        return
-    target = targets.Target(round(minimum, 6), goal == "fairness", settings.cutoff if goal == "top" else settings.k)
-    if found := waiting.request(targets.target_task(view, target)):
-        alpha = found.point.tradeoff
-        (st.success if found.reached else st.warning)(text.markdown(targets.target_sentence(view, target, found)))
-        in_use = alpha == settings.alpha
-        label = f"Alpha {alpha:.2f} is in use" if in_use else f"Apply alpha {alpha:.2f}"
-        st.button(label, key="apply_alpha", disabled=in_use, on_click=session.assign, args=("alpha", alpha))
 
 
 def eta_tab(view: View) -> None:
@@ -76,7 +35,11 @@ def eta_tab(view: View) -> None:
     with charts:
         widgets.chart(attention_by_rank(settings.k, settings.eta, rates), "attention", "Attention by rank")
         if table is not None:
-            widgets.chart(under_true_eta(table, settings.eta), "true_eta", "Fairness and quotas under other etas")
+            widgets.chart(
+                under_true_eta(table, settings.eta, sensitivity.aim_name(view)),
+                "true_eta",
+                "Fairness and quotas under other etas",
+            )
             answer.markdown(text.markdown(sensitivity.wrong_eta_sentence(view, table)))
 
 
@@ -91,7 +54,12 @@ def seed_tab(view: View) -> None:
     table = waiting.request(sensitivity.seeds_task(view))
     if table is None:
         return
-    st.markdown(text.markdown(sensitivity.seeds_sentence(table)))
+    st.markdown(text.markdown(sensitivity.seeds_sentence(table, sensitivity.aim_name(view).lower())))
     summary = table.agg(["min", "mean", "max"]).T.set_axis(["Lowest", "Average", "Highest"], axis=1)
-    names = ["Fairness", sentences.top_ranks(view.settings.cutoff), sentences.whole_list(view.settings.k), "Quotas met"]
-    st.table(summary.set_axis(list(map(text.markdown, names))).map("{:.4f}".format), border="horizontal", width=620)
+    names = [
+        sensitivity.aim_name(view),
+        sentences.top_ranks(view.settings.cutoff),
+        sentences.whole_list(view.settings.k),
+        "Quota delivered",
+    ]
+    widgets.table(summary.map("{:.4f}".format).assign(Measure=names)[["Measure", *summary]])

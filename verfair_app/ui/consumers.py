@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from ..analysis import consumers, sentences
+from ..analysis import caveats, consumers, sentences
 from ..analysis.view import Run, View
 from ..base import text
 from ..figures.consumers import ndcg_histogram
@@ -45,37 +45,38 @@ def choose(view: View) -> int:
 
 
 def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
-    ours = view.verfair()
+    ours, nouns = view.verfair(), view.dataset.nouns
     grid = st.grid(2, min_column_width=380, gap="medium")
     for run, compared, is_ours in ((other, ours, False), (ours, other, True)):
         rows = consumers.list_table(view, consumer, run, compared)
+        best = view.problem.ideal_gains(1)[consumer, 0]
+        marks = [_movement(rank, before, is_ours) for rank, before in zip(rows["rank"], rows.other_rank, strict=True)]
         shown = {
-            view.dataset.nouns.item.capitalize(): [
-                text.markdown(title) + " :gray-badge[rated]" * rated
+            "Rank": rows["rank"],
+            nouns.item.capitalize(): [
+                text.markdown(title) + f" :gray-badge[{nouns.had}]" * rated
                 for title, rated in zip(rows.title, rows.rated, strict=True)
             ],
-            "Relevance": [
-                text.number_like(value, view.problem.ideal_gains(1)[consumer, 0]) for value in rows.relevance
-            ],
+            **({nouns.group.capitalize(): rows.group.map(text.markdown)} if view.dataset.has_groups else {}),
+            "Relevance": [text.number_like(value, best) for value in rows.relevance],
             "Change": [
-                _movement(rank, before, is_ours) for rank, before in zip(rows["rank"], rows.other_rank, strict=True)
+                mark + " :blue-badge[quota]" * (is_ours and quota)
+                for mark, quota in zip(marks, rows.quota, strict=True)
             ],
         }
-        if is_ours:
-            shown["Slot"] = [":blue-badge[quota]" * quota for quota in rows.quota]
-        with grid.container(gap="xsmall"):
-            st.subheader(run.label, anchor=False)
-            st.table(pd.DataFrame(shown, index=rows["rank"].to_numpy()), border="horizontal", hide_index=False)
-    legend = f":blue-badge[quota] marks a reserved slot, filled by the best {view.dataset.nouns.item} with quota left."
-    rated = f" :gray-badge[rated] marks one this {view.dataset.nouns.consumer} has already rated or used."
-    st.caption(legend + rated * (view.dataset.rated is not None))
+        with grid.container(gap=None):
+            st.header(text.markdown(run.label), anchor=False)
+            st.table(pd.DataFrame(shown), border="horizontal", hide_index=True)
+    legend = f":blue-badge[quota] marks a reserved slot, filled by the best {nouns.item} with quota left."
+    rated = f" :gray-badge[{nouns.had}] marks one that this {nouns.consumer} has already {nouns.had}."
+    st.caption(legend + rated * bool(caveats.repeats(view, ours)))
 
 
 def _movement(rank: int, other_rank: int, is_ours: bool) -> str:
     if not other_rank:
         return ":green-badge[new]" if is_ours else ":orange-badge[dropped]"
     if rank == other_rank or not is_ours:
-        return ":gray[kept]"
+        return "kept"
     return f"▲&nbsp;{other_rank - rank}" if rank < other_rank else f"▼&nbsp;{rank - other_rank}"
 
 
@@ -89,8 +90,10 @@ def everyone(view: View, other: Run) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         figure = ndcg_histogram(view, edges, others)
-        picked = widgets.chart(figure, "histogram", "NDCG per consumer", on_select="rerun", selection_mode="points")
-        st.caption(f"Click a bar to list its {noun}s, then tick a row to see that {noun}'s lists above.")
+        picked = widgets.chart(
+            figure, "histogram", "Relevance kept per consumer", on_select="rerun", selection_mode="points"
+        )
+        st.caption(f"Click a bar to list its {text.plural(noun)}, then tick a row to see that {noun}'s lists above.")
     with right:
         bars = [point["customdata"][0] for point in picked if point.get("customdata")]
         if bars:
@@ -118,6 +121,7 @@ def everyone(view: View, other: Run) -> None:
             table,
             column_config=columns,
             hide_index=True,
+            alt="Those who keep the least relevance",
             height=min(300, 35 * len(table) + 36),
             key=(key := f"listed_{hash(tuple(state.listed_consumers))}"),
             on_select=partial(_open_listed, key),

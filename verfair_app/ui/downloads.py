@@ -6,21 +6,20 @@ from typing import Any
 import streamlit as st
 
 from ..analysis.view import View
-from ..base.errors import InputError
-from ..data.open_data import find_dataset
-from . import internals
+from . import internals, session
+from .desk import Address
 
 
-def button(label: str, view: View, build: Callable[[View], bytes], name: str, mime: str, **look: Any) -> None:
-    # Streamlit keeps `download` until the next rerun, so it holds the data set's key and not the data set.
-    key, settings = view.dataset.key, view.settings
+def button(
+    label: str, build: Callable[[View], bytes], name: str, mime: str, address: Address | None = None, **look: Any
+) -> None:
+    # Streamlit keeps `download` after the run, so it holds the view's address and not the view.
+    held = address or session.current_address()
 
     def download() -> bytes:
-        dataset = find_dataset(key)
-        if dataset is None:
-            raise InputError("The data was dropped from the server's memory. Upload it again.")
-        data = build(View(dataset, settings))
+        data = build(held.view())
         internals.hold_download(data, name, mime)
         return data
 
-    st.download_button(label, download, name, mime, on_click="ignore", **look)
+    # The rerun is what tells the visitor if the data has gone meanwhile, or the server has been restarted.
+    st.download_button(label, download, name, mime, on_click="rerun", **look)

@@ -8,6 +8,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import wraps
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 else:
     Container = Any
 
-__all__ = ["Container", "forget_upload", "hold_download", "keep_uploads_off_disk"]
+__all__ = ["Container", "forget_upload", "hold_download", "keep_uploads_off_disk", "stay_offline"]
 
 _HOLD_SECONDS = 30
 _holders = itertools.cycle(f"verfair-download-{number}" for number in range(16))
@@ -29,6 +30,14 @@ def keep_uploads_off_disk() -> bool:
         parser.spool_max_size = max(parser.spool_max_size, 2**62)
         return True
     return False
+
+
+def stay_offline() -> None:
+    """When another site's page tries to connect, Streamlit asks an outside service for this machine's address."""
+    with _or_else("the server may look up its own address outside"):
+        lookups = resolve_name("streamlit.net_util")
+        for name in ("get_external_ip", "get_internal_ip"):
+            setattr(lookups, name, wraps(getattr(lookups, name))(lambda: None))
 
 
 def forget_upload(file_id: str) -> None:

@@ -6,14 +6,18 @@ rewording it would break links, so choices are read once from the opening addres
 
 from collections.abc import Callable, Collection
 from typing import TypeVar
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
 from ..analysis.settings import Settings, bad_link_note
+from ..data import open_data
+from ..data.policy import Policy, ShareTable
+from . import holdings
 from .session import note, this_run
 
 T = TypeVar("T")
+_BOUND = ("alpha", "eta", "k", "cutoff", "strict", "seed")
 
 
 def remember_opening() -> None:
@@ -21,15 +25,29 @@ def remember_opening() -> None:
     state = st.session_state
     if "opening_query" not in state:
         opening = st.query_params.to_dict()
+        bad = Settings.out_of_range(opening)
+        if open_data.OPENED and "data" not in opening:
+            opening = open_data.OPENED.query | opening
+        for table in holdings.of_type(ShareTable).values():  # one that is too long for a link
+            with_table = Settings(policy=Policy(shares=table))
+            if opening.get("shares") == with_table.to_query()["shares"]:
+                opening["shares"] = with_table.to_query(whole=True)["shares"]
         settings, state.link_notes = Settings.from_query(opening)
-        state.update(vars(settings), opening_query=opening)
-        if state.link_notes:
+        use_settings(settings)
+        state.update(opening_query=opening, opening_policy=settings.policy)
+        if bad:
             # A bound control reads the address itself, and would accept or choke on some bad values.
-            good = {name: value for name, value in opening.items() if not Settings.from_query({name: value})[1]}
-            st.query_params.from_dict(good)
+            st.query_params.from_dict({name: value for name, value in st.query_params.items() if name not in bad})
             st.rerun()
+    if "next_settings" in state:
+        use_settings(state.pop("next_settings"))
     for message in state.pop("link_notes", []):
         note(message)
+
+
+def use_settings(settings: Settings) -> None:
+    """Set the sidebar's plain controls, before they are drawn."""
+    st.session_state.update({name: getattr(settings, name) for name in (*_BOUND, "level")})
 
 
 def take(name: str) -> str | None:
@@ -62,8 +80,8 @@ def keep(name: str, value: object, default: object = None) -> None:
 
 
 def write() -> None:
-    wanted, bound = this_run().query, Settings().to_query()
-    present = {name: value for name, value in st.query_params.items() if name not in bound}
+    wanted = this_run().query
+    present = {name: value for name, value in st.query_params.items() if name not in _BOUND}
     if present != wanted:
         st.query_params.from_dict(wanted)
 
@@ -71,4 +89,7 @@ def write() -> None:
 def address(settings: Settings) -> str:
     """The link to the first page as drawn so far, with every setting spelt out."""
     query = {name: value for name, value in this_run().query.items() if name != "tab"}
-    return f"{(st.context.url or '').rstrip('/')}/?{urlencode(settings.to_query() | query)}"
+    # Streamlit takes a page's name off the end of the address, even where that is the end of the base path.
+    url, base = st.context.url or "", str(st.get_option("server.baseUrlPath")).strip("/")
+    root = urlsplit(url)._replace(path=f"/{base}").geturl() if base else url
+    return f"{root.rstrip('/')}/?{urlencode(settings.to_query() | query)}"

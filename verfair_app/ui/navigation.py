@@ -9,7 +9,7 @@ _BARS = '<path d="M0 2h6v20H0zM8 7h6v15H8zM16 10h6v12h-6z"/>'
 _NAME = '<text x="29" y="21" font-family="sans-serif" font-size="22" font-weight="700" textLength="86">VerFair</text>'
 _ICON = _SVG.format(22, _BARS)  # without it, the browser would fetch the page's icon from Google
 _LOGO = _SVG.format(118, _BARS + _NAME)
-_PAGES = {
+PAGES = {
     "tradeoff": ("balance", "What does fairness cost, and which alpha should I pick?"),
     "exposure": ("visibility", "Does every item or group get its share? Who gains and who loses?"),
     "consumers": ("person", "What does one person see, before and after?"),
@@ -20,7 +20,7 @@ _PAGES = {
 
 
 def page(name: str) -> st.Page:
-    icon, question = _PAGES[name]
+    icon, question = PAGES[name]
     return st.Page(
         SITE / "pages" / f"{name}.py",
         title=name.capitalize(),
@@ -33,4 +33,4 @@ def page(name: str) -> st.Page:
 def choose_page() -> st.Page:
     st.set_page_config(layout="wide", page_icon=_ICON)
     st.logo(_LOGO, size="medium")
-    return st.navigation([page(name) for name in _PAGES], position="top")
+    return st.navigation([page(name) for name in PAGES], position="top")

@@ -1,142 +1,150 @@
 """The Exposure page's tabs."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from ..analysis import providers
+from ..analysis import caveats, owner, providers
 from ..analysis.view import Run, View
 from ..base import text
+from ..data.shares import owner_ids
 from ..figures import exposure as figures
-from . import link, waiting, widgets
+from . import link, session, waiting, widgets
 
-_EXPOSURE_HELP = "Attention summed over every list. One showing at rank 1 counts 1."
-_SHOWN_ALPHAS = (0.3, 0.7, 1.0)
+_MOST_ROWS, _MOST_OFFERED, _MOVERS = 1_000, 100, 5
+_ORDERS = {"change": "Most exposure moved", "relative_change": "Largest change in per cent"}
+
+
+def winners_tab(view: View, other: Run) -> None:
+    table = providers.exposure_table(view, other)
+    link.restore_choice("order", _ORDERS)
+    order = st.segmented_control(
+        "Rank by",
+        list(_ORDERS),
+        format_func=_ORDERS.__getitem__,
+        required=True,
+        key="order",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    link.keep("order", order, default="change")
+    grid = st.grid(2, min_column_width=380, gap="medium")
+    for heading, rows in zip(
+        ("Gain most", "Lose most"), providers.winners_and_losers(table, _MOVERS, str(order)), strict=True
+    ):
+        with grid.container(gap=None):
+            st.header(heading, anchor=False)
+            if rows.empty:
+                st.caption("None.")
+            else:
+                widgets.table(providers.movers(view, other, rows))
+    st.caption("The figures are shares of all exposure.")
+    if len(table) > 10:
+        st.header("By size", anchor=False)
+        widgets.table(
+            providers.movers(view, other, providers.size_bands(view, table), f"{view.owners}, by total relevance")
+        )
+    st.header("Exposure against quota", anchor=False)
+    widgets.chart(
+        figures.exposure_against_quota(view, other), "exposure_chart", f"Each {view.owner}'s exposure and quota"
+    )
+    widgets.notes([figures.thinning_note(view), *caveats.assumptions(view)])
+    widgets.cautions(caveats.cautions(view))
 
 
 def table_tab(view: View, other: Run) -> None:
+    found = _search(view, other, "search", "Part of a name, a group or a status, such as “missed”.")
+    if found.empty:
+        return
+    number, words = st.column_config.NumberColumn, st.column_config.TextColumn
+    total = view.verfair().report.exposure.sum()
+    share = partial(number, format="%.3f%%", help="As a share of all exposure.")
+    columns = {
+        "name": words(view.owner.capitalize(), width="medium"),
+        "group": words(view.dataset.nouns.group.capitalize()),
+        "baseline_share": share(other.label),
+        "share": share("VerFair"),
+        "relative_change": number("Change", format="%+,.0f%%", help="Empty where it had no exposure before."),
+        "quota": share("Quota"),
+        "status": words("Quota status", help="“Within one slot” is short by less than the last rank's attention."),
+    }
+    rows = found.head(_MOST_ROWS).replace({"relative_change": {float("inf"): float("nan")}})
+    rows = rows.assign(quota=rows.quota / total)[[name for name in columns if name in rows]]
+    numbers = rows.select_dtypes("number").columns
+    st.dataframe(
+        rows.assign(**100 * rows[numbers]), column_config=columns, hide_index=True, alt=f"Every {view.owner}'s exposure"
+    )
+    if len(found) > _MOST_ROWS:
+        st.caption(
+            f"The {_MOST_ROWS:,} most relevant of {len(found):,}. Search for others, or download all from the "
+            "Tradeoff page."
+        )
+
+
+def _search(view: View, other: Run, key: str, help: str) -> pd.DataFrame:
     words = st.text_input(
-        f"Search the {view.owner}s",
-        key="search",
-        type="search",
-        live=True,
-        persist_state="session",
-        width=380,
-        help="Part of a name, a group or a status, such as “missed”.",
+        f"Search the {view.owners}", key=key, type="search", live=True, persist_state="session", width=300, help=help
     )
     found = providers.search(providers.exposure_table(view, other), words)
     if found.empty:
         st.info(f"No {view.owner} matches that. Try fewer letters.")
-    else:
-        shown = ["name", "group", "relevance", "quota", "exposure", "status", "baseline_exposure", "change"]
-        _table(view, other, found[[name for name in shown if name in found]])
+    return found
 
 
-def winners_tab(view: View, other: Run) -> None:
-    sides = providers.winners_and_losers(providers.exposure_table(view, other))
-    grid = st.grid(2, min_column_width=400)
-    for heading, rows in zip(("Gain most", "Lose most"), sides, strict=True):
-        with grid.container():
-            st.subheader(f"{heading} against {other.label}", anchor=False)
-            if rows.empty:
-                st.caption("None: every exposure is the same.")
-            else:
-                _table(view, other, rows[["name", "baseline_exposure", "exposure", "change"]])
+def owner_tab(view: View, other: Run) -> None:
+    row = _choose_owner(view, other)
+    card = owner.card(view, row, other)
+    st.markdown(f"**{text.markdown(card.sentence)}** {text.markdown(card.why)}")
+    with st.container(horizontal=True, gap="xsmall"):
+        widgets.figures(card.figures)
+    grid = st.grid(1 if card.items is None else 2, min_column_width=380, gap="medium")
+    if card.items is not None:
+        with grid.container(gap=None):
+            st.header(f"Its {view.dataset.nouns.items} that moved most", anchor=False)
+            if len(card.items):
+                widgets.table(card.items)
+            st.caption("The figures are shares of all exposure." if len(card.items) else "None moved.")
+    with grid.container(gap=None):
+        st.header("At other alphas", anchor=False)
+        if across := waiting.request(providers.across_alpha_task(view)):
+            exposure, quota = (values[:, row] / across[0][0].sum() for values in across)
+            widgets.chart(
+                figures.owner_across_alpha(view, providers.ALPHAS, exposure, quota), "owner_chart", "Exposure by alpha"
+            )
 
 
-def _table(view: View, other: Run, rows: pd.DataFrame) -> None:
-    number, words = st.column_config.NumberColumn, st.column_config.TextColumn
-    columns = {
-        "name": words(view.owner.capitalize(), width="medium"),
-        "group": words(view.dataset.nouns.group.capitalize()),
-        "relevance": number("Relevance", format="%.3f", help="Averaged over consumers, and summed within a group."),
-        "quota": number("Quota", format="%,.1f", help="Its part of the reserved exposure."),
-        "exposure": number("VerFair", format="%,.1f", help=_EXPOSURE_HELP),
-        "status": words("Quota status", help="“Within one slot” is short by less than the last rank's attention."),
-        "baseline_exposure": number(other.label, format="%,.1f", help=_EXPOSURE_HELP),
-        "change": number("Change", format="%+,.1f", help=f"Exposure under VerFair minus that under {other.label}."),
-    }
-    st.dataframe(rows, column_config=columns, hide_index=True)
-
-
-def concentration_tab(view: View, other: Run) -> None:
-    ours, item = view.verfair(), view.dataset.nouns.item
-    owners, share = providers.share_of_top_tenth(ours.report.exposure)
-    other_share = providers.share_of_top_tenth(other.report.exposure)[1]
-    st.markdown(
-        f"The {text.count(owners, f'most exposed {view.owner}')} take{'s' * (owners == 1)} {share:.0%} of all "
-        f"exposure, against {other_share:.0%} under {other.label}."
+def _choose_owner(view: View, other: Run) -> int:
+    """A long list is searched on the server, and only its best matches are offered."""
+    ids, names, state = (
+        owner_ids(view.dataset, view.settings.level),
+        view.dataset.owner_names(view.settings.level),
+        st.session_state,
     )
-    with st.container(horizontal=True):
-        gini_help = "Inequality of exposure: 0 when all get the same, near 1 when one gets it all."
-        for name, help, form, values in (
-            ("Gini", gini_help, "{:.3f}".format, (ours.report.gini, other.report.gini)),
-            (
-                f"{item.capitalize()}s ever shown",
-                "The share that are in any list.",
-                text.percent,
-                (ours.point.coverage, other.point.coverage),
-            ),
-        ):
-            contrast = f"{other.label}: {form(values[1])}"
-            st.metric(name, form(values[0]), contrast, "off", help=help, delta_arrow="off", border=True)
-    widgets.chart(figures.lorenz_curves(view, [ours, other]), "lorenz", "Lorenz curves of exposure")
-
-
-def owner_tab(view: View) -> None:
-    level, dataset = view.settings.level, view.dataset
-    ids = list(map(str, dataset.items if level == "item" else dataset.owner_names(level)))
-    titles = map(str, dataset.owner_names(level))
-    labels = dict(zip(ids, titles, strict=True))
-    if len(set(labels.values())) < len(labels):
-        labels = {name: f"{title} [{name}]" for name, title in labels.items()}
-    most_relevant = ids[int(view.verfair().report.merit.argmax())]
-    link.restore("owner", most_relevant, lambda written: ids[ids.index(written)], f"the id of one of the {view.owner}s")
-    if st.session_state.owner not in labels:
-        st.session_state.owner = most_relevant
-    help = "Whose exposure and quota to follow. Type to search."
-    chosen = st.selectbox(
-        view.owner.capitalize(), ids, format_func=labels.__getitem__, key="owner", width=420, help=help
-    )
-    link.keep("owner", chosen)
-    if across := waiting.request(providers.across_alpha_task(view)):
-        exposure, quota = (values[:, ids.index(chosen)] for values in across)
-        st.markdown(
-            f"{text.markdown(labels[chosen])} gets an exposure of {exposure[0]:,.1f} at alpha 0, "
-            f"{view.verfair().report.exposure[ids.index(chosen)]:,.1f} now and {exposure[-1]:,.1f} at alpha 1."
+    link.restore("owner", "", lambda written: ids[ids.index(written)], f"the id of one of the {view.owners}")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        is_long = len(ids) > _MOST_ROWS
+        found = (
+            _search(view, other, "owner_search", "Part of a name or an id.")
+            if is_long
+            else providers.exposure_table(view, other)
         )
-        widgets.chart(
-            figures.owner_across_alpha(view, providers.ALPHAS, exposure, quota), "owner_chart", "Exposure by alpha"
+        rows = found.index[: _MOST_OFFERED if is_long else None].tolist()
+        words = state.get("owner_search", "") if is_long else ""
+        if rows and (state.owner not in ids or words != state.get("owner_searched", "")):
+            exact = [
+                row
+                for row in found.index[:_MOST_ROWS]
+                if words.strip().casefold() in (ids[row].casefold(), str(names[row]).casefold())
+            ]
+            state.owner = ids[(exact or rows)[0]]
+        state.owner_searched = words
+        chosen = ids.index(state.owner) if state.owner in ids else 0
+        labels = {ids[row]: str(names[row]) for row in [*rows, chosen]}
+        if len(set(labels.values())) < len(labels):
+            labels = {key: f"{name} [{key}]" for key, name in labels.items()}
+        widgets.pick(
+            view.owner.capitalize(), "owner", labels, ids[chosen], lambda key: session.assign("owner", key), width=380
         )
-
-
-def distributions_tab(view: View, other: Run) -> None:
-    st.markdown("Exposure is fair when its distribution matches that of relevance. PR-k aims at that and nothing else.")
-    fairest = waiting.request(view.run_task("pr-k", 0.0))
-    runs = list({run.label: run for run in (view.verfair(), view.top_k(), fairest, other) if run}.values())
-    widgets.chart(figures.distributions(view, runs), "distributions", "Distributions of exposure and relevance")
-
-
-def alphas_tab(view: View) -> None:
-    st.markdown("A higher alpha lifts the quota line, and leaves less for the favourites above it.")
-    if across := waiting.request(providers.across_alpha_task(view)):
-        exposure, quota = ({alpha: rows[providers.ALPHAS.index(alpha)] for alpha in _SHOWN_ALPHAS} for rows in across)
-        widgets.chart(figures.several_alphas(view, exposure, quota), "alphas", "Exposure and quotas at three alphas")
-
-
-def niche_tab(view: View, other: Run) -> None:
-    nouns, ours = view.dataset.nouns, view.verfair()
-    items, spread = providers.similar_items(view.problem)
-    means = view.problem.mean_relevance[items]
-    correlation = providers.correlation(spread, ours.report.item_exposure[items])
-    finding = (
-        "there is no variation to compare"
-        if correlation is None
-        else f"its correlation with exposure is {correlation:.2f}"
-    )
-    st.markdown(
-        f"These {text.count(len(items), nouns.item)} have a similar average relevance ({means.min():.3g} to "
-        f"{means.max():.3g}). A wide spread means that some {nouns.consumer}s like one far more than others do; under "
-        f"VerFair {finding}."
-    )
-    figure = figures.exposure_against_spread(view, items, spread, [other, ours])
-    widgets.chart(figure, "niche", "Exposure against the spread of personal relevance")
+    link.keep("owner", ids[chosen])
+    return chosen

@@ -1,29 +1,18 @@
 """A visitor's pinned scenarios. Each belongs to the data set it was pinned on, and travels in the link."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from ..analysis import scenarios
 from ..analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario
-from ..analysis.settings import Settings, bad_link_note
+from ..analysis.settings import POLICY_PARAMETERS, Settings
 from ..analysis.view import View
 from ..base import text
-from . import link, session
+from . import desk, link
 
 
 def pinned() -> list[Scenario]:
-    state = st.session_state
-    data = (state.data, state.upload_name) if state.data == session.UPLOAD else state.data
-    return state.setdefault("pinned", {}).setdefault(data, [])
-
-
-def keep_in_link() -> None:
-    if (written := link.take("pins")) is not None:
-        try:
-            pinned()[:] = scenarios.from_link(written)
-        except ValueError:
-            session.note(bad_link_note("pins", written, "as the dashboard wrote it", "no pins"))
-    if pinned():
-        link.keep("pins", scenarios.to_link(pinned()))
+    return desk.current().pins
 
 
 def pin_form(view: View) -> None:
@@ -36,7 +25,12 @@ def pin_form(view: View) -> None:
             width=300,
             help="Pinned scenarios are marked on the curve and set side by side on the Compare page.",
         )
-        st.form_submit_button("Pin", icon=":material/push_pin:", on_click=_pin, args=(view.settings,))
+        st.form_submit_button(
+            "Pin",
+            icon=":material/push_pin:",
+            on_click=_pin,
+            args=(replace(view.settings, policy=desk.current().choices.policy),),
+        )
     if message := st.session_state.pop("pin_refused", None):
         st.warning(message)
 
@@ -61,7 +55,8 @@ def _pin(settings: Settings) -> None:
 
 
 def _use(settings: Settings) -> None:
-    st.session_state.update(vars(settings))
+    link.use_settings(settings)
+    desk.propose(**{name: getattr(settings.policy, name) for name in POLICY_PARAMETERS})
 
 
 def _unpin(name: str) -> None:

@@ -12,18 +12,19 @@ import streamlit as st
 
 from ..analysis.view import View
 from ..base import text
-from ..base.store import UPLOADS
-from ..data.dataset import Dataset
+from ..reading.findings import without_flags
 from . import navigation
+from .desk import Address
 from .internals import Container
 
-UPLOAD = "upload"
+UPLOAD, OPENED = "upload", "opened"  # in a link, in place of a sample's name
 
 
 @dataclass
 class PageRun:
     notes: Container
     view: View | None = None
+    address: Address | None = None
     query: dict[str, str] = field(default_factory=dict)  # the link's parameters that no widget is bound to
 
 
@@ -32,7 +33,7 @@ _run: ContextVar[PageRun] = ContextVar("page run")
 
 @contextmanager
 def page_run() -> Iterator[PageRun]:
-    token = _run.set(PageRun(st.container()))
+    token = _run.set(PageRun(st.container(key="notes")))
     try:
         yield _run.get()
     finally:
@@ -59,21 +60,15 @@ def current_view() -> View:
     return view
 
 
+def current_address() -> Address:
+    address = this_run().address
+    assert address
+    return address
+
+
 def note(message: str) -> None:
     """Show plain text at the top of the page."""
-    this_run().notes.info(text.markdown(message), icon=":material/info:")
-
-
-def use_upload(dataset: Dataset) -> None:
-    """Make this the visitor's data set from the next rerun on, in place of any earlier upload."""
-    pins = st.session_state.get("pinned", {})
-    if "upload_key" not in st.session_state and "upload_name" in st.session_state:
-        # A link's pins go to the file brought for it, whatever that is now called.
-        pins[UPLOAD, dataset.name] = pins.get((UPLOAD, st.session_state.upload_name), [])
-    UPLOADS.drop(st.session_state.get("upload_key"))
-    UPLOADS.put(dataset.key, dataset, dataset.nbytes)
-    st.session_state.upload_lease = UPLOADS.lease(dataset.key)
-    st.session_state.update(upload_key=dataset.key, upload_name=dataset.name, next_data=UPLOAD)
+    this_run().notes.info(text.markdown(without_flags(message)), icon=":material/info:")
 
 
 def assign(key: str, value: object) -> None:

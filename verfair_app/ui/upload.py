@@ -1,4 +1,4 @@
-"""The parts of the Data page: the data set in use, and the steps to replace it with one's own."""
+"""The parts of the Data page: the steps to bring one's own data."""
 
 from collections.abc import Sequence
 
@@ -9,37 +9,20 @@ from ..data.dataset import Dataset
 from ..data.preview import Preview
 from ..data.templates import templates
 from ..reading import limits
-from . import navigation, upload_controls, upload_state, waiting, widgets
+from ..reading.findings import without_flags
+from . import navigation, upload_controls, upload_link, upload_state, waiting
 from .upload_state import ITEMS, MAIN
-
-
-def describe(dataset: Dataset) -> None:
-    problem, nouns = dataset.problem, dataset.nouns
-    widgets.answer(
-        f"{dataset.name}: {text.count(problem.n_consumers, nouns.consumer)} and "
-        f"{text.count(problem.n_items, nouns.item)}. {dataset.about}"
-    )
-    groups = len(problem.owners("group")) if dataset.has_groups else 0
-    names = [f"{noun.capitalize()}s" for noun in (nouns.consumer, nouns.item, nouns.group)]
-    _figures(names, (problem.n_consumers, problem.n_items, groups), dataset.values_given, dataset.density)
-    facts = (("Relevance", dataset.treatment), ("Source", dataset.source), ("Licence", dataset.licence))
-    st.markdown("  \n".join(f"**{name}.** {text.markdown(fact)}" for name, fact in facts if fact))
-    _notes(dataset.notes)
 
 
 def has_file() -> bool:
     return upload_state.held(MAIN) is not None
 
 
-def is_replacing(current: Dataset) -> bool:
-    return has_file() and not upload_state.is_in_use(current)
-
-
 def choose_files() -> None:
     for column, slot, label, help_text in zip(
         st.columns(2),
         (MAIN, ITEMS),
-        ("Ratings, scores, counts or purchases", "Item names and groups (optional)"),
+        ("Scores, ratings, purchases or a saved project", "Item names, groups and prices (optional)"),
         (
             "CSV or other delimited text, Excel (.xlsx), Parquet, JSON Lines or .npy, also inside .gz or .zip.",
             "A table with a column of item ids, and columns such as title, brand or genre.",
@@ -71,10 +54,15 @@ def review(current: Dataset | None) -> None:
     """What the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
     if upload_state.held(ITEMS) and not has_file():
         st.info("An items file only adds names and groups. Upload the ratings, scores, counts or purchases too.")
+    wanted = upload_link.awaited()
+    if wanted and wanted.items and has_file() and not upload_state.held(ITEMS):
+        st.info(
+            text.markdown(f"This view also used the items file {wanted.items}. Add it, or the groups will be missing.")
+        )
     if not has_file() or any(map(upload_state.was_dropped, (MAIN, ITEMS))):
         return
     with st.container(border=True):
-        st.subheader("What was understood", anchor=False)
+        st.header("What was understood", anchor=False)
         with st.container():
             found = waiting.request(upload_state.preview_task(), patience=1.0)
         if found is None:
@@ -84,6 +72,8 @@ def review(current: Dataset | None) -> None:
                 _refusal(found)
             else:
                 _summary(found, current)
+        if found.is_project:
+            return
         with st.container():
             upload_controls.main_choices(found.findings)
         with st.container():
@@ -110,7 +100,7 @@ def _held_file(slot: str) -> None:
             args=(slot,),
         )
     if upload_state.was_dropped(slot):
-        message = f"{name} was dropped from the server's memory to make room. Upload it again to go on."
+        message = f"{name} is no longer in the server's memory. Upload it again to go on."
         st.warning(message, icon=":material/upload_file:")
 
 
@@ -118,28 +108,24 @@ def _refusal(found: Preview) -> None:
     if found.sample_offer:
         consumers, items = found.sample_offer
         st.warning(text.markdown(found.error), icon=":material/warning:")
-        label = f"Take a sample of {text.count(consumers, 'consumer')} and {text.count(items, 'item')}"
-        st.button(
-            label, type="primary", on_click=lambda: upload_state.correct(sample_consumers=consumers, top_items=items)
-        )
+        label = f"Take a sample of {text.count(consumers, 'consumer')} with all {text.count(items, 'item')}"
+        st.button(label, type="primary", on_click=lambda: upload_state.correct(sample_consumers=consumers))
     else:
         st.error(text.markdown(found.error), icon=":material/error:")
     if found.can_skip_rows:
         st.button("Skip such rows", type="primary", on_click=lambda: upload_state.correct(skip_bad_rows=True))
-    _notes(found.notes)
+    notes(found.notes)
 
 
 def _summary(found: Preview, current: Dataset | None) -> None:
     if upload_state.is_in_use(current):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.success("Every page now uses this data. Its figures and notes are above.", icon=":material/check:")
+            st.success("Every page now uses this data. Its figures and notes are below.", icon=":material/check:")
             st.page_link(navigation.page("tradeoff"), label="See the tradeoff", icon=":material/arrow_forward:")
         return
-    _figures(
-        ("Consumers", "Items", "Groups"), (found.consumers, found.items, found.groups), found.values, found.density
-    )
+    figures(("Consumers", "Items", "Groups"), (found.consumers, found.items, found.groups), found.values, found.density)
     st.markdown(f"**Relevance.** {text.markdown(found.treatment)}")
-    _notes(found.notes)
+    notes(found.notes)
     if not upload_state.is_building():
         st.button("Use this data", type="primary", on_click=upload_state.start_building)
         return
@@ -150,7 +136,7 @@ def _summary(found: Preview, current: Dataset | None) -> None:
     st.button("Back" if task.error else "Cancel", on_click=upload_state.stop_building)
 
 
-def _figures(names: Sequence[str], counts: Sequence[int], values: int, density: float) -> None:
+def figures(names: Sequence[str], counts: Sequence[int], values: int, density: float) -> None:
     helps = ("Each gets a list.", "What the lists are made of.", "Sets of items that can hold a quota together.")
     with st.container(horizontal=True):
         for name, count, help_text in zip(names, counts, helps, strict=True):
@@ -161,9 +147,9 @@ def _figures(names: Sequence[str], counts: Sequence[int], values: int, density: 
         st.metric("Density", text.percent(density, 1), help="The share of all pairs that have a value.", border=True)
 
 
-def _notes(notes: Sequence[str]) -> None:
+def notes(notes: Sequence[str]) -> None:
     if notes:
-        st.markdown("\n".join(f"- {text.markdown(note)}" for note in notes))
+        st.markdown("\n".join(f"- {text.markdown(without_flags(note))}" for note in notes))
 
 
 def _first_rows(found: Preview) -> None:

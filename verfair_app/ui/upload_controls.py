@@ -127,7 +127,8 @@ def further_choices(findings: Findings, *, opened: bool) -> None:
             1,
             placeholder="All",
         )
-        _number("top_items", "Most-rated items", "Items with fewer values are left out.", 1, placeholder="All")
+        if upload_state.corrections().top_items:  # only an older link sets it
+            _number("top_items", "Most-rated items", "Items with fewer values are left out.", 1, placeholder="All")
 
 
 def _wiring(name: str, help_text: str) -> dict[str, Any]:

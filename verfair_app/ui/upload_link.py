@@ -1,55 +1,149 @@
-"""What a link says about uploaded data: the file's name, how it was read, and a check on the result."""
+"""A visitor's uploaded data sets, and what a link says about one: its files' names, how it was read, and a check."""
 
+import copy
 import hashlib
 import json
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
+from ..analysis import scenarios
+from ..analysis.settings import Settings, bad_link_note
 from ..base import text
+from ..base.store import UPLOADS
 from ..data.dataset import Dataset
 from ..reading.corrections import Corrections
-from . import link
+from . import desk, holdings, link, session
+from .desk import Choices, Desk
+from .session import UPLOAD
+
+# So that a reload also finds the pins and choices of the uploads that the link is not about.
+_DESKS: WeakKeyDictionary[Dataset, Desk] = WeakKeyDictionary()
 
 
-def keep_in_link() -> None:
-    """While the chosen data set is an upload, whether or not it is there."""
-    state = st.session_state
-    if "upload_name" not in state:
-        state.upload_name = text.shortened(link.take("file") or "an uploaded file", 255)
-    link.restore("read", Corrections(), _parse, "as the dashboard wrote it")
-    link.restore("check", "", str, "text")
-    link.keep("file", state.upload_name)
-    link.keep("read", json.dumps(state.read.given(), separators=(",", ":"), ensure_ascii=False), default="{}")
-    link.keep("check", state.check, default="")
+@dataclass(frozen=True)
+class Described:
+    label: str
+    name: str
+    items: str
+    read: Corrections
+    check: str
+
+    @property
+    def files(self) -> str:
+        return self.name + f" with the items file {self.items}" * bool(self.items)
+
+
+def uploads() -> dict[str, Described]:
+    """By key, or under `UPLOAD` for one that a link asks for and that is not here."""
+    if "uploads" not in st.session_state:
+        st.session_state.uploads = {}
+        for key, dataset in holdings.of_type(Dataset).items():
+            st.session_state.uploads[key] = _describe(dataset)
+            desk.desks()[key] = copy.deepcopy(_DESKS.get(dataset, Desk(Choices.own(dataset))))
+    return st.session_state.uploads
+
+
+def linked() -> str:
+    """The upload that the opening address is about: one that this browser holds, or else `UPLOAD`."""
+    name, check, written = (
+        text.shortened(link.take("file") or "an uploaded file", 255),
+        link.take("check") or "",
+        link.take("read") or "{}",
+    )
+    try:
+        read = Corrections(**json.loads(written))
+    except (ValueError, TypeError, RecursionError):
+        read = Corrections()
+        session.note(bad_link_note("read", written, "as the dashboard wrote it", "the default"))
+    items = text.shortened(link.take("items") or "", 255)
+    for key, held in reversed(uploads().items()):
+        if held.name == name and held.read == read and check in ("", held.check):
+            return key
+    uploads()[UPLOAD] = Described(name, name, items, read, check)
+    return UPLOAD
+
+
+def keep_in_link(described: Described) -> None:
+    link.keep("file", described.name)
+    link.keep("items", described.items, default="")
+    link.keep("read", json.dumps(described.read.given(), separators=(",", ":"), ensure_ascii=False), default="{}")
+    link.keep("check", described.check, default="")
+
+
+def remember_desk(dataset: Dataset) -> None:
+    _DESKS[dataset] = desk.current()
+
+
+def awaited() -> Described | None:
+    """The chosen data set, if it is an upload that is not here."""
+    option = st.session_state.get("data", "")
+    return None if option in UPLOADS else uploads().get(option)
 
 
 def corrections_for(name: str) -> Corrections | None:
     """How the file of this name was read, if it is the one that the view is waiting for."""
-    state = st.session_state
-    return state.get("read") if "upload_key" not in state and name == state.get("upload_name") else None
+    wanted = awaited()
+    return wanted.read if wanted and wanted.name == name else None
 
 
-def record(dataset: Dataset, corrections: Corrections) -> None:
-    """Call before the data set is put to use. Says so if a link was made on other data."""
-    state, check = st.session_state, _fingerprint(dataset)
-    if "upload_key" not in state and state.get("check", "") not in ("", check):
-        state.link_notes = [
-            f"This is not the data that the link was made on ({state.upload_name}), so the figures will differ. "
-            "Check that the file, any items file and the corrections are the same."
-        ]
-    state.update(read=corrections, check=check)
+def use(dataset: Dataset) -> None:
+    """Make this the visitor's data set from the next rerun on. Their other uploads stay."""
+    state, wanted, found = st.session_state, awaited(), _describe(dataset)
+    made = Desk(Choices.own(dataset), scenarios.from_link(dataset.saved.pins) if dataset.saved else [])
+    replaced = [key for key, other in uploads().items() if replace(other, label="") == replace(found, label="")]
+    if wanted and (wanted.name == found.name or wanted.check == found.check or state.data == UPLOAD):
+        replaced.append(state.data)
+        if wanted.check not in ("", found.check):
+            state.link_notes = [
+                f"This is not the data that the link was made on ({wanted.files}), so the figures will differ. Check "
+                "that the file, any items file and the corrections are the same."
+            ]
+    is_awaited = bool(wanted) and state.data in replaced
+    for key in dict.fromkeys(replaced):
+        earlier = desk.desks().pop(key, None)
+        if earlier and (not dataset.saved or is_awaited):  # a link's pins and choices go to the file brought for it
+            made.pins = list({pin.name: pin for pin in [*made.pins, *earlier.pins]}.values())[: scenarios.MAX_SCENARIOS]
+            choices = earlier.choices
+            made.proposals = [
+                each for each in (choices.modelling.given(), choices.policy.given(), dict(choices.sides)) if each
+            ] + earlier.proposals
+        del uploads()[key]
+        holdings.release(key)
+    if dataset.saved and not is_awaited:
+        state.next_settings = Settings.from_query(dataset.saved.settings)[0]
+    holdings.hold(dataset, dataset.nbytes, dataset.key)
+    uploads()[dataset.key], desk.desks()[dataset.key] = _describe(dataset), made
+    state.next_data = dataset.key
 
 
-def _parse(written: str) -> Corrections:
-    try:
-        return Corrections(**json.loads(written))
-    except (TypeError, RecursionError):
-        raise ValueError("not a set of corrections") from None
+def forget(key: str) -> None:
+    """A callback that takes an upload out of the server's memory."""
+    for side in desk.desks().pop(key, Desk()).choices.sides.values():
+        holdings.release(side.key)
+    holdings.release(key)
+    del uploads()[key]
+
+
+def _describe(dataset: Dataset) -> Described:
+    reading, labels = dataset.reading, {each.label for each in st.session_state.uploads.values()}
+    name = PurePath(reading.file_name).name if reading else dataset.name
+    label = next(
+        label for label in (name, *(f"{name} ({n})" for n in range(2, len(labels) + 3))) if label not in labels
+    )
+    items = PurePath(reading.items_name).name if reading and reading.items_name else ""
+    read = reading.corrections if reading and not dataset.saved else Corrections()
+    return Described(label, name, items, read, _fingerprint(dataset))
 
 
 def _fingerprint(dataset: Dataset) -> str:
     problem = dataset.problem
     merit = problem.owners("group" if dataset.has_groups else "item").merit
     # Few digits, so that another machine's rounding does not count as a difference.
-    summary = [problem.relevance.shape, *(f"{value:.4g}" for value in (*merit[:20], problem.mean_relevance.std()))]
+    summary = [
+        (problem.n_consumers, problem.n_items),
+        *(f"{value:.4g}" for value in (*merit[:20], problem.mean_relevance.std())),
+    ]
     return hashlib.sha256(repr(summary).encode()).hexdigest()[:8]

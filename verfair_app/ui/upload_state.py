@@ -12,21 +12,14 @@ from verfair_core.request import Progress
 
 from ..base.background import Task
 from ..base.errors import InputError
-from ..base.store import MB, UPLOADS, Store
+from ..base.store import PENDING, UPLOADS
 from ..data.dataset import Dataset
-from ..data.loading import build_dataset
-from ..data.preview import Preview, preview
-from ..reading import limits
+from ..data.preview import Preview, preview, upload_dataset
 from ..reading.archives import File
 from ..reading.corrections import Corrections
-from ..reading.findings import without_flags
-from ..reading.reader import read
-from . import internals, session, upload_link
+from . import internals, upload_link
 
 MAIN, ITEMS = "main", "items"
-
-# Apart from UPLOADS, so that a file which is only being looked at cannot push out a data set in use.
-PENDING = Store(limits.DASHBOARD.file_bytes + 100 * MB)
 
 STAYS_OFF_DISK = internals.keep_uploads_off_disk()
 
@@ -59,7 +52,7 @@ def held(slot: str) -> Held | None:
 
 def was_dropped(slot: str) -> bool:
     file = held(slot)
-    return file is not None and PENDING.get(file.key) is None
+    return file is not None and file.key not in PENDING
 
 
 def uploader_key(slot: str) -> str:
@@ -79,7 +72,6 @@ def take(slot: str) -> None:
     PENDING.put(file.key, File(uploaded.name, uploaded.getvalue()), uploaded.size)
     del st.session_state[uploader_key(slot)]
     st.session_state[f"held_{slot}"] = file
-    st.session_state[f"lease_{slot}"] = PENDING.lease(file.key)
     st.session_state[f"taken_{slot}"] = st.session_state.get(f"taken_{slot}", 0) + 1
     if (main := held(MAIN)) and (linked := upload_link.corrections_for(main.name)):
         _set_corrections(linked)
@@ -144,15 +136,9 @@ def dataset_task() -> Task[Dataset]:
     keys, chosen = _file_keys(), corrections()
 
     def build(progress: Progress) -> Dataset:
-        try:
-            reading = read(*_fetch(keys), chosen, limits.DASHBOARD, progress=lambda done: progress(0.15 * done))
-            dataset = build_dataset(reading, lambda done: progress(0.15 + 0.8 * done))
-        except InputError as error:
-            raise InputError(without_flags(str(error))) from None
+        dataset = upload_dataset(*_fetch(keys), chosen, progress)
         dataset.problem.prepare()
-        return replace(
-            dataset, treatment=without_flags(dataset.treatment), notes=tuple(map(without_flags, dataset.notes))
-        )
+        return dataset
 
     return Task(_task_key("dataset"), "the relevance", build, lambda dataset: dataset.nbytes, UPLOADS)
 
@@ -185,11 +171,10 @@ def stop_building() -> None:
 
 def use(dataset: Dataset) -> None:
     UPLOADS.drop(_task_key("dataset"))
-    upload_link.record(dataset, corrections())
-    session.use_upload(dataset)
+    upload_link.use(dataset)
     st.session_state.update(upload_building=False, upload_used=(revision(), dataset.key))
 
 
 def is_in_use(current: Dataset | None) -> bool:
     """Whether the data set on show was made from the files and corrections as they stand."""
-    return current is not None and st.session_state.get("upload_used") == (revision(), current.key)
+    return current is not None and st.session_state.get("upload_used") == (revision(), st.session_state.data)

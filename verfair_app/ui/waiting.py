@@ -9,6 +9,7 @@ import streamlit as st
 
 from ..base import text
 from ..base.background import Task, Worker, await_task
+from ..reading.findings import without_flags
 
 T = TypeVar("T")
 
@@ -53,10 +54,13 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) 
     """
     for task in tasks:
         if task.error:
-            st.error(text.markdown(f"{task.label}: {task.error}"), icon=":material/error:")
+            st.error(
+                text.markdown(without_flags(f"{task.label[0].upper()}{task.label[1:]}: {task.error}")),
+                icon=":material/error:",
+            )
     pending = [task for task in tasks if not task.finished] if pending is None else pending
     if pending:
-        _poll(tasks, pending, drawn=[])
+        _poll([task.watched() for task in tasks], [task.watched() for task in pending], drawn=[])
 
 
 @st.fragment(run_every=_POLL_SECONDS)

@@ -1,13 +1,16 @@
 """Small pieces that several pages draw the same way."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from ..analysis.sentences import Headline
 from ..analysis.settings import bad_link_note
 from ..base import text
+from ..reading.findings import without_flags
 from . import link, navigation
 from .internals import Container
 from .session import note
@@ -15,7 +18,7 @@ from .session import note
 
 def answer(sentence: str) -> None:
     """The page's answer, given as plain text."""
-    st.markdown(f"**{text.markdown(sentence)}**")
+    st.markdown(f"**{text.markdown(without_flags(sentence))}**")
 
 
 def chart(figure: go.Figure, key: str, alt: str, **options: Any) -> list[dict[str, Any]]:
@@ -25,17 +28,80 @@ def chart(figure: go.Figure, key: str, alt: str, **options: Any) -> list[dict[st
     return drawn.selection.points if "on_select" in options else []
 
 
+def figures(lines: Sequence[Headline], against: str = "") -> None:
+    """Draws into the caller's container, which should be horizontal."""
+    for line in lines:
+        st.metric(
+            line.label,
+            line.value,
+            line.change or None,
+            delta_color="off" if line.is_unchanged else "normal",
+            delta_arrow="off",
+            delta_description=against or None,
+            help=text.markdown(line.help),
+            border=True,
+        )
+
+
+def table(rows: pd.DataFrame) -> None:
+    """A short table of plain text."""
+    st.table(rows.map(text.markdown).rename(columns=text.markdown), border="horizontal", hide_index=True)
+
+
+def notes(sentences: Sequence[str]) -> None:
+    """Plain sentences in small print. The slot is there either way, so that what follows does not redraw."""
+    slot = st.empty()
+    if any(sentences):
+        slot.caption(text.markdown(without_flags(" ".join(sentences))))
+
+
+def pick(
+    label: str,
+    name: str,
+    options: Mapping[str, str],
+    current: str,
+    on_pick: Callable[[str], None],
+    help: str = "",
+    **more: Any,
+) -> None:
+    """A list that always shows what holds, since a pick may be refused."""
+    key = f"pick_{name}"
+    st.session_state[key] = current
+    st.selectbox(
+        label,
+        list(options),
+        format_func=lambda option: options.get(option, option),
+        key=key,
+        help=help or None,
+        on_change=lambda: on_pick(st.session_state[key]),
+        **more,
+    )
+
+
+def switch(label: str, name: str, current: bool, on_pick: Callable[[bool], None], help: str) -> None:
+    """As `pick`."""
+    key = f"pick_{name}"
+    st.session_state[key] = current
+    st.toggle(label, key=key, help=help, on_change=lambda: on_pick(st.session_state[key]))
+
+
 def cautions(messages: list[str]) -> None:
     """Plain sentences in one warning. The slot is there either way, so that what follows does not redraw."""
     slot = st.empty()
     if messages:
-        slot.warning("\n\n".join(map(text.markdown, messages)), icon=":material/warning:")
+        slot.warning(
+            "\n\n".join(text.markdown(without_flags(message)) for message in messages), icon=":material/warning:"
+        )
 
 
-def tabs(page: str, labels: Mapping[str, str]) -> tuple[str, Container]:
-    """Tabs of which only the open one is drawn. Returns its name, a key of `labels`, and its container."""
+def tabs(page: str, labels: Mapping[str, str], moved: Mapping[str, str] | None = None) -> tuple[str, Container]:
+    """Tabs of which only the open one is drawn. Returns its name, a key of `labels`, and its container.
+
+    `moved` gives the tab for each name that older links may have.
+    """
     names, memory = list(labels), f"{page}_open_tab"
     written = link.take("tab")
+    written = (moved or {}).get(written or "", written)
     if written is not None and written not in names:
         note(bad_link_note("tab", written, "one of " + ", ".join(names), names[0]))
     elif written:

@@ -1,0 +1,50 @@
+"""What each of the items' columns could be used for."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.store import RESULTS
+from ..data.dataset import Dataset
+from ..reading import vocabulary
+
+_MOST_VALUES = 1_000
+
+
+@dataclass(frozen=True)
+class Columns:
+    amounts: list[str]  # numbers, for shares and worth
+    labels: dict[str, list[str]]  # for groups and segments, each with its commonest values, the least relevant first
+
+
+def columns_of(plain: Dataset) -> Columns:
+    return RESULTS.fetch(
+        (plain.key, "columns"), lambda: _survey(plain), lambda found: 100 * sum(map(len, found.labels.values()))
+    )
+
+
+def _survey(plain: Dataset) -> Columns:
+    table, found, count = plain.item_table, Columns([], {}), len(plain.items)
+    if table is None:
+        return found
+    for label in table.columns:
+        try:
+            values = table.numbers(label)[:count]
+            values = values[~np.isnan(values)]
+        except InputError:
+            values = np.empty(0)
+        is_id = vocabulary.is_id(label) or label == table.group_column
+        if len(values) and values.max() > 0 and not is_id:
+            found.amounts.append(label)
+        cells = table.groups(label, count, [])
+        sizes = Counter(cells)
+        if is_id or (1 < len(sizes) < 0.9 * count and (not len(values) or len(sizes) <= 12)):
+            relevance: dict[str, float] = dict.fromkeys(sizes, 0.0)
+            for cell, merit in zip(cells, plain.problem.mean_relevance.tolist(), strict=True):
+                relevance[cell] += merit
+            found.labels[label] = sorted(
+                (cell for cell, _ in sizes.most_common(_MOST_VALUES)), key=relevance.__getitem__
+            )
+    return found

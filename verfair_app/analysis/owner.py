@@ -1,0 +1,134 @@
+"""One owner's card: what to tell a seller about their exposure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+import verfair_core as vf
+
+from ..base.errors import InputError
+from ..base.text import change, count, percent, small_percent
+from ..data.shares import owner_ids
+from ..reading.findings import listed, quoted
+from . import providers
+from .sentences import Headline
+from .view import Run, View
+
+_MOST_ITEMS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Card:
+    sentence: str
+    figures: list[Headline]
+    why: str
+    items: pd.DataFrame | None  # a group's items that moved most
+
+
+def find(view: View, wanted: str) -> int:
+    """By id, or else by name."""
+    ids, names = (
+        owner_ids(view.dataset, view.settings.level),
+        list(map(str, view.dataset.owner_names(view.settings.level))),
+    )
+    for known in (ids, names):
+        if wanted in known:
+            return known.index(wanted)
+    raise InputError(
+        f"There is no {view.owner} {quoted(wanted)}. They are written like {listed(ids[:2])} (--owner), and quotas go "
+        f"to each {view.owner} (--level)."
+    )
+
+
+def card(view: View, owner: int, other: Run) -> Card:
+    ours, nouns = view.verfair(), view.dataset.nouns
+    name, total = view.dataset.owner_names(view.settings.level)[owner], ours.report.exposure.sum()
+    is_theirs = view.problem.owners(view.settings.level).of_item == owner
+    now, before = (run.report.exposure[owner] / total for run in (ours, other))
+    slots, slots_before = (is_theirs[run.lists] for run in (ours, other))
+    quota, status = ours.report.quota[owner] / total, providers.status(ours.report)[owner]
+
+    def figure(label: str, mine: int, theirs: int, help: str) -> Headline:
+        return Headline(label, f"{mine:,}", f"{mine - theirs:+,}", f"{theirs:,}", help)
+
+    figures = [
+        Headline(
+            "Share of exposure",
+            small_percent(now),
+            change(now, before).replace("−", "-"),
+            small_percent(before),
+            "Of all attention, in every list.",
+        ),
+        figure("Times shown", int(slots.sum()), int(slots_before.sum()), "Slots in all lists, at any rank."),
+        figure(
+            f"{nouns.consumers.capitalize()} reached",
+            int(slots.any(axis=1).sum()),
+            int(slots_before.any(axis=1).sum()),
+            "Lists that hold it.",
+        ),
+        figure("In first place", int(slots[:, 0].sum()), int(slots_before[:, 0].sum()), "Lists that start with it."),
+    ]
+    promise = (
+        f"Its quota is {small_percent(quota)}, and it gets {percent(now / quota)} of that."
+        if quota
+        else "It has no quota."
+    )
+    sentence = (
+        f"{name} gets {small_percent(now)} of all exposure, against {small_percent(before)} under {other.name} "
+        f"({change(now, before)}). It is shown {count(int(slots.sum()), 'time')}, against {slots_before.sum():,}. "
+        f"{promise}"
+    )
+    why = _why(view, owner, other, status)
+    if view.settings.level == "item":
+        return Card(sentence, [figures[0], figures[1], figures[3]], why, None)
+    items = np.flatnonzero(is_theirs)
+    mine, theirs = (run.report.item_exposure[items] for run in (ours, other))
+    rows = pd.DataFrame(
+        {
+            "name": view.dataset.titles[items],
+            "exposure": mine,
+            "baseline_exposure": theirs,
+            "share": mine / total,
+            "baseline_share": theirs / total,
+        }
+    )
+    moved = rows.iloc[
+        np.argsort(-abs(mine - theirs), kind="stable")[: min(_MOST_ITEMS, np.count_nonzero(mine != theirs))]
+    ]
+    return Card(sentence, figures, why, providers.movers(view, other, moved, nouns.item))
+
+
+def _why(view: View, owner: int, other: Run, status: str) -> str:
+    report, nouns = view.verfair().report, view.dataset.nouns
+    now, quota, by_relevance = report.exposure[owner], report.quota[owner], view.top_k().report.exposure[owner]
+    reserved = f"the {view.settings.alpha:.0%} of exposure that is reserved"
+    if abs(now - by_relevance) < vf.metrics.TOLERANCE and not (quota and status != vf.MET):
+        why = "It gets what ranking by relevance alone gives it."
+    elif not quota:
+        why = f"It has no part in {reserved}, so it keeps only its places in the rest."
+    elif by_relevance < quota:
+        why = (
+            f"Relevance alone would give it {percent(by_relevance / quota)} of its quota, so it is offered reserved "
+            f"slots in the lists of {nouns.consumers} whose favourites have used theirs up."
+        )
+    elif now < by_relevance:
+        why = (
+            "Relevance alone would give it more than its quota, so once that is used up it gives way to others in "
+            f"{reserved}."
+        )
+    else:
+        why = "Its quota comes on top of the places that it earns at the top of lists, which are not reserved."
+    if quota > report.capacity[owner] + vf.metrics.TOLERANCE:
+        why += (
+            f" It can reach only {percent(report.capacity[owner] / quota)} of its quota, since too few lists can hold "
+            "it."
+        )
+    elif status == providers.NOT_SHOWN and report.status[owner] != vf.MISSED:
+        why += " But its quota is too small to pay for one slot."
+    if other.method != "top-k":
+        why += (
+            f" Against {other.name}, ranking by relevance alone would already change its exposure by "
+            f"{change(by_relevance, other.report.exposure[owner])}."
+        )
+    return why

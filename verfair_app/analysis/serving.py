@@ -1,0 +1,95 @@
+"""Boosts for the current policy, and how well they hold."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import verfair_core as vf
+from verfair_core.arrays import Floats
+from verfair_core.boosts import highest_boost
+from verfair_core.request import Progress, part_of
+
+from ..base.background import Task
+from ..base.store import RUNS
+from ..base.text import count, percent
+from ..reading.findings import listed
+from .view import Run, View
+
+_POOR = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Boosted:
+    boosts: Floats
+    run: Run
+    unseen: float | None  # the quota delivered to consumers that the fit did not see; None with a single consumer
+
+
+def boosts_task(view: View) -> Task[Boosted]:
+    settings, problem = view.settings, view.problem
+    k, alpha, eta, level = settings.k, settings.alpha, settings.eta, settings.level
+
+    def work(progress: Progress) -> Boosted:
+        started = time.thread_time()
+        boosts = vf.fit_boosts(problem, k=k, tradeoff=alpha, eta=eta, level=level, progress=part_of(progress, 0, 2))
+        run = view.run_of(
+            "boost", vf.apply_boosts(problem, boosts, k=k, level=level), alpha, time.thread_time() - started
+        )
+        if problem.n_consumers < 2:
+            return Boosted(boosts, run, None)
+        unseen = vf.check_boosts(problem, k=k, tradeoff=alpha, eta=eta, level=level, progress=part_of(progress, 1, 2))
+        return Boosted(boosts, run, unseen)
+
+    return replace(view.task("the boosts", ("boosts", alpha), work), size=lambda made: made.run.nbytes, store=RUNS)
+
+
+def rule(view: View) -> str:
+    nouns = view.dataset.nouns
+    whose = f"its {view.owner}'s boost" if view.settings.level == "group" else "its boost"
+    return (
+        f"For each {nouns.consumer}, add to each candidate's score {whose}, take the {view.settings.k} highest, and "
+        "show them in order of their plain scores."
+    )
+
+
+def sentence(view: View, made: Boosted) -> str:
+    report, consumers = made.run.report, view.dataset.nouns.consumers
+    unseen = (
+        "" if made.unseen is None else f", and {percent(made.unseen, 1)} on {consumers} that they were not fitted on"
+    )
+    return (
+        f"Boosts deliver {percent(report.quota_delivered, 1)} of the quotas{unseen}. They give up "
+        f"{percent(1 - report.ndcg(), 1)} of the best possible relevance, against "
+        f"{percent(1 - view.verfair().point.ndcg(), 1)} for VerFair."
+    )
+
+
+def cautions(view: View, made: Boosted) -> list[str]:
+    report, nouns, found = made.run.report, view.dataset.nouns, []
+    if made.unseen is None:
+        found.append(f"With one {nouns.consumer}, the boosts cannot be checked on anyone else.")
+    elif made.unseen < min(_POOR, report.quota_delivered - 0.02):
+        each = made.run.lists.size / np.count_nonzero(report.quota)
+        groups = f"give quotas to each {nouns.group}, or " * (view.settings.level == "item")
+        found.append(
+            f"On new {nouns.consumers} the boosts deliver only {percent(made.unseen)} of the quotas: with about "
+            f"{each:,.0f} slots per {view.owner}, they fit this data's accidents. For a table that holds, {groups}fit "
+            f"on more {nouns.consumers}."
+        )
+    capped = np.flatnonzero((made.boosts >= highest_boost(view.problem) / 2) & (report.shortfall > 0))
+    if len(capped):
+        names = view.dataset.owner_names(view.settings.level)[
+            capped[np.argsort(-report.shortfall[capped], kind="stable")]
+        ]
+        found.append(
+            f"No boost can bring {count(len(capped), view.owner)} to quota: {listed(list(map(str, names)))}. They are "
+            f"in too few {nouns.consumers}' candidates, or rank too low in the lists. Lower alpha or use longer "
+            "candidate lists."
+        )
+    if view.dataset.kind not in ("scores", "top-n"):
+        found.append(
+            "The boosts are in the units of the relevance made here. To serve them with your own model, fit them on "
+            "that model's scores."
+        )
+    return found

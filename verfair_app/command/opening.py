@@ -1,0 +1,107 @@
+"""From a command's flags to a view of its FILE."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from verfair_core import checks
+from verfair_core.metrics import DEFAULT_ALPHA, MAX_ETA
+
+from ..analysis.settings import Settings
+from ..analysis.targets import Target, target_sentence, target_task
+from ..analysis.view import VERFAIR_METHODS, View
+from ..base.errors import InputError
+from ..base.options import flag_fields
+from ..base.text import count
+from ..data import loading
+from ..data.dataset import Dataset
+from ..data.policy import Policy
+from .arguments import OPTION_SETS, SIDE_FILES
+from .terminal import progress_line, say
+from .writing import check_out
+
+Reparse = Callable[[dict[str, Any]], argparse.Namespace]
+"""Parses the command line again, with a project's settings as the defaults."""
+
+
+def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
+    """Checks what it can first, since reading may take a while. For a project, `options` is brought up to date."""
+    _check(options)
+    paths = {name: getattr(options, name) for name in SIDE_FILES}
+    if options.out is not None:
+        check_out(options.out, [name for name in (options.file, *paths.values()) if name])
+    keywords = {each.name: getattr(options, each.name) for group in OPTION_SETS for each in flag_fields(group)}
+    with progress_line("Reading") as progress:
+        dataset = loading.load(options.file, progress=progress, **paths, **keywords)
+    if dataset.saved:
+        saved = Settings.from_query(dataset.saved.settings)[0]
+        vars(options).update(vars(reparse({"method": saved.method, **vars(saved)})))
+        options.cutoff = options.cutoff or min(saved.cutoff, options.k)
+        if options.alpha is None and options.method in (*VERFAIR_METHODS, "boost") and options.command != "sweep":
+            options.alpha = saved.alpha
+    _check_fit(options, dataset)
+
+    groups = f" in {count(len(dataset.problem.owners('group')), 'group')}" if dataset.has_groups else ""
+    say(f"{dataset.name}: {count(len(dataset.consumers), 'consumer')}, {count(len(dataset.items), 'item')}{groups}.")
+    covers = dataset.sampling and f"{dataset.sampling} The result covers only that sample."
+    for note in filter(None, (covers, dataset.treatment, *dataset.notes)):
+        say(f"Note: {note}")
+    is_alpha = isinstance(options.alpha, float) and options.method in (*VERFAIR_METHODS, "boost", "lp")
+    settings = Settings(
+        alpha=options.alpha if is_alpha else DEFAULT_ALPHA,
+        eta=options.eta,
+        k=options.k,
+        level=options.level,
+        cutoff=options.cutoff or min(3, options.k),
+        strict=options.method == "verfair-strict",
+        seed=options.seed,
+        policy=dataset.terms.policy if dataset.terms else Policy(),
+    )
+    return _at_target(View(dataset, settings), options)
+
+
+def target_of(options: argparse.Namespace) -> Target | None:
+    if options.segment_share is not None:
+        return Target(checks.number("--segment-share", options.segment_share, 0, 1), on_segment=True)
+    for name, loss in (("--max-loss", options.max_loss), ("--max-held-out-loss", options.max_held_out_loss)):
+        if loss is not None:
+            return Target(1 - checks.number(name, loss, 0, 1), on_hits=name != "--max-loss")
+    return None
+
+
+def _check(options: argparse.Namespace) -> None:
+    checks.whole_number("-k", options.k, 1)
+    checks.number("--eta", options.eta, 0, MAX_ETA)
+    checks.whole_number("--seed", options.seed, 0)
+    if isinstance(options.alpha, float) and options.method in (*VERFAIR_METHODS, "boost"):
+        checks.number("--alpha", options.alpha, 0, 1)
+    if target_of(options) and options.method not in VERFAIR_METHODS:
+        raise InputError("A target finds VerFair's alpha. For another method, give its tradeoff (--tradeoff).")
+
+
+def _check_fit(options: argparse.Namespace, dataset: Dataset) -> None:
+    items = dataset.problem.n_items
+    if options.k > items:
+        raise InputError(f"Lists of {options.k} need as many items, and the data has {items}. Use -k {items} or less.")
+    if options.cutoff is not None:
+        checks.whole_number("--cutoff", options.cutoff, 1, options.k, "k")
+    if options.level == "group" and not dataset.has_groups:
+        raise InputError(
+            "--level group needs groups. Add an items file (--items) or name their column (--group-column)."
+        )
+
+
+def _at_target(view: View, options: argparse.Namespace) -> View:
+    target = target_of(options)
+    if target is None:
+        return view
+    if target.on_segment and view.segment is None:
+        raise InputError("--segment-share needs a segment. Say who gets quotas (--only).")
+    with progress_line("Finding alpha") as progress:
+        found = target_task(view, target).run_now(progress)
+    if not found.reached:
+        raise InputError(f"{target_sentence(view, target, found)} Ask for less, or give --alpha.")
+    say(target_sentence(view, target, found))
+    options.alpha = found.point.tradeoff
+    return View(view.dataset, replace(view.settings, alpha=found.point.tradeoff))

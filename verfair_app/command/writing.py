@@ -1,0 +1,89 @@
+"""Checking --out early, and writing results to it or to standard output."""
+
+import argparse
+import errno
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..base.errors import InputError
+from .terminal import say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PARQUET = (".parquet", ".pq")
+_NOT_WRITTEN = (".xlsx", ".xls", ".json", ".jsonl", ".tsv", ".gz", ".zip", ".npy", ".html", ".verfair")
+
+
+def check_out(name: str, inputs: Sequence[str]) -> None:
+    out = Path(name)
+    try:
+        if name.endswith(("/", os.sep)) or out.is_dir() or not out.absolute().parent.is_dir():
+            raise InputError(f"--out must name a file in a folder that exists, not {name!r}.")
+        found = out.stat()
+    except FileNotFoundError:
+        found = None
+    except OSError as error:
+        raise InputError(f"{name} cannot be written: {error.strerror}. Choose another place (--out).") from None
+    if not os.access(out if found else out.absolute().parent, os.W_OK):
+        raise InputError(f"{name} cannot be written: it or its folder is read-only. Choose another place (--out).")
+    for source in inputs:
+        with suppress(OSError):  # reading reports it
+            if out.samefile(source):
+                raise InputError(f"--out would overwrite {name}, which is being read. Choose another name.")
+
+
+def check_table_path(options: argparse.Namespace) -> None:
+    if options.out == "-":
+        options.out = None
+    if options.out and Path(options.out).suffix.lower() in _NOT_WRITTEN:
+        raise InputError(
+            f"--out writes CSV or Parquet. End the name in .csv or .parquet, not {Path(options.out).suffix}."
+        )
+
+
+def write_table(parts: "Iterable[pd.DataFrame]", options: argparse.Namespace) -> None:
+    from ..output import exports
+
+    if options.out and Path(options.out).suffix.lower() in _PARQUET:
+        write(options.out, [exports.to_parquet(parts)])
+        return
+    style, changed = options.csv or ("safe" if options.out else "exact"), False
+
+    def as_csv() -> Iterator[bytes]:
+        nonlocal changed
+        for index, part in enumerate(parts):
+            safe = part if style == "exact" else exports.without_formulas(part)
+            changed = changed or not safe.equals(part)
+            yield exports.to_csv(safe, spreadsheet=style == "excel", first=index == 0)
+
+    write(options.out, as_csv())
+    if changed:
+        say(
+            "Note: Ids that a spreadsheet would run as formulas now start with an apostrophe. --csv exact keeps them "
+            "as typed."
+        )
+
+
+def write(path: str | None, data: Iterable[bytes]) -> None:
+    from ..output.exports import write_atomically
+
+    try:
+        if path:
+            write_atomically(path, data)
+            return
+        for part in data:
+            remaining = memoryview(part)
+            while remaining:  # an unbuffered stream may take only part
+                remaining = remaining[sys.stdout.buffer.write(remaining) :]
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        if not path and error.errno in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as the latter
+            raise BrokenPipeError from None
+        raise InputError(
+            f"{path or 'The output'} cannot be written: {error.strerror}. Choose another place (--out)."
+        ) from None

@@ -1,0 +1,116 @@
+"""From what a file holds to a `Dataset`."""
+
+from dataclasses import asdict, replace
+from pathlib import PurePath
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import verfair_core as vf
+from verfair_core.arrays import Floats
+from verfair_core.request import Progress, no_progress
+
+from ..base.background import room_for
+from ..base.errors import InputError
+from ..base.text import count
+from ..reading.observed import Observed
+from ..reading.pairs import Pairs
+from ..reading.reader import Reading
+from ..relevance.modelling import Modelling
+from ..relevance.treatment import plan_treatment, times_used, to_relevance, used_pairs, working_bytes
+from .dataset import Dataset
+from .nouns import Nouns
+from .samples import PREFIX
+
+
+def build_dataset(
+    reading: Reading,
+    progress: Progress = no_progress,
+    modelling: Modelling | None = None,
+    fitted: Floats | Pairs | None = None,
+) -> Dataset:
+    """`fitted` is the relevance, if it has been made before."""
+    modelling = modelling or Modelling()
+    observed, kept = with_enough_ratings(reading.observed, modelling)
+    treatment = plan_treatment(observed, reading.corrections, modelling, reading.bounds)
+    relevance, trust = fitted, list[str]()
+    if relevance is None:
+        with room_for(working_bytes(observed, treatment.modelling), progress):
+            relevance, trust = to_relevance(observed, treatment, reading.corrections, progress)
+    table, groups, notes = reading.item_table, reading.groups, [*trust, *reading.notes, *treatment.notes]
+    if dropped := reading.observed.shape[1] - len(kept):
+        table = table.only([*kept, *range(reading.observed.shape[1], len(table.ids))])
+        groups = groups and [groups[item] for item in kept]
+        notes.append(
+            f"Left out {count(dropped, 'item')} that fewer than {modelling.min_ratings} consumers rated or used."
+        )
+    used = used_pairs(observed) if treatment.modelling.model else None
+    names = [name for name in (reading.file_name, reading.items_name) if name]
+    dataset = Dataset(
+        name=_printable(PurePath(reading.file_name).name),
+        problem=problem_of(relevance, None if groups is None else np.array(groups, object)),
+        consumers=np.array(observed.consumers.to_pylist(), object),
+        items=np.array(table.ids[: len(kept)], object),
+        titles=np.array(table.titles[: len(kept)], object),
+        rated=None if used is None else used.sparse(np.ones(len(used), bool)),
+        nouns=Nouns.of_columns(*reading.labels, table.group_column or "", reading.value_label, observed.kind),
+        values_given=observed.known.size,
+        source=" and ".join(_printable(PurePath(name).name) for name in names),
+        treatment=treatment.summary,
+        notes=tuple(notes),
+        sampling=reading.sampling,
+        reading=reading,
+        modelling=modelling,
+        item_table=table,
+    )
+    items_path = reading.items_name and as_argument(reading.items_name)
+    options = {"items": items_path, **reading.corrections.given(), **modelling.given()}
+    return dataset.loaded_with(options, as_argument(reading.file_name))
+
+
+def remodelled(dataset: Dataset, modelling: Modelling, progress: Progress = no_progress) -> Dataset:
+    """The same values, made into relevance in another way."""
+    assert dataset.reading
+    fitted = build_dataset(dataset.reading, progress, modelling)
+    changed = ("problem", "items", "titles", "rated", "values_given", "treatment", "notes", "modelling", "item_table")
+    other = replace(
+        dataset, key=f"{dataset.key} {modelling.given()}", **{name: getattr(fitted, name) for name in changed}
+    )
+    # A project has its own defaults, so beside it every choice is spelt out.
+    return other.loaded_with(asdict(modelling.for_kind(dataset.kind) if dataset.saved else modelling))
+
+
+def with_enough_ratings(observed: Observed, modelling: Modelling) -> tuple[Observed, np.ndarray]:
+    """Without the items under the minimum, and the indices of those kept."""
+    fewest = modelling.for_kind(observed.kind).min_ratings or 1
+    if fewest == 1:
+        return observed, np.arange(observed.shape[1])
+    times = times_used(observed)
+    if times.max() < fewest:
+        raise InputError(
+            f"No item has {fewest:,} ratings or uses: the most is {times.max():,}. Lower the minimum (--min-ratings)."
+        )
+    kept = np.flatnonzero(times >= fewest)
+    return observed.only(np.arange(observed.shape[0]), kept), kept
+
+
+def problem_of(relevance: Floats | Pairs, groups: ArrayLike | None) -> vf.Problem:
+    if isinstance(relevance, Pairs) and not len(relevance):
+        raise InputError("Every consumer has had every item, so nothing new can be shown. Allow repeats (--seen keep).")
+    try:
+        if isinstance(relevance, Pairs):
+            return vf.Problem.from_pairs(
+                relevance.rows, relevance.columns, relevance.values, relevance.shape, groups, copy=False
+            )
+        return vf.Problem(relevance, groups, copy=False)
+    except ValueError as fault:
+        raise InputError(f"The values cannot be used: {fault}") from None
+
+
+def as_argument(name: str) -> str:
+    return f"./{name}" if name.startswith(("-", PREFIX)) else name
+
+
+def _printable(name: str) -> str:
+    """A path may hold bytes that are not text in this locale."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")

@@ -1,0 +1,111 @@
+"""The files that go with a data set: a table of shares, today's lists and later outcomes."""
+
+import hashlib
+from pathlib import PurePath
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from verfair_core.arrays import Ints
+
+from ..base.errors import InputError
+from ..base.text import count
+from ..reading import limits, vocabulary
+from ..reading.archives import File
+from ..reading.corrections import Corrections
+from ..reading.findings import Findings, listed, quoted, without_flags
+from ..reading.pairs import Pairs, pairs_of
+from ..reading.reader import read
+from ..reading.side_files import read_weights
+from .dataset import Dataset
+from .policy import ShareTable, SideFile
+
+NAMES = {"shares": "The table of shares", "current": "Today's lists", "outcomes": "The later outcomes"}
+_FORMS = {
+    "shares": "",
+    "current": " The plainest form has the columns consumer, item and rank.",
+    "outcomes": " The plainest form has the columns consumer and item.",
+}
+_LONGEST_LIST = 100
+
+
+def read_side_file(role: str, file: File, bounds: limits.Limits = limits.COMMAND) -> ShareTable | SideFile:
+    try:
+        if role == "shares":
+            return ShareTable(tuple(read_weights(file)), file.name)
+        findings = Findings()
+        observed = read(file, None, Corrections(), bounds, findings).observed
+        if role == "current":
+            # A rank says where an item stands, whatever score is beside it. With neither, nothing does.
+            columns = findings.offered.get("value_column", [])
+            if (
+                rank := vocabulary.find(columns, vocabulary.RANK, loosely=True)
+            ) is not None and observed.kind != "ranks":
+                by_rank = Corrections(value_column=columns[rank], kind="ranks")
+                observed = (
+                    read(file, None, by_rank, bounds).observed if findings.chosen["layout"] == "long" else observed
+                )
+            if np.ptp(observed.known) == 0 and observed.known.size > observed.shape[0]:
+                raise InputError("It does not say in which order the items are shown. Add a rank or a score.")
+    except InputError as error:
+        # The reader's flags would correct the main file, not this one.
+        cause = without_flags(str(error))
+        raise InputError(
+            f"{NAMES[role]} ({quoted(PurePath(file.name).name)}) cannot be read. {cause}{_FORMS[role]}"
+        ) from None
+    return SideFile(file.name, hashlib.sha256(file.data).hexdigest()[:16], observed)
+
+
+def todays_lists(dataset: Dataset, file: SideFile) -> tuple[Ints, str]:
+    """A row per consumer, best first, with -1 for no item. The sentence says how much matched."""
+    pairs, note = _matched(dataset, file, "current")
+    order = np.lexsort((pairs.values if file.observed.kind == "ranks" else -pairs.values, pairs.rows))
+    rows, columns = pairs.rows[order], pairs.columns[order]
+    ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    kept = ranks < max(_LONGEST_LIST, 4 * len(rows) // pairs.shape[0])
+    lists = np.full((pairs.shape[0], ranks[kept].max() + 1), -1, np.int32)
+    lists[rows[kept], ranks[kept]] = columns[kept]
+    return lists, note
+
+
+def later_hits(dataset: Dataset, file: SideFile) -> tuple[Pairs, str]:
+    pairs, note = _matched(dataset, file, "outcomes")
+    known = file.observed.known
+    is_rated = file.observed.kind == "ratings" and len(np.unique(known)) > 2
+    hits = pairs.only(pairs.values >= np.median(known) if is_rated else pairs.values > 0)
+    hit = f"rated {np.median(known):g} or more" if is_rated else "went on to use"
+    return hits.only(np.lexsort((hits.columns, hits.rows))), f"A hit is an item that the consumer {hit}. {note}"
+
+
+def _matched(dataset: Dataset, file: SideFile, role: str) -> tuple[Pairs, str]:
+    """The file's pairs whose consumer and item the data set has, under its indices and in no order."""
+    theirs, nouns, name = file.observed, dataset.nouns, quoted(PurePath(file.name).name)
+    pairs = theirs.values if isinstance(theirs.values, Pairs) else pairs_of(theirs.values)
+    indices, parts = [], []
+    for ids, ours, noun in (
+        (theirs.consumers, dataset.consumers, nouns.consumer),
+        (theirs.items, dataset.items, nouns.item),
+    ):
+        known = pa.array(ours, pa.string())
+        # Our own CSV files put an apostrophe before an id that a spreadsheet would run.
+        as_typed, bare = (
+            pc.index_in(each.cast(pa.string()), known) for each in (ids, pc.replace_substring_regex(ids, "^'", ""))
+        )
+        indices.append(pc.coalesce(as_typed, bare).fill_null(-1).to_numpy())
+        if (indices[-1] < 0).all():
+            raise InputError(
+                f"{NAMES[role]} ({name}) share no {noun} with the data: they have {listed(ids[:3].to_pylist())}, and "
+                f"the data has {listed(list(ours[:3]))}. Write the ids the same way in both files."
+            )
+        parts.append(f"{(indices[-1] >= 0).sum():,} of its {count(len(ids), noun)}")
+    rows, columns = indices[0][pairs.rows], indices[1][pairs.columns]
+    kept = np.flatnonzero((rows >= 0) & (columns >= 0))
+    kept = kept[np.unique(rows[kept] * np.int64(len(dataset.items)) + columns[kept], return_index=True)[1]]
+    if not len(kept):
+        raise InputError(
+            f"{NAMES[role]} ({name}) have no row whose {nouns.consumer} and {nouns.item} are both in the data. Check "
+            "that the files belong together."
+        )
+    matched = Pairs(rows[kept], columns[kept], pairs.values[kept], (len(dataset.consumers), len(dataset.items)))
+    return matched, f"In {name}, {parts[0]} and {parts[1]} match the data."

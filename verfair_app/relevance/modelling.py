@@ -1,0 +1,46 @@
+"""What the user may choose about how values become relevance. Samples take these too."""
+
+from dataclasses import dataclass
+
+from ..base.options import Options, option
+
+UNLISTED = {"skip": "Are never shown", "zero": "Count as 0"}
+SEEN = {"drop": "Are left out", "keep": "May be shown again"}
+MODELS = {
+    "paper": "Predicted rating, as in the paper",
+    "tuned": "Predicted rating, tuned on this data",
+    "log": "What people with a similar history chose",
+    "popularity": "Popularity, the same for everyone",
+}
+_LOGS, _LISTS = ("counts", "implicit"), ("top-n", "ranks")
+
+
+@dataclass(frozen=True)
+class Modelling(Options):
+    """None is the default for the kind of values."""
+
+    unlisted: str | None = option(
+        "for top-N scores and ranks: an item that a consumer has no score for is not shown (default), or counts as 0",
+        choices=UNLISTED,
+    )
+    seen: str | None = option(
+        "what a consumer already used or rated (default: drop for logs and counts, keep for ratings)", choices=SEEN
+    )
+    model: str | None = option(
+        "how values become relevance (default: paper for ratings, log for logs and counts)", choices=MODELS
+    )
+    min_ratings: int | None = option("leave out items that fewer consumers than this rated or used", "N", int)
+
+    def for_kind(self, kind: str) -> "Modelling":
+        """With the defaults filled in, and None for whatever does not apply."""
+        if kind in _LISTS:
+            return Modelling(unlisted=self.unlisted or "skip")
+        if kind == "scores":
+            return Modelling()
+        seen, model = ("drop", "log") if kind in _LOGS else ("keep", "paper")
+        model = self.model if self.model in models_for(kind) else model
+        return Modelling(None, self.seen or seen, model, self.min_ratings or 1)
+
+
+def models_for(kind: str) -> list[str]:
+    return list(MODELS) if kind == "ratings" else ["log", "popularity"] if kind in _LOGS else []

@@ -1,0 +1,107 @@
+"""Two ways to score items by what was used together with a consumer's own. Neither holds all the scores at once."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from verfair_core.arrays import Floats, Ints, lowest
+from verfair_core.request import Progress
+
+Sparse = Any  # a SciPy CSR array of consumers by items
+Scorer = Callable[[Ints], Iterator[tuple[Ints | slice, Floats]]]
+"""For each of some consumers, the items that have a score and those scores."""
+
+_CELLS_PER_CHUNK = 2_000_000
+_LARGEST_INVERSE = 6_000
+_MOST_EASE_WORK = 2e10
+_NEIGHBOURS = 100
+_LONGEST_HISTORY = 500
+
+
+def suits_ease(use: Sparse) -> bool:
+    side = min(use.shape)
+    return side <= _LARGEST_INVERSE and side * use.nnz + 10 * use.shape[0] * use.shape[1] <= _MOST_EASE_WORK
+
+
+class Ease:
+    """EASE (Steck, 2019): each item's use is regressed on all other items' use, in closed form.
+
+    With `P = inv(X'X + penalty)`, the scores are `X - XP / diag(P)`. With fewer consumers than items, the same
+    scores come from the smaller `K = inv(XX' + penalty)`: `XP = KX` and `diag(P) = (1 - diag(X'KX)) / penalty`.
+    """
+
+    def __init__(self, use: Sparse, progress: Progress, rough: bool = False) -> None:
+        """`rough` inverts in single precision, which is twice as quick and enough to choose a penalty."""
+        self.use, self.by_item = use, use.T.tocsr()
+        self.is_wide = use.shape[0] < use.shape[1]
+        short, long = (use, self.by_item) if self.is_wide else (self.by_item, use)
+        self.gram: np.ndarray = np.empty((min(use.shape),) * 2, np.float32 if rough else np.float64)
+        for rows in _chunks(len(self.gram), 2 * len(self.gram), progress):
+            self.gram[rows] = (short[rows] @ long).toarray()
+
+    def scorer(self, penalty: float, progress: Progress) -> Scorer:
+        inverse, use, n_items = self._inverse(penalty), self.use, self.use.shape[1]
+        diagonal = inverse.diagonal().copy()
+        if self.is_wide:
+            diagonal = np.empty(n_items, np.float32)
+            for rows in _chunks(n_items, len(inverse), progress):
+                users = self.by_item[rows]
+                diagonal[rows] = (1 - users.multiply(users @ inverse).sum(axis=1)) / penalty
+
+        def score(consumers: Ints) -> Iterator[tuple[slice, Floats]]:
+            for rows in _chunks(len(consumers), n_items):
+                own = use[consumers[rows]]
+                spread = (self.by_item @ inverse[consumers[rows]].T).T if self.is_wide else own @ inverse
+                yield from ((slice(None), row) for row in own.toarray() - spread / diagonal)
+
+        return score
+
+    def _inverse(self, penalty: float) -> np.ndarray:
+        from scipy.linalg import get_lapack_funcs
+
+        matrix = self.gram.copy().T  # the same matrix, in the order that LAPACK can overwrite
+        matrix[np.diag_indices_from(matrix)] += penalty
+        factorise, invert = get_lapack_funcs(("potrf", "potri"), (matrix,))
+        half = invert(factorise(matrix, overwrite_a=True)[0], overwrite_c=True)[0].astype(np.float32).T
+        return half + np.tril(half, -1).T
+
+
+def neighbours(use: Sparse, progress: Progress) -> Scorer:
+    """Each item votes for the hundred items most often used with it, by cosine, so time grows with the log's size.
+
+    A consumer's votes are shared out over their history, and very long histories set no neighbours.
+    """
+    from scipy.sparse import csr_array
+
+    lengths = np.diff(use.indptr)
+    voters = use[lengths <= max(_LONGEST_HISTORY, np.median(lengths))]
+    by_item = voters.multiply(1 / np.sqrt(np.diff(voters.indptr).clip(1))[:, None]).T.tocsr()
+    norms = np.sqrt(by_item.sum(axis=1)) + 1e-9
+    columns, votes = [], []
+    for rows in _chunks(len(norms), 4_000, progress):
+        for item, (others, together) in enumerate(_rows(by_item[rows] @ voters), rows.start):
+            alike = np.where(others == item, 0, together / (norms[item] * norms[others] + 1))
+            best = lowest(-alike, min(_NEIGHBOURS, len(alike))) if len(alike) else others
+            columns.append(others[best])
+            votes.append(alike[best])
+    starts = np.cumsum([0, *map(len, columns)])
+    similarity = csr_array((np.concatenate(votes), np.concatenate(columns), starts), (len(norms),) * 2)
+
+    def score(consumers: Ints) -> Iterator[tuple[Ints, Floats]]:
+        for rows in _chunks(len(consumers), 4_000):
+            yield from _rows(use[consumers[rows]] @ similarity)
+
+    return score
+
+
+def _rows(matrix: Sparse) -> Iterator[tuple[Ints, Floats]]:
+    return zip(*(np.split(each, matrix.indptr[1:-1]) for each in (matrix.indices, matrix.data)), strict=True)
+
+
+def _chunks(count: int, width: int, progress: Progress | None = None) -> Iterator[slice]:
+    step = max(1, _CELLS_PER_CHUNK // width)
+    for start in range(0, count, step):
+        if progress:
+            progress(start / count)
+        yield slice(start, start + step)

@@ -1,0 +1,150 @@
+"""From the sidebar's choice of data to a view, with whatever the link and the controls have proposed."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import streamlit as st
+
+from verfair_core.request import Progress
+
+from ..analysis import scenarios
+from ..analysis.settings import POLICY_PARAMETERS, Settings, bad_link_note
+from ..analysis.view import View
+from ..base import text
+from ..base.background import page_waiting
+from ..base.errors import InputError
+from ..base.store import UPLOAD_HOURS, UPLOADS
+from ..data import open_data
+from ..data.dataset import Dataset
+from ..data.policy import Policy, SideFile
+from ..data.samples import SAMPLES
+from ..data.side_files import NAMES
+from ..reading.findings import without_flags
+from ..relevance.modelling import Modelling
+from . import desk, holdings, link, session, upload_link
+from .desk import MODELLING, OWN, SIDES, Address, Choices, Desk, Side
+
+
+def open_view(option: str, settings: Settings) -> View | None:
+    """None if the chosen data is an upload that is not there."""
+    with _progress_bar() as progress:
+        base = _base(option, progress)
+        mine = desk.desks().setdefault(option, Desk(Choices.own(base) if base else Choices()))
+        if "opening_policy" in st.session_state:
+            _read_link(mine, base)
+        view = _settle(mine, base, settings, progress) if base else None
+    if base and view:
+        session.this_run().address = Address(base.key, mine.choices, replace(view.settings, policy=Policy()))
+    _keep_in_link(mine, base)
+    return view
+
+
+def _base(option: str, progress: Progress) -> Dataset | None:
+    if option in SAMPLES:
+        return open_data.sample(option, progress)
+    if option == session.OPENED and open_data.OPENED:
+        return open_data.OPENED.dataset.plain
+    if dataset := UPLOADS.get(option):
+        return dataset
+    files = upload_link.uploads()[option].files
+    cause = (
+        f"This view is of uploaded data ({files}), which a link does not carry and the server keeps for only "
+        f"{UPLOAD_HOURS} hours after its last use. The file is needed."
+        if option == session.UPLOAD
+        else f"Your data ({files}) was dropped from the server's memory, to make room or after {UPLOAD_HOURS} hours "
+        "unused."
+    )
+    remedy = (
+        "Upload it again on the Data page to see this view, or pick a sample in the sidebar. The settings are kept."
+    )
+    session.this_run().notes.warning(text.markdown(f"{cause} {remedy}"), icon=":material/upload_file:")
+    return None
+
+
+def _read_link(mine: Desk, base: Dataset | None) -> None:
+    """The address says how things stand, so it replaces whatever the desk had."""
+    policy = st.session_state.pop("opening_policy")
+    if not st.session_state.pop("opens_by_default", False):
+        mine.choices, mine.pins, mine.proposals = Choices(base.modelling if base else Modelling()), [], []
+    modelling: dict[str, object] = {}
+    for name in MODELLING:
+        if (written := link.take(name)) is not None:
+            try:
+                modelling |= Modelling(**{name: int(written) if name == "min_ratings" else written}).given()  # type: ignore[arg-type]
+            except ValueError:
+                session.note(bad_link_note(name, written, "as the dashboard wrote it", "the default"))
+    mine.proposals += [each for each in (modelling, policy.given()) if each]
+    for role in SIDES:
+        if name := link.take(role) or "":
+            own = base and getattr(desk.own_policy(base), role)
+            held = {file.name: key for key, file in holdings.of_type(SideFile).items()} | (
+                {own.name: OWN} if own else {}
+            )
+            if name in held:
+                mine.proposals.append({role: Side(name, held[name])})
+            else:
+                session.note(
+                    f"{NAMES[role]} ({text.shortened(name, 60)}) are not in the link. Upload that file again, on the "
+                    "Tradeoff page."
+                )
+    if (written := link.take("pins")) is not None:
+        try:
+            mine.pins = scenarios.from_link(written)
+        except ValueError:
+            session.note(bad_link_note("pins", written, "as the dashboard wrote it", "no pins"))
+
+
+def _settle(mine: Desk, base: Dataset, settings: Settings, progress: Progress) -> View:
+    for role, file in mine.choices.side_files(base).items():
+        if file is None:
+            session.note(
+                f"{NAMES[role]} ({mine.choices.sides[role].name}) were dropped from the server's memory. Upload that "
+                "file again."
+            )
+            mine.choices = mine.choices.changed({role: None})
+    while mine.proposals:  # each stays until it is settled, since a fit can be interrupted
+        try:
+            wanted = mine.choices.changed(mine.proposals[0])
+            wanted.view(base, settings, progress)
+            mine.choices = wanted
+        except InputError as error:
+            message = text.markdown(f"{without_flags(str(error))} Nothing was changed.")
+            session.this_run().notes.error(message, icon=":material/error:")
+        del mine.proposals[0]
+    return mine.choices.view(base, settings, progress)
+
+
+def _keep_in_link(mine: Desk, base: Dataset | None) -> None:
+    choices = mine.choices
+    for changes in mine.proposals:  # those that wait for a file
+        choices = choices.changed(changes)
+    usual = base.modelling if base else Modelling()
+    for name in MODELLING:
+        if getattr(choices.modelling, name) != getattr(usual, name):
+            link.keep(name, getattr(choices.modelling.for_kind(base.kind) if base else choices.modelling, name))
+    for name, value in Settings(policy=choices.policy).to_query().items():
+        if name in POLICY_PARAMETERS:
+            link.keep(name, value)
+    for role, side in choices.sides.items():
+        link.keep(role, side.name)
+    if mine.pins:
+        link.keep("pins", scenarios.to_link(mine.pins))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    """Drawn only if something has to be fitted. Drawing it also lets a new choice take over."""
+    slot, shown_at = session.this_run().notes.empty(), 0.0
+
+    def show(done: float) -> None:
+        nonlocal shown_at
+        if time.monotonic() - shown_at > 0.2:
+            shown_at = time.monotonic()
+            slot.progress(min(max(done, 0.0), 1.0), "Estimating relevance…")
+
+    with page_waiting():
+        yield show
+    if shown_at:
+        slot.empty()

@@ -20,8 +20,9 @@ with container:
         tasks = comparison.match_tasks(view, with_slow)
         pending = waiting.start(tasks, patience=0.25)
         table = comparison.match_table(view, [match for task in tasks if (match := task.result)])
-        widgets.answer(comparison.match_sentence(view, table, complete=with_slow and not pending))
-        comparing.methods_table(view, table)
+        complete = with_slow and not pending
+        widgets.answer(comparison.match_sentence(view, table, complete))
+        comparing.methods_table(view, table, complete)
         with st.container():
             waiting.show_progress(tasks, pending)
             if not with_slow:

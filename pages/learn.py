@@ -5,8 +5,8 @@ from verfair_app.ui import link, session
 from verfair_app.ui.learn import lessons, player, sandbox
 
 LESSONS = {
-    "steps": ("1 Step by step", "How does VerFair fill the lists?", lessons.steps),
-    "fairness": ("2 Why fairness", "Why not just show the best?", lessons.fairness),
+    "fairness": ("1 Why fairness", "Why not just show the best?", lessons.fairness),
+    "steps": ("2 Step by step", "How does VerFair fill the lists?", lessons.steps),
     "vertical": ("3 Why vertical", "Why fill a rank at a time?", lessons.vertical),
     "anchor": ("4 Why the anchor", "Why start at the anchor?", lessons.anchor),
     "guarantee": ("5 Where it breaks", "Does every quota hold?", lessons.guarantee),
@@ -16,6 +16,7 @@ LESSONS = {
 
 session.this_run()
 link.restore_choice("lesson", LESSONS)
+link.restore_choice("part", lessons.PARTS)
 lesson = st.session_state.lesson
 
 st.segmented_control(
@@ -27,9 +28,10 @@ st.segmented_control(
     persist_state="session",
     label_visibility="collapsed",
     width="stretch",
-    on_change=player.pause,
+    on_change=player.start_over,
 )
 link.keep("lesson", lesson)
+player.restore()
 _, question, draw = LESSONS[lesson]
 
 st.html(pictures.STYLESHEET)

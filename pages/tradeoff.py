@@ -15,7 +15,7 @@ with st.container(key="answer"):
 
 check = consequences.check_now(view)
 with st.container(horizontal=True, gap="xsmall"):
-    widgets.figures(sentences.headlines(view))
+    widgets.figures(sentences.headlines(view), view.baseline())
     consequences.last_figure(view, check)
 
 baselines = curves.chosen_baselines()

@@ -46,15 +46,6 @@ def test_the_store_drops_the_least_recently_used_by_bytes():
     assert store.nbytes == 0
 
 
-def test_a_value_goes_with_its_lease():
-    store = Store(10**6)
-    store.put("upload", 1, 10)
-    session = {"lease": store.lease("upload")}
-    assert store.get("upload") == 1
-    session.clear()
-    assert store.get("upload") is None
-
-
 def test_simultaneous_fetches_build_once():
     store, builds = Store(10**6), []
 

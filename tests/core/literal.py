@@ -20,7 +20,18 @@ def candidates_of(relevance, k):
 
 
 def literal_verfair(
-    relevance, *, k, alpha, eta, groups=None, seed=0, shuffle=True, strict=False, horizontal=False, from_origin=False
+    relevance,
+    *,
+    k,
+    alpha,
+    eta,
+    groups=None,
+    seed=0,
+    shuffle=True,
+    strict=False,
+    horizontal=False,
+    from_origin=False,
+    weights=None,
 ):
     """Returns the lists, and for each consumer the set of items picked against a quota."""
     allowed_to, rows = candidates_of(relevance, k)
@@ -33,13 +44,17 @@ def literal_verfair(
     merit = dict.fromkeys(owner, 0.0)
     for item in range(n):
         merit[owner[item]] += sum(row[item] for row in rows) / m
-    lift = min(p[-1], (1 - alpha) * total / len(merit)) if strict and alpha > 0 else 0
-    left = {name: alpha * total * value / sum(merit.values()) + lift for name, value in merit.items()}
+    merit = weights or merit
+    claims = [name for name in merit if not weights or weights[name]]
+    lift = min(p[-1], (1 - alpha) * total / len(claims)) if strict and alpha > 0 else 0
+    left = {
+        name: alpha * total * value / sum(merit.values()) + lift * (name in claims) for name, value in merit.items()
+    }
 
     slots = [(rank, position) for rank in range(k) for position in range(m)]
     reserved, exposure = [], 0.0
     for rank, position in slots if from_origin else reversed(slots):
-        if exposure >= alpha * total + lift * len(merit) - TOLERANCE:
+        if exposure >= alpha * total + lift * len(claims) - TOLERANCE:
             break
         reserved.append((rank, position))
         exposure += p[rank]
@@ -56,9 +71,9 @@ def literal_verfair(
         unused = [item for item in allowed_to[consumer] if item not in lists[consumer]]
         eligible = [item for item in unused if left[owner[item]] >= p[rank] - TOLERANCE]
         candidates = eligible or unused
-        if strict and not eligible:
-            most = max(left[owner[item]] for item in unused)
-            neediest = next(owner[item] for item in unused if left[owner[item]] >= most - TOLERANCE)
+        if strict and not eligible and (owed := [item for item in unused if owner[item] in claims]):
+            most = max(left[owner[item]] for item in owed)
+            neediest = next(owner[item] for item in owed if left[owner[item]] >= most - TOLERANCE)
             candidates = [item for item in unused if owner[item] == neediest]
         pick = min(candidates, key=dislike(consumer))
         lists[consumer][rank] = pick

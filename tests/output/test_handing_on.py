@@ -1,7 +1,9 @@
+import re
 import shlex
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import date
 from html.parser import HTMLParser
 
 import numpy as np
@@ -66,3 +68,48 @@ def test_the_report_command(tmp_path):
     ]
     subprocess.run(command, check=True, capture_output=True)
     assert "At alpha 0.40" in out.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "name", ["R&D.csv", "a b;c.csv", "it's.csv", "$HOME`x`.csv", "a,b@c.csv", "it's $5.csv", "‘q’.csv"]
+)
+def test_commands_are_safe_to_paste_in_either_shell(name):
+    view = View(made_up(3, 3).loaded_with({}, name), Settings())
+    assert shlex.split(recipes.command(view))[2] == name
+    written = recipes.command(view, "powershell").split(" --method")[0].removeprefix("verfair rank ")
+    # PowerShell expands $ and ` only in double quotes, and ends single quotes at any kind of one that is not doubled.
+    if written[0] == '"':
+        assert written[1:-1] == name
+        assert not set(name) & set("$`")
+    else:
+        assert re.fullmatch(r"'([^'‘’]|(['‘’])\2)*'", written)
+        assert re.sub(r"(['‘’])\1", r"\1", written[1:-1]) == name
+    assert len(recipes.commands(view)) == 1 + (name == "it's $5.csv")
+
+
+def test_the_first_page_carries_the_decision(tmp_path):
+    assert not main(
+        [
+            "report",
+            "sample:movielens",
+            "--max-loss",
+            "0.02",
+            "--owner",
+            "Fargo (1996)",
+            "--out",
+            str(tmp_path / "r.html"),
+        ]
+    )
+    first, appendix = (tmp_path / "r.html").read_text(encoding="utf-8").split("<body>")[-1].split('class="appendix"')
+    alpha = vf.find_tradeoff(load("sample:movielens").problem, min_ndcg=0.98)
+    for words in (
+        f"Recommended: alpha {alpha:.2f}",
+        "meets the target of a loss of at most 2%",
+        date.today().isoformat(),
+        "Held-out hits",
+        "Who gains",
+        "Risks",
+    ):
+        assert words in first
+    assert "Enforce quotas”" not in first + appendix
+    assert "Fargo (1996) gets" in appendix

@@ -13,6 +13,7 @@ from verfair_app.reading.archives import File
 from verfair_app.reading.corrections import Corrections
 from verfair_app.reading.observed import pairs_of
 from verfair_app.reading.reader import read
+from verfair_app.relevance.modelling import Modelling
 
 CASES = Path(__file__).parent / "cases"
 
@@ -27,7 +28,10 @@ def reading(content, items=None, bounds=limits.DASHBOARD, **corrections):
 
 
 def dataset(content, items=None, **corrections):
-    return build_dataset(reading(content, items, **corrections))
+    modelling = {
+        name: corrections.pop(name) for name in ("unlisted", "seen", "model", "min_ratings") if name in corrections
+    }
+    return build_dataset(reading(content, items, **corrections), modelling=Modelling(**modelling))
 
 
 def values(content, **corrections):

@@ -50,6 +50,15 @@ def made_up(consumers, items, relevance=None, titles=None):
 
 
 def uploaded(dataset):
-    """Session state for a visitor who has uploaded the data set."""
+    """Session state for a visitor whose browser holds the data set, and who has it chosen."""
     UPLOADS.put(dataset.key, dataset, dataset.nbytes)
-    return {"upload_key": dataset.key, "upload_name": dataset.name, "data": "upload"}
+    return {"held_keys": [dataset.key], "data": dataset.key}
+
+
+def figure(app, label):
+    return next(metric.value for metric in app.metric if metric.label == label)
+
+
+def press(app, label):
+    next(button for button in app.button if button.label.startswith(label)).click()
+    return settle(app)

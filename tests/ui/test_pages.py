@@ -8,12 +8,15 @@ import plotly.graph_objects as go
 import pytest
 
 import verfair_core as vf
-from tests.ui.harness import made_up, open_page, settle, uploaded, words
+from tests.data.market import write_market
+from tests.ui.harness import figure, made_up, open_page, press, settle, uploaded, words
 from verfair_app.base.store import UPLOADS
 from verfair_app.data.open_data import sample
+from verfair_app.data.synthetic import synthetic_marketplace
+from verfair_app.loading import load
 
 TABS = [
-    *(("tradeoff", tab) for tab in ("target", "eta", "seed", "share")),
+    *(("tradeoff", tab) for tab in ("target", "reality", "value", "today", "boosts", "eta", "seed", "share")),
     *(("exposure", tab) for tab in ("table", "winners", "concentration", "one", "alphas", "distributions", "niche")),
     *(("compare", tab) for tab in ("methods", "scenarios", "etas")),
     ("consumers", None),
@@ -22,6 +25,14 @@ TABS = [
 AWKWARD = {
     "groups": (made_up(40, 12), {"level": "group", "k": 4, "eta": 2, "measure": "weighted"}),
     "one consumer": (made_up(1, 15), {"strict": "true", "beside": "fairco"}),
+    "short candidate lists": (
+        replace(
+            made_up(5, 8),
+            problem=vf.Problem.from_pairs([0, 0, 1, 3], [0, 5, 5, 2], [1, 2, 3, 1], (5, 8), list("aabbccdd")),
+        ),
+        {"k": 3, "beside": "lp"},
+    ),
+    "a segment": (made_up(20, 9), {"k": 2, "only": "long-tail", "share_by": "equal", "axis": "coverage"}),
     "one item": (made_up(3, 1), {"alpha": 0}),
     "all tied": (made_up(6, 4, np.ones((6, 4))), {"alpha": 1, "k": 1, "eta": 0}),
 }
@@ -45,14 +56,15 @@ def test_every_view_draws_valid_figures_on_awkward_data(page, tab, case):
     assert app.title
     assert not app.error, words(app.error)
     assert "nan" not in words(app.markdown).split()
-    for figure in figures(app):
-        assert go.Figure(figure).data
+    for drawn in figures(app):
+        assert {trace.type for trace in go.Figure(drawn).data} in ({"scatter"}, {"bar"}, {"bar", "scatter"})
 
 
 def test_headlines_follow_the_sidebar():
     problem, app = sample("movielens").problem, open_page(wait=False, methods="none")
     assert app.slider[0].key == "alpha"
-    assert app.metric[0].value == f"{report_for(problem).fairness:.3f}"
+    assert [metric.label for metric in app.metric[:2]] == ["Quota delivered", "Worst served"]
+    assert figure(app, "Fairness") == f"{report_for(problem).fairness:.3f}"
     app.slider("alpha").set_value(0.4)
     app.slider("eta").set_value(2.0)
     app.number_input("k").set_value(6)
@@ -61,7 +73,7 @@ def test_headlines_follow_the_sidebar():
     app.toggle("strict").set_value(True).run()
     report = report_for(problem, 0.4, "verfair-strict", eta=2, k=6, seed=5)
     expected = [f"{value:.3f}" for value in (report.fairness, report.ndcg(2), report.ndcg(6))]
-    assert [metric.value for metric in app.metric[:3]] == expected
+    assert [metric.value for metric in app.metric[2:5]] == expected
     assert f"{1 - report.ndcg():.1%} over the whole list" in words(app.markdown)
 
 
@@ -92,12 +104,17 @@ def test_too_few_slots_and_impossible_quotas_are_named():
         ("methods", "best"),
         ("tab", "other"),
         ("pins", "[1"),
+        ("axis", "sideways"),
+        ("seen", "maybe"),
+        ("min_ratings", "0"),
+        ("only", "small"),
+        ("shares", "abc"),
     ],
 )
 def test_a_bad_link_falls_back_with_a_note(name, value):
     app = open_page(wait=False, **{name: value})
     assert f"The link has {name}={value}," in words(app.info)
-    assert app.metric[0].value == f"{report_for(sample('movielens').problem).fairness:.3f}"
+    assert figure(app, "Fairness") == f"{report_for(sample('movielens').problem).fairness:.3f}"
 
 
 def test_a_link_made_on_an_upload_shows_no_sample():
@@ -133,7 +150,7 @@ def test_moving_alpha_recomputes_no_curve(monkeypatch):
 @pytest.mark.parametrize(("eta", "measure", "drawn"), [(1, "ndcg", True), (2, "ndcg", False), (2, "weighted", True)])
 def test_the_ceiling_is_drawn_only_on_the_measure_it_bounds(eta, measure, drawn):
     app = open_page(state=uploaded(AWKWARD["groups"][0]), methods="none", eta=eta, measure=measure)
-    shaded = [any(trace["name"] == "No method can reach" for trace in figure["data"]) for figure in figures(app)]
+    shaded = [any(trace["name"] == "No method can reach" for trace in drawn["data"]) for drawn in figures(app)]
     assert shaded == [False, drawn]
 
 
@@ -144,9 +161,9 @@ def test_a_target_is_found_and_applied():
     settle(app).button("apply_alpha").click().run()
     alpha = app.slider("alpha").value
     assert alpha == vf.find_tradeoff(dataset.problem, min_ndcg=0.98)
-    assert float(app.metric[2].value) >= 0.98
-    app.selectbox("goal").set_value("fairness")
-    app.number_input("minimum").set_value(1.0)
+    assert float(figure(app, "List relevance")) >= 0.98
+    app.selectbox("goal").set_value("fairness").run()
+    app.number_input("budget_fairness").set_value(1.0)
     next(button for button in app.button if button.label == "Find alpha").click()
     assert "No alpha gives fairness of at least 1" in words(settle(app).warning)
 
@@ -164,8 +181,11 @@ def test_finding_consumers():
     ndcg = report_for(dataset.problem).ndcg_per_consumer()
     app = open_page("consumers", consumer="15")
     lists = vf.rank(dataset.problem)[list(dataset.consumers).index("15")]
-    shown = [title.replace("\\", "").removesuffix(" :gray-badge[rated]") for title in app.table[1].value["Film"]]
-    assert shown == list(dataset.titles[lists])
+    shown = [cell.replace("\\", "").replace(" :gray-badge[rated]", "") for cell in app.table[1].value["Film and genre"]]
+    assert shown == [
+        f"{title}  \n:gray[{genre}]"
+        for title, genre in zip(dataset.titles[lists], dataset.group_of(lists), strict=True)
+    ]
     next(button for button in app.button if button.label == "Most affected").click().run()
     assert f"Viewer {dataset.consumers[ndcg.argmin()]} keeps" in words(app.markdown)
     app.text_input("consumer").set_value("nobody").run()
@@ -174,7 +194,7 @@ def test_finding_consumers():
 
 
 def test_searching_the_exposure_table():
-    app = open_page("exposure")
+    app = open_page("exposure", tab="table")
     found = app.text_input("search").set_value("godFATHER").run().dataframe[0].value
     assert len(found) == sum("Godfather" in title for title in sample("movielens").titles) > 0
 
@@ -190,3 +210,62 @@ def test_pins_are_compared_and_travel_in_the_link():
     assert f"highest with the current settings ({high:.3f})" in words(app.markdown)
     again = open_page("compare", state=uploaded(dataset), tab="scenarios", pins=app.query_params["pins"])
     assert again.button("use_0").click().run().slider("alpha").value == 0.2
+
+
+def test_a_policy_that_does_not_fit_changes_nothing():
+    app = open_page(wait=False, methods="none", share_by="height")
+    assert "no column “height”" in words(app.error)
+    assert figure(app, "Fairness") == "0.885"
+    assert "share_by" not in app.query_params
+
+
+def test_pins_keep_their_own_shares():
+    dataset = made_up(30, 12)
+    app = press(open_page("compare", state=uploaded(dataset), tab="scenarios", share_by="equal", k=3), "Pin")
+    again = open_page("compare", state=uploaded(dataset), tab="scenarios", pins=app.query_params["pins"])
+    assert "split equally" in again.table[0].value["Settings"][1]
+    assert again.button("use_0").click().run().query_params["share_by"] == "equal"
+
+
+def test_the_sidebar_switches_the_model_and_the_link_follows():
+    app = open_page("consumers", state={"model_fold": True})
+    assert "rated" in words(app.caption)
+    app.session_state.model_fold = True
+    app.toggle("pick_seen").set_value(True).run()
+    assert app.query_params["seen"] == "drop"
+    assert not [cell for table in app.table for cell in table.value["Film and genre"] if "[rated]" in cell]
+
+
+def test_compare_names_no_leader_until_every_method_has_run():
+    app = open_page("compare", data="synthetic-marketplace", level="group", wait=False)
+    assert "Not every method has been run" in words(app.markdown)
+    assert "Worst served" in app.table[0].value
+    assert not app.table[0].value.map(lambda cell: "**" in cell).any(axis=None)
+
+
+def test_a_huge_catalogue_is_thinned_and_searched_on_the_server():
+    pairs = synthetic_marketplace(20_000, 20_000, 300, listed=10).scores
+    dataset = made_up(1, 20_000)
+    dataset = replace(
+        dataset, consumers=dataset.items, problem=vf.Problem.from_pairs(pairs.rows, pairs.columns, pairs.values)
+    )
+    app = open_page("exposure", state=uploaded(dataset), k=3)
+    traces = figures(app)[0]["data"]
+    assert max(len(trace.get("text", ())) for trace in traces) <= 1_200
+    assert (
+        dataset.titles[vf.evaluate(dataset.problem, vf.rank(dataset.problem, "top-k", k=3)).exposure.argmax()]
+        in traces[0]["text"]
+    )
+    app = open_page("exposure", state=uploaded(dataset), k=3, tab="one")
+    assert len(app.selectbox("pick_owner").options) <= 101
+    assert "i1234 gets" in words(settle(app.text_input("owner_search").set_value("i1234").run()).markdown)
+
+
+@pytest.mark.parametrize(("page", "tab"), TABS)
+def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatch):
+    write_market(tmp_path, shoppers=30, products=40, sellers=5, listed=8)
+    dataset = load(tmp_path / "scores.csv", items=tmp_path / "items.csv")
+    monkeypatch.setattr("verfair_core.problem.MOST_MATRIX_CELLS", 0)
+    app = open_page(page, state=uploaded(dataset), k=3, new_items="include", **({"tab": tab} if tab else {}))
+    assert app.title
+    assert not app.error, words(app.error)

@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from tests.data.test_project import VERSION_1
 from tests.reading.files import CASES, lines, workbook
 from tests.reading.test_cases import CLEAN
-from tests.ui.harness import open_page, settle, words
+from tests.ui.harness import open_page, press, settle, words
+from verfair_app.analysis.scenarios import Scenario
+from verfair_app.analysis.settings import Settings
 from verfair_app.base.store import UPLOADS
 from verfair_app.data.templates import templates
 from verfair_app.ui.upload_state import PENDING
@@ -16,17 +19,12 @@ def upload(app, name, content=None, slot=0):
     return settle(app)
 
 
-def press(app, label):
-    next(button for button in app.button if button.label.startswith(label)).click()
-    return settle(app)
-
-
 def control(elements, label):
     return next(element for element in elements if element.label == label)
 
 
 def in_use(app):
-    return UPLOADS.get(app.session_state.upload_key)
+    return UPLOADS.get(app.session_state.data)
 
 
 @pytest.fixture
@@ -34,19 +32,19 @@ def app():
     return open_page("data", alpha=0.4)
 
 
-def test_it_leads_with_the_data_in_use(app):
+def test_it_describes_the_data_in_use(app):
     assert [metric.value for metric in app.metric] == ["670", "500", "16", "45,343", "13.5%"]
     assert "no commercial use" in words(app.markdown)
 
 
 def test_nothing_changes_until_the_button_is_pressed(app):
     upload(upload(app, "items.csv", slot=1), "same/german_excel.csv")
-    assert [metric.value for metric in app.metric[5:]] == ["6", "5", "3", "30", "100.0%"]
+    assert [metric.value for metric in app.metric[:5]] == ["6", "5", "3", "30", "100.0%"]
     assert control(app.selectbox, "Consumers").value == "Kunde"
     assert "--" not in words(app.markdown)
     assert app.session_state.data == "movielens"
     press(app, "Use this data")
-    assert app.session_state.data == "upload"
+    assert app.query_params["data"] == "upload"
     assert np.array_equal(in_use(app).problem.relevance, CLEAN)
     assert in_use(app).arguments == ("german_excel.csv", "--items", "items.csv")
     assert open_page("data").selectbox(key="data").options == app.selectbox(key="data").options[:-1]
@@ -59,7 +57,7 @@ def test_a_failed_upload_changes_nothing(app, monkeypatch):
     upload(app, "broken.xlsx", b"PK\3\4" + bytes(100_000))
     assert "damaged" in words(app.error)
     assert in_use(app) is before
-    assert (app.session_state.data, app.session_state.alpha) == ("upload", 0.4)
+    assert (app.session_state.data, app.session_state.alpha) == (before.key, 0.4)
 
 
 def test_a_failed_fit_changes_nothing_and_can_be_corrected(app):
@@ -70,7 +68,7 @@ def test_a_failed_fit_changes_nothing_and_can_be_corrected(app):
     assert app.session_state.data == "movielens"
     press(press(app, "Undo my corrections"), "Use this data")
     assert "held-out" in words(app.markdown)
-    assert app.session_state.data == "upload"
+    assert app.query_params["data"] == "upload"
 
 
 def test_bad_rows_can_be_skipped(app):
@@ -98,12 +96,18 @@ def test_the_sheet_can_be_chosen(app):
 
 
 def test_too_large_a_file_is_offered_a_sample_which_every_page_mentions(app):
-    upload(app, "big.csv", lines((f"u{at}", f"i{at % 2100}") for at in range(25_000)).encode())
+    upload(
+        app,
+        "big.csv",
+        lines(
+            [("user", "item", "rating"), *((f"u{at}", f"i{at % 2100}", 1 + at % 5) for at in range(25_000))]
+        ).encode(),
+    )
     assert "50 million" in words(app.warning)
-    press(app, "Take a sample of 10,000 consumers and 2,000 items")
-    control(app.number_input, "Most-rated items").set_value(20)
+    press(app, "Take a sample of 23,000 consumers with all 2,100 items")
+    control(app.number_input, "Consumers").set_value(300)
     press(settle(app), "Use this data")
-    assert "the 20 most-rated of the 2,100 items" in words(settle(app.switch_page("pages/exposure.py")).info)
+    assert "300 of the 25,000 consumers, with every item" in words(settle(app.switch_page("pages/exposure.py")).info)
 
 
 def test_a_dropped_file_is_asked_for_again_and_keeps_its_corrections(app):
@@ -123,3 +127,31 @@ def test_the_page_works_when_a_link_needs_an_upload():
 
 def test_an_items_file_alone_asks_for_the_values():
     assert "Upload the ratings" in words(upload(open_page("data"), "items.csv", slot=1).info)
+
+
+def test_several_uploads_are_held_each_with_its_pins(app):
+    press(upload(app, "clean.csv"), "Use this data")
+    first = app.session_state.data
+    app.session_state.desks[first].pins.append(Scenario("Mine", Settings()))
+    press(upload(app, "special/top_n_scores.csv"), "Use this data")
+    assert app.selectbox(key="data").options[-2:] == ["Your file: clean.csv", "Your file: top_n_scores.csv"]
+    assert "pins" not in app.query_params
+    settle(app.selectbox(key="data").set_value(first).run())
+    assert (in_use(app).name, "Mine" in app.query_params["pins"]) == ("clean.csv", True)
+    press(app, "Delete from the server")
+    assert (first in UPLOADS, app.session_state.data) == (False, "movielens")
+
+
+def test_the_recovery_message_names_the_items_file_too(app):
+    press(upload(upload(app, "items.csv", slot=1), "clean.csv"), "Use this data")
+    other = open_page("data", **app.query_params)
+    assert "clean.csv with the items file items.csv" in words(other.warning)
+    assert "also used the items file items.csv" in words(upload(other, "clean.csv").info)
+
+
+def test_a_project_brings_its_settings_policy_and_pins(app):
+    press(upload(app, "shop.verfair", VERSION_1.read_bytes()), "Use this data")
+    assert (app.slider("alpha").value, app.number_input("k").value, app.toggle("strict").value) == (0.4, 3, True)
+    assert {"level", "only", "shares", "current", "outcomes", "pins"} <= set(app.query_params)
+    assert "under today's lists" in words(settle(app.switch_page("pages/tradeoff.py")).markdown)
+    assert "cut short" in words(upload(open_page("data"), "cut.verfair", VERSION_1.read_bytes()[:900]).error)

@@ -49,9 +49,10 @@ def cautions(view: View, enforce: str = "Try “Enforce quotas”, under Lists i
     if small := int(((status == providers.NOT_SHOWN) & (report.status != vf.MISSED)).sum()):
         found.append(
             f"{count(small, view.owner)} {'is' if small == 1 else 'are'} never shown, with a quota too small to pay "
-            f"for one slot. {'Raise alpha or lengthen the lists.' if settings.strict else enforce}"
+            "for one slot. "
+            f"{'Raise alpha or lengthen the lists.' if settings.strict else '' if missed.any() else enforce}"
         )
-    return found
+    return [each.strip() for each in found]
 
 
 def _cause_of_misses(view: View, enforce: str) -> str:
@@ -60,6 +61,8 @@ def _cause_of_misses(view: View, enforce: str) -> str:
         cause = "VerFair's final re-sort pushes reserved slots down"
         if settings.eta == 0:
             cause = "VerFair gives a slot to a favourite when no quota fits it"
+        if not view.problem.is_matrix:
+            cause += f", or too few {nouns.consumers} with a reserved slot have them as candidates"
         return f"{cause}. {enforce}"
     if view.problem.n_consumers * settings.k < 3 * len(view.verfair().report.quota):
         return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."
@@ -79,6 +82,11 @@ def assumptions(view: View, run: Run | None = None) -> list[str]:
     dataset, terms = view.dataset, view.terms
     run = run or view.verfair()
     found = [repeats(view, run), unlisted(view, run), today(view), _mixed_segment(view)]
+    if not view.problem.is_matrix and (never := int(np.count_nonzero(run.report.capacity == 0))):
+        found.append(
+            f"{count(never, view.owner)} {'is' if never == 1 else 'are'} in nobody's candidates, and so cannot be "
+            "shown."
+        )
     if terms.policy.includes_new and new_item_count(dataset):
         found.append(new_items_note(dataset))
     if terms.table_level not in (None, view.settings.level):

@@ -69,11 +69,10 @@ def card(view: View, owner: int, other: Run) -> Card:
         ),
         figure("In first place", int(slots[:, 0].sum()), int(slots_before[:, 0].sum()), "Lists that start with it."),
     ]
-    promise = (
-        f"Its quota is {small_percent(quota)}, and it gets {percent(now / quota)} of that."
-        if quota
-        else "It has no quota."
+    reached = (
+        "which it has in full" if now >= quota - vf.metrics.TOLERANCE else f"and it gets {percent(now / quota)} of that"
     )
+    promise = f"Its quota is {small_percent(quota)}, {reached}." if quota else "It has no quota."
     sentence = (
         f"{name} gets {small_percent(now)} of all exposure, against {small_percent(before)} under {other.name} "
         f"({change(now, before)}). It is shown {count(int(slots.sum()), 'time')}, against {slots_before.sum():,}. "

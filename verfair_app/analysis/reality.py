@@ -182,7 +182,7 @@ def sentence(view: View, result: Result, advise: bool = True) -> str:
         for name in models_for(view.dataset.kind)
         if name not in ("popularity", view.dataset.modelling.for_kind(view.dataset.kind).model)
     ]
-    remedy = "Choose alpha by held-out hits" + ", or try another model" * bool(others)
+    remedy = "Set your budget in held-out hits" + ", or try another model" * bool(others)
     return f"{figures} The two disagree: the model understates the cost." + f" {remedy}." * advise
 
 

@@ -70,12 +70,12 @@ def cautions(view: View, made: Boosted) -> list[str]:
     if made.unseen is None:
         found.append(f"With one {nouns.consumer}, the boosts cannot be checked on anyone else.")
     elif made.unseen < min(_POOR, report.quota_delivered - 0.02):
-        each = made.run.lists.size / np.count_nonzero(report.quota)
+        each = np.median(report.quota[report.quota > 0]) / report.attention.mean()
         groups = f"give quotas to each {nouns.group}, or " * (view.settings.level == "item")
         found.append(
-            f"On new {nouns.consumers} the boosts deliver only {percent(made.unseen)} of the quotas: with about "
-            f"{each:,.0f} slots per {view.owner}, they fit this data's accidents. For a table that holds, {groups}fit "
-            f"on more {nouns.consumers}."
+            f"On new {nouns.consumers} the boosts deliver only {percent(made.unseen)} of the quotas: a typical quota "
+            f"is only {each:,.1f} slots, so they fit this data's accidents. For a table that holds, {groups}fit on "
+            f"more {nouns.consumers}."
         )
     capped = np.flatnonzero((made.boosts >= highest_boost(view.problem) / 2) & (report.shortfall > 0))
     if len(capped):

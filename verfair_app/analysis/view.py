@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 import verfair_core as vf
 from verfair_core.curves import Known
 from verfair_core.problem import Flags, Floats, Ints
-from verfair_core.request import Progress, no_progress
+from verfair_core.request import Progress, no_progress, part_of
 
 from ..base.background import Task
 from ..base.store import RESULTS, RUNS
@@ -23,6 +24,7 @@ from .settings import Settings
 
 T = TypeVar("T")
 
+_EXTRA_POINTS = 5
 TODAY = "current"  # stands where a method's name would
 VERFAIR_METHODS = ("verfair", "verfair-strict")
 DEFAULT_BASELINES = tuple(name for name, entry in vf.METHODS.items() if not entry.slow and name not in VERFAIR_METHODS)
@@ -162,19 +164,23 @@ class View:
         )
 
     def curve_task(self, method: str) -> Task[list[vf.Point]]:
-        points = 17 if method in VERFAIR_METHODS else 11
-        return self.task(
-            method_label(method),
-            ("curve", method),
-            lambda progress: vf.sweep(
-                self.problem,
-                method,
-                points=points,
-                known=self.known(method),
-                progress=progress,
-                **self.settings.options,
-            ),
-        )
+        def work(progress: Progress) -> list[vf.Point]:
+            run = partial(vf.sweep, self.problem, method, known=self.known(method), **self.settings.options)
+            curve = run(points=17 if method in VERFAIR_METHODS else 11, progress=lambda done: progress(0.8 * done))
+            # A rival with a long fall at its end can spend all its points there, and none where VerFair is.
+            grid = vf.tradeoff_grid(self.problem, method)
+            for done in range(_EXTRA_POINTS if len(curve) > 1 else 0):
+                low, high = max(pairwise(curve), key=lambda pair: pair[1].fairness - pair[0].fairness)
+                middle = grid[(grid.index(low.tradeoff) + grid.index(high.tradeoff)) // 2]
+                span = max(point.fairness for point in curve) - curve[0].fairness
+                if high.fairness - low.fairness <= span / 3 or middle == low.tradeoff:
+                    break
+                curve = run(
+                    sorted([middle, *(point.tradeoff for point in curve)]), progress=part_of(progress, 20 + done, 25)
+                )
+            return curve
+
+        return self.task(method_label(method), ("curve", method), work)
 
     def curve_so_far(self, method: str) -> list[vf.Point]:
         return self.curve_task(method).result or [point for _, point in sorted(self.known(method).copy().items())]

@@ -46,7 +46,7 @@ def percent(share: float, decimals: int = 0) -> str:
 
 def small_percent(share: float) -> str:
     """With at least two digits that say something, however small it is."""
-    decimals = min(max(1, 1 - math.floor(math.log10(100 * share))), 6) if share > 0 else 0
+    decimals = min(max(1, 1 - math.floor(math.log10(100.5 * share))), 6) if share > 0 else 0
     return f"{share:.{decimals}%}"
 
 

@@ -35,7 +35,7 @@ def rank(options: argparse.Namespace, reparse: Reparse) -> None:
 
     run = view.run_of(options.method, lists)
     report = run.report
-    _note(caveats.assumptions(view, run))
+    _note(view, caveats.assumptions(view, run))
     aim = (
         f"fairness {report.fairness:.3f}"
         if view.segment is None
@@ -67,7 +67,7 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
             say(f"Note: {vf.METHODS[name].label} is approximate. --exact is exact, and far slower.")
         if name == "lp" and not view.problem.is_matrix:
             say("Note: LP draws everyone's list from one lottery, so it cannot keep to their candidates.")
-    _note([caveats.today(view)])
+    _note(view, [caveats.today(view)])
     table = exports.curve_table(curves, exports.policy_columns(view))
     write_table([table if bench is None else _with_checks(table, bench, options.exact)], options)
 
@@ -101,7 +101,7 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
     with progress_line("Fitting the boosts") as progress:
         made = serving.boosts_task(view).run_now(progress)
     write_table([boosts_table(view, made.boosts)], options)
-    _note([*caveats.assumptions(view, made.run), *serving.cautions(view, made)])
+    _note(view, [*caveats.assumptions(view, made.run), *serving.cautions(view, made)])
     say(f"{serving.sentence(view, made)} {serving.rule(view)}")
 
 
@@ -134,6 +134,7 @@ def _check_for_the_dashboard(view: View) -> None:
         )
 
 
-def _note(notes: list[str]) -> None:
-    for note in filter(None, notes):
-        say(f"Note: {note}")
+def _note(view: View, notes: list[str]) -> None:
+    for note in notes:
+        if note and note not in view.dataset.notes:  # those have been said
+            say(f"Note: {note}")

@@ -99,7 +99,7 @@ def _with_new_items(dataset: Dataset, policy: Policy, notes: list[str]) -> Datas
         (consumers, len(table.ids)),
         copy=False,
     )
-    notes.append(new_items_note(dataset))
+    notes[:] = [*(note for note in notes if "(--new-items" not in note), new_items_note(dataset)]
     return replace(dataset, problem=problem, items=np.array(table.ids, object), titles=np.array(table.titles, object))
 
 

@@ -12,6 +12,7 @@ from verfair_core.problem import Floats, Ints
 from ..analysis import providers
 from ..analysis.view import Run, View
 from ..base import text
+from ..data.shares import relevance_of
 from .style import GREEN, ORANGE, RED, Trace, axis, figure, line, marker, now_at, style_of
 
 _MOST_BARS = 40
@@ -24,35 +25,35 @@ def exposure_against_quota(view: View, other: Run) -> go.Figure:
 
 
 def _scatter(view: View, other: Run) -> go.Figure:
-    ours, names, fair = view.verfair(), view.dataset.owner_names(view.settings.level), _fair_shares(view)
-    report, status, is_log = ours.report, providers.status(ours.report), _is_long_tailed(fair)
-    faint = marker(other.method, 5) | {"opacity": 0.5}
-    traces = [_dots(other.label, names, fair, other.report.exposure, faint, is_log)]
+    ours, names, x = view.verfair(), view.dataset.owner_names(view.settings.level), _relevance_shares(view)
+    report, status, is_log = ours.report, providers.status(ours.report), _is_long_tailed(x)
+    traces = [_dots(other.label, names, x, other.report.exposure, marker(other.method, 5) | {"opacity": 0.5}, is_log)]
     looks = {
+        providers.NO_QUOTA: ("no quota", marker(ours.method, 5) | {"symbol": "diamond-open"}),
         vf.MET: ("met in full", marker(ours.method, 6)),
         vf.WITHIN_ONE_SLOT: ("met within one slot", marker(ours.method, 6) | {"symbol": "circle-open"}),
         vf.MISSED: ("quota missed", {"color": RED, "symbol": "x", "size": 7}),
         providers.NOT_SHOWN: ("never shown", {"color": ORANGE, "symbol": "triangle-down", "size": 7}),
     }
     for kind, (words, look) in looks.items():
-        if (
-            chosen := (status == kind) | ((status == providers.NO_QUOTA) & (kind == vf.MET) & (not report.quota.any()))
-        ).any():
-            name = f"VerFair: {words} ({chosen.sum():,})" if report.quota.any() else "VerFair"
-            traces.append(_dots(name, names[chosen], fair[chosen], report.exposure[chosen], look, is_log))
-    traces.append(_quota_line("Quota", fair, report.quota, GREEN, "solid"))
+        if (chosen := status == kind).any():
+            name = f"VerFair: {words} ({chosen.sum():,})"
+            traces.append(_dots(name, names[chosen], x[chosen], report.exposure[chosen], look, is_log))
+    traces.append(_quotas(view, "Quota", report.quota, GREEN, "solid"))
     highest = max(report.exposure.max(), other.report.exposure.max())
     return figure(
-        traces, height=400, xaxis=_share_axis(view), yaxis=_exposure_axis(highest, other.report.exposure.min())
+        traces, height=420, xaxis=_share_axis(view), yaxis=_exposure_axis(highest, other.report.exposure.min())
     )
 
 
 def thinning_note(view: View) -> str:
     """What the charts with a point per owner leave out."""
-    fair = _fair_shares(view)
-    thinned = "Where points overlap, only some are drawn. " * (len(fair) > _MOST_POINTS)
-    without = int((fair == 0).sum()) * (_is_long_tailed(fair) and not _has_bars(view))
-    return (thinned + f"Not drawn: {text.count(without, view.owner)} with no share." * bool(without)).strip()
+    shares = _relevance_shares(view)
+    thinned = "Where points overlap, only some are drawn. " * (len(shares) > _MOST_POINTS)
+    without = int((shares == 0).sum()) * (_is_long_tailed(shares) and not _has_bars(view))
+    return (
+        thinned + f"Not drawn: {text.count(without, view.owner)} with no relevance to anyone." * bool(without)
+    ).strip()
 
 
 def _has_bars(view: View) -> bool:
@@ -104,12 +105,12 @@ def _bars(view: View, other: Run) -> go.Figure:
 
 
 def several_alphas(view: View, exposure: Mapping[float, Floats], quota: Mapping[float, Floats]) -> go.Figure:
-    merit, names, traces = _fair_shares(view), view.dataset.owner_names(view.settings.level), []
+    merit, names, traces = _relevance_shares(view), view.dataset.owner_names(view.settings.level), []
     looks = [(ORANGE, "diamond", "dot"), (style_of("verfair").colour, "circle", "dash"), (GREEN, "square", "solid")]
     for alpha, (colour, symbol, dash) in zip(exposure, looks, strict=True):
         look = {"color": colour, "symbol": symbol, "size": 5 if len(names) > _MOST_BARS else 9, "opacity": 0.6}
         traces.append(_dots(f"Alpha {alpha:.1f}", names, merit, exposure[alpha], look, _is_long_tailed(merit)))
-        traces.append(_quota_line(f"Quota at {alpha:.1f}", merit, quota[alpha], colour, dash))
+        traces.append(_quotas(view, f"Quota at {alpha:.1f}", quota[alpha], colour, dash))
     highest = max(values.max() for values in exposure.values())
     yaxis = _exposure_axis(highest, min(values.min() for values in quota.values()))
     return figure(traces, height=400, xaxis=_share_axis(view), yaxis=yaxis)
@@ -195,8 +196,9 @@ def owner_across_alpha(view: View, alphas: Sequence[float], exposure: Floats, qu
     )
 
 
-def _fair_shares(view: View) -> Floats:
-    return view.problem.owners(view.settings.level).shares
+def _relevance_shares(view: View) -> Floats:
+    relevance = relevance_of(view.problem, view.settings.level)
+    return relevance / relevance.sum()
 
 
 def _is_long_tailed(shares: Floats) -> bool:
@@ -231,32 +233,33 @@ def _thinned(x: Floats, y: Floats) -> Ints:
     return kept
 
 
-def _quota_line(name: str, shares: Floats, quota: Floats, colour: str, dash: str) -> Trace:
+def _quotas(view: View, name: str, quota: Floats, colour: str, dash: str) -> Trace:
+    """Quotas by relevance lie on a line. Others get a short stroke each."""
+    shares = _relevance_shares(view)
     is_log = _is_long_tailed(shares)
+    if view.problem.owners(view.settings.level).is_chosen:
+        look, held = {"symbol": "line-ew-open", "color": colour, "size": 9, "line": {"width": 2}}, quota > 0
+        return _dots(name, view.dataset.owner_names(view.settings.level)[held], shares[held], quota[held], look, is_log)
     x = (
         np.geomspace(shares[shares > 0].min(), shares.max(), 60)
         if is_log
         else np.linspace(shares.min(), shares.max(), 60)
     )
-    if np.ptp(x) < 1e-9 * x[0]:  # equal shares
-        x = x * np.linspace(0.9, 1.1, len(x))
-    values = x * quota.sum()
     return {
         "type": "scatter",
         "mode": "lines",
         "name": name,
         "x": x,
-        "y": np.log1p(values),
-        "customdata": values,
+        "y": np.log1p(x * quota.sum()),
+        "customdata": x * quota.sum(),
         "line": {"color": colour, "dash": dash, "width": 2},
         "hovertemplate": f"{name}: %{{customdata:,.1f}}<extra></extra>",
     }
 
 
 def _share_axis(view: View) -> dict[str, Any]:
-    basis = "" if view.problem.owners(view.settings.level).is_chosen else ", by its relevance"
-    scale = {"type": "log", "dtick": 1} if _is_long_tailed(_fair_shares(view)) else {}
-    return axis(f"The {view.owner}'s fair share of exposure{basis}", tickformat=".3~p", **scale)
+    scale = {"type": "log", "dtick": 1} if _is_long_tailed(_relevance_shares(view)) else {}
+    return axis(f"The {view.owner}'s share of all relevance", tickformat=".3~p", **scale)
 
 
 def _exposure_axis(highest: float, lowest: float = 0) -> dict[str, Any]:

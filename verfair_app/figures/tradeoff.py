@@ -92,7 +92,7 @@ class Scene:
 
 
 def tradeoff_figures(
-    scene: Scene, measures: Sequence[Measure], *, height: int = 300, legend: bool = True
+    scene: Scene, measures: Sequence[Measure], *, height: int = 325, legend: bool = True
 ) -> list[go.Figure]:
     """A figure per measure, on the same scales so that they can be read side by side. The first has the legend."""
     x_range = _padded(*scene.span(scene.across.of))[:: -1 if scene.across.falls else 1]
@@ -114,51 +114,62 @@ def _figure(
     across = scene.across
     # VerFair comes last, so that it lies on top.
     methods = sorted(scene.curves, key=lambda method: method in VERFAIR_METHODS)
-    traces = [_curve(method, scene.curves[method], across, measure) for method in methods if scene.curves[method]]
+    beyond = _beyond(scene, measure, x_range, y_range)
+    labels = list(beyond.values())
+    lines = [
+        "Off the chart: " * (not start) + ", ".join(labels[start : start + 2]) for start in range(0, len(labels), 2)
+    ]
+    traces = [
+        # A line to a point far outside would pass through values that the method cannot give.
+        _curve(method, scene.curves[method], across, measure) | ({"mode": "markers"} if method in beyond else {})
+        for method in methods
+        if scene.curves[method]
+    ]
     if scene.pins:
         traces.append(_pins(scene.pins, across, measure))
     if scene.current:
         traces.append(_current(scene.current, across, measure))
     # The bottom left corner is empty and has room for a short legend. A long one goes under every figure.
-    crowded = len(traces) > _MOST_LEGEND_ROWS
-    traces = [trace | {"showlegend": legend or crowded} for trace in traces]
+    named = set(map(method_label, beyond))
+    crowded = len(traces) - len(named) > _MOST_LEGEND_ROWS
+    traces = [trace | {"showlegend": (legend or crowded) and trace["name"] not in named} for trace in traces]
     if scene.ceiling and measure.is_bounded and across == FAIRNESS:
         traces.insert(0, _unreachable(scene.ceiling, x_range[0], y_range[1]))
     inside: dict[str, Any] = {"legend": {"x": 0.01, "y": 0.01, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}}
     return figure(
         traces,
-        height=height + 130 * crowded,
+        height=height + 16 * max(len(lines) - 1, 0) + 110 * crowded,
         title=measure.title,
         xaxis=axis(across.title, range=x_range, showgrid=True, automargin=False, tickformat=across.form),
         yaxis=axis("Share of the best possible", range=y_range, automargin=False, tickformat=".1~%"),
         # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
-        margin={"l": 66, "r": 10, "t": 30, "b": 48},
+        margin={"l": 66, "r": 10, "t": 30, "b": 48 + 16 * max(len(lines), 1) + 110 * crowded},
         showlegend=True,
-        annotations=[*_pin_labels(scene, measure, x_range, y_range), *_beyond(scene, measure, x_range, y_range)],
+        annotations=[*_pin_labels(scene, measure, x_range, y_range), *_edge_note(lines)],
         **({} if crowded else inside),
     )
 
 
-def _beyond(scene: Scene, measure: Measure, x_range: list[float], y_range: list[float]) -> list[dict[str, Any]]:
-    """Names, at the edge, the methods whose points lie outside the chart."""
-    labels: list[dict[str, Any]] = []
+def _beyond(scene: Scene, measure: Measure, x_range: list[float], y_range: list[float]) -> dict[str, str]:
+    """A label, with the way to look and the relevance there, for each method whose points lie outside the chart."""
+    labels = {}
     for method, curve in scene.curves.items():
+        points = curve[1:] or curve  # every curve starts at Top-k
         places = [
-            (
-                (scene.across.of(point) - x_range[0]) / (x_range[1] - x_range[0]),
-                (measure.of(point) - y_range[0]) / (y_range[1] - y_range[0]),
-            )
-            for point in (curve[1:] or curve)  # every curve starts at Top-k
+            ((scene.across.of(point) - x_range[0]) / (x_range[1] - x_range[0]), measure.of(point)) for point in points
         ]
-        if not places or any(0 <= x <= 1 and y >= 0 for x, y in places):
-            continue
-        (x, y), point = places[0], (curve[1:] or curve)[0]
-        arrow = ("↙↓↘" if y < 0 else "←·→")[(x >= 0) + (x > 1)]
-        words = f"{method_label(method)} {arrow} {measure.of(point):.0%}"
-        height = 0.08 * len(labels) + (0.0 if y < 0 else min(y, 0.9))
-        place = {"xref": "paper", "yref": "paper", "x": 1 if y < 0 or x > 1 else 0, "y": height, "yanchor": "bottom"}
-        labels.append({"text": words, "showarrow": False, "font": {"size": 12}, **place})
+        if places and not any(0 <= x <= 1 and y >= y_range[0] for x, y in places):
+            x, y = places[0]
+            labels[method] = f"{method_label(method)} {'↓' if y < y_range[0] else '←' if x < 0 else '→'} {y:.0%}"
     return labels
+
+
+def _edge_note(lines: Sequence[str]) -> list[dict[str, Any]]:
+    """Under the axis's title, where no curve can cross it."""
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -46}
+    return [{"text": "<br>".join(lines), "align": "right", "showarrow": False, "font": {"size": 12}, **place}] * bool(
+        lines
+    )
 
 
 def _hover(across: Across, measure: Measure, first_line: str) -> str:

@@ -99,7 +99,7 @@ def lists(example: Example, frame: Frame, title: str = "The lists", *, ndcg: boo
     ranks = [
         f"Rank {rank}" if example.k <= _NAMED_RANKS or rank == 1 else str(rank) for rank in range(1, example.k + 1)
     ]
-    return _table("lists", title, ["Consumer" if example.k <= _NAMED_RANKS else "", *ranks], rows)
+    return _table("lists", title, ["Consumer" if example.k <= _NAMED_RANKS else "Who", *ranks], rows)
 
 
 def _slot(example: Example, frame: Frame, consumer: int, rank: int, item: int) -> str:

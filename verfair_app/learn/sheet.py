@@ -15,7 +15,7 @@ MAX_SIZE = len(ITEM_NAMES)
 MAX_RELEVANCE = 1000
 GROUP_ROW = "Group"
 PRESETS = {
-    "opening": "Lesson 1’s table",
+    "opening": "Lesson 2’s table",
     "paper-1": "The paper’s first example",
     "paper-2": "The paper’s second example",
     "broken": "The broken guarantee",
@@ -56,6 +56,15 @@ class Sheet:
 
     def write(self, row: str, item: str, typed: object) -> None:
         self.cells[_ROWS.index(row)][ITEM_NAMES.index(item)] = "" if typed is None else str(typed)
+
+    def edits(self, original: "Sheet") -> dict[str, str]:
+        """What differs, by cell: "2B" is consumer 2's item B."""
+        return {
+            row + item: typed
+            for row, cells, before in zip(_ROWS, self.cells, original.cells, strict=True)
+            for item, typed, was in zip(ITEM_NAMES, cells, before, strict=True)
+            if typed != was
+        }
 
     def table(self, consumers: int, items: int, groups: bool) -> pd.DataFrame:
         shown = slice(0 if groups else 1, consumers + 1)

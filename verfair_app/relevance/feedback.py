@@ -19,7 +19,7 @@ from .similar import Scorer, Sparse
 _SEED = 0
 _FIRST_PENALTY, _PENALTY_STEP, _MOST_PENALTIES = 200.0, 4, 5  # for EASE
 _POPULARITY_WEIGHTS = (0.02, 0.2, 0.5, 1.5, 5, 1_000)
-_UNTESTED = (20.0, 0.02)
+_UNTESTED = (20.0, 0.5)
 _FEWEST_TO_TUNE = 100  # held-out pairs
 _MOST_CONSUMERS_TESTED = 1_000
 _TOP = 10
@@ -84,7 +84,11 @@ def _tune(use: Pairs, progress: Progress) -> tuple[float, float, str]:
         sides = (best[0] * _PENALTY_STEP, best[0] / _PENALTY_STEP)
         if not (penalty := next((each for each in sides if (each, best[1]) not in results), 0)):
             break
-    return *best, _verdict(results[best], results[best[0], _POPULARITY_WEIGHTS[-1]])
+    penalty, weight = best
+    popular = results[penalty, _POPULARITY_WEIGHTS[-1]]
+    # A lead that could be luck is not worth the risk of doing worse: taste then only settles near ties.
+    weight = weight if _lead(results[best], popular) > 2 else max(weight, _POPULARITY_WEIGHTS[-2])
+    return penalty, weight, _verdict(results[penalty, weight], popular)
 
 
 def _hits(use: Sparse, scorer: Scorer, consumers: Ints, wanted: Sparse, progress: Progress) -> Floats:
@@ -100,10 +104,14 @@ def _items_of(matrix: Sparse, consumer: int) -> Ints:
     return matrix.indices[matrix.indptr[consumer] : matrix.indptr[consumer + 1]]
 
 
+def _lead(hits: Floats, popular_hits: Floats) -> float:
+    """In standard errors of the paired differences."""
+    ahead = hits - popular_hits
+    return float(ahead.sum() / np.sqrt(max(len(ahead) * ahead.var(), 1)))
+
+
 def _verdict(hits: Floats, popular_hits: Floats) -> str:
-    lead = hits - popular_hits
-    # Three standard errors, since this is the best of many settings.
-    is_clear = lead.mean() > 3 * lead.std() / np.sqrt(max(len(lead) - 1, 1)) and np.count_nonzero(lead) >= 10
+    is_clear = _lead(hits, popular_hits) > 3  # more than the usual two, since this is the best of many settings
     verdict = (
         "The model has learnt something of personal taste."
         if is_clear

@@ -12,8 +12,8 @@ from ..base import text
 from . import curves, scenarios, session, widgets
 
 
-def methods_table(view: View, table: pd.DataFrame) -> None:
-    """The best relevance in each column, among the methods that get far enough, is bold."""
+def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
+    """Once all have finished, the best relevance in each column, among the methods that get far enough, is bold."""
     levels = [written_level(view, level) for level in table[view.aim]]
     shown = {
         "Method": [text.markdown(label) for label in table.label],
@@ -23,7 +23,10 @@ def methods_table(view: View, table: pd.DataFrame) -> None:
         cutoff = int(column.removeprefix("NDCG@"))
         best = f"{table[column][table.reached].max():.3f}"
         name = "Whole list" if cutoff == view.settings.k else f"Top {cutoff}"
-        shown[name] = table[column].map("{:.3f}".format).replace(best, f"**{best}**")
+        shown[name] = [
+            f"**{best}**" if complete and reached and f"{value:.3f}" == best else f"{value:.3f}"
+            for value, reached in zip(table[column], table.reached, strict=True)
+        ]
     shown["Quota delivered"] = table.quota_delivered.map(text.percent)
     shown["Worst served"] = (table.worst_served / (1 if view.segment is None else view.settings.alpha or 1)).map(
         text.percent

@@ -4,6 +4,7 @@ import streamlit as st
 
 from ..analysis import caveats, reality, sentences
 from ..analysis.columns import columns_of
+from ..analysis.sentences import Headline
 from ..analysis.view import View
 from ..base import text
 from ..data.trial import can_be_checked
@@ -27,8 +28,7 @@ def check_now(view: View) -> reality.Result | None:
 def last_figure(view: View, result: reality.Result | None) -> None:
     """Beside the predicted loss: the held-out one if it can be had, or else the expected response."""
     if not can_be_checked(view.dataset):
-        line = sentences.estimates(view)[0]
-        st.metric(line.label, line.value, "model's estimate", "off", delta_arrow="off", help=line.help, border=True)
+        _estimate(sentences.estimates(view)[0])
         return
     check, failed = result and result.checks[0], reality.now_task(view).error
     value, interval = ("–", "too few to tell") if check or failed else ("…", "being counted")
@@ -37,6 +37,12 @@ def last_figure(view: View, result: reality.Result | None) -> None:
     is_apart = check and reality.disagrees(view, check)
     st.metric(
         "Held-out hits", value, interval, "orange" if is_apart else "off", delta_arrow="off", help=_HELP, border=True
+    )
+
+
+def _estimate(line: Headline) -> None:
+    st.metric(
+        line.label, line.value, "model's estimate", "off", delta_arrow="off", help=text.markdown(line.help), border=True
     )
 
 
@@ -85,8 +91,9 @@ def value_tab(view: View) -> None:
         "The share that are in any list.",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.figures(sentences.estimates(view))
-        widgets.figures([shown])
+        for line in sentences.estimates(view):
+            _estimate(line)
+        widgets.figures([shown], baseline)
         if amounts or worth:
             options = {_NO_WORTH: _NO_WORTH} | {label: label for label in [*amounts, worth] if label}
             help = f"A column such as price or margin. Expected worth is each {nouns.item}'s response times this."

@@ -53,11 +53,12 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
         marks = [_movement(rank, before, is_ours) for rank, before in zip(rows["rank"], rows.other_rank, strict=True)]
         shown = {
             "Rank": rows["rank"],
-            nouns.item.capitalize(): [
-                text.markdown(title) + f" :gray-badge[{nouns.had}]" * rated
-                for title, rated in zip(rows.title, rows.rated, strict=True)
+            nouns.item.capitalize() + f" and {nouns.group}" * view.dataset.has_groups: [
+                text.markdown(title)
+                + f" :gray-badge[{nouns.had}]" * rated
+                + f"  \n:gray[{text.markdown(group)}]" * bool(group)
+                for title, group, rated in zip(rows.title, rows.group, rows.rated, strict=True)
             ],
-            **({nouns.group.capitalize(): rows.group.map(text.markdown)} if view.dataset.has_groups else {}),
             "Relevance": [text.number_like(value, best) for value in rows.relevance],
             "Change": [
                 mark + " :blue-badge[quota]" * (is_ours and quota)

@@ -97,7 +97,7 @@ def owner_tab(view: View, other: Run) -> None:
     card = owner.card(view, row, other)
     st.markdown(f"**{text.markdown(card.sentence)}** {text.markdown(card.why)}")
     with st.container(horizontal=True, gap="xsmall"):
-        widgets.figures(card.figures)
+        widgets.figures(card.figures, other)
     grid = st.grid(1 if card.items is None else 2, min_column_width=380, gap="medium")
     if card.items is not None:
         with grid.container(gap=None):

@@ -9,6 +9,7 @@ import streamlit as st
 
 from ..analysis.sentences import Headline
 from ..analysis.settings import bad_link_note
+from ..analysis.view import TODAY, Run
 from ..base import text
 from ..reading.findings import without_flags
 from . import link, navigation
@@ -28,7 +29,7 @@ def chart(figure: go.Figure, key: str, alt: str, **options: Any) -> list[dict[st
     return drawn.selection.points if "on_select" in options else []
 
 
-def figures(lines: Sequence[Headline], against: str = "") -> None:
+def figures(lines: Sequence[Headline], against: Run | None = None) -> None:
     """Draws into the caller's container, which should be horizontal."""
     for line in lines:
         st.metric(
@@ -37,7 +38,7 @@ def figures(lines: Sequence[Headline], against: str = "") -> None:
             line.change or None,
             delta_color="off" if line.is_unchanged else "normal",
             delta_arrow="off",
-            delta_description=against or None,
+            delta_description=f"vs {'today' if against.method == TODAY else against.label}" if against else None,
             help=text.markdown(line.help),
             border=True,
         )

@@ -17,7 +17,7 @@ from .. import link, waiting, widgets
 from ..internals import Container
 from . import player
 
-_PARTS = {"example": "Small example", "sample": "Real sample"}
+PARTS = {"example": "Small example", "sample": "Real sample"}
 
 
 class _Variant(NamedTuple):
@@ -29,9 +29,9 @@ class _Variant(NamedTuple):
 def steps() -> None:
     example = examples.OPENING
     st.html(pictures.lead(wording.steps_opening(example)))
-    frames = _one_run("steps", example)
+    frames = _one_run(example)
     with _controls():
-        player.buttons("steps", frames)
+        player.buttons(frames)
         st.html(pictures.legend())
 
 
@@ -50,22 +50,23 @@ def fairness() -> None:
         help="Eta: how steeply attention falls down a list. At 0 every rank gets the same.",
     )
     st.html(pictures.caption(f"At eta {example.eta:g}", wording.fairness_conclusion(example)))
+    with _controls():
+        player.buttons()
 
 
 def vertical() -> None:
-    link.restore_choice("part", _PARTS)
     link.keep("part", st.session_state.part, default="example")
     row = _filling_example() if st.session_state.part == "example" else _filling_sample()
     row.space("stretch")
     row.segmented_control(
         "Compare on",
-        list(_PARTS),
-        format_func=_PARTS.__getitem__,
+        list(PARTS),
+        format_func=PARTS.__getitem__,
         required=True,
         key="part",
         persist_state="session",
         label_visibility="collapsed",
-        on_change=player.pause,
+        on_change=player.start_over,
     )
 
 
@@ -74,15 +75,14 @@ def _filling_example() -> Container:
     st.html(pictures.lead(wording.vertical_opening(example)))
     horizontal = replace(example, horizontal=True)
     frames = _two_runs(
-        "vertical",
         _Variant("Vertical: by rank", example, wording.filling_conclusion(example, horizontal)),
         _Variant("Horizontal: by consumer", horizontal, wording.filling_conclusion(horizontal, example)),
-        suggestion="Press Play to start over, and watch for the consumer who is refused at rank 1.",
+        suggestion="Step through, and watch for the consumer who is refused at rank 1.",
         ndcg=True,
     )
     row = _controls()
     with row:
-        player.buttons("vertical", frames)
+        player.buttons(frames)
     return row
 
 
@@ -100,13 +100,15 @@ def _filling_sample() -> Container:
                 widgets.chart(real_sample.tradeoff(curves, alpha), "learn_curves", "NDCG against fairness, both ways")
             st.html(pictures.caption(f"At alpha {alpha:g}", real_sample.conclusion(curves, alpha)))
     row = _controls()
+    with row:
+        player.buttons()
     row.slider(
         "**Try it:** share of exposure reserved for fairness (α)",
         *(0.0, 1.0),
         step=0.1,
         key="learn_alpha",
         persist_state="session",
-        width=500,
+        width=400,
         help="Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out as quotas.",
     )
     st.caption(text.markdown(dataset.source))
@@ -118,13 +120,12 @@ def anchor() -> None:
     st.html(pictures.lead(wording.anchor_opening(example)))
     from_origin = replace(example, from_origin=True)
     frames = _two_runs(
-        "anchor",
         _Variant("From the origin", from_origin, wording.start_conclusion(from_origin)),
         _Variant("From the anchor", example, wording.start_conclusion(example)),
-        suggestion="At the result, press Back to undo the re-sort. Follow the items in solid boxes.",
+        suggestion="Follow the items in solid boxes. Which way will the last step, the re-sort, move them?",
     )
     with _controls():
-        player.buttons("anchor", frames)
+        player.buttons(frames)
         st.html(pictures.legend(demoted=True))
 
 
@@ -133,11 +134,11 @@ def guarantee() -> None:
     st.html(pictures.lead(wording.guarantee_opening(published)))
     if st.session_state.get("learn_enforce"):
         enforced = replace(published, strict=True)
-        frames = _one_run("guarantee", enforced, wording.enforced_conclusion(published, enforced))
+        frames = _one_run(enforced, wording.enforced_conclusion(published, enforced))
     else:
-        frames = _one_run("guarantee", published, wording.guarantee_conclusion(published))
+        frames = _one_run(published, wording.guarantee_conclusion(published))
     with _controls():
-        player.buttons("guarantee", frames)
+        player.buttons(frames)
         st.toggle(
             "**Try it:** enforce quotas",
             key="learn_enforce",
@@ -156,27 +157,29 @@ def words_and_formulas() -> None:
         f"VerFair is the work of {wording.AUTHORS}: [{wording.PAPER}]({wording.PAPER_LINK}), SIGIR-AP 2023. "
         "The tables of lessons 3 and 4 are theirs. Enforcing quotas is this project’s addition."
     )
+    with formulas, _controls():
+        player.buttons()
 
 
 def _controls() -> Container:
     return st.container(horizontal=True, vertical_alignment="center")
 
 
-def _one_run(name: str, example: Example, conclusion: str = "") -> int:
-    """A run with a `conclusion` opens on it. Returns the number of frames."""
+def _one_run(example: Example, conclusion: str = "") -> int:
+    """A `conclusion` is the last frame's words. Returns the number of frames."""
     frames = full_story(example)
-    now = player.position(name, len(frames), finished=bool(conclusion))
+    now = player.position(len(frames))
     tables = (draw(example, frames[now]) for draw in (pictures.relevance, pictures.lists, pictures.quotas))
     st.html(pictures.board(example, *tables))
     player.explanation(example, frames, now, conclusion)
     return len(frames)
 
 
-def _two_runs(name: str, *variants: _Variant, suggestion: str, ndcg: bool = False) -> int:
-    """Two ways of filling the same table, stepped together and opened at the end. Returns the number of frames."""
+def _two_runs(*variants: _Variant, suggestion: str, ndcg: bool = False) -> int:
+    """Two ways of filling the same table, stepped together. Returns the number of frames."""
     first = variants[0].example
     frames = len(short_story(first))
-    now = player.position(name, frames, finished=True)
+    now = player.position(frames)
     table, *columns = st.container(key="step_explanation").columns([3, 4, 4], gap="medium")
     table.html(pictures.board(first, pictures.relevance(first)))
     table.html(pictures.try_it(suggestion))

@@ -1,20 +1,40 @@
-"""Stepping through a run: the buttons, and the explanation of the frame they lead to."""
+"""Stepping through the lessons: the buttons, and the explanation of the frame they lead to."""
 
 import streamlit as st
 
 from ...learn import narration, pictures
 from ...learn.examples import Example
 from ...learn.frames import Frame
+from .. import link
 
+# Each stop is a lesson and its part. Next runs on from one to the next.
+STOPS = [
+    ("fairness", "example"),
+    ("steps", "example"),
+    ("vertical", "example"),
+    ("vertical", "sample"),
+    ("anchor", "example"),
+    ("guarantee", "example"),
+    ("sandbox", "example"),
+    ("glossary", "example"),
+]
 _SECONDS_PER_STEP = 2.0
-_PLAYING = "learn_playing"
 _END = -1  # stays the last frame when a change of settings makes the run longer or shorter
 
 
-def position(name: str, frames: int, *, finished: bool = False) -> int:
-    """The frame that the player called `name` is on. A `finished` one opens on the last."""
-    stored = st.session_state.setdefault(_key(name), _END if finished else 0)
-    return frames - 1 if stored == _END else min(stored, frames - 1)
+def restore() -> None:
+    link.restore(
+        "step",
+        0,
+        lambda written: _END if written == "last" else range(1_000).index(int(written)),
+        "a number from 0, or last",
+    )
+    step = st.session_state.step
+    link.keep("step", "last" if step == _END else step, default=0)
+
+
+def position(frames: int) -> int:
+    return frames - 1 if st.session_state.step == _END else min(st.session_state.step, frames - 1)
 
 
 def explanation(example: Example, frames: list[Frame], now: int, conclusion: str = "") -> None:
@@ -25,48 +45,68 @@ def explanation(example: Example, frames: list[Frame], now: int, conclusion: str
         st.html(pictures.caption(narration.heading(example, frame), words, frame.stage))
 
 
-def buttons(name: str, frames: int) -> None:
+def buttons(frames: int = 1) -> None:
     """Draws into the caller's container, which should be horizontal."""
-    now, last = position(name, frames), frames - 1
-    playing = st.session_state.get(_PLAYING) == name and now < last
-    st.button(
-        "Next step",
-        key="learn_next",
-        type="primary",
-        shortcut="PageDown",  # what a clicker sends; the row of lessons would swallow an arrow key
-        disabled=now == last,
-        on_click=_go,
-        args=(name, now + 1, last),
-    )
-    st.button("Back", key="learn_back", shortcut="PageUp", disabled=not now, on_click=_go, args=(name, now - 1, last))
-    st.button(
-        "Pause" if playing else "Play",
-        key="learn_play",
-        icon=":material/pause:" if playing else ":material/play_arrow:",
-        on_click=_go,
-        args=(name, now if now < last else 0, last, not playing),
-    )
-    st.button("Reset", key="learn_reset", icon=":material/replay:", on_click=_go, args=(name, 0, last))
+    state = st.session_state
+    now, last = position(frames), frames - 1
+    stop = STOPS.index((state.lesson, state.part if state.lesson == "vertical" else "example"))
+    playing = state.get("learn_playing") and now < last
+    with st.container(key="learn_buttons", horizontal=True, width="content", gap="xsmall"):
+        st.button(
+            "Next step" if now < last else "Next lesson",
+            key="learn_next",
+            type="primary",
+            shortcut="PageDown",  # what a clicker sends; the row of lessons would swallow an arrow key
+            disabled=now == last and stop == len(STOPS) - 1,
+            on_click=_go if now < last else _turn,
+            args=(now + 1, last) if now < last else (stop + 1, 0),
+        )
+        st.button(
+            "Back",
+            key="learn_back",
+            shortcut="PageUp",
+            disabled=not (now or stop),
+            on_click=_go if now else _turn,
+            args=(now - 1, last) if now else (stop - 1, _END),
+        )
+        if last:
+            st.button(
+                "Pause" if playing else "Play",
+                key="learn_play",
+                on_click=_go,
+                args=(now if now < last else 0, last, not playing),
+            )
+            st.button(
+                "Result" if now < last else "Reset",
+                key="learn_jump",
+                on_click=_go,
+                args=(last if now < last else 0, last),
+            )
     if playing:
-        _tick(name, now + 1, last, drawn=[])
+        _tick(now + 1, last, drawn=[])
 
 
 def pause() -> None:
-    st.session_state[_PLAYING] = None
+    st.session_state.learn_playing = False
 
 
-def _key(name: str) -> str:
-    return f"learn_frame_{name}"
+def start_over() -> None:
+    """Every lesson opens unsolved."""
+    st.session_state.update(step=0, learn_playing=False)
 
 
-def _go(name: str, frame: int, last: int, play: bool = False) -> None:
-    st.session_state[_key(name)] = _END if frame == last else frame
-    st.session_state[_PLAYING] = name if play and frame < last else None
+def _turn(stop: int, step: int) -> None:
+    lesson, part = STOPS[stop]
+    st.session_state.update(lesson=lesson, part=part, step=step, learn_playing=False)
+
+
+def _go(frame: int, last: int, play: bool = False) -> None:
+    st.session_state.update(step=_END if frame == last else frame, learn_playing=play and frame < last)
 
 
 @st.fragment(run_every=_SECONDS_PER_STEP)
-def _tick(name: str, frame: int, last: int, drawn: list[bool]) -> None:
-    if drawn and st.session_state[_PLAYING] == name:
-        _go(name, frame, last, play=True)
+def _tick(frame: int, last: int, drawn: list[bool]) -> None:
+    if drawn and st.session_state.learn_playing:
+        _go(frame, last, play=True)
         st.rerun()
     drawn[:] = [True]  # the first call is part of drawing the page, and not yet a tick

@@ -1,5 +1,9 @@
 """The step-through on a table of the visitor's own. Each preset keeps its own edits and settings."""
 
+import copy
+import json
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -17,19 +21,44 @@ from . import player
 
 _TABLE_PIXELS = 243  # for all rows, so that the largest table fits a projector
 _ROW_PIXELS = 40
+_ALLOWED: dict[str, Sequence[float]] = {
+    "consumers": range(1, MAX_SIZE + 1),
+    "items": range(2, MAX_SIZE + 1),
+    "k": range(1, MAX_SIZE + 1),
+    "alpha": [step / 20 for step in range(21)],
+    "eta": [step / 4 for step in range(int(4 * MAX_ETA) + 1)],
+    "by_group": (False, True),
+    "strict": (False, True),
+}
 
 
 def draw() -> None:
     link.restore_choice("preset", PRESETS)
     settings = st.container(horizontal=True, vertical_alignment="bottom")
     name = settings.selectbox(
-        "Start from", list(PRESETS), format_func=PRESETS.__getitem__, key="preset", persist_state="session", width=215
+        "Start from",
+        list(PRESETS),
+        format_func=PRESETS.__getitem__,
+        key="preset",
+        persist_state="session",
+        width=215,
+        on_change=player.start_over,
     )
     link.keep("preset", name, default=next(iter(PRESETS)))
     start = preset(name)
     # A new prefix gives every control, and the table, its first value again.
     prefix = f"sandbox_{name}_{st.session_state.get(f'sandbox_restores_{name}', 0)}"
     sheet = st.session_state.setdefault(f"{prefix}_sheet", Sheet.of(start))
+
+    link.restore("edits", None, partial(_take_edits, prefix, sheet), "as the dashboard wrote it")
+    first = {
+        "consumers": start.problem.n_consumers,
+        "items": start.problem.n_items,
+        "k": start.k,
+        "alpha": start.alpha,
+        "eta": start.eta,
+    }
+    first |= {"by_group": start.groups is not None, "strict": False}
 
     def kept(control: str, meaning: str) -> dict[str, Any]:
         return {"key": f"{prefix}_{control}", "persist_state": "session", "help": meaning}
@@ -68,6 +97,13 @@ def draw() -> None:
             )
             strict = st.toggle("Enforce quotas", **kept("strict", "Run the variant of lesson 5."))
 
+    controls = {name: value for name, was in first.items() if (value := st.session_state[f"{prefix}_{name}"]) != was}
+    link.keep(
+        "edits",
+        json.dumps(controls | sheet.edits(Sheet.of(start)), separators=(",", ":"), ensure_ascii=False),
+        default="{}",
+    )
+
     table, picture = st.columns([3, 5], gap="medium")
     with table:
         _edit(sheet, sheet.table(consumers, items, by_group), f"{prefix}_table_{consumers}_{items}_{by_group}")
@@ -81,16 +117,31 @@ def draw() -> None:
         return
 
     frames = full_story(example)
-    now = player.position("sandbox", len(frames), finished=True)
+    now = player.position(len(frames))
     title = "The lists" if k <= items else f"The lists: only {items} items to show"
     picture.html(
         pictures.board(example, pictures.lists(example, frames[now], title), pictures.quotas(example, frames[now]))
     )
     player.explanation(example, frames, now)
     with st.container(horizontal=True, vertical_alignment="center"):
-        player.buttons("sandbox", len(frames))
+        player.buttons(len(frames))
         st.html(pictures.legend(order=False, demoted=True))
         _restore_button(name)
+
+
+def _take_edits(prefix: str, sheet: Sheet, written: str) -> None:
+    """A link's edits. Raises `ValueError`, and changes nothing, if any is not one that the page could make."""
+    try:
+        edits, trial = json.loads(written), copy.deepcopy(sheet)
+        controls = {
+            name: _ALLOWED[name][_ALLOWED[name].index(value)] for name, value in edits.items() if name in _ALLOWED
+        }
+    except (AttributeError, RecursionError):
+        raise ValueError("not a set of edits") from None
+    for cell in edits.keys() - controls:
+        trial.write(cell[:-1], cell[-1:] or "?", edits[cell])
+    sheet.cells = trial.cells
+    st.session_state.update({f"{prefix}_{name}": value for name, value in controls.items()})
 
 
 def _edit(sheet: Sheet, table: pd.DataFrame, key: str) -> None:

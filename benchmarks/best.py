@@ -87,8 +87,10 @@ def _print_table(corner: str, columns: dict[str, dict[str, str]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.best", description="At k = 10 and eta = 1.")
-    parser.add_argument("samples", nargs="*", metavar="SAMPLE", help=f"some of {', '.join(SAMPLES)} (default: all)")
-    keys = parser.parse_args().samples or list(SAMPLES)
+    parser.add_argument(
+        "samples", nargs="*", metavar="SAMPLE", help=f"some of {', '.join(SAMPLES)} (default: the matrices)"
+    )
+    keys = parser.parse_args().samples or list(SAMPLES)[:4]
     if unknown := set(keys) - set(SAMPLES):
         parser.error(f"no such sample: {', '.join(unknown)}")
     problems = {key: load_sample(key).problem for key in keys}

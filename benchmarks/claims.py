@@ -1,4 +1,4 @@
-"""Print the tables of docs/baselines.md: `python -m benchmarks.claims [fairest] [equal] [ilp]`."""
+"""Print the tables of docs/baselines.md: `python -m benchmarks.claims [fairest] [equal] [cutoffs] [ilp]`."""
 
 import argparse
 from collections.abc import Iterable, Sequence
@@ -24,8 +24,10 @@ def fairest_run(problem: vf.Problem, method: str, eta: float, level: str) -> vf.
     return vf.sweep(problem, method, vf.tradeoff_grid(problem, method)[-1:], eta=eta, level=level)[0]
 
 
-def ndcg_at_fairness(problem: vf.Problem, method: str, fairness: float, eta: float, level: str) -> list[float] | None:
-    """NDCG@3 and NDCG@10 at exactly `fairness`, or None if the method cannot reach it.
+def ndcg_at_fairness(
+    problem: vf.Problem, method: str, fairness: float, eta: float, level: str, cutoffs: Sequence[int] = (3, 10)
+) -> list[float] | None:
+    """NDCG at the `cutoffs` at exactly `fairness`, or None if the method cannot reach it.
 
     The first run to reach it overshoots, which costs it NDCG, so this interpolates from the run before.
     """
@@ -35,11 +37,24 @@ def ndcg_at_fairness(problem: vf.Problem, method: str, fairness: float, eta: flo
         return None
     below = known[max((tradeoff for tradeoff in known if tradeoff < above.tradeoff), default=0)]
     span = below.fairness, above.fairness
-    return [float(np.interp(fairness, span, (below.ndcg(cutoff), above.ndcg(cutoff)))) for cutoff in (3, 10)]
+    return [float(np.interp(fairness, span, (below.ndcg(cutoff), above.ndcg(cutoff)))) for cutoff in cutoffs]
 
 
 def print_fairest() -> None:
-    methods = ["verfair", "pr-k", "fairco", "ilp-pers", "ilp-aver", "lp", "fairrec", "random-k", "top-k"]
+    methods = [
+        "verfair",
+        "pr-k",
+        "fairco",
+        "ilp-pers",
+        "ilp-aver",
+        "lp",
+        "boost",
+        "p-mmf",
+        "elasticrank",
+        "fairrec",
+        "random-k",
+        "top-k",
+    ]
     _print_head("Fairness at the highest tradeoff", ["data set", "eta", *_labels(methods)])
     cases = [(key, load_sample(key).problem, level) for key, level in CASES]
     for name, problem, level in [*cases, ("movielens, skewed", skewed(load_sample("movielens").problem), "item")]:
@@ -48,15 +63,35 @@ def print_fairest() -> None:
 
 
 def print_equal() -> None:
-    rivals = ["fairco", "fairrec", "ilp-pers", "ilp-aver", "lp"]
-    title = f"NDCG@3 / NDCG@10 at the fairness of VerFair with alpha {ALPHA}"
+    rivals = ["fairco", "fairrec", "ilp-pers", "ilp-aver", "lp", "boost", "p-mmf", "elasticrank"]
+    title = f"NDCG@3 / NDCG@5 / NDCG@10 at the fairness of VerFair with alpha {ALPHA}"
     _print_head(title, ["data set", "eta", "fairness", *_labels(["verfair", *rivals])])
     for key, level in CASES:
         problem = load_sample(key).problem
         for eta in ETAS:
             verfair = vf.sweep(problem, "verfair", [ALPHA], eta=eta, level=level)[0]
-            pairs = [ndcg_at_fairness(problem, method, verfair.fairness, eta, level) for method in rivals]
-            _print_row([key, eta, f"{verfair.fairness:.3f}", *map(_pair, [[verfair.ndcg(3), verfair.ndcg()], *pairs])])
+            pairs = [ndcg_at_fairness(problem, method, verfair.fairness, eta, level, (3, 5, 10)) for method in rivals]
+            _print_row(
+                [
+                    key,
+                    eta,
+                    f"{verfair.fairness:.3f}",
+                    *map(_pair, [[verfair.ndcg(3), verfair.ndcg(5), verfair.ndcg()], *pairs]),
+                ]
+            )
+
+
+def print_by_cutoff() -> None:
+    problem, cutoffs = load_sample("movielens").problem, range(1, 11)
+    fairness = vf.sweep(problem, "verfair", [ALPHA])[0].fairness
+    _print_head(f"NDCG at each cutoff on movielens, at fairness {fairness:.3f}", ["method", *map(str, cutoffs)])
+    for method in ("verfair", "priced", "boost", "fairco", "p-mmf", "elasticrank"):
+        _print_row(
+            [
+                *_labels([method]),
+                *(f"{value:.3f}" for value in ndcg_at_fairness(problem, method, fairness, 1, "item", cutoffs) or ()),
+            ]
+        )
 
 
 def print_ilp() -> None:
@@ -90,7 +125,7 @@ def _print_row(cells: Iterable[object]) -> None:
 
 
 def main() -> None:
-    tables = {"fairest": print_fairest, "equal": print_equal, "ilp": print_ilp}
+    tables = {"fairest": print_fairest, "equal": print_equal, "cutoffs": print_by_cutoff, "ilp": print_ilp}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="table", help=f"any of {', '.join(tables)} (default: all)")
     names = parser.parse_args().tables or list(tables)

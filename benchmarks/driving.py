@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,13 +30,17 @@ class Server:
 
 
 @contextmanager
-def server(command: Sequence[str] = (), cwd: Path = ROOT) -> Iterator[Server]:
-    """Start `command`, by default the dashboard, with `{port}` in it replaced by a free port."""
+def server(
+    command: Sequence[str] = (), cwd: Path = ROOT, port: int = 0, env: Mapping[str, str] | None = None
+) -> Iterator[Server]:
+    """Start `command`, by default the dashboard, with `{port}` in it replaced by `port` or a free one."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port = port or probe.getsockname()[1]
     arguments = [part.replace("{port}", str(port)) for part in command or streamlit_command(ROOT / "app.py")]
-    process = subprocess.Popen(arguments, cwd=cwd, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        arguments, cwd=cwd, env={**os.environ, **(env or {})}, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL
+    )
     try:
         deadline = time.monotonic() + 90
         while not _is_listening(port):
@@ -51,6 +55,10 @@ def server(command: Sequence[str] = (), cwd: Path = ROOT) -> Iterator[Server]:
 
 def streamlit_command(script: Path) -> list[str]:
     return [sys.executable, "-m", "streamlit", "run", str(script), "--server.port={port}", "--server.headless=true"]
+
+
+def verfair_command(*arguments: str) -> list[str]:
+    return [sys.executable, "-m", "verfair_app.command.main", *arguments, "--port", "{port}", "--no-browser"]
 
 
 def _is_listening(port: int) -> bool:
@@ -85,13 +93,25 @@ def slider(page: Page, key: str) -> Locator:
     return page.locator(f".st-key-{key}").get_by_role("slider")
 
 
+def figure(page: Page, label: str) -> Locator:
+    """The value of the headline figure with this label."""
+    return (
+        page.get_by_test_id("stMetric")
+        .filter(has=page.get_by_text(label, exact=True))
+        .first.get_by_test_id("stMetricValue")
+    )
+
+
 def file_input(page: Page, slot: str = "main") -> Locator:
     """By key and not by position, since the items file's input is sometimes drawn first."""
     return page.locator(f"[class*=st-key-uploader_{slot}] input[type=file]")
 
 
-def upload(page: Page, file: Path) -> None:
+def upload(page: Page, file: Path, items: Path | None = None) -> None:
     """On the Data page, make the file the visitor's data set."""
+    if items:
+        file_input(page, "items").set_input_files(items, timeout=120_000)
+        page.get_by_text("An items file only adds").wait_for()
     file_input(page).set_input_files(file, timeout=120_000)
     page.get_by_role("button", name="Use this data").click(timeout=120_000)
     page.get_by_text("Every page now uses this data").wait_for(timeout=300_000)

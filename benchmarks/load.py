@@ -19,7 +19,7 @@ from . import driving
 from .rows import Row
 from .visitor import Visitor
 
-VISITORS, MOVES = 30, 12
+VISITORS, CROWD, MOVES = 30, 100, 12
 ROUNDS, CHANGES_PER_ROUND = 20, 25
 GB = 2**30
 
@@ -53,13 +53,16 @@ def _crowd(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
                 else:
                     alpha = chance.randrange(101) / 100
                 times.append(visitor.move(alpha=alpha, eta=eta))
-                seen.append((alpha, eta, visitor.headlines[0]))
+                seen.append((alpha, eta, visitor.headlines["Fairness"]))
         faults.extend([*visitor.errors, *(name for name in visitor.data_sets if "private" in name)])
         return times
 
-    alone = visit(VISITORS)
-    with ThreadPoolExecutor(VISITORS) as pool:
-        together = [taken for times in pool.map(visit, range(VISITORS)) for taken in times]
+    def visit_together(count: int) -> list[float]:
+        with ThreadPoolExecutor(count) as pool:
+            return [taken for times in pool.map(visit, range(count, 2 * count)) for taken in times]
+
+    alone, together, crowd = visit(0), visit_together(VISITORS), visit_together(CROWD)
+    ratio = float(np.median(together) / np.median(alone))
     uploader.close()
     problem = load_sample("movielens").problem
     wrong = sum(
@@ -69,7 +72,13 @@ def _crowd(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
     total = wrong + len(faults)
     return [
         Row("One visitor, slider to whole page sent", _summary(alone)),
-        Row(f"{VISITORS} visitors, each moving a slider every 1 to 3 s", _summary(together)),
+        Row(
+            f"{VISITORS} visitors, each moving a slider every 1 to 3 s",
+            f"{_summary(together)}: {ratio:.1f}x one visitor's",
+            "median at most 4x",
+            ratio <= 4,
+        ),
+        Row(f"{CROWD} visitors", _summary(crowd)),
         Row("Errors, others' figures or others' uploads seen", f"{total} in {len(seen)} moves", "none", total == 0),
     ]
 
@@ -116,7 +125,7 @@ def _neighbours(server: driving.Server, browser: Browser, folder: Path) -> list[
 def _memory(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
     """Uploaders stay connected, and each one's data set takes about 100 MB."""
     process, chance, sizes = psutil.Process(server.pid), random.Random(0), []
-    file = _write_file(folder / "scores.csv", 4_000, 2_100, 30, "score")
+    file = _write_file(folder / "scores.parquet", 40_000, 2_100, 100, "score")
     with Visitor(server, "data=synthetic-large") as visitor:
         uploaders = []
         for _ in range(ROUNDS):
@@ -144,7 +153,8 @@ def _write_file(path: Path, consumers: int, items: int, each: int, column: str) 
     rng = np.random.default_rng(0)
     chosen = np.concatenate([rng.choice(items, each, replace=False) for _ in range(consumers)])
     values = rng.integers(1, 6, len(chosen)) if column == "rating" else rng.random(len(chosen)).round(4)
-    pd.DataFrame({"user": np.repeat(range(consumers), each), "item": chosen, column: values}).to_csv(path, index=False)
+    table = pd.DataFrame({"user": np.repeat(range(consumers), each), "item": chosen, column: values})
+    (table.to_parquet if path.suffix == ".parquet" else table.to_csv)(path, index=False)
     return path
 
 

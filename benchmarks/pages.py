@@ -1,27 +1,31 @@
 """What a person waits for in real Chromium, against a bare Streamlit page."""
 
 import statistics
-import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
 from . import driving
+from .candidates import write_scores
 from .rows import Row
 
 _MOVES = 15
 _HEADLINES = "[data-testid=stMetricValue]"
+_ANSWER = ".st-key-answer"  # it names alpha, so it changes even when the rounded figures do not
+_FIGURES_DRAWN = "!document.querySelector('[data-stale=true] [data-testid=stMetric]')"
 _CHART_TITLES = ".gtitle"
 _BOTH_CHARTS_DRAWN = """(titles => titles.length === 2 && titles[0].textContent === titles[1].textContent)(
     document.querySelectorAll('.gtitle'))"""
 _TEXT = "selector => [...document.querySelectorAll(selector)].map(element => element.textContent).join()"
-# Both charts hold six methods and the new setting's mark. The ceiling comes later and has its own target.
+# Both charts hold six methods and the new setting's mark. The check and the ceiling come later.
 _CURVES_DRAWN = """document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
-    && (document.querySelector('[data-testid=stProgress]')?.textContent.includes('best possible') ?? true)
+    && (/best possible|reality/.test(document.querySelector('[data-testid=stProgress]')?.textContent ?? 'reality'))
     && [...document.querySelectorAll('.js-plotly-plot')].filter(chart =>
         chart.querySelectorAll('.scatterlayer .trace').length >= 7
-        && chart.data.at(-1).x[0].toFixed(3) === document.querySelector('[data-testid=stMetricValue]').textContent
+        && chart.data.at(-1).x[0].toFixed(3) === document.querySelectorAll('[data-testid=stMetricValue]')[2].textContent
     ).length === 2"""
 
 
@@ -31,20 +35,15 @@ def measure() -> list[Row]:
     with driving.chromium() as browser:
         with driving.server(bare_command, cwd=driving.ROOT / "benchmarks") as server:
             bare = _alpha_moves(_open(browser, server.url), _CHART_TITLES, _BOTH_CHARTS_DRAWN)
-        with driving.server(
-            [sys.executable, "-m", "verfair_app.command.main", "--port", "{port}", "--no-browser"]
-        ) as server:
-            page = browser.new_page()
-            started = time.perf_counter()
-            page.goto(server.url)
-            page.locator(_HEADLINES).first.wait_for()
-            page.locator(".js-plotly-plot .point").first.wait_for()
-            first = time.perf_counter() - started
-            page.close()
+        with driving.server(driving.verfair_command()) as server:
+            first = _first_result(browser, server.url)
             default = _alpha_moves(_open(browser, server.url))
             curves = _eta_moves(_open(browser, server.url))
             large = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-large"))
-            step = _lesson_steps(_open(browser, f"{server.url}/learn"))
+            step = _lesson_steps(_open(browser, f"{server.url}/learn?lesson=steps"))
+            market = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-marketplace"), _ANSWER, _FIGURES_DRAWN)
+            groceries = _first_result(browser, f"{server.url}/?data=groceries")
+            huge, is_marked = _huge_upload(browser, server.url)
 
     def against_bare(what: str, taken: float, most: int) -> Row:
         return Row(what, f"{taken / bare:.1f}x the bare page ({taken:.2f} s)", f"at most {most}x", taken <= most * bare)
@@ -59,6 +58,10 @@ def measure() -> list[Row]:
         Row("Bare page, slider to both charts redrawn", f"{bare:.2f} s"),
         against_bare("Slider to new headline figures, default sample", default, 2),
         against_bare("The same at 15,400 x 1,000", large, 3),
+        against_bare("The same on `synthetic-marketplace`", market, 2),
+        against_bare("The same on an upload of 200,000 x 50 candidates over 50,000 items", huge, 8),
+        Row("Meanwhile the old figures are marked as stale", "yes" if is_marked else "no", "yes", is_marked),
+        Row("First result on `groceries`, fit included", f"{groceries:.1f} s", "at most 10 s", groceries <= 10),
         against_bare("New eta to all default curves, default sample", curves, 6),
         Row(
             "A step on the Learn page",
@@ -67,6 +70,32 @@ def measure() -> list[Row]:
             step <= default,
         ),
     ]
+
+
+def _first_result(browser: Browser, url: str) -> float:
+    page = browser.new_page()
+    started = time.perf_counter()
+    page.goto(url)
+    page.locator(_HEADLINES).first.wait_for()
+    page.locator(".js-plotly-plot .point").first.wait_for()
+    taken = time.perf_counter() - started
+    page.close()
+    return taken
+
+
+def _huge_upload(browser: Browser, url: str) -> tuple[float, bool]:
+    """With the chart on coverage and no rivals, so that background work is soon over."""
+    page = _open(browser, f"{url}/data?methods=none&axis=coverage")
+    with tempfile.TemporaryDirectory() as folder:
+        driving.upload(page, write_scores(Path(folder, "scores.parquet"), 200_000, 50_000))
+    page.get_by_role("link", name="See the tradeoff").click()
+    page.locator(_ANSWER).wait_for()
+    driving.settle(page)
+    driving.slider(page, "alpha").press("ArrowLeft")
+    page.wait_for_timeout(300)
+    is_marked = page.locator("[data-stale=true] [data-testid=stMetric]").count() > 0
+    driving.settle(page)
+    return _alpha_moves(page, _ANSWER, _FIGURES_DRAWN), is_marked
 
 
 def _open(browser: Browser, url: str) -> Page:

@@ -22,8 +22,8 @@ class Visitor:
         self._query = query
         self._slider_ids: dict[str, str] = {}
         self._values: dict[str, float] = {}
-        self._poller = ""
-        self.headlines: list[str] = []
+        self._poller, self._interval = "", 0.25
+        self.headlines: dict[str, str] = {}
         self.data_sets: list[str] = []
         self.errors: list[str] = []
 
@@ -46,8 +46,8 @@ class Visitor:
         """Stay on the page, polling for background work as a browser does."""
         deadline = time.monotonic() + seconds
         while (left := deadline - time.monotonic()) > 0 and (self._poller or not until_done):
-            time.sleep(min(left, 0.25))
-            if self._poller and left > 0.25:
+            time.sleep(min(left, self._interval))
+            if self._poller and left > self._interval:
                 self._run(self._poller)
 
     def _run(self, fragment: str = "") -> None:
@@ -69,11 +69,11 @@ class Visitor:
     def _read(self, message: ForwardMsg) -> None:
         element = message.delta.new_element
         if message.HasField("new_session") and not message.metadata.run.fragment_ids:
-            self.headlines, self._poller = [], ""
+            self.headlines, self._poller = {}, ""
         elif message.HasField("auto_rerun"):
-            self._poller = message.auto_rerun.fragment_id
+            self._poller, self._interval = message.auto_rerun.fragment_id, message.auto_rerun.interval
         elif element.HasField("metric"):
-            self.headlines.append(element.metric.body)
+            self.headlines[element.metric.label] = element.metric.body
         elif element.HasField("slider"):
             self._slider_ids[element.slider.id.rpartition("-")[2]] = element.slider.id
         elif element.HasField("selectbox") and element.selectbox.id.endswith("-data"):

@@ -10,7 +10,8 @@ from .picking import NO_CLAIM, Picks, Stretch, affordable_slots
 from .request import Request
 
 _BLOCK = 16_384
-_WIDTHS = (16, 36, 192)  # how many candidates to look at in one step, further and further
+# How many candidates to look at in one step, further and further.
+_WIDTHS, _WIDTHS_IN_LONG_LISTS = (16, 36, 192), (64, 256)
 _CLOSED, _OPEN = -1, 2**31 - 1
 
 
@@ -26,9 +27,10 @@ class ListPicker:
         self.candidates, self.request, self.strict = candidates, request, strict
         self.used = len(request.owners)  # stands in for the owner of a used item, and is always closed
         self.starts = np.append(0, candidates.counts[request.order].cumsum())
+        widths = _WIDTHS_IN_LONG_LISTS if self.starts[-1] > 200 * len(request.order) else _WIDTHS
         # Each candidate's owner, by row and then by place. The tail lets a window run past the last row.
-        self.line = np.full(self.starts[-1] + _WIDTHS[-1], self.used, np.min_scalar_type(self.used))
-        self.windows = [sliding_window_view(self.line, width) for width in _WIDTHS]
+        self.line = np.full(self.starts[-1] + widths[-1], self.used, np.min_scalar_type(self.used))
+        self.windows = [sliding_window_view(self.line, width) for width in widths]
         self._line_up()
 
     def _line_up(self) -> None:

@@ -10,7 +10,8 @@ from .metrics import TOLERANCE
 from .picking import NO_CLAIM, Picks, Stretch, affordable_slots
 from .request import Request
 
-_BLOCK = 256
+_BLOCKS = 16  # in a rank, within these sizes: the longer the block, the more of its picks must be redone
+_SHORTEST_BLOCK, _LONGEST_BLOCK = 40, 256
 
 
 class MatrixPicker:
@@ -27,6 +28,7 @@ class MatrixPicker:
         self.items_of: Sequence[int | Ints] = self.owner_of.argsort().tolist()  # a plain index is quicker to mark
         if len(request.owners) < matrix.n_items:
             self.items_of = np.split(self.owner_of.argsort(), request.owners.sizes.cumsum()[:-1])
+        self.size = min(max(len(self.order) // _BLOCKS, _SHORTEST_BLOCK), _LONGEST_BLOCK)
         self.places = matrix.places.take(request.order, axis=0)
         self.used = self.places.dtype.type(np.iinfo(self.places.dtype).max)
         self.top_bit = self.used ^ (self.used >> 1)
@@ -37,11 +39,11 @@ class MatrixPicker:
         self.affordable = affordable_slots(stretch, price, left)
         self.room = self.affordable.tolist()
         # The same row over and over, since NumPy is much quicker without broadcasting.
-        self.spent = np.tile(self.top_bit * (self.affordable[self.owner_of] == 0), (min(_BLOCK, count), 1))
+        self.spent = np.tile(self.top_bit * (self.affordable[self.owner_of] == 0), (min(self.size, count), 1))
         places, fallback = np.empty(count, self.places.dtype), np.zeros(count, bool)
         queue, consumers = self.places[stretch.first : stretch.stop], self.order[stretch.first : stretch.stop]
-        for start in range(0, count, _BLOCK):
-            rows = slice(start, start + _BLOCK)
+        for start in range(0, count, self.size):
+            rows = slice(start, start + self.size)
             block = queue[rows]
             picks = self._favourites(block | self.spent[: len(block)], consumers[rows])
             self._charge_in_order(block, picks, fallback[rows])

@@ -25,8 +25,8 @@ def visit(browser, server):
     """Opens an address as a new visitor, and returns the page once it has settled."""
     pages = []
 
-    def visit(address="/", width=1440, height=900, url=None):
-        page = browser.new_page(viewport={"width": width, "height": height})
+    def visit(address="/", width=1440, height=900, url=None, scheme="light"):
+        page = browser.new_page(viewport={"width": width, "height": height}, color_scheme=scheme)
         page.set_default_timeout(60_000)
         pages.append(page)
         page.goto((url or server.url) + address)

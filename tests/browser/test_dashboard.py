@@ -15,7 +15,7 @@ def fairness(name="movielens", alpha=0.7, **options):
 
 
 def headline(page):
-    return page.get_by_test_id("stMetricValue").first
+    return driving.figure(page, "Fairness")
 
 
 def query(page):
@@ -28,11 +28,12 @@ def go_to(page, name):
 
 
 def test_the_first_screen_holds_the_result_and_follows_the_slider(visit):
-    page = visit()
+    page = visit(width=1280, height=720)
     expect(headline(page)).to_have_text(fairness())
-    for chart in page.get_by_test_id("stPlotlyChart").all():
-        box = chart.bounding_box()
-        assert box["y"] + box["height"] <= 900
+    expect(driving.figure(page, "Held-out hits")).to_have_text(re.compile(r"−\d\d%"))
+    for part in (".st-key-curve_0", ".st-key-curve_1", ".st-key-goal"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= 720
     driving.slider(page, "alpha").press("ArrowLeft")
     expect(headline(page)).to_have_text(fairness(alpha=0.69))
     assert query(page) == {"alpha": "0.69"}

@@ -1,6 +1,7 @@
 """From an upload to a report, as a product manager would go."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -60,6 +61,7 @@ def test_upload_target_apply_pin_compare_report(visit, browser, tmp_path):
     expect(stranger.get_by_text("The file is needed")).to_be_visible()
     assert stranger.get_by_test_id("stTable").count() == 0
 
+    page.locator(".st-key-lists_fold summary").click()
     page.get_by_role("spinbutton", name="List length").fill("30")
     page.keyboard.press("Enter")
     page.get_by_test_id("stTopNavLink").filter(has_text="Consumers").first.click()
@@ -72,8 +74,14 @@ def test_upload_target_apply_pin_compare_report(visit, browser, tmp_path):
     requests = []
     offline.on("request", lambda request: requests.append(request.url))
     offline.goto(report.as_uri())
-    expect(offline.locator(".js-plotly-plot .cartesianlayer")).to_have_count(5)
-    expect(offline.locator(".decision")).to_contain_text(f"At alpha {alpha:.2f}")
+    expect(offline.locator(".js-plotly-plot .cartesianlayer")).to_have_count(6)
+    expect(offline.locator(".recommendation")).to_contain_text("It meets the target")
+    expect(offline.locator(".decision:visible")).to_contain_text(f"At alpha {alpha:.2f}")
+    offline.get_by_role("slider").press("End")
+    fairest = vf.evaluate(dataset.problem, vf.rank(dataset.problem, tradeoff=1)).fairness
+    expect(offline.locator(".decision:visible")).to_contain_text(re.compile(rf"At alpha 1\.00.* to {fairest:.3f}"))
+    offline.emulate_media(media="print")
+    expect(offline.locator(".decision:visible")).to_contain_text(f"At alpha {alpha:.2f}")
     assert requests == [report.as_uri()]
     offline.context.close()
 

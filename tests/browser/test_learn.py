@@ -1,4 +1,5 @@
 import re
+from urllib.parse import parse_qs, urlparse
 
 import pytest
 from playwright.sync_api import expect
@@ -39,7 +40,7 @@ def type_in_first_cell(page, typed):
 
 
 def test_stepping_builds_the_lists_that_rank_returns(visit):
-    page = visit("/learn", **PROJECTOR)
+    page = visit("/learn?lesson=steps", **PROJECTOR)
     assert letters(page) == ""
     expect(page.get_by_test_id("stSidebar")).to_have_count(0)
     said = []
@@ -51,7 +52,7 @@ def test_stepping_builds_the_lists_that_rank_returns(visit):
     lists = vf.rank(OPENING.problem, k=OPENING.k, tradeoff=OPENING.alpha, eta=OPENING.eta, shuffle=False)
     assert letters(page) == "".join(ITEM_NAMES[item] for item in lists.ravel())
     assert "would like A, but A’s quota is used up" in said[4]
-    expect(page.get_by_role("button", name="Next step")).to_be_disabled()
+    expect(page.get_by_role("button", name="Next lesson")).to_be_enabled()
     press(page, "Back")
     expect(explanation(page)).to_have_text(said[-1], **SOON)
     press(page, "Reset")
@@ -79,11 +80,11 @@ def test_the_keyboard_steps_and_play_runs_until_paused(visit):
     [
         ("steps", "each worth 1"),
         ("fairness", "2.0 times the exposure"),
-        ("vertical", "0.967"),
+        ("vertical&step=last", "0.967"),
         ("vertical&part=sample", "vertical keeps"),
-        ("anchor", "pushes C down"),
-        ("guarantee", "more than a whole slot"),
-        ("sandbox&preset=random", "of Top-k’s relevance"),
+        ("anchor&step=last", "pushes C down"),
+        ("guarantee&step=last", "more than a whole slot"),
+        ("sandbox&preset=random&step=last", "of Top-k’s relevance"),
         ("glossary", "Qingyao Ai"),
     ],
 )
@@ -93,18 +94,18 @@ def test_each_lesson_has_a_link_and_fits_a_projector(visit, query, words):
     expect(lesson).to_contain_text(words, **SOON)
     box = lesson.bounding_box()
     assert box["y"] + box["height"] <= PROJECTOR["height"]
-    assert page.url.endswith(f"?lesson={query}")
+    assert parse_qs(urlparse(page.url).query) == parse_qs(f"lesson={query}")
 
 
 def test_enforcing_quotas_mends_the_missed_one(visit):
-    page = visit("/learn?lesson=guarantee", **PROJECTOR)
+    page = visit("/learn?lesson=guarantee&step=last", **PROJECTOR)
     expect(page.locator("tr.missed")).to_have_count(1)
     page.get_by_text("enforce quotas").click()
     expect(page.locator("tr.met")).to_have_count(4, **SOON)
 
 
 def test_a_bad_sandbox_cell_is_explained_and_edits_outlive_a_change_of_lesson(visit):
-    page = visit("/learn?lesson=sandbox", **PROJECTOR)
+    page = visit("/learn?lesson=sandbox&step=last", **PROJECTOR)
     before = letters(page)
     type_in_first_cell(page, "<b>lots</b>")
     expect(page.get_by_test_id("stAlert")).to_contain_text("Consumer 1, item A holds “<b>lots</b>”", **SOON)
@@ -118,7 +119,10 @@ def test_a_bad_sandbox_cell_is_explained_and_edits_outlive_a_change_of_lesson(vi
     expect(explanation(page)).to_contain_text("Result")
     choose_lesson(page, "Glossary")
     choose_lesson(page, "Sandbox")
-    assert letters(page) == edited
+    assert letters(page) == ""
+    press(page, "Result")
+    driving.settle(page)
+    assert letters(page) == letters(visit("/learn?" + page.url.partition("?")[2])) == edited
     press(page, "Discard edits")
     driving.settle(page)
     assert letters(page) == before
@@ -129,7 +133,7 @@ def test_the_sidebar_s_settings_survive_a_trip_to_learn(visit):
     driving.slider(page, "eta").press("ArrowRight")
     driving.settle(page)
     page.get_by_role("link", name="Learn").click()
-    expect(explanation(page)).to_be_visible(**SOON)
+    expect(page.get_by_text("Why not just show the best?")).to_be_visible(**SOON)
     choose_lesson(page, "Sandbox")
     page.get_by_role("link", name="Exposure").click()
     expect(page).to_have_url(re.compile("data=insteval"), **SOON)
@@ -138,3 +142,20 @@ def test_the_sidebar_s_settings_survive_a_trip_to_learn(visit):
     expect(driving.slider(page, "eta")).to_have_value("1.05")
     expect(page.locator(".st-key-k input")).to_have_value("7")
     assert "lesson" not in page.url
+
+
+def test_a_clicker_runs_through_every_lesson_and_each_opens_unsolved(visit):
+    page, opened = visit("/learn", **PROJECTOR), []
+    while True:
+        opened.append((parse_qs(urlparse(page.url).query)["lesson"][0], letters(page)))
+        if page.get_by_role("button", name="Result").count():
+            page.get_by_role("button", name="Result").dispatch_event("click")
+            driving.settle(page)
+        if page.get_by_role("button", name="Next lesson").is_disabled():
+            break
+        address = page.url
+        page.keyboard.press("PageDown")
+        expect(page).not_to_have_url(address, **SOON)
+        driving.settle(page)
+    lessons = ["fairness", "steps", "vertical", "vertical", "anchor", "guarantee", "sandbox", "glossary"]
+    assert opened == [(lesson, "") for lesson in lessons]

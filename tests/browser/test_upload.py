@@ -54,7 +54,7 @@ def test_names_show_literally(visit):
     upload(page, {"name": "[more](x).csv", "mimeType": "text/csv", "buffer": content})
     page.get_by_text("values from “**Sale** $5 or $6”. Other columns: “<b>New</b>”.").wait_for()
     use(page)
-    expect(page.get_by_text("[more](x).csv: 2 consumers")).to_be_visible()
+    expect(page.get_by_text("[more](x).csv: 2 users")).to_be_visible()
 
 
 def test_a_large_upload_touches_no_disk_and_is_held_once(visit, tmp_path):
@@ -101,7 +101,7 @@ def test_without_streamlits_private_names_only_niceties_are_lost(visit, fate):
     ]
     with driving.server(command) as server:
         page = visit("/data?k=2", url=server.url)
-        expect(page.get_by_text("They are not sent on.")).to_be_visible()
+        expect(page.get_by_text("Nothing is sent on.")).to_be_visible()
         upload(page, CASES / "clean.csv")
         use(page)
         page.get_by_role("link", name="See the tradeoff").click()
@@ -110,3 +110,38 @@ def test_without_streamlits_private_names_only_niceties_are_lost(visit, fate):
         with page.expect_download() as started:
             page.get_by_role("button", name="Lists").click()
         assert len(started.value.path().read_bytes().splitlines()) == 1 + 6 * 2
+
+
+def test_a_reload_keeps_every_upload_in_that_browser_only(visit):
+    page = visit("/data?k=2&level=group")
+    driving.upload(page, CASES / "special" / "top_n_scores.csv")
+    driving.upload(page, CASES / "clean.csv", CASES / "items.csv")
+    page.get_by_role("link", name="Exposure").click()
+    expect(page.get_by_role("heading", name="Does every brand")).to_be_visible()
+    driving.settle(page)
+    address = page.url
+    page.reload()
+    expect(page.get_by_role("heading", name="Does every brand")).to_be_visible()
+    page.locator(".st-key-data").get_by_role("combobox").click()
+    page.get_by_role("option", name="top_n_scores.csv").click()
+    expect(page.get_by_role("heading", name="Does every item")).to_be_visible()
+
+    assert not [cookie for cookie in page.context.cookies() if cookie["value"] in address]
+    stranger = visit("/exposure?" + address.partition("?")[2])
+    expect(stranger.get_by_text("clean.csv with the items file items.csv")).to_be_visible()
+
+
+def test_a_saved_project_reopens_with_its_settings(visit, tmp_path):
+    page = visit("/data?k=2&alpha=0.25")
+    driving.upload(page, CASES / "clean.csv", CASES / "items.csv")
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Save as a project").click()
+    started.value.save_as(project := tmp_path / started.value.suggested_filename)
+    tomorrow = visit("/data")
+    driving.upload(tomorrow, project)
+    tomorrow.get_by_role("link", name="See the tradeoff").click()
+    expect(tomorrow.get_by_text("At alpha 0.25")).to_be_visible()
+    with driving.server(driving.verfair_command("open", str(project))) as server:
+        opened = visit("/consumers", url=server.url)
+        expect(opened.get_by_text("of the 2 items").or_(opened.get_by_text("gets the same list"))).to_be_visible()
+        expect(driving.slider(opened, "alpha")).to_have_value("0.25")

@@ -6,12 +6,14 @@ one interpreter.
 """
 
 import logging
+import math
 import sys
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Generic, NoReturn, TypeVar
 
 from verfair_core.request import Progress, no_progress
@@ -24,9 +26,11 @@ SILENCE_SECONDS = 5.0
 WORKING_BYTES = 1_000 * MB
 _SMALL_WORK_BYTES = 20 * MB  # never waits
 _STAND_BACK_SECONDS = 0.1
+_PAGE_SECONDS = 0.12  # how long the next page waits for one that is being drawn
+_WORKER_NAME = "verfair-worker"
 
 _shared = threading.Condition()
-_pages_drawing = 0
+_pages: dict[int, float] = {}  # by thread, in order of arrival: when each began to draw, or infinity while it waits
 _working_bytes = 0
 _running: dict[Hashable, float] = {}  # the share done of each task that some worker has taken
 _turn = threading.Lock()
@@ -85,11 +89,38 @@ class _Abandoned(BaseException):
 
 @contextmanager
 def drawing_page() -> Iterator[None]:
-    _count_pages(+1)
+    """Pages take turns, since threads that share the interpreter all finish later. A slow one is not waited for."""
+    _start_drawing()
     try:
         yield
     finally:
-        _count_pages(-1)
+        _stop_drawing()
+
+
+def _start_drawing() -> None:
+    me = threading.get_ident()
+    with _shared:
+        _pages[me] = math.inf
+        while (wait := _time_until_turn(me)) > 0:
+            _shared.wait(min(wait, _PAGE_SECONDS))
+        _pages[me] = time.monotonic()
+        _shared.notify_all()
+
+
+def _time_until_turn(page: int) -> float:
+    ahead = takewhile(lambda other: other != page, _pages)
+    return max((_pages[other] + _PAGE_SECONDS - time.monotonic() for other in ahead), default=0)
+
+
+def _stop_drawing() -> None:
+    with _shared:
+        del _pages[threading.get_ident()]
+        _shared.notify_all()
+
+
+def is_busy() -> bool:
+    """From inside `drawing_page`: whether other visitors' pages are waiting or being drawn."""
+    return len(_pages) > 1
 
 
 def await_task(task: Task, seconds: float) -> None:
@@ -101,11 +132,11 @@ def await_task(task: Task, seconds: float) -> None:
 @contextmanager
 def page_waiting() -> Iterator[None]:
     """From inside `drawing_page`, around something slow: the workers need not stand back for it."""
-    _count_pages(-1)
+    _stop_drawing()
     try:
         yield
     finally:
-        _count_pages(+1)
+        _start_drawing()
 
 
 @contextmanager
@@ -128,11 +159,9 @@ def room_for(nbytes: int, progress: Progress) -> Iterator[None]:
             _shared.notify_all()
 
 
-def _count_pages(change: int) -> None:
-    global _pages_drawing
-    with _shared:
-        _pages_drawing += change
-        _shared.notify_all()
+def busy_workers() -> int:
+    """How many visitors have work running or waiting."""
+    return sum(thread.name == _WORKER_NAME for thread in threading.enumerate())
 
 
 class Worker:
@@ -148,7 +177,7 @@ class Worker:
             self._asked_at = time.monotonic()
             if self._tasks and not self._busy:
                 self._busy = True
-                threading.Thread(target=self._serve, name="verfair-worker", daemon=True).start()
+                threading.Thread(target=self._serve, name=_WORKER_NAME, daemon=True).start()
 
     def want_first(self, tasks: Sequence[Task]) -> None:
         """Put these ahead of the rest of the wish list."""
@@ -199,10 +228,10 @@ class Worker:
     def _run(self, task: Task) -> None:
         def progress(done: float) -> None:
             _running[task.key] = min(max(done, 0.0), 1.0)
-            if _pages_drawing:
+            if _pages:
                 # One worker at a time is let through, so a busy server slows the work but never stops it.
                 with _turn, _shared:
-                    _shared.wait_for(lambda: not _pages_drawing, _STAND_BACK_SECONDS)
+                    _shared.wait_for(lambda: not _pages, _STAND_BACK_SECONDS)
             if not self._comes_first(task):
                 raise _Abandoned
 

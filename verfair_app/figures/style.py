@@ -1,8 +1,10 @@
 """One look for every figure. The colours read on light and on dark, and none is the only cue."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
+import plotly.io as pio
 
 import verfair_core as vf
 
@@ -80,4 +82,28 @@ def figure(traces: list[Trace], *, height: int = 360, title: str = "", **layout:
         "legend": {"orientation": "h", "x": 0, "yref": "container", "y": 0, "yanchor": "bottom"},
         "hovermode": "closest",
     }
-    return go.Figure({"data": traces, "layout": common | layout}, _validate=False)
+    return _Unbuilt({"data": traces, "layout": common | layout})
+
+
+class _Unbuilt(go.Figure):
+    """A page only serialises a figure, so Plotly's objects, a quarter of a slider move's cost, are built on demand."""
+
+    def __init__(self, described: dict[str, Any]) -> None:
+        self.__dict__["_described"] = described
+
+    def to_dict(self) -> dict[str, Any]:
+        if (described := self.__dict__.get("_described")) is None:
+            return super().to_dict()
+        return described | {"layout": {"template": _template(pio.templates.default)} | described["layout"]}
+
+    def __getattr__(self, name: str) -> Any:
+        if (described := self.__dict__.pop("_described", None)) is None:
+            raise AttributeError(name)
+        super().__init__(described)
+        return getattr(self, name)
+
+
+@cache
+def _template(name: str) -> dict[str, Any]:
+    """Only its layout: its styles for each kind of trace are most of a chart's size, and ours set their own."""
+    return {"layout": pio.templates[name].to_plotly_json().get("layout", {})}

@@ -7,6 +7,7 @@ from ..analysis.columns import columns_of
 from ..analysis.sentences import Headline
 from ..analysis.view import View
 from ..base import text
+from ..base.background import is_busy
 from ..data.trial import can_be_checked
 from ..figures.reality import cost_by_alpha
 from . import desk, side_files, waiting, widgets
@@ -20,7 +21,7 @@ def check_now(view: View) -> reality.Result | None:
     if not can_be_checked(view.dataset):
         return None
     task = reality.now_task(view)
-    if not task.finished and reality.is_quick(view):
+    if not task.finished and reality.is_quick(view) and not is_busy():
         task.store.put(task.key, result := task.run_now(), task.size(result))
     return task.result
 

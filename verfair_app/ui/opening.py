@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 import streamlit as st
@@ -140,11 +140,13 @@ def _progress_bar() -> Iterator[Progress]:
 
     def show(done: float) -> None:
         nonlocal shown_at
+        if not shown_at:
+            stack.enter_context(page_waiting())
         if time.monotonic() - shown_at > 0.2:
             shown_at = time.monotonic()
             slot.progress(min(max(done, 0.0), 1.0), "Estimating relevance…")
 
-    with page_waiting():
+    with ExitStack() as stack:
         yield show
     if shown_at:
         slot.empty()

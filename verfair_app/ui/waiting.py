@@ -8,12 +8,12 @@ from typing import TypeVar
 import streamlit as st
 
 from ..base import text
-from ..base.background import Task, Worker, await_task
+from ..base.background import Task, Worker, await_task, busy_workers
 from ..reading.findings import without_flags
 
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.2
+_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.2, 2.0
 _requested: ContextVar[list[Task]] = ContextVar("requested tasks")
 
 
@@ -60,10 +60,13 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) 
             )
     pending = [task for task in tasks if not task.finished] if pending is None else pending
     if pending:
-        _poll([task.watched() for task in tasks], [task.watched() for task in pending], drawn=[])
+        # On a busy server, polling less often leaves more time for the work itself.
+        seconds = min(_POLL_SECONDS * max(1, busy_workers()), _LONGEST_POLL_SECONDS)
+        st.fragment(_poll, run_every=seconds)(
+            [task.watched() for task in tasks], [task.watched() for task in pending], drawn=[]
+        )
 
 
-@st.fragment(run_every=_POLL_SECONDS)
 def _poll(tasks: Sequence[Task], pending: Sequence[Task], drawn: list[bool]) -> None:
     working = _worker().keep_going()
     if drawn and (not working or any(task.finished for task in pending)):

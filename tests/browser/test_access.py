@@ -1,0 +1,54 @@
+"""Every page can be read by everyone, and used on a phone."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from benchmarks import driving
+
+PAGES = [
+    "/",
+    "/exposure",
+    "/consumers",
+    "/compare?data=synthetic-marketplace&level=group",
+    "/data",
+    "/learn",
+    "/learn?lesson=anchor&step=last",
+]
+PHONE = {"width": 390, "height": 800}
+CUT_OFF = """() => [...document.querySelectorAll('table')].filter(table => table.offsetParent && !table.closest('canvas')
+    && table.getBoundingClientRect().right > Math.min(innerWidth, table.parentElement.getBoundingClientRect().right) + 1
+).map(table => table.innerText.slice(0, 60))"""
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.parametrize("address", PAGES)
+def test_axe_finds_nothing_of_ours(visit, address, scheme):
+    page = visit(address, scheme=scheme, height=1_600)
+    found = Axe().run(page).response["violations"]
+    assert [
+        (rule["id"], node["html"][:200], node["failureSummary"][:300]) for rule in found for node in rule["nodes"]
+    ] == []
+
+
+@pytest.mark.parametrize(
+    "address", [*PAGES[1:], "/learn?lesson=sandbox&preset=random&step=last", "/learn?lesson=glossary"]
+)
+def test_no_table_is_cut_off_on_a_phone(visit, address):
+    assert visit(address, **PHONE).evaluate(CUT_OFF) == []
+
+
+def test_alpha_the_pages_and_next_are_in_reach_on_a_phone(visit):
+    page = visit("/?methods=none", **PHONE)
+    expect(driving.figure(page, "Fairness")).to_be_in_viewport()
+    expect(page.locator(".st-key-phone_alpha")).to_be_in_viewport()
+    driving.slider(page, "phone_alpha").press("Home")
+    expect(driving.figure(page, "Fairness")).to_have_text("0.335")
+    page.locator(".st-key-phone_page").get_by_text("Learn").click()
+    page.get_by_role("button", name="Next lesson").click()
+    for part in (
+        page.get_by_role("button", name="Next step"),
+        page.locator(".st-key-step_explanation"),
+        page.locator(".lists"),
+    ):
+        expect(part).to_be_in_viewport(ratio=1)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from verfair_app.loading import build_dataset
 from verfair_app.reading import limits
@@ -68,7 +70,38 @@ def workbook(sheets):
     return buffer.getvalue()
 
 
-def npy(array, **options):
+def spreadsheet(rows):
+    """The least that makes an .ods file."""
+
+    def cell(value):
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    content = f'<office:spreadsheet><table:table table:name="Sheet1">{body}</table:table></office:spreadsheet>'
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f"<office:document-content><office:body>{content}</office:body></office:document-content>",
+        }
+    )
+
+
+def written(write, *arguments, **options):
     buffer = io.BytesIO()
-    np.save(buffer, array, **options)
+    write(buffer, *arguments, **options)
     return buffer.getvalue()
+
+
+def feather(frame):
+    return written(frame.to_feather)
+
+
+def parquet(columns, **options):
+    return written(lambda buffer: pq.write_table(pa.table(columns), buffer, **options))
+
+
+def npy(array, **options):
+    return written(np.save, array, **options)

@@ -3,16 +3,18 @@
 import gzip
 import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from tests.reading.files import dataset, lines, npy, reading, said, values, workbook, zipped
+from tests.reading.files import dataset, feather, lines, npy, reading, said, spreadsheet, values, workbook, zipped
 from verfair_app.base.errors import InputError
 from verfair_app.data.templates import templates
 from verfair_app.loading import load
-from verfair_app.reading import delimited, limits
+from verfair_app.reading import limits
+from verfair_app.reading.formats import delimited
 
 ROWS = [
     (user, item, 1 + (3 * row + 5 * column) % 8 / 2)
@@ -79,6 +81,17 @@ SAME = {
     .to_parquet(),
     "JSON Lines": FRAME.to_json(orient="records", lines=True),
     "JSON Lines with comments": "// export\n" + FRAME.to_json(orient="records", lines=True) + "# end\n",
+    "JSON Lines of lists": lines([json.dumps(row)] for row in ROWS),
+    **{f"pandas' JSON by {way}": FRAME.to_json(orient=way) for way in ("columns", "index", "split", "table", "values")},
+    "pandas' JSON, a matrix": WIDE.to_json(orient="split"),
+    "JSON lists by column": json.dumps(FRAME.to_dict("list")),
+    "JSON in a wrapper": json.dumps({"count": 12, "results": FRAME.to_dict("records")}),
+    "Feather": feather(FRAME),
+    "OpenDocument": spreadsheet([FRAME.columns, *ROWS]),
+    "zip with dots": zipped({"./.cache/readme files/ratings.csv": CSV}),
+    "half an emoji": FRAME.assign(review="X").to_json(orient="records", lines=True).replace("X", "good \\ud83d"),
+    "SQL in a cell": FRAME.assign(review="Tip:\ncreate table of contents (easy)").to_csv(index=False),
+    "a cell of many lines": FRAME.assign(review="line, after\n" * 300).to_csv(index=False),
     "JSON list": FRAME.to_json(orient="records", indent=2),
     "NumPy records": npy(np.array(ROWS, dtype=[("user", "U9"), ("item", "U9"), ("rating", float)])),
     "matrix": WIDE.to_csv(),
@@ -219,7 +232,7 @@ def test_signs_of_damage_are_noted(content, words):
 @pytest.mark.parametrize("write", [pd.DataFrame.to_csv, pd.DataFrame.to_parquet])
 def test_too_large_a_matrix_is_refused_before_its_cells_are_read(monkeypatch, write):
     monkeypatch.setattr(limits, "COMMAND", limits.Limits("here", 10**6, 1000))
-    monkeypatch.setattr("verfair_app.reading.reader.find_table", lambda *_: pytest.fail("It was read."))
+    monkeypatch.setattr("verfair_app.reading.stages.find_shape", lambda *_: pytest.fail("It was read."))
     with pytest.raises(InputError, match="the most that can be read"):
         reading(write(pd.DataFrame(np.ones((5, 250))).rename(columns=str)))
 
@@ -347,12 +360,8 @@ REFUSED = [
     ("Export\n" + SAME["JSON Lines"], "line 1 is not valid JSON"),
     (gzip.compress(b"," * 2**25), "over 16 MB long"),
     ("user,item,rating\n", "no rows"),
-    (lines([json.dumps(row)] for row in ROWS), "lists in brackets"),
     (lines([repr(row)] for row in ROWS), "in brackets"),
     (lines([f"INSERT INTO ratings VALUES {row};"] for row in TRIPLES), "SQL dump"),
-    ('{"user": 1, "items": [4, 5]}\n{"user": 2, "items": [5, 6]}\n', "several items in a cell"),
-    ("user,items\nu,a|b\nv,b|c\nw,a\n", "several items in a cell, as in “a.b”"),
-    ("user,rec_1,rec_2\n1,104,101\n2,102,104\n", "hold items, not values"),
     (workbook({"Sheet1": [FRAME.columns, ROWS[0], (None, "jam", 2), (None, "rye", 3)]}), "merged cell"),
     ("just some words\nand more", "."),
     ("ann\nbob\ncy\n", "Only one column"),
@@ -368,7 +377,7 @@ REFUSED = [
     (CSV.replace("jam", "jäm").encode() + b"di,caf\xe9,3\n", "Line 14 is not valid"),
     ("user,item,x,y\nu,a,1,2\nu,b,3,5\nv,a,2,7\nv,b,4,4\n", "which column holds the values"),
     ("p,q,r,s\nu,a,x,2\nu,b,y,5\nv,a,y,7\nv,b,x,4\n", "which column holds the consumers"),
-    ("4,2,5\n1,3,3\n4,5,1\n2,2,4\n", "Choose the layout"),
+    ("4,2,5\n1,3,3\n4,5,1\n2,2,4\n", "--layout long"),
     ("user,item,rating,date\nu,a,1,01/02/2024\nu,a,2,02/01/2024\n", "day or the month"),
     (",a,a\nu,1,2\nv,3,4\n", "2 columns labelled “a”"),
     (",a,b\nu,1,2\nv,3,x\nw,1,1\n", "Line 3 has “x”"),
@@ -547,14 +556,13 @@ def test_a_sample_keeps_the_most_rated_items_and_their_values():
 
 
 @pytest.mark.parametrize(
-    "form", ["no header", "gzip", "zip from a Mac", "workbook with a cover", "Parquet", "JSON list"]
+    "form", ["no header", "gzip", "zip from a Mac", "workbook with a cover", "Parquet", "Feather", "JSON list"]
 )
-@pytest.mark.parametrize(
-    ("limit", "words"), [("UNPACKED_BYTES", "Unpacked, the file is larger"), ("ROWS", "more rows than")]
-)
-def test_limits_hold_in_every_format(monkeypatch, form, limit, words):
-    monkeypatch.setattr(limits, limit, 10)
-    with pytest.raises(InputError, match=words):
+def test_limits_hold_in_every_format(monkeypatch, form):
+    with pytest.raises(InputError, match="Unpacked, the file is larger"):
+        reading(SAME[form], bounds=replace(limits.DASHBOARD, unpacked_bytes=10))
+    monkeypatch.setattr(limits, "ROWS", 10)
+    with pytest.raises(InputError, match="more rows than"):
         reading(SAME[form])
 
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from verfair_core.request import Progress, no_progress
 
 from ..base.errors import InputError
 from ..reading import limits
-from ..reading.archives import File
+from ..reading.archives import open_path
 from ..reading.corrections import Corrections, flag
 from ..reading.pairs import Pairs
 from ..reading.reader import Reading, read
@@ -49,8 +49,14 @@ def load(
         if given := [*checked.given(), *(["items"] if items else [])]:
             raise InputError(f"A sample is used as it is. Leave out {', '.join(map(flag, given))}.")
         return load_sample(source.removeprefix(PREFIX), progress)
-    items_file = None if items is None else _open(items)
-    reading = read(_open(source), items_file, checked, limits.COMMAND, progress=lambda done: progress(0.2 * done))
+    items_file = None if items is None else open_path(items, limits.COMMAND)
+    reading = read(
+        open_path(source, limits.COMMAND),
+        items_file,
+        checked,
+        limits.COMMAND,
+        progress=lambda done: progress(0.2 * done),
+    )
     return build_dataset(reading, lambda done: progress(0.2 + 0.8 * done))
 
 
@@ -90,23 +96,6 @@ def build_dataset(reading: Reading, progress: Progress = no_progress) -> Dataset
         arguments=(path, *(["--items", items_path] if items_path else []), *corrections.flags()),
         load_call=f"load({call})",
     )
-
-
-def _open(path: FilePath) -> File:
-    name = os.fspath(path)
-    try:
-        limits.check_file_size(Path(name).stat().st_size, limits.COMMAND)
-        if Path(name).is_dir():
-            raise InputError(f"{name} is a folder. Name the file inside it that holds the values.")
-        with Path(name).open("rb") as stream:
-            # A pipe has no size to check beforehand.
-            return File(name, stream.read() if Path(name).is_file() else stream.read(limits.COMMAND.file_bytes + 1))
-    except FileNotFoundError:
-        raise InputError(f"There is no file {name}. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(
-            f"{name} cannot be read: {error.strerror}. Check that it is yours and not open elsewhere."
-        ) from None
 
 
 def _printable(name: str) -> str:

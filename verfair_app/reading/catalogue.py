@@ -1,8 +1,9 @@
 """Items' names and groups, from an items file or from spare columns of the main one."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,14 +13,14 @@ from verfair_core.problem import Flags, Ints
 
 from ..base.errors import InputError
 from . import vocabulary
+from .cells import as_text, flags, list_lengths
 from .corrections import NONE, Corrections, flag
 from .findings import Findings, counted, listed, quoted
-from .header import find_table
 from .item_table import ItemTable
-from .layout import is_index, names_of
-from .table import Block, Column, Grid, RowCheck, Table, flags, labels
+from .table import Column, RowCheck, Table, held, is_index, labels, names_of
 
 _MOST_COLUMNS = 60
+_YEAR = re.compile(r"(19|20)[0-9]{2}(\.0)?")
 # MovieLens 100K's u.item has no header, and ends in a column of 0 or 1 for each of these.
 _MOVIELENS_GENRES = (
     "unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy Film-Noir Horror Musical "
@@ -40,23 +41,22 @@ class Source:
     unmatched: list[str] = field(default_factory=list)  # the ids here that no item of the data has
 
 
-def items_source(
-    grid: Grid, items: pa.Array, skip_bad_rows: bool, findings: Findings, pause: Callable[[], None]
-) -> Source:
-    def is_header(row: list[str]) -> bool:
-        words = (*vocabulary.NAME, *vocabulary.GROUP, "id")
-        if (
-            vocabulary.find_id(row[:1], vocabulary.ITEM) is not None
-            or vocabulary.find(row[:_MOST_COLUMNS], words) is not None
-        ):
-            return not (len(row) > 1 and row[0] and pc.any(pc.equal(items, row[0])).as_py())
-        return not pc.any(pc.is_in(pa.array(row, pa.string()), items)).as_py() and not row[0].isdigit()
+def is_items_header(row: list[str], items: pa.Array) -> bool:
+    words = (*vocabulary.NAME, *vocabulary.GROUP, "id")
+    if (
+        vocabulary.find_id(row[:1], vocabulary.ITEM) is not None
+        or vocabulary.find(row[:_MOST_COLUMNS], words) is not None
+    ):
+        return not (len(row) > 1 and row[0] and pc.any(pc.equal(items, row[0])).as_py())
+    return not pc.any(pc.is_in(pa.array(row, pa.string()), items)).as_py() and not row[0].isdigit()
 
-    table = _with_movielens_genres(find_table(grid, None, findings, pause, is_header), pause)
+
+def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: Findings) -> Source:
+    table = _with_a_row_per_item(_with_movielens_genres(table), items)
     columns = table.columns[:_MOST_COLUMNS]
     if len(columns) < 2:
         raise InputError("Only one column was found. It needs a column of item ids, and one of names or groups.")
-    check = RowCheck(table.grid, skip_bad_rows, findings)
+    check = RowCheck(table.rows, skip_bad_rows, findings)
     check.reject_overlong(table)
     matches = [int(flags(pc.is_in(column.coded[0], items)).sum()) for column in columns]
     if not max(matches):
@@ -82,7 +82,7 @@ def items_source(
         )
     known = {"", *items.to_pylist(), *spellings.values()}
     if unknown := [each for each in ids.coded[0].to_pylist() if each not in known]:
-        rows = int(flags(pc.is_in(ids.cells, pa.array(unknown, pa.string()))).sum())
+        rows = int(flags(pc.is_in(ids.coded[0], pa.array(unknown, pa.string())))[ids.coded[1]].sum())
         findings.notes.append(
             f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. "
             "They can be included as new items (--new-items include)."
@@ -103,16 +103,30 @@ def _other_spellings(items: list[str], written: list[str]) -> dict[str, str]:
     return {item: theirs[look] for look, item in ours.items() if look in theirs}
 
 
-def _with_movielens_genres(table: Table, pause: Callable[[], None]) -> Table:
-    genres = _MOVIELENS_GENRES.split()
-    if table.has_header or table.grid.separator != "|" or (table.grid.lengths != 5 + len(genres)).any():
+def _with_movielens_genres(table: Table) -> Table:
+    genres, grid = _MOVIELENS_GENRES.split(), table.grid
+    if table.has_header or grid is None or grid.separator != "|" or (grid.lengths != 5 + len(genres)).any():
         return table
     rows = [
         [*row[:2], "|".join(genre for genre, mark in zip(genres, row[5:], strict=True) if mark == "1")]
-        for _, row in table.grid.rows()
+        for _, row in grid.rows()
     ]
-    block = Block.of([["movie id", "title", "genres"], *rows], [0, *table.grid.lines.tolist()])
-    return find_table(Grid([block], named=True), None, Findings(), pause)
+    columns = [held(pa.array(cells)) for cells in zip(*rows, strict=True)]
+    return Table.of(table.rows, list(zip(("movie id", "title", "genres"), columns, strict=True)))
+
+
+def _with_a_row_per_item(table: Table, items: pa.Array) -> Table:
+    """From a list of items for each group, as in {"Acme": ["tea", "jam"]}."""
+    if len(table.columns) != 2 or not table.columns[1].holds_lists:
+        return table
+    groups, lists = table.columns
+    entries = [part.flatten() for part in lists.parts()]
+    matches = sum(int(flags(pc.is_in(as_text(part), items)).sum()) for part in entries)
+    if matches <= flags(pc.is_in(groups.coded[0], items)).sum():
+        return table
+    table = table.at(np.repeat(np.arange(len(table.rows)), np.concatenate([*map(list_lengths, lists.parts())])))
+    named = [replace(table.columns[0], name="group"), replace(table.columns[1], name="item", source=held(*entries))]
+    return replace(table, columns=named)
 
 
 def describe_items(
@@ -155,7 +169,7 @@ def describe_items(
 
 def _may_describe_items(source: Source, column: Column) -> bool:
     """The first rows rule out most columns, which saves going through them all."""
-    cells = dict.fromkeys(zip(*(next(each.parts())[:20_000].to_pylist() for each in (source.ids, column)), strict=True))
+    cells = dict.fromkeys(zip(*(each.head(20_000) for each in (source.ids, column)), strict=True))
     is_steady = len(cells) <= 1.25 * len({item for item, _ in cells}) or not column.is_numeric
     return is_steady and not column.is_time and _is_one_per_item(source, column)
 
@@ -184,9 +198,29 @@ def _describing(source: Source, words: Sequence[str], taken: Column | None) -> C
         column = columns.pop(position)
         if words is vocabulary.NAME and vocabulary.mentions(column.name, vocabulary.GROUP):
             continue  # "brand name" names the brand
+        if words is vocabulary.GROUP and (
+            _is_a_date(column)
+            or (_says_whether(column) and _describing(replace(source, columns=columns), words, taken))
+        ):
+            continue
         if column.sample and (source.is_items_file or _is_one_per_item(source, column)):
             return column
     return None
+
+
+def _is_a_date(column: Column) -> bool:
+    if not column.is_numeric:
+        return column.is_time
+    is_named = vocabulary.mentions(column.name, (*vocabulary.TIME, "year", "release", "released"))
+    return is_named or (
+        not vocabulary.is_id(column.name) and bool(column.sample) and all(map(_YEAR.fullmatch, column.sample))
+    )
+
+
+def _says_whether(column: Column) -> bool:
+    """A brand that is National or Private says whether an item has one, and not whose it is."""
+    cells = set(column.sample)
+    return len(cells) == 2 and all(vocabulary.mentions(cell, vocabulary.WHETHER) for cell in cells)
 
 
 def _is_one_per_item(source: Source, column: Column) -> bool:
@@ -210,18 +244,19 @@ def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Sour
             return source, column
         name = taken or _describing(source, vocabulary.NAME, None)
         others = (
-            [column for column in source.columns if column is not name and column.sample]
+            [column for column in source.columns if column is not name and column.sample and not _is_a_date(column)]
             if source.is_items_file
             else []
         )
         shared = [
             column
             for column in others
-            if column.distinct < 0.9 * source.ids.distinct and (len(others) == 1 or not column.is_numeric)
+            if column.distinct < 0.9 * source.ids.distinct
+            and (len(source.columns) - bool(name) == 1 or not column.is_numeric)
         ]
         if len(shared) == 1 and not (shared[0].has_fractions or shared[0].is_time):
             return source, shared[0]
-        if not source.table.has_header and len(others) == 2 and not others[1].is_numeric:
+        if not source.table.has_header and len(others) == len(source.columns) == 2 and not others[1].is_numeric:
             return source, others[1]  # id, title, genres
     return None
 

@@ -15,6 +15,7 @@ LAYOUTS = {
     "long": "A row per pair",
     "matrix": "Matrix, a row per consumer",
     "transposed": "Matrix, a row per item",
+    "lists": "A list of items per consumer",
 }
 KINDS = {
     "scores": "Complete scores",
@@ -27,6 +28,7 @@ KINDS = {
 SEPARATORS = {"tab": "\t", "double-colon": "::", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 DECIMALS = {"point": "Point (4.5)", "comma": "Comma (4,5)"}
 REPEATS = {"last": "Keep the last", "sum": "Add them up", "mean": "Take the mean"}
+BEST = {"highest": "The highest value", "lowest": "The lowest value"}
 KNOWN_RATINGS = {"keep": "Keep them", "predict": "Predict them too"}
 
 
@@ -63,7 +65,7 @@ class Corrections(Options):
     separator: str | None = option(f"what separates cells: {', '.join(SEPARATORS)} or the text itself", "SEP")
     decimal: str | None = option("the decimal mark", choices=DECIMALS)
     header_line: int | None = option("the line that holds the column names, or 0 if none does", "N", int, lowest=0)
-    layout: str | None = option("a row per pair, per consumer or per item", choices=LAYOUTS)
+    layout: str | None = option("a row per pair, a matrix either way round, or lists of items", choices=LAYOUTS)
     consumer_column: str | None = _column("the consumers' ids; in a matrix, the row labels")
     item_column: str | None = _column("the items' ids")
     value_column: str | None = _column("the ratings, scores or counts; none for implicit feedback")
@@ -72,10 +74,13 @@ class Corrections(Options):
     group_column: str | None = _column("the items' groups, in either file")
     items_sheet: str | None = option("the sheet that holds the items' names and groups", "NAME")
     items_encoding: str | None = option("the text encoding of the items file", "NAME")
+    where: str | None = option("use only these rows, as in event=view,buy or event!=skip; none for all", "COLUMN=VALUE")
     skip_bad_rows: bool = switch("leave out rows that cannot be read, instead of stopping")
     kind: str | None = option("what the values are, which decides how they become relevance", choices=KINDS)
     repeats: str | None = option("what to do with the values of a repeated pair", choices=REPEATS)
     zero_is_missing: bool = switch("read 0 as 'not rated'")
+    missing_value: str | None = option("the number that stands for 'no value', such as 99; none if none does", "X")
+    best: str | None = option("which end of the values is best; lowest for distances", choices=BEST)
     known_ratings: str | None = option("whether given ratings stay or are predicted too", choices=KNOWN_RATINGS)
     factors: int = option("SVD: the number of factors", "N", int, default=SvdSettings.factors)
     epochs: int = option("SVD: passes over the ratings", "N", int, default=SvdSettings.epochs)
@@ -87,6 +92,17 @@ class Corrections(Options):
     def __post_init__(self) -> None:
         self.svd()
         super().__post_init__()
+        self.missing_code()
+        if self.where is not None and self.where != NONE and "=" not in self.where[1:]:
+            raise InputError("Write the rows to use as COLUMN=VALUE, such as event=purchase (--where).")
+
+    def missing_code(self) -> float | None:
+        if self.missing_value is None or self.missing_value == NONE:
+            return None
+        try:
+            return float(self.missing_value.replace(",", "."))
+        except ValueError:
+            raise InputError("The code for a missing value must be a number, or none (--missing-value).") from None
 
     def svd(self) -> SvdSettings:
         return SvdSettings(self.factors, self.epochs, self.learning_rate, self.regularisation)

@@ -47,7 +47,7 @@ def to_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
     if name is None:
         if len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:4096].rstrip(b"\0"))) > 2:
             raise InputError(
-                "This is not a kind of file that can be read. Use CSV, .xlsx, Parquet, JSON Lines or .npy."
+                "This is not a kind of file that can be read. Save the table as CSV, Parquet, .xlsx or JSON."
             )
         broken_at = _first_non_utf8(data)
         name = "utf-8" if broken_at is None else _legacy_encoding(data, broken_at, findings)

@@ -1,5 +1,6 @@
 """Everything known about the items, kept so that another column can be used without reading the files again."""
 
+import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -13,10 +14,11 @@ from verfair_core.problem import Floats
 from ..base.errors import InputError
 from . import vocabulary
 from .findings import Findings, counted, listed, quoted
-from .numbers import BAD, Clues, find_decimal, to_numbers
+from .numbers import Clues, find_decimal, to_numbers
 
 UNGROUPED = "ungrouped"
 _NO_GROUP = ("", "(no genres listed)", "\\N", "NULL", "#N/A")
+_FIRST_IN_BRACKETS = re.compile(r"""\s*(?:\{.*?['"]name['"]: *)?(?:"([^"]*)"|'([^']*)'|([^,]+))""")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ class ItemTable:
         """NaN for an empty cell. Raises `InputError` if any is not a number."""
         cells = pa.array(self.columns[label], pa.string())
         values = to_numbers(cells, find_decimal(lambda: [cells], None, Clues(","), Findings()))
-        if (bad := values == BAD).any():
+        if (bad := np.isinf(values)).any():
             row = int(bad.argmax())
             raise InputError(
                 f"The column {quoted(label)} has {quoted(self.columns[label][row])} for the item "
@@ -66,11 +68,12 @@ class ItemTable:
     def groups(self, label: str, count: int, notes: list[str]) -> list[str]:
         """A group for each of the first `count` items. What had to be assumed is added to `notes`."""
         groups = ["" if group in _NO_GROUP else group for group in self.columns[label][:count]]
-        if several := sum("|" in group for group in groups):
+        firsts = _first_of_each(set(groups), label)
+        if several := sum(firsts[group] != group for group in groups):
             notes.append(
                 f"An item can be in one group only, so the first listed counts for {counted(several, 'item')}."
             )
-            groups = [group.split("|")[0].strip() for group in groups]
+            groups = [firsts[group] for group in groups]
         commonest: dict[str, str] = {}
         usual = {
             group: commonest.setdefault(vocabulary.plain_spelling(group), group)
@@ -82,3 +85,24 @@ class ItemTable:
         if lacking := [item for item, group in zip(self.ids, groups, strict=False) if not group]:
             notes.append(f"Put {counted(len(lacking), 'item')} with no group in “{UNGROUPED}”: {listed(lacking, 3)}.")
         return [group or UNGROUPED for group in groups]
+
+
+def _first_of_each(cells: set[str], label: str) -> dict[str, str]:
+    """For each cell, the first group that it lists."""
+    if all(re.fullmatch(r"\[.*\]|\{.*\}|", cell) for cell in cells):
+        firsts = {cell: _FIRST_IN_BRACKETS.match(cell[1:-1]) for cell in cells}
+        return {cell: (match[match.lastindex or 0].strip() if match else "") for cell, match in firsts.items()}
+    mark = next((mark for mark in "|;,/+ " if _separates(mark, cells, label)), "|")
+    return {cell: cell.split(mark)[0].strip() for cell in cells}
+
+
+def _separates(mark: str, cells: set[str], label: str) -> bool:
+    """Names have commas and spaces too. In lists, the same words also stand alone or in other places."""
+    lists = [[word.strip() for word in cell.split(mark)] for cell in cells if mark in cell]
+    if not lists or mark == "|" or label.endswith("_seq"):
+        return bool(lists)
+    if mark in ";," and vocabulary.mentions(label, ("genre", "genres", "tags")):
+        return True
+    firsts, later = {words[0] for words in lists}, {word for words in lists for word in words[1:]}
+    free = (firsts | later) & cells | (firsts & later)
+    return len(lists) > 1 and len(free) >= 0.7 * len(firsts | later)

@@ -1,5 +1,6 @@
 """How much the reader takes on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..base.errors import InputError
@@ -7,6 +8,8 @@ from ..base.errors import InputError
 MB = 2**20
 UNPACKED_BYTES = 2048 * MB
 ROWS = 100_000_000
+COLUMNS = 200_000
+NESTING = 20  # lists and records inside one another
 
 
 @dataclass(frozen=True)
@@ -15,10 +18,11 @@ class Limits:
     file_bytes: int
     cells: int  # consumers times items, where every pair has a value or must be given one
     pairs: int = 0  # of candidate lists, which may also be as many as fit in `cells`
+    unpacked_bytes: int = UNPACKED_BYTES
 
 
 DASHBOARD = Limits("in the dashboard", 500 * MB, 50_000_000, 20_000_000)
-COMMAND = Limits("at the command line", UNPACKED_BYTES, 250_000_000, 100_000_000)
+COMMAND = Limits("at the command line", 12 * 1024 * MB, 250_000_000, 100_000_000, 12 * 1024 * MB)
 
 
 class TooManyCells(InputError):
@@ -37,6 +41,14 @@ class TooManyCells(InputError):
         )
 
 
+class TooDeep(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            f"The file has lists or records more than {NESTING} deep, which is the limit. "
+            "Write a row for each consumer and item."
+        )
+
+
 def check_cells(shape: tuple[int, int], limits: Limits) -> None:
     if shape[0] * shape[1] > limits.cells:
         raise TooManyCells(shape, limits)
@@ -47,9 +59,9 @@ def check_pairs(shape: tuple[int, int], pairs: int, limits: Limits) -> None:
         raise TooManyCells(shape, limits, pairs)
 
 
-def check_matrix(cells: int) -> None:
-    """A sample is drawn from the whole matrix, so even then that has to fit in memory."""
-    if cells > COMMAND.cells:
+def check_matrix(cells: int, filled: Callable[[], float] | None = None) -> None:
+    """A sample is drawn from the whole matrix, so even then that has to fit in memory, unless it is mostly gaps."""
+    if cells > COMMAND.cells and (filled is None or filled() > COMMAND.pairs):
         raise InputError(
             f"The matrix has more than {COMMAND.cells / 1e6:g} million cells, the most that can be read. "
             "Export fewer consumers or items."
@@ -64,12 +76,22 @@ def check_file_size(size: int, limits: Limits) -> None:
         )
 
 
-def check_unpacked_size(size: int) -> None:
-    if size > UNPACKED_BYTES:
+def check_unpacked_size(size: int, limits: Limits = DASHBOARD) -> None:
+    if size > limits.unpacked_bytes:
         raise InputError(
-            f"Unpacked, the file is larger than the limit of {UNPACKED_BYTES / 1024 / MB:g} GB. "
+            f"Unpacked, the file is larger than {limits.unpacked_bytes / 1024 / MB:g} GB, the limit {limits.place}. "
             "Leave out columns you do not need, or export fewer consumers."
         )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > NESTING:
+        raise TooDeep
+
+
+def check_columns(columns: int) -> None:
+    if columns > COLUMNS:
+        raise InputError(f"The file has more columns than the limit of {COLUMNS:,}. Use one row per consumer and item.")
 
 
 def check_rows(rows: int) -> None:

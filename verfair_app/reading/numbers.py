@@ -1,4 +1,4 @@
-"""Text cells as numbers, with one decimal mark for the whole file."""
+"""Cells as numbers, with one decimal mark for the whole file."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -12,10 +12,11 @@ from verfair_core.problem import Floats
 
 from ..base.errors import InputError
 from . import vocabulary
+from .cells import as_text, flags, is_number, is_string
 from .findings import Findings, quoted
-from .table import flags
 
 BAD = np.inf  # stands for a cell that is not a usable number; a missing one is NaN
+MASKED = -np.inf  # how a model says that a pair must not be shown
 LARGEST = 1e50
 
 _MISSING = pa.array(vocabulary.MISSING)
@@ -51,7 +52,10 @@ def _shown_decimal(parts: Callable[[], Iterable[pa.Array]], clues: Clues, findin
     votes = dict.fromkeys(_PATTERNS, 0)
     doubtful, has_plain = "", False
     for part in parts():
-        cells = _bare(pc.unique(part))
+        if is_number(part.type):
+            has_plain = True
+            continue
+        cells = _bare(as_text(pc.unique(part) if is_string(part.type) else part))
         valid = {name: flags(pc.match_substring_regex(cells, pattern)) for name, pattern in _PATTERNS.items()}
         either_way = flags(pc.match_substring_regex(cells, _EITHER_WAY))
         votes["point"] += int((valid["point"] & ~valid["comma"]).sum())
@@ -87,14 +91,34 @@ def _bare(cells: pa.Array) -> pa.Array:
 
 def to_numbers(cells: pa.Array, decimal: str) -> Floats:
     values = None
-    if decimal == "point":
+    if is_number(cells.type):
+        values = _widened(cells.to_numpy(zero_copy_only=False))
+    elif decimal == "point" and is_string(cells.type):
         with suppress(pa.ArrowInvalid):
             cells[:200].cast(pa.float64())  # failing is slow, so try a few first
-            values = cells.cast(pa.float64()).to_numpy()
+            values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
     if values is None:
-        encoded = cells.dictionary_encode()
+        encoded = as_text(cells).dictionary_encode()
         values = _dressed_numbers(encoded.dictionary, decimal)[encoded.indices.to_numpy()]
-    return np.where(np.abs(values) > LARGEST, BAD, values)
+    return np.where(np.abs(values) > LARGEST, np.copysign(BAD, values), values)
+
+
+def _widened(values: np.ndarray) -> Floats:
+    """A rating of 4.1 that was stored in 32 bits comes back as 4.1."""
+    with np.errstate(all="ignore"):
+        wide = values.astype(np.float64, copy=False)
+        if values.dtype != np.float32:
+            return wide
+        rounded = wide.round(4)
+        return np.where((rounded.astype(np.float32) == values) & (np.abs(wide) < 500), rounded, wide)
+
+
+def all_numbers(parts: Iterable[pa.Array], count: int, decimal: str) -> Floats:
+    values, start = np.empty(count), 0
+    for part in parts:
+        values[start : start + len(part)] = to_numbers(part, decimal)
+        start += len(part)
+    return values
 
 
 def _dressed_numbers(cells: pa.Array, decimal: str) -> Floats:
@@ -107,10 +131,11 @@ def _dressed_numbers(cells: pa.Array, decimal: str) -> Floats:
     values[flags(valid)] = pc.replace_substring(digits, ",", ".").cast(pa.float64()).to_numpy()
     values[flags(pc.ends_with(cells, "%"))] /= 100
     values[flags(pc.is_in(pc.utf8_lower(cells), _MISSING))] = np.nan
+    values[flags(pc.is_in(pc.utf8_lower(cells), pa.array(vocabulary.MASKED)))] = MASKED
     return values
 
 
-def truth_values(cells: pa.ChunkedArray) -> Floats | None:
+def truth_values(cells: pa.Array) -> Floats | None:
     """1 and 0 for a column of nothing but yes and no, or true and false."""
     meanings = _TRUTHS | dict.fromkeys(vocabulary.MISSING, np.nan)
     places = pc.index_in(pc.utf8_lower(cells), pa.array(list(meanings)))

@@ -3,30 +3,26 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePath
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from verfair_core.request import Progress, no_progress
 
 from ..base.errors import InputError
-from . import formats, limits, vocabulary
-from .archives import File, unpack
-from .catalogue import Source, describe_items, items_source
+from . import limits, vocabulary
+from .archives import File, is_workbook, unpack
+from .catalogue import Source, describe_items, is_items_header, items_source
 from .corrections import Corrections
 from .decoding import ENCODINGS
 from .findings import Findings, listed, quoted
-from .header import find_table
 from .item_table import ItemTable
-from .layout import Roles, find_roles, guess_layout, is_index
-from .long_form import read_long
-from .matrix_form import read_bare_array, read_matrix
 from .observed import Observed, sampled
-from .table import Table, labels
-
-_MOST_COLUMNS_OFFERED = 200
+from .side_files import read_side_table
+from .stages import read_values
+from .table import BadRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,28 +59,39 @@ def read(
     progress: Progress = no_progress,
 ) -> Reading:
     """Raises `InputError` if the files cannot be used. `findings` then holds what was understood up to there."""
-    findings = Findings() if findings is None else findings
+    try:
+        return _read(file, items_file, corrections, bounds, Findings() if findings is None else findings, progress)
+    finally:
+        pa.default_memory_pool().release_unused()
+
+
+def _read(
+    file: File,
+    items_file: File | None,
+    corrections: Corrections,
+    bounds: limits.Limits,
+    findings: Findings,
+    progress: Progress,
+) -> Reading:
     limits.check_file_size(max(len(each.data) for each in (file, items_file) if each), bounds)
-    main, beside = unpack(file, corrections.member, findings, lambda done: progress(0.1 * done))
-    pause = _creeping(progress, 0.5, 50 + len(main.data) // 50_000)
-    observed, sources = _read_values(
-        main, corrections, bounds, findings, lambda done: progress(0.1 + 0.4 * done), pause
+    parts, beside = unpack(file, corrections.member, bounds, findings, lambda done: progress(0.1 * done))
+    pause = _creeping(progress, 0.5, 50 + sum(len(part.data) for part in parts) // 50_000)
+    observed, sources = read_values(
+        parts, corrections, bounds, findings, lambda done: progress(0.1 + 0.4 * done), pause
     )
-    findings.chosen["kind"] = observed.kind
-    _check_ranks(observed)
     all_items, whole = observed.items, (observed.shape, observed.known.size)
     observed, sampling = sampled(observed, corrections.sample_consumers, corrections.top_items)
 
     sheet = corrections.items_sheet
-    if items_file is None and formats.is_workbook(main):
+    if items_file is None and len(parts) == 1 and is_workbook(parts[0].data):
         others = findings.offered["items_sheet"] = [
             name for name in findings.offered["sheet"] if name != findings.chosen["sheet"]
         ]
         sheet = sheet or next(filter(vocabulary.is_items_file, others), None)
-        beside = main if sheet else beside
+        beside = parts[0] if sheet else beside
     if described_in := items_file or beside:
         try:
-            sources.insert(0, _read_items(described_in, sheet, all_items, corrections, findings, pause))
+            sources.insert(0, _read_items(described_in, sheet, all_items, corrections, bounds, findings, pause))
         except InputError as error:
             if items_file or corrections.items_sheet:
                 raise
@@ -116,75 +123,22 @@ def _creeping(progress: Progress, start: float, expected_calls: int) -> Callable
     return pause
 
 
-def _read_values(
-    file: File,
-    corrections: Corrections,
-    bounds: limits.Limits,
-    findings: Findings,
-    progress: Progress,
-    pause: Callable[[], None],
-) -> tuple[Observed, list[Source]]:
-    if formats.is_array(file):
-        array = formats.read_array(file)
-        if (
-            array.dtype.kind in "biuf"
-            and corrections.layout != "long"
-            and (corrections.layout or not _may_be_pairs(array))
-        ):
-            return read_bare_array(array, corrections, bounds, findings), []
-    grid = formats.read_grid(file, corrections, findings, progress)
-    table = find_table(grid, corrections.header_line, findings, pause)
-    for role in ("consumer_column", "item_column", "value_column", "time_column"):
-        findings.offered[role] = labels(table.columns[:_MOST_COLUMNS_OFFERED])
-    layout = findings.chosen["layout"] = guess_layout(table, corrections)
-    if layout != "long":
-        return read_matrix(table, layout, corrections, bounds, findings), []
-    roles = find_roles(table, corrections, findings)
-    taken = (roles.consumer, roles.item, roles.value, roles.time)
-    spare = [
-        column
-        for column in table.columns[:_MOST_COLUMNS_OFFERED]
-        if column not in taken and not is_index(column, table)
-    ]
-    findings.notes.append(_mapping(table, roles) + (f" Other columns: {listed(labels(spare))}." if spare else ""))
-    observed, used = read_long(table, roles, corrections, findings)
-    return observed, [Source(table, roles.item, spare, used, False)]
-
-
-def _may_be_pairs(array: np.ndarray) -> bool:
-    with np.errstate(all="ignore"):
-        return array.shape[1] in (2, 3, 4) and array.dtype != bool and bool((array[:, :2] % 1 == 0).all())
-
-
-def _mapping(table: Table, roles: Roles) -> str:
-    values = f"values from {quoted(roles.value.label)}" if roles.value else "no column of values"
-    opening = "Read" if table.has_header else "There is no header. Read"
-    return (
-        f"{opening} consumers from {quoted(roles.consumer.label)}, items from {quoted(roles.item.label)} and {values}."
-    )
-
-
-def _check_ranks(observed: Observed) -> None:
-    if observed.kind == "ranks" and (lowest := observed.known.min()) < 0:
-        raise InputError(f"The values go down to {lowest:g}, so they are not ranks. Choose another kind (--kind).")
-
-
 def _read_items(
     file: File,
     sheet: str | None,
     items: pa.Array,
     corrections: Corrections,
+    bounds: limits.Limits,
     findings: Findings,
     pause: Callable[[], None],
 ) -> Source:
     own, place = Findings(), f"Items file {quoted(PurePath(file.name).name)}"
     try:
-        file, _ = unpack(file, None, own, lambda done: pause(), for_items=True)
-        encoding = corrections.items_encoding
-        grid = formats.read_grid(file, Corrections(sheet=sheet, encoding=encoding), own, lambda done: pause())
-        source = items_source(grid, items, corrections.skip_bad_rows, own, pause)
+        its_own = Corrections(sheet=sheet, encoding=corrections.items_encoding)
+        table = read_side_table(file, partial(is_items_header, items=items), its_own, bounds, own, pause)
+        source = items_source(table, items, corrections.skip_bad_rows, own)
     except InputError as error:
-        raise type(error)(f"{place}: {_for_items(str(error))}") from None
+        raise (BadRows if isinstance(error, BadRows) else InputError)(f"{place}: {_for_items(str(error))}") from None
     finally:
         findings.offered["items_encoding"] = [] if "sheet" in own.offered else list(ENCODINGS)
         if "sheet" in own.offered:
@@ -197,7 +151,11 @@ def _read_items(
 
 
 def _for_items(message: str) -> str:
-    return re.sub(r"\(--(sheet|encoding)\)", r"(--items-\1)", message).replace(" (--header-line)", "")
+    return (
+        re.sub(r"\(--(sheet|encoding)\)", r"(--items-\1)", message)
+        .replace(" (--header-line)", "")
+        .replace(", or check the layout and the columns (--layout)", "")
+    )
 
 
 def _note_rounded(what: str, ids: pa.Array, findings: Findings) -> None:

@@ -1,39 +1,63 @@
 """Small tables that go with a data set."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from verfair_core.request import no_progress
-
 from ..base.errors import InputError
-from . import formats, vocabulary
+from . import limits, vocabulary
 from .archives import File, unpack
+from .cells import NUMBER
 from .corrections import Corrections
 from .findings import Findings, listed, quoted
-from .header import find_table
-from .layout import is_index, names_of
-from .numbers import BAD, Clues, find_decimal, to_numbers
-from .table import NUMBER, RowCheck, labels
+from .formats.header import find_table
+from .formats.tables import as_table, read_table_or_array
+from .numbers import Clues, all_numbers, find_decimal
+from .table import Pause, RowCheck, Table, is_index, labels, names_of
 
 _WEIGHT = ("weight", "share", "target", "quota")
+
+
+def read_side_table(
+    file: File,
+    is_header: Callable[[list[str]], bool],
+    corrections: Corrections,
+    bounds: limits.Limits,
+    findings: Findings,
+    pause: Pause,
+) -> Table:
+    """`is_header` tells whether a first row holds names, in formats that do not say."""
+    files, _ = unpack(file, None, bounds, findings, lambda done: pause(), for_items=True)
+    content = read_table_or_array(
+        files,
+        lambda grid, header_line, own: find_table(grid, header_line, own, pause, is_header),
+        corrections,
+        bounds,
+        findings,
+        lambda done: pause(),
+        pause,
+    )
+    return as_table(content, pause)
 
 
 def read_weights(file: File) -> list[tuple[str, float]]:
     """The rows of a table of owners and their weights, with NaN where a weight is missing."""
     findings = Findings()
-    grid = formats.read_grid(unpack(file, None, findings, no_progress)[0], Corrections(), findings, no_progress)
-    table = find_table(grid, None, findings, lambda: None, lambda row: bool(row[-1]) and not NUMBER.fullmatch(row[-1]))
-    RowCheck(table.grid, False, findings).reject_overlong(table)
+    table = read_side_table(file, _ends_in_a_name, Corrections(), limits.DASHBOARD, findings, lambda: None)
+    RowCheck(table.rows, False, findings).reject_overlong(table)
     columns = [column for column in table.columns if len(table.columns) == 2 or not is_index(column, table)]
     named = vocabulary.find(names_of(columns[1:]), _WEIGHT, loosely=True)
     if len(columns) < 2 or (len(columns) > 2 and named is None):
         raise InputError(f"It has the columns {listed(labels(columns))}. Give it two: the owner and then its weight.")
-    owners, weights = columns[0], columns[1 + (named or 0)]
-    decimal = find_decimal(weights.parts, None, Clues(grid.separator), findings)
-    values = np.concatenate([to_numbers(part, decimal) for part in weights.parts()])
-    if (bad := values == BAD).any():
+    owners, weights, rows = columns[0], columns[1 + (named or 0)], table.rows
+    values = all_numbers(weights.parts(), len(rows), find_decimal(weights.parts, None, Clues(rows.separator), findings))
+    if (bad := np.isinf(values)).any():
         row = int(bad.argmax())
         raise InputError(
-            f"{table.grid.where(row).capitalize()} has {quoted(weights.cells[row].as_py())} for a weight. "
-            "Write a number."
+            f"{rows.where(row).capitalize()} has {quoted(weights.cell(row))} for a weight. Write a number."
         )
-    return list(zip(owners.cells.to_pylist(), values.tolist(), strict=True))
+    return list(zip(owners.head(len(rows)), values.tolist(), strict=True))
+
+
+def _ends_in_a_name(row: list[str]) -> bool:
+    return bool(row[-1]) and not NUMBER.fullmatch(row[-1])

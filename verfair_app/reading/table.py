@@ -1,10 +1,10 @@
-"""Every form of file becomes the same thing: rows of text cells, each row with its place in the file."""
+"""Every format becomes the same thing: typed columns, each read in parts and only when it is needed."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import chain
+from functools import cached_property, partial
 
 import numpy as np
 import pyarrow as pa
@@ -14,138 +14,93 @@ from verfair_core.problem import Flags, Ints
 
 from ..base.errors import InputError
 from . import vocabulary
-from .findings import Findings, counted, listed, quoted
+from .cells import MOMENT, NUMBER, as_text, encode, flags, is_list, is_missing, is_whole, natural_order
+from .findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
+from .grid import Block, Grid
 
-NUMBER = re.compile(r"['$€£]?[-+−]?[$€£]?([0-9][0-9.,'’\s]*|[.,][0-9]+)([eE][-+]?[0-9]+)?\s?[%$€£]?")
-_WHOLE = re.compile(r"[0-9]+([.,]0+)?")
-_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]+)?[eE]\+?[0-9]{1,2}")
-_MOMENT = re.compile(
-    r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([T ].*)?|([89][0-9]{8}|[12][0-9]{9}([0-9]{3})*)(\.[0-9]+)?"
-)
-_SAMPLE_SIZE = 500
+__all__ = ["NUMBER", "BadRows", "Block", "Column", "Grid", "RowCheck", "Rows", "Table", "flags", "natural_order"]
+
+Parts = Callable[[], Iterable[pa.Array]]
+Pause = Callable[[], None]  # lets long work be watched or abandoned
+
+WIDEST_LIST = 200  # a wider table is taken for a matrix
+_SAMPLE_SIZE = 1000
+FEW_BAD_ROWS = 0.2
 
 
 class BadRows(InputError):
-    """Some rows cannot be read. The rest could be used without them."""
+    """A few rows cannot be read. The rest could be used without them."""
 
 
-def flags(array: pa.Array | pa.ChunkedArray) -> Flags:
-    return np.asarray(array.to_numpy(zero_copy_only=False), dtype=bool)
-
-
-def is_whole(cell: str) -> bool:
-    """7 and 7.0, and 7.000e+00 as NumPy writes it."""
-    return bool(_WHOLE.fullmatch(cell) or (_SCIENTIFIC.fullmatch(cell) and float(cell).is_integer()))
-
-
-def is_missing(cell: str) -> bool:
-    return cell.lower() in vocabulary.MISSING
+class NoRows(InputError):
+    """The file holds no data, which is no fault in one part among several."""
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
-    """Some rows, of any lengths, with their cells end to end. A block is small enough to handle in a moment."""
+class Rows:
+    """What a table's columns share."""
 
-    cells: pa.Array
-    lengths: Ints
-    lines: Ints
+    count: int
+    where: Callable[[int], str]  # a row's place in the file, such as "line 9"
+    pause: Pause
+    separator: str = ""  # empty unless the file is delimited text
+
+    def __len__(self) -> int:
+        return self.count
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[str]], lines: Sequence[int]) -> "Block":
-        cells = pa.array(list(chain.from_iterable(rows)), pa.string())
-        return cls(cells, np.array([len(row) for row in rows], np.int32), np.array(lines, np.int32))
+    def of(cls, grid: Grid, pause: Pause) -> "Rows":
+        return cls(len(grid), grid.where, pause, grid.separator)
 
-    def __len__(self) -> int:
-        return len(self.lines)
+    @classmethod
+    def numbered(cls, count: int, pause: Pause) -> "Rows":
+        return cls(count, lambda row: f"row {row + 1:,}", pause)
 
-    @property
-    def starts(self) -> Ints:
-        return np.cumsum(self.lengths) - self.lengths
-
-    def filled(self) -> tuple[Ints, Ints]:
-        """The row and the column of every cell that is not empty."""
-        cells = np.flatnonzero(pc.binary_length(self.cells).to_numpy())
-        rows = np.repeat(np.arange(len(self)), self.lengths)[cells]
-        return rows, cells - self.starts[rows]
-
-    def only(self, rows: Flags) -> "Block":
-        if rows.all():
-            return self
-        return Block(self.cells.filter(np.repeat(rows, self.lengths)), self.lengths[rows], self.lines[rows])
-
-    def take(self, columns: Sequence[int] | Ints) -> pa.Array:
-        """The cells of these columns, row by row. Where a row is too short they are empty."""
-        absent = self.lengths[:, None] <= np.asarray(columns)
-        places = (self.starts[:, None] + np.asarray(columns)).ravel()
-        if not absent.any():
-            return self.cells.take(places)
-        return self.cells.take(pa.array(places, mask=absent.ravel())).fill_null("")
-
-    def row(self, index: int) -> list[str]:
-        return self.cells.slice(self.lengths[:index].sum(), self.lengths[index]).to_pylist()
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """A file's rows, before anything is known of their meaning. No row is blank and no cell has spaces round it."""
-
-    blocks: list[Block]
-    separator: str = ""  # empty unless the file is delimited text
-    place: str = "line"  # what the file's rows are called
-    named: bool = False  # the format itself says that the first row holds the column names
-
-    def __len__(self) -> int:
-        return sum(map(len, self.blocks))
-
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        return ((int(block.lines[row]), block.row(row)) for block in self.blocks for row in range(len(block)))
-
-    @cached_property
-    def lines(self) -> Ints:
-        return np.concatenate([block.lines for block in self.blocks])
-
-    @cached_property
-    def lengths(self) -> Ints:
-        return np.concatenate([block.lengths for block in self.blocks])
-
-    def only(self, rows: Flags) -> "Grid":
-        parts = np.split(rows, np.cumsum([len(block) for block in self.blocks])[:-1])
-        return replace(
-            self, blocks=[block.only(part) for block, part in zip(self.blocks, parts, strict=True) if part.any()]
-        )
-
-    def where(self, row: int) -> str:
-        return f"{self.place} {self.lines[row]:,}"
+    def at(self, chosen: Ints) -> "Rows":
+        return replace(self, count=len(chosen), where=lambda row: self.where(int(chosen[row])))
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
     """One column below the header. Whatever is worked out about it is worked out once, on first use."""
 
-    grid: Grid = field(repr=False)
+    rows: Rows = field(repr=False)
     position: int
     name: str  # as in the header; empty if it has none
     label: str  # the name if that tells it from the others, else "column 3"
-    pause: Callable[[], None] = field(repr=False)  # lets long work be watched or abandoned
+    source: Parts = field(repr=False)
 
     def parts(self) -> Iterator[pa.Array]:
-        for block in self.grid.blocks:
-            self.pause()
-            yield block.take([self.position])
+        for part in self.source():
+            self.rows.pause()
+            yield part
 
-    @cached_property
-    def cells(self) -> pa.ChunkedArray:
-        return pa.chunked_array(list(self.parts()), pa.string())
+    def parts_at(self, chosen: Ints) -> Iterator[pa.Array]:
+        """`chosen` are rows in rising order, and may repeat."""
+        start = 0
+        for part in self.parts():
+            low, high = chosen.searchsorted(np.array([start, start + len(part)], chosen.dtype))
+            if high > low:
+                yield part.take(chosen[low:high] - start)
+            if high == len(chosen):
+                return
+            start += len(part)
+
+    def texts_at(self, chosen: Ints) -> list[str]:
+        distinct, places = np.unique(chosen, return_inverse=True)
+        texts = [cell for part in self.parts_at(distinct) for cell in as_text(part).to_pylist()]
+        return [texts[place] for place in places]
+
+    def cell(self, row: int) -> str:
+        return self.texts_at(np.array([row]))[0]
+
+    def head(self, count: int) -> list[str]:
+        return self.texts_at(np.arange(min(count, len(self.rows))))
 
     @cached_property
     def coded(self) -> tuple[pa.Array, Ints]:
         """The distinct cells in natural order, and each row's place among them."""
-        encoded = pa.chunked_array(list(self.parts()), pa.string()).dictionary_encode()
-        distinct = encoded.chunk(0).dictionary
-        order = natural_order(distinct)
-        places = np.empty(len(order), np.int32)
-        places[order] = np.arange(len(order))
-        return distinct.take(order), np.concatenate([places[chunk.indices.to_numpy()] for chunk in encoded.chunks])
+        return encode(self.parts(), len(self.rows))
 
     @property
     def distinct(self) -> int:
@@ -153,48 +108,88 @@ class Column:
 
     @property
     def is_unique(self) -> bool:
-        return self.distinct == len(self.grid)
+        return len(set(self.sample)) == len(self.sample) and self.distinct == len(self.rows)
+
+    @cached_property
+    def is_blank(self) -> Flags:
+        return flags(pc.equal(self.coded[0], ""))[self.coded[1]]
 
     @cached_property
     def sample(self) -> list[str]:
         """Cells from all along the column, without the missing ones."""
-        step = max(1, len(self.grid) // _SAMPLE_SIZE)
-        cells = chain.from_iterable(part[::step].to_pylist() for part in self.parts())
-        return [cell for cell in cells if not is_missing(cell)]
+        count = len(self.rows)
+        # Evenly spaced rows could all be the first of a consumer's list.
+        rows = np.random.default_rng(0).choice(count, min(count, _SAMPLE_SIZE), replace=False)
+        return [cell for cell in self.texts_at(np.sort(rows)) if not is_missing(cell)]
+
+    @cached_property
+    def type(self) -> pa.DataType:
+        """Of the first part. In a text file, others may differ."""
+        return next(self.parts()).type
+
+    @property
+    def holds_lists(self) -> bool:
+        return is_list(self.type)
 
     def mostly(self, pattern: re.Pattern[str]) -> bool:
         return sum(pattern.fullmatch(cell) is not None for cell in self.sample) > len(self.sample) / 2
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
-        return not self.sample or self.mostly(NUMBER)
+        return not self.sample or (self.mostly(NUMBER) and not self.holds_lists)
 
     @property
     def is_text(self) -> bool:
         return bool(self.sample) and not any(map(NUMBER.fullmatch, self.sample))
 
-    @property
+    @cached_property
     def is_time(self) -> bool:
-        return self.mostly(_MOMENT)
+        return self.mostly(MOMENT)
 
-    @property
+    @cached_property
     def has_fractions(self) -> bool:
-        return self.is_numeric and any(NUMBER.fullmatch(cell) and not is_whole(cell) for cell in self.sample)
+        """Or numbers below 0, other than the -1 that pads a list of ids."""
+        return self.is_numeric and any(
+            NUMBER.fullmatch(cell) and not is_whole(cell) and cell != "-1" for cell in self.sample
+        )
 
     def is_set_by(self, other: "Column") -> bool:
         """Whether rows that agree in `other` always agree here."""
+        return not self.departures_from(other)
+
+    def departures_from(self, other: "Column") -> int:
+        """How many rows differ here from the last row that agrees with them in `other`."""
         mine, theirs = self.coded[1], other.coded[1]
         one_of_each = np.empty(other.distinct, mine.dtype)
         one_of_each[theirs] = mine
-        return bool((one_of_each[theirs] == mine).all())
+        return int(np.count_nonzero(one_of_each[theirs] != mine))
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    grid: Grid  # the rows below the header
+    rows: Rows
     columns: list[Column]  # those that hold anything
     has_header: bool
-    overlong: Flags  # the rows with cells beyond the last column
+    grid: Grid | None = None  # the rows below the header, if the columns are cut straight from them
+    lengths: Ints | None = None  # the cells in each row, where rows can differ
+    overlong: Flags | None = None  # the rows with cells beyond the last column
+
+    @classmethod
+    def of(cls, rows: Rows, sources: Sequence[tuple[str, Parts]], *, has_header: bool = True) -> "Table":
+        """From each column's name and parts."""
+        times_named = Counter(name for name, _ in sources)
+        columns = [
+            Column(rows, at, name, name if name and times_named[name] == 1 else f"column {at + 1}", source)
+            for at, (name, source) in enumerate(sources)
+        ]
+        return cls(rows, columns, has_header)
+
+    def at(self, chosen: Ints) -> "Table":
+        """`chosen` are rows in rising order, and may repeat."""
+        rows = self.rows.at(chosen)
+        columns = [replace(column, rows=rows, source=partial(column.parts_at, chosen)) for column in self.columns]
+        lengths, overlong = (None if each is None else each[chosen] for each in (self.lengths, self.overlong))
+        return Table(rows, columns, self.has_header, None, lengths, overlong)
 
     def find(self, wanted: str) -> Column | None:
         """By name, by name in any letter case, or by number from 1."""
@@ -215,47 +210,66 @@ class Table:
             f"There is no column {quoted(wanted)}. Choose from {listed(labels(self.columns), 12)} ({flag})."
         )
 
+    def show(self, findings: Findings) -> None:
+        shown = self.columns[:PREVIEW_COLUMNS]
+        findings.preview = {column.label: [cell[:200] for cell in column.head(PREVIEW_ROWS)] for column in shown}
+        findings.rows = len(self.rows)
+
 
 def labels(columns: Sequence[Column]) -> list[str]:
     return [column.label for column in columns]
 
 
-def natural_order(ids: pa.Array) -> Ints:
-    """Alphabetical, except that u2 comes before u10."""
-    plain = pc.replace_substring_regex(ids, r"\.0+$", "")  # 2.0 comes before 10.0 too
-    keys = pa.table({"stem": pc.utf8_rtrim(plain, "0123456789"), "length": pc.binary_length(plain), "id": ids})
-    return pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy().astype(np.intp)
+def names_of(columns: Sequence[Column]) -> list[str]:
+    return [column.name for column in columns]
+
+
+def is_index(column: Column, table: Table) -> bool:
+    """A column of row numbers or row names, as pandas and R add."""
+    return table.has_header and vocabulary.squashed(column.name) in vocabulary.INDEX and column.is_unique
+
+
+def first_rows(columns: list[Column], count: int = 100_000) -> list[Column]:
+    """The start of some columns of one table, for tests that need not see it all."""
+    return Table(columns[0].rows, columns, True).at(np.arange(min(count, len(columns[0].rows)))).columns
+
+
+def held(*parts: pa.Array) -> Parts:
+    """The source of a column that is in memory."""
+    return lambda: parts
 
 
 @dataclass(eq=False)
 class RowCheck:
     """Stops at bad rows or, if the user said to skip them, notes them and keeps track of the good ones."""
 
-    grid: Grid
+    rows: Rows
     skip: bool
     findings: Findings
 
     def __post_init__(self) -> None:
-        self.good = np.ones(len(self.grid), bool)
+        self.good = np.ones(len(self.rows), bool)
 
-    def reject(self, rows: Flags, fault: Callable[[int], str]) -> None:
-        """`fault` says what is wrong with a row, as in 'has no item'."""
+    def reject(self, rows: Flags, fault: Callable[[int], str], if_many: str = "") -> None:
+        """`fault` says what is wrong with a row, as in 'has no item'. Skipping is no remedy for many such rows."""
         bad = rows & self.good
         if not bad.any():
             return
         first, count = int(bad.argmax()), int(bad.sum())
-        problem = f"{self.grid.where(first)} {fault(first)}"
+        problem = f"{self.rows.where(first)} {fault(first)}"
         if not self.skip:
             others = f" The same goes for {counted(count - 1, 'more row')}." if count > 1 else ""
-            remedy = "Correct the file, or skip such rows (--skip-bad-rows)."
-            raise BadRows(f"{problem[0].upper()}{problem[1:]}.{others} {remedy}")
+            opening = f"{problem[0].upper()}{problem[1:]}.{others}"
+            if count <= max(FEW_BAD_ROWS * len(bad), len(bad) > 2):
+                raise BadRows(f"{opening} Correct the file, or skip such rows (--skip-bad-rows).")
+            remedy = if_many or "Correct the file, or check the layout and the columns (--layout)."
+            raise InputError(f"{opening} That is {count / len(bad):.0%} of the rows. {remedy}")
         self.findings.notes.append(f"Skipped {counted(count, 'row')}: {'for example, ' * (count > 1)}{problem}.")
         self.good &= ~bad
         if not self.good.any():
             raise InputError(f"No row can be read: {problem}. Check the layout and the columns (--layout).")
 
     def reject_overlong(self, table: Table) -> None:
-        hint = " (put quotes round a cell that holds the separator)" if self.grid.separator else ""
-        self.reject(
-            table.overlong, lambda row: f"has {self.grid.lengths[row]} cells, more than the table has columns{hint}"
-        )
+        if (lengths := table.lengths) is not None and table.overlong is not None:
+            hint = " (put quotes round a cell that holds the separator)" if self.rows.separator else ""
+            self.reject(table.overlong, lambda row: f"has {lengths[row]} cells, more than the table has columns{hint}")

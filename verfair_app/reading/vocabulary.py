@@ -16,7 +16,8 @@ CONSUMER = _words(
     "consumer user customer uid cust usr client member shopper buyer viewer listener reader reviewer rater student "
     "learner subscriber visitor person respondent participant player guest account profile household "
     "kunde kunden nutzer benutzer "
-    "utilisateur usuario cliente utente gebruiker klant пользователь клиент 用户 ユーザー 사용자 session"
+    "utilisateur usuario cliente utente gebruiker klant пользователь клиент 用户 ユーザー 사용자 session "
+    "anonymous distinct query qid"
 )
 ITEM = _words(
     "item product movie iid sku asin isbn prod film book song track article artist album video game anime course "
@@ -33,6 +34,24 @@ COUNT = _words(
     "plays playcount count counts cnt clicks views purchases listens streams visits orders quantity qty units freq "
     "frequency times playtime watchtime hours minutes anzahl menge quantite cantidad"
 )
+# These say what kind a column of values is, but are too loose to say which column that is.
+AMOUNT = _words(
+    "spend spent spending amount revenue sales gmv paid dollars usd eur gbp duration dwell seconds secs sec ms mins "
+    "played num n tally umsatz betrag montant importe dauer"
+)
+DISTANCE = _words("distance distances dist dissimilarity divergence loss error l2 euclidean")
+MODEL = _words("algorithm algo model method recommender system run ranker strategy")
+EVENT = _words("event action behavior behaviour interaction feedback activity reaction")
+EVENTS = _words("view click like buy purchase cart play watch listen pv fav addtocart view_item")
+UNWANTED = _words(
+    "dislike disliked unlike skip skipped hide hidden dismiss dismissed remove removed return returned refund refunded "
+    "cancel cancelled canceled down downvote thumbsdown negative not block blocked impression unfollow"
+)
+RECOMMENDED = _words(
+    "rec recs reco recos recommendation recommendations recommended top topk topn rank ranked ranking choice pick "
+    "prediction predictions predicted pred preds candidate candidates suggestion suggestions slot position pos"
+)
+HISTORY = _words("history purchases purchased bought basket clicks clicked viewed watched seen liked likes sequence")
 YES_OR_NO = _words("liked like clicked click purchased bought watched")
 RANK = _words("rank ranking position rang")
 VALUE = (*RATING, *SCORE, *COUNT, *YES_OR_NO)
@@ -45,6 +64,7 @@ GROUP = _words(
     "category categories genre genres department dept studio author creator artist gruppe marke kategorie hersteller "
     "groupe marque categorie grupo marca categoria"
 )
+WHETHER = _words("national private own generic branded unbranded yes no true false")
 NEVER_A_VALUE = _words("id no nr number code zip age year month week price cost avg average mean preis prix precio")
 INDEX = ("", "index", "unnamed0", "rownames", "row", "rowid", "level0", "indexlevel0")
 RECORD = _words("session order invoice transaction basket receipt")
@@ -57,6 +77,8 @@ TOTALS = _words(
     "eindtotaal"
 )
 MISSING = ("", "na", "n/a", "nan", "null", "none", "<na>", "#n/a", "#nv", "\\n", "-", "–", "—", "?", ".")
+MASKED = ("-inf", "-infinity", "-∞")
+PADDING = ("[pad]", "<pad>", "[mask]")
 
 _ID = "(?:id|ids|no|nr|num|number|nummer|key|code|idx|index|uuid|ref)"
 
@@ -81,10 +103,17 @@ def is_id(name: str) -> bool:
     return re.search(f"{_ID}$", squashed(name)) is not None
 
 
+def is_tally(name: str) -> bool:
+    """'number_of_times' counts something, where 'order_number' names it."""
+    words = words_of(name)
+    return len(words) > 1 and words[0] in ("number", "no", "nr") and (words[1] == "of" or words[1] in COUNT)
+
+
 def find_id(names: Sequence[str], nouns: Sequence[str]) -> int | None:
     """The position of the name that best reads as the id of one of `nouns`."""
     noun = f"({'|'.join(nouns)})s?"
     forms = [f"{noun}{_ID}", f"id{noun}", noun, f"{noun}(?:name|title)", f"[a-z]+?{noun}{_ID}"]
+    forms.append(f"{noun}(?:pseudo|anon|anonymous|unique|external|hash|hashed){_ID}?")
     patterns = [re.compile(form) for form in forms]
     found = [
         (form > 2, nouns.index(match[1]), form, position)

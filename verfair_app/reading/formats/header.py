@@ -1,8 +1,9 @@
 """Finding the table in a grid: what stands above and below it, and whether its first row names the columns."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 from statistics import median_high
 
@@ -11,17 +12,18 @@ import pyarrow.compute as pc
 
 from verfair_core.problem import Flags
 
-from ..base.errors import InputError
-from . import vocabulary
-from .findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
-from .table import NUMBER, Column, Grid, Table, flags, is_missing, is_whole
+from ...base.errors import InputError
+from .. import limits, vocabulary
+from ..cells import NUMBER, as_text, flags, is_missing, is_string, is_whole
+from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
+from ..grid import Grid
+from ..table import Column, NoRows, Rows, Table
 
 Row = list[str]
 
 _HEAD_ROWS = 60
 _HEAD_COLUMNS = 200
 _MOST_FOOTER_ROWS = 5
-_MOST_COLUMNS = 200_000
 _RULER = re.compile(r"[-+=: ]*(---|===)[-+=: ]*")
 
 
@@ -36,20 +38,20 @@ def find_table(
     head = list(islice(grid.rows(), _HEAD_ROWS))
     rulers = [line for line, row in head if _RULER.fullmatch("".join(row[:_HEAD_COLUMNS]))]
     head = [(line, row) for line, row in head if line not in rulers] or head
-    _show(findings, [row for _, row in head])
+    show_rows(findings, [row for _, row in head])
     if _is_stacked_header([row for _, row in head[:3]]) and header_line in (None, head[1][0]):
         header_line = first_line = head[1][0]
         first = [head[2][1][0], *head[1][1][1:]]
         rulers.append(head[2][0])
         findings.notes.append(f"The column names were taken from {grid.place} {first_line} (--header-line).")
-    elif header_line and not grid.named:
+    elif header_line:
         if header_line not in grid.lines:
             raise InputError(
                 f"{grid.place.title()} {header_line} is empty or not there. Choose another (--header-line)."
             )
         first_line, first = next(grid.only(grid.lines == header_line).rows())
     else:
-        titles = 0 if grid.named else _count_titles(head)
+        titles = _count_titles(head)
         first_line, first = head[titles]
         if titles:
             title = quoted(next(filter(None, head[0][1])))
@@ -60,15 +62,14 @@ def find_table(
     if grid.separator and below.blocks:
         first = _without_comment_mark(first, below)
 
-    if grid.named or header_line is not None:
-        has_header = grid.named or bool(header_line)
+    if header_line is not None:
+        has_header = bool(header_line)
     else:
         has_header = is_header(first) if is_header else _is_header(first, below, pause)
-    if not grid.named:
-        findings.chosen["header_line"] = str(first_line if has_header else 0)
+    findings.chosen["header_line"] = str(first_line if has_header else 0)
     if has_header:
         if not below.blocks:
-            raise InputError(f"The file has column names ({listed(first)}) but no rows below them. Export it again.")
+            raise NoRows(f"The file has column names ({listed(first)}) but no rows below them. Export it again.")
         body = _without_repeats_of(first, below, findings)
         names = ["", *first] if _lacks_row_name_header(first, body, pause) else first
     else:
@@ -79,12 +80,7 @@ def find_table(
         names = [""] * int(np.bincount(body.lengths).argmax() if grid.separator else body.lengths.max())
     if not grid.separator:  # a sheet's rows stop at their last value, and no cell can spill into the next
         names = names + [""] * (int(body.lengths.max()) - len(names))
-    table = _table(body, names, has_header, pause)
-    shown = table.columns[:PREVIEW_COLUMNS]
-    rows = [row for _, row in islice(body.rows(), PREVIEW_ROWS)]
-    findings.preview = {column.label: [_cell(row, column.position)[:200] for row in rows] for column in shown}
-    findings.rows = len(body)
-    return table
+    return table_of(body, names, has_header, pause)
 
 
 def reads_as_labels(cells: Sequence[str], others: Sequence[str]) -> bool:
@@ -104,11 +100,15 @@ def reads_as_labels(cells: Sequence[str], others: Sequence[str]) -> bool:
     return (beyond and len(ids) > 2) or (is_count and (fractions or (in_order and len(ids) > 5)))
 
 
+def _column(grid: Grid, position: int, pause: Callable[[], None]) -> Column:
+    return Column(Rows.of(grid, pause), position, "", "", partial(grid.column, position))
+
+
 def _cell(row: Row, position: int) -> str:
     return row[position] if position < len(row) else ""
 
 
-def _show(findings: Findings, rows: Sequence[Row]) -> None:
+def show_rows(findings: Findings, rows: Sequence[Row]) -> None:
     """A first preview, in case no table is found."""
     width = min(max(map(len, rows)), PREVIEW_COLUMNS)
     findings.preview = {
@@ -157,7 +157,7 @@ def _count_titles(head: Sequence[tuple[int, Row]]) -> int:
 
 def _without_footer(grid: Grid, findings: Findings) -> Grid:
     """Databases and report tools end with a line such as '(30 rows)'."""
-    if grid.named or len(grid) < 3 or np.median(grid.lengths) < 2:
+    if len(grid) < 3 or np.median(grid.lengths) < 2:
         return grid
     last = grid.only(np.arange(len(grid)) >= max(2, len(grid) - _MOST_FOOTER_ROWS))
     footer: list[tuple[int, Row]] = []
@@ -184,7 +184,7 @@ def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
     rows = [row[:_HEAD_COLUMNS] for _, row in islice(below.rows(), _HEAD_ROWS)]
     if len(rows[0]) == len(names) + 1 and _lacks_row_name_header(first, below, pause):
         return True
-    columns = [Column(below, position, "", "", pause) for position in range(min(len(names), 12))]
+    columns = [_column(below, position, pause) for position in range(min(len(names), 12))]
 
     def recurs(column: Column) -> bool:
         return bool(names[column.position]) and bool(pc.any(pc.equal(column.coded[0], names[column.position])).as_py())
@@ -236,19 +236,24 @@ def _lacks_row_name_header(names: Row, body: Grid, pause: Callable[[], None]) ->
     """R's write.table gives its column of row names no header."""
     if not body.separator or (body.lengths != len(names) + 1).any():
         return False
-    return Column(body, 0, "", "", pause).is_unique and bool(Column(body, len(names), "", "", pause).sample)
+    return _column(body, 0, pause).is_unique and bool(_column(body, len(names), pause).sample)
 
 
 def _without_repeats_of(header: Row, body: Grid, findings: Findings) -> Grid:
     """Files joined end to end have their header more than once."""
     named = [position for position, name in enumerate(header) if name][:3]
-    if body.named or all(NUMBER.fullmatch(header[position]) for position in named):
+    if all(NUMBER.fullmatch(header[position]) for position in named):
         return body
     repeats: list[Flags] = []
     for block in body.blocks:
         same = np.ones(len(block), bool)
         for position in named:
-            same = same & flags(pc.equal(block.take([position]), header[position])) if same.any() else same
+            cells = block.column(position)
+            if not (is_string(cells.type) or NUMBER.fullmatch(header[position])):
+                same[:] = False
+            if not same.any():
+                break
+            same &= flags(pc.equal(cells if is_string(cells.type) else as_text(cells), header[position]))
         repeats.append(same)
     repeated = np.concatenate(repeats)
     if not repeated.any() or repeated.all():
@@ -257,11 +262,8 @@ def _without_repeats_of(header: Row, body: Grid, findings: Findings) -> Grid:
     return body.only(~repeated)
 
 
-def _table(body: Grid, names: Row, has_header: bool, pause: Callable[[], None]) -> Table:
-    if len(names) > _MOST_COLUMNS:
-        raise InputError(
-            f"The file has more columns than the limit of {_MOST_COLUMNS:,}. Use one row per consumer and item."
-        )
+def table_of(body: Grid, names: Row, has_header: bool, pause: Callable[[], None]) -> Table:
+    limits.check_columns(len(names))
     used = np.array([bool(name) for name in names])
     overlong = []
     for block in body.blocks:
@@ -272,10 +274,7 @@ def _table(body: Grid, names: Row, has_header: bool, pause: Callable[[], None]) 
             used[positions[positions < len(names)]] = True
             beyond[rows[positions >= len(names)]] = True
         overlong.append(beyond)
-    times_named = Counter(names)
-    columns = [
-        Column(body, position, name, name if name and times_named[name] == 1 else f"column {position + 1}", pause)
-        for position, name in enumerate(names)
-        if used[position]
-    ]
-    return Table(body, columns, has_header, np.concatenate(overlong))
+    sources = [(name, partial(body.column, position)) for position, name in enumerate(names)]
+    table = Table.of(Rows.of(body, pause), sources, has_header=has_header)
+    columns = [column for column in table.columns if used[column.position]]
+    return replace(table, columns=columns, grid=body, lengths=body.lengths, overlong=np.concatenate(overlong))

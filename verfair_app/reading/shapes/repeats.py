@@ -5,14 +5,16 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from verfair_core.problem import Flags, Floats, Ints
 
-from ..base.errors import InputError
-from .findings import quoted
-from .numbers import to_numbers
-from .observed import ByTime
-from .table import Column, is_missing
+from ...base.errors import InputError
+from ..cells import is_missing
+from ..findings import quoted
+from ..numbers import all_numbers
+from ..observed import ByTime
+from ..table import Column
 
 
 def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | None) -> Floats:
@@ -31,9 +33,8 @@ def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | 
     outcomes = [values[np.lexsort((moments, pair))][is_last] for moments in _readings(time, rows[disputed])]
     if any((outcome != outcomes[0]).any() for outcome in outcomes):
         raise InputError(
-            f"Dates such as {quoted(time.cells[int(rows[disputed[0]])].as_py())} in {quoted(time.label)} could have "
-            "the "
-            "day or the month first, which changes the latest value of a repeated pair. Write them as 2024-12-31, "
+            f"Dates such as {quoted(time.cell(int(rows[disputed[0]])))} in {quoted(time.label)} could have "
+            "the day or the month first, which changes the latest value of a repeated pair. Write them as 2024-12-31, "
             "or use no time column, so that the last row counts (--time-column none)."
         )
     merged[pair[is_last]] = outcomes[0]
@@ -59,8 +60,11 @@ def split_by_time(values: Floats, is_first: Flags, rows: Ints, how: str, time: C
 
 
 def _moments(time: Column) -> list[Floats]:
+    if pa.types.is_timestamp(time.type):
+        ticks = (part.cast(pa.timestamp("ms"), safe=False).cast(pa.int64()) for part in time.parts())
+        return [np.nan_to_num(all_numbers(ticks, len(time.rows), "point"), nan=-np.inf)]
     if time.is_numeric and time.mostly(re.compile(r"[0-9]+(\.[0-9]+)?")):
-        moments = np.concatenate([to_numbers(part, "point") for part in time.parts()])
+        moments = all_numbers(time.parts(), len(time.rows), "point")
         return [np.where(np.isfinite(moments), moments, -np.inf)]
     codes = time.coded[1]
     one_of_each = np.empty(time.distinct, np.int32)
@@ -76,7 +80,7 @@ def _latest_fifth(moments: Floats) -> Flags:
 
 def _readings(time: Column, rows: Ints) -> list[Floats]:
     """The times of these rows, once for each way the column can be read. A missing time is the oldest."""
-    cells = pd.Series(time.cells.take(rows).to_pylist(), dtype=object)
+    cells = pd.Series(time.texts_at(rows), dtype=object)
     known = ~cells.map(is_missing).to_numpy(bool)
     # Other rows may show which of day and month comes first.
     texts = pd.concat([cells[known], pd.Series(time.sample, dtype=object)], ignore_index=True)
@@ -93,9 +97,9 @@ def _readings(time: Column, rows: Ints) -> list[Floats]:
         if np.isnan(moments).any():
             bad = int(np.isnan(moments).argmax())
             raise InputError(
-                f"{time.grid.where(int(rows[bad])).capitalize()} has {quoted(cells[bad])} in {quoted(time.label)}, "
-                "which is "
-                "not a time. Correct it, or use no time column, so that the last row counts (--time-column none)."
+                f"{time.rows.where(int(rows[bad])).capitalize()} has {quoted(cells[bad])} in {quoted(time.label)}, "
+                "which is not a time. Correct it, or use no time column, so that the last row counts "
+                "(--time-column none)."
             )
         readings.append(moments)
     return readings

@@ -1,0 +1,76 @@
+"""Is it a matrix at all?"""
+
+import re
+
+import numpy as np
+
+from ..corrections import NONE
+from ..pairs import Pairs, pairs_of
+from .evidence import MatrixGuess
+from .question import Choice, Question
+
+_ROWS_CHECKED = 2_000
+_AS_MATRIX: Choice = ("a matrix of values", {"layout": "matrix"})
+
+
+def _first_rows(guess: MatrixGuess) -> Pairs:
+    values = guess.observed.values
+    if isinstance(values, Pairs):
+        return values.only(np.arange(min(values.rows.searchsorted(_ROWS_CHECKED), 2**20)))
+    return pairs_of(values[: min(_ROWS_CHECKED, 2**20 // values.shape[1] + 3)])
+
+
+def _is_open(guess: MatrixGuess) -> bool:
+    return guess.corrections.layout is None and guess.findings.chosen["layout"] == "matrix"
+
+
+def numbered_by_pandas(guess: MatrixGuess) -> Question | None:
+    """pandas calls unnamed columns 0, 1, 2, whatever they hold."""
+    items = guess.observed.items[:6].to_pylist()
+    if not (_is_open(guess) and guess.table and guess.table.has_header and items == list("0123")[: max(2, len(items))]):
+        return None
+    cells = _first_rows(guess)
+    ids, others = cells.values[cells.columns < 2], cells.values[cells.columns >= 2]
+    if (ids % 1).any() or ids.min() < 0 or not (ids.max() > 100 or (ids.max() > 10 and (others % 1).any())):
+        return None
+    roles = dict(zip(("consumer_column", "item_column", "value_column"), items, strict=False))
+    return Question(
+        "The header is pandas' own numbering, and the first two columns hold whole numbers that could be ids.",
+        [("a row for each consumer and item", {"layout": "long"} | roles), _AS_MATRIX],
+    )
+
+
+def cells_are_ids(guess: MatrixGuess) -> Question | None:
+    """Scores in whole numbers tie now and then. The items of a list never do."""
+    (rows, width), table = guess.observed.shape, guess.table
+    if not _is_open(guess) or guess.corrections.kind in ("scores", "ratings", "counts") or rows < 4 or width < 3:
+        return None
+    first_items = guess.observed.items[:2].to_pylist()
+    if [re.sub(r"(?i)^(item|product|column|col|V|X)?[ _]?", "", each) for each in first_items] not in (
+        ["0", "1"],
+        ["1", "2"],
+    ):
+        return None
+    label, cells = guess.findings.chosen.get("consumer_column", NONE), _first_rows(guess)
+    may_be_label = label == NONE and table is not None and table.columns[0].is_unique
+    cells = cells.only((cells.values != -1) & (cells.columns >= may_be_label))
+    if len(cells) < 16 or (cells.values % 1).any() or cells.values.min() < 0:
+        return None
+    order = np.lexsort((cells.values, cells.rows))
+    if ((np.diff(cells.values[order]) == 0) & (np.diff(cells.rows[order]) == 0)).any():
+        return None
+    are_places = cells.values.max() <= width
+    if not are_places and cells.values.max() <= 10 and len(cells) < 60:
+        return None  # a few stars can differ by chance
+    readings: list[Choice] = []
+    for owner in [table.columns[0].label, NONE] if table and may_be_label else [label]:
+        lists = {"layout": "lists", "consumer_column": owner}
+        opening = "each row is a consumer, then" if owner != NONE else "each row is"
+        readings.append((f"{opening} a ranked list of items", lists | {"kind": "ranks"}))
+        readings.append((f"{opening} the items used", lists | {"kind": "implicit"}))
+    if are_places:
+        readings.append(("a matrix of ranks, with 1 the best", {"layout": "matrix", "kind": "ranks"}))
+    return Question(
+        "The cells are whole numbers that never repeat within a row, so they could be items' ids and not scores.",
+        [*readings, _AS_MATRIX],
+    )

@@ -1,0 +1,104 @@
+"""Do all the rows belong together?"""
+
+import numpy as np
+
+from .. import vocabulary
+from ..corrections import NONE
+from ..findings import listed, quoted
+from ..row_filter import narrowed
+from ..shapes.kinds import are_multiples
+from ..table import Column
+from .evidence import PairsGuess
+from .question import Choice, Question
+
+_MOST_SORTS = 20
+
+
+def _sorting_columns(guess: PairsGuess) -> list[Column]:
+    """Those with a few values, which could sort the rows."""
+    if guess.corrections.where == NONE:
+        return []
+    return [
+        column
+        for column in guess.spare[:30]
+        if column.label not in guess.filtered_by and len(set(column.head(200))) <= _MOST_SORTS
+        if len(set(column.sample)) <= _MOST_SORTS and not column.is_time and 1 < column.distinct <= _MOST_SORTS
+    ]
+
+
+def _describes_an_id(guess: PairsGuess, column: Column) -> bool:
+    return column.is_set_by(guess.roles.item) or column.is_set_by(guess.roles.consumer)
+
+
+def _only(guess: PairsGuess, column: Column, cells: list[str]) -> Choice:
+    return f"use only {listed(cells)}", narrowed(guess.corrections.where, f"{column.label}={','.join(cells)}")
+
+
+def _all_rows(guess: PairsGuess, column: Column, label: str) -> Choice:
+    if guess.corrections.where is None:
+        return label, {"where": NONE}
+    return label, _only(guess, column, column.coded[0].to_pylist())[1]
+
+
+def several_models(guess: PairsGuess) -> Question | None:
+    """Each model, or each fold, scores a pair once."""
+    roles, observed = guess.roles, guess.observed
+    if roles.value is None or guess.corrections.repeats or observed.kind in ("counts", "implicit"):
+        return None
+    if observed.kind == "ratings" and are_multiples(observed.known, 0.1):
+        return None
+    repeats = len(roles.item.rows) - observed.known.size if "repeats" in guess.findings.chosen else 0
+    if repeats < 3 and not any(vocabulary.mentions(column.name, vocabulary.MODEL) for column in guess.spare):
+        return None
+    for column in _sorting_columns(guess):
+        if vocabulary.mentions(column.name, vocabulary.RANK) or _describes_an_id(guess, column):
+            continue
+        keys = roles.consumer.coded[1].astype(np.int64) * roles.item.distinct + roles.item.coded[1]
+        keys = np.sort(keys * column.distinct + column.coded[1])
+        if (repeats >= 3 or vocabulary.mentions(column.name, vocabulary.MODEL)) and np.diff(keys).all():
+            cells = column.coded[0].to_pylist()
+            return Question(
+                f"Each consumer has values under several of {listed(cells)} in {quoted(column.label)}, which look "
+                "like separate models or runs.",
+                [*(_only(guess, column, [cell]) for cell in cells), _all_rows(guess, column, "merge them all")],
+            )
+    return None
+
+
+def mixed_events(guess: PairsGuess) -> Question | None:
+    """Events that show no interest would count as interest, or events with no value would be dropped."""
+    roles, observed = guess.roles, guess.observed
+    is_log = observed.kind in ("implicit", "counts") and (roles.value is None or observed.known.min() > 0)
+    drops_rows = guess.rows_without_value > 0 and guess.corrections.value_column is None
+    if not (is_log or drops_rows):
+        return None
+    for column in _sorting_columns(guess):
+        events, name = column.coded[0].to_pylist(), quoted(column.label)
+        is_named = vocabulary.mentions(column.name, vocabulary.EVENT) or not set(vocabulary.EVENTS).isdisjoint(
+            map(str.lower, events)
+        )
+        if column.is_numeric or (not is_named and _describes_an_id(guess, column)):
+            continue
+        is_likely = is_named or not column.name or vocabulary.mentions(column.name, ("type", "kind", "status"))
+        if drops_rows and roles.value and is_likely:
+            has_value = np.bincount(column.coded[1][~roles.value.is_blank], minlength=len(events)) > 0
+            if not has_value.all():
+                valued, lost = (
+                    [each for each, has in zip(events, has_value, strict=True) if has == it] for it in (1, 0)
+                )
+                return Question(
+                    f"Rows with {listed(lost)} in {name} have nothing in {quoted(roles.value.label)}, so they would be "
+                    "dropped.",
+                    [("count every row as interest", {"value_column": NONE}), _only(guess, column, valued)],
+                )
+        unwanted = [event for event in events if vocabulary.mentions(event, vocabulary.UNWANTED)]
+        wanted = [event for event in events if event not in unwanted]
+        if is_log and unwanted and wanted and is_likely:
+            singly = [_only(guess, column, [event]) for event in wanted[:5] if len(wanted) > 1]
+            return Question(
+                f"The column {name} has {listed(unwanted)}, which would count as interest.",
+                [_only(guess, column, wanted), *singly, _all_rows(guess, column, "count every row as interest")],
+            )
+        if is_log and is_named:
+            guess.findings.notes.append(f"Every sort of row in {name} counts alike: {listed(events)} (--where).")
+    return None

@@ -1,0 +1,143 @@
+"""Cutting delimited text into cells."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from ...base.errors import InputError
+from .. import limits
+from ..grid import Block, Blocks, TypedBlock
+from ..table import WIDEST_LIST
+
+_BLOCK_BYTES = 2**19
+_QUOTED_BLOCK_BYTES = 2**17
+_LONGEST_BLOCK = 2**24 + _BLOCK_BYTES
+_MOST_QUOTING_LINES_IN_A_CELL = 2_000
+_LEAST_OF_LENGTH = np.array([0, 0, *(10**power for power in range(1, 18))])
+
+
+def blocks(data: bytes, separator: str) -> Blocks:
+    """Arrow parses each block that is regular. Others, with titles, footers or loose quotes, are cut as text."""
+    _check_size(data, separator.encode())
+    start, line = 0, 1
+    while start < len(data):
+        end = _block_end(data, start)
+        if end - start > _LONGEST_BLOCK:
+            raise InputError(
+                f"A line at or after line {line:,} is over 16 MB long. Write one row per consumer and item."
+            )
+        chunk = data[start:end]
+        yield (
+            _parsed(chunk, separator, line) or _cut(chunk.decode().removesuffix("\n"), separator, line),
+            end / len(data),
+        )
+        start, line = end, line + chunk.count(b"\n")
+
+
+def _check_size(data: bytes, separator: bytes) -> None:
+    if separator != b" " and data.count(separator, data.rfind(b"\n", 0, -1) + 1) > WIDEST_LIST:
+        cells = data.count(separator, data.find(b"\n") + 1)
+        # Two separators in a row enclose a gap. Counting them does not overlap, so it finds at least half.
+        limits.check_matrix(cells, lambda: cells - 2 * data.count(2 * separator))
+
+
+def _parsed(chunk: bytes, separator: str, line: int) -> TypedBlock | None:
+    if len(separator.encode()) > 1 or (separator == " " and re.search(rb"(?m)\t|  |^ | $", chunk)):
+        return None
+    if b'"' in chunk:
+        mark = f"\\x{ord(separator):02x}"
+        cell = rf'(?:"(?:[^"\n]|"")*"|[^"\n{mark}]*)'
+        if not pc.match_substring_regex(pa.scalar(chunk), rf"^{cell}(?:[\n{mark}]{cell})*$").as_py():
+            return None
+    first = next(split_rows(chunk[: chunk.find(b"\n") + 1 or None].decode(), separator, line, strict=False))[1]
+    if not 1 < len(first) <= WIDEST_LIST:
+        return None
+    names = [str(position) for position in range(len(first))]
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(chunk),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(chunk) + 1),
+            csv.ParseOptions(delimiter=separator),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != chunk.count(b"\n") + (not chunk.endswith(b"\n")):
+        return None  # blank lines would put the numbering out
+    columns = [_typed(column.combine_chunks()) for column in table.columns]
+    return TypedBlock(columns, np.arange(line, line + len(table), dtype=np.int32))
+
+
+def _typed(cells: pa.Array) -> pa.Array:
+    """Whole numbers, if nothing is lost: 007 is not 7. Fractions wait until their decimal mark is known."""
+    if not (cells[0].as_py().isdigit() and pc.all(pc.ascii_is_decimal(cells)).as_py()):
+        return cells
+    lengths = pc.binary_length(cells).to_numpy()
+    if lengths.max() > 18:
+        return cells
+    numbers = cells.cast(pa.int32() if lengths.max() < 10 else pa.int64())
+    return numbers if (numbers.to_numpy() >= _LEAST_OF_LENGTH[lengths]).all() else cells
+
+
+def _cut(text: str, separator: str, line: int) -> Block:
+    if (block := _split_plainly(text, separator, line)) is not None:
+        return block
+    lines, rows = zip(*split_rows(text, separator, line, strict=True), strict=True)
+    return Block.of(rows, lines)
+
+
+def _block_end(data: bytes, start: int) -> int:
+    """A line end about a block further on that is not inside a quoted cell."""
+    size = _BLOCK_BYTES if data.find(b'"', start, start + _BLOCK_BYTES) < 0 else _QUOTED_BLOCK_BYTES
+    first = end = data.find(b"\n", start + size) + 1 or len(data)
+    quotes = data.count(b'"', start, end)
+    for _ in range(_MOST_QUOTING_LINES_IN_A_CELL):
+        if end - start > _LONGEST_BLOCK:
+            break
+        if quotes % 2 == 0:
+            return end
+        if (quote := data.find(b'"', end, start + _LONGEST_BLOCK)) < 0:
+            break
+        previous, end = end, data.find(b"\n", quote) + 1 or len(data)
+        quotes += data.count(b'"', previous, end)
+    return first  # the odd quote is an inch mark or the like
+
+
+def _split_plainly(text: str, separator: str, line: int) -> Block | None:
+    """The quick way, which serves unless quotes hold separators, line ends or other quotes."""
+    lines = pc.split_pattern(pa.array([text], pa.string()), "\n").flatten()
+    if separator == " ":
+        rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
+    else:
+        rows = pc.split_pattern(lines, separator)
+    cells = rows.flatten()
+    if '"' in text:
+        if not pc.all(pc.match_substring_regex(cells, r'^(?:"[^"]*"|[^"]*)$')).as_py():
+            return None
+        cells = pc.ascii_trim(cells, '"')
+    return Block(cells, pc.list_value_length(rows).to_numpy(), np.arange(line, line + len(rows), dtype=np.int32))
+
+
+def split_rows(text: str, separator: str, line: int, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    """Unlike the csv module, this allows spaces round quotes, longer separators, and quotes that are plain text."""
+    ending = r"[ \t]*+\n|[ \t]*+\Z|[ \t]++" if separator == " " else rf"{re.escape(separator)}|\n|\Z"
+    padding = "" if separator == " " else " *+"
+    cell_pattern = re.compile(rf'(?: *+"((?:[^"]++|"")*+)"{padding}| *+(.*?))({ending})')
+    row: list[str] = []
+    first_line = line
+    for in_quotes, plain, end in (match.groups() for match in cell_pattern.finditer(text)):
+        if in_quotes is not None:
+            row.append(in_quotes.replace('""', '"'))
+            line += in_quotes.count("\n")
+        elif strict and plain.startswith('"') and plain.count('"') == 1:
+            raise InputError(f"Line {line:,} opens a quote that is not closed. Close it or take it out.")
+        else:
+            row.append(plain)
+        if "\n" in end or not end:
+            yield first_line, row
+            line += 1
+            row, first_line = [], line

@@ -1,0 +1,97 @@
+"""Telling a file's format from its first bytes."""
+
+import re
+
+import numpy as np
+
+from verfair_core.request import Progress
+
+from ...base.errors import InputError
+from .. import limits
+from ..archives import File, is_workbook
+from ..corrections import SEPARATORS, Corrections
+from ..decoding import to_utf8
+from ..findings import Findings, quoted
+from ..grid import Block, Blocks, Grid, TypedBlock
+from ..table import NoRows, Pause, Table
+from . import arrays, columnar, delimited, json_text, separators, workbooks
+
+_EXPORT = "Load it where it was made, and save the table as CSV or Parquet"
+_UNREADABLE = [
+    (rb"\x80[\x02-\x05]", "a Python pickle, which could run code if opened. Save the table as CSV or Parquet"),
+    (rb"%PDF-", "a PDF. Export the table itself as CSV or .xlsx"),
+    (
+        rb"SQLite format|(?s:.{8})DUCK|PGDMP|(?i:(?:\s|--.*\n|/\*.*\n|(?:set|begin|pragma|use|drop)\b.*;)*+"
+        rb"(?:insert into \S+ ?(?:\(|values)|create table .+\())|(?i:(?:--.*\n)*-- \w+ (?:database |sql )?dump)",
+        "a database or its SQL dump. Export the table as CSV",
+    ),
+    (
+        rb"BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18|(?s:.{257})ustar[\0 ]",
+        "packed in a way that cannot be read. Unpack it, or use .zip or .gz",
+    ),
+    (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table)", "a web page or XML. Save the table as CSV or .xlsx"),
+    (rb"\x89HDF", f"in HDF5 format. {_EXPORT}"),
+    (rb"Obj\x01", f"in Avro format. {_EXPORT}"),
+    (rb"ORC[\0-\x1f]", f"in ORC format. {_EXPORT}"),
+    (rb"MATLAB \d", f"in MATLAB's format. {_EXPORT}"),
+    (rb"RD[XA]\d\n|X\n\0\0\0", f"in R's own format. {_EXPORT}"),
+    (rb"<stata_dta>|\$FL[23]@", f"in Stata's or SPSS's format. {_EXPORT}"),
+    (rb"FEA1", "in the first version of Feather. Save it with a current pyarrow, or as Parquet"),
+    (rb"PARE[\0-\xff]*\0", "encrypted Parquet. Save it without encryption"),
+]
+
+
+def read_content(
+    file: File, corrections: Corrections, bounds: limits.Limits, findings: Findings, progress: Progress, pause: Pause
+) -> Table | Grid | np.ndarray:
+    """A table if the format names its columns, an array if it is a bare matrix, and otherwise just rows."""
+    data = file.data
+    for signature, what in _UNREADABLE:
+        if re.match(signature, data[:1000]):
+            raise InputError(f"The file is {what}.")
+    if is_workbook(data):
+        blocks = workbooks.sheet_blocks(data, corrections.sheet, bounds, findings)
+        return Grid(_tidied(blocks, bounds, findings, progress), place="row")
+    if corrections.sheet is not None:
+        raise InputError(
+            f"The file is not a workbook, so it has no sheet {quoted(corrections.sheet)}. Name none (--sheet)."
+        )
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return columnar.read_parquet(data, bounds, pause)
+    if data.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
+        return columnar.read_feather(data, bounds, pause)
+    if data.startswith(b"\x93NUMPY"):
+        return arrays.read_npy(data, pause)
+    if data.startswith(b"PK\3\4"):  # any other zip has been unpacked by now
+        return arrays.read_npz(data, findings, pause)
+    if data.startswith(b"%%MatrixMarket"):
+        return arrays.read_matrix_market(data, findings, pause)
+
+    data = to_utf8(data, corrections.encoding, findings)
+    limits.check_rows(data.count(b"\n") - 1)
+    if corrections.separator is None and json_text.is_json(data):
+        limits.check_unpacked_size(len(data), bounds)
+        content = json_text.read_json(data, findings, progress, pause)
+        return content if isinstance(content, Table) else Grid(_tidied(content, bounds, findings, progress), "", "row")
+    if re.match(rb"""\s*[\[(]\s*([\[(]|("[^"]*"|'[^']*'|-?[0-9.]+) *,)""", data[:300]):
+        raise InputError("The file is made of lists in brackets that are not JSON. Save the table as CSV or JSON.")
+    separator = separators.find_separator(data, corrections.separator)
+    findings.chosen["separator"] = {text: name for name, text in SEPARATORS.items()}.get(separator, separator)
+    blocks = delimited.blocks(separators.with_header_separated(data, separator), separator)
+    return Grid(_tidied(blocks, bounds, findings, progress), separator)
+
+
+def _tidied(blocks: Blocks, bounds: limits.Limits, findings: Findings, progress: Progress) -> list[Block | TypedBlock]:
+    kept, rows, size, trimmed = [], 0, 0, False
+    for block, done in blocks:
+        progress(done)
+        block, had_spaces = block.tidied()
+        rows, size, trimmed = rows + len(block), size + block.size, trimmed or had_spaces
+        limits.check_rows(rows - 1)
+        limits.check_unpacked_size(size, bounds)
+        kept += [block] if len(block) else []
+    if not kept:
+        raise NoRows("The file is empty. It needs a row for each consumer and item, or a matrix of values.")
+    if trimmed:
+        findings.notes.append("Spaces at the start and end of cells were ignored.")
+    return kept

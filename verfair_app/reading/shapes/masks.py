@@ -1,0 +1,54 @@
+"""Values and ids that stand for nothing: a code for 'no value', a model's masks, and padding."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from verfair_core.problem import Flags, Floats
+
+from .. import vocabulary
+from ..cells import flags
+from ..corrections import Corrections
+from ..findings import Findings, counted
+
+_HIGHEST_MASK = -9_000
+_SURE_MASK = -1e8  # a higher one, such as -9999, is also what surveys write for no answer
+
+
+def blank_codes(values: Floats, corrections: Corrections) -> None:
+    """Puts NaN in place of what the user says is no value."""
+    for code in (corrections.missing_code(), 0 if corrections.zero_is_missing else None):
+        if code is not None:
+            values[values == code] = np.nan
+
+
+def blank_masks(values: Floats, corrections: Corrections, findings: Findings) -> bool:
+    """Puts NaN in place of -inf and of negative values that dwarf the rest. True if only a model writes such ones."""
+    masked = values < _HIGHEST_MASK
+    if not masked.any():
+        return False
+    rest = max(
+        1,
+        np.fmax.reduce(values, None, where=~masked, initial=0),
+        -np.fmin.reduce(values, None, where=~masked, initial=0),
+    )
+    is_gap = values[masked].max() < -100 * rest and (values >= _HIGHEST_MASK).any()
+    if not is_gap or corrections.missing_value is not None:
+        masked = values < -1e30
+    if not masked.any():
+        return False
+    highest = values[masked].max()
+    findings.notes.append(
+        f"Took {counted(int(masked.sum()), 'value')} of {highest:g}{' or less' * bool(values[masked].min() < highest)} "
+        "for masks, and left those pairs out."
+    )
+    values[masked] = np.nan
+    return bool(highest <= _SURE_MASK)
+
+
+def is_padding(ids: pa.Array, *, may_be_number: bool) -> Flags:
+    """[PAD], or the -1 that fills up a short list where every other id counts from 0."""
+    padding = flags(pc.is_in(pc.utf8_lower(ids), pa.array(vocabulary.PADDING)))
+    if may_be_number and flags(pc.starts_with(ids, "-")).sum() == 1:
+        padding |= flags(pc.is_in(ids, pa.array(["-1", "-1.0"])))
+    return padding

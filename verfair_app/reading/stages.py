@@ -1,0 +1,119 @@
+"""The three stages in turn: a file's format, its shape, and the doubts about that guess."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from verfair_core.request import Progress
+
+from ..base.errors import InputError
+from . import limits
+from .archives import File
+from .catalogue import Source
+from .corrections import Corrections
+from .doubts.checks import raise_doubts
+from .doubts.evidence import MatrixGuess, PairsGuess
+from .findings import Findings, bracketed, listed, quoted
+from .formats.header import find_table
+from .formats.tables import as_table, read_table_or_array
+from .grid import Grid
+from .observed import Observed
+from .pairs import Pairs
+from .row_filter import filtered
+from .shapes.finding import find_shape
+from .shapes.long_form import read_long
+from .shapes.matrix_form import read_bare_array, read_matrix
+from .shapes.ragged import ragged_table
+from .shapes.roles import Roles, find_roles
+from .shapes.shape import Shape
+from .table import WIDEST_LIST, Pause, Table, is_index, labels
+
+
+def read_values(
+    parts: Sequence[File],
+    corrections: Corrections,
+    bounds: limits.Limits,
+    findings: Findings,
+    progress: Progress,
+    pause: Pause,
+) -> tuple[Observed, list[Source]]:
+    """The values, and the file's other columns if they may describe items."""
+
+    def table_in(grid: Grid, header_line: int | None, own: Findings) -> Table:
+        ragged = ragged_table(grid, corrections.layout, header_line, own, pause)
+        return ragged or find_table(grid, header_line, own, pause)
+
+    content = read_table_or_array(parts, table_in, corrections, bounds, findings, progress, pause)
+    sources = []
+    if isinstance(content, np.ndarray) and _is_bare_matrix(content, corrections):
+        observed = read_bare_array(content, corrections, bounds, findings)
+        raise_doubts(MatrixGuess(observed, corrections, findings, None))
+    else:
+        table = as_table(content, pause)
+        table.show(findings)
+        _offer_columns(table, findings)
+        table, filtered_by = filtered(table, corrections.where, findings)
+        if shape := find_shape(table, corrections, findings):
+            observed, source = _read_pairs(shape, filtered_by, corrections, findings)
+            sources.append(source)
+        else:
+            columns = [each for each in table.columns if each.label not in filtered_by or each.is_unique]
+            table = replace(table, columns=columns if len(columns) > 1 else table.columns)
+            observed = read_matrix(table, findings.chosen["layout"], corrections, bounds, findings)
+            raise_doubts(MatrixGuess(observed, corrections, findings, table))
+    if corrections.best == "lowest" and observed.kind != "ranks":
+        observed = _turned_round(observed, findings)
+    findings.chosen["kind"] = observed.kind
+    if observed.kind == "ranks" and (lowest := observed.known.min()) < 0:
+        raise InputError(f"The values go down to {lowest:g}, so they are not ranks. Choose another kind (--kind).")
+    return observed, sources
+
+
+def _is_bare_matrix(array: np.ndarray, corrections: Corrections) -> bool:
+    if array.dtype.kind not in "biuf" or corrections.layout in ("long", "lists") or corrections.where:
+        return False
+    with np.errstate(all="ignore"):
+        may_be_pairs = array.shape[1] in (2, 3, 4) and array.dtype != bool and bool((array[:, :2] % 1 == 0).all())
+    return bool(corrections.layout) or not may_be_pairs
+
+
+def _offer_columns(table: Table, findings: Findings) -> None:
+    for role in ("consumer_column", "item_column", "value_column", "time_column"):
+        findings.offered[role] = labels(table.columns[:WIDEST_LIST])
+
+
+def _read_pairs(
+    shape: Shape, filtered_by: list[str], corrections: Corrections, findings: Findings
+) -> tuple[Observed, Source]:
+    table = shape.table
+    _offer_columns(table, findings)
+    roles = find_roles(shape, corrections, findings)
+    taken = (roles.consumer, roles.item, roles.value, roles.time)
+    spare = [column for column in table.columns[:WIDEST_LIST] if column not in taken and not is_index(column, table)]
+    findings.notes.append(_mapping(shape, roles) + (f" Other columns: {listed(labels(spare))}." if spare else ""))
+    if not (table.has_header or shape.roles or corrections.consumer_column or corrections.item_column):
+        swap = {"consumer_column": roles.item.position + 1, "item_column": roles.consumer.position + 1}
+        findings.notes.append(f"With no header, consumers and items could be the other way round {bracketed(swap)}.")
+    observed, used = read_long(shape, roles, corrections, findings)
+    unused = len(used) - int(np.count_nonzero(used))
+    raise_doubts(PairsGuess(observed, corrections, findings, shape, roles, spare, unused, filtered_by))
+    return observed, Source(table, roles.item, spare, used, False)
+
+
+def _mapping(shape: Shape, roles: Roles) -> str:
+    values = f"values from {quoted(roles.value.label)}" if roles.value else "no column of values"
+    opening = "Read" if shape.table.has_header else "There is no header. Read"
+    return (
+        f"{opening} consumers from {quoted(roles.consumer.label)}, items from {quoted(roles.item.label)} and {values}."
+    )
+
+
+def _turned_round(observed: Observed, findings: Findings) -> Observed:
+    """The values swap ends, and keep their range."""
+    ends = observed.known.min() + observed.known.max()
+    findings.notes.append(f"The lowest value is best, so each was taken from {ends:g} (--best).")
+    values, by_time = observed.values, observed.by_time
+    turned = replace(values, values=ends - values.values) if isinstance(values, Pairs) else ends - values
+    by_time = by_time and by_time._replace(early=ends - by_time.early, late=ends - by_time.late)
+    return replace(observed, values=turned, by_time=by_time)

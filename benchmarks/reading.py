@@ -12,28 +12,67 @@ import numpy as np
 import psutil
 import pyarrow as pa
 import pyarrow.csv
+import pyarrow.parquet
 
 from benchmarks.rows import Row
-from verfair_app.data.synthetic import synthetic_relevance
+from verfair_app.data.synthetic import synthetic_marketplace, synthetic_relevance
 
 ROOT = Path(__file__).resolve().parent.parent
 ITEMS = 3_700
-_TIME_READING = """
-import sys, time, pathlib, pandas
+_TIMED = """
+import sys, time, numpy, pandas, pyarrow.parquet, verfair_core
 from verfair_app.reading import archives, corrections, limits, reader
+path = sys.argv[1]
+def read():
+    return reader.read(archives.open_path(path, limits.COMMAND), None, corrections.Corrections(), limits.COMMAND)
+def to_problem():
+    pairs = read().observed.values
+    verfair_core.Problem.from_pairs(pairs.rows, pairs.columns, pairs.values, shape=pairs.shape)
+def with_pandas():
+    frame = pandas.read_csv(path) if path.endswith("csv") else pandas.read_excel(path, engine="calamine")
+    pandas.factorize(frame["user_id"]), pandas.factorize(frame["item_id"])
 started = time.perf_counter()
-file = archives.File("ratings.csv", pathlib.Path(sys.argv[1]).read_bytes())
-reader.read(file, None, corrections.Corrections(), limits.COMMAND)
+globals()[sys.argv[2]]()
 print(time.perf_counter() - started)
 """
 
 
 def measure() -> list[Row]:
+    return [*measure_ratings(), *measure_against_pandas()]
+
+
+def measure_against_pandas() -> list[Row]:
+    """From a file of a model's top 50 to a `Problem`."""
+    pairs = synthetic_marketplace(200_000, 50_000, 2_000).scores
+    scores = pa.table({"user_id": pairs.rows, "item_id": pairs.columns, "score": pairs.values.round(6)})
+    with tempfile.TemporaryDirectory() as name:
+        csv, parquet, workbook = (Path(name, f"scores.{ending}") for ending in ("csv", "parquet", "xlsx"))
+        pyarrow.csv.write_csv(scores, csv)
+        pyarrow.parquet.write_table(scores, parquet)
+        scores[:200_000].to_pandas().to_excel(workbook, index=False)
+        pandas_csv, pandas_workbook = (_seconds(path, "with_pandas") for path in (csv, workbook))
+        cases = [
+            ("Ten million scores in CSV, against pandas", _seconds(csv, "to_problem"), pandas_csv, 4),
+            ("The same in Parquet, against pandas on the CSV", _seconds(parquet, "to_problem"), pandas_csv, 3),
+            ("200,000 scores in .xlsx, against pandas", _seconds(workbook, "to_problem"), pandas_workbook, 2),
+        ]
+    return [
+        Row(
+            what,
+            f"{ours:.2f} s / {theirs:.2f} s = {ours / theirs:.1f} times",
+            f"at most {most} times",
+            ours <= most * theirs,
+        )
+        for what, ours, theirs, most in cases
+    ]
+
+
+def measure_ratings() -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         million = _write_ratings(folder / "million.csv", 1_000_000, 6_000)
         seconds, peak = _rank(million)
-        short, long = map(_reading_seconds, (million, _write_ratings(folder / "ten-million.csv", 10_000_000, 60_000)))
+        short, long = map(_seconds, (million, _write_ratings(folder / "ten-million.csv", 10_000_000, 60_000)))
         dense_seconds, dense_peak = _rank(_write_dense(folder / "dense.zip"))
     what = "A million ratings (6,000 x 3,700), file to lists"
     return [
@@ -96,7 +135,7 @@ def _rank(path: Path) -> tuple[float, int]:
     return time.perf_counter() - started, peak
 
 
-def _reading_seconds(path: Path) -> float:
-    """Up to sorted and labelled values, without imports: the best of three processes that each read once."""
-    command = [sys.executable, "-c", _TIME_READING, str(path)]
+def _seconds(path: Path, step: str = "read") -> float:
+    """Of a function in `_TIMED`, without imports: the best of three processes that each run it once."""
+    command = [sys.executable, "-c", _TIMED, str(path), step]
     return min(float(subprocess.check_output(command, cwd=ROOT)) for _ in range(3))

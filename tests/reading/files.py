@@ -57,7 +57,7 @@ def zipped(members):
     return buffer.getvalue()
 
 
-def workbook(sheets):
+def workbook(sheets, stray=None):
     book, buffer = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -66,6 +66,8 @@ def workbook(sheets):
             sheet.append(list(row))
         for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
             cell.data_type = "s"
+    if stray:
+        sheet[stray] = 1
     book.save(buffer)
     return buffer.getvalue()
 

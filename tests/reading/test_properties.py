@@ -10,8 +10,12 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import mmwrite
+from scipy.sparse import csr_array, save_npz
 
-from tests.reading.files import CASES, as_bytes, dataset, lines, values, workbook, zipped
+from tests.reading.exports import RANKED, WITH_SCORES, ranks_of, scores_of, synthetic_lists
+from tests.reading.files import CASES, as_bytes, dataset, lines, values, workbook, written, zipped
+from tests.reading.test_doubts import DOUBTFUL
 from tests.reading.test_forms import SAME
 from verfair_app.base.errors import InputError
 
@@ -121,6 +125,17 @@ def test_a_random_table_in_a_random_form_reads_back_the_same():
         assert values(random_file(random_rows(table, dice), dice)) == table, seed
 
 
+def test_random_lists_of_unequal_length_in_any_shape_read_back_the_same():
+    for seed in range(CASE_COUNT):
+        dice = random.Random(seed)
+        whole = synthetic_lists(dice.randint(4, 30), dice.randint(3, 9), dice.choice([15, 60, 5000]), seed)
+        lists = {user: entries[: dice.choice([2, 3, 9, 9])] for user, entries in whole.items()}
+        forms, wanted = dice.choice([(WITH_SCORES, scores_of(lists))] * 4 + [(RANKED, ranks_of(lists))])
+        form = dice.choice(list(forms))
+        content = dice.choice([bytes, bytes, gzip.compress])(as_bytes(forms[form](lists)))
+        assert values(content) == wanted, (seed, form)
+
+
 @pytest.mark.parametrize("name", ["play_counts.tsv", "purchases.csv", "top_n_scores.csv"])
 @pytest.mark.parametrize("corrections", [{}, {"kind": "implicit", "sample_consumers": 9}])
 def test_the_order_of_rows_never_changes_the_result(name, corrections):
@@ -171,7 +186,13 @@ def arbitrary_bytes(dice):
     choice = dice.random()
     if choice < 0.05:
         return dice.randbytes(dice.randrange(200))
-    if choice < 0.55:
+    if choice < 0.25:
+        return damaged(as_bytes(dice.choice([*WITH_SCORES.values(), *RANKED.values()])(synthetic_lists())), dice)
+    if choice < 0.3:
+        return damaged(as_bytes(dice.choice(list(DOUBTFUL.values()))[0]), dice)
+    if choice < 0.33:
+        return damaged(written(dice.choice([save_npz, mmwrite]), csr_array(np.eye(4))), dice)
+    if choice < 0.65:
         return damaged(as_bytes(dice.choice(list(SAME.values()))), dice)
     width, cells = dice.randint(1, 5), dice.sample(cells, dice.randint(2, 9))
     rows = [dice.choices(cells, k=width + dice.choice([0, 0, 0, 0, 1, -1])) for _ in range(dice.randint(1, 7))]
@@ -179,7 +200,7 @@ def arbitrary_bytes(dice):
 
 
 CORRECTIONS = [
-    *({"layout": layout} for layout in ("long", "matrix", "transposed")),
+    *({"layout": layout} for layout in ("long", "matrix", "transposed", "lists")),
     *({"kind": kind} for kind in ("scores", "ratings", "counts", "implicit", "top-n", "ranks")),
     *({"header_line": line} for line in (0, 2)),
     *(
@@ -189,6 +210,9 @@ CORRECTIONS = [
     ),
     *[{"skip_bad_rows": True}] * 8,
     {"zero_is_missing": True},
+    {"where": "1!=a"},
+    {"missing_value": "1"},
+    {"best": "lowest"},
     {"top_items": 1},
     {"sample_consumers": 1},
     {"decimal": "comma"},

@@ -51,7 +51,7 @@ def open_path(path: str | os.PathLike[str], bounds: limits.Limits) -> File:
 
 
 def _open_folder(name: str, bounds: limits.Limits) -> File:
-    paths = {}
+    paths: dict[str, Path] = {}
     for folder, inner, files in os.walk(name):
         inner[:] = [each for each in inner if "=" in each or each == "_delta_log"]
         paths |= {Path(folder, each).relative_to(name).as_posix(): Path(folder, each) for each in files}

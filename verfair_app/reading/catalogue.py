@@ -198,11 +198,10 @@ def _describing(source: Source, words: Sequence[str], taken: Column | None) -> C
         column = columns.pop(position)
         if words is vocabulary.NAME and vocabulary.mentions(column.name, vocabulary.GROUP):
             continue  # "brand name" names the brand
-        if words is vocabulary.GROUP and (
-            _is_a_date(column)
-            or (_says_whether(column) and _describing(replace(source, columns=columns), words, taken))
-        ):
+        if words is vocabulary.GROUP and _is_a_date(column):
             continue
+        if words is vocabulary.GROUP and _says_whether(column):
+            column = _describing(replace(source, columns=columns), vocabulary.PROVIDER, taken) or column
         if column.sample and (source.is_items_file or _is_one_per_item(source, column)):
             return column
     return None

@@ -100,7 +100,7 @@ class TypedBlock:
         columns = [pc.utf8_trim_whitespace(column) if is_string(column.type) else column for column in self.columns]
         block = replace(self, columns=columns)
         if all(is_string(column.type) for column in columns):
-            block = block.only(sum(pc.binary_length(column).to_numpy() for column in columns) > 0)
+            block = block.only(np.sum([pc.binary_length(column).to_numpy() for column in columns], axis=0) > 0)
         return block, not all(map(pa.Array.equals, columns, self.columns))
 
     def only(self, rows: Flags) -> "TypedBlock":

@@ -87,6 +87,8 @@ class Column:
             start += len(part)
 
     def texts_at(self, chosen: Ints) -> list[str]:
+        if "coded" in vars(self):  # which saves reading the file again
+            return self.coded[0].take(self.coded[1][chosen]).to_pylist()
         distinct, places = np.unique(chosen, return_inverse=True)
         texts = [cell for part in self.parts_at(distinct) for cell in as_text(part).to_pylist()]
         return [texts[place] for place in places]
@@ -188,7 +190,8 @@ class Table:
         """`chosen` are rows in rising order, and may repeat."""
         rows = self.rows.at(chosen)
         columns = [replace(column, rows=rows, source=partial(column.parts_at, chosen)) for column in self.columns]
-        lengths, overlong = (None if each is None else each[chosen] for each in (self.lengths, self.overlong))
+        lengths = None if self.lengths is None else self.lengths[chosen]
+        overlong = None if self.overlong is None else self.overlong[chosen]
         return Table(rows, columns, self.has_header, None, lengths, overlong)
 
     def find(self, wanted: str) -> Column | None:

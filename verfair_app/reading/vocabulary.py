@@ -59,10 +59,10 @@ TIME = _words(
     "timestamp datetime time date ts unixtime tstamp created updated at datum zeit zeitstempel fecha day week"
 )
 NAME = _words("title name titel titre titulo nom nombre bezeichnung label description")
+PROVIDER = _words("brand seller vendor supplier provider producer publisher merchant manufacturer shop store owner")
 GROUP = _words(
-    "group groups brand seller vendor supplier provider producer publisher merchant manufacturer shop store owner "
-    "category categories genre genres department dept studio author creator artist gruppe marke kategorie hersteller "
-    "groupe marque categorie grupo marca categoria"
+    f"group groups {' '.join(PROVIDER)} category categories genre genres department dept studio author creator artist "
+    "gruppe marke kategorie hersteller groupe marque categorie grupo marca categoria"
 )
 WHETHER = _words("national private own generic branded unbranded yes no true false")
 NEVER_A_VALUE = _words("id no nr number code zip age year month week price cost avg average mean preis prix precio")

@@ -16,7 +16,7 @@ _AS_MATRIX: Choice = ("a matrix of values", {"layout": "matrix"})
 def _first_rows(guess: MatrixGuess) -> Pairs:
     values = guess.observed.values
     if isinstance(values, Pairs):
-        return values.only(np.arange(min(values.rows.searchsorted(_ROWS_CHECKED), 2**20)))
+        return values.only(np.arange(min(int(values.rows.searchsorted(_ROWS_CHECKED)), 2**20)))
     return pairs_of(values[: min(_ROWS_CHECKED, 2**20 // values.shape[1] + 3)])
 
 

@@ -33,8 +33,8 @@ def read_parquet(data: bytes, bounds: limits.Limits, pause: Pause) -> Table:
         else:
             for leaf in range(about.num_columns):  # a list's entries each become a row
                 limits.check_rows(sum(group.column(leaf).num_values for group in groups))
-        # As dictionaries, repeated ids are not spelt out on every row.
         texts = [field.name for field in schema if is_string(field.type)]
+        texts = texts and sorted(set(texts) & _stored_as_codes(groups))
         file = pq.ParquetFile(pa.BufferReader(data), metadata=about, read_dictionary=texts, pre_buffer=False)
         width = max(1, _CELLS_PER_STRIPE // max(rows, 1))
 
@@ -61,6 +61,12 @@ def read_parquet(data: bytes, bounds: limits.Limits, pause: Pause) -> Table:
                     raise ValueError("the rows are not as many as recorded")
 
         return _table(schema, rows, parts, pause)
+
+
+def _stored_as_codes(groups: Sequence[Any]) -> set[str]:
+    """The columns that are best read as dictionaries, so that a repeated text is not spelt out on every row."""
+    chunks = (group.column(leaf) for group in groups for leaf in range(group.num_columns))
+    return {chunk.path_in_schema for chunk in chunks if chunk.total_uncompressed_size < 6 * chunk.num_values}
 
 
 def _filled_cells(groups: Sequence[Any]) -> int:

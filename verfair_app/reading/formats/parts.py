@@ -22,8 +22,10 @@ def joined(tables: Sequence[tuple[str, Table]]) -> Table:
     first = parts[0]
     for at, part in enumerate(parts):  # cutting a file in pieces leaves its header with the first
         if not part.has_header and len(part.columns) == len(first.columns):
-            columns = [replace(its, label=named.label) for its, named in zip(part.columns, first.columns, strict=True)]
-            parts[at] = replace(part, columns=columns)
+            relabelled = [
+                replace(its, label=named.label) for its, named in zip(part.columns, first.columns, strict=True)
+            ]
+            parts[at] = replace(part, columns=relabelled)
     starts = np.cumsum([0, *(len(part.rows) for part in parts)])
     limits.check_rows(int(starts[-1]))
     by_label = [{column.label: column for column in part.columns} for part in parts]

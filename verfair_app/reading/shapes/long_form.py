@@ -43,8 +43,9 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
     are_listed = (
         shape.from_lists or is_padded or (roles.value is not None and _fall_in_equal_runs(roles.consumer, values))
     )
-    rows, (consumers, consumer_codes), (items, item_codes) = _by_pair(roles, used)
+    rows, (consumers, rows_each), (items, item_codes) = _by_pair(roles, used)
     values = values[rows]
+    consumer_codes = np.arange(len(consumers), dtype=np.int32).repeat(rows_each)
     table.rows.pause()
     is_first = np.append(True, (consumer_codes[1:] != consumer_codes[:-1]) | (item_codes[1:] != item_codes[:-1]))
     if has_repeats := not is_first.all():
@@ -173,11 +174,16 @@ def _fall_in_equal_runs(consumer: Column, values: Floats) -> bool:
 
 
 def _by_pair(roles: Roles, used: Flags) -> tuple[Ints, tuple[pa.Array, Ints], tuple[pa.Array, Ints]]:
-    """The used rows sorted by consumer, item and place in the file. Then the ids they have, and each row's codes."""
+    """The used rows sorted by consumer, item and place in the file.
+
+    Then their consumers, with how many rows each has, and their items, with each row's code.
+    """
     rows = None if used.all() else np.flatnonzero(used).astype(np.int32)
     (consumers, consumer_codes), (items, item_codes) = (_ids_in(each, rows) for each in (roles.consumer, roles.item))
-    order, consumer_codes, item_codes = _sorted(consumer_codes, item_codes, roles.item.rows.pause)
-    return order if rows is None else rows[order], (consumers, consumer_codes), (items, item_codes)
+    rows_each = np.bincount(consumer_codes)
+    pa.default_memory_pool().release_unused()  # sorting is when most memory is in use
+    order, item_codes = _sorted(consumer_codes, item_codes, roles.item.rows.pause)
+    return order if rows is None else rows[order], (consumers, rows_each), (items, item_codes)
 
 
 def _ids_in(column: Column, rows: Ints | None) -> tuple[pa.Array, Ints]:
@@ -189,23 +195,23 @@ def _ids_in(column: Column, rows: Ints | None) -> tuple[pa.Array, Ints]:
     return ids.filter(present), (np.cumsum(present, dtype=np.int32) - 1)[codes[rows]]
 
 
-def _sorted(consumers: Ints, items: Ints, pause: Pause) -> tuple[Ints, Ints, Ints]:
-    """The order that sorts rows by consumer, then item, then their place in the file, and both in that order."""
+def _sorted(consumers: Ints, items: Ints, pause: Pause) -> tuple[Ints, Ints]:
+    """The order that sorts rows by consumer, then item, then their place in the file, and the items in that order."""
     item_bits, row_bits = int(items.max()).bit_length(), len(items).bit_length()
     keys = consumers.astype(np.int64)
     keys <<= item_bits
     keys |= items
     if int(consumers.max()).bit_length() + item_bits + row_bits > 63:
         order = keys.argsort(kind="stable").astype(np.int32)
-        return order, consumers[order], items[order]
+        return order, items[order]
     # Sorting all three packed into one number is several times quicker than a stable argsort.
     keys <<= row_bits
     keys |= np.arange(len(keys), dtype=np.int32)
     pause()
     keys.sort()
-    unpacked = [np.empty(len(keys), np.int32) for _ in range(3)]
-    for bits, part in zip((row_bits, item_bits, 31), unpacked, strict=True):
+    unpacked = [np.empty(len(keys), np.int32) for _ in range(2)]
+    for bits, part in zip((row_bits, item_bits), unpacked, strict=True):
         pause()
         np.bitwise_and(keys, (1 << bits) - 1, out=part, casting="unsafe")
         keys >>= bits
-    return unpacked[0], unpacked[2], unpacked[1]
+    return unpacked[0], unpacked[1]

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...base.errors import InputError
-from .. import vocabulary
+from .. import limits, vocabulary
 from ..cells import is_missing
 from ..corrections import NONE, Corrections
 from ..findings import Findings, listed
@@ -106,6 +106,7 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
         others = [column for column in table.columns if column not in numbered]
         owner = owner_of(table, others, corrections)
     count, width = len(table.rows), len(series[items])
+    limits.check_rows(count * width)
     if not width:
         raise InputError("No column is left for the lists of items. Check the layout (--layout).")
     findings.notes.append(f"The items are listed in {listed(labels(series[items]), 2)} (--layout).")
@@ -119,7 +120,8 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
     item = stacked(series[items], f"top {items}" if is_ranked else items, items or "listed items")
     value = None if scores is None else stacked(series[scores], scores, scores)
     columns = [*(stacked([each] * width, each.name, each.label) for each in others), item, *([value] if value else [])]
-    lengths, overlong = (None if each is None else np.tile(each, width) for each in (table.lengths, table.overlong))
+    lengths = None if table.lengths is None else np.tile(table.lengths, width)
+    overlong = None if table.overlong is None else np.tile(table.overlong, width)
     return listed_pairs(
         Table(rows, columns, table.has_header, None, lengths, overlong),
         owner,

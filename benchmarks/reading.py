@@ -45,6 +45,7 @@ def measure_against_pandas() -> list[Row]:
     """From a file of a model's top 50 to a `Problem`."""
     pairs = synthetic_marketplace(200_000, 50_000, 2_000).scores
     scores = pa.table({"user_id": pairs.rows, "item_id": pairs.columns, "score": pairs.values.round(6)})
+    scores = scores.sort_by([("user_id", "ascending"), ("score", "descending")])  # as a model writes them
     with tempfile.TemporaryDirectory() as name:
         csv, parquet, workbook = (Path(name, f"scores.{ending}") for ending in ("csv", "parquet", "xlsx"))
         pyarrow.csv.write_csv(scores, csv)

@@ -99,6 +99,8 @@ WITH_SCORES = {
     "wide": _wide("item{}", "score{}"),
     "wide, other names": _wide("rec_{}_id", "rec_{}_score"),
     "wide, padded": _wide("Item {}", "Score {}", padding=(-1, -3.4028235e38)),
+    "wide, one name": _wide("item", "score"),
+    "LIBSVM": lambda lists: lines(([user, *(f"{i}:{s}" for i, s in each)] for user, each in lists.items()), " "),
     "Spark": _parquet(recommendations=_records),
     "parallel lists": _parquet(scores=_scores, item_ids=_items),
     "Parquet map": _map_column,

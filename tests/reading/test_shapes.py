@@ -78,6 +78,27 @@ def test_adjacency_lists_are_implicit_pairs(separator, header):
     assert kind(content) == "implicit"
 
 
+def test_one_short_line_among_adjacency_lists_is_not_a_bad_row():
+    used = {user: list(dict(entries))[: 3 if user == "u4" else 4] for user, entries in LISTS.items()}
+    content = lines(([user, *items] for user, items in used.items()), " ")
+    assert values(content) == {(user, str(item)): 1 for user, items in used.items() for item in items}
+
+
+def test_arrays_of_items_and_scores_saved_together():
+    ids, scores = (np.array([[pair[side] for pair in each] for each in LISTS.values()]) for side in (0, 1))
+    assert values(written(np.savez, users=list(LISTS), ids=ids, scores=scores)) == scores_of(LISTS)
+    assert values(written(np.savez, item_ids=list("abcd"), scores=scores))["2", "b"] == scores[2, 1]
+    with pytest.raises(InputError, match="shapes do not fit"):
+        reading(written(np.savez, ids=ids[:3], scores=scores))
+
+
+def test_a_column_of_events_is_not_taken_for_the_consumers():
+    content = "cookie,event_name,item_id\n" + lines(
+        (user[1:], ["click", "add"][at % 2], item) for user, item, _, at in ROWS
+    )
+    assert values(content) == {(user[1:], item): 1 for user, item in scores_of(LISTS)}
+
+
 def test_trec_judgements():
     rows = [(query, 0, 50 + query * document % 23, document % 3) for query in (1, 2, 3) for document in range(6)]
     assert values(lines(rows, " ")) == {(str(query), str(document)): grade for query, _, document, grade in rows}

@@ -178,11 +178,14 @@ def _unzipped(
     progress: Progress,
     for_items: bool,
 ) -> tuple[list[File], File | None]:
-    """A workbook and a sparse matrix are zips too, and come back as they are."""
+    """A workbook, a sparse matrix and arrays of items with scores are zips too, and come back as they are."""
     with damage_reported("a zip file or a workbook"):
         archive = zipfile.ZipFile(io.BytesIO(file.data))
     entries = {_plain_name(entry.filename): entry for entry in archive.infolist()}
-    if is_workbook(file.data) or {"format.npy", "shape.npy", "data.npy"} <= set(entries):
+    is_npz = {"format.npy", "shape.npy", "data.npy"} <= set(entries) or (
+        not member and member_names.list_arrays(entries)
+    )
+    if is_npz or is_workbook(file.data):
         limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()), bounds)
         return [file], None
     if {"mimetype", "[Content_Types].xml", "Index/Document.iwa"} & set(entries):

@@ -15,6 +15,11 @@ _NOT_DATA = re.compile(
     re.I,
 )
 _PART = re.compile(r"(?i)(^|[^a-z])(part|chunk|shard)[-_.]?([rm]-)?[0-9]|(?<![0-9])0000[0-9]|^data_[0-9]")
+_ARRAYS = {
+    "user": r"(user|consumer|customer)_?(id)?s?",
+    "items": r"(top_?k?_?)?((item|product)_?(id)?s?|ids|indices|recs|recommendations)",
+    "scores": r"(top_?k?_?)?(scores?|ratings|predictions|values)",
+}
 
 
 def data_files(names: Iterable[str]) -> list[str]:
@@ -40,6 +45,14 @@ def parts_among(names: Sequence[str]) -> list[str]:
     return (
         sorted(paths, key=lambda name: re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name)) if are_parts else []
     )
+
+
+def list_arrays(names: Iterable[str]) -> dict[str, str]:
+    """The arrays by role, if a .npz holds items and their scores, as from numpy.savez(ids=…, scores=…)."""
+    found = {
+        role: name for name in names for role, form in _ARRAYS.items() if re.fullmatch(rf"({form})\.npy", name, re.I)
+    }
+    return found if {"items", "scores"} <= set(found) else {}
 
 
 def choose_items_file(names: Sequence[str]) -> list[str]:

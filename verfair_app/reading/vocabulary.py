@@ -92,6 +92,8 @@ def words_of(name: str) -> tuple[str, ...]:
 
 def plain_spelling(text: str) -> str:
     """The same for ids that differ only in letter case, kinds of space, how accents are stored or a final .0."""
+    if text.isascii() and text.isprintable() and " " not in text and not text.endswith(".0"):
+        return text.lower()
     return re.sub(r"(?<=[0-9])\.0$", "", " ".join(unicodedata.normalize("NFKC", text).casefold().split()))
 
 

@@ -31,7 +31,8 @@ def numbered_by_pandas(guess: MatrixGuess) -> Question | None:
         return None
     cells = _first_rows(guess)
     ids, others = cells.values[cells.columns < 2], cells.values[cells.columns >= 2]
-    if (ids % 1).any() or ids.min() < 0 or not (ids.max() > 100 or (ids.max() > 10 and (others % 1).any())):
+    stand_out = (others % 1).any() or (len(others) > 0 and ids.max() > 2 * others.max())
+    if not len(ids) or (ids % 1).any() or ids.min() < 0 or ids.max() <= (10 if stand_out else 100):
         return None
     roles = dict(zip(("consumer_column", "item_column", "value_column"), items, strict=False))
     return Question(
@@ -53,6 +54,8 @@ def cells_are_ids(guess: MatrixGuess) -> Question | None:
         return None
     label, cells = guess.findings.chosen.get("consumer_column", NONE), _first_rows(guess)
     may_be_label = label == NONE and table is not None and table.columns[0].is_unique
+    if (cells.columns != np.arange(len(cells)) - cells.rows.searchsorted(cells.rows)).any():
+        return None  # a list has no gaps before its end
     cells = cells.only((cells.values != -1) & (cells.columns >= may_be_label))
     if len(cells) < 16 or (cells.values % 1).any() or cells.values.min() < 0:
         return None

@@ -30,6 +30,11 @@ def _describes_an_id(guess: PairsGuess, column: Column) -> bool:
     return column.is_set_by(guess.roles.item) or column.is_set_by(guess.roles.consumer)
 
 
+def _holds_events(column: Column) -> bool:
+    cells = {cell.lower() for cell in column.coded[0].to_pylist()}
+    return vocabulary.mentions(column.name, vocabulary.EVENT) or not cells.isdisjoint(vocabulary.EVENTS)
+
+
 def _only(guess: PairsGuess, column: Column, cells: list[str]) -> Choice:
     return f"use only {listed(cells)}", narrowed(guess.corrections.where, f"{column.label}={','.join(cells)}")
 
@@ -45,22 +50,37 @@ def several_models(guess: PairsGuess) -> Question | None:
     roles, observed = guess.roles, guess.observed
     if roles.value is None or guess.corrections.repeats or observed.kind in ("counts", "implicit"):
         return None
-    if observed.kind == "ratings" and are_multiples(observed.known, 0.1):
-        return None
     repeats = len(roles.item.rows) - observed.known.size if "repeats" in guess.findings.chosen else 0
     if repeats < 3 and not any(vocabulary.mentions(column.name, vocabulary.MODEL) for column in guess.spare):
         return None
     for column in _sorting_columns(guess):
         if vocabulary.mentions(column.name, vocabulary.RANK) or _describes_an_id(guess, column):
             continue
+        is_named = vocabulary.mentions(column.name, vocabulary.MODEL) or _holds_events(column)
+        if observed.kind == "ratings" and not is_named and are_multiples(observed.known, 0.1):
+            continue  # people do rate again, on another device or day
         keys = roles.consumer.coded[1].astype(np.int64) * roles.item.distinct + roles.item.coded[1]
         keys = np.sort(keys * column.distinct + column.coded[1])
         if (repeats >= 3 or vocabulary.mentions(column.name, vocabulary.MODEL)) and np.diff(keys).all():
             cells = column.coded[0].to_pylist()
+            # A column that was taken for ids only by its looks may be the wrong one.
+            other_roles: list[Choice] = [
+                (f"the {noun}s are in {quoted(column.label)}", {f"{noun}_column": column.label})
+                for noun, taken, words in (
+                    ("consumer", roles.consumer, vocabulary.CONSUMER),
+                    ("item", roles.item, vocabulary.ITEM),
+                )
+                if vocabulary.find_id([taken.name], words) is None
+                and not vocabulary.mentions(column.name, vocabulary.MODEL)
+            ]
             return Question(
                 f"Each consumer has values under several of {listed(cells)} in {quoted(column.label)}, which look "
-                "like separate models or runs.",
-                [*(_only(guess, column, [cell]) for cell in cells), _all_rows(guess, column, "merge them all")],
+                "like separate models, runs or sorts of event.",
+                [
+                    *other_roles,
+                    *(_only(guess, column, [cell]) for cell in cells),
+                    _all_rows(guess, column, "merge them all"),
+                ],
             )
     return None
 
@@ -74,12 +94,10 @@ def mixed_events(guess: PairsGuess) -> Question | None:
         return None
     for column in _sorting_columns(guess):
         events, name = column.coded[0].to_pylist(), quoted(column.label)
-        is_named = vocabulary.mentions(column.name, vocabulary.EVENT) or not set(vocabulary.EVENTS).isdisjoint(
-            map(str.lower, events)
-        )
+        is_named = _holds_events(column)
         if column.is_numeric or (not is_named and _describes_an_id(guess, column)):
             continue
-        is_likely = is_named or not column.name or vocabulary.mentions(column.name, ("type", "kind", "status"))
+        is_likely = is_named or vocabulary.mentions(column.name, ("type", "kind", "status"))
         if drops_rows and roles.value and is_likely:
             has_value = np.bincount(column.coded[1][~roles.value.is_blank], minlength=len(events)) > 0
             if not has_value.all():

@@ -3,14 +3,16 @@
 import io
 import math
 import warnings
+import zipfile
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ...base.errors import InputError
-from .. import limits
+from .. import limits, member_names
 from ..archives import damage_reported
+from ..cells import as_lists
 from ..findings import Findings
 from ..table import NoRows, Pause, Rows, Table, held
 
@@ -18,24 +20,27 @@ SPARSE_COLUMNS = ["matrix row", "matrix column", "entry"]
 
 
 def read_npy(data: bytes, pause: Pause) -> np.ndarray | Table:
-    """A view of the file's own bytes, so a header that overstates the size allocates nothing."""
-    with damage_reported("a NumPy file"), warnings.catch_warnings(action="ignore"):
-        stream, npy = io.BytesIO(data), np.lib.format
-        read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
-        shape, by_column, dtype = read_header(stream)
-        if dtype.hasobject:
-            raise InputError(
-                "The array holds pickled objects, which could run code if opened. Save it with dtype=float."
-            )
+    with damage_reported("a NumPy file"):
+        array = _view(data)
+        shape, dtype = array.shape, array.dtype
         if len(shape) != (1 if dtype.names else 2) or min(shape) < 1 or not (dtype.names or dtype.kind in "biufUS"):
             raise InputError(f"The array has shape {shape} and type {dtype}. Save real numbers, consumers by items.")
         limits.check_rows(shape[0])
-        array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
-        array = array.reshape(shape, order="F" if by_column else "C")
         if dtype.names:
             sources = [(name, held(_column(array[name]))) for name in dtype.names]
             return Table.of(Rows.numbered(len(array), pause), sources)
         return array
+
+
+def _view(data: bytes) -> np.ndarray:
+    """A view of a .npy file's own bytes, so a header that overstates the size allocates nothing."""
+    stream, npy = io.BytesIO(data), np.lib.format
+    read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+    with warnings.catch_warnings(action="ignore"):
+        shape, by_column, dtype = read_header(stream)
+    if dtype.hasobject:
+        raise InputError("The array holds pickled objects, which could run code if opened. Save it with dtype=float.")
+    return np.frombuffer(data, dtype, math.prod(shape), stream.tell()).reshape(shape, order="F" if by_column else "C")
 
 
 def table_of(array: np.ndarray, pause: Pause) -> Table:
@@ -54,12 +59,33 @@ def _column(values: np.ndarray) -> pa.Array:
 def read_npz(data: bytes, findings: Findings, pause: Pause) -> Table:
     from scipy.sparse import load_npz
 
-    with damage_reported("a SciPy sparse matrix"):
+    with damage_reported("a .npz file"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if names := member_names.list_arrays(archive.namelist()):
+            return _lists({role: _view(archive.read(name)) for role, name in names.items()}, pause)
+        for name in archive.namelist():
+            _view(archive.read(name))  # so that a header which overstates the size allocates nothing
         matrix = load_npz(io.BytesIO(data))
         limits.check_rows(matrix.data.size)
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)  # converting trusts the indices
         return _entries(matrix.tocoo(), findings, pause)
+
+
+def _lists(arrays: dict[str, np.ndarray], pause: Pause) -> Table:
+    """The items are a row for each consumer, one row for all, or one item for each score."""
+    scores, shapes = arrays["scores"], {role: array.shape for role, array in arrays.items()}
+    fits = (
+        shapes["items"] in (scores.shape, scores.shape[1:]) and shapes.get("user", scores.shape[:1]) == scores.shape[:1]
+    )
+    if not (fits and scores.size and scores.ndim in (1, 2)):
+        raise InputError(f"The arrays' shapes do not fit: {shapes}. Save items and scores of the same shape.")
+    limits.check_rows(scores.size)
+    columns = {"user": _column(arrays["user"])} if "user" in arrays else {}
+    for role in ("items", "scores"):
+        entries = _column(np.broadcast_to(arrays[role], scores.shape).ravel())
+        columns[role] = as_lists(entries, np.full(len(scores), scores.shape[1])) if scores.ndim == 2 else entries
+    return Table.of(Rows.numbered(len(scores), pause), [(name, held(column)) for name, column in columns.items()])
 
 
 def read_matrix_market(data: bytes, findings: Findings, pause: Pause) -> np.ndarray | Table:

@@ -8,6 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from verfair_core.problem import Ints
+
 from ...base.errors import InputError
 from .. import limits
 from ..grid import Block, Blocks, TypedBlock
@@ -31,11 +33,16 @@ def blocks(data: bytes, separator: str) -> Blocks:
                 f"A line at or after line {line:,} is over 16 MB long. Write one row per consumer and item."
             )
         chunk = data[start:end]
-        yield (
-            _parsed(chunk, separator, line) or _cut(chunk.decode().removesuffix("\n"), separator, line),
-            end / len(data),
-        )
-        start, line = end, line + chunk.count(b"\n")
+        lines = count_lines(chunk)
+        block = _parsed(chunk, separator, np.arange(line, line + lines, dtype=np.int32))
+        yield block or _cut(chunk.decode().removesuffix("\n"), separator, line), end / len(data)
+        start, line = end, line + lines
+
+
+def count_lines(data: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    pieces = np.array_split(np.frombuffer(data, np.uint8), len(data) // 2**18 + 1)
+    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces) + (not data.endswith(b"\n"))
 
 
 def _check_size(data: bytes, separator: bytes) -> None:
@@ -45,7 +52,7 @@ def _check_size(data: bytes, separator: bytes) -> None:
         limits.check_matrix(cells, lambda: cells - 2 * data.count(2 * separator))
 
 
-def _parsed(chunk: bytes, separator: str, line: int) -> TypedBlock | None:
+def _parsed(chunk: bytes, separator: str, lines: Ints) -> TypedBlock | None:
     if len(separator.encode()) > 1 or (separator == " " and re.search(rb"(?m)\t|  |^ | $", chunk)):
         return None
     if b'"' in chunk:
@@ -53,7 +60,7 @@ def _parsed(chunk: bytes, separator: str, line: int) -> TypedBlock | None:
         cell = rf'(?:"(?:[^"\n]|"")*"|[^"\n{mark}]*)'
         if not pc.match_substring_regex(pa.scalar(chunk), rf"^{cell}(?:[\n{mark}]{cell})*$").as_py():
             return None
-    first = next(split_rows(chunk[: chunk.find(b"\n") + 1 or None].decode(), separator, line, strict=False))[1]
+    first = next(split_rows(chunk[: chunk.find(b"\n") + 1 or None].decode(), separator, 1, strict=False))[1]
     if not 1 < len(first) <= WIDEST_LIST:
         return None
     names = [str(position) for position in range(len(first))]
@@ -66,10 +73,10 @@ def _parsed(chunk: bytes, separator: str, line: int) -> TypedBlock | None:
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != chunk.count(b"\n") + (not chunk.endswith(b"\n")):
+    if len(table) != len(lines):
         return None  # blank lines would put the numbering out
     columns = [_typed(column.combine_chunks()) for column in table.columns]
-    return TypedBlock(columns, np.arange(line, line + len(table), dtype=np.int32))
+    return TypedBlock(columns, lines)
 
 
 def _typed(cells: pa.Array) -> pa.Array:
@@ -80,7 +87,7 @@ def _typed(cells: pa.Array) -> pa.Array:
     if lengths.max() > 18:
         return cells
     numbers = cells.cast(pa.int32() if lengths.max() < 10 else pa.int64())
-    return numbers if (numbers.to_numpy() >= _LEAST_OF_LENGTH[lengths]).all() else cells
+    return numbers if (numbers.to_numpy() >= _LEAST_OF_LENGTH.take(lengths)).all() else cells
 
 
 def _cut(text: str, separator: str, line: int) -> Block:

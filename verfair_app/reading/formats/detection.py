@@ -68,7 +68,7 @@ def read_content(
         return arrays.read_matrix_market(data, findings, pause)
 
     data = to_utf8(data, corrections.encoding, findings)
-    limits.check_rows(data.count(b"\n") - 1)
+    limits.check_rows(delimited.count_lines(data) - 1)
     if corrections.separator is None and json_text.is_json(data):
         limits.check_unpacked_size(len(data), bounds)
         content = json_text.read_json(data, findings, progress, pause)

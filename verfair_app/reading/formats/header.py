@@ -157,7 +157,7 @@ def _count_titles(head: Sequence[tuple[int, Row]]) -> int:
 
 def _without_footer(grid: Grid, findings: Findings) -> Grid:
     """Databases and report tools end with a line such as '(30 rows)'."""
-    if len(grid) < 3 or np.median(grid.lengths) < 2:
+    if len(grid) < 3 or np.mean(grid.lengths < 2) >= 0.5:
         return grid
     last = grid.only(np.arange(len(grid)) >= max(2, len(grid) - _MOST_FOOTER_ROWS))
     footer: list[tuple[int, Row]] = []

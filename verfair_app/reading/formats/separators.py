@@ -28,7 +28,10 @@ def find_separator(data: bytes, given: str | None) -> str:
         rows = _first_rows(start, separator)
         is_used = len(rows) < 2 or sum(len(row) > 1 for row in rows) > 1
         names_ids = any(len(row) < 100 and vocabulary.names_consumer_and_item(row) for row in rows[:20])
-        if separator != " " and is_used and names_ids:
+        if separator == " ":  # which a title's words would pass too
+            names_ids = bool(rows) and vocabulary.names_consumer_and_item(rows[0][:100])
+            is_used = sum(len(row) == len(rows[0]) for row in rows) > len(rows) / 2
+        if is_used and names_ids:
             return separator
         widths = Counter(len(row) for row in rows if len(row) > 1)
         evenness[separator] = max(widths.values(), default=0) / max(len(rows), 1)

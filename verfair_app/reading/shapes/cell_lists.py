@@ -10,8 +10,8 @@ from .. import limits, vocabulary
 from ..cells import NUMBER, as_text, is_missing
 from ..corrections import Corrections
 from ..formats.records import columns_of
-from ..table import Column, Table, names_of
-from .lists import names_items, owner_of
+from ..table import Column, Table, is_index, names_of
+from .lists import names_items
 
 _WIDEST = 12
 _QUOTED = r""""[^"]*"|'[^']*'"""
@@ -34,13 +34,8 @@ def with_lists_parsed(table: Table, corrections: Corrections) -> Table:
     others = [column for column in plain if column not in separators]
     if not separators or (vocabulary.names_consumer_and_item(names_of(others)) and not is_told):
         return table
-    if not is_told:
-        owner = owner_of(table, others, corrections)
-        is_named = any(names_items(column.name) for column in separators)
-        if not (is_named or all(column is owner or column.is_time or not column.is_numeric for column in others)):
-            return table
-        if "" not in separators.values() and not (owner and owner.is_unique and len(table.rows) > 2):
-            return table
+    if not (is_told or _are_the_items(table, separators, corrections)):
+        return table
     columns = []
     for column in table.columns:
         if column not in separators:
@@ -49,6 +44,21 @@ def with_lists_parsed(table: Table, corrections: Corrections) -> Table:
         for name, source in columns_of(_records(column, separators[column])):
             columns.append(replace(column, name=name, label=name, source=source))
     return replace(table, columns=columns, grid=None)
+
+
+def _are_the_items(table: Table, separators: dict[Column, str], corrections: Corrections) -> bool:
+    """Titles and remarks have commas too. But a file of lists has a row per consumer, and no value on that row."""
+    others = [column for column in table.columns if column not in separators and not column.holds_lists]
+    others = [column for column in others if not is_index(column, table)] or others
+    named = vocabulary.find_id(names_of(others), vocabulary.CONSUMER)
+    owner = table.find(corrections.consumer_column or "") or (others[named or 0] if others else None)
+    rest = [column for column in others if column is not owner and column.sample and not column.is_time]
+    if rest and not any(names_items(column.name) for column in separators):
+        return False
+    if "" in separators.values():
+        return True
+    has_value = vocabulary.find(names_of(rest), (*vocabulary.RATING, *vocabulary.SCORE)) is not None
+    return owner is not None and owner.is_unique and len(table.rows) > 2 and not has_value
 
 
 def _separator(column: Column, is_told: bool) -> str | None:

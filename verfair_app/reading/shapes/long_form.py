@@ -25,6 +25,7 @@ from .kinds import guess_kind
 from .roles import Roles
 from .shape import Shape
 
+_ROWS_PER_STRETCH = 2**10
 _MONEY = re.compile(r".*[$€£].*")
 
 
@@ -207,8 +208,10 @@ def _sorted(consumers: Ints, items: Ints, pause: Pause) -> tuple[Ints, Ints]:
     # Sorting all three packed into one number is several times quicker than a stable argsort.
     keys <<= row_bits
     keys |= np.arange(len(keys), dtype=np.int32)
-    pause()
-    keys.sort()
+    # Where each consumer's rows already lie together, short stretches can be sorted apart, which is quicker still.
+    are_together = (consumers[1:] >= consumers[:-1]).all()
+    for stretch in np.split(keys, consumers.searchsorted(consumers[::_ROWS_PER_STRETCH]) if are_together else []):
+        stretch.sort()
     unpacked = [np.empty(len(keys), np.int32) for _ in range(2)]
     for bits, part in zip((row_bits, item_bits), unpacked, strict=True):
         pause()

@@ -11,13 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .. import vocabulary
-from ..cells import NUMBER, as_lists, as_text, flags, is_whole
+from ..cells import NUMBER, as_lists, as_text, flags
 from ..findings import Findings, quoted
 from ..formats.header import show_rows, table_of
 from ..grid import Block, Grid, TypedBlock
 from ..table import Column, Pause, Rows, Table, held
 
 _ROWS_CHECKED = 200
+_SCORED = re.compile(r"[^:]+:-?[0-9]*\.[0-9]+(e-?[0-9]+)?")  # as in LIBSVM's format
 _HEADING = r"^[^\s:]+:$"
 
 
@@ -27,8 +28,11 @@ def ragged_table(
     """None if the lines are those of an ordinary table."""
     if not grid.separator or layout not in (None, "lists", "long"):
         return None
-    rows = [row for _, row in islice(grid.rows(), _ROWS_CHECKED if (grid.lengths != grid.lengths[0]).any() else 0)]
-    if len(rows) < 3:
+    first = next(grid.rows())[1]
+    has_scores = len(first) > 2 and all(map(_SCORED.fullmatch, first[1:]))
+    if not has_scores and (grid.lengths == grid.lengths[0]).all():
+        return None
+    if len(rows := [row for _, row in islice(grid.rows(), _ROWS_CHECKED)]) < 3:
         return None
     show_rows(findings, rows)
     if layout != "lists" and not header_line and _has_headings(grid, rows):
@@ -39,12 +43,12 @@ def ragged_table(
         if len(rows[0]) >= grid.lengths.max() or grid.lines[-1] <= header_line:
             return None
         grid, rows = grid.only(grid.lines > header_line), rows[int((grid.lines <= header_line).sum()) :]
-    if layout == "lists" or (layout is None and _is_adjacency(rows)):
+    if layout == "lists" or (layout is None and (has_scores or _is_adjacency(rows))):
         findings.chosen["header_line"] = str(header_line or 0)
         findings.notes.append("Each line was read as a consumer and then their items (--layout).")
         sources = [
             ("", lambda: (pc.utf8_rtrim(as_text(part), ":") for part in grid.column(0))),
-            ("listed", lambda: _tails(grid)),
+            ("listed", lambda: map(as_text, _tails(grid)) if has_scores else _tails(grid)),
         ]
         return Table.of(Rows.of(grid, pause), sources, has_header=False)
     return None
@@ -53,16 +57,18 @@ def ragged_table(
 def _is_adjacency(rows: list[list[str]]) -> bool:
     """Lines of many lengths, each for another consumer, with ids that seldom repeat within a line."""
     lengths = Counter(map(len, rows))
-    if len(rows) < 3 or max(lengths.values()) > 0.9 * len(rows) or len({row[0] for row in rows}) < len(rows):
+    if len(rows) < 3 or len(lengths) < 2 or len({row[0] for row in rows}) < len(rows):
         return False
-    if len(lengths) < 3 and min(lengths.values()) < 2:
-        return False  # a title, or one bad line
+    # Lines nearly all of one length are more likely a table with a title or a bad line.
+    is_even = max(lengths.values()) > 0.9 * len(rows) or (len(lengths) < 3 and min(lengths.values()) < 2)
+    if is_even and (len(rows) < 8 or lengths.most_common(1)[0][0] < 5):
+        return False
     cells = [cell for row in rows for cell in row[1:200]]
-    if not all(cells) or any(NUMBER.fullmatch(cell) and not is_whole(cell) for cell in cells):
+    if not all(cells) or any(NUMBER.fullmatch(cell) and not cell.isdigit() for cell in cells):
         return False
     has_digits = sum(re.search("[0-9]", cell) is not None for cell in cells)
     is_of_one_sort = has_digits == len(cells) or (not has_digits and len(set(cells)) < 0.8 * len(cells))
-    return is_of_one_sort and sum(len(set(row[1:200])) for row in rows) > 0.85 * len(cells) > 0
+    return is_of_one_sort and sum(len(set(row[1:200])) for row in rows) >= (1 if is_even else 0.85) * len(cells) > 0
 
 
 def _tails(grid: Grid) -> Iterator[pa.Array]:

@@ -117,6 +117,11 @@ def _id_columns(table: Table, free: list[Column], roles: Sequence[str], has_valu
     for keeps in (
         lambda column: not column.is_time or (not table.has_header and column.is_numeric and not column.is_unique),
         lambda column: not column.is_unique,
+        lambda column: (
+            vocabulary.is_id(column.name)
+            or not vocabulary.mentions(column.name, vocabulary.EVENT)
+            or column.distinct > 20
+        ),
         lambda column: column.distinct > 1,
     ):
         if len(kept := list(filter(keeps, candidates))) >= len(roles) + (

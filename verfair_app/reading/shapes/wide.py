@@ -25,6 +25,8 @@ Series = dict[str, list[Column]]  # numbered columns, by the name they share
 
 
 def _series(table: Table) -> Series:
+    if _alternates(table):
+        return {"item": table.columns[1::2], "score": table.columns[2::2]}
     found: dict[str, dict[int, Column]] = {}
     for column in table.columns:
         if match := re.fullmatch(r"([^0-9]*)([0-9]{1,4})([^0-9]*)", column.name):
@@ -34,6 +36,19 @@ def _series(table: Table) -> Series:
         for stem, columns in found.items()
         if len(columns) > 1 and min(columns) <= 1 and max(columns) - min(columns) == len(columns) - 1
     }
+
+
+def _alternates(table: Table) -> bool:
+    """Ids and fractions in turn, under no header or under one that repeats two names without numbering them all."""
+    owner, items, scores = table.columns[0], table.columns[1::2], table.columns[2::2]
+    if len(items) != len(scores) or len(items) < 2 or re.search("[0-9]", items[0].name):
+        return False
+    if any(len({re.sub(r"\.[0-9]+$", "", column.name) for column in each}) > 1 for each in (items, scores)):
+        return False
+    takes_turns = all(
+        score.has_fractions and not item.has_fractions for item, score in zip(items[:3], scores, strict=False)
+    )
+    return takes_turns and not owner.has_fractions and owner.is_unique and _are_ids(items, is_expected=True)
 
 
 def _items_and_scores(table: Table) -> tuple[str | None, str | None]:

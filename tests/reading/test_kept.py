@@ -107,3 +107,8 @@ def test_a_brand_that_only_says_whether_gives_way_to_the_maker(brands, wanted):
 def test_weights(form):
     content = FORMATS[form](pd.DataFrame({"seller": ["Acme", "007"], "share": [0.25, 3]}))
     assert read_weights(File("shares", as_bytes(content))) == [("Acme", 0.25), ("007", 3)]
+
+
+def test_a_mistyped_year_is_just_an_early_time():
+    content = "user,item,rating,date\nu,a,5,2024/01/02\nu,a,1,0202/01/03\nv,b,2,2024/01/01\n"
+    assert reading(content).observed.known.tolist() == [5, 2]

@@ -99,6 +99,13 @@ def test_a_column_of_events_is_not_taken_for_the_consumers():
     assert values(content) == {(user[1:], item): 1 for user, item in scores_of(LISTS)}
 
 
+def test_wide_lists_as_pandas_and_spreadsheets_leave_them():
+    content = "user,item1,score1,item2,score2\nu,7,0.9,8.0,0.5\nv,8,0.75,,\n"
+    assert values(content + "Total,15,1.65,8,0.5\n") == {("u", "7"): 0.9, ("u", "8"): 0.5, ("v", "8"): 0.75}
+    with pytest.raises(InputError, match="Give each item its score"):
+        reading("user,item1,score1,item2,score2,item3\nu,7,0.9,8,0.5,9\n")
+
+
 def test_trec_judgements():
     rows = [(query, 0, 50 + query * document % 23, document % 3) for query in (1, 2, 3) for document in range(6)]
     assert values(lines(rows, " ")) == {(str(query), str(document)): grade for query, _, document, grade in rows}

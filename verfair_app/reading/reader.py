@@ -60,7 +60,9 @@ def read(
 ) -> Reading:
     """Raises `InputError` if the files cannot be used. `findings` then holds what was understood up to there."""
     try:
-        return _read(file, items_file, corrections, bounds, Findings() if findings is None else findings, progress)
+        return _read(
+            file, items_file, corrections, bounds, Findings() if findings is None else findings, _rising(progress)
+        )
     finally:
         pa.default_memory_pool().release_unused()
 
@@ -109,6 +111,17 @@ def _read(
     return Reading(
         file.name, items_name, corrections, observed, table, groups, notes, sampling, named, bounds, sampled_from
     )
+
+
+def _rising(progress: Progress) -> Progress:
+    """Parts of a table each go through the early steps again."""
+    most = 0.0
+
+    def report(done: float) -> None:
+        nonlocal most
+        progress(most := max(most, done))
+
+    return report
 
 
 def _creeping(progress: Progress, start: float, expected_calls: int) -> Callable[[], None]:

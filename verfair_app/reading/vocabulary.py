@@ -51,7 +51,9 @@ RECOMMENDED = _words(
     "rec recs reco recos recommendation recommendations recommended top topk topn rank ranked ranking choice pick "
     "prediction predictions predicted pred preds candidate candidates suggestion suggestions slot position pos"
 )
-HISTORY = _words("history purchases purchased bought basket clicks clicked viewed watched seen liked likes sequence")
+HISTORY = _words(
+    "history used purchases purchased bought basket clicks clicked viewed watched seen liked likes sequence"
+)
 YES_OR_NO = _words("liked like clicked click purchased bought watched")
 RANK = _words("rank ranking position rang")
 VALUE = (*RATING, *SCORE, *COUNT, *YES_OR_NO)

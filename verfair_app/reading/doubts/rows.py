@@ -70,8 +70,7 @@ def several_models(guess: PairsGuess) -> Question | None:
                     ("consumer", roles.consumer, vocabulary.CONSUMER),
                     ("item", roles.item, vocabulary.ITEM),
                 )
-                if vocabulary.find_id([taken.name], words) is None
-                and not vocabulary.mentions(column.name, vocabulary.MODEL)
+                if vocabulary.find_id([taken.name], words) is None and not is_named
             ]
             return Question(
                 f"Each consumer has values under several of {listed(cells)} in {quoted(column.label)}, which look "

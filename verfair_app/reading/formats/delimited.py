@@ -53,15 +53,18 @@ def _check_size(data: bytes, separator: bytes) -> None:
 
 
 def _parsed(chunk: bytes, separator: str, lines: Ints) -> TypedBlock | None:
-    if len(separator.encode()) > 1 or (separator == " " and re.search(rb"(?m)\t|  |^ | $", chunk)):
+    start = chunk[: chunk.find(b"\n") + 1 or None]
+    if len(separator.encode()) > 1 or start.count(separator.encode()) >= WIDEST_LIST:
+        return None
+    if separator == " " and any(gap in b"\n" + chunk + b"\n" for gap in (b"\t", b"  ", b"\n ", b" \n")):
         return None
     if b'"' in chunk:
         mark = f"\\x{ord(separator):02x}"
         cell = rf'(?:"(?:[^"\n]|"")*"|[^"\n{mark}]*)'
         if not pc.match_substring_regex(pa.scalar(chunk), rf"^{cell}(?:[\n{mark}]{cell})*$").as_py():
             return None
-    first = next(split_rows(chunk[: chunk.find(b"\n") + 1 or None].decode(), separator, 1, strict=False))[1]
-    if not 1 < len(first) <= WIDEST_LIST:
+    first = next(split_rows(start.decode(), separator, 1, strict=False))[1]
+    if len(first) < 2:
         return None
     names = [str(position) for position in range(len(first))]
     try:

@@ -44,7 +44,7 @@ def read_table_or_array(
         own = replace(findings, chosen={}) if tables else findings
         header_line = 0 if tables and not tables[0][1].has_header else corrections.header_line
         try:
-            part = read(file, header_line, own, lambda done: progress(at / len(files)))  # noqa: B023
+            part = read(file, header_line, own, lambda done: progress(0))
         except NoRows:
             continue
         except InputError as error:

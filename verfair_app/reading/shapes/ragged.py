@@ -48,7 +48,7 @@ def ragged_table(
         findings.notes.append("Each line was read as a consumer and then their items (--layout).")
         sources = [
             ("", lambda: (pc.utf8_rtrim(as_text(part), ":") for part in grid.column(0))),
-            ("listed", lambda: map(as_text, _tails(grid)) if has_scores else _tails(grid)),
+            ("items used", lambda: map(as_text, _tails(grid)) if has_scores else _tails(grid)),
         ]
         return Table.of(Rows.of(grid, pause), sources, has_header=False)
     return None

@@ -116,4 +116,4 @@ def _day_first_options(texts: pd.Series) -> list[bool]:
 
 def _seconds(texts: pd.Series, **options: object) -> pd.Series:
     moments = pd.to_datetime(texts, errors="coerce", utc=True, **options)
-    return (moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+    return (moments - pd.Timestamp(0, tz="UTC").as_unit("s")).dt.total_seconds()

@@ -7,12 +7,13 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...base.errors import InputError
 from .. import limits, vocabulary
-from ..cells import is_missing
+from ..cells import is_missing, is_string
 from ..corrections import NONE, Corrections
-from ..findings import Findings, listed
+from ..findings import Findings, listed, quoted
 from ..table import Column, Table, is_index, labels
 from .lists import listed_pairs, names_items, owner_of
 from .shape import Shape
@@ -63,7 +64,7 @@ def _items_and_scores(table: Table) -> tuple[str | None, str | None]:
     beside = (
         stem
         for stem, columns in series.items()
-        if items is not None and stem != items and len(columns) == len(series[items]) and columns[0].is_numeric
+        if items is not None and stem != items and columns[0].is_numeric
         if vocabulary.mentions(stem, (*_SCORE_WORDS, *vocabulary.VALUE, *vocabulary.DISTANCE))
     )
     return items, next(beside, None)
@@ -79,7 +80,7 @@ def is_wide(table: Table) -> bool:
     numbered = set(columns)
     others = [column.name for column in table.columns if column not in numbered]
     if scores is not None:
-        return vocabulary.find_id(others, vocabulary.ITEM) is None or names_items(items)
+        return names_items(items) or (vocabulary.find_id(others, vocabulary.ITEM) is None and _are_ids(columns))
     if vocabulary.names_consumer_and_item(others[:200]):
         return False
     if vocabulary.mentions(items, vocabulary.RECOMMENDED):
@@ -106,7 +107,16 @@ def _are_ids(columns: Sequence[Column], *, is_expected: bool = False) -> bool:
 
 
 def from_columns(table: Table, corrections: Corrections, findings: Findings) -> Shape:
+    last = table.columns[0].cell(len(table.rows) - 1)
+    if len(table.rows) > 1 and vocabulary.squashed(last) in vocabulary.TOTALS:
+        findings.notes.append(f"Left out the last row, {quoted(last)}, as a summary of the others.")
+        table = table.at(np.arange(len(table.rows) - 1))
     series, (items, scores) = _series(table), _items_and_scores(table)
+    if items is not None and scores is not None and len(series[items]) != len(series[scores]):
+        raise InputError(
+            f"There are {len(series[items])} columns like {quoted(series[items][0].label)}, but "
+            f"{len(series[scores])} like {quoted(series[scores][0].label)}. Give each item its score."
+        )
     if items is None:
         owner = None if corrections.consumer_column == NONE else table.columns[0]
         owner = (
@@ -152,4 +162,6 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
 
 
 def _one_after_another(columns: Sequence[Column]) -> Iterator[pa.Array]:
-    return (part for column in columns for part in column.source())
+    """pandas writes whole numbers as 7.0 in just those columns that have gaps."""
+    for part in (part for column in columns for part in column.source()):
+        yield pc.replace_substring_regex(part, r"^([0-9]+)\.0$", r"\1") if is_string(part.type) else part

@@ -243,7 +243,7 @@ def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Sour
             return source, column
         name = taken or _describing(source, vocabulary.NAME, None)
         others = (
-            [column for column in source.columns if column is not name and column.sample and not _is_a_date(column)]
+            [column for column in source.columns if column is not name and column.sample]
             if source.is_items_file
             else []
         )
@@ -251,11 +251,11 @@ def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Sour
             column
             for column in others
             if column.distinct < 0.9 * source.ids.distinct
-            and (len(source.columns) - bool(name) == 1 or not column.is_numeric)
+            and (len(others) == 1 or not (column.is_numeric or column.is_time))
         ]
-        if len(shared) == 1 and not (shared[0].has_fractions or shared[0].is_time):
+        if len(shared) == 1 and not (shared[0].has_fractions or shared[0].is_time or _is_a_date(shared[0])):
             return source, shared[0]
-        if not source.table.has_header and len(others) == len(source.columns) == 2 and not others[1].is_numeric:
+        if not source.table.has_header and len(others) == 2 and not (others[1].is_numeric or others[1].is_time):
             return source, others[1]  # id, title, genres
     return None
 

@@ -100,7 +100,7 @@ def encode(parts: Iterable[pa.Array], count: int) -> tuple[pa.Array, Ints]:
     """The distinct cells as text in natural order, and each row's place among them. Only they become text."""
     codes, texts, row, known = np.empty(count, np.int32), [], 0, 0
     for run in _runs(parts):
-        encoded = run.unify_dictionaries() if pa.types.is_dictionary(run.type) else run.dictionary_encode()
+        encoded = _with_one_dictionary(run)
         distinct = encoded.chunk(0).dictionary
         for chunk in encoded.chunks:
             codes[row : row + len(chunk)] = chunk.indices.cast(pa.int32()).fill_null(len(distinct)).to_numpy() + known
@@ -118,6 +118,17 @@ def encode(parts: Iterable[pa.Array], count: int) -> tuple[pa.Array, Ints]:
     for piece in pieces:
         piece[:] = places[piece]
     return merged.dictionary.take(order), codes
+
+
+def _with_one_dictionary(run: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_dictionary(run.type):
+        return run.unify_dictionaries()
+    if pa.types.is_integer(run.type) and not run.null_count:
+        low, high = pc.min_max(run).as_py().values()
+        if low >= 0 and high < len(run) / 4:  # small ids are their own codes, which saves hashing them
+            every = pa.array(np.arange(high + 1))
+            return pa.chunked_array([pa.DictionaryArray.from_arrays(part, every, safe=False) for part in run.chunks])
+    return run.dictionary_encode()
 
 
 def _runs(parts: Iterable[pa.Array]) -> Iterator[pa.ChunkedArray]:

@@ -14,6 +14,14 @@ from verfair_core.problem import Flags, Ints
 from .cells import as_text, is_string
 
 
+def _trimmed(cells: pa.Array) -> pa.Array:
+    """The same array if no cell has spaces round it. As signed bytes, every kind of space is at most 32."""
+    if np.frombuffer(cells.buffers()[2] or b"", np.int8).min(initial=127) > 32:
+        return cells
+    trimmed = pc.utf8_trim_whitespace(cells)
+    return cells if trimmed.equals(cells) else trimmed
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """Some rows, of any lengths, with their text cells end to end. A block is small enough to handle in a moment."""
@@ -30,7 +38,7 @@ class Block:
     def __len__(self) -> int:
         return len(self.lines)
 
-    @property
+    @cached_property
     def starts(self) -> Ints:
         return np.cumsum(self.lengths) - self.lengths
 
@@ -47,8 +55,8 @@ class Block:
 
     def tidied(self) -> tuple["Block", bool]:
         """Without blank rows and spaces round cells, and whether there were such spaces."""
-        block = replace(self, cells=pc.utf8_trim_whitespace(self.cells))
-        return block.only(np.bincount(block.filled()[0], minlength=len(self)) > 0), not block.cells.equals(self.cells)
+        block = replace(self, cells=_trimmed(self.cells))
+        return block.only(np.bincount(block.filled()[0], minlength=len(self)) > 0), block.cells is not self.cells
 
     def only(self, rows: Flags) -> "Block":
         if rows.all():
@@ -64,7 +72,7 @@ class Block:
         return self.cells.take(pa.array(places, mask=absent.ravel())).fill_null("")
 
     def column(self, position: int) -> pa.Array:
-        return self.take([position])
+        return self.cells.take(self.starts + position) if position < self.lengths.min() else self.take([position])
 
     def row(self, index: int) -> list[str]:
         return self.cells.slice(self.lengths[:index].sum(), self.lengths[index]).to_pylist()
@@ -97,11 +105,11 @@ class TypedBlock:
         return rows, positions
 
     def tidied(self) -> tuple["TypedBlock", bool]:
-        columns = [pc.utf8_trim_whitespace(column) if is_string(column.type) else column for column in self.columns]
+        columns = [_trimmed(column) if is_string(column.type) else column for column in self.columns]
         block = replace(self, columns=columns)
         if all(is_string(column.type) for column in columns):
             block = block.only(np.sum([pc.binary_length(column).to_numpy() for column in columns], axis=0) > 0)
-        return block, not all(map(pa.Array.equals, columns, self.columns))
+        return block, any(new is not old for new, old in zip(columns, self.columns, strict=True))
 
     def only(self, rows: Flags) -> "TypedBlock":
         return self if rows.all() else TypedBlock([column.filter(rows) for column in self.columns], self.lines[rows])

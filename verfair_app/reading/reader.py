@@ -1,7 +1,7 @@
 """The steps from a file to labelled values, in order."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
@@ -101,7 +101,7 @@ def _read(
     table = describe_items(sources, observed.items, corrections, findings)
     groups = table.groups(table.group_column, len(observed.items), findings.notes) if table.group_column else None
     for what, ids in (("Item ids", observed.items), ("Consumer ids", observed.consumers[:100_000])):
-        _note_lookalikes(what, ids.to_pylist(), findings)
+        _note_lookalikes(what, ids, findings)
         _note_rounded(what, ids, findings)
     progress(1)
     items_name = items_file.name if items_file else None
@@ -179,9 +179,11 @@ def _note_rounded(what: str, ids: pa.Array, findings: Findings) -> None:
         )
 
 
-def _note_lookalikes(what: str, ids: Sequence[str], findings: Findings) -> None:
+def _note_lookalikes(what: str, ids: pa.Array, findings: Findings) -> None:
+    if pc.all(pc.ascii_is_decimal(ids)).as_py():
+        return
     seen: dict[str, str] = {}
-    for text in ids:
+    for text in ids.to_pylist():
         other = seen.setdefault(vocabulary.plain_spelling(text), text)
         if other != text:
             findings.notes.append(f"{what} that look alike, such as {listed([other, text])}, were kept apart.")

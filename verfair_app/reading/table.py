@@ -114,7 +114,8 @@ class Column:
 
     @cached_property
     def is_blank(self) -> Flags:
-        return flags(pc.equal(self.coded[0], ""))[self.coded[1]]
+        distinct, codes = self.coded
+        return codes == pc.index(distinct, "").as_py()
 
     @cached_property
     def sample(self) -> list[str]:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -15,16 +17,30 @@ from .. import limits
 from ..grid import Block, Blocks, TypedBlock
 from ..table import WIDEST_LIST
 
+_PARSERS = 2
 _BLOCK_BYTES = 2**19
 _QUOTED_BLOCK_BYTES = 2**17
 _LONGEST_BLOCK = 2**24 + _BLOCK_BYTES
 _MOST_QUOTING_LINES_IN_A_CELL = 2_000
-_LEAST_OF_LENGTH = np.array([0, 0, *(10**power for power in range(1, 18))])
 
 
 def blocks(data: bytes, separator: str) -> Blocks:
     """Arrow parses each block that is regular. Others, with titles, footers or loose quotes, are cut as text."""
     _check_size(data, separator.encode())
+    chunks, done = _chunks(data), 0
+
+    def block_of(chunk: bytes, lines: Ints) -> Block | TypedBlock:
+        return _parsed(chunk, separator, lines) or _cut(chunk.decode().removesuffix("\n"), separator, int(lines[0]))
+
+    with ThreadPoolExecutor(_PARSERS) as pool:  # Arrow lets other threads run while it parses
+        while some := list(islice(chunks, 4 * _PARSERS)):
+            for (chunk, _), block in zip(some, pool.map(block_of, *zip(*some, strict=True)), strict=True):
+                done += len(chunk)
+                yield block, done / len(data)
+
+
+def _chunks(data: bytes) -> Iterator[tuple[bytes, Ints]]:
+    """Each with the numbers of its lines."""
     start, line = 0, 1
     while start < len(data):
         end = _block_end(data, start)
@@ -34,8 +50,7 @@ def blocks(data: bytes, separator: str) -> Blocks:
             )
         chunk = data[start:end]
         lines = count_lines(chunk)
-        block = _parsed(chunk, separator, np.arange(line, line + lines, dtype=np.int32))
-        yield block or _cut(chunk.decode().removesuffix("\n"), separator, line), end / len(data)
+        yield chunk, np.arange(line, line + lines, dtype=np.int32)
         start, line = end, line + lines
 
 
@@ -47,6 +62,8 @@ def count_lines(data: bytes) -> int:
 
 def _check_size(data: bytes, separator: bytes) -> None:
     if separator != b" " and data.count(separator, data.rfind(b"\n", 0, -1) + 1) > WIDEST_LIST:
+        if len(data) <= limits.COMMAND.cells:
+            return
         cells = data.count(separator, data.find(b"\n") + 1)
         # Two separators in a row enclose a gap. Counting them does not overlap, so it finds at least half.
         limits.check_matrix(cells, lambda: cells - 2 * data.count(2 * separator))
@@ -66,31 +83,48 @@ def _parsed(chunk: bytes, separator: str, lines: Ints) -> TypedBlock | None:
     first = next(split_rows(start.decode(), separator, 1, strict=False))[1]
     if len(first) < 2:
         return None
-    names = [str(position) for position in range(len(first))]
+    # Fractions stay text until their decimal mark is known, and because an id such as 1.10 is not 1.1.
+    texts = [pa.string()] * len(first)
+    typed = texts if b'"' in chunk else list(map(_type_of, first))
+    for types in (typed, texts) if typed != texts else (texts,):
+        columns = _columns(chunk, separator, types)
+        # Blank lines would put the numbering out, and 007 must not become 7.
+        if columns is None or len(columns[0]) != len(lines):
+            continue
+        if types == texts or _length_as_text(columns) == len(chunk) + (not chunk.endswith(b"\n")):
+            return TypedBlock(columns, lines)
+    return None
+
+
+def _type_of(cell: str) -> pa.DataType:
+    return pa.string() if not cell.isdigit() else pa.int32() if len(cell) < 7 else pa.int64()
+
+
+def _columns(chunk: bytes, separator: str, types: list[pa.DataType]) -> list[pa.Array] | None:
+    names = [str(position) for position in range(len(types))]
     try:
         table = csv.read_csv(
             pa.BufferReader(chunk),
             csv.ReadOptions(column_names=names, use_threads=False, block_size=len(chunk) + 1),
             csv.ParseOptions(delimiter=separator),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            csv.ConvertOptions(column_types=dict(zip(names, types, strict=True)), null_values=[], check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != len(lines):
-        return None  # blank lines would put the numbering out
-    columns = [_typed(column.combine_chunks()) for column in table.columns]
-    return TypedBlock(columns, lines)
+    return [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
 
 
-def _typed(cells: pa.Array) -> pa.Array:
-    """Whole numbers, if nothing is lost: 007 is not 7. Fractions wait until their decimal mark is known."""
-    if not (cells[0].as_py().isdigit() and pc.all(pc.ascii_is_decimal(cells)).as_py()):
-        return cells
-    lengths = pc.binary_length(cells).to_numpy()
-    if lengths.max() > 18:
-        return cells
-    numbers = cells.cast(pa.int32() if lengths.max() < 10 else pa.int64())
-    return numbers if (numbers.to_numpy() >= _LEAST_OF_LENGTH.take(lengths)).all() else cells
+def _length_as_text(columns: list[pa.Array]) -> int:
+    """With whole numbers as plain digits, and one separator or line end after each cell."""
+    length = len(columns) * len(columns[0])
+    for column in columns:
+        if pa.types.is_string(column.type):
+            length += pc.sum(pc.binary_length(column)).as_py()
+        else:
+            numbers = column.to_numpy()
+            powers = range(1, len(str(numbers.max())))
+            length += len(numbers) + sum(int(np.count_nonzero(numbers >= 10**power)) for power in powers)
+    return length
 
 
 def _cut(text: str, separator: str, line: int) -> Block:
@@ -104,6 +138,8 @@ def _block_end(data: bytes, start: int) -> int:
     """A line end about a block further on that is not inside a quoted cell."""
     size = _BLOCK_BYTES if data.find(b'"', start, start + _BLOCK_BYTES) < 0 else _QUOTED_BLOCK_BYTES
     first = end = data.find(b"\n", start + size) + 1 or len(data)
+    if data.find(b'"', start, end) < 0:
+        return end
     quotes = data.count(b'"', start, end)
     for _ in range(_MOST_QUOTING_LINES_IN_A_CELL):
         if end - start > _LONGEST_BLOCK:

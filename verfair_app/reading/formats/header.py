@@ -159,7 +159,7 @@ def _without_footer(grid: Grid, findings: Findings) -> Grid:
     """Databases and report tools end with a line such as '(30 rows)'."""
     if len(grid) < 3 or np.mean(grid.lengths < 2) >= 0.5:
         return grid
-    last = grid.only(np.arange(len(grid)) >= max(2, len(grid) - _MOST_FOOTER_ROWS))
+    last = grid.only(grid.lines >= grid.lines[max(2, len(grid) - _MOST_FOOTER_ROWS)])
     footer: list[tuple[int, Row]] = []
     for line, row in reversed(list(last.rows())):
         is_remark = len(row) == 1 or re.search(r"(?i)^(#|total|end of|generated|exported|source)|\brows?\b", row[0])

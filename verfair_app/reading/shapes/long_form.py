@@ -121,7 +121,8 @@ def _check_ids(column: Column, check: RowCheck, corrections: Corrections) -> Non
     check.reject(empty, lambda row: f"has nothing in the column {name}", remedy)
     if separator := column.rows.separator.strip(" "):
         swallowed = flags(pc.match_substring(ids, "\n")) & (pc.count_substring(ids, separator).to_numpy() > 1)
-        check.reject(swallowed[codes], lambda row: "has a quote that runs on into the next rows")
+        if swallowed.any():
+            check.reject(swallowed[codes], lambda row: "has a quote that runs on into the next rows")
 
 
 def _values(column: Column, check: RowCheck, corrections: Corrections, findings: Findings) -> tuple[Floats, bool]:

@@ -173,8 +173,10 @@ def _label_column(table: Table, corrections: Corrections) -> Column | None:
         return first
     if first.has_fractions:
         return None
+    if not first.is_unique:
+        return None
     beside = [cell for column in table.columns[1:50] for cell in column.head(200) if cell]
-    return first if first.is_unique and reads_as_labels(first.head(1000), beside) else None
+    return first if reads_as_labels(first.head(1000), beside) else None
 
 
 def _check_labels(label: Column, check: RowCheck) -> None:

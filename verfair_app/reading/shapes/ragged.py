@@ -30,7 +30,7 @@ def ragged_table(
         return None
     first = next(grid.rows())[1]
     has_scores = len(first) > 2 and all(map(_SCORED.fullmatch, first[1:]))
-    if not has_scores and (grid.lengths == grid.lengths[0]).all():
+    if not has_scores and all((block.lengths == len(first)).all() for block in grid.blocks):
         return None
     if len(rows := [row for _, row in islice(grid.rows(), _ROWS_CHECKED)]) < 3:
         return None

@@ -16,9 +16,10 @@ PAGES = [
     "/learn?lesson=anchor&step=last",
 ]
 PHONE = {"width": 390, "height": 800}
-CUT_OFF = """() => [...document.querySelectorAll('table')].filter(table => table.offsetParent && !table.closest('canvas')
-    && table.getBoundingClientRect().right > Math.min(innerWidth, table.parentElement.getBoundingClientRect().right) + 1
-).map(table => table.innerText.slice(0, 60))"""
+CUT_OFF = """() => [...document.querySelectorAll('table')].filter(table => {
+    const edge = Math.min(innerWidth, table.parentElement.getBoundingClientRect().right);
+    return table.offsetParent && !table.closest('canvas') && table.getBoundingClientRect().right > edge + 1;
+}).map(table => table.innerText.slice(0, 60))"""
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -26,8 +27,12 @@ CUT_OFF = """() => [...document.querySelectorAll('table')].filter(table => table
 def test_axe_finds_nothing_of_ours(visit, address, scheme):
     page = visit(address, scheme=scheme, height=1_600)
     found = Axe().run(page).response["violations"]
+    faults = [(rule["id"], node["html"], node["failureSummary"]) for rule in found for node in rule["nodes"]]
+    # Streamlit gives its drop zone a role that a focusable element may not have, and no style can change that.
     assert [
-        (rule["id"], node["html"][:200], node["failureSummary"][:300]) for rule in found for node in rule["nodes"]
+        fault
+        for fault in faults
+        if fault[0] != "presentation-role-conflict" or "stFileUploaderDropzone" not in fault[1]
     ] == []
 
 

@@ -17,7 +17,9 @@ NO_WAY_OUT = """
 import pathlib, sys
 log = pathlib.Path(sys.argv.pop(1))
 def refuse(event, details):
-    address = details[1][0] if event in ("socket.connect", "socket.sendto") else details[0] if event == "socket.getaddrinfo" else None
+    address = details[0] if event == "socket.getaddrinfo" else None
+    if event in ("socket.connect", "socket.sendto"):
+        address = details[1][0]
     if address not in (None, "127.0.0.1", "0.0.0.0", "localhost", "::1"):
         log.write_text(str(address))
         raise OSError("refused by the test")
@@ -33,11 +35,13 @@ from verfair_app.data.dataset import Dataset
 from verfair_app.data.preview import Preview
 from verfair_app.reading.archives import File
 log = pathlib.Path(sys.argv.pop(1))
+def is_uploaded(each):
+    return type(each) is Preview or type(each) in (Dataset, File) and each.name == "clean.csv"
 def watch():
     while not log.with_name("left").exists():
         time.sleep(0.1)
     store.UPLOADS.seconds = store.PENDING.seconds = 1
-    while any(type(each) is Preview or type(each) in (Dataset, File) and each.name == "clean.csv" for each in gc.get_objects()):
+    while any(map(is_uploaded, gc.get_objects())):
         time.sleep(0.5)
     log.touch()
 store._SWEEP_SECONDS = 0.2

@@ -9,13 +9,16 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
+from tests.ui.harness import made_up
 from verfair_app.analysis import caveats, owner, providers, sentences
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.view import View
 from verfair_app.command.main import main
 from verfair_app.data.policy import Policy, ShareTable
+from verfair_app.data.side_files import read_side_file, todays_lists
 from verfair_app.loading import InputError, load
 from verfair_app.output import recipes
+from verfair_app.reading.archives import File
 
 
 @pytest.fixture
@@ -242,3 +245,11 @@ def test_an_owner_that_is_never_shown_has_not_met_its_quota():
     assert view.verfair().report.quotas_met == 1
     assert "438 of the 500 films with a quota are never shown" in sentences.quotas(view, view.baseline())
     assert (providers.exposure_table(view, view.baseline()).status == "never shown").sum() == 438
+
+
+@pytest.mark.parametrize("column", ["rank", "slot_no", "distance"])
+def test_todays_lists_need_no_answer_to_the_readers_questions(column):
+    rows = [f"u{user},i{(user + place) % 4},{place + 1}" for user in range(4) for place in range(4)]
+    today = read_side_file("current", File("today.csv", "\n".join([f"user,item,{column}", *rows]).encode()))
+    dataset = made_up(4, 4)
+    assert todays_lists(dataset, today)[0].tolist() == [[(user + at) % 4 for at in range(4)] for user in range(4)]

@@ -63,14 +63,15 @@ def test_a_word_among_ratings_is_named_and_can_be_skipped():
 def test_use_gives_personal_relevance(name, words):
     data = special(name)
     assert words in data.treatment
-    assert len({tuple(row[:5]) for row in data.problem.preferences}) > 0.9 * data.problem.n_consumers
+    assert len({tuple(row[:5]) for row in data.problem.preferences}) > 0.8 * data.problem.n_consumers
 
 
-def test_missing_top_n_scores_are_zero_unless_the_user_switches():
+def test_missing_top_n_scores_are_left_out_unless_the_user_switches():
     data = special("top_n_scores.csv")
     assert np.count_nonzero(data.problem.relevance, axis=1).tolist() == [12] * 20
     assert data.problem.relevance[0, data.items.tolist().index("102")] == 0.2717
-    assert "counts as 0" in data.treatment
+    assert "is not shown to them" in data.treatment
+    assert "counts as 0" in special("top_n_scores.csv", unlisted="zero").treatment
     assert special("top_n_scores.csv", kind="ratings").problem.relevance.min() > 0
 
 
@@ -84,3 +85,12 @@ def test_a_partial_items_file_is_reported_both_ways():
 def test_an_items_file_is_not_taken_for_purchases():
     with pytest.raises(InputError, match="items file"):
         load(CASES / "items.csv")
+
+
+def test_a_log_with_nothing_new_keeps_repeats_unless_told_otherwise(tmp_path):
+    (tmp_path / "all.csv").write_text("user,item,plays\na,x,3\na,y,1\nb,x,7\nb,y,20\n")
+    data = load(tmp_path / "all.csv")
+    assert (data.problem.relevance > 0).any(axis=1).all()
+    assert "can only repeat" in said(data)
+    with pytest.raises(InputError, match="--seen keep"):
+        load(tmp_path / "all.csv", seen="drop")

@@ -155,3 +155,34 @@ def test_a_project_brings_its_settings_policy_and_pins(app):
     assert {"level", "only", "shares", "current", "outcomes", "pins"} <= set(app.query_params)
     assert "under today's lists" in words(settle(app.switch_page("pages/tradeoff.py")).markdown)
     assert "cut short" in words(upload(open_page("data"), "cut.verfair", VERSION_1.read_bytes()[:900]).error)
+
+
+def test_a_doubt_is_a_question_with_a_button_for_each_reading(app):
+    rows = [("user", "item", "distance"), *((f"u{n // 4}", f"i{n % 4}", 0.5 + (n + n // 4) % 4) for n in range(12))]
+    upload(app, "near.csv", lines(rows).encode())
+    assert "suggests that a lower value is better" in words(app.warning)
+    assert not app.error
+    assert "Use this data" not in [button.label for button in app.button]
+    press(press(app, "The lowest is best"), "Use this data")
+    assert in_use(app).problem.relevance[0].tolist() == [3.5, 2.5, 1.5, 0.5]
+    assert in_use(app).arguments == ("near.csv", "--best", "lowest")
+
+
+def test_rows_can_be_filtered_and_a_bad_filter_changes_nothing(app):
+    rows = [("user", "item", "score", "shop"), ("u", "a", 0.5, "north"), ("u", "b", 0.2, "north"), ("v", "c", 0.1, "x")]
+    upload(app, "shops.csv", lines(rows).encode())
+    control(app.text_input, "Use only these rows").set_value("shop=north")
+    control(settle(app).text_input, "Use only these rows").set_value("north")
+    assert "COLUMN=VALUE" in words(settle(app).error)
+    assert in_use(press(app, "Use this data")).items.tolist() == ["a", "b"]
+
+
+def test_several_files_are_parts_of_one_table_beside_their_items(app):
+    header, *rows = (CASES / "clean.csv").read_text().splitlines()
+    parts = {"part-00000.csv": rows[:11], "part-00001.csv": rows[11:]}
+    files = {name: "\n".join([header, *part]).encode() for name, part in parts.items()}
+    files |= {"_SUCCESS": b"", "items.csv": (CASES / "items.csv").read_bytes()}
+    app.file_uploader[0].set_value([(name, content, "text/csv") for name, content in files.items()])
+    press(settle(app), "Use this data")
+    assert np.array_equal(in_use(app).problem.relevance, CLEAN)
+    assert in_use(app).arguments == ("folder-of-parts", "--items", "items.csv")

@@ -33,6 +33,8 @@ def build_dataset(
     modelling = modelling or Modelling()
     observed, kept = with_enough_ratings(reading.observed, modelling)
     treatment = plan_treatment(observed, reading.corrections, modelling, reading.bounds)
+    if treatment.modelling != modelling.for_kind(observed.kind):
+        modelling = replace(modelling, seen=treatment.modelling.seen)
     relevance, trust = fitted, list[str]()
     if relevance is None:
         with room_for(working_bytes(observed, treatment.modelling), progress):

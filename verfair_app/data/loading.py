@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from verfair_core.request import Progress, no_progress
@@ -10,7 +9,7 @@ from verfair_core.request import Progress, no_progress
 from ..base.errors import InputError
 from ..base.options import Options, flag, flag_fields
 from ..reading import limits
-from ..reading.archives import File
+from ..reading.archives import open_path
 from ..reading.corrections import Corrections
 from ..reading.reader import read
 from ..relevance.modelling import Modelling
@@ -62,11 +61,11 @@ def load(
     checked = Corrections(**corrections)
     # The small files first, since the large one may take a while.
     for role, path in (("shares", shares), ("current", current), ("outcomes", outcomes)):
-        chosen |= {} if path is None else {role: read_side_file(role, _open(path))}
+        chosen |= {} if path is None else {role: read_side_file(role, open_path(path, limits.COMMAND))}
     is_sample = isinstance(source, str) and source.startswith(PREFIX)
-    file = None if is_sample else _open(source)
+    file = None if is_sample else open_path(source, limits.COMMAND)
     if file and not is_project(file.name, file.data):
-        items_file = None if items is None else _open(items)
+        items_file = None if items is None else open_path(items, limits.COMMAND)
         reading = read(file, items_file, checked, limits.COMMAND, progress=lambda done: progress(0.2 * done))
         del file  # its bytes may be as large as the data set
         dataset = build_dataset(reading, lambda done: progress(0.2 + 0.8 * done), Modelling(**modelling))
@@ -92,20 +91,3 @@ def _taken(options: type[Options], keywords: dict[str, Any]) -> dict[str, Any]:
     """Takes these options' own out of the keywords."""
     values = {each.name: keywords.pop(each.name, None) for each in flag_fields(options)}
     return {name: value for name, value in values.items() if value is not None}
-
-
-def _open(path: FilePath) -> File:
-    name = os.fspath(path)
-    try:
-        limits.check_file_size(Path(name).stat().st_size, limits.COMMAND)
-        if Path(name).is_dir():
-            raise InputError(f"{name} is a folder. Name the file inside it that holds the values.")
-        with Path(name).open("rb") as stream:
-            # A pipe has no size to check beforehand.
-            return File(name, stream.read() if Path(name).is_file() else stream.read(limits.COMMAND.file_bytes + 1))
-    except FileNotFoundError:
-        raise InputError(f"There is no file {name}. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(
-            f"{name} cannot be read: {error.strerror}. Check that it is yours and not open elsewhere."
-        ) from None

@@ -10,6 +10,7 @@ from ..base.errors import InputError
 from ..reading import limits
 from ..reading.archives import File
 from ..reading.corrections import Corrections
+from ..reading.doubts.question import Choice, Question
 from ..reading.findings import Findings, without_flags
 from ..reading.reader import read
 from ..reading.table import BadRows
@@ -34,6 +35,7 @@ class Preview:
     treatment: str = ""
     notes: tuple[str, ...] = ()
     is_project: bool = False
+    readings: tuple[Choice, ...] = ()  # if the error is a question, its answers
 
     @property
     def density(self) -> float:
@@ -62,12 +64,13 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
         )
         return Preview(
             findings,
-            without_flags(str(error)),
+            without_flags(error.doubt if isinstance(error, Question) else str(error)),
             isinstance(error, BadRows),
             offer,
             doubts_format,
             notes=notes,
             is_project=is_project(file.name, file.data),
+            readings=tuple(error.readings) if isinstance(error, Question) else (),
         )
     return Preview(
         findings,

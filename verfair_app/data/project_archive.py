@@ -55,7 +55,7 @@ class Archive:
         limits.check_file_size(len(data), bounds)
         self._zip, self._bounds = zipfile.ZipFile(io.BytesIO(data)), bounds
         self._unpacked = sum(entry.file_size for entry in self._zip.infolist())
-        limits.check_unpacked_size(self._unpacked)
+        limits.check_unpacked_size(self._unpacked, self._bounds)
         text = self._zip.read(MANIFEST)
         self.manifest: dict[str, Any] = json.loads(text)
         if self.manifest["version"] > VERSION:
@@ -89,13 +89,13 @@ class Archive:
         self._unpacked += sum(
             file.metadata.row_group(group).total_byte_size for group in range(file.metadata.num_row_groups)
         )
-        limits.check_unpacked_size(self._unpacked)
+        limits.check_unpacked_size(self._unpacked, self._bounds)
         columns = [column.combine_chunks() for column in file.read().columns]
         # A long text that is stored once can still be repeated in every row.
         self._unpacked += sum(
             pc.sum(pc.binary_length(each.dictionary).take(each.indices)).as_py() or 0 for each in columns
         )
-        limits.check_unpacked_size(self._unpacked)
+        limits.check_unpacked_size(self._unpacked, self._bounds)
         if any(column.null_count for column in columns):
             raise InputError(DAMAGED)
         return [column.cast(pa.string()) for column in columns]

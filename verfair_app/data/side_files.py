@@ -14,7 +14,9 @@ from ..base.text import count
 from ..reading import limits, vocabulary
 from ..reading.archives import File
 from ..reading.corrections import Corrections
+from ..reading.doubts import Question
 from ..reading.findings import Findings, listed, quoted, without_flags
+from ..reading.observed import Observed
 from ..reading.pairs import Pairs, pairs_of
 from ..reading.reader import read
 from ..reading.side_files import read_weights
@@ -25,7 +27,7 @@ NAMES = {"shares": "The table of shares", "current": "Today's lists", "outcomes"
 _FORMS = {
     "shares": "",
     "current": " The plainest form has the columns consumer, item and rank.",
-    "outcomes": " The plainest form has the columns consumer and item.",
+    "outcomes": " The plainest form has the columns consumer and item, and only the rows that count as a hit.",
 }
 _LONGEST_LIST = 100
 
@@ -34,27 +36,37 @@ def read_side_file(role: str, file: File, bounds: limits.Limits = limits.COMMAND
     try:
         if role == "shares":
             return ShareTable(tuple(read_weights(file)), file.name)
-        findings = Findings()
-        observed = read(file, None, Corrections(), bounds, findings).observed
-        if role == "current":
-            # A rank says where an item stands, whatever score is beside it. With neither, nothing does.
-            columns = findings.offered.get("value_column", [])
-            if (
-                rank := vocabulary.find(columns, vocabulary.RANK, loosely=True)
-            ) is not None and observed.kind != "ranks":
-                by_rank = Corrections(value_column=columns[rank], kind="ranks")
-                observed = (
-                    read(file, None, by_rank, bounds).observed if findings.chosen["layout"] == "long" else observed
-                )
-            if np.ptp(observed.known) == 0 and observed.known.size > observed.shape[0]:
-                raise InputError("It does not say in which order the items are shown. Add a rank or a score.")
+        observed = (
+            _in_order_shown(file, bounds) if role == "current" else read(file, None, Corrections(), bounds).observed
+        )
     except InputError as error:
         # The reader's flags would correct the main file, not this one.
-        cause = without_flags(str(error))
+        cause = without_flags(error.doubt if isinstance(error, Question) else str(error))
         raise InputError(
             f"{NAMES[role]} ({quoted(PurePath(file.name).name)}) cannot be read. {cause}{_FORMS[role]}"
         ) from None
     return SideFile(file.name, hashlib.sha256(file.data).hexdigest()[:16], observed)
+
+
+def _in_order_shown(file: File, bounds: limits.Limits) -> Observed:
+    """These are known to be ranked lists, which settles some of the reader's questions."""
+    findings, corrections = Findings(), Corrections()
+    try:
+        observed: Observed | None = read(file, None, corrections, bounds, findings).observed
+    except Question as question:
+        fitting = [each for _, each in question.readings if each.get("kind") == "ranks" or "best" in each]
+        if not fitting:
+            raise
+        observed, corrections = None, Corrections(**fitting[0])
+    # A rank says where an item stands, whatever score is beside it. With neither, nothing does.
+    columns = findings.offered.get("value_column", []) if findings.chosen.get("layout") == "long" else []
+    rank = vocabulary.find(columns, vocabulary.RANK, loosely=True)
+    if rank is not None and (observed is None or observed.kind != "ranks"):
+        observed, corrections = None, Corrections(value_column=columns[rank], kind="ranks")
+    observed = observed or read(file, None, corrections, bounds).observed
+    if np.ptp(observed.known) == 0 and observed.known.size > observed.shape[0]:
+        raise InputError("It does not say in which order the items are shown. Add a rank or a score.")
+    return observed
 
 
 def todays_lists(dataset: Dataset, file: SideFile) -> tuple[Ints, str]:

@@ -66,6 +66,9 @@ def plan_treatment(
 
     keeps = corrections.known_ratings == "keep" if corrections.known_ratings else gaps <= known.size
     notes = []
+    if modelling.seen == "drop" and not asked.seen and not gaps and low > 0:
+        modelling = replace(modelling, seen="keep")
+        notes.append("Every consumer has used every item, so the lists can only repeat them.")
     if idle := [flag(name) for name in asked.given() if getattr(modelling, name) is None]:
         notes.append(f"For this kind of values, {listing(idle)} changes nothing.")
     if shift and modelling.model not in models_for("counts"):
@@ -156,7 +159,7 @@ def _stray_ratings(ratings: Floats) -> list[str]:
     ends = ((distinct[-1], distinct[:-1]), (distinct[0], distinct[1:]))
     return [
         f"The rating {end:g} is far from the rest, which run from {rest[0]:g} to {rest[-1]:g}. "
-        "If it is a slip or a code for not rated, take it out of the file."
+        f"If it is a slip or a code for not rated, say so (--missing-value {end:g})."
         for end, rest in ends
         if distinct[-1] - distinct[0] > 3 * (rest[-1] - rest[0]) or (end == -1 and rest[0] >= 1)
     ]

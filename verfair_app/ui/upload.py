@@ -24,7 +24,8 @@ def choose_files() -> None:
         (MAIN, ITEMS),
         ("Scores, ratings, purchases or a saved project", "Item names, groups and prices (optional)"),
         (
-            "CSV or other delimited text, Excel (.xlsx), Parquet, JSON Lines or .npy, also inside .gz or .zip.",
+            "CSV or other delimited text, a workbook, Parquet, Feather, JSON, or NumPy's and SciPy's files, also "
+            "inside .gz or .zip. If a table comes in parts, choose them all at once.",
             "A table with a column of item ids, and columns such as title, brand or genre.",
         ),
         strict=True,
@@ -33,6 +34,7 @@ def choose_files() -> None:
             st.file_uploader(
                 label,
                 key=upload_state.uploader_key(slot),
+                accept_multiple_files=slot == MAIN,
                 help=help_text,
                 on_change=upload_state.take,
                 args=(slot,),
@@ -52,6 +54,8 @@ def offer_templates() -> None:
 
 def review(current: Dataset | None) -> None:
     """What the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
+    if refusal := upload_state.refusal():
+        st.error(text.markdown(without_flags(refusal)), icon=":material/error:")
     if upload_state.held(ITEMS) and not has_file():
         st.info("An items file only adds names and groups. Upload the ratings, scores, counts or purchases too.")
     wanted = upload_link.awaited()
@@ -105,7 +109,12 @@ def _held_file(slot: str) -> None:
 
 
 def _refusal(found: Preview) -> None:
-    if found.sample_offer:
+    if found.readings:
+        st.warning(f"**Which is meant?** {text.markdown(found.error)}", icon=":material/help:")
+        with st.container(horizontal=True):
+            for at, (label, changes) in enumerate(found.readings):
+                st.button(text.markdown(label), f"reading_{at}", on_click=upload_state.answer, args=(changes,))
+    elif found.sample_offer:
         consumers, items = found.sample_offer
         st.warning(text.markdown(found.error), icon=":material/warning:")
         label = f"Take a sample of {text.count(consumers, 'consumer')} with all {text.count(items, 'item')}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from ..reading.corrections import DECIMALS, KINDS, KNOWN_RATINGS, LAYOUTS, NONE, REPEATS, SEPARATORS
+from ..reading.corrections import BEST, DECIMALS, KINDS, KNOWN_RATINGS, LAYOUTS, NONE, REPEATS, SEPARATORS
 from ..reading.decoding import ENCODINGS
 from ..reading.findings import Findings
 from . import upload_state
@@ -35,8 +35,14 @@ def main_choices(findings: Findings) -> None:
             )
             _select(findings, "name_column", "Item names", "Shown on the pages in place of the ids.", optional=True)
     with st.container(horizontal=True):
-        if layout == "long":
-            _select(findings, "consumer_column", "Consumers", "The column that says who each row is about.")
+        if layout in ("long", "lists"):
+            _select(
+                findings,
+                "consumer_column",
+                "Consumers",
+                "The column that says who each row is about.",
+                optional=layout == "lists",
+            )
             _select(findings, "item_column", "Items", "The column that says what was rated, played or bought.")
             _select(
                 findings,
@@ -82,6 +88,10 @@ def further_choices(findings: Findings, *, opened: bool) -> None:
             _select(
                 findings, "repeats", "Repeated pairs", "For a consumer and item that come up more than once.", REPEATS
             )
+            _select(findings, "best", "Best value", "Choose the lowest for distances.", BEST)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            _text("where", "Use only these rows", "Such as event=view,buy or event!=skip. Join two with ;", "All")
+            _text("missing_value", "Code for no value", "A number, such as 99, that stands for a gap.", "None")
             _switch("zero_is_missing", "0 means not rated", "Read every 0 as a gap to fill, not as a value.")
             _switch("skip_bad_rows", "Skip bad rows", "Leave out rows that cannot be read. The notes say how many.")
     if findings.chosen.get("kind") == "ratings":
@@ -134,7 +144,12 @@ def further_choices(findings: Findings, *, opened: bool) -> None:
 def _wiring(name: str, help_text: str) -> dict[str, Any]:
     """A new key after each change makes every control show what now holds."""
     key = f"correct_{name}_{upload_state.revision()}"
-    return {"key": key, "help": help_text, "on_change": lambda: upload_state.correct(**{name: st.session_state[key]})}
+
+    def apply() -> None:
+        value = st.session_state[key]
+        upload_state.correct(**{name: None if value == "" else value})
+
+    return {"key": key, "help": help_text, "on_change": apply}
 
 
 def _select(
@@ -162,3 +177,7 @@ def _number(name: str, label: str, help_text: str, low: float, high: float | Non
 
 def _switch(name: str, label: str, help_text: str) -> None:
     st.checkbox(label, getattr(upload_state.corrections(), name), **_wiring(name, help_text))
+
+
+def _text(name: str, label: str, help_text: str, placeholder: str) -> None:
+    st.text_input(label, getattr(upload_state.corrections(), name), placeholder=placeholder, **_wiring(name, help_text))

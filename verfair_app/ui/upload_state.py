@@ -4,7 +4,9 @@ Session state holds only names, random keys and the corrections. The bytes are i
 """
 
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import streamlit as st
 
@@ -15,24 +17,28 @@ from ..base.errors import InputError
 from ..base.store import PENDING, UPLOADS
 from ..data.dataset import Dataset
 from ..data.preview import Preview, preview, upload_dataset
-from ..reading.archives import File
+from ..reading import limits
+from ..reading.archives import File, join_parts
 from ..reading.corrections import Corrections
+from ..reading.member_names import items_files
 from . import internals, upload_link
 
 MAIN, ITEMS = "main", "items"
 
 STAYS_OFF_DISK = internals.keep_uploads_off_disk()
 
-_COLUMNS = ("consumer_column", "item_column", "value_column", "time_column", "name_column", "group_column", "kind")
+_ROLES = ("consumer_column", "item_column", "value_column", "time_column")
+_OF_VALUES = ("kind", "missing_value", "best")
+_COLUMNS = (*_ROLES, "name_column", "group_column", *_OF_VALUES)
 # Choices that lose their meaning when an earlier one changes.
 _FOLLOWERS = {
-    "member": ("sheet", "items_sheet", "encoding", "separator", "header_line", "layout", *_COLUMNS),
-    "sheet": ("header_line", "layout", *_COLUMNS),
-    "encoding": _COLUMNS,
-    "separator": ("header_line", "layout", *_COLUMNS),
-    "header_line": ("layout", *_COLUMNS),
+    "member": ("sheet", "items_sheet", "encoding", "separator", "header_line", "layout", "where", *_COLUMNS),
+    "sheet": ("header_line", "layout", "where", *_COLUMNS),
+    "encoding": ("where", *_COLUMNS),
+    "separator": ("header_line", "layout", "where", *_COLUMNS),
+    "header_line": ("layout", "where", *_COLUMNS),
     "layout": _COLUMNS,
-    "value_column": ("kind", "decimal"),
+    "value_column": ("decimal", *_OF_VALUES),
     "items_sheet": ("name_column", "group_column"),
 }
 
@@ -61,21 +67,42 @@ def uploader_key(slot: str) -> str:
 
 
 def take(slot: str) -> None:
-    """Move the uploader's file to the store. Streamlit would otherwise keep it until the visitor leaves."""
-    uploaded = st.session_state.get(uploader_key(slot))
-    if uploaded is None:
+    """Move the uploader's files to the store. Streamlit would otherwise keep them until the visitor leaves."""
+    state = st.session_state
+    uploaded = state.get(uploader_key(slot))
+    if not uploaded:
         return
-    earlier = held(slot)
-    if not (earlier and was_dropped(slot) and (earlier.name, earlier.size) == (uploaded.name, uploaded.size)):
+    uploads = uploaded if isinstance(uploaded, list) else [uploaded]
+    del state[uploader_key(slot)]
+    state[f"taken_{slot}"] = state.get(f"taken_{slot}", 0) + 1
+    try:
+        limits.check_file_size(sum(each.size for each in uploads), limits.DASHBOARD)
+        files = [File(each.name, each.getvalue()) for each in uploads]
+        described = items_files([file.name for file in files]) if len(files) > 1 else []
+        beside = [file for file in files if [file.name] == described]
+        _hold(slot, join_parts([file for file in files if file not in beside]))
+        if beside:
+            _hold(ITEMS, beside[0])
+    except InputError as error:
+        state.upload_refusal = revision(), str(error)
+    for each in uploads:
+        internals.forget_upload(each.file_id)
+
+
+def refusal() -> str:
+    """Why the files chosen last were not taken, until something else changes."""
+    at, message = st.session_state.get("upload_refusal", (-1, ""))
+    return message if at == revision() else ""
+
+
+def _hold(slot: str, file: File) -> None:
+    earlier, size = held(slot), len(file.data)
+    if not (earlier and was_dropped(slot) and (earlier.name, earlier.size) == (file.name, size)):
         remove(slot)  # but a dropped file that comes back keeps its corrections
-    file = Held(secrets.token_hex(16), uploaded.name, uploaded.size)
-    PENDING.put(file.key, File(uploaded.name, uploaded.getvalue()), uploaded.size)
-    del st.session_state[uploader_key(slot)]
-    st.session_state[f"held_{slot}"] = file
-    st.session_state[f"taken_{slot}"] = st.session_state.get(f"taken_{slot}", 0) + 1
+    taken = st.session_state[f"held_{slot}"] = Held(secrets.token_hex(16), file.name, size)
+    PENDING.put(taken.key, file, size)
     if (main := held(MAIN)) and (linked := upload_link.corrections_for(main.name)):
         _set_corrections(linked)
-    internals.forget_upload(uploaded.file_id)
 
 
 def remove(slot: str) -> None:
@@ -97,9 +124,17 @@ def correct(**changes: object) -> None:
     current = corrections()
     cleared = {follower: None for name in changes for follower in _FOLLOWERS.get(name, ())}
     # Choosing a column that has another role frees that role.
-    chosen = [value for name, value in changes.items() if name in _COLUMNS[:4] and value != "none"]
-    cleared |= {name: None for name in _COLUMNS[:4] if getattr(current, name) in chosen}
-    _set_corrections(replace(current, **(cleared | changes)))  # type: ignore[arg-type]
+    chosen = [value for name, value in changes.items() if name in _ROLES and value != "none"]
+    cleared |= {name: None for name in _ROLES if getattr(current, name) in chosen}
+    answer(cleared | changes)
+
+
+def answer(changes: Mapping[str, Any]) -> None:
+    """Change these corrections and no others."""
+    try:
+        _set_corrections(replace(corrections(), **changes))
+    except InputError as error:
+        st.session_state.upload_refusal = revision(), str(error)
 
 
 def reset_corrections() -> None:

@@ -111,7 +111,8 @@ def upload(page: Page, file: Path, items: Path | None = None) -> None:
     """On the Data page, make the file the visitor's data set."""
     if items:
         file_input(page, "items").set_input_files(items, timeout=120_000)
-        page.get_by_text("An items file only adds").wait_for()
+        page.locator(".st-key-remove_items").wait_for()
     file_input(page).set_input_files(file, timeout=120_000)
+    settle(page)
     page.get_by_role("button", name="Use this data").click(timeout=120_000)
     page.get_by_text("Every page now uses this data").wait_for(timeout=300_000)

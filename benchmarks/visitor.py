@@ -70,7 +70,7 @@ class Visitor:
         element = message.delta.new_element
         if message.HasField("new_session") and not message.metadata.run.fragment_ids:
             self.headlines, self._poller = {}, ""
-        elif message.HasField("auto_rerun"):
+        elif message.HasField("auto_rerun") and message.auto_rerun.interval < _PATIENCE:
             self._poller, self._interval = message.auto_rerun.fragment_id, message.auto_rerun.interval
         elif element.HasField("metric"):
             self.headlines[element.metric.label] = element.metric.body

@@ -57,7 +57,7 @@ runpy.run_module("streamlit", run_name="__main__")
 )
 def test_nothing_is_written_in_the_home_folder_and_no_pop_up_covers_the_page(visit, tmp_path, command):
     (tmp_path / ".cursor").mkdir()
-    home = {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path), "BROWSER": "true", "DISPLAY": ":none"}
+    home = {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path), "PATH": "", "BROWSER": ""}  # so no browser is opened
     with driving.server(command, env=home) as server:
         page = visit("/?methods=none&axis=coverage", url=server.url)
         expect(driving.figure(page, "Fairness")).to_have_text("0.885")

@@ -51,7 +51,7 @@ def test_the_dashboard_opens_on_loopback_with_its_configuration(verfair, visit, 
     monkeypatch.delenv("PYTHONPATH", raising=False)
     with driving.server([verfair, "--port", "{port}", "--no-browser"], cwd=tmp_path) as server:
         page = visit("/exposure?data=insteval", url=server.url)
-        expect(page.get_by_text("of 1,128 lecturers")).to_be_visible()
+        expect(page.get_by_text("Does every lecturer")).to_be_visible()
         assert page.get_by_text("Deploy").count() == 0
         loaded = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
         assert [name for name in loaded if not name.startswith(server.url)] == []

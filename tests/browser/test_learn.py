@@ -55,6 +55,7 @@ def test_stepping_builds_the_lists_that_rank_returns(visit):
     expect(page.get_by_role("button", name="Next lesson")).to_be_enabled()
     press(page, "Back")
     expect(explanation(page)).to_have_text(said[-1], **SOON)
+    press(page, "Result")
     press(page, "Reset")
     expect(explanation(page)).to_have_text(said[0], **SOON)
 

@@ -14,6 +14,7 @@ SAMPLE = "sample:synthetic-marketplace"
 
 
 def pick(page, name, option):
+    driving.settle(page)
     page.locator(f".st-key-pick_{name}").get_by_role("combobox").click()
     page.get_by_role("option", name=option, exact=True).click()
 

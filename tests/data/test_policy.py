@@ -247,7 +247,7 @@ def test_an_owner_that_is_never_shown_has_not_met_its_quota():
     assert (providers.exposure_table(view, view.baseline()).status == "never shown").sum() == 438
 
 
-@pytest.mark.parametrize("column", ["rank", "slot_no", "distance"])
+@pytest.mark.parametrize("column", ["rank", "shown", "distance"])
 def test_todays_lists_need_no_answer_to_the_readers_questions(column):
     rows = [f"u{user},i{(user + place) % 4},{place + 1}" for user in range(4) for place in range(4)]
     today = read_side_file("current", File("today.csv", "\n".join([f"user,item,{column}", *rows]).encode()))

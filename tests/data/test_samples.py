@@ -26,6 +26,24 @@ def test_samples(key, shape, given, groups):
     assert (np.diff(np.sort(data.problem.relevance[:700])[:, -10:]) > 0).all()
 
 
+def test_the_marketplace_is_a_top_50_with_very_unequal_sellers():
+    data = load_sample("synthetic-marketplace")
+    problem, sizes = data.problem, data.problem.owners("group").sizes
+    assert (problem.n_consumers, problem.n_items, problem.n_pairs, len(sizes)) == (20_000, 5_000, 1_000_000, 300)
+    assert sizes.max() > 50 * np.median(sizes)
+    assert {"category", "price"} <= set(data.item_table.columns)
+    assert np.array_equal(problem.mean_relevance, load_sample("synthetic-marketplace").problem.mean_relevance)
+
+
+def test_groceries_are_split_by_time_and_offer_only_new_products():
+    data = load_sample("groceries")
+    assert (len(data.consumers), len(data.items), len(data.problem.owners("group"))) == (2_377, 17_830, 1_692)
+    assert data.reading.observed.by_time is not None
+    lists = vf.rank(data.problem)
+    assert not data.rated[np.arange(len(lists)).repeat(10), lists.ravel()].any()
+    assert "CC0" in data.licence and "research and educational purposes" in data.licence
+
+
 def test_a_sample_is_what_its_files_give_as_an_upload():
     folder = SITE / "sample_data" / "movielens"
     sample, upload = load("sample:movielens"), load(folder / "ratings.csv", items=folder / "items.csv")
@@ -45,4 +63,5 @@ def test_top_k_is_unfair_to_the_synthetic_sellers():
 
 
 def test_the_files_stay_under_5_mb():
-    assert sum(path.stat().st_size for path in (SITE / "sample_data").rglob("*.csv")) < 5e6
+    files = [path for path in (SITE / "sample_data").rglob("*") if path.suffix in (".csv", ".parquet")]
+    assert sum(path.stat().st_size for path in files) < 5e6

@@ -21,5 +21,5 @@ def button(
         internals.hold_download(data, name, mime)
         return data
 
-    # The rerun is what tells the visitor if the data has gone meanwhile, or the server has been restarted.
+    # The rerun is what tells the visitor if the data has gone meanwhile.
     st.download_button(label, download, name, mime, on_click="rerun", **look)

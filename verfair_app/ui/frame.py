@@ -26,5 +26,11 @@ def draw(page: st.Page) -> None:
         phone.draw(page, has_alpha=run.view is not None and page.url_path != "data")
         with st.container(key="scripts"):
             st.html(f"<script>{_ONE_ENTRY_PER_PAGE}{holdings.cookie_script()}</script>", unsafe_allow_javascript=True)
+            _redraw_on_reconnecting()
         page.run()
         link.write()
+
+
+@st.fragment(run_every="1d")
+def _redraw_on_reconnecting() -> None:
+    """Streamlit does that only for a page with a timer. Otherwise a restart leaves dead buttons and no message."""

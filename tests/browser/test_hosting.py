@@ -10,6 +10,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from benchmarks import driving
+from benchmarks.visitor import Visitor
 from tests.reading.files import CASES
 
 # The command, in a process whose sockets are stubbed: one aimed at anything but loopback is recorded, and never opened.
@@ -150,3 +151,11 @@ def test_after_a_restart_downloads_work_and_a_lost_upload_is_asked_for(visit):
         with on_a_sample.expect_download() as started:
             on_a_sample.get_by_role("button", name="Lists").click()
         assert len(started.value.path().read_bytes().splitlines()) == 6_701
+
+
+def test_a_timer_with_an_old_value_does_not_undo_a_change(server):
+    with Visitor(server, "methods=ilp-pers,ilp-aver&seed=77") as visitor:
+        visitor.move(alpha=0.0)
+        visitor._values = dict.fromkeys(visitor._values, 1.0)  # as from a browser that has not caught up
+        visitor.watch(60, until_done=True)
+    assert visitor.headlines["Fairness"] == "0.335"

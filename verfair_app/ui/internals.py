@@ -7,7 +7,7 @@ import itertools
 import logging
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import wraps
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 else:
     Container = Any
 
-__all__ = ["Container", "forget_upload", "hold_download", "keep_uploads_off_disk", "stay_offline"]
 
 _HOLD_SECONDS = 30
 _holders = itertools.cycle(f"verfair-download-{number}" for number in range(16))
@@ -38,6 +37,24 @@ def stay_offline() -> None:
         lookups = resolve_name("streamlit.net_util")
         for name in ("get_external_ip", "get_internal_ip"):
             setattr(lookups, name, wraps(getattr(lookups, name))(lambda: None))
+
+
+def keep_timers_from_undoing_changes() -> None:
+    """A timer's request carries every control's value. If it crosses a change made by the server, it undoes that."""
+    with _or_else("a change made during background work may need a second click"):
+        sessions = resolve_name("streamlit.runtime.app_session:AppSession")
+        request_rerun = sessions.request_rerun
+
+        @wraps(request_rerun)
+        def without_stale_values(session: Any, *request: Any, **more: Any) -> Any:
+            with suppress(Exception):  # whatever has changed, Streamlit then gets the request as it came
+                if request[0].is_auto_rerun:
+                    if session._scriptrunner is not None:
+                        return None  # the next tick will do
+                    request[0].ClearField("widget_states")
+            return request_rerun(session, *request, **more)
+
+        sessions.request_rerun = without_stale_values
 
 
 def forget_upload(file_id: str) -> None:

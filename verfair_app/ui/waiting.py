@@ -10,10 +10,13 @@ import streamlit as st
 from ..base import text
 from ..base.background import Task, Worker, await_task, busy_workers
 from ..reading.findings import without_flags
+from . import internals
 
 T = TypeVar("T")
 
 _POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.2, 2.0
+internals.keep_timers_from_undoing_changes()
+
 _requested: ContextVar[list[Task]] = ContextVar("requested tasks")
 
 

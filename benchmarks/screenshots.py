@@ -4,8 +4,8 @@ from . import driving
 
 PICTURES = {
     "tradeoff": "/",
-    "exposure": "/exposure",
-    "consumers": "/consumers",
+    "exposure": "/exposure?data=synthetic-marketplace&level=group&share_by=equal",
+    "consumers": "/consumers?data=groceries&level=group",
     "compare": "/compare",
     "data": "/data",
     "learn": "/learn",

@@ -9,11 +9,11 @@ view = session.current_view()
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     st.title("What does fairness cost?", anchor=False)
     budget.question(view)
+check = consequences.check_now(view)
 with st.container(key="answer"):
     budget.answer(view)
-    widgets.answer(sentences.tradeoff(view, pointing=True))
+    widgets.answer(f"{sentences.tradeoff(view, pointing=True)} {reality.warning(view, check)}".strip())
 
-check = consequences.check_now(view)
 with st.container(horizontal=True, gap="xsmall"):
     widgets.figures(sentences.headlines(view), view.baseline())
     consequences.last_figure(view, check)

@@ -161,6 +161,14 @@ def disagrees(view: View, check: Check) -> bool:
     return check.is_known and not check.low - 0.005 <= expected <= check.high + 0.005
 
 
+def warning(view: View, result: Result | None) -> str:
+    """For the headline, which must not stand alone when the check finds a higher cost."""
+    check = result.checks[0] if result else None
+    if check is None or not disagrees(view, check) or check.kept >= min(1, predicted(view, view.verfair().point)):
+        return ""
+    return f"Counted on what {view.dataset.nouns.consumers} really did, the loss is {percent(1 - check.kept)}."
+
+
 def sentence(view: View, result: Result, advise: bool = True) -> str:
     check, nouns = result.checks[0], view.dataset.nouns
     if not check.is_known:

@@ -26,7 +26,7 @@ from . import report_page as page
 
 _ALPHAS = [step / 20 for step in range(21)]
 _MOST_MISSED = 25
-_ENFORCE = "Enforcing the quotas would mend this, for a little more relevance."
+_ENFORCE = "Enforcing the quotas may help, at some cost in relevance."
 
 
 def build_report(

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import verfair_core as vf
+from verfair_app.base.paths import SITE
 from verfair_app.command.main import main
 from verfair_app.loading import load
 from verfair_app.output import serving
@@ -70,6 +71,10 @@ def test_the_query_and_the_python_give_exactly_our_lists(tmp_path, level):
         for consumer, rows in scores.groupby("consumer")
     }
     assert {consumer: names["serve"](own, table) for consumer, own in candidates.items()} == ours
+
+
+def test_the_manual_has_that_query():
+    assert serving.sql(10) in (SITE / "docs" / "boosts.md").read_text(encoding="utf-8")
 
 
 def test_a_poor_check_and_unreachable_owners_are_named(capsys):

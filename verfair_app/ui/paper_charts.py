@@ -6,7 +6,7 @@ from ..analysis import providers
 from ..analysis.view import Run, View
 from ..base import text
 from ..figures import exposure as figures
-from . import link, waiting, widgets
+from . import waiting, widgets
 
 CHARTS = {
     "concentration": "Concentration",
@@ -18,20 +18,8 @@ _SHOWN_ALPHAS = (0.3, 0.7, 1.0)
 
 
 def tab(view: View, other: Run) -> None:
-    link.restore_choice("chart", CHARTS)
-    chart = st.segmented_control(
-        "Chart",
-        list(CHARTS),
-        format_func=CHARTS.__getitem__,
-        required=True,
-        key="chart",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
-    link.keep("chart", chart, default=next(iter(CHARTS)))
-    {"concentration": _concentration, "alphas": _alphas, "distributions": _distributions, "niche": _niche}[str(chart)](
-        view, other
-    )
+    draw = {"concentration": _concentration, "alphas": _alphas, "distributions": _distributions, "niche": _niche}
+    draw[widgets.linked_choice("Chart", "chart", CHARTS)](view, other)
 
 
 def _concentration(view: View, other: Run) -> None:

@@ -18,20 +18,10 @@ _ORDERS = {"change": "Most exposure moved", "relative_change": "Largest change i
 
 def winners_tab(view: View, other: Run) -> None:
     table = providers.exposure_table(view, other)
-    link.restore_choice("order", _ORDERS)
-    order = st.segmented_control(
-        "Rank by",
-        list(_ORDERS),
-        format_func=_ORDERS.__getitem__,
-        required=True,
-        key="order",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
-    link.keep("order", order, default="change")
+    order = widgets.linked_choice("Rank by", "order", _ORDERS)
     grid = st.grid(2, min_column_width=380, gap="medium")
     for heading, rows in zip(
-        ("Gain most", "Lose most"), providers.winners_and_losers(table, _MOVERS, str(order)), strict=True
+        ("Gain most", "Lose most"), providers.winners_and_losers(table, _MOVERS, order), strict=True
     ):
         with grid.container(gap=None):
             st.header(heading, anchor=False)

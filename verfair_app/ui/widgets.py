@@ -79,6 +79,22 @@ def pick(
     )
 
 
+def linked_choice(label: str, name: str, options: Mapping[str, str]) -> str:
+    """A row of buttons whose choice is in the link. The first is the default."""
+    link.restore_choice(name, options)
+    st.segmented_control(
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        required=True,
+        key=name,
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    link.keep(name, st.session_state[name], default=next(iter(options)))
+    return st.session_state[name]
+
+
 def switch(label: str, name: str, current: bool, on_pick: Callable[[bool], None], help: str) -> None:
     """As `pick`."""
     key = f"pick_{name}"

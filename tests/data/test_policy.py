@@ -253,3 +253,54 @@ def test_todays_lists_need_no_answer_to_the_readers_questions(column):
     today = read_side_file("current", File("today.csv", "\n".join([f"user,item,{column}", *rows]).encode()))
     dataset = made_up(4, 4)
     assert todays_lists(dataset, today)[0].tolist() == [[(user + at) % 4 for at in range(4)] for user in range(4)]
+
+
+def test_todays_items_keep_their_ranks_around_one_with_no_score(market, capsys):
+    today, _ = run(capsys, "rank", "--method", "random-k", "-k", 3)
+    new = market[1]["product"].iloc[-1]
+    today.assign(item=today["item"].mask(today["rank"] == 1, new)).to_csv("today.csv", index=False)
+    view = View(data(current="today.csv"), Settings(k=3))
+    lists = view.dataset.items[view.baseline().lists]
+    assert lists[:, 1:].ravel().tolist() == today["item"][today["rank"] > 1].tolist()
+    assert "In 300 slots the product has no score for anyone" in caveats.today(view)
+    view = View(data(current="today.csv", new_items="include"), Settings(k=3))
+    assert set(view.dataset.items[view.baseline().lists[:, 0]]) == {new}
+
+
+@pytest.mark.parametrize("order", ["rank", "relevance"])
+def test_todays_lists_of_two_days_are_refused(market, capsys, order):
+    days = [run(capsys, "rank", "--method", "random-k", "--seed", day)[0].assign(day=day) for day in (1, 2)]
+    pd.concat(days)[["consumer", "item", order, "day"]].to_csv("today.csv", index=False)
+    with pytest.raises(InputError, match="one list for each consumer"):
+        data(current="today.csv")
+
+
+@pytest.mark.parametrize(("column", "hits"), [("basket_size", 200), ("quantity", 200), ("rating", 120)])
+def test_only_a_rating_keeps_a_later_row_from_being_a_hit(market, column, hits):
+    later = market[0].sample(200, random_state=0)[["shopper", "product"]]
+    later.assign(**{column: np.arange(200) % 5 + 1}).to_csv("later.csv", index=False)
+    assert len(data(outcomes="later.csv").terms.later) == hits
+
+
+def test_a_seller_with_a_score_is_not_new(market):
+    items = market[1]
+    unscored = pd.DataFrame({"product": [f"more{n}" for n in range(200)], "seller": items.seller[0]})
+    pd.concat([items, unscored]).to_csv("items.csv", index=False)
+    assert [name for name, share in shares(data(only="new")).items() if share] == ["s15", "s16"]
+    pd.concat([items[:-4], unscored]).to_csv("items.csv", index=False)
+    assert sentences.segment_name(View(data(only="new"), Settings(level="group"))) == "the 1 seller with new products"
+
+
+def test_naming_an_unscored_seller_points_to_including_it(market):
+    pd.DataFrame({"seller": market[1].seller.unique(), "weight": 1}).to_csv("shares.csv", index=False)
+    for options in ({"only": "seller=s16"}, {"shares": "shares.csv"}):
+        with pytest.raises(InputError, match="--new-items include"):
+            data(**options)
+        assert shares(data(**options, new_items="include"))["s16"] > 0
+
+
+def test_lists_of_nothing_but_new_items_repeat_nothing(market):
+    market[0].assign(click_probability=np.arange(len(market[0])) % 5 + 1).to_csv("scores.csv", index=False)
+    view = View(data(kind="ratings", only="new"), Settings(alpha=1, k=1))
+    assert view.verfair().lists.min() >= len(view.dataset.plain.items)
+    assert caveats.repeats(view, view.verfair()).startswith("0%")

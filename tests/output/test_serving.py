@@ -82,3 +82,9 @@ def test_a_poor_check_and_unreachable_owners_are_named(capsys):
     assert "give quotas to each genre" in capsys.readouterr().err
     assert not main(["boosts", "sample:synthetic-marketplace", "--level", "group", "--share-by", "equal"])
     assert "No boost can bring" in capsys.readouterr().err
+
+
+def test_boosts_for_distances_say_to_negate_them(tmp_path, capsys):
+    awkward_scores().rename(columns={"score": "distance"}).to_csv(tmp_path / "near.csv", index=False)
+    assert not main(["boosts", str(tmp_path / "near.csv"), "--kind", "top-n", "--best", "lowest", "-k", "5"])
+    assert "minus that value" in capsys.readouterr().err

@@ -94,3 +94,9 @@ def test_a_pipe_is_read(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     threading.Thread(target=pipe.write_text, args=[FRAME.to_csv()], daemon=True).start()
     assert values(open_path(pipe, limits.COMMAND).data) == scores_of(LISTS)
+
+
+def test_the_folder_that_the_dashboard_names_is_read_as_the_uploads_were(tmp_path):
+    members = {"north.csv": FRAME[:13].to_csv(index=False), "south.csv": FRAME[13:].to_csv(index=False)}
+    name = join_parts([File(name, text.encode()) for name, text in members.items()]).name
+    assert values(open_path(folder_of(members, tmp_path / name), limits.COMMAND).data) == scores_of(LISTS)

@@ -269,3 +269,8 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
     app = open_page(page, state=uploaded(dataset), k=3, new_items="include", **({"tab": tab} if tab else {}))
     assert app.title
     assert not app.error, words(app.error)
+
+
+def test_a_higher_held_out_cost_is_in_the_headline():
+    assert "what viewers really did, the loss is 29%" in words(open_page(methods="none").markdown)
+    assert "the loss is" not in words(open_page(methods="none", alpha=0).markdown)

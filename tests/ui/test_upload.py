@@ -186,3 +186,23 @@ def test_several_files_are_parts_of_one_table_beside_their_items(app):
     press(settle(app), "Use this data")
     assert np.array_equal(in_use(app).problem.relevance, CLEAN)
     assert in_use(app).arguments == ("folder-of-parts", "--items", "items.csv")
+
+
+def test_a_link_finds_the_upload_with_its_own_items_file(app):
+    press(upload(upload(app, "items.csv", slot=1), "clean.csv"), "Use this data")
+    first, link = app.session_state.data, dict(app.query_params)
+    press(upload(app, "other_items.csv", (CASES / "items.csv").read_bytes(), slot=1), "Use this data")
+    assert open_page("data", state={"held_keys": app.session_state.held_keys}, **link).session_state.data == first
+
+
+def test_a_reload_tells_side_files_of_one_name_apart():
+    app, links = open_page(tab="today", methods="none", axis="coverage"), {}
+    for sample, item in (("synthetic-groups", 1), ("synthetic-large", 2)):
+        app.selectbox(key="data").set_value(sample).run()
+        upload(
+            app, "today.csv", lines([("user", "item", "rank"), *((n, item, 1) for n in range(1, item + 2))]).encode()
+        )
+        links[item + 1] = dict(app.query_params)
+    for consumers, link in links.items():
+        again = open_page(state={"held_keys": app.session_state.held_keys}, **link)
+        assert f"{consumers} of its {consumers} shoppers" in words(again.markdown)

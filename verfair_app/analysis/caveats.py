@@ -5,7 +5,9 @@ import numpy as np
 import verfair_core as vf
 
 from ..base.text import count, percent
+from ..data.policy import LONG_TAIL, NEW
 from ..data.shaping import new_item_count, new_items_note
+from ..data.side_files import EMPTY, UNKNOWN
 from . import providers
 from .view import TODAY, Run, View
 
@@ -103,7 +105,7 @@ def repeats(view: View, run: Run) -> str:
     if dataset.rated is None or dataset.modelling.for_kind(dataset.kind).seen == "drop":
         return ""
     known = run.lists < dataset.rated.shape[1]  # new items are nobody's history
-    share = np.count_nonzero(dataset.rated[known.nonzero()[0], run.lists[known]]) / run.lists.size
+    share = dataset.rated[known.nonzero()[0], run.lists[known]].sum() / run.lists.size
     return (
         f"{percent(share).capitalize()} of the slots hold something that the {nouns.consumer} has already {nouns.had} "
         "(--seen drop)."
@@ -133,20 +135,29 @@ def today(view: View) -> str:
     if lists is None:
         return ""
     k = view.settings.k
-    filled = int((lists[:, :k] >= 0).sum())
-    short = int(((lists[:, :k] >= 0).sum(axis=1) < k).sum())
-    rest = (
-        f" {count(short, nouns.consumer)} had no list there or one shorter than {k}, so Top-k fills "
-        f"{percent(1 - filled / (k * len(lists)))} of its slots."
-    )
-    return (
-        f"Today's lists are the baseline. {view.terms.today_note}{rest * bool(short)} {unlisted(view, view.baseline())}"
-    ).strip()
+    short = int((((lists[:, :k] == EMPTY).any(axis=1)) | (lists.shape[1] < k)).sum())
+    unknown = int((lists[:, :k] == UNKNOWN).sum())
+    gaps = [
+        f"{count(short, nouns.consumer)} had no list there or one shorter than {k}" * bool(short),
+        f"in {count(unknown, 'slot')} the {nouns.item} has no score for anyone" * bool(unknown),
+    ]
+    rest = ""
+    if gap := ", and ".join(filter(None, gaps)):
+        filled = percent(1 - (lists[:, :k] >= 0).sum() / (k * len(lists)))
+        rest = f" {gap[0].upper()}{gap[1:]}, so Top-k fills {filled} of its slots."
+    if unknown and new_item_count(view.dataset) and not view.terms.policy.includes_new:
+        rest += f" Including the new {nouns.items} would count any of those (--new-items include)."
+    return f"Today's lists are the baseline. {view.terms.today_note}{rest} {unlisted(view, view.baseline())}".strip()
 
 
 def _mixed_segment(view: View) -> str:
     items = view.terms.segment.get("item")
-    if items is None or view.segment is None or view.settings.level == "item" or view.terms.policy.only == "long-tail":
+    if (
+        items is None
+        or view.segment is None
+        or view.settings.level == "item"
+        or view.terms.policy.only in (LONG_TAIL, NEW)
+    ):
         return ""
     if np.array_equal(view.segment[view.problem.owners("group").of_item], items):
         return ""

@@ -79,11 +79,13 @@ def _signed(written: str) -> str:
 
 
 def segment_name(view: View) -> str:
-    only = view.terms.policy.only or ""
-    owners = count(0 if view.segment is None else int(view.segment.sum()), "new " * (only == NEW) + view.owner)
-    return f"the {owners}" + {NEW: "", LONG_TAIL: " of the long tail"}.get(
-        only, " with {} {}".format(*only.partition("=")[::2])
-    )
+    only, size = view.terms.policy.only or "", 0 if view.segment is None else int(view.segment.sum())
+    if only == NEW and view.segment is not None:
+        theirs = view.segment[view.problem.owners(view.settings.level).of_item]
+        if view.terms.segment["item"][theirs].all():
+            return f"the {count(size, f'new {view.owner}')}"
+    which = {NEW: f"with new {view.dataset.nouns.items}", LONG_TAIL: "of the long tail"}
+    return f"the {count(size, view.owner)} " + which.get(only, "with {} {}".format(*only.partition("=")[::2]))
 
 
 def policy(view: View) -> str:

@@ -73,9 +73,9 @@ def cautions(view: View, made: Boosted) -> list[str]:
         each = np.median(report.quota[report.quota > 0]) / report.attention.mean()
         groups = f"give quotas to each {nouns.group}, or " * (view.settings.level == "item")
         found.append(
-            f"On new {nouns.consumers} the boosts deliver only {percent(made.unseen)} of the quotas: a typical quota "
-            f"is only {each:,.1f} slots, so they fit this data's accidents. For a table that holds, {groups}fit on "
-            f"more {nouns.consumers}."
+            f"On new {nouns.consumers} the boosts deliver {percent(made.unseen)} of the quotas, down from "
+            f"{percent(report.quota_delivered)}. With a typical quota of {each:,.1f} slots, they partly fit this "
+            f"data's accidents. For a table that holds better, {groups}fit on more {nouns.consumers}."
         )
     capped = np.flatnonzero((made.boosts >= highest_boost(view.problem) / 2) & (report.shortfall > 0))
     if len(capped):
@@ -92,4 +92,6 @@ def cautions(view: View, made: Boosted) -> list[str]:
             "The boosts are in the units of the relevance made here. To serve them with your own model, fit them on "
             "that model's scores."
         )
+    elif any("(--best)" in note for note in view.dataset.notes):
+        found.append("The lowest value is best in this file, so the score to add a boost to is minus that value.")
     return found

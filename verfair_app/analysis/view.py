@@ -232,10 +232,12 @@ def _run_size(run: Run) -> int:
 
 
 def _filled(lists: Ints, top_k: Ints) -> Ints:
-    """Lists as long as Top-k's: cut short, or with their empty slots given Top-k's best unused items."""
+    """Lists as long as Top-k's. Every item keeps its rank, and the gaps get Top-k's best unused items."""
     k = top_k.shape[1]
-    both = np.concatenate([lists[:, :k], top_k], axis=1)
-    usable = both >= 0
+    filled, unused = np.full(top_k.shape, -1), np.ones(top_k.shape, bool)
+    filled[:, : lists.shape[1]] = lists[:, :k]
     for column in lists[:, :k].T:
-        usable[:, -k:] &= top_k != column[:, None]
-    return both[usable & (usable.cumsum(axis=1) <= k)].reshape(-1, k)
+        unused &= top_k != column[:, None]
+    gaps = filled < 0
+    filled[gaps] = top_k[unused & (unused.cumsum(axis=1) <= gaps.sum(axis=1, keepdims=True))]
+    return filled

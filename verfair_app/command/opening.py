@@ -34,10 +34,11 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     keywords = {each.name: getattr(options, each.name) for group in OPTION_SETS for each in flag_fields(group)}
     with progress_line("Reading") as progress:
         dataset = loading.load(options.file, progress=progress, **paths, **keywords)
+    usual_alpha = DEFAULT_ALPHA
     if dataset.saved:
         saved = Settings.from_query(dataset.saved.settings)[0]
         vars(options).update(vars(reparse({"method": saved.method, **vars(saved)})))
-        options.cutoff = options.cutoff or min(saved.cutoff, options.k)
+        usual_alpha, options.cutoff = saved.alpha, options.cutoff or min(saved.cutoff, options.k)
         if options.alpha is None and options.method in (*VERFAIR_METHODS, "boost") and options.command != "sweep":
             options.alpha = saved.alpha
     _check_fit(options, dataset)
@@ -49,7 +50,7 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
         say(f"Note: {note}")
     is_alpha = isinstance(options.alpha, float) and options.method in (*VERFAIR_METHODS, "boost", "lp")
     settings = Settings(
-        alpha=options.alpha if is_alpha else DEFAULT_ALPHA,
+        alpha=options.alpha if is_alpha else usual_alpha,
         eta=options.eta,
         k=options.k,
         level=options.level,

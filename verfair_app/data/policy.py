@@ -104,7 +104,7 @@ class Terms:
     segment: dict[str, Flags] = field(default_factory=dict)  # by level, the owners who get quotas
     table_level: str | None = None  # whether a table of shares names items or groups
     worth: Floats | None = None  # per item
-    today: Ints | None = None  # today's lists, with -1 for an empty slot
+    today: Ints | None = None  # today's lists, negative in a slot with no item of this data
     today_note: str = ""
     later: "Pairs | None" = None  # the outcomes that match
     later_note: str = ""

@@ -1,6 +1,7 @@
 """A weight for each owner, from a rule or a table, and the segment that gets quotas."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -66,6 +67,8 @@ def by_table(dataset: Dataset, table: ShareTable) -> tuple[dict[str, Floats], st
     level = min(known, key=lambda level: len(set(names) ^ set(known[level])))
     noun, ids, what = dataset.nouns.owner(level), known[level], "The table of shares"
     if unknown := sorted(set(names) - set(ids)):
+        table_of_items = dataset.item_table or ItemTable([], [])
+        _refuse_unscored(dataset, unknown, [table_of_items.ids, *table_of_items.columns.values()])
         raise InputError(
             f"{what} names {count(len(unknown), noun)} that the data does not have: {listed(unknown, 3)}. Its "
             f"{plural(noun)} are written like {listed(ids[:2])}. Correct or remove those rows."
@@ -98,7 +101,10 @@ def _check(weights: Floats, ids: list[str], what: str) -> None:
 
 
 def segment(dataset: Dataset, only: str, first_new: int) -> dict[str, Flags]:
-    """At each level, who gets quotas. A group does if at least half its items do or, failing any such, if one does."""
+    """At each level, who gets quotas.
+
+    A group does if at least half its items do, and is new if all are. Failing any such group, one item is enough.
+    """
     problem, found = dataset.problem, {}
     if only == LONG_TAIL:
         for level in levels_of(dataset):
@@ -109,7 +115,8 @@ def segment(dataset: Dataset, only: str, first_new: int) -> dict[str, Flags]:
     for level in levels_of(dataset):
         owners = problem.owners(level)
         part = np.bincount(owners.of_item, items) / owners.sizes
-        found[level] = part >= 0.5 if part.max() >= 0.5 else part > 0
+        enough = 1 if only == NEW else 0.5
+        found[level] = part >= enough if part.max() >= enough else part > 0
     return found
 
 
@@ -121,7 +128,18 @@ def _with_value(dataset: Dataset, only: str) -> Flags:
     for spelling in (str, str.casefold):
         if (chosen := np.array([spelling(cell) for cell in cells], object) == spelling(value)).any():
             return chosen
+    _refuse_unscored(dataset, [value], [table.columns[label]])
     commonest = [cell for cell, _ in Counter(cells).most_common()]
     raise InputError(
         f"No {dataset.nouns.item} has {quoted(value)} in {quoted(label)}. Choose from {listed(commonest, 8)} (--only)."
     )
+
+
+def _refuse_unscored(dataset: Dataset, names: list[str], columns: list[Sequence[str]]) -> None:
+    """For names that the data lacks, if some of the items file's new items have them in one of these columns."""
+    new = {cell for column in columns for cell in column[len(dataset.items) :]}
+    if found := [name for name in names if name in new]:
+        raise InputError(
+            f"There are no scores yet for {listed(found, 3)}. Include the new {dataset.nouns.items} first "
+            "(--new-items include)."
+        )

@@ -16,6 +16,7 @@ from ..base.errors import InputError
 from . import limits, member_names
 from .findings import Findings, quoted
 
+PARTS_FOLDER = "folder-of-parts"  # stands for files that were uploaded together, whatever their names
 _MOST_LAYERS = 3
 _CHUNK_BYTES = 2 * limits.MB
 _ALL_PARTS = b"parts of one table"  # a zip's comment, so that its members are joined whatever their names
@@ -56,12 +57,14 @@ def _open_folder(name: str, bounds: limits.Limits) -> File:
         inner[:] = [each for each in inner if "=" in each or each == "_delta_log"]
         paths |= {Path(folder, each).relative_to(name).as_posix(): Path(folder, each) for each in files}
     names = member_names.data_files(each for each, path in paths.items() if path.is_file())
-    if not member_names.parts_among(names):
+    joins_all = Path(name).name == PARTS_FOLDER and names and not member_names.items_files(names)
+    if not (joins_all or member_names.parts_among(names)):
         raise InputError(
             f"{name} is a folder, but not of one table's numbered parts. Name the file inside it that holds the values."
         )
     limits.check_file_size(sum(paths[each].stat().st_size for each in names), bounds)
-    return File(name, _zipped(File(each, paths[each].read_bytes()) for each in names))
+    parts = (File(each, paths[each].read_bytes()) for each in names)
+    return File(name, _zipped(parts, _ALL_PARTS if joins_all else b""))
 
 
 def join_parts(files: list[File]) -> File:
@@ -81,7 +84,7 @@ def join_parts(files: list[File]) -> File:
     ]
     if not kept:
         raise InputError("None of the files holds data. Choose the parts themselves, such as part-00000.csv.")
-    return File("folder-of-parts", _zipped(kept, _ALL_PARTS))
+    return File(PARTS_FOLDER, _zipped(kept, _ALL_PARTS))
 
 
 def _zipped(files: Iterable[File], comment: bytes = b"") -> bytes:

@@ -25,7 +25,12 @@ MODELLING = tuple(each.name for each in fields(Modelling))
 
 class Side(NamedTuple):
     name: str
+    check: str  # tells files of one name apart in a link
     key: str
+
+    @classmethod
+    def of(cls, file: SideFile, key: str) -> "Side":
+        return cls(file.name, file.digest[:8], key)
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Choices:
     def own(cls, base: Dataset) -> "Choices":
         """Those that came with the data set, if it is a project or the server was opened on it."""
         policy = own_policy(base)
-        sides = {role: Side(file.name, OWN) for role in SIDES if (file := getattr(policy, role))}
+        sides = {role: Side.of(file, OWN) for role in SIDES if (file := getattr(policy, role))}
         return cls(base.modelling, replace(policy, current=None, outcomes=None), sides)
 
     def changed(self, changes: Mapping[str, Any]) -> "Choices":

@@ -31,6 +31,6 @@ def draw(page: st.Page) -> None:
         link.write()
 
 
-@st.fragment(run_every="1d")
+@st.fragment(run_every=24 * 3600)
 def _redraw_on_reconnecting() -> None:
     """Streamlit does that only for a page with a timer. Otherwise a restart leaves dead buttons and no message."""

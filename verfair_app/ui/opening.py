@@ -78,12 +78,10 @@ def _read_link(mine: Desk, base: Dataset | None) -> None:
     mine.proposals += [each for each in (modelling, policy.given()) if each]
     for role in SIDES:
         if name := link.take(role) or "":
-            own = base and getattr(desk.own_policy(base), role)
-            held = {file.name: key for key, file in holdings.of_type(SideFile).items()} | (
-                {own.name: OWN} if own else {}
-            )
-            if name in held:
-                mine.proposals.append({role: Side(name, held[name])})
+            check, own = link.take(f"{role}_check"), base and getattr(desk.own_policy(base), role)
+            held = [Side.of(file, key) for key, file in {**holdings.of_type(SideFile), OWN: own}.items() if file]
+            if fitting := [side for side in held if side.name == name and check in (None, side.check)]:
+                mine.proposals.append({role: fitting[-1]})
             else:
                 session.note(
                     f"{NAMES[role]} ({text.shortened(name, 60)}) are not in the link. Upload that file again, on the "
@@ -129,6 +127,7 @@ def _keep_in_link(mine: Desk, base: Dataset | None) -> None:
             link.keep(name, value)
     for role, side in choices.sides.items():
         link.keep(role, side.name)
+        link.keep(f"{role}_check", side.check)
     if mine.pins:
         link.keep("pins", scenarios.to_link(mine.pins))
 

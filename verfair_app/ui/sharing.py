@@ -13,6 +13,7 @@ from ..data.policy import SHARES_FILE
 from ..output import exports, recipes
 from ..output.projects import CONTAINS_DATA, project_file
 from ..output.report import build_report
+from ..reading.archives import PARTS_FOLDER
 from . import budget, downloads, link, scenarios, share_table, upload_link, widgets
 
 FORMATS = {"CSV": "text/csv", "Parquet": "application/vnd.apache.parquet"}
@@ -38,6 +39,10 @@ def share_tab(view: View, baselines: list[str]) -> None:
         st.caption("The link carries the settings and your corrections, but not your files. It asks others for those.")
     st.header("The same lists in a pipeline", anchor=False)
     st.caption("Install with `pip install .` in VerFair's folder, then run either in the folder that holds the data.")
+    if view.dataset.arguments[:1] == (PARTS_FOLDER,):
+        st.markdown(
+            f"First put the parts that you uploaded, and nothing else, in a folder there named `{PARTS_FOLDER}`."
+        )
     if view.terms.policy.shares:
         downloads.button(
             f"{SHARES_FILE}, which they need", share_table.as_csv, SHARES_FILE, "text/csv", icon=":material/download:"

@@ -57,7 +57,7 @@ def _take(role: str) -> None:
         state[f"refused_{role}"] = str(error)
         return
     assert isinstance(side, SideFile)
-    desk.propose(**{role: Side(side.name, holdings.hold(side, side.observed.nbytes))})
+    desk.propose(**{role: Side.of(side, holdings.hold(side, side.observed.nbytes))})
 
 
 def _remove(role: str, key: str) -> None:

@@ -59,8 +59,9 @@ def linked() -> str:
         read = Corrections()
         session.note(bad_link_note("read", written, "as the dashboard wrote it", "the default"))
     items = text.shortened(link.take("items") or "", 255)
-    for key, held in reversed(uploads().items()):
-        if held.name == name and held.read == read and check in ("", held.check):
+    newest_first = list(uploads().items())[::-1]
+    for key, held in sorted(newest_first, key=lambda pair: pair[1].items != items):  # older links name no items file
+        if (held.name, held.read) == (name, read) and check in ("", held.check) and items in ("", held.items):
             return key
     uploads()[UPLOAD] = Described(name, name, items, read, check)
     return UPLOAD

@@ -125,6 +125,7 @@ def _fit(problem: Problem, request: Request, consumers: Ints, progress: Progress
         return boosts
     share = _PAIRS_AT_FIRST / candidates.counts[consumers].sum()
     sample, everyone = np.sort(consumers[: math.ceil(share * len(consumers))]), np.sort(consumers)
+    boosts = _first_guess(candidates, request, sample, highest)
     first_step = float(problem.ideal_gains(1).mean()) / 50
     steps, best, most = np.full(len(boosts), first_step), boosts, -1.0
     for done in range(_ROUNDS):
@@ -134,10 +135,17 @@ def _fit(problem: Problem, request: Request, consumers: Ints, progress: Progress
             steps, last = 10 * first_step / np.sqrt(4 + _quota(request, sample) / request.attention[-1]), 0 * last
         exposure = _exposure(candidates, request, served, boosts, part_of(progress, done, _ROUNDS))
         quota = _quota(request, served)
-        if done >= _ROUNDS - _ROUNDS_ON_EVERYONE and (delivered := _delivered(exposure, quota)) >= most - 1e-4:
-            best, most = boosts, max(delivered, most)
+        if done >= _ROUNDS - _ROUNDS_ON_EVERYONE:
+            delivered = _delivered(exposure, quota)
+            if delivered < most - 0.03:  # where tastes are alike, a step moves everyone at once
+                boosts, steps, last = best, steps / 5, 0 * last
+                continue
+            if delivered >= most - 1e-4:
+                best, most = boosts, max(delivered, most)
         # Half a slot above the quota, so that whole slots land on it more often than under it.
-        wanted = np.sign(np.where(quota > 0, quota + request.attention[-1] / 2, -1) - exposure)
+        # If those aims added up to more than there is, all boosts would chase each other upwards.
+        spare = (exposure.sum() - quota.sum()) / np.count_nonzero(quota)
+        wanted = np.sign(np.where(quota > 0, quota + min(request.attention[-1] / 2, spare), -1) - exposure)
         wanted[((boosts == 0) & (wanted < 0)) | ((boosts == highest) & (wanted > 0))] = 0
         steps = np.clip(
             steps * np.select([wanted * last > 0, wanted * last < 0], [1.3, 0.5], 1), first_step / 500, highest
@@ -146,6 +154,19 @@ def _fit(problem: Problem, request: Request, consumers: Ints, progress: Progress
         # Only differences count, so the least boost can always be 0.
         boosts = np.clip(boosts - max(boosts.min(), 0), 0, highest)
     return best
+
+
+def _first_guess(candidates: Candidates, request: Request, consumers: Ints, highest: float) -> Floats:
+    """The boost that each owner would need if no other had one. From 0, owners overshoot each other in waves."""
+    keys = []  # a whole owner, plus as a fraction what the candidate lacks to enter the list
+    for _, items, relevance in candidates.blocks(consumers, 60_000, padding=-np.inf):
+        lacks = (np.partition(relevance, -request.k, axis=1)[:, -request.k, None] - relevance).clip(0)
+        keys.append((request.owners.of_item.take(items) + lacks / highest)[np.isfinite(lacks)])
+    ordered = np.sort(np.concatenate(keys))
+    starts = ordered.searchsorted(np.arange(len(request.owners) + 1))
+    slots = np.minimum(np.ceil(_quota(request, consumers) / request.attention.mean()).astype(int), np.diff(starts))
+    guess = np.where(slots > 0, ordered[starts[:-1] + slots - 1] % 1 * highest, 0)
+    return guess - guess.min()
 
 
 def _quota(request: Request, consumers: Ints) -> Floats:

@@ -80,3 +80,12 @@ def test_the_check_is_on_unseen_consumers_and_falls_with_few_slots():
 def test_bad_boosts(boosts):
     with pytest.raises(ValueError, match="boosts must hold one finite number for each of the 40 items"):
         vf.apply_boosts(PROBLEM, boosts)
+
+
+@pytest.mark.parametrize("pairs_at_first", [10**7, 100_000])
+@pytest.mark.parametrize("alpha", [0.5, 1])
+def test_the_fit_settles_when_tastes_are_alike_and_nothing_is_spare(alpha, pairs_at_first, monkeypatch):
+    monkeypatch.setattr(fitting, "_PAIRS_AT_FIRST", pairs_at_first)
+    random = np.random.default_rng(0)
+    problem = vf.Problem(3 + 0.4 * random.normal(size=300) + 0.03 * random.normal(size=(700, 300)))
+    assert vf.evaluate(problem, vf.rank(problem, "boost", tradeoff=alpha), alpha=alpha).quota_delivered > 0.93

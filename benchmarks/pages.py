@@ -8,6 +8,8 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
+from verfair_app.base.background import SILENCE_SECONDS
+
 from . import driving
 from .candidates import write_scores
 from .rows import Row
@@ -42,6 +44,7 @@ def measure() -> list[Row]:
             large = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-large"))
             step = _lesson_steps(_open(browser, f"{server.url}/learn?lesson=steps"))
             market = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-marketplace"), _ANSWER, _FIGURES_DRAWN)
+            time.sleep(SILENCE_SECONDS + 1)  # the visitor before may have left work running
             groceries = _first_result(browser, f"{server.url}/?data=groceries")
             huge, is_marked = _huge_upload(browser, server.url)
 

@@ -8,13 +8,13 @@ import verfair_core as vf
 
 from ..analysis import reality
 from ..analysis.view import View
-from .style import RED, Trace, axis, figure, line, now_at
+from .style import RED, Trace, axis, figure, line
 
 
 def cost_by_alpha(
     view: View, curve: Sequence[vf.Point], result: reality.Result | None, alphas: Sequence[float], height: int = 300
 ) -> go.Figure:
-    """The checks of `result` are at `alphas`."""
+    """The checks of `result` are at `alphas`. The current one is not marked, so a slider move need not redraw it."""
     common: Trace = {"type": "scatter", "mode": "lines", "hovertemplate": "Alpha %{x:.2f}: %{y:+.1%}"}
     # A check on later outcomes is against the baseline, and one on held-out data against Top-k.
     against = view.baseline() if result is None or view.terms.later is not None else view.top_k()
@@ -47,5 +47,4 @@ def cost_by_alpha(
         margin={"l": 66, "r": 10, "t": 26, "b": 44},
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "reversed"},
-        **now_at(view.settings.alpha),
     )

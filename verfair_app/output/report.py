@@ -19,6 +19,7 @@ from ..data.trial import can_be_checked
 from ..figures.consumers import ndcg_histogram
 from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_note
 from ..figures.reality import cost_by_alpha
+from ..figures.style import now_at
 from ..figures.tradeoff import Scene, axes_for, ndcg_measure, tradeoff_figures
 from ..reading.findings import without_flags
 from . import recipes
@@ -58,10 +59,11 @@ def build_report(
         f"{count(view.problem.n_items, nouns.item)}, lists of {settings.k}. Made on "
         f"{datetime.date.today().isoformat()}."
     )
+    by_alpha = cost_by_alpha(view, points, result, alphas, 190).update_layout(now_at(settings.alpha))
     body = [
         page.paragraph(opening, "help"),
         page.paragraph(_recommendation(view, target, checks.get(settings.alpha)), "recommendation"),
-        page.explorer(panels, settings.alpha, page.chart(cost_by_alpha(view, points, result, alphas, 190), "by-alpha")),
+        page.explorer(panels, settings.alpha, page.chart(by_alpha, "by-alpha")),
         '<section class="appendix">',
         page.heading(f"Appendix: the detail at alpha {settings.alpha:.2f}"),
         card,

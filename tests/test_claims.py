@@ -66,5 +66,14 @@ def test_fairrec_matches_or_beats_verfair_on_real_ratings(key):
     assert max(verfair_lead(key, 2, "fairrec")) < -0.005
 
 
+def test_p_mmf_beats_our_methods_late_in_the_list():
+    fairness = vf.sweep(sample("movielens"), "verfair", [ALPHA])[0].fairness
+    at_8 = {
+        method: ndcg_at_fairness(sample("movielens"), method, fairness, 1, "item", [8])[0]
+        for method in ("verfair", "boost", "priced", "p-mmf")
+    }
+    assert max(at_8, key=at_8.get) == "p-mmf"
+
+
 def test_fairness_between_groups_costs_less_when_a_method_aims_at_groups():
     assert verfair_lead("synthetic-groups", 1, "fairrec")[1] > 0.03

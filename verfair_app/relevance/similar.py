@@ -1,13 +1,15 @@
 """Two ways to score items by what was used together with a consumer's own. Neither holds all the scores at once."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import numpy as np
 
 from verfair_core.arrays import Floats, Ints, lowest
 from verfair_core.request import Progress
 
+T = TypeVar("T")
 Sparse = Any  # a SciPy CSR array of consumers by items
 Scorer = Callable[[Ints], Iterator[tuple[Ints | slice, Floats]]]
 """For each of some consumers, the items that have a score and those scores."""
@@ -37,23 +39,29 @@ class Ease:
         self.is_wide = use.shape[0] < use.shape[1]
         short, long = (use, self.by_item) if self.is_wide else (self.by_item, use)
         self.gram: np.ndarray = np.empty((min(use.shape),) * 2, np.float32 if rough else np.float64)
-        for rows in _chunks(len(self.gram), 2 * len(self.gram), progress):
-            self.gram[rows] = (short[rows] @ long).toarray()
+        chunks = _chunks(len(self.gram), 2 * len(self.gram), progress)
+        for rows, products in _two_at_once(lambda rows: (rows, (short[rows] @ long).toarray()), chunks):
+            self.gram[rows] = products
 
     def scorer(self, penalty: float, progress: Progress) -> Scorer:
         inverse, use, n_items = self._inverse(penalty), self.use, self.use.shape[1]
+
+        def diagonal_of(rows: slice) -> np.ndarray:
+            users = self.by_item[rows]
+            return ((1 - users.multiply(users @ inverse).sum(axis=1)) / penalty).astype(np.float32)
+
         diagonal = inverse.diagonal().copy()
         if self.is_wide:
-            diagonal = np.empty(n_items, np.float32)
-            for rows in _chunks(n_items, len(inverse), progress):
-                users = self.by_item[rows]
-                diagonal[rows] = (1 - users.multiply(users @ inverse).sum(axis=1)) / penalty
+            diagonal = np.concatenate(list(_two_at_once(diagonal_of, _chunks(n_items, len(inverse), progress))))
+
+        def scores_of(consumers: Ints) -> Floats:
+            own = use[consumers]
+            spread = (self.by_item @ inverse[consumers].T).T if self.is_wide else own @ inverse
+            return own.toarray() - spread / diagonal
 
         def score(consumers: Ints) -> Iterator[tuple[slice, Floats]]:
-            for rows in _chunks(len(consumers), n_items):
-                own = use[consumers[rows]]
-                spread = (self.by_item @ inverse[consumers[rows]].T).T if self.is_wide else own @ inverse
-                yield from ((slice(None), row) for row in own.toarray() - spread / diagonal)
+            for scores in _two_at_once(lambda rows: scores_of(consumers[rows]), _chunks(len(consumers), n_items)):
+                yield from ((slice(None), row) for row in scores)
 
         return score
 
@@ -105,3 +113,14 @@ def _chunks(count: int, width: int, progress: Progress | None = None) -> Iterato
         if progress:
             progress(start / count)
         yield slice(start, start + step)
+
+
+def _two_at_once(work: Callable[[slice], T], chunks: Iterator[slice]) -> Iterator[T]:
+    """Each chunk's result, in order. SciPy's products let other threads run, and only two are ever ahead."""
+    with ThreadPoolExecutor(2) as pool:
+        ahead = []
+        for rows in chunks:
+            ahead.append(pool.submit(work, rows))
+            if len(ahead) > 2:
+                yield ahead.pop(0).result()
+        yield from (each.result() for each in ahead)

@@ -37,6 +37,13 @@ def test_winners_losers_and_one_list_by_hand():
     assert consumers.list_table(view, moved, view.verfair(), view.top_k()).other_rank.tolist() == [0]
 
 
+def test_a_list_marks_the_slots_that_a_quota_paid_for():
+    view = View(made_up(30, 20), Settings(alpha=0.6, k=5))
+    marked = [consumers.list_table(view, row, view.verfair(), view.top_k()).quota.tolist() for row in range(30)]
+    assert marked == vf.allocate(view.problem, k=5, tradeoff=0.6).quota_slots.tolist()
+    assert 0 < np.sum(marked) < 150
+
+
 def test_clicking_a_bar_lists_exactly_its_consumers():
     ndcg = np.append(np.random.default_rng(0).uniform(0.8, 1, 300), [1.0, 0.8])
     edges = consumers.bin_edges(ndcg)

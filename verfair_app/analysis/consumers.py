@@ -59,7 +59,7 @@ def list_table(view: View, consumer: int, run: Run, other: Run) -> pd.DataFrame:
             "relevance": run.report.gains[consumer],
             "group": view.dataset.group_of(items) if view.dataset.has_groups else "",
             "other_rank": [other_ranks.get(item, 0) for item in items.tolist()],
-            "quota": False if run.quota_slots is None else run.quota_slots[consumer],
+            "quota": False if run.charged is None else np.isin(items, run.charged[consumer]),
             "rated": np.isin(items, view.dataset.rated_by(consumer)),
         }
     )

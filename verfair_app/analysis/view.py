@@ -41,11 +41,11 @@ class Run:
     lists: Ints
     report: vf.Report
     point: vf.Point
-    quota_slots: Flags | None = None  # VerFair only: the slots whose item was picked against its quota
+    charged: Ints | None = None  # VerFair only: the items that each list got against their quota, among -1s
 
     @property
     def nbytes(self) -> int:
-        return 17 * self.lists.size + 5 * self.report.item_exposure.nbytes
+        return 20 * self.lists.size + 5 * self.report.item_exposure.nbytes
 
     @property
     def name(self) -> str:
@@ -214,17 +214,17 @@ class View:
         return (self.dataset.key, *self.settings.options.values(), *parts)
 
     def _run(self, method: str, tradeoff: float, exact: bool = False, progress: Progress = no_progress) -> Run:
-        settings, started, quota_slots = self.settings, time.thread_time(), None
+        settings, started, charged = self.settings, time.thread_time(), None
         options: dict[str, Any] = {"tradeoff": tradeoff, "progress": progress, **settings.options}
         if method in VERFAIR_METHODS:
             allocation = vf.allocate(self.problem, strict=method == "verfair-strict", **options)
             lists, seconds = allocation.lists, time.thread_time() - started
-            quota_slots = allocation.quota_slots
+            charged = np.where(allocation.allocated & ~allocation.fallback, allocation.draft.astype(np.int32), -1)
         else:
             lists = vf.rank(self.problem, method, exact=exact, **options)
             seconds = time.thread_time() - started
         run = self.run_of(method, lists, tradeoff, seconds)
-        return replace(run, label=method_label(method, exact), quota_slots=quota_slots)
+        return replace(run, label=method_label(method, exact), charged=charged)
 
 
 def _run_size(run: Run) -> int:

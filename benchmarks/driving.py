@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import TimeoutError as BrowserTimeoutError
 
 ROOT = Path(__file__).resolve().parent.parent
 _IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
@@ -91,6 +92,23 @@ def settle(page: Page, seconds: float = 120) -> None:
 
 def slider(page: Page, key: str) -> Locator:
     return page.locator(f".st-key-{key}").get_by_role("slider")
+
+
+def choose(page: Page, key: str, option: str, typed: str = "") -> None:
+    """Pick from a drop-down list. It shuts when the page scrolls or shifts, so it is opened again as a person would."""
+    box, wanted = page.locator(f".st-key-{key}").get_by_role("combobox"), page.get_by_role("option", name=option)
+    for tries_left in reversed(range(6)):
+        box.scroll_into_view_if_needed()
+        page.wait_for_timeout(100)
+        box.click()
+        if typed:
+            box.fill(typed)
+        try:
+            return wanted.first.click(timeout=5_000)
+        except BrowserTimeoutError:
+            if not tries_left:
+                raise
+            page.keyboard.press("Escape")
 
 
 def figure(page: Page, label: str) -> Locator:

@@ -15,8 +15,7 @@ SAMPLE = "sample:synthetic-marketplace"
 
 def pick(page, name, option):
     driving.settle(page)
-    page.locator(f".st-key-pick_{name}").get_by_role("combobox").click()
-    page.get_by_role("option", name=option, exact=True).click()
+    driving.choose(page, f"pick_{name}", option)
 
 
 def report(alpha=0.7, **policy):
@@ -95,8 +94,7 @@ def test_the_six_questions(visit, tmp_path):
     go_to(page, "Exposure")
     page.get_by_role("tab", name="One seller").click()
     driving.settle(page)
-    page.locator(".st-key-pick_owner").get_by_role("combobox").fill("Seller 250")
-    page.get_by_role("option", name="Seller 250").click()
+    driving.choose(page, "pick_owner", "Seller 250", typed="Seller 250")
     shown = [(data.item_groups()[lists] == "Seller 250").sum() for lists in (ours, today)]
     expect(page.get_by_text(f"It is shown {shown[0]} times, against {shown[1]}.")).to_be_visible()
     driving.settle(page)

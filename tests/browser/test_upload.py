@@ -122,8 +122,7 @@ def test_a_reload_keeps_every_upload_in_that_browser_only(visit):
     address = page.url
     page.reload()
     expect(page.get_by_role("heading", name="Does every brand")).to_be_visible()
-    page.locator(".st-key-data").get_by_role("combobox").click()
-    page.get_by_role("option", name="top_n_scores.csv").click()
+    driving.choose(page, "data", "top_n_scores.csv")
     expect(page.get_by_role("heading", name="Does every item")).to_be_visible()
 
     assert not [cookie for cookie in page.context.cookies() if cookie["value"] in address]

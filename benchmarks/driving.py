@@ -104,7 +104,8 @@ def choose(page: Page, key: str, option: str, typed: str = "") -> None:
         if typed:
             box.fill(typed)
         try:
-            return wanted.first.click(timeout=5_000)
+            wanted.first.click(timeout=5_000)
+            return
         except BrowserTimeoutError:
             if not tries_left:
                 raise

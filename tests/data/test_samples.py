@@ -44,6 +44,12 @@ def test_groceries_are_split_by_time_and_offer_only_new_products():
     assert "CC0" in data.licence and "research and educational purposes" in data.licence
 
 
+def test_the_settings_kept_with_groceries_are_those_that_an_upload_of_it_is_tuned_to():
+    sample, upload = load("sample:groceries").problem, load(SITE / "sample_data/groceries/purchases.parquet").problem
+    assert np.array_equal(sample.listed.items, upload.listed.items)
+    assert np.array_equal(sample.listed.relevance, upload.listed.relevance)
+
+
 def test_a_sample_is_what_its_files_give_as_an_upload():
     folder = SITE / "sample_data" / "movielens"
     sample, upload = load("sample:movielens"), load(folder / "ratings.csv", items=folder / "items.csv")

@@ -16,7 +16,7 @@ from ..base.text import count
 from ..reading.observed import Observed
 from ..reading.pairs import Pairs
 from ..reading.reader import Reading
-from ..relevance.modelling import Modelling
+from ..relevance.modelling import Modelling, Tuning
 from ..relevance.treatment import plan_treatment, times_used, to_relevance, used_pairs, working_bytes
 from .dataset import Dataset
 from .nouns import Nouns
@@ -28,13 +28,16 @@ def build_dataset(
     progress: Progress = no_progress,
     modelling: Modelling | None = None,
     fitted: Floats | Pairs | None = None,
+    tuning: Tuning | None = None,
 ) -> Dataset:
-    """`fitted` is the relevance, if it has been made before."""
+    """`fitted` is the relevance and `tuning` the model's settings, if they have been worked out before."""
     modelling = modelling or Modelling()
     observed, kept = with_enough_ratings(reading.observed, modelling)
     treatment = plan_treatment(observed, reading.corrections, modelling, reading.bounds)
     if treatment.modelling != modelling.for_kind(observed.kind):
         modelling = replace(modelling, seen=treatment.modelling.seen)
+    if observed is reading.observed:
+        treatment = replace(treatment, tuning=tuning)
     relevance, trust = fitted, list[str]()
     if relevance is None:
         with room_for(working_bytes(observed, treatment.modelling), progress):

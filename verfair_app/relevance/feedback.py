@@ -14,12 +14,13 @@ from verfair_core.request import Progress, no_progress, part_of
 
 from ..reading.pairs import Pairs
 from . import similar
+from .modelling import Tuning
 from .similar import Scorer, Sparse
 
 _SEED = 0
 _FIRST_PENALTY, _PENALTY_STEP, _MOST_PENALTIES = 200.0, 4, 5  # for EASE
 _POPULARITY_WEIGHTS = (0.02, 0.2, 0.5, 1.5, 5, 1_000)
-_UNTESTED = (20.0, 0.5)
+_UNTESTED = Tuning(20.0, 0.5)
 _FEWEST_TO_TUNE = 100  # held-out pairs
 _MOST_CONSUMERS_TESTED = 1_000
 _TOP = 10
@@ -36,16 +37,20 @@ def candidates_each(shape: tuple[int, int]) -> int:
     return min(shape[1], max(100, min(300, 20_000_000 // shape[0])))
 
 
-def relevance_from_use(use: Pairs, progress: Progress = no_progress, excluded: Pairs | None = None) -> Fit:
+def relevance_from_use(
+    use: Pairs, progress: Progress = no_progress, excluded: Pairs | None = None, tuning: Tuning | None = None
+) -> Fit:
     """Each consumer's best items, scaled to peak at 1, without the `excluded`. The values of `use` are positive."""
-    matrix = _matrix(use)
-    penalty, weight, note = _tune(use, lambda done: progress(0.6 * done))
+    matrix, fitting = _matrix(use), progress
+    note = "The model's settings were chosen beforehand, on a held-out fifth of this data."
+    if tuning is None:
+        tuning, note = _tune(use, lambda done: progress(0.5 * done))
+        fitting = part_of(progress, 1, 2)
     if similar.suits_ease(matrix):
-        ease = similar.Ease(matrix, lambda done: progress(0.6 + 0.05 * done))
-        scorer = ease.scorer(penalty, lambda done: progress(0.65 + 0.1 * done))
+        scorer = similar.Ease(matrix, part_of(fitting, 0, 4)).scorer(tuning.penalty, part_of(fitting, 1, 4))
     else:
-        scorer = similar.neighbours(matrix, lambda done: progress(0.6 + 0.15 * done))
-    return Fit(_best(matrix, scorer, weight, excluded, lambda done: progress(0.75 + 0.25 * done)), note)
+        scorer = similar.neighbours(matrix, part_of(fitting, 0, 2))
+    return Fit(_best(matrix, scorer, tuning.popularity, excluded, part_of(fitting, 1, 2)), note)
 
 
 def popularity(use: Pairs, progress: Progress = no_progress, excluded: Pairs | None = None) -> Pairs:
@@ -59,12 +64,12 @@ def _matrix(use: Pairs) -> Sparse:
     return use.sparse((0.75 + 0.25 * np.minimum(use.values / np.median(use.values), 3)).astype(np.float32))
 
 
-def _tune(use: Pairs, progress: Progress) -> tuple[float, float, str]:
+def _tune(use: Pairs, progress: Progress) -> tuple[Tuning, str]:
     """The penalty and the weight of popularity that find most of a held-out fifth, and a note on how well."""
     random = np.random.default_rng(_SEED)
     hidden = random.random(len(use)) < 0.2
     if hidden.sum() < _FEWEST_TO_TUNE:
-        return *_UNTESTED, "There is too little use to test the model on, so treat its lists as rough."
+        return _UNTESTED, "There is too little use to test the model on, so treat its lists as rough."
     matrix, wanted = _matrix(use.only(~hidden)), _matrix(use.only(hidden))
     tested = np.sort(random.permutation(np.flatnonzero(np.diff(wanted.indptr)))[:_MOST_CONSUMERS_TESTED])
     ease = (
@@ -88,7 +93,7 @@ def _tune(use: Pairs, progress: Progress) -> tuple[float, float, str]:
     popular = results[penalty, _POPULARITY_WEIGHTS[-1]]
     # A lead that could be luck is not worth the risk of doing worse: taste then only settles near ties.
     weight = weight if _lead(results[best], popular) > 2 else max(weight, _POPULARITY_WEIGHTS[-2])
-    return penalty, weight, _verdict(results[penalty, weight], popular)
+    return Tuning(penalty, weight), _verdict(results[penalty, weight], popular)
 
 
 def _hits(use: Sparse, scorer: Scorer, consumers: Ints, wanted: Sparse, progress: Progress) -> Floats:

@@ -16,6 +16,14 @@ _LOGS, _LISTS = ("counts", "implicit"), ("top-n", "ranks")
 
 
 @dataclass(frozen=True)
+class Tuning:
+    """The settings of the model for logs."""
+
+    penalty: float
+    popularity: float  # its weight beside personal taste
+
+
+@dataclass(frozen=True)
 class Modelling(Options):
     """None is the default for the kind of values."""
 

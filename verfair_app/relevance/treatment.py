@@ -15,7 +15,7 @@ from ..reading.corrections import KINDS, Corrections
 from ..reading.observed import Observed
 from ..reading.pairs import Pairs, pairs_of
 from . import feedback
-from .modelling import Modelling, models_for
+from .modelling import Modelling, Tuning, models_for
 from .ratings import predict_ratings, trust_note, tuned_settings
 
 _NOT_RATED_CODES = (99, 999, 9999)
@@ -31,6 +31,7 @@ class Treatment:
     shift: float
     keeps_ratings: bool
     modelling: Modelling = field(default_factory=Modelling)  # with the defaults filled in
+    tuning: Tuning | None = None  # if the search has been made before, on these very values
 
 
 def plan_treatment(
@@ -201,7 +202,7 @@ def to_relevance(
         used = used if items is None else used.only(items[used.columns])
         excluded = used if modelling.seen == "drop" else None
         if modelling.model in models_for("counts"):
-            return _from_use(used, kind, modelling.model, excluded, progress)
+            return _from_use(used, kind, treatment, excluded, progress)
         ratings = replace(used, values=used.values + treatment.shift)
         matrix, notes = _from_ratings(ratings, treatment, corrections, progress)
         return matrix if excluded is None and items is None else _without(matrix, excluded, items), notes
@@ -219,15 +220,15 @@ def to_relevance(
 
 
 def _from_use(
-    used: Pairs, kind: str, model: str, excluded: Pairs | None, progress: Progress
+    used: Pairs, kind: str, treatment: Treatment, excluded: Pairs | None, progress: Progress
 ) -> tuple[Pairs, list[str]]:
     if kind == "ratings":  # any rating shows interest, and a good one more
         use = replace(used, values=np.where(used.values >= np.median(used.values), 1, 0.1))
     else:
         use = replace(used, values=np.log1p(used.values))
-    if model == "popularity":
+    if treatment.modelling.model == "popularity":
         return feedback.popularity(use, progress, excluded), []
-    candidates, note = feedback.relevance_from_use(use, progress, excluded)
+    candidates, note = feedback.relevance_from_use(use, progress, excluded, treatment.tuning)
     return candidates, [note]
 
 

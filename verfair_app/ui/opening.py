@@ -135,15 +135,20 @@ def _keep_in_link(mine: Desk, base: Dataset | None) -> None:
 @contextmanager
 def _progress_bar() -> Iterator[Progress]:
     """Drawn only if something has to be fitted. Drawing it also lets a new choice take over."""
-    slot, shown_at = session.this_run().notes.empty(), 0.0
+    bar = slot = session.this_run().notes.empty()
+    shown_at = 0.0
 
     def show(done: float) -> None:
-        nonlocal shown_at
+        nonlocal bar, shown_at
         if not shown_at:
+            with slot.container():
+                bar = st.empty()
+                # A hidden chart has the browser load Plotly during the fit, and not for seconds after it.
+                st.container(key="unseen").plotly_chart({"data": [{"type": "bar"}]}, height=10, alt="An empty chart")
             stack.enter_context(page_waiting())
         if time.monotonic() - shown_at > 0.2:
             shown_at = time.monotonic()
-            slot.progress(min(max(done, 0.0), 1.0), "Estimating relevance…")
+            bar.progress(min(max(done, 0.0), 1.0), "Estimating relevance…")
 
     with ExitStack() as stack:
         yield show

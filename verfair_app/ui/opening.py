@@ -26,6 +26,8 @@ from ..relevance.modelling import Modelling
 from . import desk, holdings, link, session, upload_link
 from .desk import MODELLING, OWN, SIDES, Address, Choices, Desk, Side
 
+_FITTING = "Estimating relevance…"
+
 
 def open_view(option: str, settings: Settings) -> View | None:
     """None if the chosen data is an upload that is not there."""
@@ -142,13 +144,13 @@ def _progress_bar() -> Iterator[Progress]:
         nonlocal bar, shown_at
         if not shown_at:
             with slot.container():
-                bar = st.empty()
+                bar = st.progress(0, _FITTING)
                 # A hidden chart has the browser load Plotly during the fit, and not for seconds after it.
                 st.container(key="unseen").plotly_chart({"data": [{"type": "bar"}]}, height=10, alt="An empty chart")
             stack.enter_context(page_waiting())
         if time.monotonic() - shown_at > 0.2:
             shown_at = time.monotonic()
-            bar.progress(min(max(done, 0.0), 1.0), "Estimating relevance…")
+            bar.progress(min(max(done, 0.0), 1.0), _FITTING)
 
     with ExitStack() as stack:
         yield show

@@ -137,12 +137,14 @@ def _memory(server: driving.Server, browser: Browser, folder: Path) -> list[Row]
     driving.settle(uploaders[0])
     told = uploaders[0].get_by_text("was dropped").count() > 0
     half_way, last, most = sizes[ROUNDS // 2 - 1], sizes[-1], max(sizes)
+    # Files are kept for corrections, in a bounded store that these are too few to fill.
+    files = ROUNDS // 2 * file.stat().st_size / GB
     return [
         Row(
             f"Memory over {ROUNDS * CHANGES_PER_ROUND} changes at 15,400 x 1,000 and {ROUNDS} uploads",
-            f"{half_way:.2f} GB half-way, {last:.2f} GB at the end, {most:.2f} GB at most",
-            "level, under 2 GB",
-            most < 2 and last < 1.1 * half_way and not visitor.errors,
+            f"{half_way:.2f} GB half-way, {last:.2f} GB at the end ({files:.2f} more in files), {most:.2f} GB at most",
+            "level but for the files, under 2 GB",
+            most < 2 and last - files < 1.1 * half_way and not visitor.errors,
         ),
         Row("The first uploader is told that their data was dropped", "yes" if told else "no", "yes", told),
     ]

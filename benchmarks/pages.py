@@ -17,11 +17,17 @@ from .rows import Row
 _MOVES = 15
 _HEADLINES = "[data-testid=stMetricValue]"
 _ANSWER = ".st-key-answer"  # it names alpha, so it changes even when the rounded figures do not
-_FIGURES_DRAWN = "!document.querySelector('[data-stale=true] [data-testid=stMetric]')"
+_FIGURES_DRAWN = "!document.querySelector('.st-key-headlines [data-stale=true]')"
+_ALL_DRAWN = "!document.querySelector('[data-stale=true] [data-testid=stMetric]')"  # the last are under the charts
 _CHART_TITLES = ".gtitle"
 _BOTH_CHARTS_DRAWN = """(titles => titles.length === 2 && titles[0].textContent === titles[1].textContent)(
     document.querySelectorAll('.gtitle'))"""
 _TEXT = "selector => [...document.querySelectorAll(selector)].map(element => element.textContent).join()"
+_CHART_IS_CURRENT = (
+    """document.querySelector('.st-key-curve_0 .js-plotly-plot')?.data?.at(-1).x[0].toFixed(3)
+    === document.querySelectorAll('[data-testid=stMetricValue]')[2]?.textContent && """
+    + _FIGURES_DRAWN
+)
 # Both charts hold six methods and the new setting's mark. The check and the ceiling come later.
 _CURVES_DRAWN = """document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
     && (/best possible|reality/.test(document.querySelector('[data-testid=stProgress]')?.textContent ?? 'reality'))
@@ -36,6 +42,7 @@ def measure() -> list[Row]:
     bare_command += ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
     with driving.chromium() as browser:
         with driving.server(bare_command, cwd=driving.ROOT / "benchmarks") as server:
+            bare_first = _first_result(browser, server.url, _CHART_TITLES)
             bare = _alpha_moves(_open(browser, server.url), _CHART_TITLES, _BOTH_CHARTS_DRAWN)
         with driving.server(driving.verfair_command()) as server:
             first = _first_result(browser, server.url)
@@ -43,10 +50,15 @@ def measure() -> list[Row]:
             curves = _eta_moves(_open(browser, server.url))
             large = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-large"))
             step = _lesson_steps(_open(browser, f"{server.url}/learn?lesson=steps"))
-            market = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-marketplace"), _ANSWER, _FIGURES_DRAWN)
-            time.sleep(SILENCE_SECONDS + 1)  # the visitor before may have left work running
-            groceries = _first_result(browser, f"{server.url}/?data=groceries")
+            market, whole_market = (
+                _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-marketplace&seed={seed}"), _ANSWER, until)
+                for seed, until in enumerate([_FIGURES_DRAWN, _ALL_DRAWN])  # another seed, so that no run is stored
+            )
+            picked = _pick_groceries(_open(browser, server.url))
             huge, is_marked = _huge_upload(browser, server.url)
+        with driving.server(driving.verfair_command()) as server:
+            _open(browser, server.url).close()
+            linked = _first_result(browser, f"{server.url}/?data=groceries")
 
     def against_bare(what: str, taken: float, most: int) -> Row:
         return Row(what, f"{taken / bare:.1f}x the bare page ({taken:.2f} s)", f"at most {most}x", taken <= most * bare)
@@ -58,13 +70,16 @@ def measure() -> list[Row]:
             "at most 5 s",
             first <= 5,
         ),
+        Row("First visit to the bare page", f"{bare_first:.1f} s"),
         Row("Bare page, slider to both charts redrawn", f"{bare:.2f} s"),
         against_bare("Slider to new headline figures, default sample", default, 2),
         against_bare("The same at 15,400 x 1,000", large, 3),
         against_bare("The same on `synthetic-marketplace`", market, 2),
-        against_bare("The same on an upload of 200,000 x 50 candidates over 50,000 items", huge, 8),
+        Row("There, until the whole page is new", f"{whole_market / bare:.1f}x the bare page ({whole_market:.2f} s)"),
+        against_bare("Headline figures on an upload of 200,000 x 50 candidates over 50,000 items", huge, 8),
         Row("Meanwhile the old figures are marked as stale", "yes" if is_marked else "no", "yes", is_marked),
-        Row("First result on `groceries`, fit included", f"{groceries:.1f} s", "at most 10 s", groceries <= 10),
+        Row("Picking `groceries` to figures and chart, fit included", f"{picked:.1f} s", "at most 10 s", picked <= 10),
+        Row("The same from a link, in a browser with nothing loaded", f"{linked:.1f} s", "at most 10 s", linked <= 10),
         against_bare("New eta to all default curves, default sample", curves, 6),
         Row(
             "A step on the Learn page",
@@ -75,14 +90,25 @@ def measure() -> list[Row]:
     ]
 
 
-def _first_result(browser: Browser, url: str) -> float:
+def _first_result(browser: Browser, url: str, figures: str = _HEADLINES) -> float:
     page = browser.new_page()
     started = time.perf_counter()
     page.goto(url)
-    page.locator(_HEADLINES).first.wait_for()
+    page.locator(figures).first.wait_for()
     page.locator(".js-plotly-plot .point").first.wait_for()
     taken = time.perf_counter() - started
     page.close()
+    return taken
+
+
+def _pick_groceries(page: Page) -> float:
+    started = time.perf_counter()
+    driving.choose(page, "data", "Groceries")
+    page.locator(_ANSWER).get_by_text("products").wait_for()
+    page.wait_for_function(_CHART_IS_CURRENT)
+    taken = time.perf_counter() - started
+    page.close()
+    time.sleep(SILENCE_SECONDS + 1)  # for its background work to stop
     return taken
 
 

@@ -3,22 +3,20 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .arrays import Floats, Ints, spans
+from .arrays import Flags, Floats, Ints, spans
 from .candidates import Candidates
 from .metrics import TOLERANCE
 from .picking import NO_CLAIM, Picks, Stretch, affordable_slots
 from .request import Request
 
-_BLOCK = 16_384
-# How many candidates to look at in one step, further and further.
-_WIDTHS, _WIDTHS_IN_LONG_LISTS = (16, 36, 192), (64, 256)
-_CLOSED, _OPEN = -1, 2**31 - 1
+_BLOCK = 16_384  # its rows are numbered in 16 bits
+_WIDTHS = (16, 32, 64)  # candidates looked at in one step, further and further: each fits an integer, at a bit apiece
 
 
 class ListPicker:
-    """Each owner has a cut-off: the last row that it can still serve.
+    """Each owner has a cut-off: the first row of the block that it can no longer serve.
 
-    A block of consumers each point at their first unused candidate whose cut-off they are within. An overdrawn owner
+    A block of consumers each point at their first unused candidate whose cut-off they are before. An overdrawn owner
     keeps its earliest takers and lowers its cut-off, and the rest point again. That ends on the very picks that
     serving them one by one gives, with no loop over consumers.
     """
@@ -27,7 +25,7 @@ class ListPicker:
         self.candidates, self.request, self.strict = candidates, request, strict
         self.used = len(request.owners)  # stands in for the owner of a used item, and is always closed
         self.starts = np.append(0, candidates.counts[request.order].cumsum())
-        widths = _WIDTHS_IN_LONG_LISTS if self.starts[-1] > 200 * len(request.order) else _WIDTHS
+        widths = _WIDTHS[-1:] if self.starts[-1] > 200 * len(request.order) else _WIDTHS
         # Each candidate's owner, by row and then by place. The tail lets a window run past the last row.
         self.line = np.full(self.starts[-1] + widths[-1], self.used, np.min_scalar_type(self.used))
         self.windows = [sliding_window_view(self.line, width) for width in widths]
@@ -48,58 +46,63 @@ class ListPicker:
     def serve(self, stretch: Stretch, price: float, left: Floats) -> Picks:
         affordable = affordable_slots(stretch, price, left)
         room = np.append(affordable, 0)
-        cutoff = np.where(room > 0, _OPEN, _CLOSED).astype(np.int32)
-        rows = np.arange(stretch.first, stretch.stop, dtype=np.int32)
-        blocks = np.split(rows, range(_BLOCK, len(rows), _BLOCK))
-        picks = np.concatenate([self._settle(block, room, cutoff) for block in blocks])
-        slots, fallback = affordable - room[:-1], picks >= self.starts[rows + 1]
+        has_room, cutoff = room > 0, (room > 0) * np.int16(_BLOCK)
+        starts, stops = self.starts[stretch.first : stretch.stop], self.starts[stretch.first + 1 : stretch.stop + 1]
+        picks = np.empty_like(starts)
+        for first in range(0, len(picks), _BLOCK):
+            block = slice(first, first + _BLOCK)
+            picks[block] = self._first_open(starts[block], stops[block], has_room)
+            held = self._settle(picks[block], stops[block], room, cutoff)
+            full = held[room.take(held) == 0]
+            has_room[full] = cutoff[full] = 0
+            self.line[picks[block][held != self.used]] = self.used
+        slots, fallback = affordable - room[:-1], picks >= stops
         if fallback.any():
-            stuck = rows[fallback]
+            stuck = stretch.first + np.flatnonzero(fallback)
             picks[fallback] = self._neediest(stuck, price, left, affordable) if self.strict else self._favourites(stuck)
             np.add.at(slots, self.line[picks[fallback]], 1)
             self.line[picks[fallback]] = self.used
-        return Picks(picks - self.starts[rows], fallback, slots)
+        return Picks(picks - starts, fallback, slots)
 
-    def _settle(self, rows: Ints, room: Ints, cutoff: Ints) -> Ints:
-        """Where in the line each of these consumers picks. It is past their own part if no owner has room."""
-        picks, stops = self.starts[rows], self.starts[rows + 1]
-        held = np.full(len(rows), self.used)
-        pointing = np.arange(len(rows))
-        while len(pointing):
-            picks[pointing] = self._first_open(rows[pointing], picks[pointing], cutoff)
-            held[pointing] = self.used
-            pointing = pointing[picks[pointing] < stops[pointing]]
-            held[pointing] = self.line.take(picks[pointing])
-            np.subtract.at(room, held[pointing], 1)
-
+    def _settle(self, picks: Ints, stops: Ints, room: Ints, cutoff: Ints) -> Ints:
+        """Moves a block's picks on until they fit the room, and returns their owners. Some may run past their stop."""
+        held = asked = self._owners_at(picks, stops)
+        while True:
+            np.subtract.at(room, asked, 1)
+            room[self.used] = 0
             contested = np.flatnonzero(room.take(held) < 0)
+            if not len(contested):
+                return held
             owners, contested = np.divmod(np.sort(held[contested] * _BLOCK + contested), _BLOCK)
             from_last = owners.searchsorted(owners, "right") - np.arange(len(owners))
             excess = -room[owners]
-            pointing, first_refused = contested[from_last <= excess], from_last == excess
-            cutoff[owners[first_refused]] = rows[contested[first_refused]] - 1
+            refused, first_refused = contested[from_last <= excess], from_last == excess
+            cutoff[owners[first_refused]] = contested[first_refused]
             room[owners] = 0
-        cutoff[held[room.take(held) == 0]] = _CLOSED
-        self.line[picks[picks < stops]] = self.used
-        return picks
+            picks[refused] = self._first_open(picks[refused], stops[refused], cutoff, refused.astype(np.int16))
+            held[refused] = asked = self._owners_at(picks[refused], stops[refused])
 
-    def _first_open(self, rows: Ints, pointers: Ints, cutoff: Ints) -> Ints:
-        """From each pointer on, the first position in the line whose owner serves that row, or one past their part."""
-        pointers, stops = pointers.copy(), self.starts[rows + 1]
-        looking, step = np.arange(len(rows)), 0
+    def _owners_at(self, picks: Ints, stops: Ints) -> Ints:
+        return np.where(picks < stops, self.line.take(picks), self.used).astype(np.intp)
+
+    def _first_open(self, pointers: Ints, stops: Ints, limit: Flags | Ints, rows: Ints | None = None) -> Ints:
+        """From each pointer on, the first position in the line whose owner is open, or one at or past its stop.
+
+        `limit` flags the open owners. With `rows`, it holds their cut-offs.
+        """
+        found, looking, step = np.empty_like(pointers), np.arange(len(pointers)), 0
         while len(looking):
             windows = self.windows[min(step, len(self.windows) - 1)]
-            is_open = cutoff.take(windows[pointers[looking]]) >= rows[looking, None]
-            first = is_open.argmax(axis=1)
-            found = is_open[np.arange(len(first)), first]
-            pointers[looking] += np.where(found, first, windows.shape[1])
-            looking, step = looking[~found & (pointers[looking] < stops[looking])], step + 1
-        return pointers
+            limits = limit.take(windows[pointers])
+            is_open = limits if rows is None else limits > rows[looking, None]
+            bits = np.packbits(is_open, bitorder="little").view(f"<u{windows.shape[1] // 8}")
+            found[looking] = pointers = pointers + np.bitwise_count(~bits & (bits - 1))  # zeros before the first one
+            going_on = np.flatnonzero((bits == 0) & (pointers < stops))
+            looking, pointers, stops, step = looking[going_on], pointers[going_on], stops[going_on], step + 1
+        return found
 
     def _favourites(self, rows: Ints) -> Ints:
-        all_open = np.full(self.used + 1, _OPEN, np.int32)
-        all_open[self.used] = _CLOSED
-        return self._first_open(rows, self.starts[rows], all_open)
+        return self._first_open(self.starts[rows], self.starts[rows + 1], np.arange(self.used + 1) != self.used)
 
     def _neediest(self, rows: Ints, price: float, left: Floats, affordable: Ints) -> list[int]:
         """In turn, each takes their best unused item from the owner with most quota left.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import checks
-from .arrays import Flags, Floats, Ints
+from .arrays import Flags, Floats, Ints, spans
 from .candidates import Candidates, Matrix
 from .metrics import DEFAULT_ALPHA, TOLERANCE
 from .picking import NO_CLAIM, Picker, Stretch
@@ -163,11 +163,12 @@ def picker_for(candidates: Candidates, request: Request, strict: bool = False) -
 def append(places: Ints, allocated: Flags) -> Ints:
     """Step 3. Each empty slot, from the top, gets the consumer's best unused place. All are among their first k."""
     consumers, k = places.shape
-    unused = np.ones((consumers, k + 1), bool)
-    unused[np.arange(consumers)[:, None], np.where(allocated, np.minimum(places, k), k)] = False
-    needed = unused & (unused.cumsum(axis=1) <= k - allocated.sum(axis=1, keepdims=True))
+    starts, unused = np.arange(consumers) * (k + 1), np.ones(consumers * (k + 1), bool)
+    unused[starts[:, None] + np.where(allocated, np.minimum(places, k), k)] = False
+    on_offer, empty = np.flatnonzero(unused), np.flatnonzero(~allocated)
+    needed = spans(on_offer.searchsorted(starts), np.bincount(empty // k, minlength=consumers))
     filled = places.copy()
-    filled[~allocated] = needed.nonzero()[1]
+    filled.put(empty, on_offer[needed] % (k + 1))
     return filled
 
 

@@ -13,6 +13,7 @@ import psutil
 from playwright.sync_api import Browser, Page
 
 import verfair_core as vf
+from verfair_app.base.store import PENDING
 from verfair_app.data.samples import load_sample
 
 from . import driving
@@ -20,7 +21,7 @@ from .rows import Row
 from .visitor import Visitor
 
 VISITORS, CROWD, MOVES = 30, 100, 12
-ROUNDS, CHANGES_PER_ROUND = 20, 25
+ROUNDS, CHANGES_PER_ROUND, SPELL = 20, 25, 10
 GB = 2**30
 
 
@@ -136,15 +137,24 @@ def _memory(server: driving.Server, browser: Browser, folder: Path) -> list[Row]
     driving.slider(uploaders[0], "alpha").press("ArrowLeft")
     driving.settle(uploaders[0])
     told = uploaders[0].get_by_text("was dropped").count() > 0
-    half_way, last, most = sizes[ROUNDS // 2 - 1], sizes[-1], max(sizes)
-    # Files are kept for corrections, in a bounded store that these are too few to fill.
-    files = ROUNDS // 2 * file.stat().st_size / GB
+    most = max(sizes)
+    # Memory can only level off once the last store, that of the files themselves, is full.
+    for _ in range(PENDING.budget // file.stat().st_size - ROUNDS + 2 * SPELL):
+        _upload(browser, server, file).close()
+        sizes.append(process.memory_info().rss / GB)
+    earlier, later = np.median(sizes[-2 * SPELL : -SPELL]), np.median(sizes[-SPELL:])
     return [
         Row(
             f"Memory over {ROUNDS * CHANGES_PER_ROUND} changes at 15,400 x 1,000 and {ROUNDS} uploads",
-            f"{half_way:.2f} GB half-way, {last:.2f} GB at the end ({files:.2f} more in files), {most:.2f} GB at most",
-            "level but for the files, under 2 GB",
-            most < 2 and last - files < 1.1 * half_way and not visitor.errors,
+            f"{most:.2f} GB at most",
+            "under 2 GB",
+            most < 2 and not visitor.errors,
+        ),
+        Row(
+            f"With the store of files full too, over {SPELL} more uploads and then {SPELL} more",
+            f"median {earlier:.2f} GB, then {later:.2f} GB; {max(sizes):.2f} GB at most",
+            "level, within 5%",
+            later < 1.05 * earlier,
         ),
         Row("The first uploader is told that their data was dropped", "yes" if told else "no", "yes", told),
     ]

@@ -16,6 +16,7 @@ import verfair_core as vf
 from tests.released import survey
 from tests.ui.harness import made_up
 from verfair_app.base.paths import SITE
+from verfair_app.command.arguments import build_parser
 from verfair_app.old_names import MOVED
 from verfair_core.request import make_request
 
@@ -42,6 +43,24 @@ def test_flags_with_their_defaults_and_choices():
     now = survey.flags()
     for flag, promised in PROMISED["flags"].items():
         assert set(promised) <= set(now[flag]), flag
+
+
+def test_shortened_flags_mean_what_they_did(capsys):
+    parser = build_parser()
+
+    def outcome(flag, tail):
+        command, name = flag.split()
+        before = [] if command == "verfair" else [command, "scores.csv", "--out", "lists.csv"]
+        try:
+            return parser.parse_args([*before, *f"{name}{tail}".split()])
+        except SystemExit:
+            return capsys.readouterr()
+
+    for flag in PROMISED["flags"]:
+        for short in (flag[:end] for end in range(flag.index("-") + 3, len(flag))):
+            if sum(other.startswith(short) for other in PROMISED["flags"]) == 1:
+                for tail in (" 3", "=3"):
+                    assert outcome(short, tail) == outcome(flag, tail), short
 
 
 @pytest.mark.parametrize("run", survey.RUNS, ids=lambda run: survey.run_name(*run))

@@ -51,10 +51,28 @@ _TARGETS = {
     "--segment-share": "or find the alpha that gives the segment (--only) this share of exposure, such as 0.15",
 }
 
+# Argparse takes any unambiguous start of a flag. These keep their meaning though newer flags start the same way.
+_SHORTENED = {
+    "--cu": "--cutoff",
+    "--n": "--name-column",
+    "--o": "--out",
+    "--ou": "--out",
+    "--see": "--seed",
+    "--sh": "--sheet",
+}
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_INPUT, f"verfair: {message}. See '{self.prog} --help'.\n")
+
+
+class _CommandParser(_Parser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        end = [*args, "--"].index("--")
+        parts = (argument.partition("=") for argument in args[:end])
+        spelled_out = [_SHORTENED.get(flag, flag) + equals + value for flag, equals, value in parts]
+        return super().parse_known_args([*spelled_out, *args[end:]], namespace)
 
 
 class _Version(argparse.Action):
@@ -81,7 +99,7 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     _add_server(parser)
     parser.set_defaults(command="serve")
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", parser_class=_CommandParser)
     commands = {name: _add_command(subparsers, name) for name in _COMMANDS}
     rank, sweep, report, boosts, save, start = commands.values()
 

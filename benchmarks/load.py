@@ -137,7 +137,7 @@ def _memory(server: driving.Server, browser: Browser, folder: Path) -> list[Row]
     driving.slider(uploaders[0], "alpha").press("ArrowLeft")
     driving.settle(uploaders[0])
     told = uploaders[0].get_by_text("was dropped").count() > 0
-    most = max(sizes)
+    half_way, last, most = sizes[ROUNDS // 2 - 1], sizes[-1], max(sizes)
     # Memory can only level off once the last store, that of the files themselves, is full.
     for _ in range(PENDING.budget // file.stat().st_size - ROUNDS + 2 * SPELL):
         _upload(browser, server, file).close()
@@ -146,9 +146,9 @@ def _memory(server: driving.Server, browser: Browser, folder: Path) -> list[Row]
     return [
         Row(
             f"Memory over {ROUNDS * CHANGES_PER_ROUND} changes at 15,400 x 1,000 and {ROUNDS} uploads",
-            f"{most:.2f} GB at most",
-            "under 2 GB",
-            most < 2 and not visitor.errors,
+            f"{half_way:.2f} GB half-way, {last:.2f} GB at the end, {most:.2f} GB at most",
+            "level, under 2 GB",
+            most < 2 and last < 1.1 * half_way and not visitor.errors,
         ),
         Row(
             f"With the store of files full too, over {SPELL} more uploads and then {SPELL} more",

@@ -17,8 +17,7 @@ from .rows import Row
 _MOVES = 15
 _HEADLINES = "[data-testid=stMetricValue]"
 _ANSWER = ".st-key-answer"  # it names alpha, so it changes even when the rounded figures do not
-_FIGURES_DRAWN = "!document.querySelector('.st-key-headlines [data-stale=true]')"
-_ALL_DRAWN = "!document.querySelector('[data-stale=true] [data-testid=stMetric]')"  # the last are under the charts
+_FIGURES_DRAWN = "!document.querySelector('[data-stale=true] [data-testid=stMetric]')"  # the last are under the charts
 _CHART_TITLES = ".gtitle"
 _BOTH_CHARTS_DRAWN = """(titles => titles.length === 2 && titles[0].textContent === titles[1].textContent)(
     document.querySelectorAll('.gtitle'))"""
@@ -50,10 +49,7 @@ def measure() -> list[Row]:
             curves = _eta_moves(_open(browser, server.url))
             large = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-large"))
             step = _lesson_steps(_open(browser, f"{server.url}/learn?lesson=steps"))
-            market, whole_market = (
-                _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-marketplace&seed={seed}"), _ANSWER, until)
-                for seed, until in enumerate([_FIGURES_DRAWN, _ALL_DRAWN])  # another seed, so that no run is stored
-            )
+            market = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-marketplace"), _ANSWER, _FIGURES_DRAWN)
             picked = _pick_groceries(_open(browser, server.url))
             huge, is_marked = _huge_upload(browser, server.url)
         with driving.server(driving.verfair_command()) as server:
@@ -74,9 +70,8 @@ def measure() -> list[Row]:
         Row("Bare page, slider to both charts redrawn", f"{bare:.2f} s"),
         against_bare("Slider to new headline figures, default sample", default, 2),
         against_bare("The same at 15,400 x 1,000", large, 3),
-        against_bare("The same on `synthetic-marketplace`", market, 2),
-        Row("There, until the whole page is new", f"{whole_market / bare:.1f}x the bare page ({whole_market:.2f} s)"),
-        against_bare("Headline figures on an upload of 200,000 x 50 candidates over 50,000 items", huge, 8),
+        against_bare("Slider to every figure on the page, `synthetic-marketplace`", market, 2),
+        against_bare("The same on an upload of 200,000 x 50 candidates over 50,000 items", huge, 8),
         Row("Meanwhile the old figures are marked as stale", "yes" if is_marked else "no", "yes", is_marked),
         Row("Picking `groceries` to figures and chart, fit included", f"{picked:.1f} s", "at most 10 s", picked <= 10),
         Row("The same from a link, in a browser with nothing loaded", f"{linked:.1f} s", "at most 10 s", linked <= 10),

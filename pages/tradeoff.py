@@ -14,7 +14,7 @@ with st.container(key="answer"):
     budget.answer(view)
     widgets.answer(f"{sentences.tradeoff(view, pointing=True)} {reality.warning(view, check)}".strip())
 
-with st.container(horizontal=True, gap="xsmall", key="headlines"):
+with st.container(horizontal=True, gap="xsmall"):
     widgets.figures(sentences.headlines(view), view.baseline())
     consequences.last_figure(view, check)
 

@@ -46,6 +46,7 @@ class ListPicker:
     def serve(self, stretch: Stretch, price: float, left: Floats) -> Picks:
         affordable = affordable_slots(stretch, price, left)
         room = np.append(affordable, 0)
+        # A block starts with each owner open to all or to none, and flags are quicker to look up than cut-offs.
         has_room, cutoff = room > 0, (room > 0) * np.int16(_BLOCK)
         starts, stops = self.starts[stretch.first : stretch.stop], self.starts[stretch.first + 1 : stretch.stop + 1]
         picks = np.empty_like(starts)
@@ -69,7 +70,7 @@ class ListPicker:
         held = asked = self._owners_at(picks, stops)
         while True:
             np.subtract.at(room, asked, 1)
-            room[self.used] = 0
+            room[self.used] = 0  # those who found nothing contest nothing
             contested = np.flatnonzero(room.take(held) < 0)
             if not len(contested):
                 return held

@@ -163,9 +163,11 @@ def picker_for(candidates: Candidates, request: Request, strict: bool = False) -
 def append(places: Ints, allocated: Flags) -> Ints:
     """Step 3. Each empty slot, from the top, gets the consumer's best unused place. All are among their first k."""
     consumers, k = places.shape
+    # Flags for each consumer's first k places, end to end. An extra one soaks up empty slots and later places.
     starts, unused = np.arange(consumers) * (k + 1), np.ones(consumers * (k + 1), bool)
     unused[starts[:, None] + np.where(allocated, np.minimum(places, k), k)] = False
     on_offer, empty = np.flatnonzero(unused), np.flatnonzero(~allocated)
+    # Each consumer needs the first of their unused places, one for each of their empty slots.
     needed = spans(on_offer.searchsorted(starts), np.bincount(empty // k, minlength=consumers))
     filled = places.copy()
     filled.put(empty, on_offer[needed] % (k + 1))

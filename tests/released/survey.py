@@ -1,6 +1,7 @@
 """Describes the interface and the lists, using released names only.
 
-`promises.json` is what this printed with commit 9757f10 first on the path. Add to that file, and change nothing in it.
+Each file in `promises/` is what this printed with that commit first on the path. Add one for each release, and change
+nothing in the others.
 """
 
 import hashlib
@@ -34,6 +35,16 @@ RUNS = [
     ),
     *((name, method, OTHER) for name in ("insteval", "synthetic-groups") for method in QUICK),
     *((name, method, {}) for name in ("insteval", "synthetic-large") for method in QUICK),
+]
+# Not `boost`: its fit may be corrected, so what it promises is its rule and its quotas.
+RUNS_SINCE_F789980 = [
+    *(
+        (name, method, options)
+        for name in ("synthetic-marketplace", "groceries")
+        for method in ("verfair", "verfair-strict", "top-k", "fairrec")
+        for options in ({}, OTHER)
+    ),
+    *(("movielens", method, options) for method in ("p-mmf", "elasticrank") for options in ({}, OTHER)),
 ]
 
 
@@ -94,5 +105,5 @@ def digest(sample, method, options):
 
 
 if __name__ == "__main__":
-    lists = {run_name(*run): digest(*run) for run in RUNS}
+    lists = {run_name(*run): digest(*run) for run in RUNS_SINCE_F789980}
     print(json.dumps({"names": names(), "flags": flags(), "modules": modules(), "lists": lists}, sort_keys=True))

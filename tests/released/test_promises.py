@@ -20,12 +20,17 @@ from verfair_app.command.arguments import build_parser
 from verfair_app.old_names import MOVED
 from verfair_core.request import make_request
 
-PROMISED = json.loads(Path(__file__).with_name("promises.json").read_text(encoding="utf-8"))
+RELEASES = {
+    path.stem: json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).with_name("promises").glob("*.json"))
+}
+each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 
 
-def test_names_and_arguments():
+@each_release
+def test_names_and_arguments(release):
     now = survey.names()
-    for address, promised in PROMISED["names"].items():
+    for address, promised in release["names"].items():
         assert set(promised) <= set(now[address]), address
         by_position = [each for each in promised if "(positional" in each]
         assert now[address][: len(by_position)] == by_position, address
@@ -39,13 +44,15 @@ def test_a_problems_attributes():
     assert (problem.mean_relevance.tolist(), problem.group_labels.tolist()) == ([2, 4], ["a", "b"])
 
 
-def test_flags_with_their_defaults_and_choices():
+@each_release
+def test_flags_with_their_defaults_and_choices(release):
     now = survey.flags()
-    for flag, promised in PROMISED["flags"].items():
+    for flag, promised in release["flags"].items():
         assert set(promised) <= set(now[flag]), flag
 
 
-def test_shortened_flags_mean_what_they_did(capsys):
+@each_release
+def test_shortened_flags_mean_what_they_did(release, capsys):
     parser = build_parser()
 
     def outcome(flag, tail):
@@ -56,21 +63,23 @@ def test_shortened_flags_mean_what_they_did(capsys):
         except SystemExit:
             return capsys.readouterr()
 
-    for flag in PROMISED["flags"]:
+    for flag in release["flags"]:
         for short in (flag[:end] for end in range(flag.index("-") + 3, len(flag))):
-            if sum(other.startswith(short) for other in PROMISED["flags"]) == 1:
+            if sum(other.startswith(short) for other in release["flags"]) == 1:
                 for tail in (" 3", "=3"):
                     assert outcome(short, tail) == outcome(flag, tail), short
 
 
-@pytest.mark.parametrize("run", survey.RUNS, ids=lambda run: survey.run_name(*run))
+@pytest.mark.parametrize("run", survey.RUNS + survey.RUNS_SINCE_F789980, ids=lambda run: survey.run_name(*run))
 def test_lists_on_the_samples(run):
-    assert survey.digest(*run) == PROMISED["lists"][survey.run_name(*run)]
+    promised = {name: digest for release in RELEASES.values() for name, digest in release["lists"].items()}
+    assert survey.digest(*run) == promised[survey.run_name(*run)]
 
 
 def test_every_module_imports_and_a_moved_one_is_the_same_object():
-    assert set(MOVED) <= set(PROMISED["modules"])
-    for name in PROMISED["modules"]:
+    released = {name for release in RELEASES.values() for name in release["modules"]}
+    assert set(MOVED) <= released
+    for name in released:
         assert importlib.import_module(name) is importlib.import_module(MOVED.get(name, name))
 
 

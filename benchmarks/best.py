@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 import verfair_core as vf
-from verfair_app.data.samples import SAMPLES, load_sample
+from verfair_app.data.samples import SAMPLES
+from verfair_app.data.samples.building import load_sample
 
 from .rows import Row
 

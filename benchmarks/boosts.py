@@ -3,7 +3,7 @@
 from functools import partial
 
 import verfair_core as vf
-from verfair_app.data.samples import load_sample
+from verfair_app.data.samples.building import load_sample
 
 from .candidates import market
 from .core import seconds

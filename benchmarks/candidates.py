@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import verfair_core as vf
-from verfair_app.data.synthetic import synthetic_marketplace
+from verfair_app.data.samples.synthetic import synthetic_marketplace
 from verfair_core.arrays import Ints
 from verfair_core.problem import Problem
 

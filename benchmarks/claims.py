@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 import verfair_core as vf
-from verfair_app.data.samples import load_sample
+from verfair_app.data.samples.building import load_sample
 from verfair_core.curves import Known
 
 CASES = [("movielens", "item"), ("insteval", "item"), ("synthetic-large", "item"), ("synthetic-groups", "group")]

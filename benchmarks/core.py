@@ -13,7 +13,8 @@ import numpy as np
 
 import verfair_core as vf
 from verfair_app.analysis.view import method_label
-from verfair_app.data.samples import load_sample, synthetic_relevance
+from verfair_app.data.samples.building import load_sample
+from verfair_app.data.samples.synthetic import synthetic_relevance
 from verfair_core.problem import Floats, Ints
 
 from .rows import Row

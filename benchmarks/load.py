@@ -14,7 +14,7 @@ from playwright.sync_api import Browser, Page
 
 import verfair_core as vf
 from verfair_app.base.store import PENDING
-from verfair_app.data.samples import load_sample
+from verfair_app.data.samples.building import load_sample
 
 from . import driving
 from .rows import Row

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from verfair_app.data.synthetic import synthetic_marketplace, synthetic_relevance
+from verfair_app.data.samples.synthetic import synthetic_marketplace, synthetic_relevance
 
 from .candidates import by_the_command
 from .driving import ROOT

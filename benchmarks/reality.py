@@ -1,7 +1,7 @@
 """`python -m benchmarks.reality` prints the table in docs/relevance.md."""
 
-from verfair_app.analysis import reality
 from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.view import View
 from verfair_app.base.text import change
 from verfair_app.loading import load

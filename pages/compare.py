@@ -1,7 +1,10 @@
 import streamlit as st
 
 from verfair_app.analysis import comparison
-from verfair_app.ui import comparing, curves, session, waiting, widgets
+from verfair_app.ui import compare
+from verfair_app.ui.components import curves, widgets
+from verfair_app.ui.runtime import waiting
+from verfair_app.ui.state import session
 
 view = session.current_view()
 
@@ -16,20 +19,20 @@ tab, container = widgets.tabs(
 )
 with container:
     if tab == "methods":
-        with_slow = comparing.with_slow_methods(view)
+        with_slow = compare.with_slow_methods(view)
         tasks = comparison.match_tasks(view, with_slow)
         pending = waiting.start(tasks, patience=0.25)
         table = comparison.match_table(view, [match for task in tasks if (match := task.result)])
         complete = with_slow and not pending
         widgets.answer(comparison.match_sentence(view, table, complete))
-        comparing.methods_table(view, table, complete)
+        compare.methods_table(view, table, complete)
         with st.container():
             waiting.show_progress(tasks, pending)
             if not with_slow:
-                comparing.offer_slow_methods(view)
-        comparing.guide()
+                compare.offer_slow_methods(view)
+        compare.guide()
     elif tab == "scenarios":
-        comparing.scenarios_tab(view)
+        compare.scenarios_tab(view)
     else:
         st.markdown("The steeper the position bias, the more exposure sits in the top ranks. Up and right is better.")
         baselines = curves.chosen_baselines()

@@ -1,7 +1,9 @@
 import streamlit as st
 
 from verfair_app.analysis.consumers import consumer_sentence
-from verfair_app.ui import baseline, consumers, session, widgets
+from verfair_app.ui import consumers
+from verfair_app.ui.components import baseline, widgets
+from verfair_app.ui.state import session
 
 view = session.current_view()
 noun = view.dataset.nouns.consumer

@@ -1,7 +1,8 @@
 import streamlit as st
 
 from verfair_app.base.store import FILE_MINUTES, UPLOAD_HOURS
-from verfair_app.ui import about_data, session, upload, upload_state
+from verfair_app.ui.data import about_data, upload
+from verfair_app.ui.state import session, upload_state
 
 view = session.this_run().view
 

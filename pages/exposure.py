@@ -1,7 +1,9 @@
 import streamlit as st
 
-from verfair_app.analysis import sentences
-from verfair_app.ui import baseline, paper_charts, providers, session, widgets
+from verfair_app.analysis.wording import sentences
+from verfair_app.ui.components import baseline, widgets
+from verfair_app.ui.exposure import paper_charts, tabs
+from verfair_app.ui.state import session
 
 view = session.current_view()
 
@@ -11,7 +13,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         other = baseline.choose(view)
 widgets.answer(sentences.quotas(view, other))
 
-if (linked := st.session_state.opening_query.get("tab")) in paper_charts.CHARTS:
+if (linked := st.session_state.first_query.get("tab")) in paper_charts.CHARTS:
     st.session_state.chart = linked
 tab, container = widgets.tabs(
     "exposure",
@@ -25,10 +27,10 @@ tab, container = widgets.tabs(
 )
 with container:
     if tab == "winners":
-        providers.winners_tab(view, other)
+        tabs.winners_tab(view, other)
     elif tab == "one":
-        providers.owner_tab(view, other)
+        tabs.owner_tab(view, other)
     elif tab == "table":
-        providers.table_tab(view, other)
+        tabs.table_tab(view, other)
     else:
         paper_charts.tab(view, other)

@@ -1,8 +1,8 @@
 import streamlit as st
 
 from verfair_app.learn import pictures
-from verfair_app.ui import link, session
 from verfair_app.ui.learn import lessons, player, sandbox
+from verfair_app.ui.state import link, session
 
 LESSONS = {
     "fairness": ("1 Why fairness", "Why not just show the best?", lessons.fairness),

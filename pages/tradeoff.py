@@ -1,28 +1,31 @@
 import streamlit as st
 
-from verfair_app.analysis import caveats, reality, sentences
-from verfair_app.data.trial import can_be_checked
-from verfair_app.ui import boosts, budget, choosing, consequences, curves, session, sharing, widgets
+from verfair_app.analysis.uncertainty import reality
+from verfair_app.analysis.wording import caveats, sentences
+from verfair_app.data.split import can_be_checked
+from verfair_app.ui.components import curves, sharing, widgets
+from verfair_app.ui.state import session
+from verfair_app.ui.tradeoff import boosts, budget, cost_tabs, sensitivity_tabs
 
 view = session.current_view()
 
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     st.title("What does fairness cost?", anchor=False)
     budget.question(view)
-check = consequences.check_now(view)
+check = cost_tabs.check_now(view)
 with st.container(key="answer"):
     budget.answer(view)
     widgets.answer(f"{sentences.tradeoff(view, pointing=True)} {reality.warning(view, check)}".strip())
 
 with st.container(horizontal=True, gap="xsmall"):
     widgets.figures(sentences.headlines(view), view.baseline())
-    consequences.last_figure(view, check)
+    cost_tabs.last_figure(view, check)
 
 baselines = curves.chosen_baselines()
 is_checked = can_be_checked(view.dataset)
 curves.tradeoff_chart(view, baselines, [reality.now_task(view)] * (is_checked and check is None))
-consequences.nearly_fair(view)
-consequences.unscored(view)
+cost_tabs.nearly_fair(view)
+cost_tabs.unscored(view)
 widgets.cautions(caveats.cautions(view))
 widgets.notes(caveats.assumptions(view))
 
@@ -41,16 +44,16 @@ tab, container = widgets.tabs(
 )
 with container:
     if tab == "reality":
-        consequences.reality_tab(view, check)
+        cost_tabs.reality_tab(view, check)
     elif tab == "value":
-        consequences.value_tab(view)
+        cost_tabs.value_tab(view)
     elif tab == "today":
-        consequences.today_tab(view)
+        cost_tabs.today_tab(view)
     elif tab == "boosts":
         boosts.tab(view)
     elif tab == "eta":
-        choosing.eta_tab(view)
+        sensitivity_tabs.eta_tab(view)
     elif tab == "seed":
-        choosing.seed_tab(view)
+        sensitivity_tabs.seed_tab(view)
     else:
         sharing.share_tab(view, baselines)

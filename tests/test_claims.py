@@ -6,7 +6,7 @@ import pytest
 
 import verfair_core as vf
 from benchmarks.claims import ALPHA, CASES, ETAS, fairest_run, ndcg_at_fairness, skewed
-from verfair_app.data.samples import load_sample
+from verfair_app.data.samples.building import load_sample
 
 LEVELS = dict(CASES)
 AMORTIZED = ["verfair", "pr-k", "fairco", "ilp-pers", "ilp-aver"]

@@ -1,13 +1,16 @@
 """Fair exposure in rankings, in pure NumPy: arrays in, arrays out."""
 
-from .boosts import apply_boosts, check_boosts, fit_boosts
-from .ceiling import Ceiling, ceiling
+from . import old_names
+from .allocation.trace import Trace, trace_allocation
+from .allocation.verfair import Allocation, allocate
 from .curves import Point, UnreachableTarget, find_tradeoff, match_fairness, sweep, tradeoff_grid
 from .methods import METHODS, Method, rank
 from .metrics import MET, MISSED, WITHIN_ONE_SLOT, Report, attention, evaluate
+from .pricing.boosts import apply_boosts, check_boosts, fit_boosts
+from .pricing.ceiling import Ceiling, ceiling
 from .problem import Problem
-from .trace import Trace, trace_allocation
-from .verfair import Allocation, allocate
+
+old_names.install()
 
 __all__ = [
     "MET",

@@ -5,8 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import baselines, boosts, checks, online, pr_k, priced, solvers, verfair
+from . import checks
+from .allocation import verfair
+from .baselines import online, pr_k, simple, solvers
 from .metrics import DEFAULT_ALPHA
+from .pricing import boosts, priced
 from .problem import Ints, Owners, Problem
 from .request import Progress, Request, make_request, no_progress
 
@@ -94,8 +97,8 @@ METHODS: dict[str, Method] = {
         group_level=True,
         slow=True,
     ),
-    "top-k": Method("Top-k", "Each consumer's most relevant items, with no thought of fairness.", baselines.top_k),
-    "random-k": Method("Random-k", "Items picked at random, with no thought of relevance.", baselines.random_k),
+    "top-k": Method("Top-k", "Each consumer's most relevant items, with no thought of fairness.", simple.top_k),
+    "random-k": Method("Random-k", "Items picked at random, with no thought of relevance.", simple.random_k),
     "pr-k": Method(
         "PR-k",
         "Always shows whatever is furthest below its fair share, however little the consumer likes it.",
@@ -105,14 +108,14 @@ METHODS: dict[str, Method] = {
     "fairco": Method(
         "FairCo",
         "Serves consumers one at a time and boosts whatever has had too little exposure so far.",
-        baselines.fairco,
-        Tradeoff("Strength of the boost", baselines.DEFAULT_GAIN, baselines.fairco_gains),
+        simple.fairco,
+        Tradeoff("Strength of the boost", simple.DEFAULT_GAIN, simple.fairco_gains),
         group_level=True,
     ),
     "fairrec": Method(
         "FairRec",
         "Sets aside the same number of slots for every item and lets consumers take turns to choose.",
-        baselines.fairrec,
+        simple.fairrec,
         Tradeoff("Share of slots split equally among items", DEFAULT_ALPHA),
     ),
     "ilp-pers": Method(

@@ -3,8 +3,9 @@ import pytest
 
 import verfair_core as vf
 from tests.ui.harness import made_up
-from verfair_app.analysis import comparison, consumers, providers, scenarios, sensitivity
+from verfair_app.analysis import comparison, consumers, providers, scenarios
 from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.uncertainty import sensitivity
 from verfair_app.analysis.view import View
 
 SETTINGS = Settings(alpha=0.43, eta=1.35, k=4, level="group", cutoff=2, strict=True, seed=7)

@@ -1,7 +1,7 @@
 import pytest
 
 import verfair_core as vf
-from verfair_app.analysis.click_rates import estimate_eta, parse
+from verfair_app.analysis.uncertainty.click_rates import estimate_eta, parse
 from verfair_app.base.errors import InputError
 
 

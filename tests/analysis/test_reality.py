@@ -5,13 +5,13 @@ import pytest
 
 import verfair_core as vf
 from tests.reading.files import dataset, lines, reading
-from verfair_app.analysis import reality
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.targets import Target, target_task
+from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.view import View
 from verfair_app.base.errors import InputError
-from verfair_app.data.open_data import sample
-from verfair_app.data.trial import hold_out
+from verfair_app.data.cache import sample
+from verfair_app.data.split import hold_out
 from verfair_app.reading.observed import ByTime
 from verfair_app.relevance import held_out
 from verfair_app.relevance.modelling import Modelling
@@ -111,4 +111,4 @@ def test_too_few_hits_are_said_to_be_that():
 
 def test_scores_have_nothing_to_hold_out():
     with pytest.raises(InputError, match="--outcomes"):
-        reality.bench(View(sample("synthetic-groups"), Settings()))
+        reality.held_out_test(View(sample("synthetic-groups"), Settings()))

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 import verfair_core as vf
 from benchmarks import driving
 from benchmarks.visitor import Visitor
-from verfair_app.data.open_data import sample
+from verfair_app.data.cache import sample
 
 
 def fairness(name="movielens", alpha=0.7, **options):

@@ -5,7 +5,7 @@ import verfair_core as vf
 from tests.core.literal import candidates_of
 from tests.core.test_candidates import from_gaps, ragged_case
 from tests.core.test_verfair import level_of, random_case
-from verfair_core import boosts as fitting
+from verfair_core.pricing import boosts as fitting
 
 RANDOM = np.random.default_rng(3)
 PROBLEM = vf.Problem(RANDOM.random((1_200, 40)) + 0.6 * np.linspace(1, 0, 40), np.arange(40) // 8)

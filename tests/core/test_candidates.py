@@ -12,7 +12,8 @@ import verfair_core as vf
 from tests.core import literal_baselines as literal
 from tests.core.literal import candidates_of, literal_verfair
 from tests.core.test_verfair import level_of, random_case
-from verfair_core import picking_lists, priced
+from verfair_core.allocation import picking_lists
+from verfair_core.pricing import priced
 
 
 def from_gaps(relevance, groups=None, seed=0):

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from scipy.spatial.distance import jensenshannon
 
 import verfair_core as vf
-from verfair_core.pricing import cheapest
+from verfair_core.pricing.market import cheapest
 
 rng = np.random.default_rng(11)
 PROBLEM = vf.Problem(rng.random((80, 30)) + 2 * np.sort(rng.random(30)), np.arange(30) // 6)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import verfair_core as vf
-from verfair_core import online
+from verfair_core.baselines import online
 from verfair_core.request import make_request
 
 

@@ -64,7 +64,7 @@ def test_awkward_data_gets_valid_lists_as_fair_as_pr_k(name, level):
 def test_prices_found_on_a_sample_serve_everyone(monkeypatch):
     problem = vf.Problem(np.random.default_rng(1).random((1500, 40)) + RELEVANCE[0])
     (unsampled,) = vf.sweep(problem, "priced", [0.9])
-    monkeypatch.setattr("verfair_core.priced._CELLS_TO_SEARCH", 15_000)
+    monkeypatch.setattr("verfair_core.pricing.priced._CELLS_TO_SEARCH", 15_000)
     (point,) = vf.sweep(problem, "priced", [0.9])
     assert 0 < abs(point.fairness - unsampled.fairness) < 0.001
     assert vf.ceiling(problem, rounds=200).at(point.fairness) - point.ndcg() < 0.001

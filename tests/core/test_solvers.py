@@ -11,8 +11,8 @@ from scipy.optimize import linprog
 
 import verfair_core as vf
 from tests.core import literal_baselines as literal
+from verfair_core.baselines.solvers import decompose, lp_placement
 from verfair_core.request import no_progress
-from verfair_core.solvers import decompose, lp_placement
 
 ILPS = ["ilp-pers", "ilp-aver"]
 

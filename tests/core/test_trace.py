@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import verfair_core as vf
-from verfair_core.trace import EMPTY, Phase, Reason
+from verfair_core.allocation.trace import EMPTY, Phase, Reason
 
 SECOND_EXAMPLE = [[0.9, 0.8, 0.7], [0.9, 0.6, 0.8], [0.6, 1.0, 0.9]]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from verfair_app.data.synthetic import synthetic_marketplace
+from verfair_app.data.samples.synthetic import synthetic_marketplace
 
 
 def write_market(folder, shoppers=300, products=120, sellers=15, listed=20):

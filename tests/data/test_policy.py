@@ -10,15 +10,16 @@ import pytest
 import verfair_core as vf
 from tests.data.market import write_market
 from tests.ui.harness import made_up
-from verfair_app.analysis import caveats, owner, providers, sentences
+from verfair_app.analysis import owner, providers
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.view import View
+from verfair_app.analysis.wording import caveats, sentences
 from verfair_app.command.main import main
+from verfair_app.data.applying.side_files import read_side_file, todays_lists
 from verfair_app.data.policy import Policy, ShareTable
-from verfair_app.data.side_files import read_side_file, todays_lists
 from verfair_app.loading import InputError, load
 from verfair_app.output import recipes
-from verfair_app.reading.archives import File
+from verfair_app.reading.files.archives import File
 
 
 @pytest.fixture

@@ -13,17 +13,18 @@ import pytest
 import verfair_core as vf
 from tests.data.market import write_market
 from tests.reading.files import CASES, zipped
-from verfair_app.analysis import reality, scenarios
+from verfair_app.analysis import scenarios
 from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.view import View
 from verfair_app.command.main import main
 from verfair_app.data.policy import Policy
-from verfair_app.data.project import read_project
-from verfair_app.data.project_archive import MANIFEST, SEAL
+from verfair_app.data.projects.archive import MANIFEST, SEAL
+from verfair_app.data.projects.contents import read_project
 from verfair_app.loading import InputError, load
 from verfair_app.output import recipes
 from verfair_app.reading import limits
-from verfair_app.reading.archives import File
+from verfair_app.reading.files.archives import File
 
 VERSION_1 = Path(__file__).parent / "projects" / "version-1.verfair"
 
@@ -114,7 +115,7 @@ def test_the_first_format_opens_whole(capsys):
     assert data.items[data.terms.today[0]].tolist() == ["p1", "p2", "p3"]
     assert len(data.terms.later) == 40
     assert data.reading.observed.by_time is not None
-    assert "latest fifth" in reality.bench(View(data.plain, replace(settings, policy=Policy()))).how
+    assert "latest fifth" in reality.held_out_test(View(data.plain, replace(settings, policy=Policy()))).how
     assert not np.array_equal(vf.rank(load(VERSION_1, model="popularity").problem, k=3), vf.rank(data.problem, k=3))
 
 

@@ -5,7 +5,8 @@ import pytest
 
 import verfair_core as vf
 from verfair_app.base.paths import SITE
-from verfair_app.data.samples import SAMPLES, load_sample
+from verfair_app.data.samples import SAMPLES
+from verfair_app.data.samples.building import load_sample
 from verfair_app.loading import load
 
 

@@ -8,11 +8,11 @@ import plotly.graph_objects as go
 import pytest
 
 import verfair_core as vf
-from verfair_app.data.samples import load_sample
+from verfair_app.data.samples.building import load_sample
 from verfair_app.learn import examples, narration, pictures, real_sample, wording
 from verfair_app.learn.examples import ITEM_NAMES, OPENING, PAPER_FIRST, PAPER_SECOND, Example
 from verfair_app.learn.frames import Stage, full_story, short_story
-from verfair_core.trace import Reason
+from verfair_core.allocation.trace import Reason
 
 
 def spelt(example):

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 
 from verfair_app.loading import build_dataset
 from verfair_app.reading import limits
-from verfair_app.reading.archives import File
 from verfair_app.reading.corrections import Corrections
+from verfair_app.reading.files.archives import File
 from verfair_app.reading.observed import pairs_of
 from verfair_app.reading.reader import read
 from verfair_app.relevance.modelling import Modelling

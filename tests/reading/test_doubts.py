@@ -15,7 +15,7 @@ from verfair_app.reading import limits
 from verfair_app.reading.corrections import Corrections
 from verfair_app.reading.doubts import Question
 from verfair_app.reading.findings import without_flags
-from verfair_app.reading.table import BadRows
+from verfair_app.reading.tables.table import BadRows
 
 LISTS = synthetic_lists(12, 5)
 ROWS = rows_of(LISTS)

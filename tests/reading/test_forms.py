@@ -11,7 +11,7 @@ import pytest
 
 from tests.reading.files import dataset, feather, lines, npy, reading, said, spreadsheet, values, workbook, zipped
 from verfair_app.base.errors import InputError
-from verfair_app.data.templates import templates
+from verfair_app.data.samples.templates import templates
 from verfair_app.loading import load
 from verfair_app.reading import limits
 from verfair_app.reading.formats import delimited

@@ -8,7 +8,7 @@ import pytest
 
 from tests.reading.files import as_bytes, feather, lines, reading, workbook
 from verfair_app.base.errors import InputError
-from verfair_app.reading.archives import File
+from verfair_app.reading.files.archives import File
 from verfair_app.reading.side_files import read_weights
 
 FORMATS = {

@@ -13,8 +13,8 @@ from tests.reading.files import as_bytes, reading, values, zipped
 from verfair_app.base.errors import InputError
 from verfair_app.command.main import main
 from verfair_app.reading import limits
-from verfair_app.reading.archives import File, join_parts, open_path
 from verfair_app.reading.doubts import Question
+from verfair_app.reading.files.archives import File, join_parts, open_path
 
 LISTS = synthetic_lists()
 FRAME = pd.DataFrame([row[:3] for row in rows_of(LISTS)], columns=["user", "item", "score"])

@@ -24,6 +24,7 @@ RELEASES = {
     path.stem: json.loads(path.read_text(encoding="utf-8"))
     for path in sorted(Path(__file__).with_name("promises").glob("*.json"))
 }
+FIRST_MEANING_KEPT = ("--cu", "--n", "--o", "--ou", "--see", "--sh")  # f789980 read these as 9757f10 did
 each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 
 
@@ -65,7 +66,8 @@ def test_shortened_flags_mean_what_they_did(release, capsys):
 
     for flag in release["flags"]:
         for short in (flag[:end] for end in range(flag.index("-") + 3, len(flag))):
-            if sum(other.startswith(short) for other in release["flags"]) == 1:
+            is_unique = sum(other.startswith(short) for other in release["flags"]) == 1
+            if is_unique and (release is RELEASES["9757f10"] or short.split()[1] not in FIRST_MEANING_KEPT):
                 for tail in (" 3", "=3"):
                     assert outcome(short, tail) == outcome(flag, tail), short
 

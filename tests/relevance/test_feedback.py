@@ -4,7 +4,7 @@ from scipy.sparse import csr_array
 
 import verfair_core as vf
 from tests.reading.files import dataset, lines, said
-from verfair_app.analysis.reality import precision_task
+from verfair_app.analysis.uncertainty.reality import precision_task
 from verfair_app.base.paths import SITE
 from verfair_app.loading import load
 from verfair_app.reading.pairs import pairs_of

@@ -11,8 +11,8 @@ import verfair_core as vf
 from tests.data.market import write_market
 from tests.ui.harness import figure, made_up, open_page, press, settle, uploaded, words
 from verfair_app.base.store import UPLOADS
-from verfair_app.data.open_data import sample
-from verfair_app.data.synthetic import synthetic_marketplace
+from verfair_app.data.cache import sample
+from verfair_app.data.samples.synthetic import synthetic_marketplace
 from verfair_app.loading import load
 
 TABS = [

@@ -10,8 +10,8 @@ from tests.ui.harness import open_page, press, settle, words
 from verfair_app.analysis.scenarios import Scenario
 from verfair_app.analysis.settings import Settings
 from verfair_app.base.store import UPLOADS
-from verfair_app.data.templates import templates
-from verfair_app.ui.upload_state import PENDING
+from verfair_app.data.samples.templates import templates
+from verfair_app.ui.state.upload_state import PENDING
 
 
 def upload(app, name, content=None, slot=0):
@@ -132,7 +132,7 @@ def test_an_items_file_alone_asks_for_the_values():
 def test_several_uploads_are_held_each_with_its_pins(app):
     press(upload(app, "clean.csv"), "Use this data")
     first = app.session_state.data
-    app.session_state.desks[first].pins.append(Scenario("Mine", Settings()))
+    app.session_state.all_states[first].pins.append(Scenario("Mine", Settings()))
     press(upload(app, "special/top_n_scores.csv"), "Use this data")
     assert app.selectbox(key="data").options[-2:] == ["Your file: clean.csv", "Your file: top_n_scores.csv"]
     assert "pins" not in app.query_params

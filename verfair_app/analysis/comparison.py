@@ -43,12 +43,12 @@ def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
 
 def _match(view: View, method: str, progress: Progress) -> Match:
     problem, options, known = view.problem, view.settings.options, view.known(method)
-    level = getattr(view.verfair().point, view.aim)
+    level = getattr(view.verfair().point, view.goal_metric)
     found = vf.match_fairness(
         problem,
         method,
         max(level - _SAME, 0),
-        measure=view.aim,
+        measure=view.goal_metric,
         known=known,
         progress=lambda done: progress(0.8 * done),
         **options,
@@ -56,7 +56,7 @@ def _match(view: View, method: str, progress: Progress) -> Match:
     grid = vf.tradeoff_grid(problem, method)
     step, points = grid.index(found.tradeoff), [found]
     # Judging a method at a setting that overshoots would flatter VerFair.
-    if step > 0 and getattr(found, view.aim) > level + _SAME and grid[step - 1] in known:
+    if step > 0 and getattr(found, view.goal_metric) > level + _SAME and grid[step - 1] in known:
         points.insert(0, known[grid[step - 1]])
     figures = []
     for done, point in enumerate(points):
@@ -75,7 +75,7 @@ def match_table(view: View, matches: list[Match]) -> pd.DataFrame:
     cutoffs = sorted({1, min(3, k), min(5, k), view.settings.cutoff, k})
     runs = [ours, *[view.baseline()] * (view.baseline().method == TODAY)]
     own = [Match(run.method, [run.point], [_figures(run.report)]) for run in runs]
-    rows = [_row(match, view.aim, getattr(ours.point, view.aim), cutoffs) for match in [*own, *matches]]
+    rows = [_row(match, view.goal_metric, getattr(ours.point, view.goal_metric), cutoffs) for match in [*own, *matches]]
     rows[1:] = sorted(rows[1:], key=lambda row: (row["reached"], row[f"NDCG@{k}"]), reverse=True)
     return pd.DataFrame(rows)
 
@@ -107,7 +107,7 @@ def written_level(view: View, level: float) -> str:
 def match_sentence(view: View, table: pd.DataFrame, complete: bool) -> str:
     """It names no leader before every method has finished, since that would change as they come in."""
     ours, settings = table.iloc[0], view.settings
-    level = written_level(view, ours[view.aim])
+    level = written_level(view, ours[view.goal_metric])
     start = f"At fairness {level}" if view.segment is None else f"With {level} of exposure for the segment"
     if not complete:
         return (

@@ -9,11 +9,11 @@ import verfair_core as vf
 
 from ..base.errors import InputError
 from ..base.text import change, count, percent, small_percent
-from ..data.shares import owner_ids
+from ..data.applying.shares import owner_ids
 from ..reading.findings import listed, quoted
 from . import providers
-from .sentences import Headline
 from .view import Run, View
+from .wording.sentences import Headline
 
 _MOST_ITEMS = 10
 

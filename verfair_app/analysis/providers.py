@@ -11,7 +11,7 @@ from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
 from ..base.text import change, small_percent
-from ..data.shares import relevance_of
+from ..data.applying.shares import relevance_of
 from .view import Run, View
 
 NO_QUOTA, NOT_SHOWN = "no quota", "never shown"

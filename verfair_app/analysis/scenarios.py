@@ -10,11 +10,11 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.text import percent
-from . import sentences
 from .comparison import written_level
-from .sensitivity import aim_name
 from .settings import TOO_LONG, Settings
+from .uncertainty.sensitivity import aim_name
 from .view import View
+from .wording import sentences
 
 MAX_SCENARIOS = 8
 MAX_NAME = 40
@@ -27,7 +27,7 @@ class Scenario:
 
     def view_like(self, view: View) -> View:
         """The scenario on the same data, and with the same cutoff and baseline, as `view`."""
-        policy = replace(self.settings.policy, current=view.terms.policy.current)
+        policy = replace(self.settings.policy, current=view.policy.current)
         return View.of(view.dataset.plain, replace(self.settings, cutoff=view.settings.cutoff, policy=policy))
 
     def shares_axes_with(self, view: View) -> bool:
@@ -97,12 +97,12 @@ def verdict(view: View, scenarios: Sequence[Scenario]) -> str:
     ]
     if len({(point.fairness, point.ndcg()) for _, point in points}) == 1:
         return "No comparable scenario differs from the current settings. Move alpha in the sidebar to see a change."
-    fairest = max(points, key=lambda pair: getattr(pair[1], view.aim))
+    fairest = max(points, key=lambda pair: getattr(pair[1], view.goal_metric))
     best = max(points, key=lambda pair: pair[1].ndcg())
     start = (
         aim_name(view) if len(points) > len(scenarios) else f"Among the comparable scenarios, {aim_name(view).lower()}"
     )
     return (
-        f"{start} is highest with {fairest[0]} ({written_level(view, getattr(fairest[1], view.aim))}), and the "
+        f"{start} is highest with {fairest[0]} ({written_level(view, getattr(fairest[1], view.goal_metric))}), and the "
         f"relevance of the whole list with {best[0]} ({best[1].ndcg():.3f})."
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 import verfair_core as vf
 from verfair_core.arrays import Floats
-from verfair_core.boosts import highest_boost
+from verfair_core.pricing.boosts import highest_boost
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task

@@ -9,8 +9,9 @@ from verfair_core.request import Progress
 
 from ..base.background import Task
 from ..base.text import change, percent
-from . import reality, sentences
+from .uncertainty import reality
 from .view import View
+from .wording import sentences
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Found:
+class TargetResult:
     """The run that best meets a target, or the one that comes closest."""
 
     point: vf.Point
@@ -50,13 +51,13 @@ class Found:
     check: reality.Check | None = None
 
 
-def target_task(view: View, target: Target) -> Task[Found]:
+def target_task(view: View, target: Target) -> Task[TargetResult]:
     name = ("target", view.settings.method, target, view.sides)
     search = _by_hits if target.on_hits else _by_prediction
     return view.task("every alpha from 0 to 1", name, lambda progress: search(view, target, progress), 4_000)
 
 
-def _by_prediction(view: View, target: Target, progress: Progress) -> Found:
+def _by_prediction(view: View, target: Target, progress: Progress) -> TargetResult:
     method, known = view.settings.method, view.known(view.settings.method)
     floor: dict[str, Any] = {"min_ndcg": target.minimum * view.baseline().point.ndcg(target.cutoff)}
     if target.on_fairness or target.on_segment:
@@ -67,11 +68,11 @@ def _by_prediction(view: View, target: Target, progress: Progress) -> Found:
             view.problem, method, cutoff=target.cutoff, known=known, progress=progress, **floor, **options
         )
     except vf.UnreachableTarget as error:
-        return Found(error.closest, reached=False)
-    return Found(known[alpha], reached=True)
+        return TargetResult(error.closest, reached=False)
+    return TargetResult(known[alpha], reached=True)
 
 
-def _by_hits(view: View, target: Target, progress: Progress) -> Found:
+def _by_hits(view: View, target: Target, progress: Progress) -> TargetResult:
     """The last alpha before the estimate first falls short. Any later one that passes would be luck."""
     method = view.settings.method
     alphas = vf.tradeoff_grid(view.problem, method)
@@ -81,10 +82,10 @@ def _by_hits(view: View, target: Target, progress: Progress) -> Found:
     passed = next((index for index, check in enumerate(checks) if check.kept < target.minimum), len(checks))
     best = max(passed - 1, 0)
     (point,) = vf.sweep(view.problem, method, [alphas[best]], known=view.known(method), **view.settings.options)
-    return Found(point, passed > 0, checks[best])
+    return TargetResult(point, passed > 0, checks[best])
 
 
-def target_sentence(view: View, target: Target, found: Found) -> str:
+def target_sentence(view: View, target: Target, found: TargetResult) -> str:
     point, baseline = found.point, view.baseline()
     cost = sentences.cost(point, target.cutoff or view.settings.cutoff, baseline.point)
     if found.check:

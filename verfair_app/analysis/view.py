@@ -17,9 +17,9 @@ from verfair_core.request import Progress, no_progress, part_of
 from ..base.background import Task
 from ..base.store import RESULTS, RUNS
 from ..base.text import plural
-from ..data import open_data
-from ..data.dataset import Dataset
-from ..data.policy import Policy, Terms
+from ..data import cache
+from ..data.dataset import AppliedPolicy, Dataset
+from ..data.policy import Policy
 from .settings import Settings
 
 T = TypeVar("T")
@@ -70,25 +70,29 @@ class View:
     @classmethod
     def of(cls, plain: Dataset, settings: Settings) -> "View":
         """With the settings' policy applied, and the rest fitted to the data. Raises `InputError` on a bad policy."""
-        dataset = open_data.shaped(plain, settings.policy)
+        dataset = cache.with_policy(plain, settings.policy)
         return cls(dataset, settings.fitted_to(dataset)[0])
 
     @property
-    def terms(self) -> Terms:
-        return self.dataset.terms or Terms(Policy(), self.dataset)
+    def applied(self) -> AppliedPolicy:
+        return self.dataset.terms or AppliedPolicy(Policy(), self.dataset)
+
+    @property
+    def policy(self) -> Policy:
+        return self.applied.policy
 
     @property
     def sides(self) -> tuple[str, ...]:
         """Stands for today's lists and the later outcomes in a key, which must not keep them alive."""
-        return tuple(file.digest if file else "" for file in (self.terms.policy.current, self.terms.policy.outcomes))
+        return tuple(file.digest if file else "" for file in (self.policy.current, self.policy.outcomes))
 
     @property
     def segment(self) -> Flags | None:
         """The owners who get quotas, if not all do."""
-        return self.terms.segment.get(self.settings.level)
+        return self.applied.segment.get(self.settings.level)
 
     @property
-    def aim(self) -> str:
+    def goal_metric(self) -> str:
         """The measure that says how far the policy has got. With a segment, fairness means nothing."""
         return "fairness" if self.segment is None else "segment_share"
 
@@ -129,7 +133,7 @@ class View:
 
     def baseline(self) -> Run:
         """Today's lists if they were given, or else Top-k. Either is held to VerFair's quotas."""
-        return self._top_k if self.terms.today is None else self._today
+        return self._top_k if self.applied.today is None else self._today
 
     # Kept on the view too, since on large data the store may not hold all that one page needs.
     @cached_property
@@ -144,8 +148,8 @@ class View:
     @cached_property
     def _today(self) -> Run:
         def run() -> Run:
-            assert self.terms.today is not None
-            return self.run_of(TODAY, _filled(self.terms.today, self._top_k.lists))
+            assert self.applied.today is not None
+            return self.run_of(TODAY, _filled(self.applied.today, self._top_k.lists))
 
         return RUNS.fetch(self._key(TODAY, self.sides), run, _run_size).held_to(self.quota)
 

@@ -8,16 +8,18 @@ import verfair_core as vf
 from verfair_core import checks
 from verfair_core.request import part_of
 
-from ..analysis import caveats, reality, scenarios, sentences, serving
+from ..analysis import scenarios, serving
 from ..analysis.settings import Settings
+from ..analysis.uncertainty import reality
 from ..analysis.view import View, method_label
+from ..analysis.wording import caveats, sentences
 from ..base.errors import InputError
 from ..base.text import percent
-from ..data import open_data
+from ..data import cache
 from ..output import exports
 from ..output.projects import CONTAINS_DATA, project_file
 from ..output.serving import boosts_table
-from .opening import Reparse, open_view, target_of
+from .inputs import Reparse, open_view, target_of
 from .terminal import progress_line, say, solver_silenced
 from .writing import check_table_path, write, write_table
 
@@ -53,11 +55,11 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
     check_table_path(options)
     checks.whole_number("--points", options.points, 2)
     view, curves = open_view(options, reparse), {}
-    bench = None
+    test = None
     if options.check or options.outcomes:
         with progress_line("Fitting again without the held-out data") as progress:
-            bench = reality.bench(view, progress)
-        say(f"Note: {bench.how} The held_out columns are shares of the hits of {bench.baseline_name}. {reality.CAVEAT}")
+            test = reality.held_out_test(view, progress)
+        say(f"Note: {test.how} The held_out columns are shares of the hits of {test.baseline_name}. {reality.CAVEAT}")
     for name in options.method or [options.saved_method]:
         values = options.alpha if vf.METHODS[name].tradeoff else None
         with solver_silenced(), progress_line(f"Sweeping {name}") as progress:
@@ -69,17 +71,15 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
             say("Note: LP draws everyone's list from one lottery, so it cannot keep to their candidates.")
     _note(view, [caveats.today(view)])
     table = exports.curve_table(curves, exports.policy_columns(view))
-    write_table([table if bench is None else _with_checks(table, bench, options.exact)], options)
+    write_table([table if test is None else _with_checks(table, test, options.exact)], options)
 
 
-def _with_checks(table: pd.DataFrame, bench: reality.Bench, exact: bool) -> pd.DataFrame:
+def _with_checks(table: pd.DataFrame, test: reality.HeldOutTest, exact: bool) -> pd.DataFrame:
     with solver_silenced(), progress_line("Checking") as progress:
         found = []
         for done, row in enumerate(table.itertuples()):
-            highest = vf.tradeoff_grid(bench.view.problem, row.method)[-1]  # FairCo's follows the data
-            found.append(
-                bench.check(row.method, min(row.tradeoff, highest), exact, part_of(progress, done, len(table)))
-            )
+            highest = vf.tradeoff_grid(test.view.problem, row.method)[-1]  # FairCo's follows the data
+            found.append(test.check(row.method, min(row.tradeoff, highest), exact, part_of(progress, done, len(table))))
     if not found[0].is_known:
         say(f"Note: There are too few held-out hits to tell ({found[0].hits}), so the held_out columns are empty.")
     kept, low, high, _ = zip(*found, strict=True)
@@ -122,7 +122,7 @@ def start(options: argparse.Namespace, reparse: Reparse) -> None:
     _check_for_the_dashboard(view)
     view.problem.prepare(view.settings.k)
     pins = {"pins": view.dataset.saved.pins} if view.dataset.saved else {}
-    open_data.OPENED = open_data.Opened(view.dataset, view.settings.plain_query() | pins)
+    cache.OPENED = cache.StartupData(view.dataset, view.settings.plain_query() | pins)
     serve(options.port, options.host, not options.no_browser, options.base_path)
 
 

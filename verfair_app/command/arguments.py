@@ -8,8 +8,9 @@ from verfair_core.metrics import DEFAULT_ALPHA
 
 from ..base.options import Options, flag_fields
 from ..base.paths import SITE
+from ..data.dataset import PREFIX
 from ..data.policy import Policy
-from ..data.samples import PREFIX, SAMPLES
+from ..data.samples import SAMPLES
 from ..reading.corrections import Corrections, flag
 from ..relevance.modelling import Modelling
 

@@ -25,7 +25,7 @@ def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True, 
         raise InputError(
             f"--base-path must be plain words with slashes between, such as tools/verfair, not {base_path!r}."
         )
-    from ..ui import internals
+    from ..ui.runtime import internals
 
     internals.stay_offline()
     _warm_up()
@@ -67,13 +67,13 @@ def _announce(host: str, port: int, path: str, open_browser: bool) -> None:
 
 def _warm_up() -> None:
     """Fit the default sample while the server and the browser start, so that the first visit need not wait."""
-    from ..data import open_data
+    from ..data import cache
     from ..data.samples import SAMPLES
 
     # Imported here and not on the thread: Plotly trips over a pandas that is still being imported.
     importlib.import_module("verfair_app.output.report")
-    if open_data.OPENED is None:
-        threading.Thread(target=open_data.sample, args=(next(iter(SAMPLES)),), daemon=True).start()
+    if cache.OPENED is None:
+        threading.Thread(target=cache.sample, args=(next(iter(SAMPLES)),), daemon=True).start()
 
 
 def choose_port(port: int | None, host: str) -> int:

@@ -18,9 +18,8 @@ from ..reading.pairs import Pairs
 from ..reading.reader import Reading
 from ..relevance.modelling import Modelling, Tuning
 from ..relevance.treatment import plan_treatment, times_used, to_relevance, used_pairs, working_bytes
-from .dataset import Dataset
+from .dataset import Dataset, as_argument
 from .nouns import Nouns
-from .samples import PREFIX
 
 
 def build_dataset(
@@ -110,10 +109,6 @@ def problem_of(relevance: Floats | Pairs, groups: ArrayLike | None) -> vf.Proble
         return vf.Problem(relevance, groups, copy=False)
     except ValueError as fault:
         raise InputError(f"The values cannot be used: {fault}") from None
-
-
-def as_argument(name: str) -> str:
-    return f"./{name}" if name.startswith(("-", PREFIX)) else name
 
 
 def _printable(name: str) -> str:

@@ -11,21 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 import verfair_core as vf
+from verfair_core.arrays import Flags, Floats, Ints
 
 from ..base.options import as_flags
 from ..relevance.modelling import Modelling
 from .nouns import Nouns
+from .policy import Policy
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from ..reading.item_table import ItemTable
+    from ..reading.items.item_table import ItemTable
+    from ..reading.pairs import Pairs
     from ..reading.reader import Reading
-    from .policy import Saved, Terms
 
-__all__ = ["Dataset", "Names", "Nouns"]
 
 Names = NDArray[np.object_]
+PREFIX = "sample:"  # before a sample's name, where a file's would stand
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +78,8 @@ class Dataset:
     reading: "Reading | None" = None
     modelling: Modelling = field(default_factory=Modelling)
     item_table: "ItemTable | None" = None
-    terms: "Terms | None" = None
-    saved: "Saved | None" = None
+    terms: "AppliedPolicy | None" = None
+    saved: "SavedState | None" = None
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.problem!r}, notes: {len(self.notes)})"
@@ -136,6 +138,36 @@ class Dataset:
         if self.rated is None:
             return np.empty(0, int)
         return self.rated.indices[self.rated.indptr[consumer] : self.rated.indptr[consumer + 1]]
+
+
+@dataclass(frozen=True, eq=False)
+class SavedState:
+    """What a project file holds besides the data."""
+
+    policy: Policy
+    modelling: Modelling
+    settings: dict[str, str]  # as in a link
+    pins: str  # likewise
+
+
+@dataclass(frozen=True, eq=False)
+class AppliedPolicy:
+    """What a policy has made of a data set."""
+
+    policy: Policy
+    plain: Dataset
+    segment: dict[str, Flags] = field(default_factory=dict)  # by level, the owners who get quotas
+    table_level: str | None = None  # whether a table of shares names items or groups
+    worth: Floats | None = None  # per item
+    today: Ints | None = None  # today's lists, negative in a slot with no item of this data
+    today_note: str = ""
+    later: "Pairs | None" = None  # the outcomes that match
+    later_note: str = ""
+
+
+def as_argument(name: str) -> str:
+    """Write a file's name so that the command takes it for neither a flag nor a sample."""
+    return f"./{name}" if name.startswith(("-", PREFIX)) else name
 
 
 def _literal(value: object) -> str:

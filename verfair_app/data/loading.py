@@ -9,20 +9,18 @@ from verfair_core.request import Progress, no_progress
 from ..base.errors import InputError
 from ..base.options import Options, flag, flag_fields
 from ..reading import limits
-from ..reading.archives import open_path
 from ..reading.corrections import Corrections
+from ..reading.files.archives import open_path
 from ..reading.reader import read
 from ..relevance.modelling import Modelling
+from .applying.side_files import read_side_file
+from .applying.steps import apply_policy
 from .building import build_dataset, remodelled
-from .dataset import Dataset
+from .dataset import PREFIX, Dataset
 from .policy import Policy
-from .project import read_project
-from .project_archive import is_project
-from .samples import PREFIX, load_sample
-from .shaping import apply_policy
-from .side_files import read_side_file
-
-__all__ = ["Dataset", "InputError", "build_dataset", "load"]
+from .projects.archive import is_project
+from .projects.contents import read_project
+from .samples.building import load_sample
 
 FilePath = str | os.PathLike[str]
 

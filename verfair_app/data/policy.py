@@ -1,18 +1,13 @@
-"""The user's own terms: who gets quotas, how they are split, and what the result is compared with."""
+"""The user's policy: who gets quotas, how they are split, and what the result is compared with."""
 
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
-
-from verfair_core.arrays import Flags, Floats, Ints
 
 from ..base.errors import InputError
 from ..base.options import Options, option
 
 if TYPE_CHECKING:
     from ..reading.observed import Observed
-    from ..reading.pairs import Pairs
-    from ..relevance.modelling import Modelling
-    from .dataset import Dataset
 
 SHARE_BY = {"relevance": "By relevance", "equal": "Equally", "items": "By number of items"}
 EVERYONE, LONG_TAIL, NEW = "all", "long-tail", "new"
@@ -83,28 +78,3 @@ class Policy(Options):
     def for_lists(self) -> "Policy":
         """Without what changes no list."""
         return replace(self, worth_column=None, current=None, outcomes=None)
-
-
-@dataclass(frozen=True, eq=False)
-class Saved:
-    """What a project file holds besides the data."""
-
-    policy: Policy
-    modelling: "Modelling"
-    settings: dict[str, str]  # as in a link
-    pins: str  # likewise
-
-
-@dataclass(frozen=True, eq=False)
-class Terms:
-    """What a policy has made of a data set."""
-
-    policy: Policy
-    plain: "Dataset"
-    segment: dict[str, Flags] = field(default_factory=dict)  # by level, the owners who get quotas
-    table_level: str | None = None  # whether a table of shares names items or groups
-    worth: Floats | None = None  # per item
-    today: Ints | None = None  # today's lists, negative in a slot with no item of this data
-    today_note: str = ""
-    later: "Pairs | None" = None  # the outcomes that match
-    later_note: str = ""

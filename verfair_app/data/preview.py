@@ -8,17 +8,17 @@ from verfair_core.request import Progress
 from ..base.background import room_for
 from ..base.errors import InputError
 from ..reading import limits
-from ..reading.archives import File
 from ..reading.corrections import Corrections
 from ..reading.doubts.question import Choice, Question
+from ..reading.files.archives import File
 from ..reading.findings import Findings, without_flags
 from ..reading.reader import read
-from ..reading.table import BadRows
+from ..reading.tables.table import BadRows
 from ..relevance.treatment import plan_treatment
 from .building import build_dataset
 from .dataset import Dataset
-from .project import read_project
-from .project_archive import is_project
+from .projects.archive import is_project
+from .projects.contents import read_project
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from verfair_core.problem import Floats, Ints
 from ..analysis import providers
 from ..analysis.view import Run, View
 from ..base import text
-from ..data.shares import relevance_of
+from ..data.applying.shares import relevance_of
 from .style import GREEN, ORANGE, RED, Trace, axis, figure, line, marker, now_at, style_of
 
 _MOST_BARS = 40

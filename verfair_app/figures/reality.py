@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 import verfair_core as vf
 
-from ..analysis import reality
+from ..analysis.uncertainty import reality
 from ..analysis.view import View
 from .style import RED, Trace, axis, figure, line
 
@@ -17,7 +17,7 @@ def cost_by_alpha(
     """The checks of `result` are at `alphas`. The current one is not marked, so a slider move need not redraw it."""
     common: Trace = {"type": "scatter", "mode": "lines", "hovertemplate": "Alpha %{x:.2f}: %{y:+.1%}"}
     # A check on later outcomes is against the baseline, and one on held-out data against Top-k.
-    against = view.baseline() if result is None or view.terms.later is not None else view.top_k()
+    against = view.baseline() if result is None or view.applied.later is not None else view.top_k()
     predicted: Trace = {
         "name": "Predicted relevance",
         "x": [point.tradeoff for point in curve],

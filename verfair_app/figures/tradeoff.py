@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 
 import verfair_core as vf
 
-from ..analysis import sentences
 from ..analysis.view import TODAY, VERFAIR_METHODS, Run, View, method_label
+from ..analysis.wording import sentences
 from ..base import text
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
 
@@ -39,7 +39,7 @@ WEIGHTED = Measure("List relevance (weighted by attention)", "Relevance", lambda
 
 
 @dataclass(frozen=True)
-class Across:
+class XAxis:
     """What the horizontal axis shows. Further right is always fairer."""
 
     name: str
@@ -52,30 +52,30 @@ class Across:
         return getattr(point, self.field)
 
 
-def axes_for(view: View) -> dict[str, Across]:
+def axes_for(view: View) -> dict[str, XAxis]:
     """By their names in a link. The first is the default."""
     items, tenth = view.dataset.nouns.items, f"Top tenth of {view.owners}"
     aim = {"fairness": FAIRNESS}
     if view.segment is not None:
-        aim = {"segment": Across("Segment's share", "The segment's share of all exposure", "segment_share")}
+        aim = {"segment": XAxis("Segment's share", "The segment's share of all exposure", "segment_share")}
     return aim | {
-        "concentration": Across("Concentration", f"{tenth}: share of exposure", "concentration", falls=True),
-        "coverage": Across("Coverage", f"Share of {items} ever shown", "coverage"),
+        "concentration": XAxis("Concentration", f"{tenth}: share of exposure", "concentration", falls=True),
+        "coverage": XAxis("Coverage", f"Share of {items} ever shown", "coverage"),
     }
 
 
-FAIRNESS = Across("Fairness", "Fairness (further right is fairer)", "fairness", ".3~f")
+FAIRNESS = XAxis("Fairness", "Fairness (further right is fairer)", "fairness", ".3~f")
 
 
 @dataclass(frozen=True)
-class Scene:
+class ChartData:
     """What is drawn, on whichever measure."""
 
     curves: Mapping[str, Sequence[vf.Point]]
     current: Run | None = None
     pins: Mapping[str, vf.Point] = field(default_factory=dict)
     ceiling: vf.Ceiling | None = None
-    across: Across = FAIRNESS
+    across: XAxis = FAIRNESS
 
     def span(self, value: Callable[[vf.Point], float]) -> tuple[float, float]:
         """From the lowest to the highest value of VerFair's points and those near them."""
@@ -92,13 +92,13 @@ class Scene:
 
 
 def tradeoff_figures(
-    scene: Scene, measures: Sequence[Measure], *, height: int = 325, legend: bool = True
+    chart: ChartData, measures: Sequence[Measure], *, height: int = 325, legend: bool = True
 ) -> list[go.Figure]:
     """A figure per measure, on the same scales so that they can be read side by side. The first has the legend."""
-    x_range = _padded(*scene.span(scene.across.of))[:: -1 if scene.across.falls else 1]
-    y_range = _padded(min(scene.span(measure.of)[0] for measure in measures), 1)
+    x_range = _padded(*chart.span(chart.across.of))[:: -1 if chart.across.falls else 1]
+    y_range = _padded(min(chart.span(measure.of)[0] for measure in measures), 1)
     return [
-        _figure(scene, measure, x_range, y_range, height, legend and index == 0)
+        _figure(chart, measure, x_range, y_range, height, legend and index == 0)
         for index, measure in enumerate(measures)
     ]
 
@@ -109,32 +109,32 @@ def _padded(lowest: float, highest: float) -> list[float]:
 
 
 def _figure(
-    scene: Scene, measure: Measure, x_range: list[float], y_range: list[float], height: int, legend: bool
+    chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float], height: int, legend: bool
 ) -> go.Figure:
-    across = scene.across
+    across = chart.across
     # VerFair comes last, so that it lies on top.
-    methods = sorted(scene.curves, key=lambda method: method in VERFAIR_METHODS)
-    beyond = _beyond(scene, measure, x_range, y_range)
+    methods = sorted(chart.curves, key=lambda method: method in VERFAIR_METHODS)
+    beyond = _beyond(chart, measure, x_range, y_range)
     labels = list(beyond.values())
     lines = [
         "Off the chart: " * (not start) + ", ".join(labels[start : start + 2]) for start in range(0, len(labels), 2)
     ]
     traces = [
         # A line to a point far outside would pass through values that the method cannot give.
-        _curve(method, scene.curves[method], across, measure) | ({"mode": "markers"} if method in beyond else {})
+        _curve(method, chart.curves[method], across, measure) | ({"mode": "markers"} if method in beyond else {})
         for method in methods
-        if scene.curves[method]
+        if chart.curves[method]
     ]
-    if scene.pins:
-        traces.append(_pins(scene.pins, across, measure))
-    if scene.current:
-        traces.append(_current(scene.current, across, measure))
+    if chart.pins:
+        traces.append(_pins(chart.pins, across, measure))
+    if chart.current:
+        traces.append(_current(chart.current, across, measure))
     # The bottom left corner is empty and has room for a short legend. A long one goes under every figure.
     named = set(map(method_label, beyond))
     crowded = len(traces) - len(named) > _MOST_LEGEND_ROWS
     traces = [trace | {"showlegend": (legend or crowded) and trace["name"] not in named} for trace in traces]
-    if scene.ceiling and measure.is_bounded and across == FAIRNESS:
-        traces.insert(0, _unreachable(scene.ceiling, x_range[0], y_range[1]))
+    if chart.ceiling and measure.is_bounded and across == FAIRNESS:
+        traces.insert(0, _unreachable(chart.ceiling, x_range[0], y_range[1]))
     inside: dict[str, Any] = {"legend": {"x": 0.01, "y": 0.01, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}}
     return figure(
         traces,
@@ -145,18 +145,18 @@ def _figure(
         # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
         margin={"l": 66, "r": 10, "t": 30, "b": 48 + 16 * max(len(lines), 1) + 110 * crowded},
         showlegend=True,
-        annotations=[*_pin_labels(scene, measure, x_range, y_range), *_edge_note(lines)],
+        annotations=[*_pin_labels(chart, measure, x_range, y_range), *_edge_note(lines)],
         **({} if crowded else inside),
     )
 
 
-def _beyond(scene: Scene, measure: Measure, x_range: list[float], y_range: list[float]) -> dict[str, str]:
+def _beyond(chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float]) -> dict[str, str]:
     """A label, with the way to look and the relevance there, for each method whose points lie outside the chart."""
     labels = {}
-    for method, curve in scene.curves.items():
+    for method, curve in chart.curves.items():
         points = curve[1:] or curve  # every curve starts at Top-k
         places = [
-            ((scene.across.of(point) - x_range[0]) / (x_range[1] - x_range[0]), measure.of(point)) for point in points
+            ((chart.across.of(point) - x_range[0]) / (x_range[1] - x_range[0]), measure.of(point)) for point in points
         ]
         if places and not any(0 <= x <= 1 and y >= y_range[0] for x, y in places):
             x, y = places[0]
@@ -172,11 +172,11 @@ def _edge_note(lines: Sequence[str]) -> list[dict[str, Any]]:
     )
 
 
-def _hover(across: Across, measure: Measure, first_line: str) -> str:
+def _hover(across: XAxis, measure: Measure, first_line: str) -> str:
     return f"{first_line}<br>{across.name} %{{x:{across.form}}}<br>{measure.name} %{{y:.1%}}<extra></extra>"
 
 
-def _curve(method: str, points: Sequence[vf.Point], across: Across, measure: Measure) -> Trace:
+def _curve(method: str, points: Sequence[vf.Point], across: XAxis, measure: Measure) -> Trace:
     ours, is_curve = method in VERFAIR_METHODS, method != TODAY and vf.METHODS[method].tradeoff is not None
     setting = " at alpha %{customdata[1]:.2f}" if ours else " at %{customdata[1]}" * is_curve
     return {
@@ -194,7 +194,7 @@ def _curve(method: str, points: Sequence[vf.Point], across: Across, measure: Mea
     }
 
 
-def _current(run: Run, across: Across, measure: Measure) -> Trace:
+def _current(run: Run, across: XAxis, measure: Measure) -> Trace:
     return {
         "type": "scatter",
         "name": f"Now: alpha {run.point.tradeoff:.2f}",
@@ -207,7 +207,7 @@ def _current(run: Run, across: Across, measure: Measure) -> Trace:
     }
 
 
-def _pins(pins: Mapping[str, vf.Point], across: Across, measure: Measure) -> Trace:
+def _pins(pins: Mapping[str, vf.Point], across: XAxis, measure: Measure) -> Trace:
     return {
         "type": "scatter",
         "name": "Pinned",
@@ -220,13 +220,13 @@ def _pins(pins: Mapping[str, vf.Point], across: Across, measure: Measure) -> Tra
     }
 
 
-def _pin_labels(scene: Scene, measure: Measure, x_range: list[float], y_range: list[float]) -> list[dict[str, Any]]:
+def _pin_labels(chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float]) -> list[dict[str, Any]]:
     """Each label hangs below its mark on a row of its own, so that pins may lie close together."""
     labels, row = [], y_range[1]
     step = 0.075 * (y_range[1] - y_range[0])
-    for name, point in sorted(scene.pins.items(), key=lambda pin: -measure.of(pin[1])):
+    for name, point in sorted(chart.pins.items(), key=lambda pin: -measure.of(pin[1])):
         row = max(min(row, measure.of(point) - step / 2) - step, y_range[0] + step / 2)
-        x = scene.across.of(point)
+        x = chart.across.of(point)
         side = "right" if (x - x_range[0]) / (x_range[1] - x_range[0]) > 0.3 else "left"
         mark = {"x": x, "y": measure.of(point), "arrowcolor": NEUTRAL, "arrowwidth": 1, "standoff": 8}
         labels.append({"text": text.chart(name), "ax": 0, "ay": row, "ayref": "y", "xanchor": side, **mark})

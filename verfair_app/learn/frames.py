@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import groupby
 
-from verfair_core.trace import Phase, Step
+from verfair_core.allocation.trace import Phase, Step
 
 from .examples import Example
 

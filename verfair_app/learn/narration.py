@@ -1,8 +1,8 @@
 """What happens in a frame and why, as plain text."""
 
 import verfair_core as vf
+from verfair_core.allocation.trace import Reason, Step
 from verfair_core.metrics import TOLERANCE
-from verfair_core.trace import Reason, Step
 
 from ..base import text
 from .examples import ITEM_NAMES, Example

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 import verfair_core as vf
+from verfair_core.allocation.trace import EMPTY, Phase, Reason
 from verfair_core.metrics import TOLERANCE
-from verfair_core.trace import EMPTY, Phase, Reason
 
 from ..base import text
 from .examples import ITEM_NAMES, Example

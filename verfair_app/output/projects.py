@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..analysis import scenarios
 from ..analysis.scenarios import Scenario
 from ..analysis.view import View
-from ..data.project import write_project
+from ..data.projects.contents import write_project
 
 CONTAINS_DATA = "A project file contains the data itself, with all its ids. Share it only as you would share the data."
 

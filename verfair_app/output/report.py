@@ -8,19 +8,21 @@ import pandas as pd
 import verfair_core as vf
 from verfair_core.request import Progress, no_progress, part_of
 
-from ..analysis import caveats, consumers, owner, providers, reality, sentences
+from ..analysis import consumers, owner, providers
 from ..analysis.settings import Settings
 from ..analysis.targets import Target
+from ..analysis.uncertainty import reality
 from ..analysis.view import DEFAULT_BASELINES, TODAY, View
+from ..analysis.wording import caveats, sentences
 from ..base.errors import InputError
 from ..base.text import change, count, percent, shortened
 from ..data.dataset import Dataset
-from ..data.trial import can_be_checked
+from ..data.split import can_be_checked
 from ..figures.consumers import ndcg_histogram
 from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_note
 from ..figures.reality import cost_by_alpha
 from ..figures.style import now_at
-from ..figures.tradeoff import Scene, axes_for, ndcg_measure, tradeoff_figures
+from ..figures.tradeoff import ChartData, axes_for, ndcg_measure, tradeoff_figures
 from ..reading.findings import without_flags
 from . import recipes
 from . import report_page as page
@@ -150,8 +152,8 @@ def _tradeoff(view: View, progress: Progress) -> str:
     }
     curves |= {TODAY: [baseline.point]} if baseline.method == TODAY else {}
     measures = [ndcg_measure(cutoff, settings.k, settings.eta) for cutoff in sorted({settings.cutoff, settings.k})]
-    scene = Scene(curves, view.verfair(), across=next(iter(axes_for(view).values())))
-    first, *rest = map(page.chart, tradeoff_figures(scene, measures, height=310))
+    data = ChartData(curves, view.verfair(), across=next(iter(axes_for(view).values())))
+    first, *rest = map(page.chart, tradeoff_figures(data, measures, height=310))
     words = f"Higher and further right is better. {sentences.nearly_fair(view)}"
     return page.together(page.heading("VerFair and other methods", 3), page.paragraph(words), first) + "".join(rest)
 

@@ -5,7 +5,7 @@ import pandas as pd
 from verfair_core.arrays import Floats
 
 from ..analysis.view import View
-from ..data.shares import owner_ids
+from ..data.applying.shares import owner_ids
 
 # The order in which the reader numbers items: u2 before u10.
 _TIES = "TRIM(TRAILING '0123456789' FROM item), LENGTH(item), item"

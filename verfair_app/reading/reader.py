@@ -13,16 +13,16 @@ from verfair_core.request import Progress, no_progress
 
 from ..base.errors import InputError
 from . import limits, vocabulary
-from .archives import File, is_workbook, unpack
-from .catalogue import Source, describe_items, is_items_header, items_source
 from .corrections import Corrections
-from .decoding import ENCODINGS
+from .files.archives import File, is_workbook, unpack
+from .files.decoding import ENCODINGS
 from .findings import Findings, listed, quoted
-from .item_table import ItemTable
+from .items.catalogue import Source, describe_items, is_items_header, items_source
+from .items.item_table import ItemTable
 from .observed import Observed, sampled
 from .side_files import read_side_table
 from .stages import read_values
-from .table import BadRows
+from .tables.table import BadRows
 
 
 @dataclass(frozen=True, eq=False)

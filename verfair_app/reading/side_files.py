@@ -6,14 +6,14 @@ import numpy as np
 
 from ..base.errors import InputError
 from . import limits, vocabulary
-from .archives import File, unpack
-from .cells import NUMBER
 from .corrections import Corrections
+from .files.archives import File, unpack
 from .findings import Findings, listed, quoted
 from .formats.header import find_table
 from .formats.tables import as_table, read_table_or_array
-from .numbers import Clues, all_numbers, find_decimal
-from .table import Pause, RowCheck, Table, is_index, labels, names_of
+from .tables.cells import NUMBER
+from .tables.numbers import Clues, all_numbers, find_decimal
+from .tables.table import Pause, RowCheck, Table, is_index, labels, names_of
 
 _WEIGHT = ("weight", "share", "target", "quota")
 

@@ -9,25 +9,25 @@ from verfair_core.request import Progress
 
 from ..base.errors import InputError
 from . import limits
-from .archives import File
-from .catalogue import Source
 from .corrections import Corrections
 from .doubts.checks import raise_doubts
 from .doubts.evidence import MatrixGuess, PairsGuess
+from .files.archives import File
 from .findings import Findings, bracketed, listed, quoted
 from .formats.header import find_table
 from .formats.tables import as_table, read_table_or_array
-from .grid import Grid
+from .items.catalogue import Source
 from .observed import Observed
 from .pairs import Pairs
-from .row_filter import filtered
-from .shapes.finding import find_shape
+from .shapes.detection import find_shape
+from .shapes.list_forms.ragged import ragged_table
 from .shapes.long_form import read_long
 from .shapes.matrix_form import read_bare_array, read_matrix
-from .shapes.ragged import ragged_table
 from .shapes.roles import Roles, find_roles
 from .shapes.shape import Shape
-from .table import WIDEST_LIST, Pause, Table, is_index, labels
+from .tables.grid import Grid
+from .tables.row_filter import filtered
+from .tables.table import WIDEST_LIST, Pause, Table, is_index, labels
 
 
 def read_values(

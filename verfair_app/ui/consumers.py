@@ -6,11 +6,13 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from ..analysis import caveats, consumers, sentences
+from ..analysis import consumers
 from ..analysis.view import Run, View
+from ..analysis.wording import caveats, sentences
 from ..base import text
 from ..figures.consumers import ndcg_histogram
-from . import link, session, widgets
+from .components import widgets
+from .state import link, session
 
 _MOST_LISTED = 500
 

@@ -5,7 +5,9 @@ from pathlib import Path
 import streamlit as st
 
 from ..base.background import drawing_page
-from . import holdings, link, phone, session, sidebar, waiting
+from . import phone, sidebar
+from .runtime import waiting
+from .state import link, session, upload_keys
 
 # Streamlit adds a history entry for every change to the address, which would leave Back doing nothing many times
 # over. With this, only a change of page adds one.
@@ -20,12 +22,14 @@ def draw(page: st.Page) -> None:
     st.set_page_config(page_title=f"{page.title} · VerFair")
     st.html(_STYLE)
     with drawing_page(), session.page_run() as run, waiting.requests():
-        link.remember_opening()
+        link.read_first_address()
         if page.url_path != "learn":
             run.view = sidebar.draw()
         phone.draw(page, has_alpha=run.view is not None and page.url_path != "data")
         with st.container(key="scripts"):
-            st.html(f"<script>{_ONE_ENTRY_PER_PAGE}{holdings.cookie_script()}</script>", unsafe_allow_javascript=True)
+            st.html(
+                f"<script>{_ONE_ENTRY_PER_PAGE}{upload_keys.cookie_script()}</script>", unsafe_allow_javascript=True
+            )
             _redraw_on_reconnecting()
         page.run()
         link.write()

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from . import navigation, session
+from .runtime import navigation
+from .state import session
 
 _ALPHAS = [step / 100 for step in range(101)]
 

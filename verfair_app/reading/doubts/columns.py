@@ -8,7 +8,7 @@ from .. import vocabulary
 from ..corrections import NONE
 from ..findings import counted, quoted
 from ..formats.json_text import DICTIONARY_COLUMNS
-from ..table import first_rows, labels
+from ..tables.table import first_rows, labels
 from .evidence import PairsGuess
 from .question import Choice, Question
 

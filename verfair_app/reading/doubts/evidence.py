@@ -7,7 +7,7 @@ from ..findings import Findings
 from ..observed import Observed
 from ..shapes.roles import Roles
 from ..shapes.shape import Shape
-from ..table import Column, Table
+from ..tables.table import Column, Table
 
 
 @dataclass(frozen=True, eq=False)

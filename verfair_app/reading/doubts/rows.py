@@ -5,9 +5,9 @@ import numpy as np
 from .. import vocabulary
 from ..corrections import NONE
 from ..findings import listed, quoted
-from ..row_filter import narrowed
 from ..shapes.kinds import are_multiples
-from ..table import Column
+from ..tables.row_filter import narrowed
+from ..tables.table import Column
 from .evidence import PairsGuess
 from .question import Choice, Question
 

@@ -7,9 +7,9 @@ import numpy as np
 from .. import vocabulary
 from ..corrections import NONE
 from ..findings import quoted
-from ..numbers import all_numbers
 from ..pairs import Pairs
-from ..table import Column, first_rows
+from ..tables.numbers import all_numbers
+from ..tables.table import Column, first_rows
 from .evidence import Guess, PairsGuess
 from .question import Choice, Question
 

@@ -10,11 +10,12 @@ import numpy as np
 import pyarrow as pa
 
 from ...base.errors import InputError
-from .. import limits, member_names
-from ..archives import damage_reported
-from ..cells import as_lists
+from .. import limits
+from ..files import member_names
+from ..files.archives import damage_reported
 from ..findings import Findings
-from ..table import NoRows, Pause, Rows, Table, held
+from ..tables.cells import as_lists
+from ..tables.table import NoRows, Pause, Rows, Table, held
 
 SPARSE_COLUMNS = ["matrix row", "matrix column", "entry"]
 

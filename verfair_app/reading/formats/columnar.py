@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from .. import limits
-from ..archives import damage_reported
-from ..cells import as_lists, is_list, is_string, list_lengths
-from ..table import WIDEST_LIST, NoRows, Parts, Pause, Rows, Table
+from ..files.archives import damage_reported
+from ..tables.cells import as_lists, is_list, is_string, list_lengths
+from ..tables.table import WIDEST_LIST, NoRows, Parts, Pause, Rows, Table
 
 Step = Callable[[pa.Array], pa.Array]
 

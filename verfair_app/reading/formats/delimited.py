@@ -14,8 +14,8 @@ from verfair_core.problem import Ints
 
 from ...base.errors import InputError
 from .. import limits
-from ..grid import Block, Blocks, TypedBlock
-from ..table import WIDEST_LIST
+from ..tables.grid import Block, Blocks, TypedBlock
+from ..tables.table import WIDEST_LIST
 
 _PARSERS = 2
 _BLOCK_BYTES = 2**19

@@ -8,12 +8,12 @@ from verfair_core.request import Progress
 
 from ...base.errors import InputError
 from .. import limits
-from ..archives import File, is_workbook
 from ..corrections import SEPARATORS, Corrections
-from ..decoding import to_utf8
+from ..files.archives import File, is_workbook
+from ..files.decoding import to_utf8
 from ..findings import Findings, quoted
-from ..grid import Block, Blocks, Grid, TypedBlock
-from ..table import NoRows, Pause, Table
+from ..tables.grid import Block, Blocks, Grid, TypedBlock
+from ..tables.table import NoRows, Pause, Table
 from . import arrays, columnar, delimited, json_text, separators, workbooks
 
 _EXPORT = "Load it where it was made, and save the table as CSV or Parquet"

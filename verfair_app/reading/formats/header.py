@@ -14,10 +14,10 @@ from verfair_core.problem import Flags
 
 from ...base.errors import InputError
 from .. import limits, vocabulary
-from ..cells import NUMBER, as_text, flags, is_missing, is_string, is_whole
 from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
-from ..grid import Grid
-from ..table import Column, NoRows, Rows, Table
+from ..tables.cells import NUMBER, as_text, flags, is_missing, is_string, is_whole
+from ..tables.grid import Grid
+from ..tables.table import Column, NoRows, Rows, Table
 
 Row = list[str]
 

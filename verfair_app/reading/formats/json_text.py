@@ -13,10 +13,10 @@ from verfair_core.request import Progress
 
 from ...base.errors import InputError
 from .. import limits
-from ..cells import text_of
 from ..findings import Findings, counted
-from ..grid import Block, Blocks
-from ..table import NoRows, Pause, Rows, Table
+from ..tables.cells import text_of
+from ..tables.grid import Block, Blocks
+from ..tables.table import NoRows, Pause, Rows, Table
 from .records import columns_of, holds_scores, names_ids, strings
 
 DICTIONARY_COLUMNS = ["outer key", "inner key", "value"]

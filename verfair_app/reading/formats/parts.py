@@ -12,7 +12,7 @@ import pyarrow as pa
 from ...base.errors import InputError
 from .. import limits
 from ..findings import listed, quoted
-from ..table import Column, Table, held, labels
+from ..tables.table import Column, Table, held, labels
 
 
 def joined(tables: Sequence[tuple[str, Table]]) -> Table:

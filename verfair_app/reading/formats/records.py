@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from ...base.errors import InputError
 from .. import limits, vocabulary
-from ..cells import NUMBER, as_lists, is_list, text_of
-from ..table import Parts, held
+from ..tables.cells import NUMBER, as_lists, is_list, text_of
+from ..tables.table import Parts, held
 
 Flat = dict[str, str | list[str]]
 

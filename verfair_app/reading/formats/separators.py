@@ -6,8 +6,8 @@ from itertools import islice
 
 from ...base.errors import InputError
 from .. import vocabulary
-from ..cells import MOMENT, NUMBER
 from ..corrections import SEPARATORS
+from ..tables.cells import MOMENT, NUMBER
 from .delimited import split_rows
 
 

@@ -9,11 +9,11 @@ from verfair_core.request import Progress
 
 from ...base.errors import InputError
 from .. import limits
-from ..archives import File
 from ..corrections import Corrections
+from ..files.archives import File
 from ..findings import Findings, listed, quoted
-from ..grid import Grid
-from ..table import NoRows, Pause, Table
+from ..tables.grid import Grid
+from ..tables.table import NoRows, Pause, Table
 from . import arrays
 from .detection import read_content
 from .parts import joined

@@ -12,11 +12,11 @@ import pyarrow as pa
 
 from ...base.errors import InputError
 from .. import limits, vocabulary
-from ..archives import chunks_of, damage_reported
-from ..cells import text_of
+from ..files.archives import chunks_of, damage_reported
 from ..findings import Findings, listed, quoted
-from ..grid import Block, Blocks, TypedBlock
-from ..table import WIDEST_LIST
+from ..tables.cells import text_of
+from ..tables.grid import Block, Blocks, TypedBlock
+from ..tables.table import WIDEST_LIST
 
 _CELLS_PER_BLOCK = 20_000
 _BYTES_PER_CELL = 32  # what calamine sets aside for each cell up to the last, empty or not

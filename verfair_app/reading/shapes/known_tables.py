@@ -5,7 +5,7 @@ import re
 from ..corrections import Corrections
 from ..findings import Findings
 from ..formats.arrays import SPARSE_COLUMNS
-from ..table import Table, labels
+from ..tables.table import Table, labels
 from .shape import Shape
 
 _ROLES = ("consumer_column", "item_column", "value_column")

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...base.errors import InputError
 from .. import vocabulary
-from ..cells import is_whole
 from ..corrections import Corrections
 from ..doubts import Question
 from ..findings import quoted
-from ..table import Column, Table, is_index, names_of
+from ..tables.cells import is_whole
+from ..tables.table import Column, Table, is_index, names_of
 from .roles import Roles, find_roles
 
 __all__ = ["Roles", "find_roles", "guess_layout", "is_index", "named_labels", "names_of"]

@@ -11,15 +11,15 @@ from verfair_core.problem import Flags, Floats, Ints
 
 from ...base.errors import InputError
 from .. import vocabulary
-from ..cells import flags
 from ..corrections import Corrections
 from ..doubts import Question
 from ..findings import Findings, counted, quoted
-from ..numbers import BAD, Clues, all_numbers, find_decimal, truth_values
 from ..observed import Observed
 from ..pairs import Pairs
-from ..row_filter import narrowed
-from ..table import FEW_BAD_ROWS, Column, Pause, RowCheck
+from ..tables.cells import flags
+from ..tables.numbers import BAD, Clues, all_numbers, find_decimal, truth_values
+from ..tables.row_filter import narrowed
+from ..tables.table import FEW_BAD_ROWS, Column, Pause, RowCheck
 from . import masks, repeats
 from .kinds import guess_kind
 from .roles import Roles

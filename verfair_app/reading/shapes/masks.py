@@ -7,9 +7,9 @@ import pyarrow.compute as pc
 from verfair_core.problem import Flags, Floats
 
 from .. import vocabulary
-from ..cells import flags
 from ..corrections import Corrections
 from ..findings import Findings, counted
+from ..tables.cells import flags
 
 _HIGHEST_MASK = -9_000
 _SURE_MASK = -1e8  # a higher one, such as -9999, is also what surveys write for no answer

@@ -9,11 +9,11 @@ from verfair_core.problem import Flags, Floats
 
 from ...base.errors import InputError
 from .. import limits
-from ..cells import natural_order
 from ..corrections import Corrections
 from ..findings import Findings, counted, quoted
 from ..observed import Observed
 from ..pairs import Pairs, pairs_of
+from ..tables.cells import natural_order
 from . import masks
 from .kinds import guess_kind
 

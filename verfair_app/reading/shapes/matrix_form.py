@@ -11,11 +11,11 @@ from .. import limits, vocabulary
 from ..corrections import NONE, Corrections
 from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
 from ..formats.header import reads_as_labels
-from ..grid import Block
-from ..numbers import BAD, LARGEST, MASKED, Clues, find_decimal, to_numbers
 from ..observed import Observed
 from ..pairs import Pairs
-from ..table import Column, RowCheck, Table, is_index, labels
+from ..tables.grid import Block
+from ..tables.numbers import BAD, LARGEST, MASKED, Clues, find_decimal, to_numbers
+from ..tables.table import Column, RowCheck, Table, is_index, labels
 from .layout import named_labels
 from .matrix_cells import Tile, gathered, labelled
 

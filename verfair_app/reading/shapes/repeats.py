@@ -10,11 +10,11 @@ import pyarrow as pa
 from verfair_core.problem import Flags, Floats, Ints
 
 from ...base.errors import InputError
-from ..cells import is_missing
 from ..findings import quoted
-from ..numbers import all_numbers
 from ..observed import ByTime
-from ..table import Column
+from ..tables.cells import is_missing
+from ..tables.numbers import all_numbers
+from ..tables.table import Column
 
 
 def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | None) -> Floats:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from ...base.errors import InputError
 from .. import vocabulary
-from ..cells import NUMBER
 from ..corrections import NONE, Corrections, flag
 from ..doubts import Question
 from ..findings import Findings, listed, quoted
-from ..table import FEW_BAD_ROWS, Column, Table, first_rows, is_index, labels, names_of
+from ..tables.cells import NUMBER
+from ..tables.table import FEW_BAD_ROWS, Column, Table, first_rows, is_index, labels, names_of
 from .shape import Shape
 
 _ROLES = ("consumer_column", "item_column", "value_column", "time_column")

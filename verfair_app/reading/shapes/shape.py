@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..table import Table
+from ..tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,14 @@ from verfair_core.metrics import DEFAULT_ALPHA
 
 from ...analysis.settings import MAX_ETA
 from ...base import text
-from ...data import open_data
+from ...data import cache
 from ...learn import examples, glossary, narration, pictures, real_sample, wording
 from ...learn.examples import Example
 from ...learn.frames import full_story, short_story
-from .. import link, waiting, widgets
-from ..internals import Container
+from ..components import widgets
+from ..runtime import waiting
+from ..runtime.internals import Container
+from ..state import link
 from . import player
 
 PARTS = {"example": "Small example", "sample": "Real sample"}
@@ -89,7 +91,7 @@ def _filling_example() -> Container:
 def _filling_sample() -> Container:
     alpha = st.session_state.setdefault("learn_alpha", DEFAULT_ALPHA)
     with st.container():
-        dataset = open_data.sample("movielens")
+        dataset = cache.sample("movielens")
         st.html(pictures.lead(real_sample.opening(dataset)))
         curves = waiting.request(real_sample.curves_task(dataset))
         if curves:

@@ -5,7 +5,7 @@ import streamlit as st
 from ...learn import narration, pictures
 from ...learn.examples import Example
 from ...learn.frames import Frame
-from .. import link
+from ..state import link
 
 # Each stop is a lesson and its part. Next runs on from one to the next.
 STOPS = [

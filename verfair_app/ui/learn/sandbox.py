@@ -16,7 +16,7 @@ from ...learn import pictures
 from ...learn.examples import Example
 from ...learn.frames import full_story
 from ...learn.sheet import MAX_SIZE, PRESETS, Sheet, preset
-from .. import link
+from ..state import link
 from . import player
 
 _TABLE_PIXELS = 243  # for all rows, so that the largest table fits a projector

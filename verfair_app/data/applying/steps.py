@@ -1,0 +1,140 @@
+"""Applying a policy to a data set. Nothing is read or fitted again."""
+
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+
+import verfair_core as vf
+
+from ...base.errors import InputError
+from ...base.text import count
+from ...reading.corrections import NONE
+from ...reading.items.item_table import ItemTable
+from ..dataset import AppliedPolicy, Dataset, as_argument
+from ..nouns import group_noun
+from ..policy import EVERYONE, NEW, Policy, ShareTable, SideFile
+from . import shares, side_files
+
+NEW_EACH = 10
+_NEW_ITEMS_SEED = 0
+
+
+def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
+    """Raises `InputError` if the policy does not fit the data."""
+    if policy == Policy() and not plain.saved:
+        return plain
+    dataset, notes, applied = plain, list(plain.notes), AppliedPolicy(policy, plain)
+    if policy.includes_new:
+        dataset = _with_new_items(dataset, policy, notes)
+    if policy.group_column is not None or dataset is not plain:
+        dataset = _regrouped(dataset, policy.group_column, notes)
+    if policy.shares or policy.share_by or policy.only:
+        dataset, applied = _with_shares(dataset, applied, notes)
+    if policy.worth_column is not None:
+        applied = replace(applied, worth=shares.amounts(dataset, policy.worth_column, "--worth-column", notes))
+    if policy.current:
+        today, note = side_files.todays_lists(dataset, policy.current)
+        applied = replace(applied, today=today, today_note=note)
+    if policy.outcomes:
+        later, note = side_files.later_hits(dataset, policy.outcomes)
+        applied = replace(applied, later=later, later_note=note)
+
+    lists = policy.for_lists
+    digest = hashlib.sha256(repr((lists, lists.shares and lists.shares.weights)).encode()).hexdigest()[:16]
+    key = plain.key if lists == Policy() else f"{plain.key} {digest}"
+    return replace(dataset, notes=tuple(dict.fromkeys(notes)), terms=applied, key=key).loaded_with(
+        _options(plain, policy)
+    )
+
+
+def _options(plain: Dataset, policy: Policy) -> dict[str, object]:
+    """The keywords that give this policy. For a project, only what differs from its own, with any default spelt out."""
+    saved = plain.saved.policy if plain.saved else Policy()
+    groups = (plain.item_table and plain.item_table.group_column) or NONE
+    defaults = {
+        "share_by": None if policy.shares else "relevance",
+        "only": EVERYONE,
+        "new_items": "ignore",
+        "group_column": groups,
+    }
+    options: dict[str, object] = {}
+    for name in dict.fromkeys([*policy.given(), *saved.given()]):
+        if (value := getattr(policy, name)) != getattr(saved, name):
+            options[name] = (
+                as_argument(value.name) if isinstance(value, ShareTable | SideFile) else value or defaults.get(name)
+            )
+    if saved.shares and not (policy.shares or policy.share_by):
+        options["share_by"] = "relevance"
+    return options
+
+
+def new_item_count(dataset: Dataset) -> int:
+    """How many items only the items file has."""
+    return len(dataset.item_table.ids) - len(dataset.plain.items) if dataset.item_table else 0
+
+
+def _with_new_items(dataset: Dataset, policy: Policy, notes: list[str]) -> Dataset:
+    table, listed, new = dataset.item_table, dataset.problem.listed, new_item_count(dataset)
+    if table is None or not new:
+        if policy.only == NEW:
+            raise InputError("There are no new items to give quotas to. List them in an items file (--items).")
+        notes.append("No item of the items file lacks a score, so there are no new items to include.")
+        return dataset
+    consumers, each = len(listed.counts), min(NEW_EACH, new)
+    # A window on one shuffled ring gives distinct items without a draw per consumer and item.
+    random = np.random.default_rng(_NEW_ITEMS_SEED)
+    window = (random.permutation(consumers)[:, None] * each + np.arange(each)) % new
+    drawn = np.sort(random.permutation(new)[window], axis=1) + listed.n_items
+    lowest = np.zeros(consumers)
+    lowest[listed.counts > 0] = np.minimum.reduceat(listed.relevance, listed.starts[:-1][listed.counts > 0])
+
+    own = np.tile(listed.items.astype(np.int32), consumers) if dataset.problem.is_matrix else listed.items
+    ends = listed.starts[1:].repeat(each)
+    problem = vf.Problem.from_pairs(
+        np.arange(consumers, dtype=np.int32).repeat(listed.counts + each),
+        np.insert(own, ends, drawn.ravel()),
+        np.insert(listed.relevance, ends, lowest.repeat(each)),
+        (consumers, len(table.ids)),
+        copy=False,
+    )
+    notes[:] = [*(note for note in notes if "(--new-items" not in note), new_items_note(dataset)]
+    return replace(dataset, problem=problem, items=np.array(table.ids, object), titles=np.array(table.titles, object))
+
+
+def new_items_note(dataset: Dataset) -> str:
+    nouns, new = dataset.nouns, new_item_count(dataset)
+    return (
+        f"Relevance is assumed for {count(new, f'new {nouns.item}')}: each {nouns.consumer} gets {min(NEW_EACH, new)} "
+        "of them as candidates, at the lowest score that they have for anything."
+    )
+
+
+def _regrouped(dataset: Dataset, wanted: str | None, notes: list[str]) -> Dataset:
+    table = dataset.item_table or ItemTable([], [])
+    label = table.group_column if wanted is None else None if wanted == NONE else table.find(wanted, "--group-column")
+    if label is None:
+        return replace(dataset, problem=dataset.problem.with_groups(None))
+    groups = np.array(table.groups(label, len(dataset.items), notes), object)
+    if label != table.group_column:
+        notes[:] = [note for note in notes if not note.startswith(("Groups come from", "No column was taken"))]
+        notes.append(f"Groups come from “{label}” (--group-column).")
+    nouns = dataset.nouns if label == table.group_column else replace(dataset.nouns, group=group_noun(label))
+    return replace(dataset, problem=dataset.problem.with_groups(groups), nouns=nouns)
+
+
+def _with_shares(dataset: Dataset, applied: AppliedPolicy, notes: list[str]) -> tuple[Dataset, AppliedPolicy]:
+    policy, problem, table_level = applied.policy, dataset.problem, None
+    if policy.shares:
+        weights, table_level = shares.by_table(dataset, policy.shares)
+    else:
+        weights = shares.by_rule(dataset, policy.share_by or "relevance", notes)
+    segment = shares.segment(dataset, policy.only, len(applied.plain.items)) if policy.only else {}
+    for level, each in weights.items():
+        each = each * segment.get(level, 1)
+        if not each.any():
+            raise InputError(
+                "Nobody in that segment has a share to split its quota by. Split it equally (--share-by equal)."
+            )
+        problem = problem.with_shares(each, level)
+    return replace(dataset, problem=problem), replace(applied, segment=segment, table_level=table_level)

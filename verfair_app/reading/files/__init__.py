@@ -1,0 +1,1 @@
+"""Getting at a file's contents: folders, archives and text encodings."""

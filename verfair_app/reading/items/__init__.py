@@ -1,0 +1,1 @@
+"""The items' names, groups and other columns."""

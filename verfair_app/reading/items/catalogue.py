@@ -1,0 +1,299 @@
+"""Items' names and groups, from an items file or from spare columns of the main one."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from verfair_core.problem import Flags, Ints
+
+from ...base.errors import InputError
+from .. import vocabulary
+from ..corrections import NONE, Corrections, flag
+from ..findings import Findings, counted, listed, quoted
+from ..tables.cells import as_text, flags, list_lengths
+from ..tables.table import Column, RowCheck, Table, held, is_index, labels, names_of
+from .item_table import ItemTable
+
+_MOST_COLUMNS = 60
+_YEAR = re.compile(r"(19|20)[0-9]{2}(\.0)?")
+# MovieLens 100K's u.item has no header, and ends in a column of 0 or 1 for each of these.
+_MOVIELENS_GENRES = (
+    "unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy Film-Noir Horror Musical "
+    "Mystery Romance Sci-Fi Thriller War Western"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Columns that may describe items."""
+
+    table: Table
+    ids: Column
+    columns: list[Column]
+    rows: Flags  # those that count
+    is_items_file: bool
+    spellings: dict[str, str] = field(default_factory=dict)  # by item, its id here if that is written differently
+    unmatched: list[str] = field(default_factory=list)  # the ids here that no item of the data has
+
+
+def is_items_header(row: list[str], items: pa.Array) -> bool:
+    words = (*vocabulary.NAME, *vocabulary.GROUP, "id")
+    if (
+        vocabulary.find_id(row[:1], vocabulary.ITEM) is not None
+        or vocabulary.find(row[:_MOST_COLUMNS], words) is not None
+    ):
+        return not (len(row) > 1 and row[0] and pc.any(pc.equal(items, row[0])).as_py())
+    return not pc.any(pc.is_in(pa.array(row, pa.string()), items)).as_py() and not row[0].isdigit()
+
+
+def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: Findings) -> Source:
+    table = _with_a_row_per_item(_with_movielens_genres(table), items)
+    columns = table.columns[:_MOST_COLUMNS]
+    if len(columns) < 2:
+        raise InputError("Only one column was found. It needs a column of item ids, and one of names or groups.")
+    check = RowCheck(table.rows, skip_bad_rows, findings)
+    check.reject_overlong(table)
+    matches = [int(flags(pc.is_in(column.coded[0], items)).sum()) for column in columns]
+    if not max(matches):
+        plain = set(map(vocabulary.plain_spelling, items.to_pylist()))
+        matches = [len(plain.intersection(map(vocabulary.plain_spelling, column.sample))) for column in columns]
+    if not max(matches):
+        raise InputError(
+            f"None of its columns holds the items' ids, such as {listed(items[:3].to_pylist())}. "
+            "Write the ids the same way in both files."
+        )
+    named = vocabulary.find_id(names_of(columns), vocabulary.ITEM)
+    likely = [position for position, count in enumerate(matches) if count > max(matches) / 2]
+    # Row numbers match numeric ids by chance.
+    ids = columns[
+        min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
+    ]
+    findings.notes.append(f"Items were matched by {quoted(ids.label)}.")
+    spellings = _other_spellings(items.to_pylist(), ids.coded[0].to_pylist())
+    if spellings:
+        example = listed(next(iter(spellings.items())))
+        findings.notes.append(
+            f"Matched {counted(len(spellings), 'id')} written slightly differently, such as {example}."
+        )
+    known = {"", *items.to_pylist(), *spellings.values()}
+    if unknown := [each for each in ids.coded[0].to_pylist() if each not in known]:
+        rows = int(flags(pc.is_in(ids.coded[0], pa.array(unknown, pa.string())))[ids.coded[1]].sum())
+        findings.notes.append(
+            f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. "
+            "They can be included as new items (--new-items include)."
+        )
+    others = [column for column in columns if column is not ids and not is_index(column, table)]
+    return Source(table, ids, others, check.good, True, spellings, unknown)
+
+
+def _other_spellings(items: list[str], written: list[str]) -> dict[str, str]:
+    """Among the ids with no exact match, those that look alike and have no rival on either side."""
+
+    def by_look(ids: set[str]) -> dict[str, str]:
+        looks = {each: vocabulary.plain_spelling(each) for each in sorted(ids)}
+        rivals = Counter(looks.values())
+        return {look: each for each, look in looks.items() if rivals[look] == 1}
+
+    ours, theirs = by_look(set(items) - set(written)), by_look(set(written) - set(items))
+    return {item: theirs[look] for look, item in ours.items() if look in theirs}
+
+
+def _with_movielens_genres(table: Table) -> Table:
+    genres, grid = _MOVIELENS_GENRES.split(), table.grid
+    if table.has_header or grid is None or grid.separator != "|" or (grid.lengths != 5 + len(genres)).any():
+        return table
+    rows = [
+        [*row[:2], "|".join(genre for genre, mark in zip(genres, row[5:], strict=True) if mark == "1")]
+        for _, row in grid.rows()
+    ]
+    columns = [held(pa.array(cells)) for cells in zip(*rows, strict=True)]
+    return Table.of(table.rows, list(zip(("movie id", "title", "genres"), columns, strict=True)))
+
+
+def _with_a_row_per_item(table: Table, items: pa.Array) -> Table:
+    """From a list of items for each group, as in {"Acme": ["tea", "jam"]}."""
+    if len(table.columns) != 2 or not table.columns[1].holds_lists:
+        return table
+    groups, lists = table.columns
+    entries = [part.flatten() for part in lists.parts()]
+    matches = sum(int(flags(pc.is_in(as_text(part), items)).sum()) for part in entries)
+    if matches <= flags(pc.is_in(groups.coded[0], items)).sum():
+        return table
+    table = table.at(np.repeat(np.arange(len(table.rows)), np.concatenate([*map(list_lengths, lists.parts())])))
+    named = [replace(table.columns[0], name="group"), replace(table.columns[1], name="item", source=held(*entries))]
+    return replace(table, columns=named)
+
+
+def describe_items(
+    sources: Sequence[Source], items: pa.Array, corrections: Corrections, findings: Findings
+) -> ItemTable:
+    """Earlier sources win."""
+    offered = list(dict.fromkeys(column.label for source in sources for column in source.columns))
+    findings.offered["name_column"] = findings.offered["group_column"] = offered
+    names = _chosen(sources, "name_column", corrections.name_column)
+    groups = _chosen(sources, "group_column", corrections.group_column)
+    if corrections.group_column is None:
+        groups = _guess_groups(sources, names[1] if names else None)
+    if corrections.name_column is None:
+        names = _guess_names(sources, groups[1] if groups else None)
+    findings.chosen["name_column"] = names[1].label if names else NONE
+    findings.chosen["group_column"] = groups[1].label if groups else NONE
+
+    ids = titles = [*items.to_pylist(), *(each for source in sources for each in source.unmatched)]
+    columns: dict[str, list[str]] = {}
+    if names:
+        findings.notes.append(f"Item names come from {quoted(names[1].label)} (--name-column).")
+        titles = [name or item for name, item in zip(_per_item(*names, ids, findings), ids, strict=True)]
+        among_scored, among_all = Counter(titles[: len(items)]), Counter(titles)
+        titles = [
+            f"{title} ({item})" if (among_scored if row < len(items) else among_all)[title] > 1 else title
+            for row, (title, item) in enumerate(zip(titles, ids, strict=True))
+        ]
+    if groups:
+        columns[groups[1].label] = _per_item(*groups, ids, findings)
+        findings.notes.append(f"Groups come from {quoted(groups[1].label)} (--group-column).")
+    elif any(source.is_items_file and source.columns for source in sources) and corrections.group_column is None:
+        findings.notes.append(f"No column was taken for groups. Choose from {listed(offered)} (--group-column).")
+    for source in sources:
+        for column in source.columns:
+            is_spare = column.label not in columns and not (names and column is names[1])
+            if is_spare and (source.is_items_file or _may_describe_items(source, column)):
+                columns[column.label] = _per_item(source, column, ids, Findings())
+    return ItemTable(ids, titles, columns, groups[1].label if groups else None)
+
+
+def _may_describe_items(source: Source, column: Column) -> bool:
+    """The first rows rule out most columns, which saves going through them all."""
+    cells = dict.fromkeys(zip(*(each.head(20_000) for each in (source.ids, column)), strict=True))
+    is_steady = len(cells) <= 1.25 * len({item for item, _ in cells}) or not column.is_numeric
+    return is_steady and not column.is_time and _is_one_per_item(source, column)
+
+
+def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:
+    if wanted is None:
+        return None
+    for source in sources:
+        if column := source.table.find(wanted):
+            return source, column
+    if wanted == NONE:
+        return None
+    known = [label for source in sources for label in labels(source.columns)]
+    remedy = f"Choose from {listed(known, 12)} ({flag(option)})" if known else "Add an items file that has it (--items)"
+    raise InputError(f"There is no column {quoted(wanted)} that describes items. {remedy}.")
+
+
+def _describing(source: Source, words: Sequence[str], taken: Column | None) -> Column | None:
+    """The column best named by `words` that has one value per item."""
+    columns = [
+        column
+        for column in source.columns
+        if column is not taken and not vocabulary.mentions(column.name, vocabulary.CONSUMER)
+    ]
+    while (position := vocabulary.find(names_of(columns), words, loosely=True)) is not None:
+        column = columns.pop(position)
+        if words is vocabulary.NAME and vocabulary.mentions(column.name, vocabulary.GROUP):
+            continue  # "brand name" names the brand
+        if words is vocabulary.GROUP and _is_a_date(column):
+            continue
+        if words is vocabulary.GROUP and _says_whether(column):
+            column = _describing(replace(source, columns=columns), vocabulary.PROVIDER, taken) or column
+        if column.sample and (source.is_items_file or _is_one_per_item(source, column)):
+            return column
+    return None
+
+
+def _is_a_date(column: Column) -> bool:
+    if not column.is_numeric:
+        return column.is_time
+    is_named = vocabulary.mentions(column.name, (*vocabulary.TIME, "year", "release", "released"))
+    return is_named or (
+        not vocabulary.is_id(column.name) and bool(column.sample) and all(map(_YEAR.fullmatch, column.sample))
+    )
+
+
+def _says_whether(column: Column) -> bool:
+    """A brand that is National or Private says whether an item has one, and not whose it is."""
+    cells = set(column.sample)
+    return len(cells) == 2 and all(vocabulary.mentions(cell, vocabulary.WHETHER) for cell in cells)
+
+
+def _is_one_per_item(source: Source, column: Column) -> bool:
+    """Allowing for a few slips, which are reported if the column is used."""
+    if column.distinct > 10 * source.ids.distinct:
+        return False
+    ids, cells, _ = _combinations(source, column)
+    return int(_values_per_id(ids, cells, column).sum()) <= 1.25 * source.ids.distinct
+
+
+def _values_per_id(ids: Ints, cells: Ints, column: Column) -> Ints:
+    """For each id's code, how many different values it has. Acme and ACME are one."""
+    plain = np.array([vocabulary.plain_spelling(cell) for cell in column.coded[0].to_pylist()], object)
+    looks = np.unique(plain, return_inverse=True)[1]
+    return np.bincount(np.unique(np.stack([ids, looks[cells]]), axis=1)[0])
+
+
+def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
+    for source in sources:
+        if column := _describing(source, vocabulary.GROUP, taken):
+            return source, column
+        name = taken or _describing(source, vocabulary.NAME, None)
+        others = (
+            [column for column in source.columns if column is not name and column.sample]
+            if source.is_items_file
+            else []
+        )
+        shared = [
+            column
+            for column in others
+            if column.distinct < 0.9 * source.ids.distinct
+            and (len(others) == 1 or not (column.is_numeric or column.is_time))
+        ]
+        if len(shared) == 1 and not (shared[0].has_fractions or shared[0].is_time or _is_a_date(shared[0])):
+            return source, shared[0]
+        if not source.table.has_header and len(others) == 2 and not (others[1].is_numeric or others[1].is_time):
+            return source, others[1]  # id, title, genres
+    return None
+
+
+def _guess_names(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
+    for source in sources:
+        if column := _describing(source, vocabulary.NAME, taken):
+            return source, column
+        for column in source.columns if source.is_items_file else []:
+            is_text = column is not taken and not column.is_numeric and not column.is_time
+            if is_text and column.distinct >= 0.9 * source.ids.distinct and source.ids.is_numeric:
+                return source, column
+    return None
+
+
+def _combinations(source: Source, column: Column) -> tuple[Ints, Ints, Ints]:
+    """Each id and non-empty cell that come together, as codes, and how often they do."""
+    cells, codes = column.coded
+    rows = source.rows & flags(pc.not_equal(cells, ""))[codes]
+    keys, times = np.unique(source.ids.coded[1][rows].astype(np.int64) * len(cells) + codes[rows], return_counts=True)
+    return keys // len(cells), keys % len(cells), times
+
+
+def _per_item(source: Source, column: Column, items: list[str], findings: Findings) -> list[str]:
+    """Each item's cell, or an empty text. Of several, the commonest counts, so the order of rows does not."""
+    ids, cells, times = _combinations(source, column)
+    order = np.lexsort((-cells, times))
+    found = dict(
+        zip(
+            source.ids.coded[0].take(ids[order]).to_pylist(),
+            column.coded[0].take(cells[order]).to_pylist(),
+            strict=True,
+        )
+    )
+    if disputed := source.ids.coded[0].take(np.flatnonzero(_values_per_id(ids, cells, column) > 1)).to_pylist():
+        findings.notes.append(
+            f"{quoted(column.label)} has more than one value for {counted(len(disputed), 'item')} "
+            f"({listed(disputed, 3)}). "
+            "The commonest counts, or the first alphabetically."
+        )
+    return [found.get(source.spellings.get(item, item), "") for item in items]

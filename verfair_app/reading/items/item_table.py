@@ -1,0 +1,108 @@
+"""Everything known about the items, kept so that another column can be used without reading the files again."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from verfair_core.problem import Floats
+
+from ...base.errors import InputError
+from .. import vocabulary
+from ..findings import Findings, counted, listed, quoted
+from ..tables.numbers import Clues, find_decimal, to_numbers
+
+UNGROUPED = "ungrouped"
+_NO_GROUP = ("", "(no genres listed)", "\\N", "NULL", "#N/A")
+_FIRST_IN_BRACKETS = re.compile(r"""\s*(?:\{.*?['"]name['"]: *)?(?:"([^"]*)"|'([^']*)'|([^,]+))""")
+
+
+@dataclass(frozen=True, eq=False)
+class ItemTable:
+    """A row for each item with a value, in the data's order, and then for each that only the items file has."""
+
+    ids: list[str]
+    titles: list[str]
+    columns: dict[str, list[str]] = field(default_factory=dict)  # by label; an empty cell is unknown
+    group_column: str | None = None
+
+    @property
+    def nbytes(self) -> int:
+        return sum(
+            8 * len(cells) + sum(map(sys.getsizeof, set(cells)))
+            for cells in (self.ids, self.titles, *self.columns.values())
+        )
+
+    def only(self, rows: Sequence[int]) -> "ItemTable":
+        ids, titles, *columns = (
+            [cells[row] for row in rows] for cells in (self.ids, self.titles, *self.columns.values())
+        )
+        return ItemTable(ids, titles, dict(zip(self.columns, columns, strict=True)), self.group_column)
+
+    def find(self, wanted: str, flag: str) -> str:
+        """The label of the column of this name, in any letter case."""
+        for label in (wanted, *self.columns):
+            if label in self.columns and label.casefold() == wanted.casefold():
+                return label
+        remedy = f"Choose from {listed(list(self.columns), 12)} ({flag})"
+        if not self.columns:
+            remedy = "Add an items file that has it (--items)"
+        raise InputError(f"There is no column {quoted(wanted)} that describes items. {remedy}.")
+
+    def numbers(self, label: str) -> Floats:
+        """NaN for an empty cell. Raises `InputError` if any is not a number."""
+        cells = pa.array(self.columns[label], pa.string())
+        values = to_numbers(cells, find_decimal(lambda: [cells], None, Clues(","), Findings()))
+        if (bad := np.isinf(values)).any():
+            row = int(bad.argmax())
+            raise InputError(
+                f"The column {quoted(label)} has {quoted(self.columns[label][row])} for the item "
+                f"{quoted(self.ids[row])}, which is not a number. Correct it, or choose a column of numbers."
+            )
+        return np.asarray(values)
+
+    def groups(self, label: str, count: int, notes: list[str]) -> list[str]:
+        """A group for each of the first `count` items. What had to be assumed is added to `notes`."""
+        groups = ["" if group in _NO_GROUP else group for group in self.columns[label][:count]]
+        firsts = _first_of_each(set(groups), label)
+        if several := sum(firsts[group] != group for group in groups):
+            notes.append(
+                f"An item can be in one group only, so the first listed counts for {counted(several, 'item')}."
+            )
+            groups = [firsts[group] for group in groups]
+        commonest: dict[str, str] = {}
+        usual = {
+            group: commonest.setdefault(vocabulary.plain_spelling(group), group)
+            for group, _ in Counter(sorted(groups)).most_common()
+        }
+        if merged := [group for group in usual if usual[group] != group]:
+            notes.append(f"Groups that look alike were joined, such as {listed([merged[0], usual[merged[0]]])}.")
+            groups = [usual[group] for group in groups]
+        if lacking := [item for item, group in zip(self.ids, groups, strict=False) if not group]:
+            notes.append(f"Put {counted(len(lacking), 'item')} with no group in “{UNGROUPED}”: {listed(lacking, 3)}.")
+        return [group or UNGROUPED for group in groups]
+
+
+def _first_of_each(cells: set[str], label: str) -> dict[str, str]:
+    """For each cell, the first group that it lists."""
+    if all(re.fullmatch(r"\[.*\]|\{.*\}|", cell) for cell in cells):
+        firsts = {cell: _FIRST_IN_BRACKETS.match(cell[1:-1]) for cell in cells}
+        return {cell: (match[match.lastindex or 0].strip() if match else "") for cell, match in firsts.items()}
+    mark = next((mark for mark in "|;,/+ " if _separates(mark, cells, label)), "|")
+    return {cell: cell.split(mark)[0].strip() for cell in cells}
+
+
+def _separates(mark: str, cells: set[str], label: str) -> bool:
+    """Names have commas and spaces too. In lists, the same words also stand alone or in other places."""
+    lists = [[word.strip() for word in cell.split(mark)] for cell in cells if mark in cell]
+    if not lists or mark == "|" or label.endswith("_seq"):
+        return bool(lists)
+    if mark in ";," and vocabulary.mentions(label, ("genre", "genres", "tags")):
+        return True
+    firsts, later = {words[0] for words in lists}, {word for words in lists for word in words[1:]}
+    free = (firsts | later) & cells | (firsts & later)
+    return len(lists) > 1 and len(free) >= 0.7 * len(firsts | later)

@@ -1,0 +1,178 @@
+"""A list of items for each consumer, in a column of lists, as a row for each pair."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from verfair_core.problem import Ints
+
+from ....base.errors import InputError
+from ... import vocabulary
+from ...corrections import NONE, Corrections
+from ...findings import Findings, quoted
+from ...tables.cells import list_lengths
+from ...tables.table import Column, Table, held, is_index, names_of
+from ..shape import Shape
+
+Positions = Callable[[], tuple[Ints, Ints]]  # for each entry, its list from 0 and its place there from 1
+
+_PLACE = "place in list"
+_ROW_NUMBER = "row number"
+
+
+def owner_of(table: Table, others: Sequence[Column], corrections: Corrections) -> Column | None:
+    """Among `others`, the column that says whose each list is."""
+    if corrections.consumer_column is not None and corrections.consumer_column != NONE:
+        if (chosen := table.find(corrections.consumer_column)) in others:
+            return chosen
+    elif corrections.consumer_column == NONE:
+        return None
+    if (named := vocabulary.find_id(names_of(others), vocabulary.CONSUMER)) is not None:
+        return others[named]
+    usable = [column for column in others[:5] if column.sample and not column.is_time and not column.has_fractions]
+    return min(usable, key=lambda column: (not column.is_unique, is_index(column, table)), default=None)
+
+
+def names_items(name: str) -> bool:
+    words = {word.removesuffix("s") for word in vocabulary.words_of(name)} | set(vocabulary.words_of(name))
+    return not words.isdisjoint((*vocabulary.ITEM, *vocabulary.RECOMMENDED, *vocabulary.HISTORY))
+
+
+def has_lists(table: Table, corrections: Corrections) -> bool:
+    """Lists beside a plain column of items, such as tags, are just another column."""
+    lists = [column for column in table.columns if column.holds_lists]
+    plain = [column for column in table.columns if column not in lists]
+    if not lists or corrections.layout == "lists":
+        return bool(lists)
+    if vocabulary.names_consumer_and_item(names_of(plain)):
+        return table.find(corrections.item_column or "") in lists
+    if any(names_items(column.name) for column in lists) or not plain:
+        return True
+    owner = owner_of(table, plain, corrections)
+    return owner is not None and owner.is_unique and vocabulary.find_id([owner.name], vocabulary.ITEM) is None
+
+
+def from_list_columns(table: Table, corrections: Corrections, findings: Findings) -> Shape:
+    lists = [column for column in table.columns if column.holds_lists]
+    plain = [column for column in table.columns if column not in lists]
+    entries = {column: _first_entries(column) for column in lists}
+    item = _item_list(table, entries, corrections)
+    lengths = _lengths(item)
+    if not lengths.any():
+        raise InputError(f"Every list in {quoted(item.label)} is empty. Export the file again.")
+    beside = []
+    for column in lists:
+        uneven = _lengths(column) != lengths
+        if not uneven.any():
+            beside.append(column)
+        elif vocabulary.mentions(_leaf(column), ("scores", "score", "ratings")) and corrections.value_column != NONE:
+            raise InputError(
+                f"{table.rows.where(int(uneven.argmax())).capitalize()} has lists of different lengths in "
+                f"{quoted(item.label)} and {quoted(column.label)}. Correct it, or use the items alone "
+                "(--value-column none)."
+            )
+    numeric = [each for each in beside if each is not item and entries[each].is_numeric and not entries[each].is_time]
+    named = vocabulary.find([_leaf(column) for column in numeric], (*vocabulary.VALUE, *vocabulary.RANK), loosely=True)
+    unnamed = [each for each in numeric if not vocabulary.mentions(_leaf(each), vocabulary.NEVER_A_VALUE)]
+    value = numeric[named] if named is not None else next(iter(unnamed), None)
+
+    parents = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+    pairs = table.at(parents)
+    columns = [
+        replace(new, source=partial(_entries, old)) if old in beside else new
+        for old, new in zip(table.columns, pairs.columns, strict=True)
+        if old in beside or old in plain
+    ]
+    starts = (np.cumsum(lengths) - lengths).astype(np.int32)
+    return listed_pairs(
+        replace(pairs, columns=columns),
+        owner_of(table, plain, corrections),
+        item,
+        value,
+        lambda: (parents, np.arange(1, len(parents) + 1, dtype=np.int32) - starts[parents]),
+        corrections,
+        findings,
+    )
+
+
+def listed_pairs(
+    pairs: Table,
+    owner: Column | None,
+    item: Column,
+    value: Column | None,
+    positions: Positions,
+    corrections: Corrections,
+    findings: Findings,
+) -> Shape:
+    """The roles and the kind of values of lists that have been given a row per entry."""
+    columns, kind = list(pairs.columns), None
+
+    def add(label: str, numbers: Ints) -> str:
+        columns.append(Column(pairs.rows, columns[-1].position + 1, label, label, held(pa.array(numbers))))
+        return label
+
+    roles = {"consumer_column": owner.label if owner else add(_ROW_NUMBER, positions()[0]), "item_column": item.label}
+    if owner is None:
+        findings.notes.append("The lists have no labels, so their consumers are numbered from 0.")
+    is_recommended = vocabulary.mentions(item.name, vocabulary.RECOMMENDED)
+    if value is not None and corrections.value_column != NONE:
+        roles["value_column"] = value.label
+        kind = "top-n" if is_recommended and not vocabulary.mentions(_leaf(value), vocabulary.RANK) else None
+    else:
+        rows, places = positions()
+        lengths = np.bincount(rows[~next(each for each in columns if each.label == item.label).is_blank])
+        are_alike = len(lengths) > 0 and np.mean(lengths == lengths.max()) >= 0.8
+        is_ranked = is_recommended or (are_alike and not vocabulary.mentions(item.name, vocabulary.HISTORY))
+        kind = corrections.kind or ("ranks" if is_ranked else "implicit")
+        roles["value_column"] = add(_PLACE, places) if kind == "ranks" else NONE
+        if corrections.kind is None:
+            findings.notes.append(
+                "Each list was read as a ranking, best first. It could also be what was used (--kind implicit)."
+                if is_ranked
+                else "Each list was read as what was used. It could also be a ranking (--kind ranks)."
+            )
+    return Shape(replace(pairs, columns=columns), roles, kind, from_lists=True)
+
+
+def _item_list(table: Table, entries: dict[Column, Column], corrections: Corrections) -> Column:
+    if (chosen := table.find(corrections.item_column or "")) in entries:
+        assert chosen is not None
+        return chosen
+    of_ids = [
+        column
+        for column, first in entries.items()
+        if not first.has_fractions and not vocabulary.mentions(_leaf(column), ("score", "scores", *vocabulary.RANK[:1]))
+    ]
+    if not of_ids:
+        raise InputError(
+            f"The column {quoted(next(iter(entries)).label)} holds lists of numbers, but no column lists the items. "
+            "Add a list of the items' ids beside it, or write a column for each item."
+        )
+    return max(
+        of_ids,
+        key=lambda column: (
+            vocabulary.mentions(column.name, vocabulary.RECOMMENDED),
+            vocabulary.find_id([_leaf(column)], vocabulary.ITEM) is not None or _leaf(column) == "id",
+            names_items(column.name),
+        ),
+    )
+
+
+def _leaf(column: Column) -> str:
+    return column.name.rpartition(".")[2]
+
+
+def _lengths(column: Column) -> Ints:
+    return np.concatenate([list_lengths(part) for part in column.parts()])
+
+
+def _entries(column: Column) -> Iterator[pa.Array]:
+    return filter(len, (part.flatten() for part in column.source()))
+
+
+def _first_entries(column: Column) -> Column:
+    first = next(_entries(column), pa.array([""]))
+    return replace(column, rows=replace(column.rows, count=len(first)), source=held(first))

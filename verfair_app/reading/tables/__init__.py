@@ -1,0 +1,1 @@
+"""Typed columns, their cells, and the numbers in them."""

@@ -1,0 +1,142 @@
+"""Cells as numbers, with one decimal mark for the whole file."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from verfair_core.problem import Floats
+
+from ...base.errors import InputError
+from .. import vocabulary
+from ..findings import Findings, quoted
+from .cells import as_text, flags, is_number, is_string
+
+BAD = np.inf  # stands for a cell that is not a usable number; a missing one is NaN
+MASKED = -np.inf  # how a model says that a pair must not be shown
+LARGEST = 1e50
+
+_MISSING = pa.array(vocabulary.MISSING)
+_TRUTHS = {"true": 1.0, "yes": 1.0, "t": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "f": 0.0, "n": 0.0}
+_SPACERS = r"'’ \x{a0}\x{202f}\x{2009}"
+_EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+
+
+def _pattern(mark: str, grouping: str) -> str:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping}{_SPACERS}][0-9]{{2,3}})*[{grouping}{_SPACERS}][0-9]{{3}})"
+    return rf"^[-+]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?$"
+
+
+_PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+@dataclass(frozen=True)
+class Clues:
+    """What else bears on whether 1,234 and 1.234 are above a thousand."""
+
+    separator: str
+    counts: bool = False
+
+
+def find_decimal(parts: Callable[[], Iterable[pa.Array]], given: str | None, clues: Clues, findings: Findings) -> str:
+    """The mark that the cells show. It asks if they could be read either way."""
+    decimal = given or _shown_decimal(parts, clues, findings)
+    findings.chosen["decimal"] = decimal
+    return decimal
+
+
+def _shown_decimal(parts: Callable[[], Iterable[pa.Array]], clues: Clues, findings: Findings) -> str:
+    votes = dict.fromkeys(_PATTERNS, 0)
+    doubtful, has_plain = "", False
+    for part in parts():
+        if is_number(part.type):
+            has_plain = True
+            continue
+        cells = _bare(as_text(pc.unique(part) if is_string(part.type) else part))
+        valid = {name: flags(pc.match_substring_regex(cells, pattern)) for name, pattern in _PATTERNS.items()}
+        either_way = flags(pc.match_substring_regex(cells, _EITHER_WAY))
+        votes["point"] += int((valid["point"] & ~valid["comma"]).sum())
+        votes["comma"] += int((valid["comma"] & ~valid["point"]).sum())
+        has_plain = has_plain or bool((valid["point"] & valid["comma"] & ~either_way).any())
+        doubtful = doubtful or (cells[int(either_way.argmax())].as_py() if either_way.any() else "")
+        if max(votes.values()) > 1000 and not min(votes.values()):
+            break  # settled: a cell that disagrees will be reported as a bad value
+    if votes["comma"] > votes["point"]:
+        findings.notes.append("Commas in the values were read as decimal marks (--decimal).")
+        return "comma"
+    if votes["point"] or not doubtful or not clues.separator:
+        return "point"
+    if "." in doubtful and not (has_plain and (clues.counts or clues.separator == ";")):
+        return "point"
+    if "," in doubtful and has_plain and (clues.counts or clues.separator == ",") and clues.separator != ";":
+        findings.notes.append(f"Commas were read as thousands separators, as in {quoted(doubtful)} (--decimal).")
+        return "point"
+    if "," in doubtful and not has_plain and clues.separator == ";" and not clues.counts:
+        findings.notes.append(f"Commas were read as decimal marks, as in {quoted(doubtful)} (--decimal).")
+        return "comma"
+    raise InputError(
+        f"The value {quoted(doubtful)} could be above a thousand or have three decimals. "
+        "Choose the decimal mark (--decimal point or --decimal comma)."
+    )
+
+
+def _bare(cells: pa.Array) -> pa.Array:
+    """Without currency and per cent signs, or the apostrophe that makes a spreadsheet keep a number as text."""
+    cells = pc.utf8_ltrim(pc.utf8_trim(cells, "$€£% \xa0\u202f"), "'")
+    return pc.replace_substring(cells, "−", "-")
+
+
+def to_numbers(cells: pa.Array, decimal: str) -> Floats:
+    values = None
+    if is_number(cells.type):
+        values = _widened(cells.to_numpy(zero_copy_only=False))
+    elif decimal == "point" and is_string(cells.type):
+        with suppress(pa.ArrowInvalid):
+            cells[:200].cast(pa.float64())  # failing is slow, so try a few first
+            values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    if values is None:
+        encoded = as_text(cells).dictionary_encode()
+        values = _dressed_numbers(encoded.dictionary, decimal)[encoded.indices.to_numpy()]
+    return np.where(np.abs(values) > LARGEST, np.copysign(BAD, values), values)
+
+
+def _widened(values: np.ndarray) -> Floats:
+    """A rating of 4.1 that was stored in 32 bits comes back as 4.1."""
+    with np.errstate(all="ignore"):
+        wide = values.astype(np.float64, copy=False)
+        if values.dtype != np.float32:
+            return wide
+        rounded = wide.round(4)
+        return np.where((rounded.astype(np.float32) == values) & (np.abs(wide) < 500), rounded, wide)
+
+
+def all_numbers(parts: Iterable[pa.Array], count: int, decimal: str) -> Floats:
+    values, start = np.empty(count), 0
+    for part in parts:
+        values[start : start + len(part)] = to_numbers(part, decimal)
+        start += len(part)
+    return values
+
+
+def _dressed_numbers(cells: pa.Array, decimal: str) -> Floats:
+    bare = _bare(cells)
+    valid = pc.match_substring_regex(bare, _PATTERNS[decimal])
+    digits = pc.replace_substring_regex(
+        bare.filter(valid), f"[{_SPACERS}{',' if decimal == 'point' else '.'}]|^[+]", ""
+    )
+    values = np.full(len(cells), BAD)
+    values[flags(valid)] = pc.replace_substring(digits, ",", ".").cast(pa.float64()).to_numpy()
+    values[flags(pc.ends_with(cells, "%"))] /= 100
+    values[flags(pc.is_in(pc.utf8_lower(cells), _MISSING))] = np.nan
+    values[flags(pc.is_in(pc.utf8_lower(cells), pa.array(vocabulary.MASKED)))] = MASKED
+    return values
+
+
+def truth_values(cells: pa.Array) -> Floats | None:
+    """1 and 0 for a column of nothing but yes and no, or true and false."""
+    meanings = _TRUTHS | dict.fromkeys(vocabulary.MISSING, np.nan)
+    places = pc.index_in(pc.utf8_lower(cells), pa.array(list(meanings)))
+    return None if places.null_count else np.array(list(meanings.values()))[places.to_numpy()]

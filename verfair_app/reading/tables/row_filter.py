@@ -1,0 +1,58 @@
+"""Using only some of a table's rows: event=view,buy, or model=als;user!= for two conditions."""
+
+import numpy as np
+
+from ...base.errors import InputError
+from .. import vocabulary
+from ..corrections import NONE
+from ..findings import Findings, counted, listed, quoted
+from .table import Column, Table
+
+
+def _conditions(where: str | None, table: Table) -> list[tuple[Column, bool, str]]:
+    """Each column, whether its values are to be left out, and those values."""
+    if where is None or where == NONE:
+        return []
+    pieces = where.split(";")
+    conditions = []
+    for piece in pieces if all("=" in piece for piece in pieces) else [where]:
+        name, _, values = piece.partition("=")
+        conditions.append((table.need(name.removesuffix("!").strip(), "--where"), name.endswith("!"), values.strip()))
+    return conditions
+
+
+def filtered(table: Table, where: str | None, findings: Findings) -> tuple[Table, list[str]]:
+    """The rows that meet every condition, and the labels of the columns that the conditions name."""
+    conditions = _conditions(where, table)
+    if not conditions:
+        return table, []
+    kept = np.ones(len(table.rows), bool)
+    for column, is_negated, values in conditions:
+        if column.holds_lists:
+            raise InputError(f"The column {quoted(column.label)} holds lists. Choose another (--where).")
+        kept &= _matches(column, values, must_exist=not is_negated) != is_negated
+    if not kept.any():
+        raise InputError(f"No row has {quoted(str(where))}. Choose other rows (--where).")
+    findings.notes.append(
+        f"Used the {counted(int(kept.sum()), 'row')} of {len(kept):,} with {quoted(str(where))} (--where)."
+    )
+    return table.at(np.flatnonzero(kept).astype(np.int32)), [column.label for column, _, _ in conditions]
+
+
+def _matches(column: Column, values: str, *, must_exist: bool) -> np.ndarray:
+    cells = column.coded[0].to_pylist()
+    is_wanted = np.zeros(len(cells), bool)
+    for value in [values] if values in cells else map(str.strip, values.split(",")):
+        spelling = str if value in cells else vocabulary.plain_spelling
+        fits = np.array([spelling(cell) for cell in cells], object) == spelling(value)
+        if not fits.any() and (must_exist or value):
+            raise InputError(
+                f"No row has {quoted(value)} in {quoted(column.label)}. Choose from {listed(cells, 12)} (--where)."
+            )
+        is_wanted |= fits
+    return is_wanted[column.coded[1]]
+
+
+def narrowed(where: str | None, condition: str) -> dict[str, str]:
+    """The correction that adds a condition to those there are."""
+    return {"where": condition if where in (None, NONE) else f"{where};{condition}"}

@@ -1,0 +1,279 @@
+"""Every format becomes the same thing: typed columns, each read in parts and only when it is needed."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from verfair_core.problem import Flags, Ints
+
+from ...base.errors import InputError
+from .. import vocabulary
+from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
+from .cells import MOMENT, NUMBER, as_text, encode, flags, is_list, is_missing, is_whole, natural_order
+from .grid import Block, Grid
+
+__all__ = ["NUMBER", "BadRows", "Block", "Column", "Grid", "RowCheck", "Rows", "Table", "flags", "natural_order"]
+
+Parts = Callable[[], Iterable[pa.Array]]
+Pause = Callable[[], None]  # lets long work be watched or abandoned
+
+WIDEST_LIST = 200  # a wider table is taken for a matrix
+_SAMPLE_SIZE = 1000
+FEW_BAD_ROWS = 0.2
+
+
+class BadRows(InputError):
+    """A few rows cannot be read. The rest could be used without them."""
+
+
+class NoRows(InputError):
+    """The file holds no data, which is no fault in one part among several."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """What a table's columns share."""
+
+    count: int
+    where: Callable[[int], str]  # a row's place in the file, such as "line 9"
+    pause: Pause
+    separator: str = ""  # empty unless the file is delimited text
+
+    def __len__(self) -> int:
+        return self.count
+
+    @classmethod
+    def of(cls, grid: Grid, pause: Pause) -> "Rows":
+        return cls(len(grid), grid.where, pause, grid.separator)
+
+    @classmethod
+    def numbered(cls, count: int, pause: Pause) -> "Rows":
+        return cls(count, lambda row: f"row {row + 1:,}", pause)
+
+    def at(self, chosen: Ints) -> "Rows":
+        return replace(self, count=len(chosen), where=lambda row: self.where(int(chosen[row])))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column below the header. Whatever is worked out about it is worked out once, on first use."""
+
+    rows: Rows = field(repr=False)
+    position: int
+    name: str  # as in the header; empty if it has none
+    label: str  # the name if that tells it from the others, else "column 3"
+    source: Parts = field(repr=False)
+
+    def parts(self) -> Iterator[pa.Array]:
+        for part in self.source():
+            self.rows.pause()
+            yield part
+
+    def parts_at(self, chosen: Ints) -> Iterator[pa.Array]:
+        """`chosen` are rows in rising order, and may repeat."""
+        start = 0
+        for part in self.parts():
+            low, high = chosen.searchsorted(np.array([start, start + len(part)], chosen.dtype))
+            if high > low:
+                yield part.take(chosen[low:high] - start)
+            if high == len(chosen):
+                return
+            start += len(part)
+
+    def texts_at(self, chosen: Ints) -> list[str]:
+        if "coded" in vars(self):  # which saves reading the file again
+            return self.coded[0].take(self.coded[1][chosen]).to_pylist()
+        distinct, places = np.unique(chosen, return_inverse=True)
+        texts = [cell for part in self.parts_at(distinct) for cell in as_text(part).to_pylist()]
+        return [texts[place] for place in places]
+
+    def cell(self, row: int) -> str:
+        return self.texts_at(np.array([row]))[0]
+
+    def head(self, count: int) -> list[str]:
+        return self.texts_at(np.arange(min(count, len(self.rows))))
+
+    @cached_property
+    def coded(self) -> tuple[pa.Array, Ints]:
+        """The distinct cells in natural order, and each row's place among them."""
+        return encode(self.parts(), len(self.rows))
+
+    @property
+    def distinct(self) -> int:
+        return len(self.coded[0])
+
+    @property
+    def is_unique(self) -> bool:
+        return len(set(self.sample)) == len(self.sample) and self.distinct == len(self.rows)
+
+    @cached_property
+    def is_blank(self) -> Flags:
+        distinct, codes = self.coded
+        return codes == pc.index(distinct, "").as_py()
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Cells from all along the column, without the missing ones."""
+        count = len(self.rows)
+        # Evenly spaced rows could all be the first of a consumer's list.
+        rows = np.random.default_rng(0).choice(count, min(count, _SAMPLE_SIZE), replace=False)
+        return [cell for cell in self.texts_at(np.sort(rows)) if not is_missing(cell)]
+
+    @cached_property
+    def type(self) -> pa.DataType:
+        """Of the first part. In a text file, others may differ."""
+        return next(self.parts()).type
+
+    @property
+    def holds_lists(self) -> bool:
+        return is_list(self.type)
+
+    def mostly(self, pattern: re.Pattern[str]) -> bool:
+        return sum(pattern.fullmatch(cell) is not None for cell in self.sample) > len(self.sample) / 2
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return not self.sample or (self.mostly(NUMBER) and not self.holds_lists)
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self.sample) and not any(map(NUMBER.fullmatch, self.sample))
+
+    @cached_property
+    def is_time(self) -> bool:
+        return self.mostly(MOMENT)
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        """Or numbers below 0, other than the -1 that pads a list of ids."""
+        return self.is_numeric and any(
+            NUMBER.fullmatch(cell) and not is_whole(cell) and cell != "-1" for cell in self.sample
+        )
+
+    def is_set_by(self, other: "Column") -> bool:
+        """Whether rows that agree in `other` always agree here."""
+        return not self.departures_from(other)
+
+    def departures_from(self, other: "Column") -> int:
+        """How many rows differ here from the last row that agrees with them in `other`."""
+        mine, theirs = self.coded[1], other.coded[1]
+        one_of_each = np.empty(other.distinct, mine.dtype)
+        one_of_each[theirs] = mine
+        return int(np.count_nonzero(one_of_each[theirs] != mine))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    rows: Rows
+    columns: list[Column]  # those that hold anything
+    has_header: bool
+    grid: Grid | None = None  # the rows below the header, if the columns are cut straight from them
+    lengths: Ints | None = None  # the cells in each row, where rows can differ
+    overlong: Flags | None = None  # the rows with cells beyond the last column
+
+    @classmethod
+    def of(cls, rows: Rows, sources: Sequence[tuple[str, Parts]], *, has_header: bool = True) -> "Table":
+        """From each column's name and parts."""
+        times_named = Counter(name for name, _ in sources)
+        columns = [
+            Column(rows, at, name, name if name and times_named[name] == 1 else f"column {at + 1}", source)
+            for at, (name, source) in enumerate(sources)
+        ]
+        return cls(rows, columns, has_header)
+
+    def at(self, chosen: Ints) -> "Table":
+        """`chosen` are rows in rising order, and may repeat."""
+        rows = self.rows.at(chosen)
+        columns = [replace(column, rows=rows, source=partial(column.parts_at, chosen)) for column in self.columns]
+        lengths = None if self.lengths is None else self.lengths[chosen]
+        overlong = None if self.overlong is None else self.overlong[chosen]
+        return Table(rows, columns, self.has_header, None, lengths, overlong)
+
+    def find(self, wanted: str) -> Column | None:
+        """By name, by name in any letter case, or by number from 1."""
+        for key in (
+            lambda column: column.label,
+            lambda column: column.name.casefold(),
+            lambda column: str(column.position + 1),
+        ):
+            for column in self.columns:
+                if wanted and key(column) in (wanted, wanted.casefold()):
+                    return column
+        return None
+
+    def need(self, wanted: str, flag: str) -> Column:
+        if column := self.find(wanted):
+            return column
+        raise InputError(
+            f"There is no column {quoted(wanted)}. Choose from {listed(labels(self.columns), 12)} ({flag})."
+        )
+
+    def show(self, findings: Findings) -> None:
+        shown = self.columns[:PREVIEW_COLUMNS]
+        findings.preview = {column.label: [cell[:200] for cell in column.head(PREVIEW_ROWS)] for column in shown}
+        findings.rows = len(self.rows)
+
+
+def labels(columns: Sequence[Column]) -> list[str]:
+    return [column.label for column in columns]
+
+
+def names_of(columns: Sequence[Column]) -> list[str]:
+    return [column.name for column in columns]
+
+
+def is_index(column: Column, table: Table) -> bool:
+    """A column of row numbers or row names, as pandas and R add."""
+    return table.has_header and vocabulary.squashed(column.name) in vocabulary.INDEX and column.is_unique
+
+
+def first_rows(columns: list[Column], count: int = 100_000) -> list[Column]:
+    """The start of some columns of one table, for tests that need not see it all."""
+    return Table(columns[0].rows, columns, True).at(np.arange(min(count, len(columns[0].rows)))).columns
+
+
+def held(*parts: pa.Array) -> Parts:
+    """The source of a column that is in memory."""
+    return lambda: parts
+
+
+@dataclass(eq=False)
+class RowCheck:
+    """Stops at bad rows or, if the user said to skip them, notes them and keeps track of the good ones."""
+
+    rows: Rows
+    skip: bool
+    findings: Findings
+
+    def __post_init__(self) -> None:
+        self.good = np.ones(len(self.rows), bool)
+
+    def reject(self, rows: Flags, fault: Callable[[int], str], if_many: str = "") -> None:
+        """`fault` says what is wrong with a row, as in 'has no item'. Skipping is no remedy for many such rows."""
+        bad = rows & self.good
+        if not bad.any():
+            return
+        first, count = int(bad.argmax()), int(bad.sum())
+        problem = f"{self.rows.where(first)} {fault(first)}"
+        if not self.skip:
+            others = f" The same goes for {counted(count - 1, 'more row')}." if count > 1 else ""
+            opening = f"{problem[0].upper()}{problem[1:]}.{others}"
+            if count <= max(FEW_BAD_ROWS * len(bad), len(bad) > 2):
+                raise BadRows(f"{opening} Correct the file, or skip such rows (--skip-bad-rows).")
+            remedy = if_many or "Correct the file, or check the layout and the columns (--layout)."
+            raise InputError(f"{opening} That is {count / len(bad):.0%} of the rows. {remedy}")
+        self.findings.notes.append(f"Skipped {counted(count, 'row')}: {'for example, ' * (count > 1)}{problem}.")
+        self.good &= ~bad
+        if not self.good.any():
+            raise InputError(f"No row can be read: {problem}. Check the layout and the columns (--layout).")
+
+    def reject_overlong(self, table: Table) -> None:
+        if (lengths := table.lengths) is not None and table.overlong is not None:
+            hint = " (put quotes round a cell that holds the separator)" if self.rows.separator else ""
+            self.reject(table.overlong, lambda row: f"has {lengths[row]} cells, more than the table has columns{hint}")

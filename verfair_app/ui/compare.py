@@ -1,0 +1,102 @@
+"""The Compare page's tables."""
+
+import pandas as pd
+import streamlit as st
+
+import verfair_core as vf
+
+from ..analysis.comparison import written_level
+from ..analysis.scenarios import differences, usable, verdict
+from ..analysis.view import View, method_label
+from ..base import text
+from .components import curves, scenarios, widgets
+from .state import session
+
+
+def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
+    """Once all have finished, the best relevance in each column, among the methods that get far enough, is bold."""
+    levels = [written_level(view, level) for level in table[view.goal_metric]]
+    shown = {
+        "Method": [text.markdown(label) for label in table.label],
+        "Fairness" if view.segment is None else "Segment": levels,
+    }
+    for column in table.filter(like="NDCG"):
+        cutoff = int(column.removeprefix("NDCG@"))
+        best = f"{table[column][table.reached].max():.3f}"
+        name = "Whole list" if cutoff == view.settings.k else f"Top {cutoff}"
+        shown[name] = [
+            f"**{best}**" if complete and reached and f"{value:.3f}" == best else f"{value:.3f}"
+            for value, reached in zip(table[column], table.reached, strict=True)
+        ]
+    shown["Quota delivered"] = table.quota_delivered.map(text.percent)
+    shown["Worst served"] = (table.worst_served / (1 if view.segment is None else view.settings.alpha or 1)).map(
+        text.percent
+    )
+    shown["Setting"] = table.tradeoff
+    shown["Run time"] = [f"{seconds * 1000:,.0f} ms" if seconds >= 0.001 else "< 1 ms" for seconds in table.seconds]
+    rows = pd.DataFrame(shown)
+    rows.loc[~table.reached, "Method"] += " :orange-badge[falls short]"
+    with st.container(key="methods_table"):
+        st.table(rows, border="horizontal", hide_index=True)
+    outside = table[(table.method == "lp") & (table.unlisted_slots > 0)].unlisted_slots
+    widgets.notes(
+        [
+            "The middle columns are shares of the best possible relevance (NDCG).",
+            f"Worst served is how much of its {'fair share' if view.segment is None else 'quota'} the worst-off "
+            f"{view.owner} gets: at 0% it is never shown.",
+            "Where a method jumps between two settings, its figures are interpolated. One that falls short is shown "
+            "at its fairest, and one without a setting may go far further than asked. Baselines are held to "
+            "VerFair's quotas.",
+            *(f"LP cannot keep to the candidates: {slots:,.0f} of its slots are outside them." for slots in outside),
+        ]
+    )
+
+
+def with_slow_methods(view: View) -> bool:
+    """On large data they wait for a click."""
+    return not view.is_large or st.session_state.get("slow_methods_for") == view.dataset.key
+
+
+def offer_slow_methods(view: View) -> None:
+    slow = text.listing([entry.label for entry in vf.METHODS.values() if entry.slow])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Run the slow methods too", on_click=session.assign, args=("slow_methods_for", view.dataset.key))
+        st.caption(text.markdown(f"{slow} take minutes on data of this size, or longer."))
+
+
+def scenarios_tab(view: View) -> None:
+    pinned = usable(scenarios.pinned(), view)
+    if unfit := [each.name for each in scenarios.pinned() if each not in pinned]:
+        widgets.cautions(
+            [f"These pins have shares or a segment that do not fit the data as it now is: {text.listing(unfit)}."]
+        )
+    if not pinned:
+        widgets.answer("Nothing is pinned yet. Pin the current settings, then change something in the sidebar.")
+        scenarios.pin_form(view)
+        return
+    widgets.answer(verdict(view, pinned))
+    widgets.table(differences(view, pinned))
+    apart = [each.name for each in pinned if not each.shares_axes_with(view)]
+    off_chart = f" Not on the chart, since their eta, list length or shares differ: {text.listing(apart)}." * bool(
+        apart
+    )
+    st.caption(text.markdown(f"In brackets: the change from the current settings.{off_chart}"))
+    curves.scenario_chart(view)
+    scenarios.pin_form(view)
+    scenarios.scenario_buttons()
+
+
+def guide() -> None:
+    st.markdown(
+        "**Prefer VerFair** when the first few ranks matter most, or when a minimum is promised: it protects the top "
+        "of each list and has quotas. **Prefer Boosts** to serve the same quotas one request at a time. **Prefer "
+        "Priced** when the whole list matters and nothing is promised. Boosts, Priced and enforced quotas are this "
+        "project's own methods, not the paper's."
+    )
+    rows = {text.markdown(method_label(name)): text.markdown(entry.summary) for name, entry in vf.METHODS.items()}
+    with st.expander("What each method does"):
+        st.table(
+            pd.DataFrame({"Method": list(rows), "What it does": list(rows.values())}),
+            border="horizontal",
+            hide_index=True,
+        )

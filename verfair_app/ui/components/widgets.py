@@ -1,0 +1,141 @@
+"""Small pieces that several pages draw the same way."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from ...analysis.settings import bad_link_note
+from ...analysis.view import TODAY, Run
+from ...analysis.wording.sentences import Headline
+from ...base import text
+from ...reading.findings import without_flags
+from ..runtime import navigation
+from ..runtime.internals import Container
+from ..state import link
+from ..state.session import note
+
+
+def answer(sentence: str) -> None:
+    """The page's answer, given as plain text."""
+    st.markdown(f"**{text.markdown(without_flags(sentence))}**")
+
+
+def chart(figure: go.Figure, key: str, alt: str, **options: Any) -> list[dict[str, Any]]:
+    """Returns the selected points, if `on_select` is among the options."""
+    config = {"displayModeBar": False, "scrollZoom": False}
+    drawn = st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
+    return drawn.selection.points if "on_select" in options else []
+
+
+def figures(lines: Sequence[Headline], against: Run | None = None) -> None:
+    """Draws into the caller's container, which should be horizontal."""
+    for line in lines:
+        st.metric(
+            line.label,
+            line.value,
+            line.change or None,
+            delta_color="off" if line.is_unchanged else "normal",
+            delta_arrow="off",
+            delta_description=f"vs {'today' if against.method == TODAY else against.label}" if against else None,
+            help=text.markdown(line.help),
+            border=True,
+        )
+
+
+def table(rows: pd.DataFrame) -> None:
+    """A short table of plain text."""
+    st.table(rows.map(text.markdown).rename(columns=text.markdown), border="horizontal", hide_index=True)
+
+
+def notes(sentences: Sequence[str]) -> None:
+    """Plain sentences in small print. The slot is there either way, so that what follows does not redraw."""
+    slot = st.empty()
+    if any(sentences):
+        slot.caption(text.markdown(without_flags(" ".join(sentences))))
+
+
+def pick(
+    label: str,
+    name: str,
+    options: Mapping[str, str],
+    current: str,
+    on_pick: Callable[[str], None],
+    help: str = "",
+    **more: Any,
+) -> None:
+    """A list that always shows what holds, since a pick may be refused."""
+    key = f"pick_{name}"
+    st.session_state[key] = current
+    st.selectbox(
+        label,
+        list(options),
+        format_func=lambda option: options.get(option, option),
+        key=key,
+        help=help or None,
+        on_change=lambda: on_pick(st.session_state[key]),
+        **more,
+    )
+
+
+def linked_choice(label: str, name: str, options: Mapping[str, str]) -> str:
+    """A row of buttons whose choice is in the link. The first is the default."""
+    link.restore_choice(name, options)
+    st.segmented_control(
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        required=True,
+        key=name,
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    link.keep(name, st.session_state[name], default=next(iter(options)))
+    return st.session_state[name]
+
+
+def switch(label: str, name: str, current: bool, on_pick: Callable[[bool], None], help: str) -> None:
+    """As `pick`."""
+    key = f"pick_{name}"
+    st.session_state[key] = current
+    st.toggle(label, key=key, help=help, on_change=lambda: on_pick(st.session_state[key]))
+
+
+def cautions(messages: list[str]) -> None:
+    """Plain sentences in one warning. The slot is there either way, so that what follows does not redraw."""
+    slot = st.empty()
+    if messages:
+        slot.warning(
+            "\n\n".join(text.markdown(without_flags(message)) for message in messages), icon=":material/warning:"
+        )
+
+
+def tabs(page: str, labels: Mapping[str, str], moved: Mapping[str, str] | None = None) -> tuple[str, Container]:
+    """Tabs of which only the open one is drawn. Returns its name, a key of `labels`, and its container.
+
+    `moved` gives the tab for each name that older links may have.
+    """
+    names, memory = list(labels), f"{page}_open_tab"
+    written = link.take("tab")
+    written = (moved or {}).get(written or "", written)
+    if written is not None and written not in names:
+        note(bad_link_note("tab", written, "one of " + ", ".join(names), names[0]))
+    elif written:
+        st.session_state[memory] = written
+    # The widget's identity includes its default, which therefore changes only when the tabs are drawn afresh.
+    widget = f"{page}_tabs_{'_'.join(labels.values())}"
+    if widget not in st.session_state:
+        st.session_state[f"{page}_first_tab"] = st.session_state.get(memory, names[0])
+    first = labels[st.session_state[f"{page}_first_tab"]]
+    containers = st.tabs(list(labels.values()), default=first, key=widget, on_change="rerun")
+    name, container = next(pair for pair in zip(names, containers, strict=True) if pair[1].open)
+    st.session_state[memory] = name
+    link.keep("tab", name, default=names[0])
+    return name, container
+
+
+def open_tab(page: str, name: str) -> None:
+    st.session_state[f"{page}_open_tab"] = name
+    st.switch_page(navigation.page(page))

@@ -1,0 +1,143 @@
+"""The Exposure page's tabs."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from ...analysis import owner, providers
+from ...analysis.view import Run, View
+from ...analysis.wording import caveats
+from ...base import text
+from ...data.applying.shares import owner_ids
+from ...figures import exposure as figures
+from ..components import widgets
+from ..runtime import waiting
+from ..state import link, session
+
+_MOST_ROWS, _MOST_OFFERED, _MOVERS = 1_000, 100, 5
+_ORDERS = {"change": "Most exposure moved", "relative_change": "Largest change in per cent"}
+
+
+def winners_tab(view: View, other: Run) -> None:
+    table = providers.exposure_table(view, other)
+    order = widgets.linked_choice("Rank by", "order", _ORDERS)
+    grid = st.grid(2, min_column_width=380, gap="medium")
+    for heading, rows in zip(
+        ("Gain most", "Lose most"), providers.winners_and_losers(table, _MOVERS, order), strict=True
+    ):
+        with grid.container(gap=None):
+            st.header(heading, anchor=False)
+            if rows.empty:
+                st.caption("None.")
+            else:
+                widgets.table(providers.movers(view, other, rows))
+    st.caption("The figures are shares of all exposure.")
+    if len(table) > 10:
+        st.header("By size", anchor=False)
+        widgets.table(
+            providers.movers(view, other, providers.size_bands(view, table), f"{view.owners}, by total relevance")
+        )
+    st.header("Exposure against quota", anchor=False)
+    widgets.chart(
+        figures.exposure_against_quota(view, other), "exposure_chart", f"Each {view.owner}'s exposure and quota"
+    )
+    widgets.notes([figures.thinning_note(view), *caveats.assumptions(view)])
+    widgets.cautions(caveats.cautions(view))
+
+
+def table_tab(view: View, other: Run) -> None:
+    found = _search(view, other, "search", "Part of a name, a group or a status, such as “missed”.")
+    if found.empty:
+        return
+    number, words = st.column_config.NumberColumn, st.column_config.TextColumn
+    total = view.verfair().report.exposure.sum()
+    share = partial(number, format="%.3f%%", help="As a share of all exposure.")
+    columns = {
+        "name": words(view.owner.capitalize(), width="medium"),
+        "group": words(view.dataset.nouns.group.capitalize()),
+        "baseline_share": share(other.label),
+        "share": share("VerFair"),
+        "relative_change": number("Change", format="%+,.0f%%", help="Empty where it had no exposure before."),
+        "quota": share("Quota"),
+        "status": words("Quota status", help="“Within one slot” is short by less than the last rank's attention."),
+    }
+    rows = found.head(_MOST_ROWS).replace({"relative_change": {float("inf"): float("nan")}})
+    rows = rows.assign(quota=rows.quota / total)[[name for name in columns if name in rows]]
+    numbers = rows.select_dtypes("number").columns
+    st.dataframe(
+        rows.assign(**100 * rows[numbers]), column_config=columns, hide_index=True, alt=f"Every {view.owner}'s exposure"
+    )
+    if len(found) > _MOST_ROWS:
+        st.caption(
+            f"The {_MOST_ROWS:,} most relevant of {len(found):,}. Search for others, or download all from the "
+            "Tradeoff page."
+        )
+
+
+def _search(view: View, other: Run, key: str, help: str) -> pd.DataFrame:
+    words = st.text_input(
+        f"Search the {view.owners}", key=key, type="search", live=True, persist_state="session", width=300, help=help
+    )
+    found = providers.search(providers.exposure_table(view, other), words)
+    if found.empty:
+        st.info(f"No {view.owner} matches that. Try fewer letters.")
+    return found
+
+
+def owner_tab(view: View, other: Run) -> None:
+    row = _choose_owner(view, other)
+    card = owner.card(view, row, other)
+    st.markdown(f"**{text.markdown(card.sentence)}** {text.markdown(card.why)}")
+    with st.container(horizontal=True, gap="xsmall"):
+        widgets.figures(card.figures, other)
+    grid = st.grid(1 if card.items is None else 2, min_column_width=380, gap="medium")
+    if card.items is not None:
+        with grid.container(gap=None):
+            st.header(f"Its {view.dataset.nouns.items} that moved most", anchor=False)
+            if len(card.items):
+                widgets.table(card.items)
+            st.caption("The figures are shares of all exposure." if len(card.items) else "None moved.")
+    with grid.container(gap=None):
+        st.header("At other alphas", anchor=False)
+        if across := waiting.request(providers.across_alpha_task(view)):
+            exposure, quota = (values[:, row] / across[0][0].sum() for values in across)
+            widgets.chart(
+                figures.owner_across_alpha(view, providers.ALPHAS, exposure, quota), "owner_chart", "Exposure by alpha"
+            )
+
+
+def _choose_owner(view: View, other: Run) -> int:
+    """A long list is searched on the server, and only its best matches are offered."""
+    ids, names, state = (
+        owner_ids(view.dataset, view.settings.level),
+        view.dataset.owner_names(view.settings.level),
+        st.session_state,
+    )
+    link.restore("owner", "", lambda written: ids[ids.index(written)], f"the id of one of the {view.owners}")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        is_long = len(ids) > _MOST_ROWS
+        found = (
+            _search(view, other, "owner_search", "Part of a name or an id.")
+            if is_long
+            else providers.exposure_table(view, other)
+        )
+        rows = found.index[: _MOST_OFFERED if is_long else None].tolist()
+        words = state.get("owner_search", "") if is_long else ""
+        if rows and (state.owner not in ids or words != state.get("owner_searched", "")):
+            exact = [
+                row
+                for row in found.index[:_MOST_ROWS]
+                if words.strip().casefold() in (ids[row].casefold(), str(names[row]).casefold())
+            ]
+            state.owner = ids[(exact or rows)[0]]
+        state.owner_searched = words
+        chosen = ids.index(state.owner) if state.owner in ids else 0
+        labels = {ids[row]: str(names[row]) for row in [*rows, chosen]}
+        if len(set(labels.values())) < len(labels):
+            labels = {key: f"{name} [{key}]" for key, name in labels.items()}
+        widgets.pick(
+            view.owner.capitalize(), "owner", labels, ids[chosen], lambda key: session.assign("owner", key), width=380
+        )
+    link.keep("owner", ids[chosen])
+    return chosen

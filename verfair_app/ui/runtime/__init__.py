@@ -1,0 +1,1 @@
+"""Streamlit's insides, background tasks and navigation."""

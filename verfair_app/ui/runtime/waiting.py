@@ -1,0 +1,82 @@
+"""Asking for background work from a page, and redrawing the page as it comes in."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+import streamlit as st
+
+from ...base import text
+from ...base.background import Task, Worker, await_task, busy_workers
+from ...reading.findings import without_flags
+from . import internals
+
+T = TypeVar("T")
+
+_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.2, 2.0
+internals.keep_timers_from_undoing_changes()
+
+_requested: ContextVar[list[Task]] = ContextVar("requested tasks")
+
+
+@contextmanager
+def requests() -> Iterator[None]:
+    """Around a page. Once it is drawn, work that it did not ask for is stopped."""
+    token = _requested.set([])
+    try:
+        yield
+        _worker().want(_requested.get())
+    finally:
+        _requested.reset(token)
+
+
+def request(task: Task[T], patience: float = 0.3) -> T | None:
+    """The task's result, ahead of other work. Until there is one, its progress or its error is drawn here."""
+    start([task], urgent=True, patience=patience)
+    show_progress([task])
+    return task.result
+
+
+def start(tasks: Sequence[Task], *, urgent: bool = False, patience: float = 0.0) -> list[Task]:
+    """Have the tasks run in order, waiting up to `patience` seconds for the first. Returns those unfinished."""
+    requested = _requested.get()
+    position = 0 if urgent else len(requested)
+    requested[position:position] = tasks
+    _worker().want_first(requested)
+    if tasks and patience and not tasks[0].share_done:
+        await_task(tasks[0], patience)
+    return [task for task in tasks if not task.finished]
+
+
+def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) -> None:
+    """A bar while the tasks run, and a rerun whenever one ends.
+
+    If results were read before this call, pass what `start` returned as `pending`, so that a task which ended in
+    between still brings a rerun.
+    """
+    for task in tasks:
+        if task.error:
+            st.error(
+                text.markdown(without_flags(f"{task.label[0].upper()}{task.label[1:]}: {task.error}")),
+                icon=":material/error:",
+            )
+    pending = [task for task in tasks if not task.finished] if pending is None else pending
+    if pending:
+        # On a busy server, polling less often leaves more time for the work itself.
+        seconds = min(_POLL_SECONDS * max(1, busy_workers()), _LONGEST_POLL_SECONDS)
+        st.fragment(_poll, run_every=seconds)(
+            [task.watched() for task in tasks], [task.watched() for task in pending], drawn=[]
+        )
+
+
+def _poll(tasks: Sequence[Task], pending: Sequence[Task], drawn: list[bool]) -> None:
+    working = _worker().keep_going()
+    if drawn and (not working or any(task.finished for task in pending)):
+        st.rerun()
+    drawn[:] = [True]  # the first call is part of the page itself, which must be drawn to its end
+    st.progress(sum(task.share_done for task in tasks) / len(tasks), f"Working on {text.markdown(pending[0].label)}…")
+
+
+def _worker() -> Worker:
+    return st.session_state.setdefault("worker", Worker())

@@ -1,0 +1,138 @@
+"""The settings that hold across pages. The data, alpha, eta and who gets quotas are in view; the rest folds away."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from verfair_core.problem import LEVELS
+
+from ...analysis.settings import MAX_ETA, MAX_K, MAX_SEED, Settings, bad_link_note
+from ...analysis.view import View
+from ...base.store import UPLOADS
+from ...data import cache
+from ...data.samples import SAMPLES
+from ..state import link, session, upload_link, view_builder
+from ..state.session import OPENED, UPLOAD
+from . import model_controls, policy_controls
+
+_IN_LINK: dict[str, Any] = {"bind": "query-params", "persist_state": "session"}
+
+
+def draw() -> View | None:
+    """None if the chosen data is an upload that is not there."""
+    with st.sidebar:
+        option = _choose_data()
+        settings = _choose_sliders()
+        about_the_data = st.container()
+        with st.expander("Lists", key="lists_fold", icon=":material/format_list_numbered:"):
+            settings = _choose_lists(settings)
+    is_first = "first_policy" in st.session_state
+    view = view_builder.open_view(option, settings)
+    link.keep("level", settings.level, default=Settings().level)
+    if view is None:
+        return None
+    if dataset := UPLOADS.get(option):
+        upload_link.remember_state(dataset)
+    with about_the_data:
+        _choose_level(view)
+        policy_controls.draw(view)
+        model_controls.draw(view)
+    # With no groups there is no control to change the level by, so only a link that asks for them gets a note.
+    notes = (settings if is_first else replace(settings, level=view.settings.level)).fitted_to(view.dataset)[1]
+    if notes or view.dataset.sampling:
+        session.note(" ".join([view.dataset.sampling, *notes]))
+    return view
+
+
+def _choose_data() -> str:
+    state, opened, uploads = st.session_state, cache.OPENED, upload_link.uploads()
+    labels = ({OPENED: opened.dataset.name} if opened else {}) | {
+        name: sample.label for name, sample in SAMPLES.items()
+    }
+    if "data" not in state:
+        written = link.take("data")
+        state.opens_by_default = written is None and opened is not None
+        if written not in (None, UPLOAD, *labels):
+            session.note(bad_link_note("data", str(written), f"one of {', '.join([*labels, UPLOAD])}", "the default"))
+        state.data = upload_link.linked() if written == UPLOAD else written if written in labels else next(iter(labels))
+    labels |= {key: f"Your file: {described.label}" for key, described in uploads.items()}
+    wanted = state.pop("next_data", state.data)
+    if wanted != state.data or wanted not in labels:
+        state.data = wanted if wanted in labels else next(iter(labels))
+    option = st.selectbox(
+        "Data set",
+        list(labels),
+        format_func=labels.__getitem__,
+        key="data",
+        persist_state="session",
+        help="Pick a sample, or bring your own file on the Data page.",
+    )
+    link.keep("data", UPLOAD if option in uploads else option, default=None if opened else next(iter(SAMPLES)))
+    if option in uploads:
+        upload_link.keep_in_link(uploads[option])
+    return option
+
+
+def _choose_sliders() -> Settings:
+    default = Settings()
+    alpha = st.slider(
+        "Share of exposure reserved for fairness (α)",
+        *(0.0, 1.0, default.alpha, 0.01),
+        key="alpha",
+        help="Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out by quotas.",
+        **_IN_LINK,
+    )
+    eta = st.slider(
+        "Position bias (η)",
+        *(0.0, MAX_ETA, default.eta, 0.05),
+        key="eta",
+        help="Eta: how steeply attention falls with rank. At 0 all ranks are alike; at 1 rank 3 gets half of rank 1.",
+        **_IN_LINK,
+    )
+    return Settings(round(alpha, 2), round(eta, 2), level=st.session_state.level)
+
+
+def _choose_level(view: View) -> None:
+    if view.dataset.has_groups:
+        nouns = view.dataset.nouns
+        labels = {level: nouns.owner(level).capitalize() for level in LEVELS}
+        st.session_state.level_control = view.settings.level
+        st.segmented_control(
+            "Give a quota to each",
+            LEVELS,
+            format_func=labels.__getitem__,
+            required=True,
+            key="level_control",
+            on_change=lambda: session.assign("level", st.session_state.level_control),
+            width="stretch",
+            help=f"A quota is a minimum of exposure. A {nouns.group}'s can be met by any of its {nouns.items}.",
+        )
+
+
+def _choose_lists(settings: Settings) -> Settings:
+    default = Settings()
+    strict = st.toggle(
+        "Enforce quotas",
+        key="strict",
+        help="VerFair as published can miss quotas. This variant holds them, for a little more relevance given up.",
+        **_IN_LINK,
+    )
+    k = st.number_input(
+        "List length (k)", 1, MAX_K, default.k, key="k", help="How many items are in each list.", **_IN_LINK
+    )
+    cutoff = st.number_input(
+        "Top ranks",
+        *(1, MAX_K, default.cutoff),
+        key="cutoff",
+        help="How many ranks count as the top of a list, up to its length. Relevance is shown for these and for all.",
+        **_IN_LINK,
+    )
+    seed = st.number_input(
+        "Shuffle seed",
+        *(0, MAX_SEED, default.seed),
+        key="seed",
+        help="Lists are filled in a random order. The same seed gives the same lists.",
+        **_IN_LINK,
+    )
+    return replace(settings, k=k, cutoff=cutoff, strict=strict, seed=seed)

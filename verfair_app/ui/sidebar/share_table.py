@@ -1,0 +1,86 @@
+"""A dialog in which to edit or upload the weights that quotas are split by."""
+
+import pandas as pd
+import streamlit as st
+
+from ...analysis.view import View
+from ...base import text
+from ...base.errors import InputError
+from ...data.applying import shares
+from ...data.applying.side_files import read_side_file
+from ...data.policy import SHARES_FILE, ShareTable
+from ...output import exports
+from ...reading import limits
+from ...reading.files.archives import File
+from ...reading.findings import without_flags
+from ..components import downloads
+from ..runtime import internals
+from ..state import dataset_state, session, upload_keys
+from ..state.dataset_state import ViewReference
+
+_MOST_EDITED = 2_000
+
+
+def button(view: View) -> None:
+    label = "Edit your table" if view.policy.shares else "Use your own numbers"
+    if st.button(label, icon=":material/table_edit:", type="tertiary", key="own_numbers"):
+        _dialog(session.view_reference())
+
+
+def weights_table(view: View) -> pd.DataFrame:
+    """The table in use, or else the shares as they stand, in per cent."""
+    if table := view.policy.shares:
+        return pd.DataFrame(table.weights, columns=["owner", "weight"])
+    level = view.settings.level
+    weights = [float(f"{100 * share:.3g}") for share in view.problem.owners(level).shares]
+    return pd.DataFrame({"owner": shares.owner_ids(view.dataset, level), "weight": weights})
+
+
+def as_csv(view: View) -> bytes:
+    return exports.to_csv(weights_table(view), spreadsheet=True)
+
+
+@st.dialog("Your own shares", width="medium")
+def _dialog(reference: ViewReference) -> None:
+    try:
+        view = reference.view()
+    except InputError as error:
+        st.error(text.markdown(error))
+        return
+    rows, owner = weights_table(view), view.dataset.nouns.owner(view.applied.table_level or view.settings.level)
+    st.markdown(f"Give every {owner} a weight. Only the proportions count, and 0 means no quota.")
+    if len(rows) <= _MOST_EDITED:
+        columns = {
+            "owner": st.column_config.TextColumn(owner.capitalize(), disabled=True),
+            "weight": st.column_config.NumberColumn("Weight"),
+        }
+        rows = st.data_editor(
+            rows, column_config=columns, hide_index=True, height=260, key="share_editor", alt="Each owner's weight"
+        )
+    file = st.file_uploader(
+        f"{'Or upload' if len(rows) <= _MOST_EDITED else 'Upload'} a table with two columns: the {owner} and its "
+        "weight",
+        key="share_file",
+        max_upload_size=50,
+    )
+    with st.container(horizontal=True):
+        apply = st.button("Use these shares", type="primary")
+        downloads.button("Download the table", as_csv, SHARES_FILE, "text/csv", reference, icon=":material/download:")
+    if not apply:
+        return
+    try:
+        weights = tuple(zip(rows.owner, rows.weight.astype(float), strict=True))
+        if file:
+            uploaded = read_side_file("shares", File(file.name, file.getvalue()), limits.DASHBOARD)
+            assert isinstance(uploaded, ShareTable)
+            weights = uploaded.weights
+        level = shares.by_table(view.dataset, table := ShareTable(weights))[1]
+    except InputError as error:
+        st.error(text.markdown(f"{without_flags(str(error))} Nothing was changed."), icon=":material/error:")
+        return
+    if file:
+        internals.forget_upload(file.file_id)
+    upload_keys.hold(table, 120 * len(weights))
+    dataset_state.propose(shares=table)
+    st.session_state.level = level
+    st.rerun()

@@ -1,0 +1,76 @@
+"""What belongs to one visitor, and to one drawing of their page.
+
+Session state holds only keys and small values. Data sets stay in the stores, so that dropping one frees it.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from ...analysis.view import View
+from ...base import text
+from ...reading.findings import without_flags
+from ..runtime import navigation
+from ..runtime.internals import Container
+from .dataset_state import ViewReference
+
+UPLOAD, OPENED = "upload", "opened"  # in a link, in place of a sample's name
+
+
+@dataclass
+class PageRun:
+    notes: Container
+    view: View | None = None
+    reference: ViewReference | None = None
+    query: dict[str, str] = field(default_factory=dict)  # the link's parameters that no widget is bound to
+
+
+_run: ContextVar[PageRun] = ContextVar("page run")
+
+
+@contextmanager
+def page_run() -> Iterator[PageRun]:
+    token = _run.set(PageRun(st.container(key="notes")))
+    try:
+        yield _run.get()
+    finally:
+        _run.reset(token)
+
+
+def this_run() -> PageRun:
+    """Every page must call this, or `current_view`, before it draws anything."""
+    run = _run.get(None)
+    if run is None:
+        # When a server's first visit is a deep link, Streamlit runs the script in pages/ without app.py.
+        # Declaring the navigation turns that off, and the rerun then comes through app.py.
+        navigation.choose_page()
+        st.rerun()
+    return run
+
+
+def current_view() -> View:
+    """The data set and settings. Without data the page ends here; `this_run().view` is None in that case."""
+    view = this_run().view
+    if view is None:
+        st.page_link(navigation.page("data"), label="Upload the file on the Data page")
+        st.stop()
+    return view
+
+
+def view_reference() -> ViewReference:
+    reference = this_run().reference
+    assert reference
+    return reference
+
+
+def note(message: str) -> None:
+    """Show plain text at the top of the page."""
+    this_run().notes.info(text.markdown(without_flags(message)), icon=":material/info:")
+
+
+def assign(key: str, value: object) -> None:
+    """A callback that sets a control."""
+    st.session_state[key] = value

@@ -1,0 +1,53 @@
+"""What a visitor has uploaded, and how their browser finds it again after a reload.
+
+Each upload is in `UPLOADS` under a random key. The key is in the session and in a cookie, and never in a link.
+"""
+
+import json
+import re
+import secrets
+from typing import TypeVar
+
+import streamlit as st
+
+from ...base.store import UPLOADS
+
+T = TypeVar("T")
+_COOKIE = "verfair_"
+_COOKIE_SECONDS = 24 * 3600  # the server lets go sooner
+
+
+def keys() -> list[str]:
+    """Oldest first. Some may have been dropped since."""
+    if "held_keys" not in st.session_state:
+        found = [value for name, value in st.context.cookies.items() if name.startswith(_COOKIE)]
+        st.session_state.held_keys = [key for key in found if re.fullmatch("[0-9a-f]{32}", key) and key in UPLOADS]
+    return st.session_state.held_keys
+
+
+def of_type(kind: type[T]) -> dict[str, T]:
+    """Looking does not count as use, so it keeps nothing for longer."""
+    return {key: value for key in keys() if isinstance(value := UPLOADS.get(key, use=False), kind)}
+
+
+def hold(value: object, nbytes: int, key: str | None = None) -> str:
+    key = key or secrets.token_hex(16)
+    UPLOADS.put(key, value, nbytes)
+    keys().append(key)
+    return key
+
+
+def release(key: str) -> None:
+    if key in keys():
+        keys().remove(key)
+        UPLOADS.drop(key)
+
+
+def cookie_script() -> str:
+    cookies = [
+        f"{_COOKIE}{key[:8]}={key}; path=/; max-age={_COOKIE_SECONDS}; samesite=strict"
+        for key in keys()
+        if key in UPLOADS
+    ]
+    secure = 'location.protocol === "https:" ? "; secure" : ""'
+    return f"{json.dumps(cookies)}.forEach(cookie => document.cookie = cookie + ({secure}));"

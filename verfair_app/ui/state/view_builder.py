@@ -1,0 +1,162 @@
+"""From the sidebar's choice of data to a view, with whatever the link and the controls have proposed."""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+import streamlit as st
+
+from verfair_core.request import Progress
+
+from ...analysis import scenarios
+from ...analysis.settings import POLICY_PARAMETERS, Settings, bad_link_note
+from ...analysis.view import View
+from ...base import text
+from ...base.background import page_waiting
+from ...base.errors import InputError
+from ...base.store import UPLOAD_HOURS, UPLOADS
+from ...data import cache
+from ...data.applying.side_files import NAMES
+from ...data.dataset import Dataset
+from ...data.policy import Policy, SideFile
+from ...data.samples import SAMPLES
+from ...reading.findings import without_flags
+from ...relevance.modelling import Modelling
+from . import dataset_state, link, session, upload_keys, upload_link
+from .dataset_state import MODELLING, OWN, SIDES, Choices, DatasetState, SideFileReference, ViewReference
+
+_FITTING = "Estimating relevance…"
+
+
+def open_view(option: str, settings: Settings) -> View | None:
+    """None if the chosen data is an upload that is not there."""
+    with _progress_bar() as progress:
+        base = _base(option, progress)
+        mine = dataset_state.all_states().setdefault(option, DatasetState(Choices.own(base) if base else Choices()))
+        if "first_policy" in st.session_state:
+            _read_link(mine, base)
+        view = _settle(mine, base, settings, progress) if base else None
+    if base and view:
+        session.this_run().reference = ViewReference(base.key, mine.choices, replace(view.settings, policy=Policy()))
+    _keep_in_link(mine, base)
+    return view
+
+
+def _base(option: str, progress: Progress) -> Dataset | None:
+    if option in SAMPLES:
+        return cache.sample(option, progress)
+    if option == session.OPENED and cache.OPENED:
+        return cache.OPENED.dataset.plain
+    if dataset := UPLOADS.get(option):
+        return dataset
+    files = upload_link.uploads()[option].files
+    cause = (
+        f"This view is of uploaded data ({files}), which a link does not carry and the server keeps for only "
+        f"{UPLOAD_HOURS} hours after its last use. The file is needed."
+        if option == session.UPLOAD
+        else f"Your data ({files}) was dropped from the server's memory, to make room or after {UPLOAD_HOURS} hours "
+        "unused."
+    )
+    remedy = (
+        "Upload it again on the Data page to see this view, or pick a sample in the sidebar. The settings are kept."
+    )
+    session.this_run().notes.warning(text.markdown(f"{cause} {remedy}"), icon=":material/upload_file:")
+    return None
+
+
+def _read_link(mine: DatasetState, base: Dataset | None) -> None:
+    """The address says how things stand, so it replaces whatever was chosen before."""
+    policy = st.session_state.pop("first_policy")
+    if not st.session_state.pop("opens_by_default", False):
+        mine.choices, mine.pins, mine.proposals = Choices(base.modelling if base else Modelling()), [], []
+    modelling: dict[str, object] = {}
+    for name in MODELLING:
+        if (written := link.take(name)) is not None:
+            try:
+                modelling |= Modelling(**{name: int(written) if name == "min_ratings" else written}).given()  # type: ignore[arg-type]
+            except ValueError:
+                session.note(bad_link_note(name, written, "as the dashboard wrote it", "the default"))
+    mine.proposals += [each for each in (modelling, policy.given()) if each]
+    for role in SIDES:
+        if name := link.take(role) or "":
+            check, own = link.take(f"{role}_check"), base and getattr(dataset_state.own_policy(base), role)
+            held = [
+                SideFileReference.of(file, key)
+                for key, file in {**upload_keys.of_type(SideFile), OWN: own}.items()
+                if file
+            ]
+            if fitting := [side for side in held if side.name == name and check in (None, side.check)]:
+                mine.proposals.append({role: fitting[-1]})
+            else:
+                session.note(
+                    f"{NAMES[role]} ({text.shortened(name, 60)}) are not in the link. Upload that file again, on the "
+                    "Tradeoff page."
+                )
+    if (written := link.take("pins")) is not None:
+        try:
+            mine.pins = scenarios.from_link(written)
+        except ValueError:
+            session.note(bad_link_note("pins", written, "as the dashboard wrote it", "no pins"))
+
+
+def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Progress) -> View:
+    for role, file in mine.choices.side_files(base).items():
+        if file is None:
+            session.note(
+                f"{NAMES[role]} ({mine.choices.sides[role].name}) were dropped from the server's memory. Upload that "
+                "file again."
+            )
+            mine.choices = mine.choices.changed({role: None})
+    while mine.proposals:  # each stays until it is settled, since a fit can be interrupted
+        try:
+            wanted = mine.choices.changed(mine.proposals[0])
+            wanted.view(base, settings, progress)
+            mine.choices = wanted
+        except InputError as error:
+            message = text.markdown(f"{without_flags(str(error))} Nothing was changed.")
+            session.this_run().notes.error(message, icon=":material/error:")
+        del mine.proposals[0]
+    return mine.choices.view(base, settings, progress)
+
+
+def _keep_in_link(mine: DatasetState, base: Dataset | None) -> None:
+    choices = mine.choices
+    for changes in mine.proposals:  # those that wait for a file
+        choices = choices.changed(changes)
+    usual = base.modelling if base else Modelling()
+    for name in MODELLING:
+        if getattr(choices.modelling, name) != getattr(usual, name):
+            link.keep(name, getattr(choices.modelling.for_kind(base.kind) if base else choices.modelling, name))
+    for name, value in Settings(policy=choices.policy).to_query().items():
+        if name in POLICY_PARAMETERS:
+            link.keep(name, value)
+    for role, side in choices.sides.items():
+        link.keep(role, side.name)
+        link.keep(f"{role}_check", side.check)
+    if mine.pins:
+        link.keep("pins", scenarios.to_link(mine.pins))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    """Drawn only if something has to be fitted. Drawing it also lets a new choice take over."""
+    bar = slot = session.this_run().notes.empty()
+    shown_at = 0.0
+
+    def show(done: float) -> None:
+        nonlocal bar, shown_at
+        if not shown_at:
+            with slot.container():
+                bar = st.progress(0, _FITTING)
+                # A hidden chart has the browser load Plotly during the fit, and not for seconds after it.
+                st.container(key="unseen").plotly_chart({"data": [{"type": "bar"}]}, height=10, alt="An empty chart")
+            stack.enter_context(page_waiting())
+        if time.monotonic() - shown_at > 0.2:
+            shown_at = time.monotonic()
+            bar.progress(min(max(done, 0.0), 1.0), _FITTING)
+
+    with ExitStack() as stack:
+        yield show
+    if shown_at:
+        slot.empty()

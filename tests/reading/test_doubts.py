@@ -10,11 +10,11 @@ import pytest
 from tests.reading.exports import ranks_of, rows_of, scores_of, synthetic_lists
 from tests.reading.files import lines, npy, reading, said, values, workbook, zipped
 from verfair_app.base.errors import InputError
+from verfair_app.base.messages import for_page
 from verfair_app.command.arguments import build_parser
 from verfair_app.reading import limits
 from verfair_app.reading.corrections import Corrections
 from verfair_app.reading.doubts import Question
-from verfair_app.reading.findings import without_flags
 from verfair_app.reading.tables.table import BadRows
 
 LISTS = synthetic_lists(12, 5)
@@ -126,7 +126,7 @@ def test_a_doubt_is_a_question_that_each_reading_settles(case):
         reading(content)
     offered = [corrections for _, corrections in caught.value.readings]
     assert advice(caught.value) == offered
-    assert "--" not in without_flags(str(caught.value))
+    assert "--" not in for_page(caught.value)
     first, *others = (values(content, **corrections) for corrections in offered)
     assert first == pytest.approx(wanted)
     assert all(others)

@@ -8,6 +8,7 @@ import pandas as pd
 import verfair_core as vf
 
 from ..base.errors import InputError
+from ..base.messages import Flag
 from ..base.text import change, count, percent, small_percent
 from ..data.applying.shares import owner_ids
 from ..reading.findings import listed, quoted
@@ -36,8 +37,11 @@ def find(view: View, wanted: str) -> int:
         if wanted in known:
             return known.index(wanted)
     raise InputError(
-        f"There is no {view.owner} {quoted(wanted)}. They are written like {listed(ids[:2])} (--owner), and quotas go "
-        f"to each {view.owner} (--level)."
+        f"There is no {view.owner} {quoted(wanted)}. They are written like {listed(ids[:2])},",
+        Flag("--owner"),
+        f" and quotas go to each {view.owner}.",
+        Flag("--level"),
+        code="no-such-owner",
     )
 
 

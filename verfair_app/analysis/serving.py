@@ -11,6 +11,7 @@ from verfair_core.pricing.boosts import highest_boost
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
+from ..base.messages import code_of
 from ..base.store import RUNS
 from ..base.text import count, percent
 from ..reading.findings import listed
@@ -92,6 +93,6 @@ def cautions(view: View, made: Boosted) -> list[str]:
             "The boosts are in the units of the relevance made here. To serve them with your own model, fit them on "
             "that model's scores."
         )
-    elif any("(--best)" in note for note in view.dataset.notes):
+    elif "lowest-is-best" in map(code_of, view.dataset.notes):
         found.append("The lowest value is best in this file, so the score to add a boost to is minus that value.")
     return found

@@ -18,6 +18,7 @@ from typing import Generic, NoReturn, TypeVar
 
 from verfair_core.request import Progress, no_progress
 
+from .messages import message_of
 from .store import MB, RESULTS, Store
 
 T = TypeVar("T")
@@ -242,7 +243,7 @@ class Worker:
         except _Abandoned:
             pass
         except ValueError as error:
-            task.store.put(task.key, _Failure(str(error)), 0)
+            task.store.put(task.key, _Failure(message_of(error)), 0)
         except Exception as error:
             logging.getLogger(__name__).exception("%s failed", task.label)
             message = f"{task.label} failed ({type(error).__name__}). The server's log has the details."

@@ -14,6 +14,7 @@ from ..analysis.uncertainty import reality
 from ..analysis.view import View, method_label
 from ..analysis.wording import caveats, sentences
 from ..base.errors import InputError
+from ..base.options import flag
 from ..base.text import percent
 from ..data import cache
 from ..output import exports
@@ -128,10 +129,7 @@ def start(options: argparse.Namespace, reparse: Reparse) -> None:
 
 def _check_for_the_dashboard(view: View) -> None:
     for name, allowed in Settings.out_of_range(view.settings.plain_query()).items():
-        raise InputError(
-            f"For the dashboard and in a project, {name} must be {allowed}. Change it "
-            f"({'-k' if name == 'k' else f'--{name}'})."
-        )
+        raise InputError(f"For the dashboard and in a project, {name} must be {allowed}. Change it ({flag(name)}).")
 
 
 def _note(view: View, notes: list[str]) -> None:

@@ -1,17 +1,18 @@
 """The `verfair` command's arguments and help."""
 
 import argparse
+from dataclasses import asdict
 from typing import Any, NoReturn
 
 import verfair_core as vf
-from verfair_core.metrics import DEFAULT_ALPHA
 
-from ..base.options import Options, flag_fields
+from ..analysis.settings import Settings
+from ..base.options import Option, Options, flag
 from ..base.paths import SITE
 from ..data.dataset import PREFIX
 from ..data.policy import Policy
 from ..data.samples import SAMPLES
-from ..reading.corrections import Corrections, flag
+from ..reading.corrections import Corrections
 from ..relevance.modelling import Modelling
 
 BAD_INPUT = 2
@@ -29,6 +30,8 @@ OPTION_SETS: dict[type[Options], tuple[str, ...]] = {
         "Needed only where the notes show a wrong guess. A COLUMN is a name, a number from 1, or none.",
     ),
 }
+# Every command has these. Alpha and the cutoff are on some only.
+RUN_SETTINGS = [name for name, each in Settings.declared().items() if each.has_flag and name not in ("alpha", "cutoff")]
 _COMMANDS = {
     "rank": ("write each consumer's list as consumer,rank,item,relevance", "ratings.csv --alpha 0.7 --out lists.csv"),
     "sweep": (
@@ -91,7 +94,7 @@ class _Version(argparse.Action):
 
 
 def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser:
-    """`saved` holds a project's settings, which then stand in for the defaults."""
+    """Build the parser. `saved` holds a project's settings, which then stand in for the defaults."""
     parser = _Parser(
         prog="verfair",
         description="Explore relevance against fair exposure in rankings. With no command, it opens the dashboard.",
@@ -122,11 +125,9 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
             choices=["verfair", "verfair-strict"],
             help="as published, or with quotas enforced (default: verfair)",
         )
-        command.add_argument(
-            "--cutoff", type=int, metavar="C", help="how many top ranks the headline relevance covers (default: 3)"
-        )
+        _add_option(command, "cutoff", Settings.declared()["cutoff"])
     for command in (rank, report, boosts, save, start):
-        _add_alpha(command, others=command is rank, default=DEFAULT_ALPHA if command is report else None)
+        _add_alpha(command, others=command is rank, default=Settings.alpha if command is report else None)
     values = sweep.add_mutually_exclusive_group()
     values.add_argument(
         "--alpha", "--tradeoff", type=_numbers, metavar="A,A,...", help="the values to run, such as 0,0.5,1"
@@ -146,17 +147,18 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
     for command in (rank, sweep, boosts):
         _add_table_output(command)
     for name, command in commands.items():
-        _add_settings(command)
+        for setting in RUN_SETTINGS:
+            _add_option(command, setting, Settings.declared()[setting])
         _add_data_options(command)
         command.set_defaults(**_defaults(name, saved or {}))
     return parser
 
 
 def _defaults(name: str, saved: dict[str, Any]) -> dict[str, Any]:
-    """Every command's options have the same names, whether or not it has a flag for each."""
+    """Give every command the same attributes, whether or not it has a flag for each."""
     absent = ("out", "cutoff", "max_loss", "max_held_out_loss", "segment_share")
     defaults = dict.fromkeys(absent) | {"command": "start" if name == "open" else name}
-    defaults |= {key: saved[key] for key in ("eta", "k", "level", "seed") if key in saved}
+    defaults |= asdict(Corrections()) | {key: saved.get(key, getattr(Settings, key)) for key in RUN_SETTINGS}
     defaults["saved_method" if name == "sweep" else "method"] = saved.get("method", "verfair")
     return defaults | ({"alpha": None} if saved else {})
 
@@ -181,7 +183,7 @@ def _add_command(subparsers: Any, name: str) -> argparse.ArgumentParser:
 
 
 def _add_server(parser: argparse.ArgumentParser, inherited: bool = False) -> None:
-    """`inherited` flags keep a value that was given before the command's name."""
+    """Add the server's flags. `inherited` flags keep a value that was given before the command's name."""
 
     def default(value: object) -> object:
         return argparse.SUPPRESS if inherited else value
@@ -200,33 +202,32 @@ def _add_server(parser: argparse.ArgumentParser, inherited: bool = False) -> Non
 
 def _add_alpha(command: argparse.ArgumentParser, others: bool, default: float | None) -> None:
     group = command.add_mutually_exclusive_group()
-    group.add_argument(
-        "--alpha",
-        "--tradeoff",
-        type=float,
-        default=default,
-        metavar="A",
-        help=f"the share of exposure reserved for fairness, from 0 to 1 (default: {DEFAULT_ALPHA})"
-        + "; for another method, its own tradeoff, with its own default" * others,
-    )
+    alpha = _add_option(group, "alpha", Settings.declared()["alpha"], "--tradeoff")
+    alpha.default = default
+    if others:
+        alpha.help = f"{alpha.help}; for another method, its own tradeoff, with its own default"
     for name, help_text in _TARGETS.items():
         group.add_argument(name, type=float, metavar="X", help=help_text)
 
 
-def _add_settings(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "--eta",
-        type=float,
-        default=1.0,
-        metavar="E",
-        help="position bias: how fast attention falls down a list; 0 is not at all (default: 1)",
-    )
-    command.add_argument("-k", "--k", type=int, default=10, help="the length of each list (default: 10)")
-    command.add_argument(
-        "--level", default="item", choices=["item", "group"], help="who holds the quotas (default: item)"
-    )
-    command.add_argument(
-        "--seed", type=int, default=0, metavar="S", help="for the order in which consumers are served (default: 0)"
+def _add_option(parser: Any, name: str, option: Option, *other_flags: str) -> argparse.Action:
+    """Add a declared option's flag. Left out, it is None, so that a project's own value can stand."""
+    flags = dict.fromkeys([flag(name), f"--{name.replace('_', '-')}", *other_flags])
+    if option.kind is bool:
+        return parser.add_argument(*flags, action="store_true", default=None, help=option.help)
+
+    def parse(text: str) -> Any:
+        return text if text == option.off else option.kind(text)
+
+    parse.__name__ = option.kind.__name__  # argparse names the type in its errors
+    help_text = option.help if option.default is None else f"{option.help} (default: {option.default})"
+    return parser.add_argument(
+        *flags,
+        action="append" if option.repeatable else "store",
+        type=parse,
+        choices=list(option.choices) or None,
+        metavar=option.metavar or None,
+        help=help_text.replace("%", "%%"),
     )
 
 
@@ -246,19 +247,9 @@ def _add_data_options(command: argparse.ArgumentParser) -> None:
         files.add_argument(flag(name), metavar="FILE", help=help_text)
     for options, heading in OPTION_SETS.items():
         group = command.add_argument_group(*heading)
-        for option in flag_fields(options):
-            about = option.metadata
-            if about["parse"] is bool:
-                group.add_argument(flag(option.name), action="store_true", help=about["help"])
-                continue
-            group.add_argument(
-                flag(option.name),
-                type=about["parse"],
-                default=option.default,
-                choices=list(about["choices"]) or None,
-                metavar=about["metavar"] or None,
-                help=about["help"] + ("" if option.default is None else " (default: %(default)s)"),
-            )
+        for name, option in options.declared().items():
+            if option.has_flag:
+                _add_option(group, name, option)
 
 
 def _numbers(text: str) -> list[float]:

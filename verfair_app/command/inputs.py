@@ -6,18 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from verfair_core import checks
-from verfair_core.metrics import DEFAULT_ALPHA, MAX_ETA
 
 from ..analysis.settings import Settings
 from ..analysis.targets import Target, target_sentence, target_task
 from ..analysis.view import VERFAIR_METHODS, View
 from ..base.errors import InputError
-from ..base.options import flag_fields
 from ..base.text import count
 from ..data import loading
 from ..data.dataset import Dataset
 from ..data.policy import Policy
-from .arguments import OPTION_SETS, SIDE_FILES
+from .arguments import OPTION_SETS, RUN_SETTINGS, SIDE_FILES
 from .terminal import progress_line, say
 from .writing import check_out
 
@@ -26,15 +24,15 @@ Reparse = Callable[[dict[str, Any]], argparse.Namespace]
 
 
 def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
-    """Checks what it can first, since reading may take a while. For a project, `options` is brought up to date."""
+    """Read FILE and apply the flags. For a project, `options` is brought up to date."""
     _check(options)
     paths = {name: getattr(options, name) for name in SIDE_FILES}
     if options.out is not None:
         check_out(options.out, [name for name in (options.file, *paths.values()) if name])
-    keywords = {each.name: getattr(options, each.name) for group in OPTION_SETS for each in flag_fields(group)}
+    keywords = {name: getattr(options, name) for group in OPTION_SETS for name in group.declared()}
     with progress_line("Reading") as progress:
         dataset = loading.load(options.file, progress=progress, **paths, **keywords)
-    usual_alpha = DEFAULT_ALPHA
+    usual_alpha = Settings.alpha
     if dataset.saved:
         saved = Settings.from_query(dataset.saved.settings)[0]
         vars(options).update(vars(reparse({"method": saved.method, **vars(saved)})))
@@ -51,13 +49,10 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     is_alpha = isinstance(options.alpha, float) and options.method in (*VERFAIR_METHODS, "boost", "lp")
     settings = Settings(
         alpha=options.alpha if is_alpha else usual_alpha,
-        eta=options.eta,
-        k=options.k,
-        level=options.level,
-        cutoff=options.cutoff or min(3, options.k),
+        cutoff=options.cutoff or min(Settings.cutoff, options.k),
         strict=options.method == "verfair-strict",
-        seed=options.seed,
         policy=dataset.terms.policy if dataset.terms else Policy(),
+        **_run_settings(options),
     )
     return _at_target(View(dataset, settings), options)
 
@@ -71,12 +66,15 @@ def target_of(options: argparse.Namespace) -> Target | None:
     return None
 
 
+def _run_settings(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in RUN_SETTINGS}
+
+
 def _check(options: argparse.Namespace) -> None:
-    checks.whole_number("-k", options.k, 1)
-    checks.number("--eta", options.eta, 0, MAX_ETA)
-    checks.whole_number("--seed", options.seed, 0)
+    """Refuse bad flags before the file is read, which may take a while."""
+    Settings(**_run_settings(options))
     if isinstance(options.alpha, float) and options.method in (*VERFAIR_METHODS, "boost"):
-        checks.number("--alpha", options.alpha, 0, 1)
+        Settings(alpha=options.alpha)
     if target_of(options) and options.method not in VERFAIR_METHODS:
         raise InputError("A target finds VerFair's alpha. For another method, give its tradeoff (--tradeoff).")
 

@@ -12,6 +12,7 @@ from verfair_core.request import Progress, no_progress
 
 from ..base.background import room_for
 from ..base.errors import InputError
+from ..base.messages import Flag
 from ..base.text import count
 from ..reading.observed import Observed
 from ..reading.pairs import Pairs
@@ -92,7 +93,9 @@ def with_enough_ratings(observed: Observed, modelling: Modelling) -> tuple[Obser
     times = times_used(observed)
     if times.max() < fewest:
         raise InputError(
-            f"No item has {fewest:,} ratings or uses: the most is {times.max():,}. Lower the minimum (--min-ratings)."
+            f"No item has {fewest:,} ratings or uses: the most is {times.max():,}. Lower the minimum.",
+            Flag("--min-ratings"),
+            code="minimum-too-high",
         )
     kept = np.flatnonzero(times >= fewest)
     return observed.only(np.arange(observed.shape[0]), kept), kept
@@ -100,7 +103,11 @@ def with_enough_ratings(observed: Observed, modelling: Modelling) -> tuple[Obser
 
 def problem_of(relevance: Floats | Pairs, groups: ArrayLike | None) -> vf.Problem:
     if isinstance(relevance, Pairs) and not len(relevance):
-        raise InputError("Every consumer has had every item, so nothing new can be shown. Allow repeats (--seen keep).")
+        raise InputError(
+            "Every consumer has had every item, so nothing new can be shown. Allow repeats.",
+            Flag("--seen keep"),
+            code="nothing-unseen",
+        )
     try:
         if isinstance(relevance, Pairs):
             return vf.Problem.from_pairs(

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 import verfair_core as vf
 from verfair_core.arrays import Flags, Floats, Ints
 
-from ..base.options import as_flags
+from ..base.options import as_flags, as_keywords
 from ..relevance.modelling import Modelling
 from .nouns import Nouns
 from .policy import Policy
@@ -117,7 +117,7 @@ class Dataset:
         """The same, with `options` in its `arguments` and `load_call`. A value of None takes an option out."""
         given = {name: value for name, value in {**self.options, **options}.items() if value is not None}
         source = source or next(iter(self.arguments), self.name)
-        call = ", ".join([_literal(source), *(f"{name}={_literal(value)}" for name, value in given.items())])
+        call = ", ".join(filter(None, [json.dumps(source, ensure_ascii=False), as_keywords(given)]))
         return replace(self, options=given, arguments=(source, *as_flags(given)), load_call=f"load({call})")
 
     def owner_names(self, level: str) -> Names:
@@ -168,7 +168,3 @@ class AppliedPolicy:
 def as_argument(name: str) -> str:
     """Write a file's name so that the command takes it for neither a flag nor a sample."""
     return f"./{name}" if name.startswith(("-", PREFIX)) else name
-
-
-def _literal(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)

@@ -7,7 +7,7 @@ from typing import Any
 from verfair_core.request import Progress, no_progress
 
 from ..base.errors import InputError
-from ..base.options import Options, flag, flag_fields
+from ..base.options import Options, flag
 from ..reading import limits
 from ..reading.corrections import Corrections
 from ..reading.files.archives import open_path
@@ -86,6 +86,6 @@ def load(
 
 
 def _taken(options: type[Options], keywords: dict[str, Any]) -> dict[str, Any]:
-    """Takes these options' own out of the keywords."""
-    values = {each.name: keywords.pop(each.name, None) for each in flag_fields(options)}
+    """Take these options out of the keywords."""
+    values = {name: keywords.pop(name, None) for name, each in options.declared().items() if each.has_flag}
     return {name: value for name, value in values.items() if value is not None}

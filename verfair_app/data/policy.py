@@ -1,10 +1,12 @@
 """The user's policy: who gets quotas, how they are split, and what the result is compared with."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError
-from ..base.options import Options, option
+from ..base.messages import Flag, Message
+from ..base.options import Option, Options, option
 
 if TYPE_CHECKING:
     from ..reading.observed import Observed
@@ -30,45 +32,79 @@ class SideFile:
     observed: "Observed" = field(compare=False, repr=False)
 
 
+def _describe_split(rule: str) -> str:
+    return f"split {SHARE_BY[rule].lower()}" if rule in SHARE_BY else f"split by {rule}"
+
+
+def _describe_segment(only: str) -> str:
+    return "only " + {LONG_TAIL: "the long tail", NEW: "new items"}.get(only, only)
+
+
 @dataclass(frozen=True)
 class Policy(Options):
+    """The options that are applied to a data set once it has its relevance, and the files that go with it."""
+
     share_by: str | None = option(
         "how the reserved exposure is split: relevance (default), equal, items (their number) or a column of numbers",
         "HOW",
+        off="relevance",
+        described=_describe_split,
     )
     only: str | None = option(
         f"who gets quotas: COLUMN=VALUE of the items, {LONG_TAIL} (all but the most relevant fifth), {NEW} or "
         f"{EVERYONE} (default)",
         "WHO",
+        off=EVERYONE,
+        described=_describe_segment,
     )
     new_items: str | None = option(
-        "items that are in the items file and have no score (default: ignore)", choices=NEW_ITEMS
+        "items that are in the items file and have no score (default: ignore)",
+        choices=NEW_ITEMS,
+        off="ignore",
+        described="new items included",
     )
-    worth_column: str | None = option("the items' price or margin, for the change in expected worth", "COLUMN")
-    # Set from the reader's flag and from files.
-    group_column: str | None = None
+    worth_column: str | None = option(
+        "the items' price or margin, for the change in expected worth", "COLUMN", changes_lists=False
+    )
+    # The reader has the flag. For a sample or a project, `load` brings its value here.
+    group_column: str | None = option("the items' groups", "COLUMN", described="groups from {value}", has_flag=False)
     shares: ShareTable | None = None
     current: SideFile | None = None
     outcomes: SideFile | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name, default in (("share_by", "relevance"), ("new_items", "ignore"), ("only", EVERYONE)):
-            if getattr(self, name) == default:
-                object.__setattr__(self, name, None)
         if self.shares and self.share_by:
+            table, rule = Message("a table", Flag("--shares")), Message("a rule", Flag("--share-by"))
             raise InputError(
-                "Quotas are split one way at a time. Give a table (--shares) or a rule (--share-by), not both."
+                "Quotas are split one way at a time. Give ", table, " or ", rule, ", not both.", code="two-splits"
             )
         if self.only is not None and self.only not in (LONG_TAIL, NEW) and "=" not in self.only:
-            raise InputError(f"Name who gets quotas as COLUMN=VALUE, {LONG_TAIL} or {NEW} (--only), not {self.only!r}.")
+            raise InputError(
+                f"Name who gets quotas as COLUMN=VALUE, {LONG_TAIL} or {NEW},",
+                Flag("--only"),
+                f" not {self.only!r}.",
+                code="bad-segment",
+            )
+
+    @classmethod
+    @cache
+    def declared(cls) -> dict[str, Option]:
+        """A flag must be able to undo what a project has set, so "none" turns a number or a list off."""
+        return {
+            name: each if each.off or (each.kind is str and not each.repeatable) else replace(each, off="none")
+            for name, each in super().declared().items()
+        }
+
+    def descriptions(self) -> list[str]:
+        return [*(["split by a table"] if self.shares else []), *super().descriptions()]
 
     @property
     def includes_new(self) -> bool:
         return self.new_items == "include" or self.only == NEW
 
     def changed(self, **changes: Any) -> "Policy":
-        """A table of shares takes the place of a rule, and a rule that of a table."""
+        """Apply the changes. A table of shares takes the place of a rule, and a rule that of a table."""
         cleared: dict[str, Any] = {
             other: None for name, other in (("shares", "share_by"), ("share_by", "shares")) if changes.get(name)
         }
@@ -76,5 +112,6 @@ class Policy(Options):
 
     @property
     def for_lists(self) -> "Policy":
-        """Without what changes no list."""
-        return replace(self, worth_column=None, current=None, outcomes=None)
+        """The part of the policy that decides the lists."""
+        others = {name: each.default for name, each in self.declared().items() if not each.changes_lists}
+        return replace(self, current=None, outcomes=None, **others)

@@ -7,11 +7,12 @@ from verfair_core.request import Progress
 
 from ..base.background import room_for
 from ..base.errors import InputError
+from ..base.messages import for_page
 from ..reading import limits
 from ..reading.corrections import Corrections
 from ..reading.doubts.question import Choice, Question
 from ..reading.files.archives import File
-from ..reading.findings import Findings, without_flags
+from ..reading.findings import Findings
 from ..reading.reader import read
 from ..reading.tables.table import BadRows
 from ..relevance.treatment import plan_treatment
@@ -58,16 +59,13 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
         treatment = plan_treatment(reading.observed, corrections, bounds=limits.DASHBOARD)
     except InputError as error:
         offer = (error.sample_consumers, error.top_items) if isinstance(error, limits.TooManyCells) else None
-        notes = tuple(map(without_flags, findings.notes))
-        doubts_format = any(
-            flag in str(error) for flag in ("-encoding)", "(--separator", "(--decimal", "(--header-line")
-        )
+        notes = tuple(map(for_page, findings.notes))
         return Preview(
             findings,
-            without_flags(error.doubt if isinstance(error, Question) else str(error)),
+            for_page(error.doubt if isinstance(error, Question) else error),
             isinstance(error, BadRows),
             offer,
-            doubts_format,
+            error.code in ("encoding", "separator", "decimal-mark", "header-line"),
             notes=notes,
             is_project=is_project(file.name, file.data),
             readings=tuple(error.readings) if isinstance(error, Question) else (),
@@ -78,8 +76,8 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
         items=reading.observed.shape[1],
         groups=len(set(reading.groups or ())),
         values=reading.observed.known.size,
-        treatment=without_flags(treatment.summary),
-        notes=tuple(without_flags(note) for note in (reading.sampling, *reading.notes, *treatment.notes) if note),
+        treatment=for_page(treatment.summary),
+        notes=tuple(for_page(note) for note in (reading.sampling, *reading.notes, *treatment.notes) if note),
     )
 
 
@@ -88,7 +86,7 @@ def _of_project(dataset: Dataset) -> Preview:
     note = f"This is a project, made from {dataset.name}. It opens with its own relevance, settings and pins."
     return Preview(
         Findings(),
-        treatment=without_flags(dataset.treatment),
+        treatment=for_page(dataset.treatment),
         notes=(note,),
         is_project=True,
         consumers=len(dataset.consumers),

@@ -6,6 +6,7 @@ from verfair_core.request import Progress
 
 from ..base.background import room_for
 from ..base.errors import InputError
+from ..base.messages import Flag
 from ..reading.pairs import Pairs
 from ..relevance import held_out
 from ..relevance.treatment import working_bytes
@@ -30,8 +31,10 @@ def hold_out(plain: Dataset, progress: Progress) -> Split:
     """Fit again without a fifth of the data. No policy is applied yet."""
     if plain.reading is None or plain.rated is None:
         raise InputError(
-            "These are a model's scores, so there is nothing to hold out. To check them, give a file of what consumers "
-            "did later (--outcomes FILE)."
+            "These are a model's scores, so there is nothing to hold out. To check them, give a file of what "
+            "consumers did later.",
+            Flag("--outcomes FILE"),
+            code="nothing-to-hold-out",
         )
     observed, _ = with_enough_ratings(plain.reading.observed, plain.modelling)
     with room_for(working_bytes(observed, plain.modelling.for_kind(observed.kind)), progress):

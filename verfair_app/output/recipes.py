@@ -5,6 +5,7 @@ import shlex
 
 from ..analysis.view import View
 from ..base.errors import InputError
+from ..base.options import as_flags, as_keywords
 from ..data.dataset import Dataset
 from ..reading import limits
 from ..relevance.treatment import check_size
@@ -39,20 +40,16 @@ def for_everyone(view: View) -> Dataset | None:
 
 def _words(view: View, dataset: Dataset, name: str = "rank") -> list[str]:
     settings = view.settings
-    ranking = ["--method", settings.method] * (name == "rank")
+    options = {"method": settings.method, "alpha": settings.alpha, **settings.options}
+    if name == "boosts":
+        del options["method"], options["seed"]
     return [
-        *(
-            "verfair",
-            name,
-            *dataset.arguments,
-            *ranking,
-            "--alpha",
-            f"{settings.alpha:g}",
-            "--eta",
-            f"{settings.eta:g}",
-        ),
-        *("-k", str(settings.k), "--level", settings.level),
-        *(("--seed", str(settings.seed), "--out", "lists.csv") if ranking else ("--out", f"{name}.csv")),
+        "verfair",
+        name,
+        *dataset.arguments,
+        *as_flags(options),
+        "--out",
+        "lists.csv" if name == "rank" else f"{name}.csv",
     ]
 
 
@@ -72,15 +69,12 @@ def _joined(words: list[str], shell: str) -> str:
 
 def python(view: View) -> str:
     settings = view.settings
-    sample = "  # only a sample of the file" * bool(view.dataset.sampling)
+    sample = "  # only a sample of the file" if view.dataset.sampling else ""
     return f"""\
 import verfair_core as vf
 from verfair_app.loading import load
 
 data = {view.dataset.load_call}{sample}
-lists = vf.rank(
-    data.problem, "{settings.method}", tradeoff={settings.alpha:g}, eta={settings.eta:g}, \
-k={settings.k}, level="{settings.level}", seed={settings.seed}
-)
+lists = vf.rank(data.problem, "{settings.method}", {as_keywords({"tradeoff": settings.alpha, **settings.options})})
 item_ids = data.items[lists]  # a row for each of data.consumers
 """

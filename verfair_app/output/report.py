@@ -15,6 +15,7 @@ from ..analysis.uncertainty import reality
 from ..analysis.view import DEFAULT_BASELINES, TODAY, View
 from ..analysis.wording import caveats, sentences
 from ..base.errors import InputError
+from ..base.messages import for_page
 from ..base.text import change, count, percent, shortened
 from ..data.dataset import Dataset
 from ..data.split import can_be_checked
@@ -23,7 +24,6 @@ from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_n
 from ..figures.reality import cost_by_alpha
 from ..figures.style import now_at
 from ..figures.tradeoff import ChartData, axes_for, ndcg_measure, tradeoff_figures
-from ..reading.findings import without_flags
 from . import recipes
 from . import report_page as page
 
@@ -85,7 +85,7 @@ def _check(view: View, alphas: list[float], progress: Progress) -> tuple[reality
     try:
         return reality.checks_task(view, alphas).run_now(progress), ""
     except InputError as error:
-        return None, f"The cost is the model's own estimate. {error}"
+        return None, f"The cost is the model's own estimate. {for_page(error)}"
 
 
 def _recommendation(view: View, target: Target | None, check: reality.Check | None) -> str:
@@ -131,7 +131,7 @@ def _panel(view: View, result: reality.Result | None, notes: list[str]) -> str:
             page.table(providers.movers(view, baseline, providers.size_bands(view, table), "Share of exposure")),
             page.paragraph(" ".join(ends)),
             page.heading("Risks"),
-            page.bullets([without_flags(risk) for risk in risks if risk] or ["None was found."]),
+            page.bullets([for_page(risk) for risk in risks if risk] or ["None was found."]),
         ]
     )
 
@@ -207,8 +207,8 @@ def _facts(view: View, result: reality.Result | None) -> str:
         ("Data", f"{dataset.name}. {dataset.about}"),
         ("Source", dataset.source),
         ("Licence", dataset.licence),
-        ("Relevance", without_flags(dataset.treatment)),
-        *(("Note", without_flags(note)) for note in dataset.notes),
+        ("Relevance", for_page(dataset.treatment)),
+        *(("Note", for_page(note)) for note in dataset.notes),
     ]
     only = ", which cover only the sample" * bool(dataset.sampling)
     commands = [

@@ -6,6 +6,7 @@ from typing import Any
 from verfair_core import checks
 
 from ..base.errors import InputError
+from ..base.messages import Flag
 from ..base.options import Options, flag, option, switch
 
 __all__ = ["Corrections", "SvdSettings", "flag"]
@@ -64,7 +65,7 @@ class Corrections(Options):
     encoding: str | None = option("the text encoding, such as cp1250 or shift_jis", "NAME")
     separator: str | None = option(f"what separates cells: {', '.join(SEPARATORS)} or the text itself", "SEP")
     decimal: str | None = option("the decimal mark", choices=DECIMALS)
-    header_line: int | None = option("the line that holds the column names, or 0 if none does", "N", int, lowest=0)
+    header_line: int | None = option("the line that holds the column names, or 0 if none does", "N", int)
     layout: str | None = option("a row per pair, a matrix either way round, or lists of items", choices=LAYOUTS)
     consumer_column: str | None = _column("the consumers' ids; in a matrix, the row labels")
     item_column: str | None = _column("the items' ids")
@@ -82,19 +83,23 @@ class Corrections(Options):
     missing_value: str | None = option("the number that stands for 'no value', such as 99; none if none does", "X")
     best: str | None = option("which end of the values is best; lowest for distances", choices=BEST)
     known_ratings: str | None = option("whether given ratings stay or are predicted too", choices=KNOWN_RATINGS)
-    factors: int = option("SVD: the number of factors", "N", int, default=SvdSettings.factors)
-    epochs: int = option("SVD: passes over the ratings", "N", int, default=SvdSettings.epochs)
+    factors: int = option("SVD: the number of factors", "N", int, lowest=1, default=SvdSettings.factors)
+    epochs: int = option("SVD: passes over the ratings", "N", int, lowest=1, default=SvdSettings.epochs)
     learning_rate: float = option("SVD: the step size", "X", float, default=SvdSettings.learning_rate)
     regularisation: float = option("SVD: the pull towards zero", "X", float, default=SvdSettings.regularisation)
-    sample_consumers: int | None = option("use a seeded sample of this many consumers, and every item", "N", int)
-    top_items: int | None = option("use only this many of the most-rated items", "N", int)
+    sample_consumers: int | None = option(
+        "use a seeded sample of this many consumers, and every item", "N", int, lowest=1
+    )
+    top_items: int | None = option("use only this many of the most-rated items", "N", int, lowest=1)
 
     def __post_init__(self) -> None:
         self.svd()
         super().__post_init__()
         self.missing_code()
         if self.where is not None and self.where != NONE and "=" not in self.where[1:]:
-            raise InputError("Write the rows to use as COLUMN=VALUE, such as event=purchase (--where).")
+            raise InputError(
+                "Write the rows to use as COLUMN=VALUE, such as event=purchase.", Flag("--where"), code="bad-option"
+            )
 
     def missing_code(self) -> float | None:
         if self.missing_value is None or self.missing_value == NONE:
@@ -102,7 +107,9 @@ class Corrections(Options):
         try:
             return float(self.missing_value.replace(",", "."))
         except ValueError:
-            raise InputError("The code for a missing value must be a number, or none (--missing-value).") from None
+            raise InputError(
+                "The code for a missing value must be a number, or none.", Flag("--missing-value"), code="bad-option"
+            ) from None
 
     def svd(self) -> SvdSettings:
         return SvdSettings(self.factors, self.epochs, self.learning_rate, self.regularisation)

@@ -1,11 +1,11 @@
 """What the reader has understood so far, and the wording it reports it in."""
 
-import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..base.messages import Flag
 from ..base.options import as_flags
 
 PREVIEW_ROWS = 8
@@ -38,11 +38,6 @@ def counted(count: int | float, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def bracketed(corrections: dict[str, Any]) -> str:
-    """The flags for these fields of `Corrections`, as a shell takes them."""
-    return f"({shlex.join(as_flags(corrections))})"
-
-
-def without_flags(message: str) -> str:
-    """Messages name the command's flags in brackets. The dashboard has controls instead."""
-    return re.sub(r"(“[^”]*”)| \(--(?:'[^']*'|\"'\"|[^)])*+\)", lambda found: found[1] or "", message)
+def flags_for(corrections: dict[str, Any]) -> Flag:
+    """Write these fields of `Corrections` as a shell takes them."""
+    return Flag(shlex.join(as_flags(corrections)))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..base.errors import InputError
+from ..base.messages import Flag
 
 MB = 2**20
 UNPACKED_BYTES = 2048 * MB
@@ -35,9 +36,12 @@ class TooManyCells(InputError):
         fitting = max(1, int(consumers * most / needed * (1 if pairs is None else 0.9)))
         self.sample_consumers = fitting - fitting % 10 ** max(0, len(str(fitting)) - 2)
         size = f"by {self.top_items:,} items make {needed:,} cells" if pairs is None else f"have {pairs:,} candidates"
+        cause = f"{consumers:,} consumers {size}, and the limit {limits.place} is {most / 1e6:g} million."
         super().__init__(
-            f"{consumers:,} consumers {size}, and the limit {limits.place} is {most / 1e6:g} million. Use a sample of "
-            f"the consumers, which keeps every item (--sample-consumers {self.sample_consumers})."
+            f"{cause} Use a sample of the consumers, which keeps every item.",
+            Flag(f"--sample-consumers {self.sample_consumers}"),
+            code="too-large",
+            cause=cause,
         )
 
 

@@ -1,6 +1,5 @@
 """The steps from a file to labelled values, in order."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +11,7 @@ import pyarrow.compute as pc
 from verfair_core.request import Progress, no_progress
 
 from ..base.errors import InputError
+from ..base.messages import Flag, Message, message_of
 from . import limits, vocabulary
 from .corrections import Corrections
 from .files.archives import File, is_workbook, unpack
@@ -22,7 +22,7 @@ from .items.item_table import ItemTable
 from .observed import Observed, sampled
 from .side_files import read_side_table
 from .stages import read_values
-from .tables.table import BadRows
+from .tables.table import CHECK_THE_LAYOUT, BadRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ def _read(
         except InputError as error:
             if items_file or corrections.items_sheet:
                 raise
-            findings.notes.append(f"{error} It was not used.")  # the user did not ask for it
+            findings.notes.append(Message(error.message, " It was not used."))  # the user did not ask for it
     table = describe_items(sources, observed.items, corrections, findings)
     groups = table.groups(table.group_column, len(observed.items), findings.notes) if table.group_column else None
     for what, ids in (("Item ids", observed.items), ("Consumer ids", observed.consumers[:100_000])):
@@ -163,7 +163,7 @@ def _read_items(
         table = read_side_table(file, partial(is_items_header, items=items), its_own, bounds, own, pause)
         source = items_source(table, items, corrections.skip_bad_rows, own)
     except InputError as error:
-        raise (BadRows if isinstance(error, BadRows) else InputError)(f"{place}: {_for_items(str(error))}") from None
+        raise (BadRows if isinstance(error, BadRows) else InputError)(_for_items(place, error.message)) from None
     finally:
         findings.offered["items_encoding"] = [] if "sheet" in own.offered else list(ENCODINGS)
         if "sheet" in own.offered:
@@ -171,16 +171,16 @@ def _read_items(
     if "sheet" in own.chosen:
         findings.chosen["items_sheet"] = own.chosen["sheet"]
         place += f", sheet {quoted(own.chosen['sheet'])}"
-    findings.notes += [f"{place}: {_for_items(note)}" for note in own.notes]
+    findings.notes += [_for_items(place, note) for note in own.notes]
     return source
 
 
-def _for_items(message: str) -> str:
-    return (
-        re.sub(r"\(--(sheet|encoding)\)", r"(--items-\1)", message)
-        .replace(" (--header-line)", "")
-        .replace(", or check the layout and the columns (--layout)", "")
-    )
+def _for_items(place: str, note: str) -> Message:
+    """Reword a message for the items file, which only has flags for its sheet and its encoding."""
+    message, theirs = message_of(note), {"--sheet": "--items-sheet", "--encoding": "--items-encoding"}
+    parts = [Flag(theirs[part]) if part in theirs else part for part in message.parts]
+    kept = (part for part in parts if part != "--header-line" and part not in CHECK_THE_LAYOUT.parts)
+    return Message(f"{place}: ", *kept, code=message.code)
 
 
 def _note_rounded(what: str, ids: pa.Array, findings: Findings) -> None:

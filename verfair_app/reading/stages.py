@@ -8,12 +8,13 @@ import numpy as np
 from verfair_core.request import Progress
 
 from ..base.errors import InputError
+from ..base.messages import Flag, Message
 from . import limits
 from .corrections import Corrections
 from .doubts.checks import raise_doubts
 from .doubts.evidence import MatrixGuess, PairsGuess
 from .files.archives import File
-from .findings import Findings, bracketed, listed, quoted
+from .findings import Findings, flags_for, listed, quoted
 from .formats.header import find_table
 from .formats.tables import as_table, read_table_or_array
 from .items.catalogue import Source
@@ -66,7 +67,11 @@ def read_values(
         observed = _turned_round(observed, findings)
     findings.chosen["kind"] = observed.kind
     if observed.kind == "ranks" and (lowest := observed.known.min()) < 0:
-        raise InputError(f"The values go down to {lowest:g}, so they are not ranks. Choose another kind (--kind).")
+        raise InputError(
+            f"The values go down to {lowest:g}, so they are not ranks. Choose another kind.",
+            Flag("--kind"),
+            code="not-ranks",
+        )
     return observed, sources
 
 
@@ -94,7 +99,11 @@ def _read_pairs(
     findings.notes.append(_mapping(shape, roles) + (f" Other columns: {listed(labels(spare))}." if spare else ""))
     if not (table.has_header or shape.roles or corrections.consumer_column or corrections.item_column):
         swap = {"consumer_column": roles.item.position + 1, "item_column": roles.consumer.position + 1}
-        findings.notes.append(f"With no header, consumers and items could be the other way round {bracketed(swap)}.")
+        findings.notes.append(
+            Message(
+                "With no header, consumers and items could be the other way round.", flags_for(swap), code="no-header"
+            )
+        )
     observed, used = read_long(shape, roles, corrections, findings)
     unused = len(used) - int(np.count_nonzero(used))
     raise_doubts(PairsGuess(observed, corrections, findings, shape, roles, spare, unused, filtered_by))
@@ -112,7 +121,9 @@ def _mapping(shape: Shape, roles: Roles) -> str:
 def _turned_round(observed: Observed, findings: Findings) -> Observed:
     """The values swap ends, and keep their range."""
     ends = observed.known.min() + observed.known.max()
-    findings.notes.append(f"The lowest value is best, so each was taken from {ends:g} (--best).")
+    findings.notes.append(
+        Message(f"The lowest value is best, so each was taken from {ends:g}.", Flag("--best"), code="lowest-is-best")
+    )
     values, by_time = observed.values, observed.by_time
     turned = replace(values, values=ends - values.values) if isinstance(values, Pairs) else ends - values
     by_time = by_time and by_time._replace(early=ends - by_time.early, late=ends - by_time.late)

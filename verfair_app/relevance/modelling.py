@@ -37,7 +37,7 @@ class Modelling(Options):
     model: str | None = option(
         "how values become relevance (default: paper for ratings, log for logs and counts)", choices=MODELS
     )
-    min_ratings: int | None = option("leave out items that fewer consumers than this rated or used", "N", int)
+    min_ratings: int | None = option("leave out items that fewer consumers than this rated or used", "N", int, lowest=1)
 
     def for_kind(self, kind: str) -> "Modelling":
         """With the defaults filled in, and None for whatever does not apply."""

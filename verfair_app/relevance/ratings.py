@@ -14,6 +14,7 @@ from verfair_core.problem import Floats
 from verfair_core.request import Progress, no_progress, part_of
 
 from ..base.errors import InputError
+from ..base.messages import Flag
 from ..reading.corrections import SvdSettings
 from ..reading.pairs import Pairs
 
@@ -178,8 +179,12 @@ def _fit(ratings: Pairs, span: float, settings: SvdSettings, progress: Progress)
     model.fit(_Trainset(ratings, (ratings.values - mean) / star, settings, progress))
     if not all(np.abs(part).max() < 1e3 for part in (model.pu, model.qi, model.bu, model.bi)):  # false for NaN too
         raise InputError(
-            f"The SVD did not settle at a learning rate of {settings.learning_rate:g}. Lower it (--learning-rate), "
-            "or treat the values as counts (--kind counts) if that is what they are."
+            f"The SVD did not settle at a learning rate of {settings.learning_rate:g}. Lower it,",
+            Flag("--learning-rate"),
+            " or treat the values as counts",
+            Flag("--kind counts"),
+            " if that is what they are.",
+            code="svd-diverged",
         )
     # Without a rating, factors are still their random start.
     model.pu[np.bincount(ratings.rows, minlength=ratings.shape[0]) == 0] = 0

@@ -8,6 +8,7 @@ from verfair_core.arrays import Flags, Floats
 from verfair_core.request import Progress
 
 from ..base.errors import InputError
+from ..base.messages import Flag, Message
 from ..base.options import flag
 from ..base.text import count, listing
 from ..reading import limits
@@ -47,21 +48,34 @@ def plan_treatment(
     shift = -low if low < 0 and kind in ("scores", "ratings", "top-n") else 0.0
     if high + shift <= 0 and kind != "ranks":
         cause = f"Every value is {high:g}" if low == high else "No value is above 0"
-        raise InputError(f"{cause}, so no item is relevant to anyone. Check the column of values (--value-column).")
+        raise InputError(
+            f"{cause}, so no item is relevant to anyone. Check the column of values.",
+            Flag("--value-column"),
+            code="nothing-relevant",
+        )
     if kind == "scores" and gaps:
         raise InputError(
             f"{gaps:,} of the pairs have no value, so these are not complete scores. Have the gaps predicted as "
-            "ratings (--kind ratings), or left out as for top-N scores (--kind top-n)."
+            "ratings,",
+            Flag("--kind ratings"),
+            " or left out as for top-N scores.",
+            Flag("--kind top-n"),
+            code="incomplete-scores",
         )
     if kind == "ratings" and low == high:
         raise InputError(
-            f"Every rating is {high:g}, so none can be predicted. Use them as implicit feedback (--kind implicit)."
+            f"Every rating is {high:g}, so none can be predicted. Use them as implicit feedback.",
+            Flag("--kind implicit"),
+            code="constant-ratings",
         )
     if asked.model not in (None, modelling.model):
         remedy = f"Choose {' or '.join(models_for(kind))}" if modelling.model else "Leave it out"
         raise InputError(
-            f"The model {asked.model} does not suit this kind of values: {KINDS[kind]}. {remedy} (--model), or say "
-            "that they are ratings (--kind ratings)."
+            f"The model {asked.model} does not suit this kind of values: {KINDS[kind]}. {remedy},",
+            Flag("--model"),
+            " or say that they are ratings.",
+            Flag("--kind ratings"),
+            code="unsuitable-model",
         )
     check_size(observed.shape, known.size, modelling, bounds)
 
@@ -78,7 +92,11 @@ def plan_treatment(
         )
     if kind in ("scores", "ratings") and (zeros := 1 - np.count_nonzero(known) / known.size) > 0.3:
         notes.append(
-            f"{zeros:.0%} of the values are 0 and were taken as real. If 0 means not rated, say so (--zero-is-missing)."
+            Message(
+                f"{zeros:.0%} of the values are 0 and were taken as real. If 0 means not rated, say so.",
+                Flag("--zero-is-missing"),
+                code="many-zeros",
+            )
         )
     if kind in ("counts", "implicit") and low <= 0:
         notes.append("Pairs with a value of 0 or less count as no interest.")
@@ -119,14 +137,20 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
         return "Complete scores: every pair has a value, which is used as its relevance."
     if modelling.unlisted:
         missing = {
-            "skip": "An item with no score for a consumer is not shown to them, and does not count as 0 (--unlisted).",
-            "zero": "A missing pair counts as 0 (--unlisted).",
+            "skip": Message(
+                "An item with no score for a consumer is not shown to them, and does not count as 0.",
+                Flag("--unlisted"),
+                code="treatment",
+            ),
+            "zero": Message("A missing pair counts as 0.", Flag("--unlisted"), code="treatment"),
         }[modelling.unlisted]
         if kind == "ranks":
-            return f"Ranks: the best place has relevance 1, falling as 1 / log2(1 + rank). {missing}"
-        return (
-            f"A model's top-N scores: they are used as they are. {missing} To have missing pairs predicted, choose "
-            "ratings as the kind of values (--kind ratings)."
+            return Message("Ranks: the best place has relevance 1, falling as 1 / log2(1 + rank). ", missing)
+        return Message(
+            "A model's top-N scores: they are used as they are. ",
+            missing,
+            " To have missing pairs predicted, choose ratings as the kind of values.",
+            Flag("--kind ratings"),
         )
     values = {
         "ratings": f"Ratings from {known.min():g} to {known.max():g}",
@@ -146,9 +170,11 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
         else f"relevance is the rating that {svd} predicts for each pair"
     )
     had = "rated" if kind == "ratings" else "used"
-    return (
+    return Message(
         f"{values}: {model}. What a consumer has {had} "
-        f"{'is left out' if modelling.seen == 'drop' else 'may be shown again'} (--seen)."
+        f"{'is left out' if modelling.seen == 'drop' else 'may be shown again'}.",
+        Flag("--seen"),
+        code="treatment",
     )
 
 
@@ -159,8 +185,12 @@ def _stray_ratings(ratings: Floats) -> list[str]:
         return []
     ends = ((distinct[-1], distinct[:-1]), (distinct[0], distinct[1:]))
     return [
-        f"The rating {end:g} is far from the rest, which run from {rest[0]:g} to {rest[-1]:g}. "
-        f"If it is a slip or a code for not rated, say so (--missing-value {end:g})."
+        Message(
+            f"The rating {end:g} is far from the rest, which run from {rest[0]:g} to {rest[-1]:g}. If it is a slip or "
+            "a code for not rated, say so.",
+            Flag(f"--missing-value {end:g}"),
+            code="stray-rating",
+        )
         for end, rest in ends
         if distinct[-1] - distinct[0] > 3 * (rest[-1] - rest[0]) or (end == -1 and rest[0] >= 1)
     ]
@@ -173,8 +203,12 @@ def _thin_evidence(observed: Observed) -> list[str]:
         return []
     what = "ratings" if observed.kind == "ratings" else "consumers"
     return [
-        f"Of the {count(len(times), 'item')}, {thin:,} {'rests' if thin == 1 else 'rest'} on only one or two {what}. "
-        "Such relevance is a guess, yet it earns a quota. A minimum leaves them out (--min-ratings 3)."
+        Message(
+            f"Of the {count(len(times), 'item')}, {thin:,} {'rests' if thin == 1 else 'rest'} on only one or two "
+            f"{what}. Such relevance is a guess, yet it earns a quota. A minimum leaves them out.",
+            Flag("--min-ratings 3"),
+            code="thin-evidence",
+        )
     ]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 import verfair_core as vf
 
+from ...base.messages import Flag, Message, joined
 from ...base.text import count, percent
 from ...data.applying.side_files import EMPTY, UNKNOWN
 from ...data.applying.steps import new_item_count, new_items_note
@@ -93,9 +94,13 @@ def assumptions(view: View, run: Run | None = None) -> list[str]:
         found.append(new_items_note(dataset))
     if applied.table_level not in (None, view.settings.level):
         found.append(
-            f"The table of shares has a row per {dataset.nouns.owner(str(applied.table_level))}, while quotas go to "
-            f"each {view.owner} (--level {applied.table_level}), so its weights were "
-            f"{'split by relevance' if applied.table_level == 'group' else 'added up'}."
+            Message(
+                f"The table of shares has a row per {dataset.nouns.owner(str(applied.table_level))}, while quotas go "
+                f"to each {view.owner},",
+                Flag(f"--level {applied.table_level}"),
+                f" so its weights were {'split by relevance' if applied.table_level == 'group' else 'added up'}.",
+                code="shares-at-other-level",
+            )
         )
     return list(filter(None, found))
 
@@ -106,9 +111,10 @@ def repeats(view: View, run: Run) -> str:
         return ""
     known = run.lists < dataset.rated.shape[1]  # new items are nobody's history
     share = dataset.rated[known.nonzero()[0], run.lists[known]].sum() / run.lists.size
-    return (
-        f"{percent(share).capitalize()} of the slots hold something that the {nouns.consumer} has already {nouns.had} "
-        "(--seen drop)."
+    return Message(
+        f"{percent(share).capitalize()} of the slots hold something that the {nouns.consumer} has already {nouns.had}.",
+        Flag("--seen drop"),
+        code="repeats-shown",
     )
 
 
@@ -146,8 +152,10 @@ def today(view: View) -> str:
         filled = percent(1 - (lists[:, :k] >= 0).sum() / (k * len(lists)))
         rest = f" {gap[0].upper()}{gap[1:]}, so Top-k fills {filled} of its slots."
     if unknown and new_item_count(view.dataset) and not view.policy.includes_new:
-        rest += f" Including the new {nouns.items} would count any of those (--new-items include)."
-    return f"Today's lists are the baseline. {view.applied.today_note}{rest} {unlisted(view, view.baseline())}".strip()
+        rest = Message(f"{rest} Including the new {nouns.items} would count any of those.", Flag("--new-items include"))
+    return joined(
+        [Message(f"Today's lists are the baseline. {view.applied.today_note}", rest), unlisted(view, view.baseline())]
+    )
 
 
 def _mixed_segment(view: View) -> str:

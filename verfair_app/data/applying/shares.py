@@ -10,6 +10,7 @@ from verfair_core.arrays import Flags, Floats
 from verfair_core.problem import Owners
 
 from ...base.errors import InputError
+from ...base.messages import Flag
 from ...base.text import count, plural
 from ...reading.findings import listed, quoted
 from ...reading.items.item_table import ItemTable
@@ -37,7 +38,9 @@ def amounts(dataset: Dataset, wanted: str, flag: str, notes: list[str]) -> Float
     values = table.numbers(label)[: len(dataset.items)]
     if np.isnan(values).all():
         raise InputError(
-            f"The column {quoted(label)} is empty for these {dataset.nouns.items}. Choose another ({flag})."
+            f"The column {quoted(label)} is empty for these {dataset.nouns.items}. Choose another.",
+            Flag(flag),
+            code="empty-column",
         )
     if empty := int(np.isnan(values).sum()):
         notes.append(f"{quoted(label)} is empty for {count(empty, dataset.nouns.item)}, which counts as 0.")
@@ -53,7 +56,7 @@ def by_rule(dataset: Dataset, rule: str, notes: list[str]) -> dict[str, Floats]:
     try:
         per_item = np.ones(problem.n_items) if rule == "items" else amounts(dataset, rule, "--share-by", notes)
     except InputError as error:
-        raise InputError(f"{error} Quotas can also be split by one of: {', '.join(SHARE_BY)}.") from None
+        raise InputError(error.message, f" Quotas can also be split by one of: {', '.join(SHARE_BY)}.") from None
     _check(per_item, list(dataset.items), f"The column {quoted(rule)}")
     return {level: np.bincount(problem.owners(level).of_item, per_item).astype(np.float64) for level in levels}
 
@@ -131,7 +134,9 @@ def _with_value(dataset: Dataset, only: str) -> Flags:
     _refuse_unscored(dataset, [value], [table.columns[label]])
     commonest = [cell for cell, _ in Counter(cells).most_common()]
     raise InputError(
-        f"No {dataset.nouns.item} has {quoted(value)} in {quoted(label)}. Choose from {listed(commonest, 8)} (--only)."
+        f"No {dataset.nouns.item} has {quoted(value)} in {quoted(label)}. Choose from {listed(commonest, 8)}.",
+        Flag("--only"),
+        code="no-such-value",
     )
 
 
@@ -140,6 +145,7 @@ def _refuse_unscored(dataset: Dataset, names: list[str], columns: list[Sequence[
     new = {cell for column in columns for cell in column[len(dataset.items) :]}
     if found := [name for name in names if name in new]:
         raise InputError(
-            f"There are no scores yet for {listed(found, 3)}. Include the new {dataset.nouns.items} first "
-            "(--new-items include)."
+            f"There are no scores yet for {listed(found, 3)}. Include the new {dataset.nouns.items} first.",
+            Flag("--new-items include"),
+            code="unscored-owners",
         )

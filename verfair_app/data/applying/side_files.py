@@ -11,12 +11,13 @@ import pyarrow.compute as pc
 from verfair_core.arrays import Ints
 
 from ...base.errors import InputError
+from ...base.messages import for_page
 from ...base.text import count
 from ...reading import limits, vocabulary
 from ...reading.corrections import NONE, Corrections
 from ...reading.doubts import Question
 from ...reading.files.archives import File
-from ...reading.findings import Findings, listed, quoted, without_flags
+from ...reading.findings import Findings, listed, quoted
 from ...reading.observed import Observed
 from ...reading.pairs import Pairs, pairs_of
 from ...reading.reader import read
@@ -41,7 +42,7 @@ def read_side_file(role: str, file: File, bounds: limits.Limits = limits.COMMAND
         observed = (_in_order_shown if role == "current" else _as_outcomes)(file, bounds)
     except InputError as error:
         # The reader's flags would correct the main file, not this one.
-        cause = without_flags(error.doubt if isinstance(error, Question) else str(error))
+        cause = for_page(error.doubt if isinstance(error, Question) else error)
         raise InputError(
             f"{NAMES[role]} ({quoted(PurePath(file.name).name)}) cannot be read. {cause}{_FORMS[role]}"
         ) from None

@@ -8,12 +8,13 @@ import numpy as np
 import verfair_core as vf
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message, code_of
 from ...base.text import count
 from ...reading.corrections import NONE
 from ...reading.items.item_table import ItemTable
 from ..dataset import AppliedPolicy, Dataset, as_argument
 from ..nouns import group_noun
-from ..policy import EVERYONE, NEW, Policy, ShareTable, SideFile
+from ..policy import NEW, Policy, ShareTable, SideFile
 from . import shares, side_files
 
 NEW_EACH = 10
@@ -49,23 +50,19 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
 
 
 def _options(plain: Dataset, policy: Policy) -> dict[str, object]:
-    """The keywords that give this policy. For a project, only what differs from its own, with any default spelt out."""
+    """Give the keywords for this policy. For a project they are what differs from its own, with defaults spelt out."""
     saved = plain.saved.policy if plain.saved else Policy()
-    groups = (plain.item_table and plain.item_table.group_column) or NONE
-    defaults = {
-        "share_by": None if policy.shares else "relevance",
-        "only": EVERYONE,
-        "new_items": "ignore",
-        "group_column": groups,
-    }
+    defaults = {name: each.off or each.default for name, each in Policy.declared().items()}
+    defaults["group_column"] = (plain.item_table and plain.item_table.group_column) or NONE
     options: dict[str, object] = {}
     for name in dict.fromkeys([*policy.given(), *saved.given()]):
         if (value := getattr(policy, name)) != getattr(saved, name):
-            options[name] = (
-                as_argument(value.name) if isinstance(value, ShareTable | SideFile) else value or defaults.get(name)
-            )
-    if saved.shares and not (policy.shares or policy.share_by):
-        options["share_by"] = "relevance"
+            value = as_argument(value.name) if isinstance(value, ShareTable | SideFile) else value
+            options[name] = defaults.get(name) if value is None else value
+    if policy.shares:
+        options.pop("share_by", None)
+    elif saved.shares:
+        options["share_by"] = policy.share_by or "relevance"
     return options
 
 
@@ -78,7 +75,11 @@ def _with_new_items(dataset: Dataset, policy: Policy, notes: list[str]) -> Datas
     table, listed, new = dataset.item_table, dataset.problem.listed, new_item_count(dataset)
     if table is None or not new:
         if policy.only == NEW:
-            raise InputError("There are no new items to give quotas to. List them in an items file (--items).")
+            raise InputError(
+                "There are no new items to give quotas to. List them in an items file.",
+                Flag("--items"),
+                code="no-new-items",
+            )
         notes.append("No item of the items file lacks a score, so there are no new items to include.")
         return dataset
     consumers, each = len(listed.counts), min(NEW_EACH, new)
@@ -98,7 +99,7 @@ def _with_new_items(dataset: Dataset, policy: Policy, notes: list[str]) -> Datas
         (consumers, len(table.ids)),
         copy=False,
     )
-    notes[:] = [*(note for note in notes if "(--new-items" not in note), new_items_note(dataset)]
+    notes[:] = [*(note for note in notes if code_of(note) != "unscored-items"), new_items_note(dataset)]
     return replace(dataset, problem=problem, items=np.array(table.ids, object), titles=np.array(table.titles, object))
 
 
@@ -117,8 +118,8 @@ def _regrouped(dataset: Dataset, wanted: str | None, notes: list[str]) -> Datase
         return replace(dataset, problem=dataset.problem.with_groups(None))
     groups = np.array(table.groups(label, len(dataset.items), notes), object)
     if label != table.group_column:
-        notes[:] = [note for note in notes if not note.startswith(("Groups come from", "No column was taken"))]
-        notes.append(f"Groups come from “{label}” (--group-column).")
+        notes[:] = [note for note in notes if code_of(note) != "groups-column"]
+        notes.append(Message(f"Groups come from “{label}”.", Flag("--group-column"), code="groups-column"))
     nouns = dataset.nouns if label == table.group_column else replace(dataset.nouns, group=group_noun(label))
     return replace(dataset, problem=dataset.problem.with_groups(groups), nouns=nouns)
 
@@ -134,7 +135,9 @@ def _with_shares(dataset: Dataset, applied: AppliedPolicy, notes: list[str]) -> 
         each = each * segment.get(level, 1)
         if not each.any():
             raise InputError(
-                "Nobody in that segment has a share to split its quota by. Split it equally (--share-by equal)."
+                "Nobody in that segment has a share to split its quota by. Split it equally.",
+                Flag("--share-by equal"),
+                code="segment-without-shares",
             )
         problem = problem.with_shares(each, level)
     return replace(dataset, problem=problem), replace(applied, segment=segment, table_level=table_level)

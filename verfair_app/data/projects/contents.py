@@ -1,6 +1,7 @@
 """Project files: a data set with its fitted relevance, its side files and its settings. See docs/projects.md."""
 
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -22,6 +23,7 @@ from ..building import build_dataset
 from ..dataset import Dataset, SavedState, as_argument
 from ..nouns import Nouns
 from ..policy import Policy, ShareTable, SideFile
+from . import stored_messages
 from .archive import DAMAGED, Archive, pack
 
 _STORY = ("name", "about", "source", "licence", "treatment", "sampling")
@@ -66,12 +68,13 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
             if name in (*asdict(reading.corrections.svd()), "known_ratings")
         },
         "modelling": plain.modelling.given(),
-        "policy": {name: value for name, value in policy.given().items() if isinstance(value, str)},
+        "policy": policy.given_options(),
         "shares": policy.shares and policy.shares.weights,
         "sides": {
             role: {"name": PurePath(file.name).name, "digest": file.digest, "kind": file.observed.kind}
             for role, file in sides.items()
         },
+        "messages": stored_messages.write([plain.treatment, *plain.notes, *reading.notes]),
         "settings": settings,
         "pins": pins,
     }
@@ -112,7 +115,7 @@ def read_project(file: File, bounds: limits.Limits) -> Dataset:
         return _read(Archive(file.data, bounds), file.name, bounds)
     except limits.TooManyCells as error:
         raise InputError(
-            f"{str(error).partition(' Use a sample')[0]} Open the project at the command line, or save one from a "
+            f"{error.message.fields['cause']} Open the project at the command line, or save one from a "
             "sample of the consumers."
         ) from None
     except (InputError, MemoryError):
@@ -129,7 +132,8 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
     if ids[: observed.shape[1]] != observed.items.to_pylist():
         raise InputError(DAMAGED)
     groups = table.groups(table.group_column, observed.shape[1], []) if table.group_column else None
-    notes, sampling = tuple(map(str, manifest["reading_notes"])), str(story["sampling"])
+    message = partial(stored_messages.read, manifest.get("messages", {}))
+    notes, sampling = tuple(map(message, manifest["reading_notes"])), str(story["sampling"])
     reading = Reading(
         name, None, Corrections(**manifest["svd"]), observed, table, groups, notes, sampling, bounds=bounds
     )
@@ -149,9 +153,9 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
         files["shares"] = ShareTable(tuple((str(owner), float(weight)) for owner, weight in manifest["shares"]))
     settings = {str(key): str(value) for key, value in manifest["settings"].items()}
     saved = SavedState(Policy(**manifest["policy"], **files), modelling, settings, str(manifest["pins"]))
-    told: dict[str, Any] = {field: str(story[field]) for field in _STORY}
+    told: dict[str, Any] = {field: str(story[field]) for field in _STORY} | {"treatment": message(story["treatment"])}
     nouns = Nouns(**{field: _plain_word(word) for field, word in story["nouns"].items()})
-    dataset = replace(dataset, notes=tuple(map(str, story["notes"])), nouns=nouns, saved=saved, options={}, **told)
+    dataset = replace(dataset, notes=tuple(map(message, story["notes"])), nouns=nouns, saved=saved, options={}, **told)
     return dataset.loaded_with({}, as_argument(name))
 
 

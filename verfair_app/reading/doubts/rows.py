@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...base.messages import Flag, Message
 from .. import vocabulary
 from ..corrections import NONE
 from ..findings import listed, quoted
@@ -117,5 +118,9 @@ def mixed_events(guess: PairsGuess) -> Question | None:
                 [_only(guess, column, wanted), *singly, _all_rows(guess, column, "count every row as interest")],
             )
         if is_log and is_named:
-            guess.findings.notes.append(f"Every sort of row in {name} counts alike: {listed(events)} (--where).")
+            guess.findings.notes.append(
+                Message(
+                    f"Every sort of row in {name} counts alike: {listed(events)}.", Flag("--where"), code="mixed-events"
+                )
+            )
     return None

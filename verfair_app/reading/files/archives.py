@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from verfair_core.request import Progress
 
 from ...base.errors import InputError
+from ...base.messages import Flag
 from .. import limits
 from ..findings import Findings, quoted
 from . import member_names
@@ -154,7 +155,9 @@ def unpack(
         if len(unpacked) == len(files) and all(new is old for new, old in zip(unpacked, files, strict=True)):
             if member is not None:
                 raise InputError(
-                    f"The file is not a zip, so it has no {quoted(member)} inside. Name no file (--member)."
+                    f"The file is not a zip, so it has no {quoted(member)} inside. Name no file.",
+                    Flag("--member"),
+                    code="not-a-zip",
                 )
             return files, beside
         files = unpacked

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from ..findings import Findings, quoted
 
 ENCODINGS = {
@@ -73,8 +74,10 @@ def _recoded(data: bytes, encoding: str) -> bytes:
         return data.decode(encoding).encode()
     except UnicodeDecodeError as error:
         raise InputError(
-            f"Line {_line_at(data, error.start):,} is not valid {encoding} text. "
-            "Choose another encoding (--encoding), or save the file again as UTF-8."
+            f"Line {_line_at(data, error.start):,} is not valid {encoding} text. Choose another encoding,",
+            Flag("--encoding"),
+            " or save the file again as UTF-8.",
+            code="encoding",
         ) from None
     except (LookupError, ValueError):
         raise InputError(f"{quoted(encoding)} is not a text encoding. Try one of {', '.join(ENCODINGS)}.") from None
@@ -118,12 +121,18 @@ def _legacy_encoding(data: bytes, broken_at: int, findings: Findings) -> str:
             if "\ufffd" not in (text := example.decode(name, "replace"))
         )
         raise InputError(
-            f"Line {_line_at(data, broken_at):,} is not UTF-8, and the encoding is not clear. "
-            f"Choose it (--encoding), or save the file as UTF-8.{f' One word reads {readings}.' if readings else ''}"
+            f"Line {_line_at(data, broken_at):,} is not UTF-8, and the encoding is not clear. Choose it,",
+            Flag("--encoding"),
+            f" or save the file as UTF-8.{f' One word reads {readings}.' if readings else ''}",
+            code="encoding",
         )
     findings.notes.append(
-        f"The file is not UTF-8, so it was read as {ENCODINGS[best]} text, which gives "
-        f"{quoted(example.decode(best, 'replace'))}. If that looks wrong, choose the encoding (--encoding)."
+        Message(
+            f"The file is not UTF-8, so it was read as {ENCODINGS[best]} text, which gives "
+            f"{quoted(example.decode(best, 'replace'))}. If that looks wrong, choose the encoding.",
+            Flag("--encoding"),
+            code="encoding",
+        )
     )
     return best
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePosixPath
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import vocabulary
 from ..findings import Findings, counted, listed, quoted
 
@@ -75,9 +76,17 @@ def choose(names: list[str], member: str | None, findings: Findings) -> tuple[li
         fitting = [name for name in names if vocabulary.is_ratings_file(PurePosixPath(name).name)]
         fitting = fitting or [name for name in names if name not in described] or names
     if len(fitting) != 1:
-        raise InputError(f"The zip holds {listed(names, 12)}. Choose the file to read (--member).")
+        raise InputError(
+            f"The zip holds {listed(names, 12)}. Choose the file to read.", Flag("--member"), code="which-member"
+        )
     main = findings.chosen["member"] = fitting[0]
     if len(names) > 1 and member is None:
-        findings.notes.append(f"Read {quoted(main)}, one of {counted(len(names), 'file')} in the zip (--member).")
+        findings.notes.append(
+            Message(
+                f"Read {quoted(main)}, one of {counted(len(names), 'file')} in the zip.",
+                Flag("--member"),
+                code="which-member",
+            )
+        )
     beside = [name for name in described if name != main and PurePosixPath(name).parent == PurePosixPath(main).parent]
     return [main], beside[0] if len(beside) == 1 else None

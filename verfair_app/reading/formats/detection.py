@@ -7,6 +7,7 @@ import numpy as np
 from verfair_core.request import Progress
 
 from ...base.errors import InputError
+from ...base.messages import Flag
 from .. import limits
 from ..corrections import SEPARATORS, Corrections
 from ..files.archives import File, is_workbook
@@ -54,7 +55,9 @@ def read_content(
         return Grid(_tidied(blocks, bounds, findings, progress), place="row")
     if corrections.sheet is not None:
         raise InputError(
-            f"The file is not a workbook, so it has no sheet {quoted(corrections.sheet)}. Name none (--sheet)."
+            f"The file is not a workbook, so it has no sheet {quoted(corrections.sheet)}. Name none.",
+            Flag("--sheet"),
+            code="not-a-workbook",
         )
     if data.startswith(b"PAR1") and b"\0" in data:
         return columnar.read_parquet(data, bounds, pause)

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from verfair_core.problem import Flags
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import limits, vocabulary
 from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
 from ..tables.cells import NUMBER, as_text, flags, is_missing, is_string, is_whole
@@ -43,11 +44,19 @@ def find_table(
         header_line = first_line = head[1][0]
         first = [head[2][1][0], *head[1][1][1:]]
         rulers.append(head[2][0])
-        findings.notes.append(f"The column names were taken from {grid.place} {first_line} (--header-line).")
+        findings.notes.append(
+            Message(
+                f"The column names were taken from {grid.place} {first_line}.",
+                Flag("--header-line"),
+                code="header-line",
+            )
+        )
     elif header_line:
         if header_line not in grid.lines:
             raise InputError(
-                f"{grid.place.title()} {header_line} is empty or not there. Choose another (--header-line)."
+                f"{grid.place.title()} {header_line} is empty or not there. Choose another.",
+                Flag("--header-line"),
+                code="header-line",
             )
         first_line, first = next(grid.only(grid.lines == header_line).rows())
     else:
@@ -56,7 +65,11 @@ def find_table(
         if titles:
             title = quoted(next(filter(None, head[0][1])))
             findings.notes.append(
-                f"Ignored {counted(titles, grid.place)} above the table, starting {title} (--header-line)."
+                Message(
+                    f"Ignored {counted(titles, grid.place)} above the table, starting {title}.",
+                    Flag("--header-line"),
+                    code="header-line",
+                )
             )
     below = _without_footer(grid.only((grid.lines > first_line) & ~np.isin(grid.lines, rulers)), findings)
     if grid.separator and below.blocks:

@@ -48,7 +48,7 @@ def read_table_or_array(
         except NoRows:
             continue
         except InputError as error:
-            raise InputError(f"In {quoted(file.name)}: {error}") from None
+            raise InputError(f"In {quoted(file.name)}: ", error.message) from None
         tables.append((file.name, as_table(part, pause)))
     if not tables:
         raise NoRows("Every part is empty. Export the table again.")

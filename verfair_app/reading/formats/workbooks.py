@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import limits, vocabulary
 from ..files.archives import chunks_of, damage_reported
 from ..findings import Findings, listed, quoted
@@ -49,9 +50,17 @@ def sheet_blocks(data: bytes, wanted: str | None, bounds: limits.Limits, finding
         if wanted is None:
             wanted = max(names, key=lambda name: _promise(sheet_of(name), is_shown[name]))
             if len(names) > 1:
-                findings.notes.append(f"Read the sheet {quoted(wanted)}, one of {len(names)} (--sheet).")
+                findings.notes.append(
+                    Message(
+                        f"Read the sheet {quoted(wanted)}, one of {len(names)}.", Flag("--sheet"), code="which-sheet"
+                    )
+                )
         if wanted not in names:
-            raise InputError(f"There is no sheet {quoted(wanted)}. Choose from {listed(names, 12)} (--sheet).")
+            raise InputError(
+                f"There is no sheet {quoted(wanted)}. Choose from {listed(names, 12)}.",
+                Flag("--sheet"),
+                code="which-sheet",
+            )
         findings.chosen["sheet"] = wanted
         rows = sheet_of(wanted).to_python(skip_empty_area=False)
     step = max(1, _CELLS_PER_BLOCK // max(1, len(rows[0]) if rows else 1))

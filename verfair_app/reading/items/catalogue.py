@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 from verfair_core.problem import Flags, Ints
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import vocabulary
 from ..corrections import NONE, Corrections, flag
 from ..findings import Findings, counted, listed, quoted
 from ..tables.cells import as_text, flags, list_lengths
 from ..tables.table import Column, RowCheck, Table, held, is_index, labels, names_of
-from .item_table import ItemTable
+from .item_table import ItemTable, no_such_column
 
 _MOST_COLUMNS = 60
 _YEAR = re.compile(r"(19|20)[0-9]{2}(\.0)?")
@@ -84,8 +85,12 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     if unknown := [each for each in ids.coded[0].to_pylist() if each not in known]:
         rows = int(flags(pc.is_in(ids.coded[0], pa.array(unknown, pa.string())))[ids.coded[1]].sum())
         findings.notes.append(
-            f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. "
-            "They can be included as new items (--new-items include)."
+            Message(
+                f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. They can be "
+                "included as new items.",
+                Flag("--new-items include"),
+                code="unscored-items",
+            )
         )
     others = [column for column in columns if column is not ids and not is_index(column, table)]
     return Source(table, ids, others, check.good, True, spellings, unknown)
@@ -147,7 +152,9 @@ def describe_items(
     ids = titles = [*items.to_pylist(), *(each for source in sources for each in source.unmatched)]
     columns: dict[str, list[str]] = {}
     if names:
-        findings.notes.append(f"Item names come from {quoted(names[1].label)} (--name-column).")
+        findings.notes.append(
+            Message(f"Item names come from {quoted(names[1].label)}.", Flag("--name-column"), code="names-column")
+        )
         titles = [name or item for name, item in zip(_per_item(*names, ids, findings), ids, strict=True)]
         among_scored, among_all = Counter(titles[: len(items)]), Counter(titles)
         titles = [
@@ -156,9 +163,17 @@ def describe_items(
         ]
     if groups:
         columns[groups[1].label] = _per_item(*groups, ids, findings)
-        findings.notes.append(f"Groups come from {quoted(groups[1].label)} (--group-column).")
+        findings.notes.append(
+            Message(f"Groups come from {quoted(groups[1].label)}.", Flag("--group-column"), code="groups-column")
+        )
     elif any(source.is_items_file and source.columns for source in sources) and corrections.group_column is None:
-        findings.notes.append(f"No column was taken for groups. Choose from {listed(offered)} (--group-column).")
+        findings.notes.append(
+            Message(
+                f"No column was taken for groups. Choose from {listed(offered)}.",
+                Flag("--group-column"),
+                code="groups-column",
+            )
+        )
     for source in sources:
         for column in source.columns:
             is_spare = column.label not in columns and not (names and column is names[1])
@@ -183,8 +198,7 @@ def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple
     if wanted == NONE:
         return None
     known = [label for source in sources for label in labels(source.columns)]
-    remedy = f"Choose from {listed(known, 12)} ({flag(option)})" if known else "Add an items file that has it (--items)"
-    raise InputError(f"There is no column {quoted(wanted)} that describes items. {remedy}.")
+    raise no_such_column(wanted, known, flag(option))
 
 
 def _describing(source: Source, words: Sequence[str], taken: Column | None) -> Column | None:

@@ -12,6 +12,7 @@ import pyarrow as pa
 from verfair_core.problem import Floats
 
 from ...base.errors import InputError
+from ...base.messages import Flag
 from .. import vocabulary
 from ..findings import Findings, counted, listed, quoted
 from ..tables.numbers import Clues, find_decimal, to_numbers
@@ -48,10 +49,7 @@ class ItemTable:
         for label in (wanted, *self.columns):
             if label in self.columns and label.casefold() == wanted.casefold():
                 return label
-        remedy = f"Choose from {listed(list(self.columns), 12)} ({flag})"
-        if not self.columns:
-            remedy = "Add an items file that has it (--items)"
-        raise InputError(f"There is no column {quoted(wanted)} that describes items. {remedy}.")
+        raise no_such_column(wanted, list(self.columns), flag)
 
     def numbers(self, label: str) -> Floats:
         """NaN for an empty cell. Raises `InputError` if any is not a number."""
@@ -85,6 +83,12 @@ class ItemTable:
         if lacking := [item for item, group in zip(self.ids, groups, strict=False) if not group]:
             notes.append(f"Put {counted(len(lacking), 'item')} with no group in “{UNGROUPED}”: {listed(lacking, 3)}.")
         return [group or UNGROUPED for group in groups]
+
+
+def no_such_column(wanted: str, known: Sequence[str], flag: str) -> InputError:
+    remedy = f"Choose from {listed(known, 12)}." if known else "Add an items file that has it."
+    cause = f"There is no column {quoted(wanted)} that describes items."
+    return InputError(f"{cause} {remedy}", Flag(flag if known else "--items"), code="no-such-column")
 
 
 def _first_of_each(cells: set[str], label: str) -> dict[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.errors import InputError
+from ...base.messages import Flag
 from .. import vocabulary
 from ..corrections import Corrections
 from ..doubts import Question
@@ -22,7 +23,9 @@ def guess_layout(table: Table, corrections: Corrections) -> str:
     if len(table.columns) < 2:
         raise InputError(
             f"Only one column was found, starting {quoted(table.columns[0].cell(0))}. The file needs a column of "
-            "consumers and one of items, or a matrix. If it has them, choose the separator (--separator)."
+            "consumers and one of items, or a matrix. If it has them, choose the separator.",
+            Flag("--separator"),
+            code="separator",
         )
     if corrections.layout:
         return corrections.layout

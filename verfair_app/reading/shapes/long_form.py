@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from verfair_core.problem import Flags, Floats, Ints
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import vocabulary
 from ..corrections import Corrections
 from ..doubts import Question
@@ -63,7 +64,11 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
         kind = "top-n" if is_masked and kind != "scores" else kind
     if roles.value is None and kind not in ("implicit", "counts"):
         raise InputError(
-            "There is no column of values. Choose one (--value-column), or implicit feedback (--kind implicit)."
+            "There is no column of values. Choose one,",
+            Flag("--value-column"),
+            " or implicit feedback.",
+            Flag("--kind implicit"),
+            code="no-values",
         )
 
     how, by_time = corrections.repeats or ("sum" if kind in ("counts", "implicit") else "last"), None
@@ -81,8 +86,12 @@ def _note_repeats(rows: Ints, how: str, roles: Roles, findings: Findings) -> Non
     last = f"The latest by {quoted(roles.time.label)} counts" if roles.time else "The last value in the file counts"
     outcome = {"sum": "They were added up", "mean": "The mean counts", "last": last}[how]
     findings.notes.append(
-        f"Found {counted(len(rows), 'repeat')} of a consumer and item pair, starting at "
-        f"{roles.item.rows.where(int(rows.min()))}. {outcome} (--repeats)."
+        Message(
+            f"Found {counted(len(rows), 'repeat')} of a consumer and item pair, starting at "
+            f"{roles.item.rows.where(int(rows.min()))}. {outcome}.",
+            Flag("--repeats"),
+            code="repeated-pairs",
+        )
     )
 
 
@@ -103,7 +112,11 @@ def _leave_out_padding(shape: Shape, roles: Roles, check: RowCheck, findings: Fi
         is_empty = roles.consumer.is_blank & roles.item.is_blank
         check.good &= ~(is_empty & roles.value.is_blank if roles.value and is_empty.any() else is_empty)
     if not check.good.any():
-        raise InputError(f"The column {quoted(roles.item.label)} holds no items. Choose another (--item-column).")
+        raise InputError(
+            f"The column {quoted(roles.item.label)} holds no items. Choose another.",
+            Flag("--item-column"),
+            code="no-items",
+        )
     return is_padded
 
 
@@ -140,13 +153,17 @@ def _values(column: Column, check: RowCheck, corrections: Corrections, findings:
         )
     if (values == BAD).all():
         raise InputError(
-            f"The column {name} holds no numbers: {rows.where(0)} has {quoted(column.cell(0))}. "
-            "Write the values as numbers, or choose another column or none (--value-column)."
+            f"The column {name} holds no numbers: {rows.where(0)} has {quoted(column.cell(0))}. Write the values as "
+            "numbers, or choose another column or none.",
+            Flag("--value-column"),
+            code="not-numbers",
         )
     check.reject(
         values == BAD,
         lambda row: f"has {quoted(column.cell(row))} in the column {name}, which is not a usable number",
-        "Write the values as numbers, or choose another column or none (--value-column).",
+        Message(
+            "Write the values as numbers, or choose another column or none.", Flag("--value-column"), code="not-numbers"
+        ),
     )
     masks.blank_codes(values, corrections)
     missing = np.isnan(values) & check.good
@@ -154,8 +171,10 @@ def _values(column: Column, check: RowCheck, corrections: Corrections, findings:
     is_masked = masks.blank_masks(values, corrections, findings)
     if np.isnan(values).all():
         raise InputError(
-            f"The column {name} holds no values. Choose another column or none (--value-column)."
-            + " If it was made with formulas, open the file and save it again." * ("sheet" in findings.chosen)
+            f"The column {name} holds no values. Choose another column or none.",
+            Flag("--value-column"),
+            " If it was made with formulas, open the file and save it again." if "sheet" in findings.chosen else "",
+            code="no-values",
         )
     if missing.any():
         codes = " or 0" * corrections.zero_is_missing

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import limits, vocabulary
 from ..corrections import NONE, Corrections
 from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
@@ -41,7 +42,7 @@ def read_matrix(
     if len(columns) > 1 and vocabulary.squashed(columns[-1].name) in totals:
         findings.notes.append(f"Left out the last column, {quoted(columns.pop().name)}, as a summary of the others.")
     if not columns:
-        raise InputError("The matrix has labels but no values. Check the layout (--layout).")
+        raise InputError("The matrix has labels but no values. Check the layout.", Flag("--layout"), code="layout")
 
     check = RowCheck(rows, corrections.skip_bad_rows, findings)
     check.reject_overlong(table)
@@ -51,7 +52,11 @@ def read_matrix(
             lengths < needed, lambda row: f"has {counted(int(lengths[row]), 'cell')} where the matrix has {needed}"
         )
         if lengths.sum() < len(rows) * len(columns) / 2:
-            raise InputError("Most rows are shorter than the header. Check the header line (--header-line).")
+            raise InputError(
+                "Most rows are shorter than the header. Check the header line.",
+                Flag("--header-line"),
+                code="header-line",
+            )
     if label:
         _check_labels(label, check)
         if len(rows) > 1 and vocabulary.squashed(last_label) in totals:
@@ -199,8 +204,10 @@ def _column_ids(columns: list[Column]) -> pa.Array:
             )
         if times_named[column.name] > 1:
             raise InputError(
-                f"The matrix has {times_named[column.name]} columns labelled {quoted(column.name)}. "
-                "Give each its own label, or choose another header line (--header-line)."
+                f"The matrix has {times_named[column.name]} columns labelled {quoted(column.name)}. Give each its own "
+                "label, or choose another header line.",
+                Flag("--header-line"),
+                code="header-line",
             )
     return pa.array([column.name for column in columns], pa.string())
 
@@ -211,7 +218,13 @@ def _numbered(count: int) -> pa.Array:
 
 def _describe(layout: str, rows_labelled: bool, columns_labelled: bool, findings: Findings) -> None:
     down, across = ("item", "consumer") if layout == "transposed" else ("consumer", "item")
-    findings.notes.append(f"Read as a matrix with a row for each {down} and a column for each {across} (--layout).")
+    findings.notes.append(
+        Message(
+            f"Read as a matrix with a row for each {down} and a column for each {across}.",
+            Flag("--layout"),
+            code="layout",
+        )
+    )
     if unlabelled := [
         f"{noun}s" for noun, labelled in ((down, rows_labelled), (across, columns_labelled)) if not labelled
     ]:

@@ -10,6 +10,7 @@ import pyarrow as pa
 from verfair_core.problem import Flags, Floats, Ints
 
 from ...base.errors import InputError
+from ...base.messages import Flag
 from ..findings import quoted
 from ..observed import ByTime
 from ..tables.cells import is_missing
@@ -33,9 +34,11 @@ def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | 
     outcomes = [values[np.lexsort((moments, pair))][is_last] for moments in _readings(time, rows[disputed])]
     if any((outcome != outcomes[0]).any() for outcome in outcomes):
         raise InputError(
-            f"Dates such as {quoted(time.cell(int(rows[disputed[0]])))} in {quoted(time.label)} could have "
-            "the day or the month first, which changes the latest value of a repeated pair. Write them as 2024-12-31, "
-            "or use no time column, so that the last row counts (--time-column none)."
+            f"Dates such as {quoted(time.cell(int(rows[disputed[0]])))} in {quoted(time.label)} could have the day or "
+            "the month first, which changes the latest value of a repeated pair. Write them as 2024-12-31, or use no "
+            "time column, so that the last row counts.",
+            Flag("--time-column none"),
+            code="ambiguous-dates",
         )
     merged[pair[is_last]] = outcomes[0]
     return merged
@@ -98,8 +101,9 @@ def _readings(time: Column, rows: Ints) -> list[Floats]:
             bad = int(np.isnan(moments).argmax())
             raise InputError(
                 f"{time.rows.where(int(rows[bad])).capitalize()} has {quoted(cells[bad])} in {quoted(time.label)}, "
-                "which is not a time. Correct it, or use no time column, so that the last row counts "
-                "(--time-column none)."
+                "which is not a time. Correct it, or use no time column, so that the last row counts.",
+                Flag("--time-column none"),
+                code="bad-time",
             )
         readings.append(moments)
     return readings

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import vocabulary
 from ..corrections import NONE, Corrections, flag
 from ..doubts import Question
@@ -44,7 +45,11 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
             None if wanted == NONE and role in _ROLES[2:] and not table.find(NONE) else table.need(wanted, flag(role))
         )
         if column and column in roles.values():
-            raise InputError(f"The column {quoted(column.label)} is chosen twice. Choose another ({flag(role)}).")
+            raise InputError(
+                f"The column {quoted(column.label)} is chosen twice. Choose another.",
+                Flag(flag(role)),
+                code="column-chosen-twice",
+            )
         assign(role, column)
     for role, label in shape.roles.items():
         if role not in roles and (label == NONE or table.find(label) not in roles.values()):
@@ -82,8 +87,11 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
     describes_items = vocabulary.find([consumer.name], (*vocabulary.GROUP, *vocabulary.NAME)) is not None
     if describes_items and corrections.consumer_column is None and item.is_unique:
         raise InputError(
-            f"This looks like a list of items with their {quoted(consumer.name)}, and no consumers. "
-            "Give it as the items file (--items), beside a file of ratings or scores."
+            f"This looks like a list of items with their {quoted(consumer.name)}, and no consumers. Give it as the "
+            "items file,",
+            Flag("--items"),
+            " beside a file of ratings or scores.",
+            code="only-items",
         )
     return Roles(consumer, item, roles["value_column"], roles["time_column"])
 
@@ -99,8 +107,12 @@ def _fuller(consumer: Column, columns: Sequence[Column], findings: Findings) -> 
     if position is None or consumer.is_blank.mean() <= FEW_BAD_ROWS or others[position].is_blank.any():
         return consumer
     findings.notes.append(
-        f"{quoted(consumer.label)} is empty in {consumer.is_blank.mean():.0%} of the rows, so the consumers come from "
-        f"{quoted(others[position].label)} (--consumer-column)."
+        Message(
+            f"{quoted(consumer.label)} is empty in {consumer.is_blank.mean():.0%} of the rows, so the consumers come "
+            f"from {quoted(others[position].label)}.",
+            Flag("--consumer-column"),
+            code="consumer-column",
+        )
     )
     return others[position]
 

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from verfair_core.problem import Floats
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import vocabulary
 from ..findings import Findings, quoted
 from .cells import as_text, flags, is_number, is_string
@@ -65,21 +66,34 @@ def _shown_decimal(parts: Callable[[], Iterable[pa.Array]], clues: Clues, findin
         if max(votes.values()) > 1000 and not min(votes.values()):
             break  # settled: a cell that disagrees will be reported as a bad value
     if votes["comma"] > votes["point"]:
-        findings.notes.append("Commas in the values were read as decimal marks (--decimal).")
+        findings.notes.append(
+            Message("Commas in the values were read as decimal marks.", Flag("--decimal"), code="decimal-mark")
+        )
         return "comma"
     if votes["point"] or not doubtful or not clues.separator:
         return "point"
     if "." in doubtful and not (has_plain and (clues.counts or clues.separator == ";")):
         return "point"
     if "," in doubtful and has_plain and (clues.counts or clues.separator == ",") and clues.separator != ";":
-        findings.notes.append(f"Commas were read as thousands separators, as in {quoted(doubtful)} (--decimal).")
+        findings.notes.append(
+            Message(
+                f"Commas were read as thousands separators, as in {quoted(doubtful)}.",
+                Flag("--decimal"),
+                code="decimal-mark",
+            )
+        )
         return "point"
     if "," in doubtful and not has_plain and clues.separator == ";" and not clues.counts:
-        findings.notes.append(f"Commas were read as decimal marks, as in {quoted(doubtful)} (--decimal).")
+        findings.notes.append(
+            Message(
+                f"Commas were read as decimal marks, as in {quoted(doubtful)}.", Flag("--decimal"), code="decimal-mark"
+            )
+        )
         return "comma"
     raise InputError(
-        f"The value {quoted(doubtful)} could be above a thousand or have three decimals. "
-        "Choose the decimal mark (--decimal point or --decimal comma)."
+        f"The value {quoted(doubtful)} could be above a thousand or have three decimals. Choose the decimal mark.",
+        Flag("--decimal point or --decimal comma"),
+        code="decimal-mark",
     )
 
 

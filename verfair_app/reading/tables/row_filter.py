@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import vocabulary
 from ..corrections import NONE
 from ..findings import Findings, counted, listed, quoted
@@ -29,12 +30,18 @@ def filtered(table: Table, where: str | None, findings: Findings) -> tuple[Table
     kept = np.ones(len(table.rows), bool)
     for column, is_negated, values in conditions:
         if column.holds_lists:
-            raise InputError(f"The column {quoted(column.label)} holds lists. Choose another (--where).")
+            raise InputError(
+                f"The column {quoted(column.label)} holds lists. Choose another.", Flag("--where"), code="row-filter"
+            )
         kept &= _matches(column, values, must_exist=not is_negated) != is_negated
     if not kept.any():
-        raise InputError(f"No row has {quoted(str(where))}. Choose other rows (--where).")
+        raise InputError(f"No row has {quoted(str(where))}. Choose other rows.", Flag("--where"), code="row-filter")
     findings.notes.append(
-        f"Used the {counted(int(kept.sum()), 'row')} of {len(kept):,} with {quoted(str(where))} (--where)."
+        Message(
+            f"Used the {counted(int(kept.sum()), 'row')} of {len(kept):,} with {quoted(str(where))}.",
+            Flag("--where"),
+            code="row-filter",
+        )
     )
     return table.at(np.flatnonzero(kept).astype(np.int32)), [column.label for column, _, _ in conditions]
 
@@ -47,7 +54,9 @@ def _matches(column: Column, values: str, *, must_exist: bool) -> np.ndarray:
         fits = np.array([spelling(cell) for cell in cells], object) == spelling(value)
         if not fits.any() and (must_exist or value):
             raise InputError(
-                f"No row has {quoted(value)} in {quoted(column.label)}. Choose from {listed(cells, 12)} (--where)."
+                f"No row has {quoted(value)} in {quoted(column.label)}. Choose from {listed(cells, 12)}.",
+                Flag("--where"),
+                code="row-filter",
             )
         is_wanted |= fits
     return is_wanted[column.coded[1]]

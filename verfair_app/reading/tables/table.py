@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from verfair_core.problem import Flags, Ints
 
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from .. import vocabulary
 from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
 from .cells import MOMENT, NUMBER, as_text, encode, flags, is_list, is_missing, is_whole, natural_order
@@ -26,6 +27,7 @@ Pause = Callable[[], None]  # lets long work be watched or abandoned
 WIDEST_LIST = 200  # a wider table is taken for a matrix
 _SAMPLE_SIZE = 1000
 FEW_BAD_ROWS = 0.2
+CHECK_THE_LAYOUT = Message(", or check the layout and the columns", Flag("--layout"))
 
 
 class BadRows(InputError):
@@ -211,7 +213,9 @@ class Table:
         if column := self.find(wanted):
             return column
         raise InputError(
-            f"There is no column {quoted(wanted)}. Choose from {listed(labels(self.columns), 12)} ({flag})."
+            f"There is no column {quoted(wanted)}. Choose from {listed(labels(self.columns), 12)}.",
+            Flag(flag),
+            code="no-such-column",
         )
 
     def show(self, findings: Findings) -> None:
@@ -265,13 +269,17 @@ class RowCheck:
             others = f" The same goes for {counted(count - 1, 'more row')}." if count > 1 else ""
             opening = f"{problem[0].upper()}{problem[1:]}.{others}"
             if count <= max(FEW_BAD_ROWS * len(bad), len(bad) > 2):
-                raise BadRows(f"{opening} Correct the file, or skip such rows (--skip-bad-rows).")
-            remedy = if_many or "Correct the file, or check the layout and the columns (--layout)."
-            raise InputError(f"{opening} That is {count / len(bad):.0%} of the rows. {remedy}")
+                raise BadRows(
+                    f"{opening} Correct the file, or skip such rows.", Flag("--skip-bad-rows"), code="bad-rows"
+                )
+            remedy = if_many or Message("Correct the file", CHECK_THE_LAYOUT, ".")
+            raise InputError(f"{opening} That is {count / len(bad):.0%} of the rows. ", remedy, code="many-bad-rows")
         self.findings.notes.append(f"Skipped {counted(count, 'row')}: {'for example, ' * (count > 1)}{problem}.")
         self.good &= ~bad
         if not self.good.any():
-            raise InputError(f"No row can be read: {problem}. Check the layout and the columns (--layout).")
+            raise InputError(
+                f"No row can be read: {problem}. Check the layout and the columns.", Flag("--layout"), code="layout"
+            )
 
     def reject_overlong(self, table: Table) -> None:
         if (lengths := table.lengths) is not None and table.overlong is not None:

@@ -5,6 +5,7 @@ import streamlit as st
 from ...base import text
 from ...base.background import room_for
 from ...base.errors import InputError
+from ...base.messages import for_page
 from ...data.applying.side_files import read_side_file
 from ...data.policy import SideFile
 from ...data.preview import reading_bytes
@@ -55,7 +56,7 @@ def _take(role: str) -> None:
         with room_for(reading_bytes(file), lambda done: None):
             side = read_side_file(role, file, limits.DASHBOARD)
     except InputError as error:
-        state[f"refused_{role}"] = str(error)
+        state[f"refused_{role}"] = for_page(error)
         return
     assert isinstance(side, SideFile)
     dataset_state.propose(**{role: SideFileReference.of(side, upload_keys.hold(side, side.observed.nbytes))})

@@ -7,11 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from ...analysis.settings import bad_link_note
 from ...analysis.view import TODAY, Run
 from ...analysis.wording.sentences import Headline
 from ...base import text
-from ...reading.findings import without_flags
+from ...base.messages import for_page, joined
+from ...base.options import bad_link_note
 from ..runtime import navigation
 from ..runtime.internals import Container
 from ..state import link
@@ -20,7 +20,7 @@ from ..state.session import note
 
 def answer(sentence: str) -> None:
     """The page's answer, given as plain text."""
-    st.markdown(f"**{text.markdown(without_flags(sentence))}**")
+    st.markdown(f"**{text.markdown(for_page(sentence))}**")
 
 
 def chart(figure: go.Figure, key: str, alt: str, **options: Any) -> list[dict[str, Any]]:
@@ -54,7 +54,7 @@ def notes(sentences: Sequence[str]) -> None:
     """Plain sentences in small print. The slot is there either way, so that what follows does not redraw."""
     slot = st.empty()
     if any(sentences):
-        slot.caption(text.markdown(without_flags(" ".join(sentences))))
+        slot.caption(text.markdown(for_page(joined(sentences))))
 
 
 def pick(
@@ -107,9 +107,7 @@ def cautions(messages: list[str]) -> None:
     """Plain sentences in one warning. The slot is there either way, so that what follows does not redraw."""
     slot = st.empty()
     if messages:
-        slot.warning(
-            "\n\n".join(text.markdown(without_flags(message)) for message in messages), icon=":material/warning:"
-        )
+        slot.warning("\n\n".join(text.markdown(for_page(message)) for message in messages), icon=":material/warning:")
 
 
 def tabs(page: str, labels: Mapping[str, str], moved: Mapping[str, str] | None = None) -> tuple[str, Container]:

@@ -6,8 +6,8 @@ import streamlit as st
 from ...analysis.uncertainty import reality
 from ...analysis.view import View
 from ...base import text
+from ...base.messages import for_page
 from ...base.store import UPLOADS
-from ...reading.findings import without_flags
 from ...relevance.modelling import MODELS, models_for
 from ..components import sharing, widgets
 from ..runtime import waiting
@@ -27,7 +27,7 @@ def describe(view: View) -> None:
     names = [text.plural(noun).capitalize() for noun in (nouns.consumer, nouns.item, nouns.group)]
     upload.figures(names, (problem.n_consumers, problem.n_items, groups), dataset.values_given, dataset.density)
     facts = (("Relevance", dataset.treatment), ("Source", dataset.source), ("Licence", dataset.licence))
-    st.markdown("  \n".join(f"**{name}.** {text.markdown(without_flags(fact))}" for name, fact in facts if fact))
+    st.markdown("  \n".join(f"**{name}.** {text.markdown(for_page(fact))}" for name, fact in facts if fact))
     upload.notes(dataset.notes)
     sharing.save_button(view)
 
@@ -50,7 +50,7 @@ def models(view: View) -> None:
     tasks = [reality.precision_task(plain, name, k) for name in names]
     pending, in_use = waiting.start(tasks), plain.modelling.for_kind(plain.kind).model
     if error := next((task.error for task in tasks if task.error), None):
-        st.caption(text.markdown(without_flags(error)))
+        st.caption(text.markdown(for_page(error)))
         return
     results, popular = [task.result for task in tasks], tasks[names.index("popularity")].result
     rows = {

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import streamlit as st
 
 from ...base import text
+from ...base.messages import for_page
 from ...data.dataset import Dataset
 from ...data.preview import Preview
 from ...data.samples.templates import templates
 from ...reading import limits
-from ...reading.findings import without_flags
 from ..runtime import navigation, waiting
 from ..state import upload_link, upload_state
 from ..state.upload_state import ITEMS, MAIN
@@ -57,7 +57,7 @@ def offer_templates() -> None:
 def review(current: Dataset | None) -> None:
     """What the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
     if refusal := upload_state.refusal():
-        st.error(text.markdown(without_flags(refusal)), icon=":material/error:")
+        st.error(text.markdown(refusal), icon=":material/error:")
     if upload_state.held(ITEMS) and not has_file():
         st.info("An items file only adds names and groups. Upload the ratings, scores, counts or purchases too.")
     wanted = upload_link.awaited()
@@ -160,7 +160,7 @@ def figures(names: Sequence[str], counts: Sequence[int], values: int, density: f
 
 def notes(notes: Sequence[str]) -> None:
     if notes:
-        st.markdown("\n".join(f"- {text.markdown(without_flags(note))}" for note in notes))
+        st.markdown("\n".join(f"- {text.markdown(for_page(note))}" for note in notes))
 
 
 def _first_rows(found: Preview) -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from ...base import text
 from ...base.background import Task, Worker, await_task, busy_workers
-from ...reading.findings import without_flags
+from ...base.messages import for_page
 from . import internals
 
 T = TypeVar("T")
@@ -58,7 +58,7 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) 
     for task in tasks:
         if task.error:
             st.error(
-                text.markdown(without_flags(f"{task.label[0].upper()}{task.label[1:]}: {task.error}")),
+                text.markdown(f"{task.label[0].upper()}{task.label[1:]}: {for_page(task.error)}"),
                 icon=":material/error:",
             )
     pending = [task for task in tasks if not task.finished] if pending is None else pending

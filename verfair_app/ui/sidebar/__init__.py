@@ -1,5 +1,7 @@
 """The settings that hold across pages. The data, alpha, eta and who gets quotas are in view; the rest folds away."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -7,8 +9,9 @@ import streamlit as st
 
 from verfair_core.problem import LEVELS
 
-from ...analysis.settings import MAX_ETA, MAX_K, MAX_SEED, Settings, bad_link_note
+from ...analysis.settings import Settings
 from ...analysis.view import View
+from ...base.options import bad_link_note
 from ...base.store import UPLOADS
 from ...data import cache
 from ...data.samples import SAMPLES
@@ -16,20 +19,18 @@ from ..state import link, session, upload_link, view_builder
 from ..state.session import OPENED, UPLOAD
 from . import model_controls, policy_controls
 
-_IN_LINK: dict[str, Any] = {"bind": "query-params", "persist_state": "session"}
-
 
 def draw() -> View | None:
-    """None if the chosen data is an upload that is not there."""
+    """Draw the sidebar and give its view, or None if the chosen data is an upload that is not there."""
     with st.sidebar:
         option = _choose_data()
-        settings = _choose_sliders()
+        _draw_sliders()
         about_the_data = st.container()
         with st.expander("Lists", key="lists_fold", icon=":material/format_list_numbered:"):
-            settings = _choose_lists(settings)
+            _draw_list_controls()
+    settings = link.chosen_settings()
     is_first = "first_policy" in st.session_state
     view = view_builder.open_view(option, settings)
-    link.keep("level", settings.level, default=Settings().level)
     if view is None:
         return None
     if dataset := UPLOADS.get(option):
@@ -54,7 +55,7 @@ def _choose_data() -> str:
         written = link.take("data")
         state.opens_by_default = written is None and opened is not None
         if written not in (None, UPLOAD, *labels):
-            session.note(bad_link_note("data", str(written), f"one of {', '.join([*labels, UPLOAD])}", "the default"))
+            session.note(bad_link_note("data", str(written), f"one of {', '.join([*labels, UPLOAD])}"))
         state.data = upload_link.linked() if written == UPLOAD else written if written in labels else next(iter(labels))
     labels |= {key: f"Your file: {described.label}" for key, described in uploads.items()}
     wanted = state.pop("next_data", state.data)
@@ -74,23 +75,18 @@ def _choose_data() -> str:
     return option
 
 
-def _choose_sliders() -> Settings:
-    default = Settings()
-    alpha = st.slider(
-        "Share of exposure reserved for fairness (α)",
-        *(0.0, 1.0, default.alpha, 0.01),
-        key="alpha",
-        help="Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out by quotas.",
-        **_IN_LINK,
-    )
-    eta = st.slider(
-        "Position bias (η)",
-        *(0.0, MAX_ETA, default.eta, 0.05),
-        key="eta",
-        help="Eta: how steeply attention falls with rank. At 0 all ranks are alike; at 1 rank 3 gets half of rank 1.",
-        **_IN_LINK,
-    )
-    return Settings(round(alpha, 2), round(eta, 2), level=st.session_state.level)
+def _control(widget: Callable[..., Any], name: str, label: str, help: str, **look: Any) -> None:
+    """Draw a setting's control, with its declared range and default, and bind it to the address."""
+    option = Settings.declared()[name]
+    limits = () if option.kind is bool else [None if end == math.inf else option.kind(end) for end in option.page_range]
+    widget(label, *limits, option.default, key=name, help=help, bind="query-params", persist_state="session", **look)
+
+
+def _draw_sliders() -> None:
+    help = "Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out by quotas."
+    _control(st.slider, "alpha", "Share of exposure reserved for fairness (α)", help, step=0.01)
+    help = "Eta: how steeply attention falls with rank. At 0 all ranks are alike; at 1 rank 3 gets half of rank 1."
+    _control(st.slider, "eta", "Position bias (η)", help, step=0.05)
 
 
 def _choose_level(view: View) -> None:
@@ -110,29 +106,11 @@ def _choose_level(view: View) -> None:
         )
 
 
-def _choose_lists(settings: Settings) -> Settings:
-    default = Settings()
-    strict = st.toggle(
-        "Enforce quotas",
-        key="strict",
-        help="VerFair as published can miss quotas. This variant holds them, for a little more relevance given up.",
-        **_IN_LINK,
-    )
-    k = st.number_input(
-        "List length (k)", 1, MAX_K, default.k, key="k", help="How many items are in each list.", **_IN_LINK
-    )
-    cutoff = st.number_input(
-        "Top ranks",
-        *(1, MAX_K, default.cutoff),
-        key="cutoff",
-        help="How many ranks count as the top of a list, up to its length. Relevance is shown for these and for all.",
-        **_IN_LINK,
-    )
-    seed = st.number_input(
-        "Shuffle seed",
-        *(0, MAX_SEED, default.seed),
-        key="seed",
-        help="Lists are filled in a random order. The same seed gives the same lists.",
-        **_IN_LINK,
-    )
-    return replace(settings, k=k, cutoff=cutoff, strict=strict, seed=seed)
+def _draw_list_controls() -> None:
+    help = "VerFair as published can miss quotas. This variant holds them, for a little more relevance given up."
+    _control(st.toggle, "strict", "Enforce quotas", help)
+    _control(st.number_input, "k", "List length (k)", "How many items are in each list.")
+    help = "How many ranks count as the top of a list, up to its length. Relevance is shown for these and for all."
+    _control(st.number_input, "cutoff", "Top ranks", help)
+    help = "Lists are filled in a random order. The same seed gives the same lists."
+    _control(st.number_input, "seed", "Shuffle seed", help)

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from ...analysis.columns import Columns, columns_of
-from ...analysis.settings import Settings
 from ...analysis.view import View
 from ...base.text import count, plural, shortened
 from ...data.applying.steps import NEW_EACH, new_item_count
@@ -21,7 +20,7 @@ def draw(view: View) -> None:
     policy, nouns = view.policy, view.dataset.nouns
     fold = st.expander("Shares and segment", key="policy_fold", icon=":material/pie_chart:", on_change="rerun")
     if not fold.open:
-        if chosen := Settings(policy=policy).describe().partition(", ")[2]:
+        if chosen := ", ".join(policy.descriptions()):
             widgets.notes([f"{chosen[0].upper()}{chosen[1:]}."])
         return
     columns, new = columns_of(view.dataset.plain), new_item_count(view.dataset)

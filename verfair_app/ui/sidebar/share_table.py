@@ -6,13 +6,13 @@ import streamlit as st
 from ...analysis.view import View
 from ...base import text
 from ...base.errors import InputError
+from ...base.messages import for_page
 from ...data.applying import shares
 from ...data.applying.side_files import read_side_file
 from ...data.policy import SHARES_FILE, ShareTable
 from ...output import exports
 from ...reading import limits
 from ...reading.files.archives import File
-from ...reading.findings import without_flags
 from ..components import downloads
 from ..runtime import internals
 from ..state import dataset_state, session, upload_keys
@@ -76,7 +76,7 @@ def _dialog(reference: ViewReference) -> None:
             weights = uploaded.weights
         level = shares.by_table(view.dataset, table := ShareTable(weights))[1]
     except InputError as error:
-        st.error(text.markdown(f"{without_flags(str(error))} Nothing was changed."), icon=":material/error:")
+        st.error(text.markdown(f"{for_page(error)} Nothing was changed."), icon=":material/error:")
         return
     if file:
         internals.forget_upload(file.file_id)

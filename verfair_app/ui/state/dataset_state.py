@@ -1,7 +1,7 @@
 """What a visitor has chosen for each data set: its model, its policy, its side files and its pins."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -20,7 +20,7 @@ from ...relevance.modelling import Modelling
 
 SIDES = ("current", "outcomes")
 OWN = "own"  # as a side file's key: the one that came with the project
-MODELLING = tuple(each.name for each in fields(Modelling))
+MODELLING = tuple(Modelling.declared())
 
 
 class SideFileReference(NamedTuple):

@@ -10,14 +10,15 @@ from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
-from ...analysis.settings import Settings, bad_link_note
+from ...analysis.settings import Settings
+from ...base.options import bad_link_note
 from ...data import cache
 from ...data.policy import Policy, ShareTable
 from . import upload_keys
 from .session import note, this_run
 
 T = TypeVar("T")
-_BOUND = ("alpha", "eta", "k", "cutoff", "strict", "seed")
+_BOUND = [name for name, each in Settings.declared().items() if not each.choices]
 
 
 def read_first_address() -> None:
@@ -47,7 +48,17 @@ def read_first_address() -> None:
 
 def use_settings(settings: Settings) -> None:
     """Set the sidebar's plain controls, before they are drawn."""
-    st.session_state.update({name: getattr(settings, name) for name in (*_BOUND, "level")})
+    st.session_state.update({name: getattr(settings, name) for name in Settings.declared()})
+
+
+def chosen_settings() -> Settings:
+    """Read the sidebar's plain controls."""
+    values = {name: st.session_state[name] for name in Settings.declared()}
+    for name, each in Settings.declared().items():
+        values[name] = round(values[name], each.decimals) if each.decimals else values[name]
+        if name not in _BOUND:
+            keep(name, values[name], each.default)
+    return Settings(**values)
 
 
 def take(name: str) -> str | None:
@@ -62,7 +73,7 @@ def restore(name: str, default: T, parse: Callable[[str], T], allowed: str) -> N
         try:
             st.session_state[name] = parse(written)
         except ValueError:
-            note(bad_link_note(name, written, allowed, "the default"))
+            note(bad_link_note(name, written, allowed))
     if name not in st.session_state:
         st.session_state[name] = default
 

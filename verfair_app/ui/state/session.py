@@ -12,7 +12,7 @@ import streamlit as st
 
 from ...analysis.view import View
 from ...base import text
-from ...reading.findings import without_flags
+from ...base.messages import for_page
 from ..runtime import navigation
 from ..runtime.internals import Container
 from .dataset_state import ViewReference
@@ -68,7 +68,7 @@ def view_reference() -> ViewReference:
 
 def note(message: str) -> None:
     """Show plain text at the top of the page."""
-    this_run().notes.info(text.markdown(without_flags(message)), icon=":material/info:")
+    this_run().notes.info(text.markdown(for_page(message)), icon=":material/info:")
 
 
 def assign(key: str, value: object) -> None:

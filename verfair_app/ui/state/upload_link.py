@@ -10,8 +10,9 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 from ...analysis import scenarios
-from ...analysis.settings import Settings, bad_link_note
+from ...analysis.settings import Settings
 from ...base import text
+from ...base.options import bad_link_note
 from ...base.store import UPLOADS
 from ...data.dataset import Dataset
 from ...reading.corrections import Corrections
@@ -57,7 +58,7 @@ def linked() -> str:
         read = Corrections(**json.loads(written))
     except (ValueError, TypeError, RecursionError):
         read = Corrections()
-        session.note(bad_link_note("read", written, "as the dashboard wrote it", "the default"))
+        session.note(bad_link_note("read", written))
     items = text.shortened(link.take("items") or "", 255)
     newest_first = list(uploads().items())[::-1]
     for key, held in sorted(newest_first, key=lambda pair: pair[1].items != items):  # older links name no items file

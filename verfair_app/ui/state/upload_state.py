@@ -14,6 +14,7 @@ from verfair_core.request import Progress
 
 from ...base.background import Task
 from ...base.errors import InputError
+from ...base.messages import for_page
 from ...base.store import PENDING, UPLOADS
 from ...data.dataset import Dataset
 from ...data.preview import Preview, preview, upload_dataset
@@ -85,7 +86,7 @@ def take(slot: str) -> None:
         if beside:
             _hold(ITEMS, beside[0])
     except InputError as error:
-        state.upload_refusal = revision(), str(error)
+        state.upload_refusal = revision(), for_page(error)
     for each in uploads:
         internals.forget_upload(each.file_id)
 
@@ -135,7 +136,7 @@ def answer(changes: Mapping[str, Any]) -> None:
     try:
         _set_corrections(replace(corrections(), **changes))
     except InputError as error:
-        st.session_state.upload_refusal = revision(), str(error)
+        st.session_state.upload_refusal = revision(), for_page(error)
 
 
 def reset_corrections() -> None:

@@ -10,21 +10,22 @@ import streamlit as st
 from verfair_core.request import Progress
 
 from ...analysis import scenarios
-from ...analysis.settings import POLICY_PARAMETERS, Settings, bad_link_note
+from ...analysis.settings import POLICY_PARAMETERS, Settings
 from ...analysis.view import View
 from ...base import text
 from ...base.background import page_waiting
 from ...base.errors import InputError
+from ...base.messages import for_page
+from ...base.options import bad_link_note
 from ...base.store import UPLOAD_HOURS, UPLOADS
 from ...data import cache
 from ...data.applying.side_files import NAMES
 from ...data.dataset import Dataset
 from ...data.policy import Policy, SideFile
 from ...data.samples import SAMPLES
-from ...reading.findings import without_flags
 from ...relevance.modelling import Modelling
 from . import dataset_state, link, session, upload_keys, upload_link
-from .dataset_state import MODELLING, OWN, SIDES, Choices, DatasetState, SideFileReference, ViewReference
+from .dataset_state import OWN, SIDES, Choices, DatasetState, SideFileReference, ViewReference
 
 _FITTING = "Estimating relevance…"
 
@@ -70,14 +71,10 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
     policy = st.session_state.pop("first_policy")
     if not st.session_state.pop("opens_by_default", False):
         mine.choices, mine.pins, mine.proposals = Choices(base.modelling if base else Modelling()), [], []
-    modelling: dict[str, object] = {}
-    for name in MODELLING:
-        if (written := link.take(name)) is not None:
-            try:
-                modelling |= Modelling(**{name: int(written) if name == "min_ratings" else written}).given()  # type: ignore[arg-type]
-            except ValueError:
-                session.note(bad_link_note(name, written, "as the dashboard wrote it", "the default"))
-    mine.proposals += [each for each in (modelling, policy.given()) if each]
+    modelling, notes = Modelling.from_query(st.session_state.first_query)
+    for note in notes:
+        session.note(note)
+    mine.proposals += [each for each in (modelling.given(), policy.given()) if each]
     for role in SIDES:
         if name := link.take(role) or "":
             check, own = link.take(f"{role}_check"), base and getattr(dataset_state.own_policy(base), role)
@@ -97,7 +94,7 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
         try:
             mine.pins = scenarios.from_link(written)
         except ValueError:
-            session.note(bad_link_note("pins", written, "as the dashboard wrote it", "no pins"))
+            session.note(bad_link_note("pins", written, instead="no pins"))
 
 
 def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Progress) -> View:
@@ -114,7 +111,7 @@ def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Pro
             wanted.view(base, settings, progress)
             mine.choices = wanted
         except InputError as error:
-            message = text.markdown(f"{without_flags(str(error))} Nothing was changed.")
+            message = text.markdown(f"{for_page(error)} Nothing was changed.")
             session.this_run().notes.error(message, icon=":material/error:")
         del mine.proposals[0]
     return mine.choices.view(base, settings, progress)
@@ -125,9 +122,9 @@ def _keep_in_link(mine: DatasetState, base: Dataset | None) -> None:
     for changes in mine.proposals:  # those that wait for a file
         choices = choices.changed(changes)
     usual = base.modelling if base else Modelling()
-    for name in MODELLING:
+    for name, value in (choices.modelling.for_kind(base.kind) if base else choices.modelling).to_query().items():
         if getattr(choices.modelling, name) != getattr(usual, name):
-            link.keep(name, getattr(choices.modelling.for_kind(base.kind) if base else choices.modelling, name))
+            link.keep(name, value)
     for name, value in Settings(policy=choices.policy).to_query().items():
         if name in POLICY_PARAMETERS:
             link.keep(name, value)

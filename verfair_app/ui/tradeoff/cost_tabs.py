@@ -9,6 +9,7 @@ from ...analysis.wording import caveats, sentences
 from ...analysis.wording.sentences import Headline
 from ...base import text
 from ...base.background import is_busy
+from ...base.messages import for_page
 from ...data.split import can_be_checked
 from ...figures.reality import cost_by_alpha
 from ..components import side_files, widgets
@@ -60,7 +61,7 @@ def reality_tab(view: View, now: reality.Result | None) -> None:
         return
     task = reality.checks_task(view, reality.ALPHAS)
     if task.error:
-        st.markdown(text.markdown(task.error))
+        st.markdown(text.markdown(for_page(task.error)))
     elif now is None:
         st.markdown("The model is being fitted again without a fifth of the data, to count the cost on that fifth.")
     else:
@@ -80,7 +81,7 @@ def today_tab(view: View) -> None:
     if view.applied.today is None:
         st.markdown("Add the lists that you show today, and every page compares with those in place of Top-k.")
     else:
-        st.markdown(text.markdown(caveats.today(view)))
+        st.markdown(text.markdown(for_page(caveats.today(view))))
     side_files.uploader("current")
 
 

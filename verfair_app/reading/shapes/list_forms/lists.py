@@ -10,6 +10,7 @@ import pyarrow as pa
 from verfair_core.problem import Ints
 
 from ....base.errors import InputError
+from ....base.messages import Flag, Message
 from ... import vocabulary
 from ...corrections import NONE, Corrections
 from ...findings import Findings, quoted
@@ -71,8 +72,9 @@ def from_list_columns(table: Table, corrections: Corrections, findings: Findings
         elif vocabulary.mentions(_leaf(column), ("scores", "score", "ratings")) and corrections.value_column != NONE:
             raise InputError(
                 f"{table.rows.where(int(uneven.argmax())).capitalize()} has lists of different lengths in "
-                f"{quoted(item.label)} and {quoted(column.label)}. Correct it, or use the items alone "
-                "(--value-column none)."
+                f"{quoted(item.label)} and {quoted(column.label)}. Correct it, or use the items alone.",
+                Flag("--value-column none"),
+                code="uneven-lists",
             )
     numeric = [each for each in beside if each is not item and entries[each].is_numeric and not entries[each].is_time]
     named = vocabulary.find([_leaf(column) for column in numeric], (*vocabulary.VALUE, *vocabulary.RANK), loosely=True)
@@ -130,9 +132,17 @@ def listed_pairs(
         roles["value_column"] = add(_PLACE, places) if kind == "ranks" else NONE
         if corrections.kind is None:
             findings.notes.append(
-                "Each list was read as a ranking, best first. It could also be what was used (--kind implicit)."
+                Message(
+                    "Each list was read as a ranking, best first. It could also be what was used.",
+                    Flag("--kind implicit"),
+                    code="lists-as-ranks",
+                )
                 if is_ranked
-                else "Each list was read as what was used. It could also be a ranking (--kind ranks)."
+                else Message(
+                    "Each list was read as what was used. It could also be a ranking.",
+                    Flag("--kind ranks"),
+                    code="lists-as-use",
+                )
             )
     return Shape(replace(pairs, columns=columns), roles, kind, from_lists=True)
 

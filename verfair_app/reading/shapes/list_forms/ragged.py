@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ....base.messages import Flag, Message
 from ... import vocabulary
 from ...findings import Findings, quoted
 from ...formats.header import show_rows, table_of
@@ -45,7 +46,9 @@ def ragged_table(
         grid, rows = grid.only(grid.lines > header_line), rows[int((grid.lines <= header_line).sum()) :]
     if layout == "lists" or (layout is None and (has_scores or _is_adjacency(rows))):
         findings.chosen["header_line"] = str(header_line or 0)
-        findings.notes.append("Each line was read as a consumer and then their items (--layout).")
+        findings.notes.append(
+            Message("Each line was read as a consumer and then their items.", Flag("--layout"), code="layout")
+        )
         sources = [
             ("", lambda: (pc.utf8_rtrim(as_text(part), ":") for part in grid.column(0))),
             ("items used", lambda: map(as_text, _tails(grid)) if has_scores else _tails(grid)),

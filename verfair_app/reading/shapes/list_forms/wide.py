@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....base.errors import InputError
+from ....base.messages import Flag, Message
 from ... import limits, vocabulary
 from ...corrections import NONE, Corrections
 from ...findings import Findings, listed, quoted
@@ -133,8 +134,10 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
     count, width = len(table.rows), len(series[items])
     limits.check_rows(count * width)
     if not width:
-        raise InputError("No column is left for the lists of items. Check the layout (--layout).")
-    findings.notes.append(f"The items are listed in {listed(labels(series[items]), 2)} (--layout).")
+        raise InputError("No column is left for the lists of items. Check the layout.", Flag("--layout"), code="layout")
+    findings.notes.append(
+        Message(f"The items are listed in {listed(labels(series[items]), 2)}.", Flag("--layout"), code="layout")
+    )
     rows = replace(table.rows, count=count * width, where=lambda row: table.rows.where(row % count))
 
     def stacked(columns: Sequence[Column], name: str, label: str) -> Column:

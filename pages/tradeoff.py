@@ -23,7 +23,7 @@ with st.container(horizontal=True, gap="xsmall"):
 
 baselines = curves.chosen_baselines()
 is_checked = can_be_checked(view.dataset)
-curves.tradeoff_chart(view, baselines, [reality.now_task(view)] * (is_checked and check is None))
+curves.tradeoff_chart(view, baselines, [reality.now_task(view)] if is_checked and check is None else [])
 cost_tabs.nearly_fair(view)
 cost_tabs.unscored(view)
 widgets.cautions(caveats.cautions(view))

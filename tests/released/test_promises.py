@@ -17,7 +17,7 @@ from tests.released import survey
 from tests.ui.harness import made_up
 from verfair_app.base.paths import SITE
 from verfair_app.command.arguments import build_parser
-from verfair_app.old_names import MOVED
+from verfair_app.old_names import MOVED, RENAMED
 from verfair_core.request import make_request
 
 RELEASES = {
@@ -83,6 +83,22 @@ def test_every_module_imports_and_a_moved_one_is_the_same_object():
     assert set(MOVED) <= released
     for name in released:
         assert importlib.import_module(name) is importlib.import_module(MOVED.get(name, name))
+
+
+def test_renamed_classes_and_functions_answer_to_their_old_names():
+    for module, names in RENAMED.items():
+        for old, new in names.items():
+            thing = getattr(importlib.import_module(module), old)
+            assert thing == "sample:" or thing.__name__ == new.rpartition(":")[2]
+
+
+def test_the_cores_old_module_names_do_not_hide_its_functions():
+    from verfair_core.ceiling import ceiling
+
+    from verfair_core.baselines import top_k
+    from verfair_core.pricing import Market
+
+    assert (vf.ceiling, top_k, Market.__name__) == (ceiling, vf.METHODS["top-k"].build, "Market")
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ class Match:
 
 
 def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
-    """One for each other method, quick ones first."""
+    """Make a task for each other method, quick ones first."""
     settings = view.settings
 
     def task(method: str) -> Task[Match]:
@@ -70,10 +70,10 @@ def _figures(report: vf.Report) -> dict[str, float]:
 
 
 def match_table(view: View, matches: list[Match]) -> pd.DataFrame:
-    """VerFair, the methods that get as far by relevance of the whole list, then those that cannot."""
+    """Tabulate VerFair, the methods that get as far by relevance of the whole list, then those that cannot."""
     ours, k = view.verfair(), view.settings.k
     cutoffs = sorted({1, min(3, k), min(5, k), view.settings.cutoff, k})
-    runs = [ours, *[view.baseline()] * (view.baseline().method == TODAY)]
+    runs = [ours, *([view.baseline()] if view.baseline().method == TODAY else [])]
     own = [Match(run.method, [run.point], [_figures(run.report)]) for run in runs]
     rows = [_row(match, view.goal_metric, getattr(ours.point, view.goal_metric), cutoffs) for match in [*own, *matches]]
     rows[1:] = sorted(rows[1:], key=lambda row: (row["reached"], row[f"NDCG@{k}"]), reverse=True)
@@ -105,7 +105,7 @@ def written_level(view: View, level: float) -> str:
 
 
 def match_sentence(view: View, table: pd.DataFrame, complete: bool) -> str:
-    """It names no leader before every method has finished, since that would change as they come in."""
+    """Say which method leads. It names none before all have finished, since that would keep changing."""
     ours, settings = table.iloc[0], view.settings
     level = written_level(view, ours[view.goal_metric])
     start = f"At fairness {level}" if view.segment is None else f"With {level} of exposure for the segment"
@@ -128,8 +128,8 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool) -> str:
             return f"VerFair leads {where} ({figures[0]} against {figures[1]} for {best.label})"
         return f"{best.label} beats VerFair {where} ({figures[1]} against {figures[0]})"
 
-    top = [verdict(settings.cutoff, f"in the top {settings.cutoff}")] * (settings.cutoff < settings.k)
+    top = [verdict(settings.cutoff, f"in the top {settings.cutoff}")] if settings.cutoff < settings.k else []
     best = rivals.loc[rivals[f"NDCG@{settings.k}"].idxmax()]
     starves = best.worst_served == 0 < ours.worst_served and best[f"NDCG@{settings.k}"] > ours[f"NDCG@{settings.k}"]
-    but = f" But {best.label} leaves some {view.owners} with nothing." * bool(starves)
+    but = f" But {best.label} leaves some {view.owners} with nothing." if starves else ""
     return f"{start}, {listing([*top, verdict(settings.k, 'over the whole list')])}.{but}"

@@ -21,7 +21,7 @@ def typical(ndcg: Floats) -> int:
 
 
 def worst_off(ndcg: Floats, share: float) -> Ints:
-    """That share of the consumers (at least one), lowest NDCG first."""
+    """Pick that share of the consumers (at least one), lowest NDCG first."""
     return np.argsort(ndcg, kind="stable")[: int(np.ceil(share * len(ndcg) - 1e-9))]
 
 

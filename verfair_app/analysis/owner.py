@@ -28,7 +28,7 @@ class Card:
 
 
 def find(view: View, wanted: str) -> int:
-    """By id, or else by name."""
+    """Find an owner by id, or else by name."""
     ids, names = (
         owner_ids(view.dataset, view.settings.level),
         list(map(str, view.dataset.owner_names(view.settings.level))),

@@ -68,7 +68,7 @@ def search(table: pd.DataFrame, words: str) -> pd.DataFrame:
 
 
 def winners_and_losers(table: pd.DataFrame, count: int = 10, by: str = "change") -> tuple[pd.DataFrame, pd.DataFrame]:
-    """`by` is "change" or "relative_change". Among equals, such as all who had nothing, the larger change leads."""
+    """Pick those who gain and lose most, by "change" or "relative_change". Among equals the larger change leads."""
     moved = table[table.change.abs() > vf.metrics.TOLERANCE].sort_values(
         list(dict.fromkeys([by, "change"])), kind="stable"
     )
@@ -103,7 +103,7 @@ def missed_quotas(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def across_alpha_task(view: View) -> Task[tuple[Floats, Floats]]:
-    """Exposure and quota, each with a row per value in `ALPHAS` and a column per owner."""
+    """Run every value in `ALPHAS`, for the exposure and the quota of each owner (a column each)."""
     method, options = view.settings.method, view.settings.options
 
     def work(progress: Progress) -> tuple[Floats, Floats]:
@@ -137,5 +137,5 @@ def similar_items(problem: vf.Problem) -> tuple[Ints, Floats]:
 
 
 def correlation(first: Floats, second: Floats) -> float | None:
-    """Pearson's, or None if either does not vary."""
+    """Give Pearson's correlation, or None if either does not vary."""
     return float(np.corrcoef(first, second)[0, 1]) if min(np.ptp(first), np.ptp(second)) > 1e-12 else None

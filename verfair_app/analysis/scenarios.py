@@ -40,7 +40,7 @@ class Scenario:
 
 
 def usable(scenarios: Sequence[Scenario], view: View) -> list[Scenario]:
-    """Those whose policy fits the data as it now is."""
+    """Keep the scenarios whose policy fits the data as it now is."""
     found = []
     for scenario in scenarios:
         with suppress(InputError):
@@ -50,14 +50,14 @@ def usable(scenarios: Sequence[Scenario], view: View) -> list[Scenario]:
 
 
 def to_link(scenarios: Sequence[Scenario], whole: bool = False) -> str:
-    """`whole` keeps a table of shares however long it is."""
+    """Write scenarios as one link parameter. `whole` keeps a table of shares however long it is."""
     default = Settings().to_query().items()
     changes = {each.name: urlencode(sorted(each.settings.to_query(whole).items() - default)) for each in scenarios}
     return json.dumps(changes, separators=(",", ":"), ensure_ascii=False)
 
 
 def from_link(written: str) -> list[Scenario]:
-    """Without those whose table of shares was too long for the link."""
+    """Read the scenarios in a link, but for those whose table of shares was too long for it."""
     try:
         changes = json.loads(written)
     except RecursionError:
@@ -84,7 +84,7 @@ def differences(view: View, scenarios: Sequence[Scenario]) -> pd.DataFrame:
         row = {"Scenario": scenario.name, "Settings": other.settings.describe()}
         changes = sentences.headlines(other, view.verfair()) if scenario.shares_axes_with(view) and rows else None
         for line in changes or sentences.headlines(other):
-            row[line.label] = line.value + f" ({line.change})" * bool(changes)
+            row[line.label] = line.value + (f" ({line.change})" if changes else "")
         rows.append(row | {"Top tenth's share": percent(other.verfair().point.concentration)})
     return pd.DataFrame(rows).fillna("–")
 

@@ -72,7 +72,7 @@ def cautions(view: View, made: Boosted) -> list[str]:
         found.append(f"With one {nouns.consumer}, the boosts cannot be checked on anyone else.")
     elif made.unseen < min(_POOR, report.quota_delivered - 0.02):
         each = np.median(report.quota[report.quota > 0]) / report.attention.mean()
-        groups = f"give quotas to each {nouns.group}, or " * (view.settings.level == "item")
+        groups = f"give quotas to each {nouns.group}, or " if view.settings.level == "item" else ""
         found.append(
             f"On new {nouns.consumers} the boosts deliver {percent(made.unseen)} of the quotas, down from "
             f"{percent(report.quota_delivered)}. With a typical quota of {each:,.1f} slots, they partly fit this "

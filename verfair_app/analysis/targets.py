@@ -73,7 +73,7 @@ def _by_prediction(view: View, target: Target, progress: Progress) -> TargetResu
 
 
 def _by_hits(view: View, target: Target, progress: Progress) -> TargetResult:
-    """The last alpha before the estimate first falls short. Any later one that passes would be luck."""
+    """Find the last alpha before the observed figure first falls short. Any later one that passes is luck."""
     method = view.settings.method
     alphas = vf.tradeoff_grid(view.problem, method)
     checks = reality.checks_task(view, alphas).run_now(progress).checks

@@ -69,7 +69,7 @@ class View:
 
     @classmethod
     def of(cls, plain: Dataset, settings: Settings) -> "View":
-        """With the settings' policy applied, and the rest fitted to the data. Raises `InputError` on a bad policy."""
+        """Apply the settings' policy and fit the rest to the data. Raises `InputError` on a bad policy."""
         dataset = cache.with_policy(plain, settings.policy)
         return cls(dataset, settings.fitted_to(dataset)[0])
 
@@ -83,7 +83,7 @@ class View:
 
     @property
     def sides(self) -> tuple[str, ...]:
-        """Stands for today's lists and the later outcomes in a key, which must not keep them alive."""
+        """The side files' digests, for a cache key, which must not keep the files alive."""
         return tuple(file.digest if file else "" for file in (self.policy.current, self.policy.outcomes))
 
     @property
@@ -158,7 +158,7 @@ class View:
         return Run(method, method_label(method), lists, report, vf.Point.of(report, tradeoff, seconds))
 
     def run_task(self, method: str, tradeoff: float, exact: bool = False) -> Task[Run]:
-        """Shared across alphas, so hold the result to VerFair's quotas with `Run.against`."""
+        """Make a task for another method's run. It is shared across alphas, so use `Run.against` on the result."""
         return Task(
             self._key("run", method, tradeoff, exact),
             method_label(method, exact),

@@ -20,7 +20,7 @@ class Message(str):
     fields: dict[str, Any]
 
     def __new__(cls, *parts: str, code: str = "", **fields: Any) -> Self:
-        """Without a `code` of its own, it has the code and the fields of the first message inside it."""
+        """Join the parts. Without a `code`, it takes the code and the fields of the first message among them."""
         flat = tuple(each for part in parts for each in (part.parts if isinstance(part, Message) else [part]))
         text = ""
         for part in flat:

@@ -10,13 +10,13 @@ _SHORTCUTS = re.compile(r":(?=[\w+/-]+:|//)|(?<=\w)@|www(?=\.)|[-<>~](?=[->=])",
 
 
 def markdown(text: object) -> str:
-    """`text` as it must be written for Streamlit's labels, messages and Markdown to show it literally."""
+    """Escape text so that Streamlit's labels, messages and Markdown show it literally."""
     one_line = " ".join(str(text).split())
     return _PUNCTUATION.sub(r"\\\g<0>", _SHORTCUTS.sub("\\g<0>\u2060", one_line))
 
 
 def chart(text: object) -> str:
-    """`text` as it must be written for Plotly to show it literally."""
+    """Escape text so that Plotly shows it literally."""
     return html.escape(str(text), quote=False)
 
 
@@ -35,7 +35,7 @@ def count(number: int, noun: str) -> str:
 
 
 def percent(share: float, decimals: int = 0) -> str:
-    """Never rounds some to none, or nearly all to all."""
+    """Write a share in per cent, never rounding some to none, or nearly all to all."""
     step = 10.0 ** -(decimals + 2)
     if 1e-9 < share < step / 2:
         return f"under {step:.{decimals}%}"
@@ -45,13 +45,13 @@ def percent(share: float, decimals: int = 0) -> str:
 
 
 def small_percent(share: float) -> str:
-    """With at least two digits that say something, however small it is."""
+    """Write a share in per cent, with at least two digits that say something, however small it is."""
     decimals = min(max(1, 1 - math.floor(math.log10(100.5 * share))), 6) if share > 0 else 0
     return f"{share:.{decimals}%}"
 
 
 def change(ours: float, theirs: float) -> str:
-    """In per cent, with its sign, and one decimal where that says something."""
+    """Write a change in per cent, with its sign, and one decimal where that says something."""
     if not theirs:
         return "from nothing" if ours else "0%"
     ratio = ours / theirs - 1
@@ -59,7 +59,7 @@ def change(ours: float, theirs: float) -> str:
 
 
 def number_like(value: float, largest: float) -> str:
-    """With the decimals that give `largest` three digits, so that a column of them lines up."""
+    """Write a number with the decimals that give `largest` three digits, so that a column of them lines up."""
     decimals = 2 - math.floor(math.log10(largest)) if largest > 0 else 0
     return f"{value:,.{max(decimals, 0)}f}" if decimals < 9 else f"{value:.2e}"
 

@@ -115,7 +115,7 @@ def save(options: argparse.Namespace, reparse: Reparse) -> None:
 
 
 def start(options: argparse.Namespace, reparse: Reparse) -> None:
-    """`verfair open`."""
+    """Run `verfair open`: serve the dashboard on a file."""
     from .serve import choose_port, serve
 
     choose_port(options.port, options.host)

@@ -30,7 +30,7 @@ def build_dataset(
     fitted: Floats | Pairs | None = None,
     tuning: Tuning | None = None,
 ) -> Dataset:
-    """`fitted` is the relevance and `tuning` the model's settings, if they have been worked out before."""
+    """Turn what was read into a data set. `fitted` (the relevance) and `tuning` spare work done before."""
     modelling = modelling or Modelling()
     observed, kept = with_enough_ratings(reading.observed, modelling)
     treatment = plan_treatment(observed, reading.corrections, modelling, reading.bounds)
@@ -74,7 +74,7 @@ def build_dataset(
 
 
 def remodelled(dataset: Dataset, modelling: Modelling, progress: Progress = no_progress) -> Dataset:
-    """The same values, made into relevance in another way."""
+    """Make the same values into relevance in another way."""
     assert dataset.reading
     fitted = build_dataset(dataset.reading, progress, modelling)
     changed = ("problem", "items", "titles", "rated", "values_given", "treatment", "notes", "modelling", "item_table")
@@ -86,7 +86,7 @@ def remodelled(dataset: Dataset, modelling: Modelling, progress: Progress = no_p
 
 
 def with_enough_ratings(observed: Observed, modelling: Modelling) -> tuple[Observed, np.ndarray]:
-    """Without the items under the minimum, and the indices of those kept."""
+    """Drop the items under the minimum, and give the indices of those kept."""
     fewest = modelling.for_kind(observed.kind).min_ratings or 1
     if fewest == 1:
         return observed, np.arange(observed.shape[1])
@@ -119,5 +119,5 @@ def problem_of(relevance: Floats | Pairs, groups: ArrayLike | None) -> vf.Proble
 
 
 def _printable(name: str) -> str:
-    """A path may hold bytes that are not text in this locale."""
+    """Replace the bytes of a path that are not text in this locale."""
     return name.encode(errors="surrogateescape").decode(errors="replace")

@@ -24,7 +24,7 @@ OPENED: StartupData | None = None
 
 
 def sample(name: str, progress: Progress = no_progress) -> Dataset:
-    """Built once and shared by every visitor."""
+    """Give a sample, which is built once and shared by every visitor."""
     return store.SAMPLES.fetch(name, lambda: _prepared(load_sample(name, progress)), _size)
 
 
@@ -44,10 +44,10 @@ def modelled(dataset: Dataset, modelling: Modelling, progress: Progress = no_pro
 
 
 def with_policy(plain: Dataset, policy: Policy) -> Dataset:
-    """`apply_policy`, remembered."""
+    """Apply a policy, and remember the result."""
 
     def size(dataset: Dataset) -> int:
-        own_lists = dataset.problem.nbytes * (dataset.problem.listed is not plain.problem.listed)
+        own_lists = 0 if dataset.problem.listed is plain.problem.listed else dataset.problem.nbytes
         sides = sum(2 * file.observed.nbytes for file in (policy.current, policy.outcomes) if file)
         return own_lists + sides + 200 * len(dataset.items)
 

@@ -114,7 +114,7 @@ class Dataset:
         return self.reading.observed.kind if self.reading else "scores"
 
     def loaded_with(self, options: Mapping[str, object], source: str | None = None) -> "Dataset":
-        """The same, with `options` in its `arguments` and `load_call`. A value of None takes an option out."""
+        """Copy it with `options` in its `arguments` and `load_call`. A value of None takes an option out."""
         given = {name: value for name, value in {**self.options, **options}.items() if value is not None}
         source = source or next(iter(self.arguments), self.name)
         call = ", ".join(filter(None, [json.dumps(source, ensure_ascii=False), as_keywords(given)]))

@@ -23,7 +23,7 @@ _RESPONSES = {"click": "clicks", "ctr": "clicks", "purchase": "purchases", "conv
 
 @dataclass(frozen=True)
 class Nouns:
-    """The first three are in the singular."""
+    """The user's words for things. The first three are in the singular."""
 
     consumer: str = "consumer"
     item: str = "item"
@@ -62,6 +62,6 @@ def group_noun(label: str) -> str:
 
 
 def _named(label: str, nouns: str) -> str | None:
-    """'sellerId' and 'product_categories' name a seller and a category. 'seller_size' names neither."""
+    """Find the noun in a label: 'sellerId' names a seller, and 'seller_size' names nothing."""
     words = [word for word in vocabulary.words_of(label) if word not in ("id", "ids", "name", "no", "key", "code")]
     return next((noun for noun in nouns.split() if words and words[-1] in (noun, plural(noun), f"{noun}id")), None)

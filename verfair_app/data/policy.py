@@ -64,7 +64,7 @@ class Policy(Options):
         described="new items included",
     )
     worth_column: str | None = option(
-        "the items' price or margin, for the change in expected worth", "COLUMN", changes_lists=False
+        "the items' price or margin, for the change in expected worth", "COLUMN", off="none", changes_lists=False
     )
     # The reader has the flag. For a sample or a project, `load` brings its value here.
     group_column: str | None = option("the items' groups", "COLUMN", described="groups from {value}", has_flag=False)
@@ -90,7 +90,7 @@ class Policy(Options):
     @classmethod
     @cache
     def declared(cls) -> dict[str, Option]:
-        """A flag must be able to undo what a project has set, so "none" turns a number or a list off."""
+        """Give the options, with "none" to turn a number or a list off, so that a flag can undo a project's."""
         return {
             name: each if each.off or (each.kind is str and not each.repeatable) else replace(each, off="none")
             for name, each in super().declared().items()

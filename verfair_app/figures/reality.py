@@ -14,7 +14,7 @@ from .style import RED, Trace, axis, figure, line
 def cost_by_alpha(
     view: View, curve: Sequence[vf.Point], result: reality.Result | None, alphas: Sequence[float], height: int = 300
 ) -> go.Figure:
-    """The checks of `result` are at `alphas`. The current one is not marked, so a slider move need not redraw it."""
+    """Chart the cost by alpha, with `result`'s checks at `alphas`. No mark of the current alpha forces a redraw."""
     common: Trace = {"type": "scatter", "mode": "lines", "hovertemplate": "Alpha %{x:.2f}: %{y:+.1%}"}
     # A check on later outcomes is against the baseline, and one on held-out data against Top-k.
     against = view.baseline() if result is None or view.applied.later is not None else view.top_k()

@@ -71,7 +71,7 @@ def now_at(x: float) -> dict[str, Any]:
 
 
 def figure(traces: list[Trace], *, height: int = 360, title: str = "", **layout: Any) -> go.Figure:
-    """Traces and layout are nested dictionaries, without Plotly's underscore shorthand.
+    """Make a figure from nested dictionaries, without Plotly's underscore shorthand.
 
     Plotly's validation costs more than a VerFair run, so it is left to the tests.
     """
@@ -86,7 +86,7 @@ def figure(traces: list[Trace], *, height: int = 360, title: str = "", **layout:
 
 
 class _Unbuilt(go.Figure):
-    """A page only serialises a figure, so Plotly's objects, a quarter of a slider move's cost, are built on demand."""
+    """A figure whose Plotly objects are built on demand, since they are a quarter of a slider move's cost."""
 
     def __init__(self, described: dict[str, Any]) -> None:
         self.__dict__["_described"] = described
@@ -105,5 +105,5 @@ class _Unbuilt(go.Figure):
 
 @cache
 def _template(name: str) -> dict[str, Any]:
-    """Only its layout: its styles for each kind of trace are most of a chart's size, and ours set their own."""
+    """Give a template's layout alone: its styles for each kind of trace are most of a chart's size."""
     return {"layout": pio.templates[name].to_plotly_json().get("layout", {})}

@@ -53,7 +53,7 @@ class XAxis:
 
 
 def axes_for(view: View) -> dict[str, XAxis]:
-    """By their names in a link. The first is the default."""
+    """Give the horizontal axes on offer, by their names in a link. The first is the default."""
     items, tenth = view.dataset.nouns.items, f"Top tenth of {view.owners}"
     aim = {"fairness": FAIRNESS}
     if view.segment is not None:
@@ -78,7 +78,7 @@ class ChartData:
     across: XAxis = FAIRNESS
 
     def span(self, value: Callable[[vf.Point], float]) -> tuple[float, float]:
-        """From the lowest to the highest value of VerFair's points and those near them."""
+        """Give the lowest and the highest value among VerFair's points and those near them."""
         ours = [point for method, curve in self.curves.items() if method in VERFAIR_METHODS for point in curve]
         ours += [*self.pins.values(), *([self.current.point] if self.current else [])]
         others = [point for curve in self.curves.values() for point in curve]
@@ -117,7 +117,8 @@ def _figure(
     beyond = _beyond(chart, measure, x_range, y_range)
     labels = list(beyond.values())
     lines = [
-        "Off the chart: " * (not start) + ", ".join(labels[start : start + 2]) for start in range(0, len(labels), 2)
+        ("Off the chart: " if not start else "") + ", ".join(labels[start : start + 2])
+        for start in range(0, len(labels), 2)
     ]
     traces = [
         # A line to a point far outside would pass through values that the method cannot give.
@@ -165,10 +166,12 @@ def _beyond(chart: ChartData, measure: Measure, x_range: list[float], y_range: l
 
 
 def _edge_note(lines: Sequence[str]) -> list[dict[str, Any]]:
-    """Under the axis's title, where no curve can cross it."""
+    """Place a note under the axis's title, where no curve can cross it."""
     place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -46}
-    return [{"text": "<br>".join(lines), "align": "right", "showarrow": False, "font": {"size": 12}, **place}] * bool(
-        lines
+    return (
+        [{"text": "<br>".join(lines), "align": "right", "showarrow": False, "font": {"size": 12}, **place}]
+        if lines
+        else []
     )
 
 
@@ -178,7 +181,7 @@ def _hover(across: XAxis, measure: Measure, first_line: str) -> str:
 
 def _curve(method: str, points: Sequence[vf.Point], across: XAxis, measure: Measure) -> Trace:
     ours, is_curve = method in VERFAIR_METHODS, method != TODAY and vf.METHODS[method].tradeoff is not None
-    setting = " at alpha %{customdata[1]:.2f}" if ours else " at %{customdata[1]}" * is_curve
+    setting = " at alpha %{customdata[1]:.2f}" if ours else (" at %{customdata[1]}" if is_curve else "")
     return {
         "type": "scatter",
         "name": method_label(method),
@@ -221,7 +224,7 @@ def _pins(pins: Mapping[str, vf.Point], across: XAxis, measure: Measure) -> Trac
 
 
 def _pin_labels(chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float]) -> list[dict[str, Any]]:
-    """Each label hangs below its mark on a row of its own, so that pins may lie close together."""
+    """Hang each pin's label below its mark, on a row of its own so that pins may lie close together."""
     labels, row = [], y_range[1]
     step = 0.075 * (y_range[1] - y_range[0])
     for name, point in sorted(chart.pins.items(), key=lambda pin: -measure.of(pin[1])):

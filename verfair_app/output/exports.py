@@ -28,7 +28,7 @@ def lists_table(dataset: Dataset, lists: Ints) -> pd.DataFrame:
 
 
 def lists_in_parts(dataset: Dataset, lists: Ints, named: bool = False) -> Iterator[pd.DataFrame]:
-    """`lists_table` some consumers at a time, since as text it is many times the size of the lists.
+    """Give `lists_table` some consumers at a time, since as text it is many times the size of the lists.
 
     `named` adds the names and groups that a reader of a spreadsheet wants.
     """
@@ -71,7 +71,7 @@ def curve_table(curves: Mapping[str, Sequence[vf.Point]], extra: Sequence[str] =
 def policy_columns(view: View) -> list[str]:
     """The curve's columns that matter once the user has their own shares."""
     is_chosen = view.problem.owners(view.settings.level).is_chosen
-    return ["concentration"] * is_chosen + ["segment_share"] * (view.segment is not None)
+    return (["concentration"] if is_chosen else []) + (["segment_share"] if view.segment is not None else [])
 
 
 def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +91,7 @@ def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def to_csv(table: pd.DataFrame, *, spreadsheet: bool, first: bool = True) -> bytes:
-    """UTF-8. For a spreadsheet it has no formulas, and the byte-order mark by which Excel knows the encoding.
+    """Write a table as UTF-8. For a spreadsheet it has no formulas, and the byte-order mark that Excel needs.
 
     Only the `first` part of a table has the header and the mark.
     """

@@ -15,19 +15,19 @@ _POWERSHELL_QUOTES = "'\u2018\u2019\u201a\u201b"
 
 
 def command(view: View, shell: str = "posix") -> str:
-    """`shell` is "posix" or "powershell". Both give the same text, unless a name has quotes of both kinds in it."""
+    """Write the command for "posix" or "powershell". They differ only if a name has quotes of both kinds."""
     return _joined(_words(view, view.dataset), shell)
 
 
 def commands(view: View, dataset: Dataset | None = None, name: str = "rank") -> dict[str, str]:
-    """By the shell that each is for, or under "" if one serves all."""
+    """Write the command for each shell, or under "" if one serves all."""
     words = _words(view, dataset or view.dataset, name)
     posix, powershell = _joined(words, "posix"), _joined(words, "powershell")
     return {"": posix} if posix == powershell else {"Linux and macOS": posix, "PowerShell": powershell}
 
 
 def for_everyone(view: View) -> Dataset | None:
-    """For a sample of a file, the same recipe without the sampling. None if even the command could not take that."""
+    """Give the recipe for a sampled file without its sampling, or None if even the command could not take that."""
     dataset, reading = view.dataset, view.dataset.reading
     if reading is None or reading.sampled_from is None:
         return None

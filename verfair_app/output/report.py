@@ -39,7 +39,7 @@ def build_report(
     target: Target | None = None,
     card_for: str | None = None,
 ) -> str:
-    """`target` is what alpha was chosen for. `card_for` names an owner to give a section of their own."""
+    """Write the report. `target` is what alpha was chosen for, and `card_for` an owner to give a section to."""
     settings, notes = settings.fitted_to(dataset)
     view = View(dataset, settings)
     card = "" if card_for is None else _card(view, owner.find(view, card_for))
@@ -168,7 +168,7 @@ def _providers(view: View) -> str:
         view.owner.capitalize(): short.name,
         "Part of its quota delivered": (short.exposure / short.quota).map(percent),
     }
-    part = f": the {_MOST_MISSED} largest of {len(missed):,}" * (len(missed) > _MOST_MISSED)
+    part = f": the {_MOST_MISSED} largest of {len(missed):,}" if len(missed) > _MOST_MISSED else ""
     tables = {
         "Largest winners, by share of all exposure": providers.movers(view, baseline, winners),
         "Largest losers": providers.movers(view, baseline, losers),
@@ -210,7 +210,7 @@ def _facts(view: View, result: reality.Result | None) -> str:
         ("Relevance", for_page(dataset.treatment)),
         *(("Note", for_page(note)) for note in dataset.notes),
     ]
-    only = ", which cover only the sample" * bool(dataset.sampling)
+    only = ", which cover only the sample" if dataset.sampling else ""
     commands = [
         page.paragraph(f"{f'In {shell}, this' if shell else 'This'} gives the same lists{only}:") + page.code(command)
         for shell, command in recipes.commands(view).items()

@@ -66,7 +66,7 @@ def explorer(panels: dict[float, str], chosen: float, chart_html: str) -> str:
     """A slider that shows one of the panels, which are HTML by alpha. Printing shows the `chosen`."""
 
     def label(alpha: float) -> str:
-        return f"{alpha:.2f}" + " (recommended)" * (alpha == chosen)
+        return f"{alpha:.2f} (recommended)" if alpha == chosen else f"{alpha:.2f}"
 
     slider = (
         '<div class="explore"><label for="alpha">Try another alpha</label>'
@@ -74,11 +74,10 @@ def explorer(panels: dict[float, str], chosen: float, chart_html: str) -> str:
         ' autocomplete="off">'
         f'<output id="shown" for="alpha">{label(chosen)}</output></div>'
     )
-    shown = [
-        f'<div class="panel{" chosen" * (alpha == chosen)}" data-alpha="{alpha}" data-label="{label(alpha)}"'
-        f"{' hidden' * (alpha != chosen)}>{html}</div>"
-        for alpha, html in panels.items()
-    ]
+    shown = []
+    for alpha, html in panels.items():
+        state = 'class="panel chosen"' if alpha == chosen else 'class="panel" hidden'
+        shown.append(f'<div {state} data-alpha="{alpha}" data-label="{label(alpha)}">{html}</div>')
     return f"<div>{slider}{chart_html}{''.join(shown)}</div>"
 
 
@@ -87,7 +86,7 @@ def heading(words: str, level: int = 2) -> str:
 
 
 def paragraph(words: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{escape(words)}</p>\n' * bool(words)
+    return f'<p class="{kind}">{escape(words)}</p>\n' if words else ""
 
 
 def bullets(lines: list[str]) -> str:

@@ -14,7 +14,7 @@ from .state import session
 
 
 def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
-    """Once all have finished, the best relevance in each column, among the methods that get far enough, is bold."""
+    """Draw the table of methods. Once all have finished, each column's best among those that get far enough is bold."""
     levels = [written_level(view, level) for level in table[view.goal_metric]]
     shown = {
         "Method": [text.markdown(label) for label in table.label],
@@ -53,7 +53,7 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
 
 
 def with_slow_methods(view: View) -> bool:
-    """On large data they wait for a click."""
+    """Say whether to run the slow methods, which on large data wait for a click."""
     return not view.is_large or st.session_state.get("slow_methods_for") == view.dataset.key
 
 
@@ -77,8 +77,8 @@ def scenarios_tab(view: View) -> None:
     widgets.answer(verdict(view, pinned))
     widgets.table(differences(view, pinned))
     apart = [each.name for each in pinned if not each.shares_axes_with(view)]
-    off_chart = f" Not on the chart, since their eta, list length or shares differ: {text.listing(apart)}." * bool(
-        apart
+    off_chart = (
+        f" Not on the chart, since their eta, list length or shares differ: {text.listing(apart)}." if apart else ""
     )
     st.caption(text.markdown(f"In brackets: the change from the current settings.{off_chart}"))
     curves.scenario_chart(view)

@@ -18,7 +18,7 @@ _MOST_LISTED = 500
 
 
 def choose(view: View) -> int:
-    """The row of the chosen consumer, who stays chosen while the settings move."""
+    """Draw the finder and give the chosen consumer's row. They stay chosen while the settings move."""
     dataset, state, noun = view.dataset, st.session_state, view.dataset.nouns.consumer
     ndcg = view.verfair().report.ndcg_per_consumer()
     ids = dataset.consumers
@@ -52,39 +52,37 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
     for run, compared, is_ours in ((other, ours, False), (ours, other, True)):
         rows = consumers.list_table(view, consumer, run, compared)
         best = view.problem.ideal_gains(1)[consumer, 0]
-        marks = [_movement(rank, before, is_ours) for rank, before in zip(rows["rank"], rows.other_rank, strict=True)]
         shown = {
             "Rank": rows["rank"],
-            nouns.item.capitalize() + f" and {nouns.group}" * view.dataset.has_groups: [
-                text.markdown(title)
-                + f" :gray-badge[{nouns.had}]" * rated
-                + f"  \n:gray[{text.markdown(group)}]" * bool(group)
-                for title, group, rated in zip(rows.title, rows.group, rows.rated, strict=True)
+            f"{nouns.item} and {nouns.group}".capitalize() if view.dataset.has_groups else nouns.item.capitalize(): [
+                _item_cell(row.title, row.group, nouns.had if row.rated else "") for row in rows.itertuples()
             ],
             "Relevance": [text.number_like(value, best) for value in rows.relevance],
-            "Change": [
-                mark + " :blue-badge[quota]" * (is_ours and quota)
-                for mark, quota in zip(marks, rows.quota, strict=True)
-            ],
+            "Change": [_movement(row.rank, row.other_rank, is_ours, row.quota) for row in rows.itertuples()],
         }
         with grid.container(gap=None):
             st.header(text.markdown(run.label), anchor=False)
             st.table(pd.DataFrame(shown), border="horizontal", hide_index=True)
     legend = f":blue-badge[quota] marks a reserved slot, filled by the best {nouns.item} with quota left."
     rated = f" :gray-badge[{nouns.had}] marks one that this {nouns.consumer} has already {nouns.had}."
-    st.caption(legend + rated * bool(caveats.repeats(view, ours)))
+    st.caption(legend + rated if caveats.repeats(view, ours) else legend)
 
 
-def _movement(rank: int, other_rank: int, is_ours: bool) -> str:
-    if not other_rank:
-        return ":green-badge[new]" if is_ours else ":orange-badge[dropped]"
-    if rank == other_rank or not is_ours:
-        return "kept"
-    return f"▲&nbsp;{other_rank - rank}" if rank < other_rank else f"▼&nbsp;{rank - other_rank}"
+def _item_cell(title: str, group: str, badge: str) -> str:
+    cell = f"{text.markdown(title)} :gray-badge[{badge}]" if badge else text.markdown(title)
+    return f"{cell}  \n:gray[{text.markdown(group)}]" if group else cell
+
+
+def _movement(rank: int, other_rank: int, is_ours: bool, is_quota: bool) -> str:
+    if not is_ours:
+        return "kept" if other_rank else ":orange-badge[dropped]"
+    mark = f"▲&nbsp;{other_rank - rank}" if rank < other_rank else f"▼&nbsp;{rank - other_rank}"
+    mark = {0: ":green-badge[new]", rank: "kept"}.get(other_rank, mark)
+    return f"{mark} :blue-badge[quota]" if is_quota else mark
 
 
 def everyone(view: View, other: Run) -> None:
-    """The distribution of NDCG, and a table that leads from it to single lists."""
+    """Draw the distribution of NDCG, and a table that leads from it to single lists."""
     noun, state = view.dataset.nouns.consumer, st.session_state
     others = [] if other.method == "top-k" else [other]
     ndcg = view.verfair().report.ndcg_per_consumer()

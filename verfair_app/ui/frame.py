@@ -37,4 +37,4 @@ def draw(page: st.Page) -> None:
 
 @st.fragment(run_every=24 * 3600)
 def _redraw_on_reconnecting() -> None:
-    """Streamlit does that only for a page with a timer. Otherwise a restart leaves dead buttons and no message."""
+    """Give the page a timer, without which Streamlit would not redraw it after the server restarts."""

@@ -14,7 +14,7 @@ _EXAMPLE = "such as 12%, 7.5%, 6%, 5.1%"
 
 
 def parse(pasted: str) -> Floats:
-    """Rates from rank 1 down, in a row or a column, with or without a header and the rank numbers."""
+    """Read rates from rank 1 down, in a row or a column, with or without a header and the rank numbers."""
     lines = [line.strip() for line in pasted.replace("%", "").splitlines() if line.strip()]
     if len(lines) > 1 and not re.search(r"\d", lines[0]):
         lines = lines[1:]

@@ -47,7 +47,7 @@ class Check(NamedTuple):
 
 
 def compare(ours: Floats, theirs: Floats, hits: int) -> Check:
-    """From each consumer's attention on hits under two methods. The interval is that of a ratio of paired totals."""
+    """Compare two methods by each consumer's attention on hits. The interval is that of a ratio of paired totals."""
     if hits < FEWEST_HITS or len(ours) < 2:
         return Check(math.nan, math.nan, math.nan, hits)
     kept = float(ours.sum() / theirs.sum())
@@ -74,7 +74,7 @@ class HeldOutTest:
 
 
 def held_out_test(view: View, progress: Progress = no_progress) -> HeldOutTest:
-    """With later outcomes, the view itself. Otherwise the same policy, on a model that a fifth is kept from."""
+    """Set up the check: on later outcomes, or else on a model that is fitted without a fifth of the data."""
 
     def build() -> HeldOutTest:
         if view.applied.later is not None:
@@ -162,7 +162,7 @@ def disagrees(view: View, check: Check) -> bool:
 
 
 def warning(view: View, result: Result | None) -> str:
-    """For the headline, which must not stand alone when the check finds a higher cost."""
+    """Word a higher observed cost for the headline, which must not then stand alone."""
     check = result.checks[0] if result else None
     if check is None or not disagrees(view, check) or check.kept >= min(1, predicted(view, view.verfair().point)):
         return ""
@@ -190,8 +190,8 @@ def sentence(view: View, result: Result, advise: bool = True) -> str:
         for name in models_for(view.dataset.kind)
         if name not in ("popularity", view.dataset.modelling.for_kind(view.dataset.kind).model)
     ]
-    remedy = "Set your budget in held-out hits" + ", or try another model" * bool(others)
-    return f"{figures} The two disagree: the model understates the cost." + f" {remedy}." * advise
+    remedy = "Set your budget in held-out hits" + (", or try another model" if others else "")
+    return f"{figures} The two disagree: the model understates the cost." + (f" {remedy}." if advise else "")
 
 
 class Precision(NamedTuple):

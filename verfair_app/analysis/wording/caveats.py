@@ -44,9 +44,9 @@ def cautions(view: View, enforce: str = "Try “Enforce quotas”, under Lists i
     if missed.any():
         short = report.shortfall[missed] / report.quota[missed]
         size = percent(short[0], 1) if len(short) == 1 else f"{percent(short.mean(), 1)} on average"
-        worst_size = f" and {percent(short.max(), 1)} at worst" * (len(short) > 1)
+        worst_size = f" and {percent(short.max(), 1)} at worst" if len(short) > 1 else ""
         found.append(
-            f"{'A further ' * bool(impossible.any())}{len(short):,} of {count(claims, 'quota')} "
+            f"{'A further ' if impossible.any() else ''}{len(short):,} of {count(claims, 'quota')} "
             f"{'is' if len(short) == 1 else 'are'} missed, by {size}{worst_size}. {_cause_of_misses(view, enforce)}"
         )
     if small := int(((status == providers.NOT_SHOWN) & (report.status != vf.MISSED)).sum()):
@@ -144,8 +144,8 @@ def today(view: View) -> str:
     short = int((((lists[:, :k] == EMPTY).any(axis=1)) | (lists.shape[1] < k)).sum())
     unknown = int((lists[:, :k] == UNKNOWN).sum())
     gaps = [
-        f"{count(short, nouns.consumer)} had no list there or one shorter than {k}" * bool(short),
-        f"in {count(unknown, 'slot')} the {nouns.item} has no score for anyone" * bool(unknown),
+        f"{count(short, nouns.consumer)} had no list there or one shorter than {k}" if short else "",
+        f"in {count(unknown, 'slot')} the {nouns.item} has no score for anyone" if unknown else "",
     ]
     rest = ""
     if gap := ", and ".join(filter(None, gaps)):

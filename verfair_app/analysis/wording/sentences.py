@@ -74,7 +74,7 @@ def share_line(label: str, ours: float, theirs: float, help: str, decimals: int 
 
 
 def _signed(written: str) -> str:
-    """Streamlit colours a change by its hyphen."""
+    """Write a minus as a hyphen, by which Streamlit colours a change."""
     return written.replace("−", "-")
 
 
@@ -100,12 +100,12 @@ def policy(view: View) -> str:
 
 
 def tradeoff(view: View, pointing: bool = False) -> str:
-    """`pointing` is for a page that has `nearly_fair` further down."""
+    """Say what is gained and what it costs. `pointing` is for a page that has `nearly_fair` further down."""
     settings, item = view.settings, view.dataset.nouns.item
     ours, baseline = view.verfair(), view.baseline()
     now, before = ours.point, baseline.point
     start = f"At alpha {settings.alpha:.2f},"
-    under = f"under {baseline.name}" + " (ranking by relevance alone)" * (baseline.method == "top-k")
+    under = f"under {baseline.name}" + (" (ranking by relevance alone)" if baseline.method == "top-k" else "")
     shown = f"every {item} is shown" if now.coverage == 1 else f"{percent(now.coverage)} of {plural(item)} are shown"
     price = cost(now, settings.cutoff, before)
     if view.segment is not None:
@@ -116,8 +116,10 @@ def tradeoff(view: View, pointing: bool = False) -> str:
             f"{start} the lists are those of Top-k, which ranks by relevance alone: fairness is {now.fairness:.3f} "
             f"and {shown}."
         )
-    hint = " Top-k is already nearly fair by relevance; other shares move more (see below)." * bool(
-        pointing and nearly_fair(view)
+    hint = (
+        " Top-k is already nearly fair by relevance; other shares move more (see below)."
+        if pointing and nearly_fair(view)
+        else ""
     )
     if settings.level == "group":
         gain = (
@@ -149,7 +151,7 @@ def cost(point: vf.Point, cutoff: int, baseline: vf.Point | None = None) -> str:
 
 
 def nearly_fair(view: View) -> str:
-    """Empty unless quotas by relevance have almost nothing left to do."""
+    """Say so if quotas by relevance have almost nothing left to do."""
     top_k = view.top_k().point
     if (
         view.problem.owners(view.settings.level).is_chosen
@@ -165,7 +167,7 @@ def nearly_fair(view: View) -> str:
 
 
 def unscored(view: View) -> str:
-    """Empty unless the items file has items with no score, and they are not included."""
+    """Say so if the items file has items with no score, and they are not included."""
     dataset, table = view.dataset, view.dataset.item_table
     new = new_item_count(dataset)
     if table is None or not new or view.policy.includes_new:
@@ -173,7 +175,7 @@ def unscored(view: View) -> str:
     label = view.policy.group_column or table.group_column
     cells = table.columns.get(label or "", [])
     groups = len(set(cells[-new:]) - set(cells[:-new]) - {""})
-    whole = f", and with them {count(groups, dataset.nouns.group)}," * bool(groups)
+    whole = f", and with them {count(groups, dataset.nouns.group)}," if groups else ""
     return (
         f"{count(new, dataset.nouns.item)}{whole} {'has' if new == 1 and not groups else 'have'} no score yet, and so "
         "no exposure and no quota."
@@ -231,7 +233,7 @@ def estimate_sentence(view: View, run: Run | None = None) -> str:
     parts = " and ".join(f"{line.label.lower()} by {line.value}" for line in estimates(view, run))
     worth = view.policy.worth_column
     return (
-        f"By the model's own estimate, these lists change {parts}{f' (counting {worth})' * bool(worth)} against "
+        f"By the model's own estimate, these lists change {parts}{f' (counting {worth})' if worth else ''} against "
         f"{view.baseline().name}."
     )
 
@@ -243,6 +245,5 @@ def distance_from_ceiling(point: vf.Point, ceiling: vf.Ceiling) -> str:
     return (
         f"At this fairness no method can pass {best:.3f} on the whole list, so a better one could gain at most "
         f"{best - ours:.3f}."
-        + f" The other {1 - best:.3f} that VerFair loses is the price of fairness itself."
-        * (best < 1)
+        + (f" The other {1 - best:.3f} that VerFair loses is the price of fairness itself." if best < 1 else "")
     )

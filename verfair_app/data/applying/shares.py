@@ -32,7 +32,7 @@ def owner_ids(dataset: Dataset, level: str) -> list[str]:
 
 
 def amounts(dataset: Dataset, wanted: str, flag: str, notes: list[str]) -> Floats:
-    """A column of numbers, with 0 for an empty cell."""
+    """Read a column of the items as numbers, with 0 for an empty cell."""
     table = dataset.item_table or ItemTable([], [])
     label = table.find(wanted, flag)
     values = table.numbers(label)[: len(dataset.items)]
@@ -62,7 +62,7 @@ def by_rule(dataset: Dataset, rule: str, notes: list[str]) -> dict[str, Floats]:
 
 
 def by_table(dataset: Dataset, table: ShareTable) -> tuple[dict[str, Floats], str]:
-    """Weights at each level, and the level that the table names. The other level follows from that one."""
+    """Turn a table into weights at each level, and say which level it names. The other follows from that one."""
     known = {level: owner_ids(dataset, level) for level in reversed(levels_of(dataset))}
     everyone = {name for ids in known.values() for name in ids}
     # Our own CSV files put an apostrophe before an id that a spreadsheet would run.
@@ -104,7 +104,7 @@ def _check(weights: Floats, ids: list[str], what: str) -> None:
 
 
 def segment(dataset: Dataset, only: str, first_new: int) -> dict[str, Flags]:
-    """At each level, who gets quotas.
+    """Mark who gets quotas, at each level.
 
     A group does if at least half its items do, and is new if all are. Failing any such group, one item is enough.
     """
@@ -141,7 +141,7 @@ def _with_value(dataset: Dataset, only: str) -> Flags:
 
 
 def _refuse_unscored(dataset: Dataset, names: list[str], columns: list[Sequence[str]]) -> None:
-    """For names that the data lacks, if some of the items file's new items have them in one of these columns."""
+    """Raise a clearer error for names that only the items file's new items have, in one of these columns."""
     new = {cell for column in columns for cell in column[len(dataset.items) :]}
     if found := [name for name in names if name in new]:
         raise InputError(

@@ -50,7 +50,7 @@ def read_side_file(role: str, file: File, bounds: limits.Limits = limits.COMMAND
 
 
 def _in_order_shown(file: File, bounds: limits.Limits) -> Observed:
-    """These are known to be ranked lists, which settles some of the reader's questions."""
+    """Read today's lists. They are known to be ranked, which settles some of the reader's questions."""
     findings, corrections = Findings(), Corrections()
     try:
         observed: Observed | None = read(file, None, corrections, bounds, findings).observed
@@ -76,7 +76,7 @@ def _in_order_shown(file: File, bounds: limits.Limits) -> Observed:
 
 
 def _as_outcomes(file: File, bounds: limits.Limits) -> Observed:
-    """Each row is a use, unless a column says how it went. One such as basket_size does not."""
+    """Read outcomes. Each row is a use, unless a column says how it went. One such as basket_size does not."""
     findings = Findings()
     observed = read(file, None, Corrections(), bounds, findings).observed
     column = findings.chosen.get("value_column", NONE)
@@ -100,7 +100,7 @@ def _shares_ranks(observed: Observed) -> bool:
 
 
 def todays_lists(dataset: Dataset, file: SideFile) -> tuple[Ints, str]:
-    """A row per consumer, best first. The sentence says how much matched."""
+    """Give today's lists as a row per consumer, best first, and a sentence on how much matched."""
     pairs, note = _matched(dataset, file, "current")
     order = np.lexsort((pairs.values if file.observed.kind == "ranks" else -pairs.values, pairs.rows))
     rows, columns = pairs.rows[order], pairs.columns[order]

@@ -22,7 +22,7 @@ _NEW_ITEMS_SEED = 0
 
 
 def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
-    """Raises `InputError` if the policy does not fit the data."""
+    """Give the data set under a policy. Raises `InputError` if the policy does not fit the data."""
     if policy == Policy() and not plain.saved:
         return plain
     dataset, notes, applied = plain, list(plain.notes), AppliedPolicy(policy, plain)
@@ -45,11 +45,11 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
     digest = hashlib.sha256(repr((lists, lists.shares and lists.shares.weights)).encode()).hexdigest()[:16]
     key = plain.key if lists == Policy() else f"{plain.key} {digest}"
     return replace(dataset, notes=tuple(dict.fromkeys(notes)), terms=applied, key=key).loaded_with(
-        _options(plain, policy)
+        policy_keywords(plain, policy)
     )
 
 
-def _options(plain: Dataset, policy: Policy) -> dict[str, object]:
+def policy_keywords(plain: Dataset, policy: Policy) -> dict[str, object]:
     """Give the keywords for this policy. For a project they are what differs from its own, with defaults spelt out."""
     saved = plain.saved.policy if plain.saved else Policy()
     defaults = {name: each.off or each.default for name, each in Policy.declared().items()}

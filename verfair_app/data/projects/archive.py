@@ -24,7 +24,7 @@ DAMAGED = (
 
 
 def is_project(name: str, data: bytes) -> bool:
-    """The manifest comes first, so even a file that is cut short shows what it is."""
+    """Tell a project by its name or its manifest, which comes first and so survives a file being cut short."""
     return name.lower().endswith(".verfair") or (data.startswith(b"PK") and MANIFEST.encode() in data[:100])
 
 
@@ -49,7 +49,7 @@ def _as_bytes(member: np.ndarray | pa.Table) -> bytes:
 
 
 class Archive:
-    """Every method raises something if the file is not as it was written."""
+    """A project file being read. Every method raises something if the file is not as it was written."""
 
     def __init__(self, data: bytes, bounds: limits.Limits) -> None:
         limits.check_file_size(len(data), bounds)
@@ -72,7 +72,7 @@ class Archive:
         return name in self.manifest["members"]
 
     def array(self, name: str, dtype: type) -> np.ndarray:
-        """A view of the member's own bytes, so a header that overstates the size allocates nothing."""
+        """Read an array as a view of the member's bytes, so a header that overstates the size allocates nothing."""
         data = self._read(name)
         stream = io.BytesIO(data[:1_000])
         np.lib.format.read_magic(stream)

@@ -32,7 +32,7 @@ Members = dict[str, Any]
 
 
 def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> bytes:
-    """`settings` and `pins` are as a link writes them."""
+    """Pack a data set as a project file. `settings` and `pins` are as a link writes them."""
     plain, policy = dataset.plain, dataset.terms.policy if dataset.terms else Policy()
     reading, problem = plain.reading, plain.problem
     assert reading
@@ -110,7 +110,7 @@ def _value_members(folder: str, values: Floats | Pairs) -> Members:
 
 
 def read_project(file: File, bounds: limits.Limits) -> Dataset:
-    """The data set before its policy, which is in its `saved`. Nothing is fitted."""
+    """Read a project's data set, without fitting anything. Its policy is in its `saved`, not yet applied."""
     try:
         return _read(Archive(file.data, bounds), file.name, bounds)
     except limits.TooManyCells as error:
@@ -160,7 +160,7 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
 
 
 def _plain_word(word: str) -> str:
-    """Pages use nouns without escaping them."""
+    """Refuse a noun that is not a plain word, since pages use nouns without escaping them."""
     if not (word.isascii() and word.isalpha()):
         raise InputError(DAMAGED)
     return word

@@ -39,10 +39,11 @@ def baselines_control() -> None:
             for name in _BASELINES:
                 entry = vf.METHODS[name]
                 st.session_state[f"show_{name}"] = name in st.session_state.methods
-                label = (
-                    f"**{text.markdown(method_label(name))}**{' (slow)' * entry.slow}: {text.markdown(entry.summary)}"
+                label = text.markdown(method_label(name))
+                label = f"**{label}** (slow)" if entry.slow else f"**{label}**"
+                st.checkbox(
+                    f"{label}: {text.markdown(entry.summary)}", key=f"show_{name}", on_change=_toggle, args=(name,)
                 )
-                st.checkbox(label, key=f"show_{name}", on_change=_toggle, args=(name,))
 
 
 def _toggle(method: str) -> None:
@@ -50,7 +51,7 @@ def _toggle(method: str) -> None:
 
 
 def tradeoff_chart(view: View, baselines: list[str], check: Sequence[Task] = ()) -> None:
-    """The charts, then their controls, and progress or the distance from the ceiling.
+    """Draw the charts, their controls, and progress or the distance from the ceiling.
 
     The `check` tasks run after the curves and before the ceiling.
     """
@@ -64,7 +65,11 @@ def tradeoff_chart(view: View, baselines: list[str], check: Sequence[Task] = ())
     ceiling, is_bounded = view.ceiling_task(), measures[-1].is_bounded and axis == "fairness"
     # On large data the other methods take longest, and the check matters more.
     ours, *others = map(view.curve_task, methods)
-    tasks: list[Task] = [ours, *([*check, *others] if view.is_large else [*others, *check]), *[ceiling] * is_bounded]
+    tasks: list[Task] = [
+        ours,
+        *([*check, *others] if view.is_large else [*others, *check]),
+        *([ceiling] if is_bounded else []),
+    ]
     pending = waiting.start(tasks, patience=0.25)
     data = replace(_chart_data(view, methods), ceiling=ceiling.result, across=axes[axis])
     _draw(data, measures, "curve")
@@ -106,7 +111,7 @@ def scenario_chart(view: View) -> None:
 
 
 def eta_grid(view: View, baselines: list[str]) -> None:
-    """A column of charts for each of three etas."""
+    """Draw a column of charts for each of three etas."""
     methods = [view.settings.method, *baselines]
     views = [View(view.dataset, replace(view.settings, eta=eta)) for eta in _GRID_ETAS]
     tasks = [each.curve_task(method) for method in methods for each in views]
@@ -125,7 +130,7 @@ def eta_grid(view: View, baselines: list[str]) -> None:
 
 def _measures(view: View, weighted: bool = False) -> list[Measure]:
     k, cutoff, eta = view.settings.k, view.settings.cutoff, view.settings.eta
-    return [*[ndcg_measure(cutoff, k, eta)] * (cutoff < k), WEIGHTED if weighted else ndcg_measure(k, k, eta)]
+    return [*([ndcg_measure(cutoff, k, eta)] if cutoff < k else []), WEIGHTED if weighted else ndcg_measure(k, k, eta)]
 
 
 def _chart_data(view: View, methods: list[str]) -> ChartData:

@@ -71,7 +71,7 @@ def show_commands(commands: Mapping[str, str]) -> None:
 
 
 def file_name(view: View, what: str, extension: str) -> str:
-    return f"verfair-{what}{'-of-a-sample' * bool(view.dataset.sampling)}.{extension}"
+    return f"verfair-{what}{'-of-a-sample' if view.dataset.sampling else ''}.{extension}"
 
 
 def save_button(view: View) -> None:

@@ -22,7 +22,7 @@ _LABELS = {
 
 
 def uploader(role: str) -> None:
-    """Or, once there is a file, its name and a button to remove it."""
+    """Draw a side file's uploader or, once there is a file, its name and a button to remove it."""
     if side := dataset_state.current().choices.sides.get(role):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f":material/draft: {text.markdown(text.shortened(side.name, 60))}", width="content")

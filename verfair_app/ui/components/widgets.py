@@ -19,19 +19,19 @@ from ..state.session import note
 
 
 def answer(sentence: str) -> None:
-    """The page's answer, given as plain text."""
+    """Draw the page's answer, given as plain text."""
     st.markdown(f"**{text.markdown(for_page(sentence))}**")
 
 
 def chart(figure: go.Figure, key: str, alt: str, **options: Any) -> list[dict[str, Any]]:
-    """Returns the selected points, if `on_select` is among the options."""
+    """Draw a chart. Returns the selected points, if `on_select` is among the options."""
     config = {"displayModeBar": False, "scrollZoom": False}
     drawn = st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
     return drawn.selection.points if "on_select" in options else []
 
 
 def figures(lines: Sequence[Headline], against: Run | None = None) -> None:
-    """Draws into the caller's container, which should be horizontal."""
+    """Draw headline figures into the caller's container, which should be horizontal."""
     for line in lines:
         st.metric(
             line.label,
@@ -46,12 +46,12 @@ def figures(lines: Sequence[Headline], against: Run | None = None) -> None:
 
 
 def table(rows: pd.DataFrame) -> None:
-    """A short table of plain text."""
+    """Draw a short table of plain text."""
     st.table(rows.map(text.markdown).rename(columns=text.markdown), border="horizontal", hide_index=True)
 
 
 def notes(sentences: Sequence[str]) -> None:
-    """Plain sentences in small print. The slot is there either way, so that what follows does not redraw."""
+    """Draw sentences in small print. The slot is there either way, so that what follows does not redraw."""
     slot = st.empty()
     if any(sentences):
         slot.caption(text.markdown(for_page(joined(sentences))))
@@ -66,7 +66,7 @@ def pick(
     help: str = "",
     **more: Any,
 ) -> None:
-    """A list that always shows what holds, since a pick may be refused."""
+    """Draw a drop-down list that always shows what holds, since a pick may be refused."""
     key = f"pick_{name}"
     st.session_state[key] = current
     st.selectbox(
@@ -81,7 +81,7 @@ def pick(
 
 
 def linked_choice(label: str, name: str, options: Mapping[str, str]) -> str:
-    """A row of buttons whose choice is in the link. The first is the default."""
+    """Draw a row of buttons whose choice is in the link. The first is the default."""
     link.restore_choice(name, options)
     st.segmented_control(
         label,
@@ -97,21 +97,21 @@ def linked_choice(label: str, name: str, options: Mapping[str, str]) -> str:
 
 
 def switch(label: str, name: str, current: bool, on_pick: Callable[[bool], None], help: str) -> None:
-    """As `pick`."""
+    """Draw a switch that always shows what holds, since a change may be refused."""
     key = f"pick_{name}"
     st.session_state[key] = current
     st.toggle(label, key=key, help=help, on_change=lambda: on_pick(st.session_state[key]))
 
 
 def cautions(messages: list[str]) -> None:
-    """Plain sentences in one warning. The slot is there either way, so that what follows does not redraw."""
+    """Draw sentences in one warning. The slot is there either way, so that what follows does not redraw."""
     slot = st.empty()
     if messages:
         slot.warning("\n\n".join(text.markdown(for_page(message)) for message in messages), icon=":material/warning:")
 
 
 def tabs(page: str, labels: Mapping[str, str], moved: Mapping[str, str] | None = None) -> tuple[str, Container]:
-    """Tabs of which only the open one is drawn. Returns its name, a key of `labels`, and its container.
+    """Draw tabs, of which only the open one is filled. Returns its name, a key of `labels`, and its container.
 
     `moved` gives the tab for each name that older links may have.
     """

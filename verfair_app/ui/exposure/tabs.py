@@ -108,7 +108,7 @@ def owner_tab(view: View, other: Run) -> None:
 
 
 def _choose_owner(view: View, other: Run) -> int:
-    """A long list is searched on the server, and only its best matches are offered."""
+    """Draw the choice of an owner. A long list is searched on the server, and only its best matches are offered."""
     ids, names, state = (
         owner_ids(view.dataset, view.settings.level),
         view.dataset.owner_names(view.settings.level),

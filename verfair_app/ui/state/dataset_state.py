@@ -35,7 +35,7 @@ class SideFileReference(NamedTuple):
 
 @dataclass(frozen=True)
 class Choices:
-    """Small values and keys only, so that keeping these keeps no data alive."""
+    """A visitor's model, policy and side files, as small values and keys that keep no data alive."""
 
     modelling: Modelling = field(default_factory=Modelling)
     policy: Policy = field(default_factory=Policy)  # without its side files
@@ -43,7 +43,7 @@ class Choices:
 
     @classmethod
     def own(cls, base: Dataset) -> "Choices":
-        """Those that came with the data set, if it is a project or the server was opened on it."""
+        """Give the choices that came with the data set, if it is a project or the server was opened on it."""
         policy = own_policy(base)
         sides = {role: SideFileReference.of(file, OWN) for role in SIDES if (file := getattr(policy, role))}
         return cls(base.modelling, replace(policy, current=None, outcomes=None), sides)
@@ -57,7 +57,7 @@ class Choices:
         )
 
     def side_files(self, base: Dataset) -> dict[str, SideFile | None]:
-        """None for one that has been dropped."""
+        """Look up the side files, with None for one that has been dropped."""
         return {
             role: getattr(own_policy(base), role) if side.key == OWN else UPLOADS.get(side.key)
             for role, side in self.sides.items()
@@ -87,12 +87,12 @@ def current() -> DatasetState:
 
 
 def all_states() -> dict[str, DatasetState]:
-    """By the options of the sidebar's list of data sets."""
+    """Give the visitor's state for each option of the sidebar's list of data sets."""
     return st.session_state.setdefault("all_states", {})
 
 
 def propose(**changes: Any) -> None:
-    """For callbacks. The sidebar tries the change, and says why if it cannot be made."""
+    """Ask, from a callback, for a change of the choices. The sidebar tries it, and says why if it cannot be made."""
     current().proposals.append(changes)
 
 

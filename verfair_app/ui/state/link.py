@@ -79,7 +79,7 @@ def restore(name: str, default: T, parse: Callable[[str], T], allowed: str) -> N
 
 
 def restore_choice(name: str, options: Collection[str]) -> None:
-    """`restore` for one of several names, of which the first is the default."""
+    """Restore a choice among several names, of which the first is the default."""
     names = list(options)
     restore(name, names[0], lambda written: names[names.index(written)], "one of " + ", ".join(names))
 

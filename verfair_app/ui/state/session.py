@@ -41,7 +41,7 @@ def page_run() -> Iterator[PageRun]:
 
 
 def this_run() -> PageRun:
-    """Every page must call this, or `current_view`, before it draws anything."""
+    """Give this drawing of the page. Every page must call this, or `current_view`, before it draws anything."""
     run = _run.get(None)
     if run is None:
         # When a server's first visit is a deep link, Streamlit runs the script in pages/ without app.py.

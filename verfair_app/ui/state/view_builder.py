@@ -31,7 +31,7 @@ _FITTING = "Estimating relevance…"
 
 
 def open_view(option: str, settings: Settings) -> View | None:
-    """None if the chosen data is an upload that is not there."""
+    """Make the view for the chosen data, or give None if that is an upload which is not there."""
     with _progress_bar() as progress:
         base = _base(option, progress)
         mine = dataset_state.all_states().setdefault(option, DatasetState(Choices.own(base) if base else Choices()))
@@ -67,7 +67,7 @@ def _base(option: str, progress: Progress) -> Dataset | None:
 
 
 def _read_link(mine: DatasetState, base: Dataset | None) -> None:
-    """The address says how things stand, so it replaces whatever was chosen before."""
+    """Take the choices and pins from the address, in place of whatever was chosen before."""
     policy = st.session_state.pop("first_policy")
     if not st.session_state.pop("opens_by_default", False):
         mine.choices, mine.pins, mine.proposals = Choices(base.modelling if base else Modelling()), [], []
@@ -137,7 +137,7 @@ def _keep_in_link(mine: DatasetState, base: Dataset | None) -> None:
 
 @contextmanager
 def _progress_bar() -> Iterator[Progress]:
-    """Drawn only if something has to be fitted. Drawing it also lets a new choice take over."""
+    """Show progress if something has to be fitted. Drawing it also lets a new choice take over."""
     bar = slot = session.this_run().notes.empty()
     shown_at = 0.0
 

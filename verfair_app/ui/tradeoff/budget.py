@@ -14,7 +14,7 @@ _FIRST_VALUES = {"segment": 15.0, "fairness": 0.9, "held_out": 10.0}
 
 
 def question(view: View) -> None:
-    """Draws into the caller's container, which should be horizontal."""
+    """Draw the budget's controls into the caller's container, which should be horizontal."""
     cutoff, state = view.settings.cutoff, st.session_state
     goals = {"segment": "Least % of exposure for the segment"} if view.segment is not None else {}
     goals["whole"] = "Most % of relevance to give up"

@@ -31,7 +31,7 @@ def check_now(view: View) -> reality.Result | None:
 
 
 def last_figure(view: View, result: reality.Result | None) -> None:
-    """Beside the predicted loss: the held-out one if it can be had, or else the expected response."""
+    """Draw the held-out cost if it can be had, or else the expected response."""
     if not can_be_checked(view.dataset):
         _estimate(sentences.estimates(view)[0])
         return
@@ -118,7 +118,7 @@ def value_tab(view: View) -> None:
             if is_chance
             else "These take relevance as the chance of a response, which it is not, so read only their direction "
             "and rough size.",
-            f"For revenue, add an items file with each {nouns.item}'s price or margin." * (not amounts),
+            f"For revenue, add an items file with each {nouns.item}'s price or margin." if not amounts else "",
         ]
     )
 

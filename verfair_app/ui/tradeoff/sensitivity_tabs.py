@@ -48,7 +48,9 @@ def eta_tab(view: View) -> None:
 
 def _offer_eta(estimate: float, ranks: int) -> None:
     eta = round(min(max(estimate, 0.0), MAX_ETA), 2)
-    outside = f" That is outside 0 to {MAX_ETA:g}, so check that rank 1 comes first." * (abs(eta - estimate) > 0.01)
+    outside = (
+        f" That is outside 0 to {MAX_ETA:g}, so check that rank 1 comes first." if abs(eta - estimate) > 0.01 else ""
+    )
     st.markdown(f"These {ranks} rates fit an eta of **{estimate:z.2f}**.{outside}")
     st.button(f"Apply eta {eta:.2f}", key="apply_eta", on_click=session.assign, args=("eta", eta))
 

@@ -18,7 +18,7 @@ def main() -> None:
                 reality.precision_task(view.dataset, model, 10).run_now(),
                 reality.now_task(view).run_now().checks[0],
             )
-            costs = f"{change(view.verfair().point.ndcg(), 1)} | {change(check.kept, 1)} ({check.interval})"
+            costs = f"{change(view.run().point.ndcg(), 1)} | {change(check.kept, 1)} ({check.interval})"
             print(f"| `{key}` | `{model}` | {precision.share:.1%} | {costs} |", flush=True)
 
 

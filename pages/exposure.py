@@ -1,5 +1,6 @@
 import streamlit as st
 
+from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.wording import sentences
 from verfair_app.ui.components import baseline, widgets
 from verfair_app.ui.exposure import paper_charts, tabs
@@ -11,7 +12,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     st.title(f"Does every {view.owner} get a fair share?", anchor=False)
     with st.container(width="content"):
         other = baseline.choose(view)
-widgets.answer(sentences.quotas(view, other))
+summary = summarise(view)
+widgets.answer(sentences.delivery(summary, other))
 
 if (linked := st.session_state.first_query.get("tab")) in paper_charts.CHARTS:
     st.session_state.chart = linked
@@ -27,7 +29,7 @@ tab, container = widgets.tabs(
 )
 with container:
     if tab == "winners":
-        tabs.winners_tab(view, other)
+        tabs.winners_tab(summary, other)
     elif tab == "one":
         tabs.owner_tab(view, other)
     elif tab == "table":

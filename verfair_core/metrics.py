@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .arrays import Floats, Ints
+from .arrays import Flags, Floats, Ints
 from .candidates import UNLISTED
 from .problem import Problem
 
@@ -76,6 +76,7 @@ class Report:
         gains: The relevance in each slot, as (consumers, k).
         ideal_gains: The same for Top-k's lists.
         unlisted_slots: How many slots hold an item that is not listed for the consumer, as when lists are topped up.
+        segment: The owners that `Problem.with_shares` marked as a segment, if any.
     """
 
     attention: Floats
@@ -87,6 +88,7 @@ class Report:
     gains: Floats
     ideal_gains: Floats
     unlisted_slots: int = 0
+    segment: Flags | None = None
 
     def __repr__(self) -> str:
         return (
@@ -154,8 +156,10 @@ class Report:
 
     @property
     def segment_share(self) -> float:
-        """The share of all exposure that goes to the owners who have a share."""
-        return float(self.exposure[self.merit > 0].sum() / self.exposure.sum())
+        """The share of all exposure that goes to the segment or, without one, to the owners who have a share."""
+        return float(
+            self.exposure[self.merit > 0 if self.segment is None else self.segment].sum() / self.exposure.sum()
+        )
 
     @property
     def response(self) -> float:
@@ -233,6 +237,7 @@ def evaluate(
         gains=problem.listed.relevance_at(columns),
         ideal_gains=problem.ideal_gains(k),
         unlisted_slots=int(np.count_nonzero(columns == UNLISTED)),
+        segment=owners.segment,
     )
 
 

@@ -25,11 +25,13 @@ class Owners:
         of_item: Each item's owner, from 0.
         merit: What quotas are in proportion to: each owner's items' mean relevance, added up, unless shares are chosen.
         is_chosen: Whether the merit comes from `Problem.with_shares`.
+        segment: The members of the segment that was given there, if any.
     """
 
     of_item: Ints
     merit: Floats
     is_chosen: bool = False
+    segment: Flags | None = None
 
     def __len__(self) -> int:
         return len(self.merit)
@@ -138,7 +140,7 @@ class Problem:
         pairs = "" if self.is_matrix else f", {self.n_pairs:,} candidate pairs"
         return f"Problem({self.n_consumers:,} consumers x {self.n_items:,} items{groups}{pairs})"
 
-    def with_shares(self, weights: ArrayLike, level: str = "item") -> Self:
+    def with_shares(self, weights: ArrayLike, level: str = "item", segment: ArrayLike | None = None) -> Self:
         """The same data, with quotas in proportion to `weights` in place of relevance.
 
         Every method that uses merit then uses these shares, and so do fairness and the ceiling.
@@ -147,6 +149,7 @@ class Problem:
             weights: A number of at least 0 for each item, or for each of `group_labels`. Only their proportions
                 count, and an owner with 0 gets no quota.
             level: "item" or "group". The other level keeps its shares.
+            segment: True for each owner that counts towards `Report.segment_share`. By default, those with a weight do.
 
         Returns:
             A new `Problem`, which shares this one's memory.
@@ -159,7 +162,10 @@ class Problem:
         # On the scale of relevance, so that FairCo's gain keeps its meaning.
         merit = frozen(chosen * (self.mean_relevance.sum() / chosen.sum()))
         problem = copying.copy(self)
-        problem._owners = self._owners | {level: Owners(owners.of_item, merit, is_chosen=True)}
+        members = (
+            None if segment is None else frozen(inputs.weights(np.asarray(segment, float), len(owners), level) > 0)
+        )
+        problem._owners = self._owners | {level: Owners(owners.of_item, merit, is_chosen=True, segment=members)}
         return problem
 
     def with_groups(self, groups: ArrayLike | None) -> Self:

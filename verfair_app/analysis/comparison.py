@@ -11,11 +11,11 @@ from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
 from ..base.text import listing, percent
-from .view import TODAY, VERFAIR_METHODS, View, method_label
+from . import quotas
+from .view import PROMISING, TODAY, VERFAIR_METHODS, View, method_label
 
 _SAME = 0.0005  # half of the last decimal shown
-_OWN_QUOTAS = (*VERFAIR_METHODS, "boost")  # these get there at another alpha, and promise the quotas of that alpha
-_OF_A_REPORT = ("quota_delivered", "worst_served", "quotas_met", "unlisted_slots")
+_OF_A_REPORT = ("quota_delivered", "worst_served", "unlisted_slots")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
 
 def _match(view: View, method: str, progress: Progress) -> Match:
     problem, options, known = view.problem, view.settings.options, view.known(method)
-    level = getattr(view.verfair().point, view.goal_metric)
+    level = getattr(view.run().point, view.goal_metric)
     found = vf.match_fairness(
         problem,
         method,
@@ -61,19 +61,21 @@ def _match(view: View, method: str, progress: Progress) -> Match:
     figures = []
     for done, point in enumerate(points):
         lists = vf.rank(problem, method, tradeoff=point.tradeoff, progress=part_of(progress, 8 + done, 10), **options)
-        figures.append(_figures(view.evaluate(lists, point.tradeoff if method in _OWN_QUOTAS else None)))
+        # One that takes alpha gets there at another alpha, and promises the quotas of that one.
+        figures.append(_figures(view.evaluate(lists, point.tradeoff if method in PROMISING else None)))
     return Match(method, points, figures)
 
 
 def _figures(report: vf.Report) -> dict[str, float]:
-    return {name: getattr(report, name) for name in _OF_A_REPORT}
+    worst = quotas.worst_served(report)
+    return {name: getattr(report, name) for name in _OF_A_REPORT} | {"worst_served": worst[1] if worst else 1}
 
 
 def match_table(view: View, matches: list[Match]) -> pd.DataFrame:
     """Tabulate VerFair, the methods that get as far by relevance of the whole list, then those that cannot."""
-    ours, k = view.verfair(), view.settings.k
+    ours, k = view.run(), view.settings.k
     cutoffs = sorted({1, min(3, k), min(5, k), view.settings.cutoff, k})
-    runs = [ours, *([view.baseline()] if view.baseline().method == TODAY else [])]
+    runs = filter(None, [ours, view.today()])
     own = [Match(run.method, [run.point], [_figures(run.report)]) for run in runs]
     rows = [_row(match, view.goal_metric, getattr(ours.point, view.goal_metric), cutoffs) for match in [*own, *matches]]
     rows[1:] = sorted(rows[1:], key=lambda row: (row["reached"], row[f"NDCG@{k}"]), reverse=True)

@@ -57,6 +57,7 @@ def list_table(view: View, consumer: int, run: Run, other: Run) -> pd.DataFrame:
             "rank": np.arange(1, len(items) + 1),
             "title": view.dataset.titles[items],
             "relevance": run.report.gains[consumer],
+            "scored": True if run.scored is None else run.scored[consumer],
             "group": view.dataset.group_of(items) if view.dataset.has_groups else "",
             "other_rank": [other_ranks.get(item, 0) for item in items.tolist()],
             "quota": False if run.charged is None else np.isin(items, run.charged[consumer]),
@@ -66,7 +67,7 @@ def list_table(view: View, consumer: int, run: Run, other: Run) -> pd.DataFrame:
 
 
 def consumer_table(view: View, consumers: Ints) -> pd.DataFrame:
-    report = view.verfair().report
+    report = view.run().report
     return pd.DataFrame(
         {
             "consumer": view.dataset.consumers[consumers],
@@ -77,13 +78,14 @@ def consumer_table(view: View, consumers: Ints) -> pd.DataFrame:
 
 
 def consumer_sentence(view: View, consumer: int, other: Run) -> str:
-    ours, nouns = view.verfair(), view.dataset.nouns
+    ours, nouns = view.run(), view.dataset.nouns
     who = f"{nouns.consumer.capitalize()} {view.dataset.consumers[consumer]}"
     if np.array_equal(ours.lists[consumer], other.lists[consumer]):
         return f"{who} gets the same list from VerFair as from {other.name}."
     kept = int(np.isin(ours.lists[consumer], other.lists[consumer]).sum())
     mine, theirs = (float(run.report.ndcg_per_consumer()[consumer]) for run in (ours, other))
-    contrast = "" if other.method == "top-k" else f", against {percent(theirs, 1)} under {other.name}"
+    is_scored = other.scored is None or other.scored[consumer].all()
+    contrast = "" if other.method == "top-k" or not is_scored else f", against {percent(theirs, 1)} under {other.name}"
     return (
         f"{who} keeps {kept} of the {count(view.settings.k, nouns.item)} in {_list_of(other)}. "
         f"The VerFair list has {percent(mine, 1)} of the best possible relevance{contrast}."
@@ -95,7 +97,7 @@ def _list_of(run: Run) -> str:
 
 
 def spread_sentence(view: View) -> str:
-    ndcg = view.verfair().report.ndcg_per_consumer()
+    ndcg = view.run().report.ndcg_per_consumer()
     five, one = (percent(float(ndcg[worst_off(ndcg, share)].mean()), 1) for share in (0.05, 0.01))
     return (
         f"The typical {view.dataset.nouns.consumer} keeps {percent(float(ndcg[typical(ndcg)]), 1)} of their list's "

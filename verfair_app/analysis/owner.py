@@ -12,9 +12,9 @@ from ..base.messages import Flag
 from ..base.text import change, count, percent, small_percent
 from ..data.applying.shares import owner_ids
 from ..reading.findings import listed, quoted
-from . import providers
+from . import providers, quotas
 from .view import Run, View
-from .wording.sentences import Headline
+from .wording.headlines import Headline
 
 _MOST_ITEMS = 10
 
@@ -46,12 +46,12 @@ def find(view: View, wanted: str) -> int:
 
 
 def card(view: View, owner: int, other: Run) -> Card:
-    ours, nouns = view.verfair(), view.dataset.nouns
+    ours, nouns = view.run(), view.dataset.nouns
     name, total = view.dataset.owner_names(view.settings.level)[owner], ours.report.exposure.sum()
     is_theirs = view.problem.owners(view.settings.level).of_item == owner
     now, before = (run.report.exposure[owner] / total for run in (ours, other))
     slots, slots_before = (is_theirs[run.lists] for run in (ours, other))
-    quota, status = ours.report.quota[owner] / total, providers.status(ours.report)[owner]
+    quota, status = ours.report.quota[owner] / total, quotas.classes(ours.report)[owner]
 
     def figure(label: str, mine: int, theirs: int, help: str) -> Headline:
         return Headline(label, f"{mine:,}", f"{mine - theirs:+,}", f"{theirs:,}", help)
@@ -60,7 +60,7 @@ def card(view: View, owner: int, other: Run) -> Card:
         Headline(
             "Share of exposure",
             small_percent(now),
-            change(now, before).replace("−", "-"),
+            change(now, before),
             small_percent(before),
             "Of all attention, in every list.",
         ),
@@ -103,10 +103,10 @@ def card(view: View, owner: int, other: Run) -> Card:
 
 
 def _why(view: View, owner: int, other: Run, status: str) -> str:
-    report, nouns = view.verfair().report, view.dataset.nouns
+    report, nouns = view.run().report, view.dataset.nouns
     now, quota, by_relevance = report.exposure[owner], report.quota[owner], view.top_k().report.exposure[owner]
     reserved = f"the {view.settings.alpha:.0%} of exposure that is reserved"
-    if abs(now - by_relevance) < vf.metrics.TOLERANCE and not (quota and status != vf.MET):
+    if abs(now - by_relevance) < vf.metrics.TOLERANCE and not (quota and status != quotas.KEPT):
         why = "It gets what ranking by relevance alone gives it."
     elif not quota:
         why = f"It has no part in {reserved}, so it keeps only its places in the rest."
@@ -127,11 +127,11 @@ def _why(view: View, owner: int, other: Run, status: str) -> str:
             f" It can reach only {percent(report.capacity[owner] / quota)} of its quota, since too few lists can hold "
             "it."
         )
-    elif status == providers.NOT_SHOWN and report.status[owner] != vf.MISSED:
+    elif quota and not now and report.status[owner] != vf.MISSED:
         why += " But its quota is too small to pay for one slot."
-    if other.method != "top-k":
+    if (before := view.today() if other.method == "top-k" else other) is not None:
         why += (
-            f" Against {other.name}, ranking by relevance alone would already change its exposure by "
-            f"{change(by_relevance, other.report.exposure[owner])}."
+            f" Against {before.name}, ranking by relevance alone would already change its exposure by "
+            f"{change(by_relevance, before.report.exposure[owner])}."
         )
     return why

@@ -12,27 +12,16 @@ from verfair_core.request import Progress, part_of
 from ..base.background import Task
 from ..base.text import change, small_percent
 from ..data.applying.shares import relevance_of
+from . import quotas
 from .view import Run, View
 
-NO_QUOTA, NOT_SHOWN = "no quota", "never shown"
 ALPHAS = [step / 10 for step in range(11)]
 _SIMILAR_SHARE = 0.2
 
 
-def status(report: vf.Report) -> np.ndarray:
-    """`Report.status`, but an owner that is never shown has not had its quota, however small that is."""
-    return np.select([report.quota == 0, report.exposure == 0], [NO_QUOTA, NOT_SHOWN], report.status)
-
-
-def top_tenth(view: View) -> str:
-    """The subject and verb of a sentence on concentration."""
-    owners = len(view.problem.owners(view.settings.level)) // 10
-    return f"the top {owners:,} {view.owners} (a tenth) hold" if owners > 1 else f"the top {view.owner} holds"
-
-
 def exposure_table(view: View, other: Run) -> pd.DataFrame:
-    """A row per owner, most relevant first, with its exposure under VerFair and under the other method."""
-    dataset, level, report = view.dataset, view.settings.level, view.verfair().report
+    """A row per owner, most relevant first, with its exposure under the chosen method and under the other."""
+    dataset, level, report = view.dataset, view.settings.level, view.run().report
     columns = {"name": dataset.owner_names(level)}
     if level == "item":
         columns = {"item": dataset.items, **columns}
@@ -45,7 +34,7 @@ def exposure_table(view: View, other: Run) -> pd.DataFrame:
         "relevance": relevance_of(view.problem, level),
         "quota": report.quota,
         "exposure": report.exposure,
-        "status": status(report),
+        "status": quotas.classes(report),
         "shortfall": report.shortfall,
         "baseline_exposure": before,
         "change": report.exposure - before,
@@ -54,6 +43,8 @@ def exposure_table(view: View, other: Run) -> pd.DataFrame:
         "share": report.exposure / total,
         "baseline_share": before / total,
     }
+    if today := view.today():
+        figures |= {"current_exposure": today.report.exposure, "current_share": today.report.exposure / total}
     table = pd.DataFrame({name: pd.Series(cells, dtype=object) for name, cells in columns.items()} | figures)
     return table.sort_values("relevance", ascending=False, kind="stable")
 
@@ -77,14 +68,16 @@ def winners_and_losers(table: pd.DataFrame, count: int = 10, by: str = "change")
 
 def movers(view: View, other: Run, rows: pd.DataFrame, noun: str = "") -> pd.DataFrame:
     """Rows of the exposure table as a reader wants them: shares of all exposure, and the change in per cent."""
-    return pd.DataFrame(
-        {
-            (noun or view.owner).capitalize(): rows.name,
-            other.label: rows.baseline_share.map(small_percent),
-            "VerFair": rows.share.map(small_percent),
-            "Change": [change(*pair) for pair in zip(rows.exposure, rows.baseline_exposure, strict=True)],
-        }
-    )
+    columns = {
+        other.label: rows.baseline_share.map(small_percent),
+        view.run().short_label: rows.share.map(small_percent),
+    }
+    changes = {"Change": list(map(change, rows.exposure, rows.baseline_exposure))}
+    if other.method == "top-k" and "current_share" in rows:
+        columns = {"Today": rows.current_share.map(small_percent)} | columns
+        resorting = list(map(change, rows.baseline_exposure, rows.current_exposure))
+        changes = {"By re-sorting": resorting, "By fairness": changes["Change"]}
+    return pd.DataFrame({(noun or view.owner).capitalize(): rows.name} | columns | changes)
 
 
 def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
@@ -93,13 +86,13 @@ def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
         return table
     edges = [round(len(table) * share) for share in (0, 0.1, 0.3, 0.6, 1)]
     names = ("Largest 10%", "Next 20%", "Next 30%", "Smallest 40%")
-    sums = ["exposure", "baseline_exposure", "share", "baseline_share"]
+    sums = [name for name in table if name.endswith(("exposure", "share"))]
     bands = pd.DataFrame([table[sums].iloc[start:stop].sum() for start, stop in pairwise(edges)])
     return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(names, np.diff(edges), strict=True)])
 
 
 def missed_quotas(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table.status.isin([vf.MISSED, NOT_SHOWN])].sort_values("shortfall", ascending=False, kind="stable")
+    return table[table.status == quotas.MISSED].sort_values("shortfall", ascending=False, kind="stable")
 
 
 def across_alpha_task(view: View) -> Task[tuple[Floats, Floats]]:
@@ -118,7 +111,7 @@ def across_alpha_task(view: View) -> Task[tuple[Floats, Floats]]:
         return np.array(exposure), np.array(quota)
 
     return view.task(
-        "VerFair across alpha", ("across alpha", method), work, 16 * len(ALPHAS) * len(view.verfair().report.quota)
+        "VerFair across alpha", ("across alpha", method), work, 16 * len(ALPHAS) * len(view.run().report.quota)
     )
 
 

@@ -1,7 +1,7 @@
 """Named settings that a visitor pins in order to compare them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
@@ -9,12 +9,13 @@ from urllib.parse import parse_qsl, urlencode
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.text import percent
 from .comparison import written_level
 from .settings import TOO_LONG, Settings
+from .summary import summarise
+from .uncertainty.reality import Check
 from .uncertainty.sensitivity import aim_name
 from .view import View
-from .wording import sentences
+from .wording import headlines
 
 MAX_SCENARIOS = 8
 MAX_NAME = 40
@@ -26,8 +27,11 @@ class Scenario:
     settings: Settings
 
     def view_like(self, view: View) -> View:
-        """The scenario on the same data, and with the same cutoff and baseline, as `view`."""
-        policy = replace(self.settings.policy, current=view.policy.current)
+        """Give the scenario on the same data as `view`, with the same cutoff, prices and side files."""
+        now = view.policy
+        policy = replace(
+            self.settings.policy, current=now.current, outcomes=now.outcomes, worth_column=now.worth_column
+        )
         return View.of(view.dataset.plain, replace(self.settings, cutoff=view.settings.cutoff, policy=policy))
 
     def shares_axes_with(self, view: View) -> bool:
@@ -76,24 +80,31 @@ def from_link(written: str) -> list[Scenario]:
     return scenarios
 
 
-def differences(view: View, scenarios: Sequence[Scenario]) -> pd.DataFrame:
-    """A row for the current settings, then one for each scenario with its change from them in brackets."""
+def differences(view: View, scenarios: Sequence[Scenario], observed: Mapping[str, Check]) -> pd.DataFrame:
+    """Tabulate the current settings, then each scenario with its change from them in brackets.
+
+    `observed` has the reality checks that are ready, by the scenarios' names, and under "" for the current settings.
+    """
     rows: list[dict[str, str]] = []
-    for scenario in [Scenario("Current settings", view.settings), *scenarios]:
-        other = scenario.view_like(view)
-        row = {"Scenario": scenario.name, "Settings": other.settings.describe()}
-        changes = sentences.headlines(other, view.verfair()) if scenario.shares_axes_with(view) and rows else None
-        for line in changes or sentences.headlines(other):
-            row[line.label] = line.value + (f" ({line.change})" if changes else "")
-        rows.append(row | {"Top tenth's share": percent(other.verfair().point.concentration)})
+    now = summarise(view, observed=observed.get(""))
+    for scenario in [Scenario("", view.settings), *scenarios]:
+        other = summarise(scenario.view_like(view), observed=observed.get(scenario.name))
+        row = {"Scenario": scenario.name or "Current settings", "Settings": other.view.settings.describe()}
+        amount = other.cost.amount(other.view, now.headline_cost.measure) or other.headline_cost
+        price = headlines.cost(amount)
+        row[f"{price.label} against Top-k"] = price.value
+        is_comparable = bool(rows) and scenario.shares_axes_with(view)
+        for line in headlines.measures(other, now.figures):
+            row[line.label] = f"{line.value} ({line.change})" if is_comparable else line.value
+        rows.append(row)
     return pd.DataFrame(rows).fillna("–")
 
 
 def verdict(view: View, scenarios: Sequence[Scenario]) -> str:
     """The fairest and the most relevant, among those whose figures can be compared with the current ones."""
-    points = [("the current settings", view.verfair().point)]
+    points = [("the current settings", view.run().point)]
     points += [
-        (f"“{each.name}”", each.view_like(view).verfair().point) for each in scenarios if each.shares_axes_with(view)
+        (f"“{each.name}”", each.view_like(view).run().point) for each in scenarios if each.shares_axes_with(view)
     ]
     if len({(point.fairness, point.ndcg()) for _, point in points}) == 1:
         return "No comparable scenario differs from the current settings. Move alpha in the sidebar to see a change."

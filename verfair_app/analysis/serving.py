@@ -59,11 +59,7 @@ def sentence(view: View, made: Boosted) -> str:
     unseen = (
         "" if made.unseen is None else f", and {percent(made.unseen, 1)} on {consumers} that they were not fitted on"
     )
-    return (
-        f"Boosts deliver {percent(report.quota_delivered, 1)} of the quotas{unseen}. They give up "
-        f"{percent(1 - report.ndcg(), 1)} of the best possible relevance, against "
-        f"{percent(1 - view.verfair().point.ndcg(), 1)} for VerFair."
-    )
+    return f"Boosts deliver {percent(report.quota_delivered, 1)} of the quotas{unseen}."
 
 
 def cautions(view: View, made: Boosted) -> list[str]:

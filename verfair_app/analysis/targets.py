@@ -1,103 +1,153 @@
-"""Finding the alpha that meets a target."""
+"""Finding the alpha that meets a target. A budget is a floor on the share of Top-k's figure that is kept."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import verfair_core as vf
-from verfair_core.request import Progress
+from verfair_core.metrics import TOLERANCE
+from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
-from ..base.text import change, percent
+from ..base.errors import InputError
+from ..base.messages import Flag
+from ..base.store import RESULTS
+from ..data.split import can_be_checked
+from . import cost
+from .cost import Changes
 from .uncertainty import reality
 from .view import View
-from .wording import sentences
+
+GOALS = ("fairness", "segment")  # the other measures are budgets
+
+
+class Outcome(NamedTuple):
+    """What one alpha gives."""
+
+    point: vf.Point
+    changes: Changes
 
 
 @dataclass(frozen=True)
 class Target:
-    """A floor on one measure. Those on relevance and hits are shares of the baseline's."""
+    """A floor on one measure: a goal, or "relevance", "top" (its top ranks), "clicks", "revenue" or "hits"."""
 
     minimum: float
-    on_fairness: bool = False
-    cutoff: int | None = None  # of relevance; None is the whole list
-    on_segment: bool = False
-    on_hits: bool = False
+    measure: str = "relevance"
 
-    def __str__(self) -> str:
-        if self.on_fairness:
-            return f"fairness of at least {self.minimum:g}"
-        if self.on_segment:
-            return f"at least {100 * self.minimum:g}% of exposure for the segment"
-        what = (
-            "held-out hits" if self.on_hits else f"relevance in the top {self.cutoff}" if self.cutoff else "relevance"
-        )
-        return f"a loss of at most {round(100 * (1 - self.minimum), 4):g}% in {what}"
+    def is_observed(self, view: View) -> bool:
+        return self.measure == "hits" or (self.measure == "revenue" and not view.dataset.has_chances)
 
-    def reached_by(self, view: View, point: vf.Point, check: reality.Check | None = None) -> float:
-        if self.on_hits:
-            return check.kept if check else math.nan
-        if self.on_fairness or self.on_segment:
-            return point.fairness if self.on_fairness else point.segment_share
-        return point.ndcg(self.cutoff) / (view.baseline().point.ndcg(self.cutoff) or 1)
+    def reached_by(self, view: View, outcome: Outcome) -> float:
+        """Give the outcome's value of the measure, or NaN if that is not known."""
+        if self.measure in GOALS:
+            return outcome.point.fairness if self.measure == "fairness" else outcome.point.segment_share
+        amount = outcome.changes.amount(view, self.measure)
+        change = outcome.changes.top_relevance if self.measure == "top" else amount and amount.change
+        return math.nan if change is None else 1 + change
+
+    def is_met_by(self, view: View, outcome: Outcome) -> bool:
+        return self.reached_by(view, outcome) >= self.minimum - TOLERANCE
 
 
-@dataclass(frozen=True)
-class TargetResult:
-    """The run that best meets a target, or the one that comes closest."""
+class TargetResult(NamedTuple):
+    """The outcome that best meets a target, or the one that comes closest."""
 
-    point: vf.Point
+    outcome: Outcome
     reached: bool
-    check: reality.Check | None = None
+
+    @property
+    def alpha(self) -> float:
+        return self.outcome.point.tradeoff
+
+
+def measures_for(view: View) -> list[str]:
+    """List the measures that this data supports, with the most telling first."""
+    is_checked, has_chances = can_be_checked(view.dataset), view.dataset.has_chances
+    offered = {
+        "segment": view.segment is not None,
+        "revenue": view.prices is not None and (has_chances or is_checked),
+        "clicks": has_chances,
+        "relevance": True,
+        "top": view.settings.cutoff < view.settings.k,
+        "hits": is_checked,
+        "fairness": view.segment is None,
+    }
+    return [measure for measure, is_offered in offered.items() if is_offered]
 
 
 def target_task(view: View, target: Target) -> Task[TargetResult]:
-    name = ("target", view.settings.method, target, view.sides)
-    search = _by_hits if target.on_hits else _by_prediction
-    return view.task("every alpha from 0 to 1", name, lambda progress: search(view, target, progress), 4_000)
+    name = ("target", view.settings.method, target, view.settings.cutoff, view.sides)
+    return view.task("the search for alpha", name, lambda progress: _search(view, target, progress), 4_000)
 
 
-def _by_prediction(view: View, target: Target, progress: Progress) -> TargetResult:
-    method, known = view.settings.method, view.known(view.settings.method)
-    floor: dict[str, Any] = {"min_ndcg": target.minimum * view.baseline().point.ndcg(target.cutoff)}
-    if target.on_fairness or target.on_segment:
-        floor = {"min_fairness" if target.on_fairness else "min_segment_share": target.minimum}
-    try:
-        options = view.settings.options
-        alpha = vf.find_tradeoff(
-            view.problem, method, cutoff=target.cutoff, known=known, progress=progress, **floor, **options
+def _search(view: View, target: Target, progress: Progress) -> TargetResult:
+    _check(view, target)
+    alphas = vf.tradeoff_grid(view.problem, view.settings.method)
+    if target.is_observed(view):
+        return _last_before_a_miss(view, target, alphas, progress)
+    outcomes = [_outcome(view, alpha, part_of(progress, done, len(alphas))) for done, alpha in enumerate(alphas)]
+    if math.isnan(target.reached_by(view, outcomes[0])):
+        raise InputError(
+            f"Top-k's total {view.prices and view.prices.word} is not above 0, so no share of it can be a budget."
         )
-    except vf.UnreachableTarget as error:
-        return TargetResult(error.closest, reached=False)
-    return TargetResult(known[alpha], reached=True)
+    meeting = [each for each in outcomes if target.is_met_by(view, each)]
+    if not meeting:
+        return TargetResult(max(outcomes, key=lambda each: (target.reached_by(view, each), each.point.ndcg())), False)
+    return TargetResult(
+        max(meeting, key=lambda each: each.point.ndcg() if target.measure in GOALS else each.point.fairness), True
+    )
 
 
-def _by_hits(view: View, target: Target, progress: Progress) -> TargetResult:
-    """Find the last alpha before the observed figure first falls short. Any later one that passes is luck."""
-    method = view.settings.method
-    alphas = vf.tradeoff_grid(view.problem, method)
-    checks = reality.checks_task(view, alphas).run_now(progress).checks
-    if not checks[0].is_known:
-        raise ValueError("There are too few held-out hits to choose alpha by. Choose it by relevance.")
-    passed = next((index for index, check in enumerate(checks) if check.kept < target.minimum), len(checks))
-    best = max(passed - 1, 0)
-    (point,) = vf.sweep(view.problem, method, [alphas[best]], known=view.known(method), **view.settings.options)
-    return TargetResult(point, passed > 0, checks[best])
+def _last_before_a_miss(view: View, target: Target, alphas: list[float], progress: Progress) -> TargetResult:
+    """Stop where the observed figure first falls short. Any later alpha that passes would be luck."""
+    best = None
+    for done, alpha in enumerate(alphas):
+        (check,) = reality.checks_task(view, [alpha]).run_now(part_of(progress, done, len(alphas))).checks
+        observed = check if target.measure == "hits" else check.revenue
+        if observed is None or not observed.is_known:
+            raise InputError(
+                "There are too few held-out hits to choose alpha by. Choose it by relevance.",
+                Flag("--max-loss"),
+                code="too-few-hits",
+            )
+        is_met = observed.kept >= target.minimum - TOLERANCE
+        if is_met or best is None:
+            best = alpha, check, is_met
+        if not is_met:
+            break
+    assert best
+    point, changes = _outcome(view, best[0], lambda done: progress(1))
+    return TargetResult(Outcome(point, replace(changes, observed=best[1])), best[2])
 
 
-def target_sentence(view: View, target: Target, found: TargetResult) -> str:
-    point, baseline = found.point, view.baseline()
-    cost = sentences.cost(point, target.cutoff or view.settings.cutoff, baseline.point)
-    if found.check:
-        cost += f" Held-out hits change by {change(found.check.kept, 1)} ({found.check.interval})."
-    if not found.reached:
-        most = target.reached_by(view, point, found.check)
-        most_written = f"{math.floor(1e4 * most) / 1e4:.4f}" if target.on_fairness else percent(most, 1)
-        return (
-            f"No alpha gives {target}. The most within reach is {most_written}, at alpha {point.tradeoff:.2f}. {cost}"
+def _outcome(view: View, alpha: float, progress: Progress) -> Outcome:
+    key = view.task("", ("outcomes", view.settings.method, view.settings.cutoff, view.sides), lambda progress: None).key
+    known = RESULTS.fetch(key, dict, lambda known: 150 * (900 + 32 * view.settings.k))
+    if alpha not in known:
+        run = view.run_task(view.settings.method, alpha).run_now(progress)
+        known[alpha] = Outcome(run.point, cost.of_fairness(view, run))
+    return known[alpha]
+
+
+def _check(view: View, target: Target) -> None:
+    if target.measure == "segment" and view.segment is None:
+        raise InputError(
+            "A share for the segment needs a segment. Say who gets quotas.", Flag("--only"), code="no-segment"
         )
-    best = "most relevant" if target.on_fairness or target.on_segment else "fairest"
-    gain = f"Fairness is {point.fairness:.3f}, against {baseline.point.fairness:.3f}"
-    if view.segment is not None:
-        gain = f"The segment gets {percent(point.segment_share, 1)}, against {percent(baseline.point.segment_share, 1)}"
-    return f"Alpha {point.tradeoff:.2f} is the {best} setting with {target}. {gain} under {baseline.name}. {cost}"
+    if target.measure == "revenue" and view.prices is None:
+        raise InputError(
+            "A revenue budget needs prices. Add an items file with a column called price,",
+            Flag("--items"),
+            " or name their column.",
+            Flag("--worth-column"),
+            code="no-prices",
+        )
+    if target.measure == "revenue" and "revenue" not in measures_for(view):
+        raise InputError(
+            "Revenue cannot be predicted, since these scores are not chances. If they are logits, say so,",
+            Flag("--scale logit"),
+            " or add what consumers did later.",
+            Flag("--outcomes FILE"),
+            code="no-revenue",
+        )

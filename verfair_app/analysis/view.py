@@ -18,7 +18,8 @@ from ..base.background import Task
 from ..base.store import RESULTS, RUNS
 from ..base.text import plural
 from ..data import cache
-from ..data.dataset import AppliedPolicy, Dataset
+from ..data.applying.prices import prices_of
+from ..data.dataset import AppliedPolicy, Dataset, Prices
 from ..data.policy import Policy
 from .settings import Settings
 
@@ -27,6 +28,7 @@ T = TypeVar("T")
 _EXTRA_POINTS = 5
 TODAY = "current"  # stands where a method's name would
 VERFAIR_METHODS = ("verfair", "verfair-strict")
+PROMISING = (*VERFAIR_METHODS, "boost")  # the methods whose tradeoff is alpha, and that aim at its quotas
 DEFAULT_BASELINES = tuple(name for name, entry in vf.METHODS.items() if not entry.slow and name not in VERFAIR_METHODS)
 
 
@@ -42,10 +44,16 @@ class Run:
     report: vf.Report
     point: vf.Point
     charged: Ints | None = None  # VerFair only: the items that each list got against their quota, among -1s
+    scored: Flags | None = None  # today's lists only: the slots that the model can score, if not all
 
     @property
     def nbytes(self) -> int:
         return 20 * self.lists.size + 5 * self.report.item_exposure.nbytes
+
+    @property
+    def short_label(self) -> str:
+        """The label without what is in brackets."""
+        return self.label.partition(" (")[0]
 
     @property
     def name(self) -> str:
@@ -83,8 +91,23 @@ class View:
 
     @property
     def sides(self) -> tuple[str, ...]:
-        """The side files' digests, for a cache key, which must not keep the files alive."""
-        return tuple(file.digest if file else "" for file in (self.policy.current, self.policy.outcomes))
+        """What changes no list but changes their cost, for a cache key, which must not keep the files alive."""
+        digests = (file.digest if file else "" for file in (self.policy.current, self.policy.outcomes))
+        return (*digests, self.policy.worth_column or "")
+
+    @cached_property
+    def prices(self) -> Prices | None:
+        key, wanted = (self.dataset.key, "prices", self.policy.worth_column), self.policy.worth_column
+        return RESULTS.fetch(key, lambda: [prices_of(self.dataset, wanted)], lambda found: 8 * self.problem.n_items)[0]
+
+    @property
+    def response(self) -> str:
+        """What a chance is the chance of, in the plural."""
+        return "clicks" if self.dataset.nouns.response == "response" else self.dataset.nouns.response
+
+    @property
+    def uses_groups(self) -> bool:
+        return self.settings.level == "group"
 
     @property
     def segment(self) -> Flags | None:
@@ -125,19 +148,20 @@ class View:
         alpha = settings.alpha if alpha is None else alpha
         return vf.evaluate(self.problem, lists, alpha=alpha, eta=settings.eta, level=settings.level)
 
-    def verfair(self) -> Run:
-        return self._verfair
+    def run(self) -> Run:
+        """Give the lists of the chosen method at the chosen alpha."""
+        return self._own_run
 
     def top_k(self) -> Run:
         return self._top_k
 
-    def baseline(self) -> Run:
-        """Today's lists if they were given, or else Top-k. Either is held to VerFair's quotas."""
-        return self._top_k if self.applied.today is None else self._today
+    def today(self) -> Run | None:
+        """Give today's lists, if any, with Top-k in their gaps. They are a comparison and never the baseline."""
+        return None if self.applied.today is None else self._today
 
     # Kept on the view too, since on large data the store may not hold all that one page needs.
     @cached_property
-    def _verfair(self) -> Run:
+    def _own_run(self) -> Run:
         setting = self.settings.method, self.settings.alpha
         return RUNS.fetch(self._key("verfair", *setting), lambda: self._run(*setting), _run_size)
 
@@ -149,7 +173,14 @@ class View:
     def _today(self) -> Run:
         def run() -> Run:
             assert self.applied.today is not None
-            return self.run_of(TODAY, _filled(self.applied.today, self._top_k.lists))
+            lists, is_real = _filled(self.applied.today, self._top_k.lists)
+            made, is_listed = self.run_of(TODAY, lists), self.problem.listed.columns_of(lists) >= 0
+            if (scored := is_real & is_listed).all():
+                return made
+            # A slot with no score would count as 0, which flatters any lists made from the scores.
+            made = replace(made, scored=scored)
+            kept = np.nan_to_num(1 / relevance_kept(self._top_k, made, scored), nan=1).clip(max=1).tolist()
+            return replace(made, point=replace(made.point, ndcg_by_cutoff=tuple(kept), weighted_ndcg=kept[-1]))
 
         return RUNS.fetch(self._key(TODAY, self.sides), run, _run_size).held_to(self.quota)
 
@@ -231,12 +262,23 @@ class View:
         return replace(run, label=method_label(method, exact), charged=charged)
 
 
+def relevance_kept(after: Run, before: Run, slots: Flags | None = None) -> Floats:
+    """Give one run's NDCG as a share of another's at each cutoff, on the marked `slots` alone if some are given."""
+    totals = [np.array(run.point.ndcg_by_cutoff) for run in (after, before)]
+    if slots is not None:
+        discount = vf.attention(slots.shape[1])
+        ideal = (before.report.ideal_gains * discount).cumsum(axis=1)
+        ideal[ideal == 0] = np.inf
+        totals = [((run.report.gains * slots * discount).cumsum(axis=1) / ideal).sum(axis=0) for run in (after, before)]
+    return np.divide(totals[0], totals[1], out=np.full(len(totals[0]), np.nan), where=totals[1] > 0)
+
+
 def _run_size(run: Run) -> int:
     return run.nbytes
 
 
-def _filled(lists: Ints, top_k: Ints) -> Ints:
-    """Lists as long as Top-k's. Every item keeps its rank, and the gaps get Top-k's best unused items."""
+def _filled(lists: Ints, top_k: Ints) -> tuple[Ints, Flags]:
+    """Fill the gaps in lists with Top-k's best unused items, and mark the slots that were no gaps."""
     k = top_k.shape[1]
     filled, unused = np.full(top_k.shape, -1), np.ones(top_k.shape, bool)
     filled[:, : lists.shape[1]] = lists[:, :k]
@@ -244,4 +286,4 @@ def _filled(lists: Ints, top_k: Ints) -> Ints:
         unused &= top_k != column[:, None]
     gaps = filled < 0
     filled[gaps] = top_k[unused & (unused.cumsum(axis=1) <= gaps.sum(axis=1, keepdims=True))]
-    return filled
+    return filled, ~gaps

@@ -1,6 +1,8 @@
 """What each command does with its view."""
 
 import argparse
+import json
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -10,13 +12,16 @@ from verfair_core.request import part_of
 
 from ..analysis import scenarios, serving
 from ..analysis.settings import Settings
+from ..analysis.summary import summarise
 from ..analysis.uncertainty import reality
-from ..analysis.view import View, method_label
-from ..analysis.wording import caveats, sentences
+from ..analysis.view import Run, View
+from ..analysis.wording import headlines, sentences
 from ..base.errors import InputError
+from ..base.messages import joined
 from ..base.options import flag
 from ..base.text import percent
 from ..data import cache
+from ..data.split import can_be_checked
 from ..output import exports
 from ..output.projects import CONTAINS_DATA, project_file
 from ..output.serving import boosts_table
@@ -27,29 +32,36 @@ from .writing import check_table_path, write, write_table
 
 def rank(options: argparse.Namespace, reparse: Reparse) -> None:
     check_table_path(options)
-    view = open_view(options, reparse)
-    method, exact = vf.METHODS[options.method], options.exact
-    if options.alpha is not None and method.tradeoff is None:
-        say(f"Note: {method.label} has no tradeoff, so --alpha changes nothing.")
+    view, own = open_view(options, reparse), vf.METHODS[options.method].tradeoff
+    tradeoff = 0.0 if own is None else own.default if options.alpha is None else options.alpha
     with solver_silenced(), progress_line("Ranking") as progress:
-        settings = view.settings.options | {"exact": exact}
-        lists = vf.rank(view.problem, options.method, tradeoff=options.alpha, progress=progress, **settings)
-    write_table(exports.lists_in_parts(view.dataset, lists), options)
+        run = view.run_task(options.method, tradeoff, options.exact).run_now(progress)
+    write_table(exports.lists_in_parts(view.dataset, run.lists), options)
+    _tell(view, run, options)
 
-    run = view.run_of(options.method, lists)
-    report = run.report
-    _note(view, caveats.assumptions(view, run))
-    aim = (
-        f"fairness {report.fairness:.3f}"
-        if view.segment is None
-        else f"the segment's share {percent(report.segment_share, 1)}"
-    )
-    say(f"{method_label(options.method, exact)}: {aim}, NDCG@{options.k} {report.ndcg():.3f}.")
-    if view.dataset.terms:
-        say(
-            f"Quota delivered at alpha {view.settings.alpha:g}: {percent(report.quota_delivered, 1)}. "
-            f"{sentences.estimate_sentence(view, run)}"
-        )
+
+def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
+    """Print the summary of a run, and write it as JSON if asked."""
+    target, observed = target_of(options), None
+    is_wanted = options.summary or view.applied.later is not None or (target and target.is_observed(view))
+    if can_be_checked(view.dataset) and (is_wanted or view.prices or options.command == "report"):
+        try:
+            with solver_silenced(), progress_line("Checking on held-out data") as progress:
+                observed = reality.check_of(view, run, getattr(options, "exact", False), progress)
+        except InputError as error:
+            say(f"Note: {error}")
+    summary = summarise(view, run, observed, target)
+    _note(view, summary.notes)
+    goal = headlines.goal(summary)
+    say(f"{run.label}: {goal.label.lower()} {goal.value}, NDCG@{options.k} {summary.figures.ndcg:.3f}.")
+    say(joined([sentences.headline(summary), sentences.costs(view, summary.cost), sentences.other_steps(summary)]))
+    if view.settings.alpha:
+        delivered = f"Quota delivered at alpha {view.settings.alpha:g}: {percent(summary.figures.quota_delivered, 1)}."
+        say(f"{delivered} {sentences.quota_classes(summary)}")
+    for caution in summary.cautions:
+        say(f"Caution: {caution}")
+    if options.summary:
+        write(options.summary, [json.dumps(summary.as_dict(), indent=1, allow_nan=False).encode() + b"\n"])
 
 
 def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
@@ -60,7 +72,7 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
     if options.check or options.outcomes:
         with progress_line("Fitting again without the held-out data") as progress:
             test = reality.held_out_test(view, progress)
-        say(f"Note: {test.how} The held_out columns are shares of the hits of {test.baseline_name}. {reality.CAVEAT}")
+        say(f"Note: {test.how} The held_out columns are shares of Top-k's hits. {reality.CAVEAT}")
     for name in options.method or [options.saved_method]:
         values = options.alpha if vf.METHODS[name].tradeoff else None
         with solver_silenced(), progress_line(f"Sweeping {name}") as progress:
@@ -70,21 +82,25 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
             say(f"Note: {vf.METHODS[name].label} is approximate. --exact is exact, and far slower.")
         if name == "lp" and not view.problem.is_matrix:
             say("Note: LP draws everyone's list from one lottery, so it cannot keep to their candidates.")
-    _note(view, [caveats.today(view)])
     table = exports.curve_table(curves, exports.policy_columns(view))
     write_table([table if test is None else _with_checks(table, test, options.exact)], options)
 
 
 def _with_checks(table: pd.DataFrame, test: reality.HeldOutTest, exact: bool) -> pd.DataFrame:
     with solver_silenced(), progress_line("Checking") as progress:
-        found = []
-        for done, row in enumerate(table.itertuples()):
-            highest = vf.tradeoff_grid(test.view.problem, row.method)[-1]  # FairCo's follows the data
-            found.append(test.check(row.method, min(row.tradeoff, highest), exact, part_of(progress, done, len(table))))
+        found = [
+            test.check(row.method, row.tradeoff, exact, part_of(progress, done, len(table)))
+            for done, row in enumerate(table.itertuples())
+        ]
     if not found[0].is_known:
         say(f"Note: There are too few held-out hits to tell ({found[0].hits}), so the held_out columns are empty.")
-    kept, low, high, _ = zip(*found, strict=True)
-    return table.assign(held_out=kept, held_out_low=low, held_out_high=high)
+    kept, low, high, _, revenue = zip(*found, strict=True)
+    table = table.assign(held_out=kept, held_out_low=low, held_out_high=high)
+    return (
+        table.assign(held_out_revenue=[each.kept for each in revenue])
+        if test.view.policy.worth_column and all(revenue)
+        else table
+    )
 
 
 def report(options: argparse.Namespace, reparse: Reparse) -> None:
@@ -94,6 +110,7 @@ def report(options: argparse.Namespace, reparse: Reparse) -> None:
     with progress_line("Building the report") as progress:
         page = build_report(view.dataset, view.settings, progress, target_of(options), options.owner)
     write(options.out, [page.encode(errors="replace")])
+    _tell(view, view.run(), options)
 
 
 def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
@@ -102,7 +119,8 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
     with progress_line("Fitting the boosts") as progress:
         made = serving.boosts_task(view).run_now(progress)
     write_table([boosts_table(view, made.boosts)], options)
-    _note(view, [*caveats.assumptions(view, made.run), *serving.cautions(view, made)])
+    _tell(view, made.run, options)
+    _note(view, serving.cautions(view, made))
     say(f"{serving.sentence(view, made)} {serving.rule(view)}")
 
 
@@ -132,7 +150,7 @@ def _check_for_the_dashboard(view: View) -> None:
         raise InputError(f"For the dashboard and in a project, {name} must be {allowed}. Change it ({flag(name)}).")
 
 
-def _note(view: View, notes: list[str]) -> None:
+def _note(view: View, notes: Sequence[str]) -> None:
     for note in notes:
         if note and note not in view.dataset.notes:  # those have been said
             say(f"Note: {note}")

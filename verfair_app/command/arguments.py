@@ -19,7 +19,7 @@ BAD_INPUT = 2
 SIDE_FILES = {
     "items": "a table of the items' names, groups and other columns",
     "shares": "a table of owners and weights, by which quotas are split",
-    "current": "today's lists (consumer, item, rank), to compare with in place of Top-k",
+    "current": "today's lists (consumer, item, rank), to show what re-sorting them changes",
     "outcomes": "what consumers later used (consumer, item), to check the cost against",
 }
 OPTION_SETS: dict[type[Options], tuple[str, ...]] = {
@@ -52,6 +52,8 @@ _COMMANDS = {
 _TARGETS = {
     "--max-loss": "or find the fairest alpha that loses at most this share of relevance, such as 0.02",
     "--max-held-out-loss": "or the same for held-out hits",
+    "--max-revenue-loss": "or the same for revenue, which is predicted from chances and otherwise counted on "
+    "held-out data",
     "--segment-share": "or find the alpha that gives the segment (--only) this share of exposure, such as 0.15",
 }
 
@@ -146,17 +148,19 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
         command.add_argument("--exact", action="store_true", help="solve the ILP methods exactly, which is far slower")
     for command in (rank, sweep, boosts):
         _add_table_output(command)
+    for command in (rank, report, boosts):
+        command.add_argument("--summary", metavar="FILE", help="also write the headline figures and cautions as JSON")
     for name, command in commands.items():
         for setting in RUN_SETTINGS:
             _add_option(command, setting, Settings.declared()[setting])
         _add_data_options(command)
-        command.set_defaults(**_defaults(name, saved or {}))
+        command.set_defaults(**_defaults(name, saved or {}), default_of=command.get_default)
     return parser
 
 
 def _defaults(name: str, saved: dict[str, Any]) -> dict[str, Any]:
     """Give every command the same attributes, whether or not it has a flag for each."""
-    absent = ("out", "cutoff", "max_loss", "max_held_out_loss", "segment_share")
+    absent = ("out", "cutoff", "max_loss", "max_held_out_loss", "max_revenue_loss", "segment_share", "summary")
     defaults = dict.fromkeys(absent) | {"command": "start" if name == "open" else name}
     defaults |= asdict(Corrections()) | {key: saved.get(key, getattr(Settings, key)) for key in RUN_SETTINGS}
     defaults["saved_method" if name == "sweep" else "method"] = saved.get("method", "verfair")

@@ -2,20 +2,25 @@
 
 import argparse
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from verfair_core import checks
 
 from ..analysis.settings import Settings
-from ..analysis.targets import Target, target_sentence, target_task
+from ..analysis.targets import Target, target_task
 from ..analysis.view import VERFAIR_METHODS, View
+from ..analysis.wording import sentences
 from ..base.errors import InputError
+from ..base.options import flag
 from ..base.text import count
 from ..data import loading
 from ..data.dataset import Dataset
 from ..data.policy import Policy
 from .arguments import OPTION_SETS, RUN_SETTINGS, SIDE_FILES
+from .idle_flags import idle_flag_notes
 from .terminal import progress_line, say
 from .writing import check_out
 
@@ -27,15 +32,20 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     """Read FILE and apply the flags. For a project, `options` is brought up to date."""
     _check(options)
     paths = {name: getattr(options, name) for name in SIDE_FILES}
+    inputs, typed = [name for name in (options.file, *paths.values()) if name], copy(options)
     if options.out is not None:
-        check_out(options.out, [name for name in (options.file, *paths.values()) if name])
+        check_out(options.out, inputs)
+    if options.summary is not None:
+        check_out(options.summary, inputs, "--summary")
+        if options.out and Path(options.out).resolve() == Path(options.summary).resolve():
+            raise InputError("--summary and --out name the same file. Choose another name for one.")
     keywords = {name: getattr(options, name) for group in OPTION_SETS for name in group.declared()}
     with progress_line("Reading") as progress:
         dataset = loading.load(options.file, progress=progress, **paths, **keywords)
     usual_alpha = Settings.alpha
     if dataset.saved:
         saved = Settings.from_query(dataset.saved.settings)[0]
-        vars(options).update(vars(reparse({"method": saved.method, **vars(saved)})))
+        vars(options).update(vars(reparse({"method": saved.method, **vars(saved)})), out=options.out)
         usual_alpha, options.cutoff = saved.alpha, options.cutoff or min(saved.cutoff, options.k)
         if options.alpha is None and options.method in (*VERFAIR_METHODS, "boost") and options.command != "sweep":
             options.alpha = saved.alpha
@@ -54,15 +64,18 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
         policy=dataset.terms.policy if dataset.terms else Policy(),
         **_run_settings(options),
     )
-    return _at_target(View(dataset, settings), options)
+    view = View(dataset, settings)
+    for note in idle_flag_notes(typed, options, view):
+        say(f"Note: {note}")
+    return _at_target(view, options)
 
 
 def target_of(options: argparse.Namespace) -> Target | None:
     if options.segment_share is not None:
-        return Target(checks.number("--segment-share", options.segment_share, 0, 1), on_segment=True)
-    for name, loss in (("--max-loss", options.max_loss), ("--max-held-out-loss", options.max_held_out_loss)):
-        if loss is not None:
-            return Target(1 - checks.number(name, loss, 0, 1), on_hits=name != "--max-loss")
+        return Target(checks.number("--segment-share", options.segment_share, 0, 1), "segment")
+    for name, measure in (("max_loss", "relevance"), ("max_held_out_loss", "hits"), ("max_revenue_loss", "revenue")):
+        if (loss := getattr(options, name)) is not None:
+            return Target(1 - checks.number(flag(name), loss, 0, 1), measure)
     return None
 
 
@@ -95,12 +108,10 @@ def _at_target(view: View, options: argparse.Namespace) -> View:
     target = target_of(options)
     if target is None:
         return view
-    if target.on_segment and view.segment is None:
-        raise InputError("--segment-share needs a segment. Say who gets quotas (--only).")
     with progress_line("Finding alpha") as progress:
         found = target_task(view, target).run_now(progress)
     if not found.reached:
-        raise InputError(f"{target_sentence(view, target, found)} Ask for less, or give --alpha.")
-    say(target_sentence(view, target, found))
-    options.alpha = found.point.tradeoff
-    return View(view.dataset, replace(view.settings, alpha=found.point.tradeoff))
+        raise InputError(f"{sentences.target_result(view, target, found)} Ask for less, or give --alpha.")
+    say(sentences.target_result(view, target, found, with_costs=False))
+    options.alpha = found.alpha
+    return View(view.dataset, replace(view.settings, alpha=found.alpha))

@@ -15,26 +15,26 @@ from .terminal import say
 if TYPE_CHECKING:
     import pandas as pd
 
-_PARQUET = (".parquet", ".pq")
+PARQUET = (".parquet", ".pq")
 _NOT_WRITTEN = (".xlsx", ".xls", ".json", ".jsonl", ".tsv", ".gz", ".zip", ".npy", ".html", ".verfair")
 
 
-def check_out(name: str, inputs: Sequence[str]) -> None:
+def check_out(name: str, inputs: Sequence[str], flag: str = "--out") -> None:
     out = Path(name)
     try:
         if name.endswith(("/", os.sep)) or out.is_dir() or not out.absolute().parent.is_dir():
-            raise InputError(f"--out must name a file in a folder that exists, not {name!r}.")
+            raise InputError(f"{flag} must name a file in a folder that exists, not {name!r}.")
         found = out.stat()
     except FileNotFoundError:
         found = None
     except OSError as error:
-        raise InputError(f"{name} cannot be written: {error.strerror}. Choose another place (--out).") from None
+        raise InputError(f"{name} cannot be written: {error.strerror}. Choose another place ({flag}).") from None
     if not os.access(out if found else out.absolute().parent, os.W_OK):
-        raise InputError(f"{name} cannot be written: it or its folder is read-only. Choose another place (--out).")
+        raise InputError(f"{name} cannot be written: it or its folder is read-only. Choose another place ({flag}).")
     for source in inputs:
         with suppress(OSError):  # reading reports it
             if out.samefile(source):
-                raise InputError(f"--out would overwrite {name}, which is being read. Choose another name.")
+                raise InputError(f"{flag} would overwrite {name}, which is being read. Choose another name.")
 
 
 def check_table_path(options: argparse.Namespace) -> None:
@@ -49,7 +49,7 @@ def check_table_path(options: argparse.Namespace) -> None:
 def write_table(parts: "Iterable[pd.DataFrame]", options: argparse.Namespace) -> None:
     from ..output import exports
 
-    if options.out and Path(options.out).suffix.lower() in _PARQUET:
+    if options.out and Path(options.out).suffix.lower() in PARQUET:
         write(options.out, [exports.to_parquet(parts)])
         return
     style, changed = options.csv or ("safe" if options.out else "exact"), False

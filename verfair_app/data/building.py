@@ -17,10 +17,25 @@ from ..base.text import count
 from ..reading.observed import Observed
 from ..reading.pairs import Pairs
 from ..reading.reader import Reading
-from ..relevance.modelling import Modelling, Tuning
+from ..relevance.modelling import Modelling, Tuning, models_for
+from ..relevance.scale import as_chances, scale_note, scale_of
 from ..relevance.treatment import plan_treatment, times_used, to_relevance, used_pairs, working_bytes
 from .dataset import Dataset, as_argument
 from .nouns import Nouns
+
+_FROM_THE_MODEL = (
+    "problem",
+    "items",
+    "titles",
+    "rated",
+    "values_given",
+    "treatment",
+    "notes",
+    "modelling",
+    "item_table",
+    "scale",
+    "shift",
+)
 
 
 def build_dataset(
@@ -33,6 +48,8 @@ def build_dataset(
     """Turn what was read into a data set. `fitted` (the relevance) and `tuning` spare work done before."""
     modelling = modelling or Modelling()
     observed, kept = with_enough_ratings(reading.observed, modelling)
+    scale = scale_of(reading, modelling.scale)
+    observed = as_chances(observed) if scale == "logit" else observed
     treatment = plan_treatment(observed, reading.corrections, modelling, reading.bounds)
     if treatment.modelling != modelling.for_kind(observed.kind):
         modelling = replace(modelling, seen=treatment.modelling.seen)
@@ -43,6 +60,7 @@ def build_dataset(
         with room_for(working_bytes(observed, treatment.modelling), progress):
             relevance, trust = to_relevance(observed, treatment, reading.corrections, progress)
     table, groups, notes = reading.item_table, reading.groups, [*trust, *reading.notes, *treatment.notes]
+    notes += scale_note(scale, modelling.scale)
     if dropped := reading.observed.shape[1] - len(kept):
         table = table.only([*kept, *range(reading.observed.shape[1], len(table.ids))])
         groups = groups and [groups[item] for item in kept]
@@ -67,6 +85,8 @@ def build_dataset(
         reading=reading,
         modelling=modelling,
         item_table=table,
+        scale=scale,
+        shift=0.0 if treatment.modelling.model in models_for("counts") else treatment.shift,
     )
     items_path = reading.items_name and as_argument(reading.items_name)
     options = {"items": items_path, **reading.corrections.given(), **modelling.given()}
@@ -77,9 +97,8 @@ def remodelled(dataset: Dataset, modelling: Modelling, progress: Progress = no_p
     """Make the same values into relevance in another way."""
     assert dataset.reading
     fitted = build_dataset(dataset.reading, progress, modelling)
-    changed = ("problem", "items", "titles", "rated", "values_given", "treatment", "notes", "modelling", "item_table")
     other = replace(
-        dataset, key=f"{dataset.key} {modelling.given()}", **{name: getattr(fitted, name) for name in changed}
+        dataset, key=f"{dataset.key} {modelling.given()}", **{name: getattr(fitted, name) for name in _FROM_THE_MODEL}
     )
     # A project has its own defaults, so beside it every choice is spelt out.
     return other.loaded_with(asdict(modelling.for_kind(dataset.kind) if dataset.saved else modelling))

@@ -55,6 +55,8 @@ class Dataset:
         options: The keywords in `load_call`.
         reading, modelling: Internal. The values as read, and how they were asked to become relevance.
         item_table, terms, saved: Internal. The items' other columns, a policy's results, and a project's settings.
+        scale: What the scores were: "chance", "logit" (now turned into chances) or "other".
+        shift: What was added to every value to make the lowest 0.
     """
 
     name: str
@@ -80,6 +82,8 @@ class Dataset:
     item_table: "ItemTable | None" = None
     terms: "AppliedPolicy | None" = None
     saved: "SavedState | None" = None
+    scale: str = "other"
+    shift: float = 0.0
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.problem!r}, notes: {len(self.notes)})"
@@ -88,6 +92,11 @@ class Dataset:
     def has_groups(self) -> bool:
         """Whether `level="group"` can be used."""
         return self.problem.group_labels is not None
+
+    @property
+    def has_chances(self) -> bool:
+        """Whether relevance is the chance of a response, so that clicks and revenue can be predicted."""
+        return self.scale != "other"
 
     @property
     def density(self) -> float:
@@ -141,6 +150,16 @@ class Dataset:
 
 
 @dataclass(frozen=True, eq=False)
+class Prices:
+    """What a response to each item is worth."""
+
+    values: Floats
+    column: str
+    word: str  # for their total: "revenue", or the column's own word
+    note: str
+
+
+@dataclass(frozen=True, eq=False)
 class SavedState:
     """What a project file holds besides the data."""
 
@@ -158,7 +177,6 @@ class AppliedPolicy:
     plain: Dataset
     segment: dict[str, Flags] = field(default_factory=dict)  # by level, the owners who get quotas
     table_level: str | None = None  # whether a table of shares names items or groups
-    worth: Floats | None = None  # per item
     today: Ints | None = None  # today's lists, negative in a slot with no item of this data
     today_note: str = ""
     later: "Pairs | None" = None  # the outcomes that match

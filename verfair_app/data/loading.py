@@ -7,7 +7,9 @@ from typing import Any
 from verfair_core.request import Progress, no_progress
 
 from ..base.errors import InputError
+from ..base.messages import Message
 from ..base.options import Options, flag
+from ..base.text import listing
 from ..reading import limits
 from ..reading.corrections import Corrections
 from ..reading.files.archives import open_path
@@ -41,12 +43,12 @@ def load(
         source: The path of a data file or a project, or a sample's name such as "sample:movielens".
         items: The path of a table with the items' names and groups.
         shares: The path of a table of owners and their weights, which the quotas then follow.
-        current: The path of today's lists, as consumer, item and rank. Reports then compare with those.
+        current: The path of today's lists, as consumer, item and rank. Reports then show what re-sorting changes.
         outcomes: The path of what consumers later used, as consumer and item, for the reality check.
         progress: Called often with the share done. It may raise, which abandons the work.
         corrections: Any other flag of `verfair rank` that is about the data, with underscores for hyphens: how to read
             it (`kind="counts"`, `group_column="seller"`), how values become relevance (`seen="drop"`,
-            `model="tuned"`, `unlisted="zero"`), and how quotas are split (`share_by="equal"`, `only="long-tail"`).
+            `model="tuned"`, `scale="logit"`), and how quotas are split (`share_by="equal"`, `only="long-tail"`).
 
     Returns:
         A `Dataset`. Its `treatment` and `notes` say what was assumed.
@@ -82,7 +84,14 @@ def load(
     assert dataset.saved
     policy, wanted = dataset.saved.policy.changed(**chosen), replace(dataset.modelling, **modelling)
     is_as_saved = wanted.for_kind(dataset.kind) == dataset.modelling.for_kind(dataset.kind)
-    return apply_policy(dataset if is_as_saved else remodelled(dataset, wanted, progress), policy)
+    if not is_as_saved:
+        return apply_policy(remodelled(dataset, wanted, progress), policy)
+    if idle := [
+        flag(name) for name, value in modelling.items() if getattr(wanted.for_kind(dataset.kind), name) != value
+    ]:
+        note = Message(f"For this kind of values, {listing(idle)} changes nothing.", code="idle-flag")
+        dataset = replace(dataset, notes=(*dataset.notes, note))
+    return apply_policy(dataset, policy)
 
 
 def _taken(options: type[Options], keywords: dict[str, Any]) -> dict[str, Any]:

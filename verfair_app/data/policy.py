@@ -64,7 +64,10 @@ class Policy(Options):
         described="new items included",
     )
     worth_column: str | None = option(
-        "the items' price or margin, for the change in expected worth", "COLUMN", off="none", changes_lists=False
+        "the items' price or margin, for revenue: a column, none, or auto (default) for one called price",
+        "COLUMN",
+        off="auto",
+        changes_lists=False,
     )
     # The reader has the flag. For a sample or a project, `load` brings its value here.
     group_column: str | None = option("the items' groups", "COLUMN", described="groups from {value}", has_flag=False)

@@ -15,7 +15,7 @@ from .style import NEUTRAL, axis, figure, line, style_of
 
 def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.Figure:
     """Bars for VerFair, each with its bin's number as custom data, and outlines for the others."""
-    ours, noun = view.verfair(), view.dataset.nouns.consumer
+    ours, noun = view.run(), view.dataset.nouns.consumer
     ndcg = ours.report.ndcg_per_consumer()
     common = {"x": (edges[1:] + edges[:-1]) / 2, "hovertemplate": f"About %{{x:.1%}}: %{{y:,}} {plural(noun)}"}
     bars = {

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import verfair_core as vf
 from verfair_core.problem import Floats, Ints
 
-from ..analysis import providers
+from ..analysis import quotas
 from ..analysis.view import Run, View
 from ..base import text
 from ..data.applying.shares import relevance_of
@@ -25,19 +25,19 @@ def exposure_against_quota(view: View, other: Run) -> go.Figure:
 
 
 def _scatter(view: View, other: Run) -> go.Figure:
-    ours, names, x = view.verfair(), view.dataset.owner_names(view.settings.level), _relevance_shares(view)
-    report, status, is_log = ours.report, providers.status(ours.report), _is_long_tailed(x)
+    ours, names, x = view.run(), view.dataset.owner_names(view.settings.level), _relevance_shares(view)
+    report, status, is_log = ours.report, quotas.classes(ours.report), _is_long_tailed(x)
     traces = [_dots(other.label, names, x, other.report.exposure, marker(other.method, 5) | {"opacity": 0.5}, is_log)]
     looks = {
-        providers.NO_QUOTA: ("no quota", marker(ours.method, 5) | {"symbol": "diamond-open"}),
-        vf.MET: ("met in full", marker(ours.method, 6)),
-        vf.WITHIN_ONE_SLOT: ("met within one slot", marker(ours.method, 6) | {"symbol": "circle-open"}),
-        vf.MISSED: ("quota missed", {"color": RED, "symbol": "x", "size": 7}),
-        providers.NOT_SHOWN: ("never shown", {"color": ORANGE, "symbol": "triangle-down", "size": 7}),
+        quotas.NO_QUOTA: marker(ours.method, 5) | {"symbol": "diamond-open"},
+        quotas.KEPT: marker(ours.method, 6),
+        quotas.JUST_SHORT: marker(ours.method, 6) | {"symbol": "circle-open"},
+        quotas.MISSED: {"color": RED, "symbol": "x", "size": 7},
+        quotas.CANNOT_BE_SHOWN: {"color": ORANGE, "symbol": "triangle-down", "size": 7},
     }
-    for kind, (words, look) in looks.items():
+    for kind, look in looks.items():
         if (chosen := status == kind).any():
-            name = f"VerFair: {words} ({chosen.sum():,})"
+            name = f"{ours.short_label}: {kind} ({chosen.sum():,})"
             traces.append(_dots(name, names[chosen], x[chosen], report.exposure[chosen], look, is_log))
     traces.append(_quotas(view, "Quota", report.quota, GREEN, "solid"))
     highest = max(report.exposure.max(), other.report.exposure.max())
@@ -61,7 +61,7 @@ def _has_bars(view: View) -> bool:
 
 
 def _bars(view: View, other: Run) -> go.Figure:
-    ours = view.verfair()
+    ours = view.run()
     order = np.argsort(-ours.report.merit, kind="stable")
     names, positions = list(map(text.chart, view.dataset.owner_names("group")[order])), list(range(len(order)))
 
@@ -94,7 +94,7 @@ def _bars(view: View, other: Run) -> go.Figure:
         trace("bar", ours.label, ours.report.exposure, marker={"color": style_of(ours.method).colour}),
         trace("scatter", "Quota", ours.report.quota, **across_bars),
     ]
-    if (missed := np.isin(providers.status(ours.report), [vf.MISSED, providers.NOT_SHOWN])).any():
+    if (missed := quotas.classes(ours.report) == quotas.MISSED).any():
         look = {"color": RED, "symbol": "x", "size": 11}
         traces.append(
             trace("scatter", "Quota missed", np.where(missed, ours.report.quota, np.nan), mode="markers", marker=look)

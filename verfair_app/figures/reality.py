@@ -16,17 +16,15 @@ def cost_by_alpha(
 ) -> go.Figure:
     """Chart the cost by alpha, with `result`'s checks at `alphas`. No mark of the current alpha forces a redraw."""
     common: Trace = {"type": "scatter", "mode": "lines", "hovertemplate": "Alpha %{x:.2f}: %{y:+.1%}"}
-    # A check on later outcomes is against the baseline, and one on held-out data against Top-k.
-    against = view.baseline() if result is None or view.applied.later is not None else view.top_k()
     predicted: Trace = {
         "name": "Predicted relevance",
         "x": [point.tradeoff for point in curve],
-        "y": [point.weighted_ndcg / (against.point.weighted_ndcg or 1) - 1 for point in curve],
+        "y": [point.weighted_ndcg - 1 for point in curve],
         "line": line(view.settings.method, 3),
     }
     traces = [common | predicted]
     if result and result.checks[0].is_known:
-        x, (kept, low, high, _) = list(alphas), zip(*result.checks, strict=True)
+        x, (kept, low, high, *_) = list(alphas), zip(*result.checks, strict=True)
         band: Trace = {
             "name": "Its 95% interval",
             "x": x + x[::-1],
@@ -43,7 +41,7 @@ def cost_by_alpha(
         traces,
         height=height,
         xaxis=axis("Share of exposure reserved (α)", automargin=False, range=[-0.02, 1.02]),
-        yaxis=axis(f"Against {against.name}", tickformat="+.1~%", automargin=False),
+        yaxis=axis("Against Top-k", tickformat="+.1~%", automargin=False),
         margin={"l": 66, "r": 10, "t": 26, "b": 44},
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "reversed"},

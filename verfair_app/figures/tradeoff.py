@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import verfair_core as vf
 
 from ..analysis.view import TODAY, VERFAIR_METHODS, Run, View, method_label
-from ..analysis.wording import sentences
+from ..analysis.wording import headlines
 from ..base import text
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
 
@@ -29,7 +29,7 @@ class Measure:
 
 
 def ndcg_measure(cutoff: int, k: int, eta: float) -> Measure:
-    title = sentences.whole_list(k) if cutoff == k else sentences.top_ranks(cutoff)
+    title = headlines.WHOLE_LIST if cutoff == k else headlines.top_ranks(cutoff)
     return Measure(
         f"{title} (NDCG@{cutoff})", "Relevance", lambda point: point.ndcg(cutoff), is_bounded=cutoff == k and eta == 1
     )

@@ -10,16 +10,18 @@ from verfair_core.request import Progress, no_progress, part_of
 
 from ..analysis import consumers, owner, providers
 from ..analysis.settings import Settings
-from ..analysis.targets import Target
+from ..analysis.summary import Summary, summarise
+from ..analysis.targets import Outcome, Target
 from ..analysis.uncertainty import reality
 from ..analysis.view import DEFAULT_BASELINES, TODAY, View
-from ..analysis.wording import caveats, sentences
+from ..analysis.wording import headlines, names, sentences
 from ..base.errors import InputError
 from ..base.messages import for_page
 from ..base.text import change, count, percent, shortened
 from ..data.dataset import Dataset
 from ..data.split import can_be_checked
 from ..figures.consumers import ndcg_histogram
+from ..figures.cost import steps_chart
 from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_note
 from ..figures.reality import cost_by_alpha
 from ..figures.style import now_at
@@ -29,7 +31,6 @@ from . import report_page as page
 
 _ALPHAS = [step / 20 for step in range(21)]
 _MOST_MISSED = 25
-_ENFORCE = "Enforcing the quotas may help, at some cost in relevance."
 
 
 def build_report(
@@ -50,12 +51,12 @@ def build_report(
     for done, alpha in enumerate(alphas):
         progress((1 + done / len(alphas)) / 3)
         other = View(dataset, replace(settings, alpha=alpha))
-        now = result and result._replace(checks=[checks[alpha]])
-        panels[alpha] = _panel(other, now, list(filter(None, [dataset.sampling, *notes, unchecked])))
-        points.append(other.verfair().point)
+        summary = summarise(other, observed=checks.get(alpha), target=target if alpha == settings.alpha else None)
+        panels[alpha] = _panel(summary, list(filter(None, [dataset.sampling, *notes, unchecked])))
+        points.append(other.run().point)
 
-    nouns = dataset.nouns
-    who = view.owners if view.segment is None else sentences.segment_name(view)
+    nouns, summary = dataset.nouns, summarise(view, observed=checks.get(settings.alpha), target=target)
+    who = view.owners if view.segment is None else names.segment(view)
     opening = (
         f"{dataset.name}: {count(view.problem.n_consumers, nouns.consumer)}, "
         f"{count(view.problem.n_items, nouns.item)}, lists of {settings.k}. Made on "
@@ -64,15 +65,16 @@ def build_report(
     by_alpha = cost_by_alpha(view, points, result, alphas, 190).update_layout(now_at(settings.alpha))
     body = [
         page.paragraph(opening, "help"),
-        page.paragraph(_recommendation(view, target, checks.get(settings.alpha)), "recommendation"),
+        page.paragraph(_recommendation(summary, target), "recommendation"),
         page.explorer(panels, settings.alpha, page.chart(by_alpha, "by-alpha")),
         '<section class="appendix">',
         page.heading(f"Appendix: the detail at alpha {settings.alpha:.2f}"),
         card,
+        _steps(summary),
         _tradeoff(view, part_of(progress, 2, 3)),
-        _providers(view),
+        _providers(summary),
         _consumers(view),
-        _facts(view, result),
+        _facts(summary, result),
         "</section>",
     ]
     return page.document(f"How much exposure should be reserved for {who}?", "".join(body))
@@ -88,30 +90,23 @@ def _check(view: View, alphas: list[float], progress: Progress) -> tuple[reality
         return None, f"The cost is the model's own estimate. {for_page(error)}"
 
 
-def _recommendation(view: View, target: Target | None, check: reality.Check | None) -> str:
-    point = view.verfair().point
+def _recommendation(summary: Summary, target: Target | None) -> str:
+    view = summary.view
     start = f"Recommended: alpha {view.settings.alpha:.2f}. {sentences.policy(view)}"
     if target is None:
         return f"{start} No target was set, so this is the setting that the report's author chose."
-    reached = target.reached_by(view, point, check)
-    if reached >= target.minimum - vf.metrics.TOLERANCE:
-        return f"{start} It meets the target of {target}."
-    return f"{start} It does not meet the target of {target}."
+    is_met = target.is_met_by(view, Outcome(summary.run.point, summary.cost))
+    return f"{start} It {'meets' if is_met else 'does not meet'} the target of {names.target(view, target)}."
 
 
-def _panel(view: View, result: reality.Result | None, notes: list[str]) -> str:
-    baseline = view.baseline()
-    rows = [
-        (line.label, line.reference, line.value, line.change.replace("-", "−")) for line in sentences.headlines(view)
-    ]
-    rows += [(f"{line.label} (the model's estimate)", "", "", line.value) for line in sentences.estimates(view)]
-    risks = [*notes, *caveats.cautions(view, _ENFORCE), *caveats.assumptions(view), sentences.unscored(view)]
-    if result and (check := result.checks[0]).is_known:
-        rows.append(
-            (f"Held-out hits, against {result.baseline_name}", "", "", f"{change(check.kept, 1)} ({check.interval})")
-        )
-    if result:
-        risks = [f"{reality.sentence(view, result, advise=False)} {reality.CAVEAT}", *risks]
+def _panel(summary: Summary, notes: list[str]) -> str:
+    view, baseline = summary.view, summary.view.top_k()
+    costs = [headlines.cost(each) for each in summary.cost.amounts(view) if each.measure != "relevance"]
+    rows = [(line.label, "", "", f"{line.value} ({line.reference})") for line in costs]
+    rows += [(line.label, line.reference, line.value, line.change) for line in headlines.measures(summary)]
+    risks = [*summary.cautions, *notes, sentences.other_steps(summary), *summary.notes, sentences.unscored(view)]
+    if summary.cost.observed:
+        risks = [f"{sentences.reality_check(summary, advise=False)} {reality.CAVEAT}", *risks]
     table = providers.exposure_table(view, baseline)
     ends = [
         f"{what} most: "
@@ -125,8 +120,9 @@ def _panel(view: View, result: reality.Result | None, notes: list[str]) -> str:
     ]
     return "".join(
         [
-            page.paragraph(sentences.tradeoff(view), "decision"),
-            page.table(pd.DataFrame(rows, columns=["Measure", baseline.label, "VerFair", "Change"])),
+            page.paragraph(f"At alpha {view.settings.alpha:.2f}: {sentences.headline(summary)}", "decision"),
+            page.table(pd.DataFrame(rows, columns=["Measure", baseline.label, summary.run.short_label, "Change"])),
+            page.paragraph(sentences.quota_classes(summary) if view.settings.alpha else ""),
             page.heading("Who gains and who loses"),
             page.table(providers.movers(view, baseline, providers.size_bands(view, table), "Share of exposure")),
             page.paragraph(" ".join(ends)),
@@ -137,29 +133,36 @@ def _panel(view: View, result: reality.Result | None, notes: list[str]) -> str:
 
 
 def _card(view: View, row: int) -> str:
-    card = owner.card(view, row, view.baseline())
+    card = owner.card(view, row, view.top_k())
     title = page.heading(str(view.dataset.owner_names(view.settings.level)[row]), 3)
     return page.together(
         title, page.paragraph(f"{card.sentence} {card.why}"), "" if card.items is None else page.table(card.items)
     )
 
 
+def _steps(summary: Summary) -> str:
+    if len(summary.steps) == 1:
+        return ""
+    title = page.heading("Where the change comes from", 3)
+    return page.together(title, page.paragraph(sentences.other_steps(summary)), page.chart(steps_chart(summary)))
+
+
 def _tradeoff(view: View, progress: Progress) -> str:
-    settings, baseline = view.settings, view.baseline()
+    settings, today = view.settings, view.today()
     methods = [settings.method, *DEFAULT_BASELINES]
     curves = {
         name: view.curve_task(name).run_now(part_of(progress, done, len(methods))) for done, name in enumerate(methods)
     }
-    curves |= {TODAY: [baseline.point]} if baseline.method == TODAY else {}
+    curves |= {TODAY: [today.point]} if today else {}
     measures = [ndcg_measure(cutoff, settings.k, settings.eta) for cutoff in sorted({settings.cutoff, settings.k})]
-    data = ChartData(curves, view.verfair(), across=next(iter(axes_for(view).values())))
+    data = ChartData(curves, view.run(), across=next(iter(axes_for(view).values())))
     first, *rest = map(page.chart, tradeoff_figures(data, measures, height=310))
     words = f"Higher and further right is better. {sentences.nearly_fair(view)}"
     return page.together(page.heading("VerFair and other methods", 3), page.paragraph(words), first) + "".join(rest)
 
 
-def _providers(view: View) -> str:
-    baseline = view.baseline()
+def _providers(summary: Summary) -> str:
+    view, baseline = summary.view, summary.view.top_k()
     table = providers.exposure_table(view, baseline)
     winners, losers = providers.winners_and_losers(table)
     missed = providers.missed_quotas(table)
@@ -174,35 +177,35 @@ def _providers(view: View) -> str:
         "Largest losers": providers.movers(view, baseline, losers),
         f"Missed quotas{part}": pd.DataFrame(reached),
     }
-    answer = f"{sentences.quotas(view, baseline)} An exposure of 1 is one showing at rank 1. {thinning_note(view)}"
+    answer = f"{sentences.delivery(summary, baseline)} An exposure of 1 is one showing at rank 1. {thinning_note(view)}"
     return (
         page.together(
             page.heading("Who gets the exposure", 3),
             page.paragraph(answer),
             page.chart(exposure_against_quota(view, baseline)),
         )
-        + page.chart(lorenz_curves(view, [view.verfair(), baseline]))
+        + page.chart(lorenz_curves(view, [view.run(), baseline]))
         + "".join(page.together(page.heading(title, 3), page.table(rows)) for title, rows in tables.items())
     )
 
 
 def _consumers(view: View) -> str:
-    histogram = ndcg_histogram(view, consumers.bin_edges(view.verfair().report.ndcg_per_consumer()))
+    histogram = ndcg_histogram(view, consumers.bin_edges(view.run().report.ndcg_per_consumer()))
     title = page.heading(f"What {view.dataset.nouns.consumers} give up", 3)
     return page.together(title, page.paragraph(consumers.spread_sentence(view)), page.chart(histogram))
 
 
-def _facts(view: View, result: reality.Result | None) -> str:
-    dataset, settings = view.dataset, view.settings
+def _facts(summary: Summary, result: reality.Result | None) -> str:
+    view, dataset, settings = summary.view, summary.view.dataset, summary.view.settings
     last_rank = vf.attention(settings.k, settings.eta)[-1]
     facts = [
-        ("Method", f"{view.verfair().label}, after Yang, Xu and Ai (SIGIR-AP 2023)"),
+        ("Method", f"{view.run().label}, after Yang, Xu and Ai (SIGIR-AP 2023)"),
         ("Settings", f"{settings.describe().replace('alpha', 'Alpha', 1)}, with a quota per {view.owner}"),
         (
             "Attention",
             f"Eta {settings.eta:g} assumes that rank {settings.k} gets {last_rank:.0%} of rank 1's attention",
         ),
-        *((line.label, line.help) for line in sentences.headlines(view)),
+        *((line.label, line.help) for line in headlines.measures(summary)),
         ("Held-out hits", result.how if result else ""),
         ("Data", f"{dataset.name}. {dataset.about}"),
         ("Source", dataset.source),

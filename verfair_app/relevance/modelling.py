@@ -12,6 +12,8 @@ MODELS = {
     "log": "What people with a similar history chose",
     "popularity": "Popularity, the same for everyone",
 }
+SCALES = {"chance": "Chances, such as of a click", "logit": "Logits", "other": "Other scores"}
+SCORE_KINDS = ("scores", "top-n")
 _LOGS, _LISTS = ("counts", "implicit"), ("top-n", "ranks")
 
 
@@ -38,13 +40,18 @@ class Modelling(Options):
         "how values become relevance (default: paper for ratings, log for logs and counts)", choices=MODELS
     )
     min_ratings: int | None = option("leave out items that fewer consumers than this rated or used", "N", int, lowest=1)
+    scale: str | None = option(
+        "what a model's scores are; only chances and logits give clicks and revenue (default: chance for scores from 0 "
+        "to 1 that are not named like a similarity, else other)",
+        choices=SCALES,
+    )
 
     def for_kind(self, kind: str) -> "Modelling":
         """With the defaults filled in, and None for whatever does not apply."""
         if kind in _LISTS:
-            return Modelling(unlisted=self.unlisted or "skip")
+            return Modelling(unlisted=self.unlisted or "skip", scale=self.scale if kind in SCORE_KINDS else None)
         if kind == "scores":
-            return Modelling()
+            return Modelling(scale=self.scale)
         seen, model = ("drop", "log") if kind in _LOGS else ("keep", "paper")
         model = self.model if self.model in models_for(kind) else model
         return Modelling(None, self.seen or seen, model, self.min_ratings or 1)

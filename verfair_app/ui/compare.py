@@ -7,9 +7,12 @@ import verfair_core as vf
 
 from ..analysis.comparison import written_level
 from ..analysis.scenarios import differences, usable, verdict
+from ..analysis.targets import Target, measures_for
+from ..analysis.uncertainty import reality
 from ..analysis.view import View, method_label
 from ..base import text
 from .components import curves, scenarios, widgets
+from .runtime import waiting
 from .state import session
 
 
@@ -29,9 +32,7 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
             for value, reached in zip(table[column], table.reached, strict=True)
         ]
     shown["Quota delivered"] = table.quota_delivered.map(text.percent)
-    shown["Worst served"] = (table.worst_served / (1 if view.segment is None else view.settings.alpha or 1)).map(
-        text.percent
-    )
+    shown["Worst served"] = table.worst_served.map(text.percent)
     shown["Setting"] = table.tradeoff
     shown["Run time"] = [f"{seconds * 1000:,.0f} ms" if seconds >= 0.001 else "< 1 ms" for seconds in table.seconds]
     rows = pd.DataFrame(shown)
@@ -42,8 +43,7 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
     widgets.notes(
         [
             "The middle columns are shares of the best possible relevance (NDCG).",
-            f"Worst served is how much of its {'fair share' if view.segment is None else 'quota'} the worst-off "
-            f"{view.owner} gets: at 0% it is never shown.",
+            f"Worst served is how much of its quota the worst-off {view.owner} gets: at 0% it is never shown.",
             "Where a method jumps between two settings, its figures are interpolated. One that falls short is shown "
             "at its fairest, and one without a setting may go far further than asked. Baselines are held to "
             "VerFair's quotas.",
@@ -75,7 +75,19 @@ def scenarios_tab(view: View) -> None:
         scenarios.pin_form(view)
         return
     widgets.answer(verdict(view, pinned))
-    widgets.table(differences(view, pinned))
+    views = {"": view} | {each.name: each.view_like(view) for each in pinned}
+    # Only revenue that has to be observed is worth the wait.
+    tasks = {
+        name: reality.now_task(each)
+        for name, each in views.items()
+        if Target(1, "revenue").is_observed(each) and "revenue" in measures_for(each)
+    }
+    pending = waiting.start(list(tasks.values()))
+    widgets.table(
+        differences(view, pinned, {name: task.result.checks[0] for name, task in tasks.items() if task.result})
+    )
+    with st.container():
+        waiting.show_progress(pending, pending)
     apart = [each.name for each in pinned if not each.shares_axes_with(view)]
     off_chart = (
         f" Not on the chart, since their eta, list length or shares differ: {text.listing(apart)}." if apart else ""

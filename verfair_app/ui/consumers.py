@@ -8,7 +8,7 @@ import streamlit as st
 
 from ..analysis import consumers
 from ..analysis.view import Run, View
-from ..analysis.wording import caveats, sentences
+from ..analysis.wording import caveats, headlines
 from ..base import text
 from ..figures.consumers import ndcg_histogram
 from .components import widgets
@@ -20,7 +20,7 @@ _MOST_LISTED = 500
 def choose(view: View) -> int:
     """Draw the finder and give the chosen consumer's row. They stay chosen while the settings move."""
     dataset, state, noun = view.dataset, st.session_state, view.dataset.nouns.consumer
-    ndcg = view.verfair().report.ndcg_per_consumer()
+    ndcg = view.run().report.ndcg_per_consumer()
     ids = dataset.consumers
     if state.get("consumer_data") != dataset.key:
         state.consumer_data = dataset.key
@@ -47,7 +47,7 @@ def choose(view: View) -> int:
 
 
 def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
-    ours, nouns = view.verfair(), view.dataset.nouns
+    ours, nouns = view.run(), view.dataset.nouns
     grid = st.grid(2, min_column_width=380, gap="medium")
     for run, compared, is_ours in ((other, ours, False), (ours, other, True)):
         rows = consumers.list_table(view, consumer, run, compared)
@@ -57,7 +57,10 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
             f"{nouns.item} and {nouns.group}".capitalize() if view.dataset.has_groups else nouns.item.capitalize(): [
                 _item_cell(row.title, row.group, nouns.had if row.rated else "") for row in rows.itertuples()
             ],
-            "Relevance": [text.number_like(value, best) for value in rows.relevance],
+            "Relevance": [
+                text.number_like(value, best) if scored else "no score"
+                for value, scored in zip(rows.relevance, rows.scored, strict=True)
+            ],
             "Change": [_movement(row.rank, row.other_rank, is_ours, row.quota) for row in rows.itertuples()],
         }
         with grid.container(gap=None):
@@ -84,8 +87,8 @@ def _movement(rank: int, other_rank: int, is_ours: bool, is_quota: bool) -> str:
 def everyone(view: View, other: Run) -> None:
     """Draw the distribution of NDCG, and a table that leads from it to single lists."""
     noun, state = view.dataset.nouns.consumer, st.session_state
-    others = [] if other.method == "top-k" else [other]
-    ndcg = view.verfair().report.ndcg_per_consumer()
+    others = [] if other.method == "top-k" or other.scored is not None else [other]
+    ndcg = view.run().report.ndcg_per_consumer()
     edges = consumers.bin_edges(ndcg, *(run.report.ndcg_per_consumer() for run in others))
     st.markdown(text.markdown(consumers.spread_sentence(view)))
     left, right = st.columns([3, 2], gap="medium")
@@ -115,8 +118,8 @@ def everyone(view: View, other: Run) -> None:
         number = st.column_config.NumberColumn
         columns = {
             "consumer": st.column_config.TextColumn(noun.capitalize()),
-            "whole": number("Whole list", format="%.3f", help=sentences.NDCG_HELP),
-            "top": number(f"Top {view.settings.cutoff}", format="%.3f", help=sentences.NDCG_HELP),
+            "whole": number("Whole list", format="%.3f", help=headlines.NDCG_HELP),
+            "top": number(f"Top {view.settings.cutoff}", format="%.3f", help=headlines.NDCG_HELP),
         }
         st.dataframe(
             table,

@@ -18,7 +18,7 @@ from ...data.dataset import Dataset
 from ...data.split import Split, hold_out
 from ...reading.pairs import Pairs
 from ...relevance.modelling import MODELS, models_for
-from ..view import View
+from ..view import Run, View
 
 ALPHAS = [step / 10 for step in range(11)]
 FEWEST_HITS = 20
@@ -30,12 +30,13 @@ _QUICK_PAIRS = 1_500_000
 
 
 class Check(NamedTuple):
-    """Attention on hits, as a share of the baseline's, with a 95% interval. All NaN if there are too few to tell."""
+    """Attention on hits, as a share of Top-k's, with a 95% interval. All NaN if there are too few to tell."""
 
     kept: float
     low: float
     high: float
-    hits: int  # in the baseline's lists
+    hits: int  # in Top-k's lists
+    revenue: "Check | None" = None  # the same with each hit counted at its price, if there are prices
 
     @property
     def is_known(self) -> bool:
@@ -48,11 +49,11 @@ class Check(NamedTuple):
 
 def compare(ours: Floats, theirs: Floats, hits: int) -> Check:
     """Compare two methods by each consumer's attention on hits. The interval is that of a ratio of paired totals."""
-    if hits < FEWEST_HITS or len(ours) < 2:
+    if hits < FEWEST_HITS or len(ours) < 2 or theirs.sum() <= 0:
         return Check(math.nan, math.nan, math.nan, hits)
     kept = float(ours.sum() / theirs.sum())
     margin = 1.96 * float((ours - kept * theirs).std(ddof=1) * math.sqrt(len(ours)) / theirs.sum())
-    return Check(kept, max(kept - margin, 0), kept + margin, hits)
+    return Check(kept, max(kept - margin, min(kept, 0)), kept + margin, hits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,44 +62,53 @@ class HeldOutTest:
 
     view: View
     hits: vf.Problem | None  # as candidates, since those are quick to look up
-    baseline: Floats  # 1 in each slot of its lists that holds a hit
-    baseline_name: str
+    top_k: Ints
     how: str
 
     def check(self, method: str, tradeoff: float, exact: bool = False, progress: Progress = no_progress) -> Check:
-        settings = self.view.settings
-        options = settings.options | {"exact": exact}
-        lists = vf.rank(self.view.problem, method, tradeoff=tradeoff, progress=progress, **options)
-        attention = vf.attention(settings.k, settings.eta)
-        return compare(_found(self.hits, lists) @ attention, self.baseline @ attention, int(self.baseline.sum()))
+        problem, options = self.view.problem, self.view.settings.options | {"exact": exact}
+        tradeoff = min(tradeoff, vf.tradeoff_grid(problem, method)[-1])  # FairCo's range follows the data
+        return self.between(self.top_k, vf.rank(problem, method, tradeoff=tradeoff, progress=progress, **options))
+
+    def between(self, before: Ints, after: Ints) -> Check:
+        """Count the change in hits, and in their revenue, from one set of lists to another."""
+        attention, prices = vf.attention(self.view.settings.k, self.view.settings.eta), self.view.prices
+        old, new = _found(self.hits, before), _found(self.hits, after)
+        check = compare(new @ attention, old @ attention, int(old.sum()))
+        if prices is None:
+            return check
+        old, new = old * prices.values[before], new * prices.values[after]
+        return check._replace(revenue=compare(new @ attention, old @ attention, check.hits))
 
 
 def held_out_test(view: View, progress: Progress = no_progress) -> HeldOutTest:
     """Set up the check: on later outcomes, or else on a model that is fitted without a fifth of the data."""
 
     def build() -> HeldOutTest:
-        if view.applied.later is not None:
-            baseline, hits = view.baseline(), _as_problem(view.applied.later, view.dataset)
-            return HeldOutTest(
-                View(view.dataset, view.settings),
-                hits,
-                _found(hits, baseline.lists),
-                baseline.name,
-                view.applied.later_note,
+        dataset, hits, how = view.dataset, view.applied.later, view.applied.later_note
+        if hits is None:
+            split = _split(dataset.plain, progress)
+            dataset, hits, how = (
+                cache.with_policy(split.dataset, replace(view.policy, current=None)),
+                split.hits,
+                split.how,
             )
-        # Not today's lists, which were made with the held-out part known.
-        split = _split(view.dataset.plain, progress)
-        refitted = View(cache.with_policy(split.dataset, view.policy.for_lists), view.settings)
-        hits = _as_problem(split.hits, refitted.dataset)
-        return HeldOutTest(
-            refitted, hits, _found(hits, vf.rank(refitted.problem, "top-k", k=view.settings.k)), "Top-k", split.how
-        )
+        top_k = vf.rank(dataset.problem, "top-k", k=view.settings.k)
+        return HeldOutTest(View(dataset, view.settings), _as_problem(hits, dataset), top_k, how)
 
     return DERIVED.fetch(_task(view, "test").key, build, _test_size)
 
 
+def against_today(view: View) -> Check | None:
+    """Count what re-sorting today's lists does to later outcomes. Those lists knew any held-out fifth."""
+    if view.applied.later is None or (today := view.today()) is None:
+        return None
+    test = held_out_test(view)
+    return RESULTS.fetch(_task(view, "today").key, lambda: test.between(today.lists, test.top_k), lambda check: 0)
+
+
 def _test_size(made: HeldOutTest) -> int:
-    return made.baseline.nbytes + (made.hits.nbytes if made.hits else 0)
+    return made.top_k.nbytes + (made.hits.nbytes if made.hits else 0)
 
 
 def _split(plain: Dataset, progress: Progress) -> Split:
@@ -118,7 +128,6 @@ def _found(hits: vf.Problem | None, lists: Ints) -> Floats:
 
 class Result(NamedTuple):
     checks: list[Check]
-    baseline_name: str
     how: str
 
 
@@ -133,9 +142,17 @@ def checks_task(view: View, alphas: list[float]) -> Task[Result]:
                 known[alpha] = made.check(
                     method, alpha, progress=part_of(progress, len(alphas) + done, 2 * len(alphas))
                 )
-        return Result([known[alpha] for alpha in alphas], made.baseline_name, made.how)
+        return Result([known[alpha] for alpha in alphas], made.how)
 
     return replace(_task(view, method, *alphas), work=work)
+
+
+def check_of(view: View, run: Run, exact: bool = False, progress: Progress = no_progress) -> Check:
+    """Check any method's run, on this thread."""
+    if run.method == view.settings.method:
+        return checks_task(view, [run.point.tradeoff]).run_now(progress).checks[0]
+    test = held_out_test(view, part_of(progress, 0, 2))
+    return test.check(run.method, run.point.tradeoff, exact, part_of(progress, 1, 2))
 
 
 def now_task(view: View) -> Task[Result]:
@@ -151,47 +168,10 @@ def _task(view: View, *name: object) -> Task:
     return view.task("the reality check", ("check", view.sides, *name), lambda progress: None, 4_000)
 
 
-def predicted(view: View, point: vf.Point) -> float:
-    """The model's own estimate of what a check measures."""
-    return point.weighted_ndcg / (view.baseline().point.weighted_ndcg or 1 if view.applied.later is not None else 1)
-
-
-def disagrees(view: View, check: Check) -> bool:
-    expected = predicted(view, view.verfair().point)
-    return check.is_known and not check.low - 0.005 <= expected <= check.high + 0.005
-
-
-def warning(view: View, result: Result | None) -> str:
-    """Word a higher observed cost for the headline, which must not then stand alone."""
-    check = result.checks[0] if result else None
-    if check is None or not disagrees(view, check) or check.kept >= min(1, predicted(view, view.verfair().point)):
-        return ""
-    return f"Counted on what {view.dataset.nouns.consumers} really did, the loss is {percent(1 - check.kept)}."
-
-
-def sentence(view: View, result: Result, advise: bool = True) -> str:
-    check, nouns = result.checks[0], view.dataset.nouns
-    if not check.is_known:
-        return (
-            f"There are too few held-out hits to tell what fairness costs: {result.baseline_name} has only "
-            f"{check.hits}."
-        )
-    expected = predicted(view, view.verfair().point)
-    figures = (
-        f"The model predicts {change(expected, 1)} in relevance against {result.baseline_name}. Counted on what "
-        f"{nouns.consumers} really did, hits change by {change(check.kept, 1)} (95% interval {check.interval})."
-    )
-    if not disagrees(view, check):
-        return f"{figures} The two agree, within that interval."
-    if check.kept > expected:
-        return f"{figures} The two disagree: the model overstates the cost, so a higher alpha may be affordable."
-    others = [
-        name
-        for name in models_for(view.dataset.kind)
-        if name not in ("popularity", view.dataset.modelling.for_kind(view.dataset.kind).model)
-    ]
-    remedy = "Set your budget in held-out hits" + (", or try another model" if others else "")
-    return f"{figures} The two disagree: the model understates the cost." + (f" {remedy}." if advise else "")
+def other_models(view: View) -> list[str]:
+    """List the personal models that could take the place of the one in use."""
+    in_use = view.dataset.modelling.for_kind(view.dataset.kind).model
+    return [name for name in models_for(view.dataset.kind) if name not in ("popularity", in_use)]
 
 
 class Precision(NamedTuple):

@@ -15,7 +15,7 @@ SEEDS = 10
 
 def wrong_eta_task(view: View) -> Task[pd.DataFrame]:
     """The current lists, measured under each of a range of true etas."""
-    settings, lists = view.settings, view.verfair().lists
+    settings, lists = view.settings, view.run().lists
     etas = sorted({*np.linspace(0, MAX_ETA, 13).tolist(), settings.eta})
 
     def work(progress: Progress) -> pd.DataFrame:

@@ -1,114 +1,220 @@
-"""What can go wrong with a result, each with its cause and its remedy, and what it assumes."""
+"""What can mislead in a result. A caution has a cause and a remedy; a note only says what was assumed."""
 
 import numpy as np
 
-import verfair_core as vf
-
 from ...base.messages import Flag, Message, joined
-from ...base.text import count, percent
+from ...base.text import change, count, percent
 from ...data.applying.side_files import EMPTY, UNKNOWN
 from ...data.applying.steps import new_item_count, new_items_note
 from ...data.policy import LONG_TAIL, NEW
-from .. import providers
-from ..view import TODAY, Run, View
+from ...relevance.modelling import SCORE_KINDS
+from .. import cost, quotas
+from ..cost import Changes
+from ..targets import Target
+from ..uncertainty import scores
+from ..view import PROMISING, Run, View
 
 
-def cautions(view: View, enforce: str = "Try “Enforce quotas”, under Lists in the sidebar.") -> list[str]:
-    """Every way in which the quotas fail. `enforce` is the advice for where the reader is."""
-    settings, nouns, report = view.settings, view.dataset.nouns, view.verfair().report
-    found = []
-    slots, claims = view.problem.n_consumers * settings.k, int((report.merit > 0).sum())
-    if slots < claims:
-        found.append(
-            f"There are only {count(slots, 'slot')} for {count(claims, view.owner)}, so not every {view.owner} can be "
-            f"shown. Use longer lists or more {nouns.consumers}."
-        )
-    impossible = report.quota > report.capacity + vf.metrics.TOLERANCE
-    if impossible.any():
-        worst = int(np.argmax(report.quota - report.capacity))
-        cause, remedy = f"each {nouns.item} appears at most once in a list", "shorten the lists"
-        if not view.problem.is_matrix:
-            cause = f"too few {nouns.consumers} have their {nouns.items} among their candidates"
-            cause, remedy = (
-                cause.replace(f"their {nouns.items}", "them") if settings.level == "item" else cause,
-                "use longer candidate lists",
-            )
-        reach = percent(report.capacity[worst] / report.quota[worst])
-        found.append(
-            f"The quota of {count(int(impossible.sum()), view.owner)} is more than can be held, since {cause}: "
-            f"{view.dataset.owner_names(settings.level)[worst]} can reach {reach} of it at most. Lower alpha or "
-            f"{remedy}."
-        )
-    status = providers.status(report)
-    missed = (report.status == vf.MISSED) & ~impossible
-    if missed.any():
-        short = report.shortfall[missed] / report.quota[missed]
-        size = percent(short[0], 1) if len(short) == 1 else f"{percent(short.mean(), 1)} on average"
-        worst_size = f" and {percent(short.max(), 1)} at worst" if len(short) > 1 else ""
-        found.append(
-            f"{'A further ' if impossible.any() else ''}{len(short):,} of {count(claims, 'quota')} "
-            f"{'is' if len(short) == 1 else 'are'} missed, by {size}{worst_size}. {_cause_of_misses(view, enforce)}"
-        )
-    if small := int(((status == providers.NOT_SHOWN) & (report.status != vf.MISSED)).sum()):
-        found.append(
-            f"{count(small, view.owner)} {'is' if small == 1 else 'are'} never shown, with a quota too small to pay "
-            "for one slot. "
-            f"{'Raise alpha or lengthen the lists.' if settings.strict else '' if missed.any() else enforce}"
-        )
-    return [each.strip() for each in found]
+def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tuple[list[Message], list[Message]]:
+    """Give the cautions, the gravest first, and the notes."""
+    is_ours = view.dataset.kind not in (*SCORE_KINDS, "ranks")  # the user cannot export more from our own model
+    short_lists = _short_lists(view, is_ours)
+    cautions = [
+        *about_the_budget(view, changes, target),
+        *(_quota_failures(view, run) if run.method in PROMISING else []),
+        None if is_ours else short_lists,
+        _understated(view, run, changes, target),
+        _unscored_today(view),
+    ]
+    notes = [short_lists if is_ours else None, *assumptions(view, run)]
+    return [each for each in cautions if each], [each for each in notes if each]
 
 
-def _cause_of_misses(view: View, enforce: str) -> str:
-    settings, nouns = view.settings, view.dataset.nouns
-    if not settings.strict:
-        cause = "VerFair's final re-sort pushes reserved slots down"
-        if settings.eta == 0:
-            cause = "VerFair gives a slot to a favourite when no quota fits it"
-        if not view.problem.is_matrix:
-            cause += f", or too few {nouns.consumers} with a reserved slot have them as candidates"
-        return f"{cause}. {enforce}"
-    if view.problem.n_consumers * settings.k < 3 * len(view.verfair().report.quota):
-        return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."
-    if not view.problem.is_matrix:
-        return (
-            f"Too few of the {nouns.consumers} with free slots had them as candidates. Lower alpha or use longer "
-            "candidate lists."
+def about_the_budget(view: View, changes: Changes, target: Target | None) -> list[Message]:
+    """Give the cautions about the cost's unit, which belong wherever a budget is set."""
+    found = _scale(view, target), _dearer_items(view, changes), _noisy_budget(view, changes, target)
+    return [each for each in found if each]
+
+
+def _scale(view: View, target: Target | None) -> Message | None:
+    dataset, known = view.dataset, view.dataset.reading.observed.known if view.dataset.reading else None
+    is_scores, has_budget = dataset.kind in SCORE_KINDS, target is not None and target.measure in ("relevance", "top")
+    if known is not None and dataset.scale == "logit" and known.min() >= 0 and known.max() <= 1:
+        return Message(
+            "The scores are read as logits, yet all lie between 0 and 1. If they are chances already, every cost here "
+            "is far too low. Say so.",
+            Flag("--scale chance"),
+            code="doubtful-logits",
         )
-    return (
-        f"The {nouns.consumers} who still had free slots already had these {nouns.items}, and each appears at most "
-        "once in a list. Lower alpha or shorten the lists."
+    if dataset.has_chances:
+        return None
+    if dataset.shift and (is_scores or has_budget):
+        cause = f"The scores were shifted up by {dataset.shift:.3g} to make the lowest 0"
+    elif has_budget and scores.lie_far_from_zero(view):
+        cause = "Even poor scores lie far above 0"
+    else:
+        return None
+    remedy = Message("Budget in held-out hits.", Flag("--max-held-out-loss"))
+    if is_scores:
+        remedy = Message(
+            "If they are logits, say so,",
+            Flag("--scale logit"),
+            " or else add later outcomes to count the cost on.",
+            Flag("--outcomes FILE"),
+        )
+    effect = "a per cent of relevance depends on where the scale starts, and the real loss may be far larger."
+    return Message(f"{cause}, so {effect} ", remedy, code="scale-start")
+
+
+def _dearer_items(view: View, changes: Changes) -> Message | None:
+    if changes.revenue is None or changes.clicks is None or not changes.clicks < -0.0005 < 0.0005 < changes.revenue:
+        return None
+    assert view.prices
+    return Message(
+        f"{view.prices.word.capitalize()} rises only because the {view.dataset.nouns.items} that gain are worth more, "
+        f"while {view.response} fall by {percent(-changes.clicks, 1)}. Trust the rise only if the scores are "
+        "chances of a "
+        "purchase.",
+        code="revenue-from-prices",
     )
 
 
-def assumptions(view: View, run: Run | None = None) -> list[str]:
-    """What a reader should know of the lists, though nothing has gone wrong."""
+def _noisy_budget(view: View, changes: Changes, target: Target | None) -> Message | None:
+    amount = changes.amount(view, target.measure) if target else None
+    if not (target and amount and amount.check) or amount.check.low >= 1 - 2 * (1 - target.minimum):
+        return None
+    return Message(
+        f"The held-out data is too small to hold so tight a budget: the loss of {amount.word} could be as much as "
+        f"{percent(1 - amount.check.low, 1)}. Confirm it with an experiment.",
+        code="noisy-budget",
+    )
+
+
+def _understated(view: View, run: Run, changes: Changes, target: Target | None) -> Message | None:
+    if not (target and target.measure not in ("fairness", "segment") and not target.is_observed(view)):
+        return None
+    if not (changes.observed and cost.understates(run, changes.observed)):
+        return None
+    return Message(
+        f"The budget holds only by the model's estimate: held-out hits change by {change(changes.observed.kept, 1)}. "
+        "Budget in those instead.",
+        Flag("--max-held-out-loss"),
+        code="cost-understated",
+    )
+
+
+def _short_lists(view: View, is_ours: bool) -> Message | None:
+    usual, nouns = scores.short_lists(view), view.dataset.nouns
+    if usual is None:
+        return None
+    remedy = (
+        "" if is_ours else f" Export several times as many scores per {nouns.consumer}, or split the quotas equally."
+    )
+    return Message(
+        f"Fairness reads high, above all for Top-k: fair shares count only each {nouns.consumer}'s best {usual:,} "
+        f"{nouns.items}, which are the ones that Top-k favours.{remedy}",
+        code="short-candidate-lists",
+    )
+
+
+def _quota_failures(view: View, run: Run) -> list[Message]:
+    settings, nouns, report = view.settings, view.dataset.nouns, run.report
+    classes, total, found = quotas.classes(report), quotas.Counts.of(report).total, []
+    slots, claims = view.problem.n_consumers * settings.k, int((report.quota > 0).sum())
+    if slots < claims:
+        found.append(
+            Message(
+                f"There are only {count(slots, 'slot')} for {count(claims, view.owner)}, so not every "
+                f"{view.owner} can be "
+                f"shown. Use longer lists or more {nouns.consumers}.",
+                code="too-few-slots",
+            )
+        )
+    if (missed := classes == quotas.MISSED).any():
+        unshown = int((report.exposure[missed] == 0).sum())
+        never = ""
+        if unshown:
+            who = "all" if unshown == missed.sum() > 1 else f"{unshown:,}"
+            never = f", and {who} of those {view.owners} {'is' if unshown == 1 else 'are'} never shown"
+        found.append(
+            Message(
+                f"{missed.sum():,} of {count(total, 'quota')} {'is' if missed.sum() == 1 else 'are'} missed{never}. "
+                f"{_cause_of_misses(view, run)}",
+                code="quotas-missed",
+            )
+        )
+    if (unreachable := (classes == quotas.CANNOT_BE_SHOWN) & (report.quota > 0)).any():
+        worst = int(np.argmax(np.where(unreachable, report.quota - report.capacity, -1)))
+        cause, remedy = f"each {nouns.item} appears at most once in a list", "shorten the lists"
+        if not view.problem.is_matrix:
+            cause, remedy = f"too few {nouns.consumers} have them among their candidates", "use longer candidate lists"
+        found.append(
+            Message(
+                f"{count(int(unreachable.sum()), view.owner)} cannot be shown enough for their quota, since {cause}: "
+                f"{view.dataset.owner_names(settings.level)[worst]} can reach "
+                f"{percent(report.capacity[worst] / report.quota[worst])} of it at most. Lower alpha or {remedy}.",
+                code="quotas-out-of-reach",
+            )
+        )
+    return found
+
+
+def _cause_of_misses(view: View, run: Run) -> str:
+    nouns = view.dataset.nouns
+    if run.method == "verfair":
+        return "VerFair as published does not guarantee them."
+    if view.problem.n_consumers * view.settings.k < 3 * len(run.report.quota):
+        return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."
+    if not view.problem.is_matrix:
+        return f"They compete for the same few {nouns.consumers}. Lower alpha or use longer candidate lists."
+    return f"Each {nouns.item} appears at most once in a list. Lower alpha or shorten the lists."
+
+
+def _unscored_today(view: View) -> Message | None:
+    today, dataset, nouns = view.today(), view.dataset, view.dataset.nouns
+    if today is None or not (slots := today.report.unlisted_slots):
+        return None
+    start = (
+        f"The model has no score for {count(slots, 'slot')} of today's lists ({percent(slots / today.lists.size)}), "
+        "so re-sorting is compared on the others alone."
+    )
+    if dataset.modelling.for_kind(dataset.kind).seen != "drop":
+        return Message(start, code="unscored-slots")
+    remedy = (
+        f" It leaves out what a {nouns.consumer} has already {nouns.had}. If today's lists repeat that, allow repeats."
+    )
+    return Message(start + remedy, Flag("--seen keep"), code="unscored-slots")
+
+
+def assumptions(view: View, run: Run) -> list[Message]:
+    """Say what a reader should know of the lists, though nothing has gone wrong."""
     dataset, applied = view.dataset, view.applied
-    run = run or view.verfair()
     found = [repeats(view, run), unlisted(view, run), today(view), _mixed_segment(view)]
     if not view.problem.is_matrix and (never := int(np.count_nonzero(run.report.capacity == 0))):
-        found.append(
-            f"{count(never, view.owner)} {'is' if never == 1 else 'are'} in nobody's candidates, and so cannot be "
-            "shown."
-        )
+        verb = "is" if never == 1 else "are"
+        found.append(Message(f"{count(never, view.owner)} {verb} in nobody's candidates.", code="not-candidates"))
     if applied.policy.includes_new and new_item_count(dataset):
-        found.append(new_items_note(dataset))
+        found.append(Message(new_items_note(dataset), code="assumed-relevance"))
+    if view.prices and view.prices.note:
+        found.append(Message(view.prices.note, code="missing-prices"))
     if applied.table_level not in (None, view.settings.level):
         found.append(
             Message(
-                f"The table of shares has a row per {dataset.nouns.owner(str(applied.table_level))}, while quotas go "
-                f"to each {view.owner},",
+                f"The table of shares has a row per {dataset.nouns.owner(str(applied.table_level))}, while "
+                "quotas go to "
+                f"each {view.owner},",
                 Flag(f"--level {applied.table_level}"),
                 f" so its weights were {'split by relevance' if applied.table_level == 'group' else 'added up'}.",
                 code="shares-at-other-level",
             )
         )
-    return list(filter(None, found))
+    return [each for each in found if each]
 
 
-def repeats(view: View, run: Run) -> str:
+def repeats(view: View, run: Run) -> Message | None:
     dataset, nouns = view.dataset, view.dataset.nouns
     if dataset.rated is None or dataset.modelling.for_kind(dataset.kind).seen == "drop":
-        return ""
+        return None
     known = run.lists < dataset.rated.shape[1]  # new items are nobody's history
     share = dataset.rated[known.nonzero()[0], run.lists[known]].sum() / run.lists.size
     return Message(
@@ -118,54 +224,54 @@ def repeats(view: View, run: Run) -> str:
     )
 
 
-def unlisted(view: View, run: Run) -> str:
+def unlisted(view: View, run: Run) -> Message | None:
     slots, nouns = run.report.unlisted_slots, view.dataset.nouns
     if not slots:
-        return ""
+        return None
     start = (
         f"In {count(slots, 'slot')} ({percent(slots / run.lists.size, 1)}) the {nouns.consumer} has no score for the "
         f"{nouns.item}"
     )
-    if run.method == TODAY:
-        return f"{start}. Those count as relevance 0, which flatters any lists made from the scores."
     if run.method == "lp":
-        return f"LP draws everyone's list from one lottery, so it cannot keep to their candidates. {start}."
-    return (
+        return Message(
+            f"LP draws everyone's list from one lottery, so it cannot keep to their candidates. {start}.",
+            code="outside-candidates",
+        )
+    return Message(
         f"{start}: whoever has fewer than {view.settings.k} candidates is topped up with the most relevant "
-        f"{nouns.items} overall."
+        f"{nouns.items} overall.",
+        code="topped-up",
     )
 
 
-def today(view: View) -> str:
-    lists, nouns = view.applied.today, view.dataset.nouns
+def today(view: View) -> Message | None:
+    """Say how well today's lists match the data, and what fills their gaps."""
+    lists, nouns, k = view.applied.today, view.dataset.nouns, view.settings.k
     if lists is None:
-        return ""
-    k = view.settings.k
+        return None
     short = int((((lists[:, :k] == EMPTY).any(axis=1)) | (lists.shape[1] < k)).sum())
     unknown = int((lists[:, :k] == UNKNOWN).sum())
-    gaps = [
-        f"{count(short, nouns.consumer)} had no list there or one shorter than {k}" if short else "",
-        f"in {count(unknown, 'slot')} the {nouns.item} has no score for anyone" if unknown else "",
-    ]
-    rest = ""
-    if gap := ", and ".join(filter(None, gaps)):
+    gaps = [f"{count(short, nouns.consumer)} had no list there or one shorter than {k}"] if short else []
+    gaps += [f"in {count(unknown, 'slot')} the {nouns.item} has no score for anyone"] if unknown else []
+    sentences = [view.applied.today_note]
+    if gap := ", and ".join(gaps):
         filled = percent(1 - (lists[:, :k] >= 0).sum() / (k * len(lists)))
-        rest = f" {gap[0].upper()}{gap[1:]}, so Top-k fills {filled} of its slots."
+        sentences.append(f"{gap[0].upper()}{gap[1:]}, so Top-k fills {filled} of its slots, which are not compared.")
     if unknown and new_item_count(view.dataset) and not view.policy.includes_new:
-        rest = Message(f"{rest} Including the new {nouns.items} would count any of those.", Flag("--new-items include"))
-    return joined(
-        [Message(f"Today's lists are the baseline. {view.applied.today_note}", rest), unlisted(view, view.baseline())]
-    )
+        sentences.append(
+            Message(f"Including the new {nouns.items} would count any of those.", Flag("--new-items include"))
+        )
+    return Message(joined(sentences), code="todays-lists")
 
 
-def _mixed_segment(view: View) -> str:
-    items = view.applied.segment.get("item")
+def _mixed_segment(view: View) -> Message | None:
+    items, nouns = view.applied.segment.get("item"), view.dataset.nouns
     if items is None or view.segment is None or view.settings.level == "item" or view.policy.only in (LONG_TAIL, NEW):
-        return ""
+        return None
     if np.array_equal(view.segment[view.problem.owners("group").of_item], items):
-        return ""
-    nouns = view.dataset.nouns
-    return (
+        return None
+    return Message(
         f"Some {view.owners} have {nouns.items} both in and out of the segment. Each counts as a whole, by where most "
-        f"of its {nouns.items} are. For the {nouns.items} alone, give quotas to each {nouns.item}."
+        f"of its {nouns.items} are. For the {nouns.items} alone, give quotas to each {nouns.item}.",
+        code="mixed-segment",
     )

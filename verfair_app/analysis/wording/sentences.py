@@ -1,168 +1,204 @@
-"""The answers, in plain words computed from the results. Pages and the report escape them."""
+"""The answers, in plain words computed from a summary. Pages and the report escape them."""
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 import verfair_core as vf
+from verfair_core.metrics import TOLERANCE
 
-from ...base.text import change, count, percent, plural
+from ...base.text import change, count, listing, percent
 from ...data.applying.steps import new_item_count
-from ...data.policy import LONG_TAIL, NEW, SHARE_BY
-from .. import providers
+from ...data.policy import SHARE_BY
+from .. import cost, quotas
+from ..cost import Amount
+from ..summary import Summary
+from ..targets import GOALS, Target, TargetResult
+from ..uncertainty import reality, scores
 from ..view import Run, View
-from .caveats import cautions as cautions
+from . import names
 
-FAIRNESS_HELP = "How closely each share of exposure matches its fair share: 1 is a perfect match."
-NDCG_HELP = "The relevance of these ranks as a share of the best possible, averaged over all lists (NDCG)."
-QUOTAS_HELP = "The share of all quotas, added up, that their owners really get."
 NEARLY_FAIR = 0.97
-
-
-class Headline(NamedTuple):
-    label: str
-    value: str
-    change: str
-    reference: str
-    help: str
-
-    @property
-    def is_unchanged(self) -> bool:
-        return self.value == self.reference
-
-
-def top_ranks(cutoff: int) -> str:
-    return f"Top {cutoff} relevance"
-
-
-def whole_list(k: int) -> str:
-    return "List relevance"
-
-
-def headlines(view: View, reference: Run | None = None) -> list[Headline]:
-    """VerFair's figures against those of the baseline, or of another run with lists of the same length."""
-    settings, runs = view.settings, (view.verfair(), reference or view.baseline())
-    (ours, theirs), reports = (run.point for run in runs), [run.report for run in runs]
-
-    def relevance(label: str, cutoff: int) -> Headline:
-        mine, other = ours.ndcg(cutoff), theirs.ndcg(cutoff)
-        return Headline(label, f"{mine:.3f}", _signed(change(mine, other)), f"{other:.3f}", NDCG_HELP)
-
-    if view.segment is None:
-        gained = f"{round(ours.fairness, 3) - round(theirs.fairness, 3):+z.3f}"
-        aim = Headline("Fairness", f"{ours.fairness:.3f}", gained, f"{theirs.fairness:.3f}", FAIRNESS_HELP)
-        worst = [report.worst_served for report in reports]
-        worst_help = f"The {view.owner} furthest below its fair share of exposure gets this much of it."
-    else:
-        aim_help = f"The share of all exposure that goes to {segment_name(view)}."
-        aim = share_line("Segment's share", ours.segment_share, theirs.segment_share, aim_help, 1)
-        worst = [report.worst_served / (settings.alpha or 1) for report in reports]
-        worst_help = f"The {view.owner} of the segment that is furthest below its quota gets this much of it."
-    return [
-        share_line("Quota delivered", reports[0].quota_delivered, reports[1].quota_delivered, QUOTAS_HELP),
-        share_line("Worst served", worst[0], worst[1], f"{worst_help} 0% means never shown."),
-        aim,
-        *([relevance(top_ranks(settings.cutoff), settings.cutoff)] if settings.cutoff < settings.k else []),
-        relevance(whole_list(settings.k), settings.k),
-    ]
-
-
-def share_line(label: str, ours: float, theirs: float, help: str, decimals: int = 0) -> Headline:
-    value, other = (percent(part, decimals).replace("over ", ">").replace("under ", "<") for part in (ours, theirs))
-    points = round(100 * ours, decimals) - round(100 * theirs, decimals)
-    return Headline(label, value, f"{points:+z.{decimals}f} pts", other, help)
-
-
-def _signed(written: str) -> str:
-    """Write a minus as a hyphen, by which Streamlit colours a change."""
-    return written.replace("−", "-")
-
-
-def segment_name(view: View) -> str:
-    only, size = view.policy.only or "", 0 if view.segment is None else int(view.segment.sum())
-    if only == NEW and view.segment is not None:
-        theirs = view.segment[view.problem.owners(view.settings.level).of_item]
-        if view.applied.segment["item"][theirs].all():
-            return f"the {count(size, f'new {view.owner}')}"
-    which = {NEW: f"with new {view.dataset.nouns.items}", LONG_TAIL: "of the long tail"}
-    return f"the {count(size, view.owner)} " + which.get(only, "with {} {}".format(*only.partition("=")[::2]))
+STEP_LABELS = {"re-sorting": "Re-sorting today's lists", "cuts": "Exclusions and limits", "fairness": "Fairness"}
 
 
 def policy(view: View) -> str:
-    chosen = view.policy
-    rule = chosen.share_by or "relevance"
+    rule = view.policy.share_by or "relevance"
     split = SHARE_BY[rule].lower() if rule in SHARE_BY else f"by {rule}"
-    who = f"all {view.owners}" if view.segment is None else segment_name(view)
+    who = f"all {view.owners}" if view.segment is None else names.segment(view)
     return (
-        f"{view.verfair().label} reserves {view.settings.alpha:.0%} of all exposure as quotas for {who}, split "
-        f"{'by your table' if chosen.shares else split}."
+        f"{view.run().label} reserves {view.settings.alpha:.0%} of all exposure as quotas for {who}, split "
+        f"{'by your table' if view.policy.shares else split}."
     )
 
 
-def tradeoff(view: View, pointing: bool = False) -> str:
-    """Say what is gained and what it costs. `pointing` is for a page that has `nearly_fair` further down."""
-    settings, item = view.settings, view.dataset.nouns.item
-    ours, baseline = view.verfair(), view.baseline()
-    now, before = ours.point, baseline.point
-    start = f"At alpha {settings.alpha:.2f},"
-    under = f"under {baseline.name}" + (" (ranking by relevance alone)" if baseline.method == "top-k" else "")
-    shown = f"every {item} is shown" if now.coverage == 1 else f"{percent(now.coverage)} of {plural(item)} are shown"
-    price = cost(now, settings.cutoff, before)
+def headline(summary: Summary) -> str:
+    """Say what is gained and what that costs, in one sentence."""
+    view, amount, observed = summary.view, summary.headline_cost, summary.cost.observed
+    if np.array_equal(summary.run.lists, view.top_k().lists):
+        return "These lists are those of Top-k, which ranks by relevance alone, so nothing is gained or lost."
+    really = f"counted on what {view.dataset.nouns.consumers} really did"
+    if amount.check and amount.check.high < 1:
+        return f"{_gain(summary)} {_costs(amount)}, {really}."
+    # An observed change that could be chance, or a gain, must not hide the predicted loss.
+    predicted = [each for each in summary.cost.amounts(view) if not each.check]
+    price = _costs(predicted[0])
+    if predicted[0].change > TOLERANCE:
+        price = f"{_costs(predicted[1])}, though it {price}"
+    elif amount.check:
+        price += f"; the change in {amount.word} is too small to tell from chance" if amount.check.low <= 1 else ""
+    elif observed and cost.understates(summary.run, observed):
+        price += f" by the model, and {percent(1 - observed.kept)} {really}"
+    return f"{_gain(summary)} {price}."
+
+
+def _gain(summary: Summary) -> str:
+    view, ours, theirs = summary.view, summary.figures, summary.top_k
+
+    def before(now: float, then: float, decimals: int = 0) -> str:
+        if percent(now, decimals) == percent(then, decimals):
+            return "as Top-k does"
+        return f"{'up' if now > then else 'down'} from {percent(then, decimals)}"
+
+    if ours.segment_share is not None and theirs.segment_share is not None:
+        share = f"{percent(ours.segment_share, 1)} of exposure"
+        return f"Giving {names.segment(view)} {share}, {before(ours.segment_share, theirs.segment_share, 1)},"
+    if names.shows_more(summary):
+        shown = f"every {view.owner}" if ours.shown == 1 else f"{percent(ours.shown)} of {view.owners}"
+        return f"Showing {shown}, {before(ours.shown, theirs.shown)},"
+    share = f"{percent(ours.concentration)} of exposure"
+    return f"Leaving the {names.largest(view)} {share}, {before(ours.concentration, theirs.concentration)},"
+
+
+def _costs(amount: Amount) -> str:
+    if abs(amount.change) < TOLERANCE:
+        return f"costs no {amount.word}"
+    size = change(1 + abs(amount.change), 1).removeprefix("+") if abs(amount.change) >= 0.0005 else "under 0.1%"
+    return f"costs {size} of {amount.word}" if amount.change < 0 else f"adds {size} to {amount.word}"
+
+
+def costs(view: View, changes: cost.Changes) -> str:
+    """Give the cost of fairness in every unit that is known."""
+    amounts = changes.amounts(view)
+    predicted = [f"{each.word} by {change(1 + each.change, 1)}" for each in amounts if not each.check]
+    observed = [
+        f"{each.word} by {change(1 + each.change, 1)} ({each.check.interval})" for each in amounts if each.check
+    ]
+    sentence = f"Against Top-k, the model expects these lists to change {listing(predicted)}"
+    if view.settings.cutoff < view.settings.k and changes.top_relevance is not None:
+        sentence += f" ({change(1 + changes.top_relevance, 1)} in the top {view.settings.cutoff})"
+    if not observed:
+        return f"{sentence}."
+    return f"{sentence}. Counted on what {view.dataset.nouns.consumers} really did, they change {listing(observed)}."
+
+
+def step_amounts(summary: Summary) -> dict[str, Amount]:
+    """Give each step's predicted change, in the best unit that all of them have."""
+    known = {
+        step.name: {each.measure: each for each in step.changes.amounts(summary.view) if not each.check}
+        for step in summary.steps
+    }
+    known = {name: amounts for name, amounts in known.items() if amounts}
+    measure = next(measure for measure in known["fairness"] if all(measure in each for each in known.values()))
+    return {name: amounts[measure] for name, amounts in known.items()}
+
+
+def other_steps(summary: Summary) -> str:
+    """Say what the steps before the cost of fairness change, if there are any."""
+    amounts, first, found = step_amounts(summary), summary.steps[0], []
+    if amount := amounts.get("re-sorting"):
+        found.append(
+            f"Apart from that, re-sorting today's lists by the scores would change {amount.word} by "
+            f"{change(1 + amount.change, 1)}. That is the model grading its own order, so it proves nothing, and no "
+            "budget counts it."
+        )
+    elif first.name == "re-sorting":
+        found.append("The model can score too little of today's lists to compare them with Top-k.")
+    if first.name == "re-sorting" and (check := first.changes.observed) and check.is_known:
+        found.append(f"On the later outcomes, re-sorting changes hits by {change(check.kept, 1)} ({check.interval}).")
+    if amount := amounts.get("cuts"):
+        found.append(f"Exclusions and the limit per list change {amount.word} by {change(1 + amount.change, 1)} first.")
+    return " ".join(found)
+
+
+def quota_classes(summary: Summary) -> str:
+    """Count the owners in each class."""
+    counts, view = summary.figures.quotas, summary.view
+    sizes = (counts.kept, counts.just_short, counts.missed, counts.cannot_be_shown)
+    parts = [f"{size:,} {name}" for size, name in zip(sizes, quotas.CLASSES, strict=True) if size]
+    return f"Quotas of the {count(counts.total, view.owner)}: {listing(parts)}."
+
+
+def delivery(summary: Summary, other: Run) -> str:
+    """Say how much of the quotas is delivered, and who is served worst."""
+    view, worst = summary.view, quotas.worst_served(summary.run.report)
+    if worst is None:
+        return "At alpha 0.00 no exposure is reserved, so there are no quotas to meet."
+    least = (
+        f"The worst served, {view.dataset.owner_names(view.settings.level)[worst[0]]}, gets {percent(worst[1])} of "
+        "its quota."
+    )
+    if unshown := int(((summary.run.report.exposure == 0) & (summary.run.report.quota > 0)).sum()):
+        least = f"{unshown:,} with a quota {'is' if unshown == 1 else 'are'} never shown."
+    return (
+        f"At alpha {view.settings.alpha:.2f}, {percent(summary.figures.quota_delivered)} of the quotas is delivered, "
+        f"against {percent(other.report.quota_delivered)} under {other.name}. {quota_classes(summary)} "
+        f"{least if worst[1] < 1 else ''}"
+    ).strip()
+
+
+def target_result(view: View, target: Target, found: TargetResult, with_costs: bool = True) -> str:
+    """Say which alpha meets a target, or how close any comes."""
+    (point, changes), top_k, wanted = found.outcome, view.top_k().point, names.target(view, target)
+    if not found.reached:
+        most = target.reached_by(view, found.outcome)
+        written = f"{math.floor(1e4 * most) / 1e4:.4f}" if target.measure == "fairness" else percent(most, 1)
+        return (
+            f"No alpha gives {wanted}. The most within reach is {written}, at alpha {found.alpha:.2f}. "
+            f"{costs(view, changes)}"
+        )
+    best = "most relevant" if target.measure in GOALS else "fairest"
+    gain = f"Fairness is {point.fairness:.3f}, against {top_k.fairness:.3f}"
     if view.segment is not None:
-        shares = percent(now.segment_share, 1), percent(before.segment_share, 1)
-        return f"{start} {shares[0]} of all exposure goes to {segment_name(view)}, against {shares[1]} {under}. {price}"
-    if baseline.method == "top-k" and now.ndcg() == 1 and np.array_equal(ours.lists, baseline.lists):
-        return (
-            f"{start} the lists are those of Top-k, which ranks by relevance alone: fairness is {now.fairness:.3f} "
-            f"and {shown}."
+        gain = f"The segment gets {percent(point.segment_share, 1)}, against {percent(top_k.segment_share, 1)}"
+    answer = f"Alpha {found.alpha:.2f} is the {best} setting with {wanted}. {gain} under Top-k."
+    return f"{answer} {costs(view, changes)}" if with_costs else answer
+
+
+def reality_check(summary: Summary, advise: bool = True) -> str:
+    """Set the predicted cost beside the one in held-out hits."""
+    view, check, expected = summary.view, summary.cost.observed, cost.predicted_hits(summary.run)
+    assert check
+    if not check.is_known:
+        return f"There are too few held-out hits to tell what fairness costs: Top-k has only {check.hits}."
+    figures = costs(view, summary.cost)
+    if cost.understates(summary.run, check):
+        remedy = (
+            "Set your budget in held-out hits, or try another model"
+            if reality.other_models(view)
+            else "Set your budget in held-out hits"
         )
-    hint = (
-        " Top-k is already nearly fair by relevance; other shares move more (see below)."
-        if pointing and nearly_fair(view)
-        else ""
-    )
-    if settings.level == "group":
-        gain = (
-            f"{providers.top_tenth(view)} {percent(now.concentration)} of exposure, against "
-            f"{percent(before.concentration)}"
-        )
-    else:
-        gain = f"{shown}, {'as' if now.coverage == before.coverage else f'against {percent(before.coverage)}'}"
-    return f"{start} {gain} {under}, and fairness goes from {before.fairness:.3f} to {now.fairness:.3f}. {price}{hint}"
-
-
-def cost(point: vf.Point, cutoff: int, baseline: vf.Point | None = None) -> str:
-    k = len(point.ndcg_by_cutoff)
-    top, whole = (point.ndcg(depth) / (baseline.ndcg(depth) or 1 if baseline else 1) - 1 for depth in (cutoff, k))
-
-    def moves(by: float) -> str:
-        return (
-            "is unchanged"
-            if abs(by) < vf.metrics.TOLERANCE
-            else f"{'rises' if by > 0 else 'falls'} by {percent(abs(by), 1)}"
-        )
-
-    if max(abs(top), abs(whole)) < vf.metrics.TOLERANCE:
-        return "No relevance is lost."
-    if cutoff == k:
-        return f"Relevance {moves(whole)} over the whole list."
-    rest = percent(abs(whole), 1) if moves(top)[:5] == moves(whole)[:5] else moves(whole)
-    return f"Relevance {moves(top)} in the top {cutoff} and {rest} over the whole list."
+        verdict = f"{figures} The two disagree: the model understates the cost."
+        return f"{verdict} {remedy}." if advise else verdict
+    if check.low - 0.005 > expected:
+        return f"{figures} The two disagree: the model overstates the cost, so a higher alpha may be affordable."
+    return f"{figures} The two agree, within the 95% interval."
 
 
 def nearly_fair(view: View) -> str:
     """Say so if quotas by relevance have almost nothing left to do."""
-    top_k = view.top_k().point
-    if (
-        view.problem.owners(view.settings.level).is_chosen
-        or top_k.fairness < NEARLY_FAIR
-        or len(view.top_k().report.quota) < 2
-    ):
+    top_k, owners = view.top_k().point, view.problem.owners(view.settings.level)
+    if owners.is_chosen or top_k.fairness < NEARLY_FAIR or len(owners) < 2:
         return ""
+    start = f"Top-k is already nearly fair by relevance ({top_k.fairness:.3f})"
+    if not view.problem.is_matrix:
+        start += ", as far as these candidate lists tell"
+    if scores.short_lists(view) is not None:
+        start = "On these short candidate lists, quotas by relevance ask for little that Top-k does not give"
     return (
-        f"Top-k is already nearly fair by relevance ({top_k.fairness:.3f}): exposure follows the model's scores, under "
-        f"which {providers.top_tenth(view)} {percent(top_k.concentration)} of it. Quotas by relevance keep large "
-        f"{view.owners} large. To move exposure, split the quotas equally or give them to a segment."
+        f"{start}. Such quotas keep large {view.owners} large. To move exposure, split the quotas equally or "
+        "give them to a "
+        "segment."
     )
 
 
@@ -179,62 +215,6 @@ def unscored(view: View) -> str:
     return (
         f"{count(new, dataset.nouns.item)}{whole} {'has' if new == 1 and not groups else 'have'} no score yet, and so "
         "no exposure and no quota."
-    )
-
-
-def quotas(view: View, other: Run) -> str:
-    if view.settings.alpha == 0:
-        return "At alpha 0.00 no exposure is reserved, so there are no quotas to meet."
-    ours, theirs = view.verfair().report, other.report
-    worst = int(ours.served.argmin())
-    unshown = int((providers.status(ours) == providers.NOT_SHOWN).sum())
-    part = ours.exposure[worst] / ours.quota[worst]
-    least = (
-        f"{unshown:,} of the {count(int((ours.quota > 0).sum()), view.owner)} with a quota "
-        f"{'is' if unshown == 1 else 'are'} never shown."
-        if unshown
-        else f"The worst served, {view.dataset.owner_names(view.settings.level)[worst]}, gets {percent(part)} of "
-        "its quota."
-    )
-    return (
-        f"At alpha {view.settings.alpha:.2f}, {percent(ours.quota_delivered)} of the quotas is delivered, against "
-        f"{percent(theirs.quota_delivered)} under {other.name}. {least}"
-    )
-
-
-def estimates(view: View, run: Run | None = None) -> list[Headline]:
-    """Expected response and worth, as changes against the baseline. Their levels would claim too much."""
-    ours, theirs, worth = run or view.verfair(), view.baseline(), view.applied.worth
-    response = view.dataset.nouns.response
-    found = {
-        f"Expected {response}": (
-            ours.report.response,
-            theirs.report.response,
-            "Attention times relevance, over all slots.",
-        )
-    }
-    if worth is not None:
-        totals = [
-            float((each.report.gains * worth[each.lists]).sum(axis=0) @ each.report.attention)
-            for each in (ours, theirs)
-        ]
-        found["Expected worth"] = (
-            totals[0],
-            totals[1],
-            f"The same, times each {view.dataset.nouns.item}'s {view.policy.worth_column}.",
-        )
-    return [
-        Headline(label, change(mine, other), "", "", f"{help} It is the model's estimate.")
-        for label, (mine, other, help) in found.items()
-    ]
-
-
-def estimate_sentence(view: View, run: Run | None = None) -> str:
-    parts = " and ".join(f"{line.label.lower()} by {line.value}" for line in estimates(view, run))
-    worth = view.policy.worth_column
-    return (
-        f"By the model's own estimate, these lists change {parts}{f' (counting {worth})' if worth else ''} against "
-        f"{view.baseline().name}."
     )
 
 

@@ -15,7 +15,7 @@ from ...reading.items.item_table import ItemTable
 from ..dataset import AppliedPolicy, Dataset, as_argument
 from ..nouns import group_noun
 from ..policy import NEW, Policy, ShareTable, SideFile
-from . import shares, side_files
+from . import prices, shares, side_files
 
 NEW_EACH = 10
 _NEW_ITEMS_SEED = 0
@@ -32,8 +32,7 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
         dataset = _regrouped(dataset, policy.group_column, notes)
     if policy.shares or policy.share_by or policy.only:
         dataset, applied = _with_shares(dataset, applied, notes)
-    if policy.worth_column is not None:
-        applied = replace(applied, worth=shares.amounts(dataset, policy.worth_column, "--worth-column", notes))
+    prices.prices_of(dataset, policy.worth_column)  # so that a wrong column is refused now
     if policy.current:
         today, note = side_files.todays_lists(dataset, policy.current)
         applied = replace(applied, today=today, today_note=note)
@@ -139,5 +138,5 @@ def _with_shares(dataset: Dataset, applied: AppliedPolicy, notes: list[str]) -> 
                 Flag("--share-by equal"),
                 code="segment-without-shares",
             )
-        problem = problem.with_shares(each, level)
+        problem = problem.with_shares(each, level, segment.get(level))
     return replace(dataset, problem=problem), replace(applied, segment=segment, table_level=table_level)

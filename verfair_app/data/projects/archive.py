@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from ...base.errors import InputError
 from ...reading import limits
 
-VERSION = 1
+VERSION = 2  # the newest that can be read
 MANIFEST, SEAL = "verfair-project.json", "verfair-project.sha256"
 DAMAGED = (
     "This project file is cut short or has been altered, so it was not opened. Use another copy, or save it again."
@@ -31,7 +31,7 @@ def is_project(name: str, data: bytes) -> bool:
 def pack(manifest: Mapping[str, Any], members: Mapping[str, np.ndarray | pa.Table]) -> bytes:
     files = {name: _as_bytes(member) for name, member in members.items()}
     digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-    text = json.dumps({"version": VERSION, **manifest, "members": digests}, indent=1).encode()
+    text = json.dumps({**manifest, "members": digests}, indent=1).encode()
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, data in {MANIFEST: text, SEAL: hashlib.sha256(text).hexdigest().encode(), **files}.items():

@@ -1,9 +1,11 @@
 """Project files: a data set with its fitted relevance, its side files and its settings. See docs/projects.md."""
 
+import json
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import PurePath
 from typing import Any
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +14,7 @@ from verfair_core.arrays import Floats
 
 from ...base.errors import InputError
 from ...reading import limits
-from ...reading.corrections import KINDS, Corrections
+from ...reading.corrections import KINDS, NONE, Corrections
 from ...reading.files.archives import File
 from ...reading.items.item_table import ItemTable
 from ...reading.observed import ByTime, Observed
@@ -28,6 +30,10 @@ from .archive import DAMAGED, Archive, pack
 
 _STORY = ("name", "about", "source", "licence", "treatment", "sampling")
 _SIDES = ("current", "outcomes")
+_FORMAT_1 = (
+    *("alpha", "eta", "k", "level", "cutoff", "strict", "seed", "unlisted", "seen", "model", "min_ratings"),
+    *("share_by", "shares", "only", "new_items", "worth_column", "group_column"),
+)
 Members = dict[str, Any]
 
 
@@ -56,8 +62,10 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
     for role, file in sides.items():
         members |= _observed_members(role, file.observed)
     manifest = {
+        "version": _version(plain.modelling.given() | policy.given_options() | settings, pins),
         "story": {name: getattr(plain, name) for name in _STORY} | {"notes": plain.notes, "nouns": asdict(plain.nouns)},
         "kind": reading.observed.kind,
+        "value_column": reading.value_label,
         "items": problem.n_items,
         "columns": list(table.columns),
         "group_column": table.group_column,
@@ -79,6 +87,12 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
         "pins": pins,
     }
     return pack(manifest, members)
+
+
+def _version(options: dict[str, Any], pins: str) -> int:
+    """Give the oldest format that holds these options, which an older release opens rightly or refuses."""
+    used = [*options.items(), *(pair for query in json.loads(pins or "{}").values() for pair in parse_qsl(query))]
+    return 1 if all(name in _FORMAT_1 and (name, value) != ("worth_column", NONE) for name, value in used) else 2
 
 
 def _texts(*columns: list[str] | pa.Array) -> pa.Table:
@@ -137,6 +151,7 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
     reading = Reading(
         name, None, Corrections(**manifest["svd"]), observed, table, groups, notes, sampling, bounds=bounds
     )
+    reading = replace(reading, value_label=str(manifest.get("value_column", stored_messages.value_column(notes))))
     has_own = "relevance/matrix.npy" in archive or "relevance/values.npy" in archive
     fitted = _values(archive, "relevance", (observed.shape[0], manifest["items"])) if has_own else observed.values
     modelling = Modelling(**manifest["modelling"])

@@ -32,3 +32,8 @@ def read(stored: dict[str, Any], text: str) -> Message:
             parts += [text[start : match.start()], Flag(match[1])]
             start, code = match.end(), _OLD_CODES.get(match[1], code)
     return Message(*parts, text[start:], code=code)
+
+
+def value_column(notes: Iterable[str]) -> str:
+    """Find the name of the column of values in a project from before that was stored."""
+    return next((found[1] for note in notes if (found := re.search("and values from “(.*)”\\.$", note))), "")

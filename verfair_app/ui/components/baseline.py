@@ -4,7 +4,7 @@ import streamlit as st
 
 import verfair_core as vf
 
-from ...analysis.view import Run, View, method_label
+from ...analysis.view import TODAY, Run, View, method_label
 from ...analysis.wording import caveats
 from ..runtime import waiting
 from ..state import link, session
@@ -13,8 +13,8 @@ from . import widgets
 
 def choose(view: View) -> Run:
     """Draw the controls and return the run, held to VerFair's quotas. The baseline stands in until it is ready."""
-    baseline, state = view.baseline(), st.session_state
-    methods = list(dict.fromkeys([baseline.method, "top-k", *vf.METHODS]))
+    baseline, state = view.top_k(), st.session_state
+    methods = list(dict.fromkeys(["top-k", *([TODAY] if view.today() else []), *vf.METHODS]))
     link.restore("beside", "", lambda written: methods[methods.index(written)], "one of " + ", ".join(methods))
     method = state.beside if state.beside in methods else baseline.method
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
@@ -28,14 +28,14 @@ def choose(view: View) -> Run:
             width=200,
         )
         link.keep("beside", method, default=baseline.method)
-        if method in (baseline.method, "top-k"):
-            return baseline if method == baseline.method else view.top_k()
+        if method in ("top-k", TODAY):
+            return (view.today() if method == TODAY else None) or baseline
         tradeoff = _choose_tradeoff(view, method)
         exact = vf.METHODS[method].approximate and _choose_exact()
     run = waiting.request(view.run_task(method, tradeoff, exact))
     if run and method == "lp":
-        widgets.notes([caveats.unlisted(view, run)])
-    return run.against(view.verfair()) if run else baseline
+        widgets.notes([caveats.unlisted(view, run) or ""])
+    return run.against(view.run()) if run else baseline
 
 
 def _choose_tradeoff(view: View, method: str) -> float:

@@ -99,7 +99,7 @@ def tradeoff_chart(view: View, baselines: list[str], check: Sequence[Task] = ())
         with st.container(width="stretch"):
             waiting.show_progress([task for task in tasks if not (task in check and task.error)], pending)
             if data.ceiling and is_bounded and not pending:
-                st.caption(text.markdown(sentences.distance_from_ceiling(view.verfair().point, data.ceiling)))
+                st.caption(text.markdown(sentences.distance_from_ceiling(view.run().point, data.ceiling)))
             elif axis == "fairness" and not pending:
                 st.caption("Weight the list by attention to see the best that any method could do at this eta.")
 
@@ -135,18 +135,18 @@ def _measures(view: View, weighted: bool = False) -> list[Measure]:
 
 def _chart_data(view: View, methods: list[str]) -> ChartData:
     pins = {
-        each.name: each.view_like(view).verfair().point
+        each.name: each.view_like(view).run().point
         for each in usable(scenarios.pinned(), view)
         if each.shares_axes_with(view)
     }
     curves = {method: view.curve_so_far(method) for method in methods}
-    ours = view.verfair()
+    ours = view.run()
     if len(curves[ours.method]) > 1:
         # With the current run among its points, the line passes through the mark.
         points = {point.tradeoff: point for point in [*curves[ours.method], ours.point]}
         curves[ours.method] = [points[alpha] for alpha in sorted(points)]
-    if (baseline := view.baseline()).method == TODAY:
-        curves[TODAY] = [baseline.point]
+    if today := view.today():
+        curves[TODAY] = [today.point]
     return ChartData(curves, ours, pins, across=next(iter(axes_for(view).values())))
 
 

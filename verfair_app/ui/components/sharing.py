@@ -100,7 +100,7 @@ def _downloads(view: View, methods: list[str]) -> None:
         help="The decision on one page, with its own alpha slider and an appendix. It opens offline and prints.",
     )
     tables: dict[str, Parts] = {
-        "Lists": lambda again: exports.lists_in_parts(again.dataset, again.verfair().lists, named=True),
+        "Lists": lambda again: exports.lists_in_parts(again.dataset, again.run().lists, named=True),
         "Exposure table": lambda again: [_exposure(again)],
         "Curves": lambda again: [
             exports.curve_table(
@@ -121,11 +121,8 @@ def _downloads(view: View, methods: list[str]) -> None:
 
 
 def _exposure(view: View) -> pd.DataFrame:
-    baseline = view.baseline()
-    name = baseline.method.replace("-", "_")
-    return providers.exposure_table(view, baseline).rename(
-        columns={"baseline_exposure": f"{name}_exposure", "baseline_share": f"{name}_share"}
-    )
+    names = {"baseline_exposure": "top_k_exposure", "baseline_share": "top_k_share"}
+    return providers.exposure_table(view, view.top_k()).rename(columns=names)
 
 
 def _as_file(build: Parts, form: str) -> Callable[[View], bytes]:

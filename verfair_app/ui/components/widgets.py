@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from ...analysis.view import TODAY, Run
-from ...analysis.wording.sentences import Headline
+from ...analysis.wording.headlines import Headline
 from ...base import text
 from ...base.messages import for_page, joined
 from ...base.options import bad_link_note
@@ -36,8 +36,8 @@ def figures(lines: Sequence[Headline], against: Run | None = None) -> None:
         st.metric(
             line.label,
             line.value,
-            line.change or None,
-            delta_color="off" if line.is_unchanged else "normal",
+            line.change.replace("−", "-") or None,  # Streamlit colours a change by its hyphen
+            delta_color="off" if line.value == line.reference else "inverse" if line.less_is_better else "normal",
             delta_arrow="off",
             delta_description=f"vs {'today' if against.method == TODAY else against.label}" if against else None,
             help=text.markdown(line.help),
@@ -103,7 +103,7 @@ def switch(label: str, name: str, current: bool, on_pick: Callable[[bool], None]
     st.toggle(label, key=key, help=help, on_change=lambda: on_pick(st.session_state[key]))
 
 
-def cautions(messages: list[str]) -> None:
+def cautions(messages: Sequence[str]) -> None:
     """Draw sentences in one warning. The slot is there either way, so that what follows does not redraw."""
     slot = st.empty()
     if messages:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from ...analysis import providers
 from ...analysis.view import Run, View
+from ...analysis.wording import names
 from ...base import text
 from ...figures import exposure as figures
 from ..components import widgets
@@ -24,10 +25,9 @@ def tab(view: View, other: Run) -> None:
 
 
 def _concentration(view: View, other: Run) -> None:
-    ours = view.verfair()
-    held = providers.top_tenth(view)
+    ours = view.run()
     st.markdown(
-        f"{held[0].upper()}{held[1:]} {text.percent(ours.point.concentration)} of all exposure, against "
+        f"{text.percent(ours.point.concentration)} of all exposure goes to the {names.largest(view)}, against "
         f"{text.percent(other.point.concentration)} under {text.markdown(other.name)}. The Gini index, which is 0 "
         f"when all get the same and near 1 when one gets it all, is {ours.report.gini:.3f} against "
         f"{other.report.gini:.3f}."
@@ -40,7 +40,7 @@ def _distributions(view: View, other: Run) -> None:
         "Exposure is fair when its distribution matches that of the fair shares. PR-k aims at that and nothing else."
     )
     fairest = waiting.request(view.run_task("pr-k", 0.0))
-    runs = list({run.label: run for run in (view.verfair(), view.baseline(), fairest, other) if run}.values())
+    runs = list({run.label: run for run in (view.run(), view.top_k(), fairest, other) if run}.values())
     widgets.chart(figures.distributions(view, runs), "distributions", "Distributions of exposure and relevance")
 
 
@@ -53,7 +53,7 @@ def _alphas(view: View, other: Run) -> None:
 
 
 def _niche(view: View, other: Run) -> None:
-    nouns, ours = view.dataset.nouns, view.verfair()
+    nouns, ours = view.dataset.nouns, view.run()
     items, spread = providers.similar_items(view.problem)
     means = view.problem.mean_relevance[items]
     correlation = providers.correlation(spread, ours.report.item_exposure[items])

@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from ...analysis import owner, providers
+from ...analysis.summary import Summary
 from ...analysis.view import Run, View
-from ...analysis.wording import caveats
 from ...base import text
 from ...data.applying.shares import owner_ids
 from ...figures import exposure as figures
@@ -19,10 +19,11 @@ _MOST_ROWS, _MOST_OFFERED, _MOVERS = 1_000, 100, 5
 _ORDERS = {"change": "Most exposure moved", "relative_change": "Largest change in per cent"}
 
 
-def winners_tab(view: View, other: Run) -> None:
+def winners_tab(summary: Summary, other: Run) -> None:
+    view = summary.view
     table = providers.exposure_table(view, other)
     order = widgets.linked_choice("Rank by", "order", _ORDERS)
-    grid = st.grid(2, min_column_width=380, gap="medium")
+    grid = st.grid(1 if view.today() else 2, min_column_width=380, gap="medium")
     for heading, rows in zip(
         ("Gain most", "Lose most"), providers.winners_and_losers(table, _MOVERS, order), strict=True
     ):
@@ -42,8 +43,8 @@ def winners_tab(view: View, other: Run) -> None:
     widgets.chart(
         figures.exposure_against_quota(view, other), "exposure_chart", f"Each {view.owner}'s exposure and quota"
     )
-    widgets.notes([figures.thinning_note(view), *caveats.assumptions(view)])
-    widgets.cautions(caveats.cautions(view))
+    widgets.notes([figures.thinning_note(view), *summary.notes])
+    widgets.cautions(summary.cautions)
 
 
 def table_tab(view: View, other: Run) -> None:
@@ -51,16 +52,16 @@ def table_tab(view: View, other: Run) -> None:
     if found.empty:
         return
     number, words = st.column_config.NumberColumn, st.column_config.TextColumn
-    total = view.verfair().report.exposure.sum()
+    total = view.run().report.exposure.sum()
     share = partial(number, format="%.3f%%", help="As a share of all exposure.")
     columns = {
         "name": words(view.owner.capitalize(), width="medium"),
         "group": words(view.dataset.nouns.group.capitalize()),
         "baseline_share": share(other.label),
-        "share": share("VerFair"),
+        "share": share(view.run().short_label),
         "relative_change": number("Change", format="%+,.0f%%", help="Empty where it had no exposure before."),
         "quota": share("Quota"),
-        "status": words("Quota status", help="“Within one slot” is short by less than the last rank's attention."),
+        "status": words("Quota status", help="“Just short” is short by less than the last rank's attention."),
     }
     rows = found.head(_MOST_ROWS).replace({"relative_change": {float("inf"): float("nan")}})
     rows = rows.assign(quota=rows.quota / total)[[name for name in columns if name in rows]]

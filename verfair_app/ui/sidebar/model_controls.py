@@ -1,4 +1,4 @@
-"""The sidebar's fold on how values become relevance. It is absent for complete scores."""
+"""The sidebar's fold on how values become relevance."""
 
 from functools import partial
 
@@ -6,7 +6,7 @@ import streamlit as st
 
 from ...analysis.view import View
 from ...base.text import plural
-from ...relevance.modelling import MODELS, UNLISTED, Modelling, models_for
+from ...relevance.modelling import MODELS, SCALES, SCORE_KINDS, UNLISTED, Modelling, models_for
 from ..components import widgets
 from ..state import dataset_state
 
@@ -14,12 +14,15 @@ from ..state import dataset_state
 def draw(view: View) -> None:
     dataset, nouns = view.dataset, view.dataset.nouns
     now, default = dataset.modelling.for_kind(dataset.kind), Modelling().for_kind(dataset.kind)
-    if not now.given():
+    if not now.given() and not (dataset.reading and dataset.kind in SCORE_KINDS):
         return
     fold = st.expander("Relevance", key="model_fold", icon=":material/model_training:", on_change="rerun")
     if not fold.open:
         return
     with fold:
+        if dataset.kind in SCORE_KINDS:
+            help = "Clicks and revenue can be predicted only from chances. Logits are turned into chances."
+            widgets.pick("The scores are", "scale", SCALES, dataset.scale, partial(_choose, default, "scale"), help)
         if now.unlisted:
             help = (
                 f"Any {nouns.item} outside a {nouns.consumer}'s list of scores. Counting it as 0 lets it into their "

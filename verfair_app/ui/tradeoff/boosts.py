@@ -4,8 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from ...analysis import serving
+from ...analysis.summary import summarise
 from ...analysis.view import View
-from ...analysis.wording import sentences
+from ...analysis.wording import headlines, sentences
 from ...base import text
 from ...output import exports, recipes
 from ...output import serving as handed_over
@@ -23,7 +24,9 @@ def tab(view: View) -> None:
     if made is None:
         return
     widgets.answer(serving.sentence(view, made))
-    lines = sentences.headlines(view, made.run)
+    boosted = summarise(view, made.run)
+    st.markdown(text.markdown(sentences.costs(view, boosted.cost)))
+    lines = headlines.measures(summarise(view), boosted.figures)
     rows = {
         "Measure": [line.label for line in lines],
         "VerFair": [line.value for line in lines],

@@ -2,22 +2,22 @@
 
 import streamlit as st
 
+from ...analysis import cost
 from ...analysis.columns import columns_of
+from ...analysis.summary import Summary
 from ...analysis.uncertainty import reality
 from ...analysis.view import View
-from ...analysis.wording import caveats, sentences
-from ...analysis.wording.sentences import Headline
+from ...analysis.wording import headlines, sentences
 from ...base import text
 from ...base.background import is_busy
-from ...base.messages import for_page
+from ...base.messages import for_page, joined
 from ...data.split import can_be_checked
+from ...figures.cost import steps_chart
 from ...figures.reality import cost_by_alpha
+from ...reading.corrections import NONE
 from ..components import side_files, widgets
 from ..runtime import waiting
 from ..state import dataset_state
-
-_HELP = "The change in what people really used, among data that the model never saw. The Reality check tab has more."
-_NO_WORTH = "(none)"
 
 
 def check_now(view: View) -> reality.Result | None:
@@ -30,28 +30,23 @@ def check_now(view: View) -> reality.Result | None:
     return task.result
 
 
-def last_figure(view: View, result: reality.Result | None) -> None:
-    """Draw the held-out cost if it can be had, or else the expected response."""
-    if not can_be_checked(view.dataset):
-        _estimate(sentences.estimates(view)[0])
-        return
-    check, failed = result and result.checks[0], reality.now_task(view).error
-    value, interval = ("–", "too few to tell") if check or failed else ("…", "being counted")
-    if check and check.is_known:
-        value, interval = text.change(check.kept, 1), check.interval
-    is_apart = check and reality.disagrees(view, check)
-    st.metric(
-        "Held-out hits", value, interval, "orange" if is_apart else "off", delta_arrow="off", help=_HELP, border=True
-    )
+def cost_figure(summary: Summary) -> None:
+    """Draw the cost in its best unit, with the held-out figure or else how it is known underneath."""
+    view, best, observed = summary.view, summary.headline_cost, summary.cost.observed
+    line, colour = headlines.cost(best), "off"
+    under = line.reference
+    if can_be_checked(view.dataset) and not best.check:
+        is_pending = observed is None and not reality.now_task(view).error
+        under = "held-out: …" if is_pending else "predicted"
+        if observed and observed.is_known:
+            under = f"held-out hits {text.change(observed.kept, 1)}"
+            colour = "orange" if cost.understates(summary.run, observed) else "off"
+    help = text.markdown(line.help)
+    st.metric(text.markdown(line.label), line.value, under, colour, delta_arrow="off", help=help, border=True)  # type: ignore[arg-type]
 
 
-def _estimate(line: Headline) -> None:
-    st.metric(
-        line.label, line.value, "model's estimate", "off", delta_arrow="off", help=text.markdown(line.help), border=True
-    )
-
-
-def reality_tab(view: View, now: reality.Result | None) -> None:
+def reality_tab(summary: Summary, now: reality.Result | None) -> None:
+    view = summary.view
     if not can_be_checked(view.dataset):
         st.markdown(
             "Relevance is the model's own opinion. To see the cost in what people really did, add what they clicked or "
@@ -65,7 +60,7 @@ def reality_tab(view: View, now: reality.Result | None) -> None:
     elif now is None:
         st.markdown("The model is being fitted again without a fifth of the data, to count the cost on that fifth.")
     else:
-        st.markdown(text.markdown(reality.sentence(view, now)))
+        st.markdown(text.markdown(sentences.reality_check(summary)))
     if now and now.checks[0].is_known:
         pending = waiting.start([task])
         figure = cost_by_alpha(view, view.curve_so_far(view.settings.method), task.result, reality.ALPHAS)
@@ -77,54 +72,33 @@ def reality_tab(view: View, now: reality.Result | None) -> None:
         side_files.uploader("outcomes")
 
 
-def today_tab(view: View) -> None:
-    if view.applied.today is None:
-        st.markdown("Add the lists that you show today, and every page compares with those in place of Top-k.")
+def cost_tab(summary: Summary) -> None:
+    """Draw the cost in every unit, the steps that it must not be mixed with, and what else the data could tell."""
+    view, nouns = summary.view, summary.view.dataset.nouns
+    st.markdown(text.markdown(joined([sentences.costs(view, summary.cost), sentences.other_steps(summary)])))
+    with st.container():
+        if len(sentences.step_amounts(summary)) > 1:
+            widgets.chart(steps_chart(summary), "steps_chart", "The change from each step")
+    amounts = columns_of(view.dataset.plain).amounts
+    if not view.dataset.has_chances and not can_be_checked(view.dataset):
+        widgets.notes(
+            [
+                "Clicks and revenue need chances or later outcomes. Say what the scores are under Relevance in "
+                "the sidebar."
+            ]
+        )
+    elif amounts or view.prices:
+        in_use = view.prices.column if view.prices else NONE
+        options = {NONE: "(none)"} | {label: label for label in [*amounts, in_use] if label != NONE}
+        help = f"A column such as price or margin. Each response to a {nouns.item} counts for this much."
+        widgets.pick(f"Worth of each {nouns.item}", "worth_column", options, in_use, _choose_worth, help, width=200)
     else:
-        st.markdown(text.markdown(for_page(caveats.today(view))))
+        widgets.notes([f"For revenue, add an items file with each {nouns.item}'s price or margin."])
     side_files.uploader("current")
 
 
-def value_tab(view: View) -> None:
-    nouns, baseline, ours = view.dataset.nouns, view.baseline(), view.verfair()
-    st.markdown(text.markdown(sentences.estimate_sentence(view)))
-    amounts, worth = columns_of(view.dataset.plain).amounts, view.policy.worth_column
-    shown = sentences.share_line(
-        f"{nouns.items.capitalize()} ever shown",
-        ours.point.coverage,
-        baseline.point.coverage,
-        "The share that are in any list.",
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        for line in sentences.estimates(view):
-            _estimate(line)
-        widgets.figures([shown], baseline)
-        if amounts or worth:
-            options = {_NO_WORTH: _NO_WORTH} | {label: label for label in [*amounts, worth] if label}
-            help = f"A column such as price or margin. Expected worth is each {nouns.item}'s response times this."
-            widgets.pick(
-                f"Worth of each {nouns.item}",
-                "worth_column",
-                options,
-                worth or _NO_WORTH,
-                _choose_worth,
-                help,
-                width=200,
-            )
-    is_chance = view.dataset.kind in ("scores", "top-n")
-    widgets.notes(
-        [
-            "These take relevance as the chance of a response, and attention as eta says."
-            if is_chance
-            else "These take relevance as the chance of a response, which it is not, so read only their direction "
-            "and rough size.",
-            f"For revenue, add an items file with each {nouns.item}'s price or margin." if not amounts else "",
-        ]
-    )
-
-
 def _choose_worth(label: str) -> None:
-    dataset_state.propose(worth_column=None if label == _NO_WORTH else label)
+    dataset_state.propose(worth_column=label)
 
 
 def unscored(view: View) -> None:

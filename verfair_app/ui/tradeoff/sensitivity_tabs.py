@@ -5,7 +5,7 @@ import streamlit as st
 from ...analysis.settings import MAX_ETA
 from ...analysis.uncertainty import click_rates, sensitivity
 from ...analysis.view import View
-from ...analysis.wording import sentences
+from ...analysis.wording import headlines
 from ...base import text
 from ...base.errors import InputError
 from ...figures.attention import attention_by_rank, under_true_eta
@@ -63,8 +63,8 @@ def seed_tab(view: View) -> None:
     summary = table.agg(["min", "mean", "max"]).T.set_axis(["Lowest", "Average", "Highest"], axis=1)
     names = [
         sensitivity.aim_name(view),
-        sentences.top_ranks(view.settings.cutoff),
-        sentences.whole_list(view.settings.k),
+        headlines.top_ranks(view.settings.cutoff),
+        headlines.WHOLE_LIST,
         "Quota delivered",
     ]
     widgets.table(summary.map("{:.4f}".format).assign(Measure=names)[["Measure", *summary]])

@@ -1,0 +1,216 @@
+"""Cases in which right arithmetic once led to a wrong decision."""
+
+import json
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import verfair_core as vf
+from verfair_app.analysis import quotas
+from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.summary import summarise
+from verfair_app.analysis.view import View
+from verfair_app.analysis.wording import sentences
+from verfair_app.command.main import main
+from verfair_app.loading import InputError, load
+
+USERS, ITEMS = 80, 30
+
+
+@pytest.fixture(autouse=True)
+def chances(tmp_path, monkeypatch):
+    """Writes true click chances as all.csv, their logits, and the items with their sellers and prices."""
+    monkeypatch.chdir(tmp_path)
+    random = np.random.default_rng(3)
+    logits = random.normal(-2.5, 0.9, ITEMS) + random.normal(0, 0.5, (USERS, ITEMS))
+    table = pd.DataFrame(
+        [(f"u{user}", f"p{item}", logit) for (user, item), logit in np.ndenumerate(logits)],
+        columns=["user", "item", "score"],
+    )
+    table.to_csv("logits.csv", index=False)
+    table["score"] = 1 / (1 + np.exp(-table.score))
+    table.to_csv("all.csv", index=False)
+    items = pd.DataFrame({"item": [f"p{item}" for item in range(ITEMS)], "seller": [f"s{n % 6}" for n in range(ITEMS)]})
+    items["size"] = np.where(items.seller < "s3", "small", "large")
+    items["price"] = random.integers(5, 40, ITEMS)
+    items["stock"] = np.where(items.seller == "s0", 0, 5)
+    items.to_csv("items.csv", index=False)
+    return table
+
+
+@pytest.fixture
+def rank(capsys):
+    def rank(*words, command="rank"):
+        extra = ["--summary", "summary.json"] if command != "sweep" else []
+        status = main([command, *map(str, words), "-k", "3", "--out", "out.csv", *extra])
+        said = capsys.readouterr().err
+        assert status == 0, said
+        if command == "sweep":
+            return {"said": said}
+        with open("summary.json", encoding="utf-8") as file:  # noqa: PTH123
+            summary = json.load(file)
+        return summary | {"said": said, "codes": [each["code"] for each in summary["cautions"]]}
+
+    return rank
+
+
+def best(table, count):
+    top = table.sort_values("score", ascending=False).groupby("user").head(count)
+    return top.assign(rank=top.groupby("user").cumcount() + 1)
+
+
+def test_poor_lists_today_change_neither_the_cost_nor_the_alpha(rank, chances):
+    best(chances.assign(score=-chances.score), 3)[["user", "item", "rank"]].to_csv("today.csv", index=False)
+    for budget in ("--max-loss", "--max-revenue-loss"):
+        alone, beside = (
+            rank("all.csv", "--items", "items.csv", budget, 0.02, *more) for more in ([], ["--current", "today.csv"])
+        )
+        assert (beside["alpha"], beside["cost"]) == (alone["alpha"], alone["cost"])
+        assert beside["cost"]["clicks"] < 0 < beside["steps"]["re-sorting"]["clicks"]
+        assert alone["against_today"] is None
+        assert "proves nothing" in beside["said"]
+
+
+def test_no_gain_is_claimed_from_slots_that_the_model_cannot_score(rank, chances):
+    bought = best(chances, 6)
+    bought[["user", "item"]].to_csv("log.csv", index=False)
+    best(chances, 3)[["user", "item", "rank"]].to_csv("today.csv", index=False)
+    alone, beside = (rank("log.csv", "--max-loss", 0.02, *more) for more in ([], ["--current", "today.csv"]))
+    assert beside["alpha"] == alone["alpha"] < 1
+    assert beside["against_today"]["relevance"] is None
+    assert f"no score for {3 * USERS} slots" in beside["said"]
+    assert "(--seen keep)" in beside["said"].splitlines()[-1]
+
+
+def test_re_sorting_is_counted_on_the_scored_slots_alone(rank, chances):
+    top = best(chances, 6)
+    top[["user", "item", "score"]].to_csv("top6.csv", index=False)
+    unscored = best(chances[chances["item"].isin(top["item"])].drop(top.index), 1).assign(rank=1)
+    today = pd.concat([unscored, top[top["rank"].isin([4, 5])].assign(rank=top["rank"] - 2)])
+    today[["user", "item", "rank"]].to_csv("today.csv", index=False)
+    clicks = [(rows.score / np.log2(1 + rows["rank"]))[rows["rank"].isin([2, 3])].sum() for rows in (top, today)]
+    assert rank("top6.csv", "--current", "today.csv")["steps"]["re-sorting"]["clicks"] == pytest.approx(
+        clicks[0] / clicks[1] - 1
+    )
+
+
+def test_logits_give_no_clicks_until_they_are_named(rank):
+    pd.read_csv("logits.csv").assign(score=lambda rows: rows.score.mask(rows.index == 5, -60)).to_csv(
+        "low.csv", index=False
+    )
+    flags = ["--items", "items.csv", "--worth-column", "price", "--max-loss", 0.02]
+    shifted = rank("low.csv", *flags)
+    assert (shifted["cost"]["clicks"], shifted["cost"]["revenue"], shifted["unit"]) == (None, None, "relevance")
+    assert shifted["codes"][0] == "scale-start"
+    assert "--scale logit" in shifted["cautions"][0]["text"]
+    named, true = rank("logits.csv", *flags, "--scale", "logit"), rank("all.csv", *flags)
+    assert (named["alpha"], named["codes"], named["unit"]) == (true["alpha"], true["codes"], "revenue")
+    assert named["cost"] == pytest.approx(true["cost"])
+    assert "doubtful-logits" in rank("all.csv", "--scale", "logit")["codes"]
+
+
+def test_only_scores_that_can_be_chances_are(rank, chances):
+    chances.rename(columns={"score": "cosine_similarity"}).to_csv("similar.csv", index=False)
+    assert [
+        load(*file, **more).scale
+        for *file, more in [("all.csv", {}), ("similar.csv", {}), ("all.csv", {"best": "lowest"})]
+    ] == ["chance", "other", "other"]
+    for file, more in (("logits.csv", {}), ("all.csv", {"best": "lowest"})):
+        with pytest.raises(InputError, match="--scale"):
+            load(file, scale="chance", **more)
+    chances.assign(score=chances.score + 10).to_csv("far.csv", index=False)
+    assert ["scale-start" in rank("far.csv", *more)["codes"] for more in ([], ["--max-loss", 0.02])] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("file", "flags", "version", "scale"),
+    [("similar.csv", [], 1, "other"), ("logits.csv", ["--scale", "logit"], 2, "logit")],
+)
+def test_a_project_keeps_the_scale_and_is_format_2_only_if_that_was_named(chances, file, flags, version, scale):
+    chances.rename(columns={"score": "similarity"}).to_csv("similar.csv", index=False)
+    assert main(["save", file, *flags, "--out", "x.verfair"]) == 0
+    assert json.loads(zipfile.ZipFile("x.verfair").read("verfair-project.json"))["version"] == version
+    again = load("x.verfair")
+    assert again.scale == scale
+    assert np.allclose(again.problem.relevance, load("all.csv").problem.relevance)
+
+
+def test_a_loss_of_margin_is_no_gain_when_the_total_is_negative(rank, capsys):
+    pd.read_csv("items.csv").assign(margin=lambda rows: -rows.price).to_csv("items.csv", index=False)
+    assert rank("all.csv", "--items", "items.csv", "--worth-column", "margin")["cost"]["revenue"] is None
+    assert (
+        main(["rank", "all.csv", "--items", "items.csv", "--worth-column", "margin", "--max-revenue-loss", "0.1"]) == 2
+    )
+    assert "total margin is not above 0" in capsys.readouterr().err
+
+
+def test_revenue_that_rises_while_clicks_fall_says_both(rank, chances):
+    dearer = 1 / chances.groupby("item").score.mean() ** 2
+    dearer.rename("price").to_csv("items.csv")
+    summary = rank("all.csv", "--items", "items.csv")
+    assert summary["cost"]["clicks"] < 0 < summary["cost"]["revenue"]
+    assert "revenue-from-prices" in summary["codes"]
+    assert "of clicks, though it adds" in summary["said"]
+
+
+@pytest.mark.parametrize("flags", [[], ["--unlisted", "zero"]])
+def test_short_candidate_lists_are_said_to_flatter_fairness(rank, chances, flags):
+    best(chances, 6)[["user", "item", "score"]].to_csv("top6.csv", index=False)
+    short, whole = rank("top6.csv", "--alpha", 0, *flags), rank("all.csv", "--alpha", 0)
+    assert short["fairness"] > whole["fairness"] + 0.1
+    assert (short["codes"], whole["codes"]) == (["short-candidate-lists"], [])
+    assert rank("top6.csv", "--alpha", 0, "--share-by", "equal", *flags)["codes"] == []
+    assert "already nearly fair" not in sentences.nearly_fair(View(load("top6.csv"), Settings(k=5)))
+
+
+def test_a_member_of_the_segment_with_no_weight_still_counts(rank):
+    flags = ["all.csv", "--items", "items.csv", "--level", "group", "--only", "size=small", "--alpha", 0]
+    share = rank(*flags, "--share-by", "stock")["segment_share"]
+    lists = pd.read_csv("out.csv").merge(pd.read_csv("items.csv"))
+    attention = 1 / np.log2(1 + lists["rank"])
+    assert attention[lists.seller == "s0"].sum() > 0
+    assert share == pytest.approx(attention[lists["size"] == "small"].sum() / attention.sum())
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("rank", "x.verfair --model popularity"),
+        ("rank", "x.verfair --seen drop"),
+        ("rank", "all.csv --exact"),
+        ("rank", "all.csv --method top-k --alpha 0"),
+        ("rank", "all.csv --method top-k --seed 3"),
+        ("rank", "all.csv --factors 5"),
+        ("rank", "all.csv --sample-consumers 500"),
+        ("rank", "all.csv --items items.csv --group-column size"),
+        ("rank", "logits.csv --items items.csv --worth-column price"),
+        ("sweep", "all.csv --points 2 --items items.csv --worth-column price"),
+    ],
+)
+def test_a_flag_with_no_effect_says_so(rank, command, words):
+    assert main(["save", "all.csv", "--out", "x.verfair"]) == 0
+    *_, flag = [word for word in words.split() if word.startswith("--")]
+    assert f"{flag} changes nothing" in rank(*words.split(), command=command)["said"]
+    assert "nothing." not in rank(*words.split(flag)[0].split(), command=command)["said"]
+
+
+def test_outcomes_are_used_without_a_target(rank, chances):
+    chances[np.random.default_rng(0).random(len(chances)) < 2 * chances.score][["user", "item"]].to_csv(
+        "later.csv", index=False
+    )
+    assert rank("all.csv", "--outcomes", "later.csv")["cost"]["held_out"] < 0
+
+
+def test_each_owner_is_in_one_class():
+    quota, exposure, capacity = np.array([[2, 2, 9], [2, 1.8, 9], [2, 1, 9], [0.2, 0, 9], [2, 1, 1], [0, 0, 0]]).T
+    report = vf.Report(np.array([1, 0.5]), exposure, exposure, quota, quota, capacity, np.ones((1, 2)), np.ones((1, 2)))
+    assert quotas.classes(report).tolist() == ["kept", "just short", "missed", "missed", *["cannot be shown"] * 2]
+    assert quotas.Counts.of(report).total == 6
+    assert quotas.worst_served(report) == (3, 0)
+
+
+def test_the_headline_has_at_most_three_figures():
+    summary = summarise(View(load("all.csv", items="items.csv"), Settings(k=3)))
+    assert sentences.headline(summary).count("%") <= 3

@@ -1,0 +1,159 @@
+"""Under seeded combinations of options, the page, a pin, the report and the JSON agree, and agree with pandas."""
+
+import html
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.data.market import write_market
+from tests.ui.harness import figure, open_page, uploaded, words
+from verfair_app.base.options import as_flags
+from verfair_app.base.text import change, percent
+from verfair_app.command.main import main
+from verfair_app.loading import load
+
+CHOICES = {
+    "alpha": [0.15, 0.5, 0.9],
+    "eta": [0.5, 1.0, 2.0],
+    "k": [2, 5],
+    "level": ["item", "group"],
+    "method": ["verfair", "verfair-strict"],
+    "share_by": [None, "equal", "price"],
+    "only": [None, "size=small"],
+    "worth_column": [None, "none"],
+    "scale": [None, "logit", "other"],
+    "current": [None, "today.csv"],
+    "outcomes": [None, "later.csv"],
+}
+
+
+def drawn(seed):
+    random = np.random.default_rng(seed)
+    return {name: value for name, values in CHOICES.items() if (value := values[random.integers(len(values))])}
+
+
+def write_files(scale):
+    scores, items = write_market(Path(), shoppers=120, products=40, sellers=8, listed=14)
+    scores, random = scores.rename(columns={"click_probability": "score"}), np.random.default_rng(1)
+    today = scores.sample(frac=1, random_state=0).groupby("shopper").head(5)
+    today = today.assign(rank=today.groupby("shopper").cumcount() + 1)
+    today[["shopper", "product", "rank"]].to_csv("today.csv", index=False)
+    scores["hit"] = random.random(len(scores)) < 8 * scores.score
+    scores[scores.hit][["shopper", "product"]].to_csv("later.csv", index=False)
+    written = np.log(scores.score / (1 - scores.score)) if scale == "logit" else scores.score
+    scores[["shopper", "product"]].assign(score=written).to_csv("scores.csv", index=False)
+    return scores.merge(items), today
+
+
+def count_by_hand(pairs, today, options):
+    """The summary's main figures, from the files and the written lists alone."""
+    k, owner = options["k"], "seller" if options["level"] == "group" else "product"
+    ours = pd.read_csv("lists.csv").rename(columns={"consumer": "shopper", "item": "product"}).merge(pairs)
+    top_k = pairs.sort_values("score", ascending=False, kind="stable").groupby("shopper").head(k)
+    top_k = top_k.assign(rank=top_k.groupby("shopper").cumcount() + 1)
+    today = today[today["rank"] <= k][["shopper", "product", "rank"]].merge(pairs)
+
+    def attention(lists):
+        return np.log2(1 + lists["rank"]) ** -options["eta"]
+
+    def dcg(lists):
+        return (lists.score / np.log2(1 + lists["rank"])).groupby(lists.shopper).sum()
+
+    def changes(before):
+        def of(*columns):
+            new, old = ((attention(lists) * lists[list(columns)].prod(axis=1)).sum() for lists in (ours, before))
+            return new / old - 1
+
+        has_chances, has_prices, is_checked = (
+            options.get("scale") != "other",
+            "worth_column" not in options,
+            "outcomes" in options and before is top_k,
+        )
+        observed = of("hit", "price") if is_checked and has_prices else None
+        return {
+            "relevance": (dcg(ours) / dcg(top_k)).mean() / (dcg(before) / dcg(top_k)).mean() - 1,
+            "clicks": of("score") if has_chances else None,
+            "revenue": of("score", "price") if has_chances and has_prices else observed,
+            "held_out": of("hit") if is_checked else None,
+        }
+
+    products = pairs.drop_duplicates("product")
+    weights = {
+        None: pairs.groupby(owner).score.sum(),
+        "equal": products.groupby(owner).size().clip(upper=1),
+        "price": products.groupby(owner).price.sum(),
+    }[options.get("share_by")]
+    is_member = (products.groupby(owner)["size"].first() == "small") | ("only" not in options)
+    fair = weights * is_member / (weights * is_member).sum()
+    exposure = attention(ours).groupby(ours[owner]).sum().reindex(fair.index, fill_value=0)
+    quota, shares = options["alpha"] * exposure.sum() * fair, exposure / exposure.sum()
+    divergence = (
+        sum(
+            (each[each > 0] * np.log2(2 * each / (fair + shares)).where(each > 0).dropna()).sum()
+            for each in (fair, shares)
+        )
+        / 2
+    )
+    return {
+        "fairness": 1 - divergence,
+        "segment_share": shares[is_member].sum() if "only" in options else None,
+        "quota_delivered": np.minimum(exposure, quota).sum() / quota.sum(),
+        "worst_served": min((exposure / quota)[quota > 0].min(), 1),
+        "kept": ((exposure >= quota - 1e-9) & is_member).sum(),
+        "total": is_member.sum(),
+        "cost": changes(top_k),
+        "against_today": changes(today) if "current" in options else None,
+    }
+
+
+@pytest.mark.filterwarnings("ignore:divide by zero", "ignore:invalid value")
+@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 20))])
+def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    options = drawn(seed)
+    pairs, today = write_files(options.get("scale"))
+    flags = ["scores.csv", "--items", "items.csv", *as_flags(options)]
+    assert main(["rank", *flags, "--out", "lists.csv", "--summary", "rank.json"]) == 0
+    said = capsys.readouterr().err
+    assert main(["report", *flags, "--out", "report.html", "--summary", "report.json"]) == 0
+    assert main(["save", *flags, "--out", "all.verfair"]) == 0
+    summary, of_report = (json.loads(Path(name).read_text(encoding="utf-8")) for name in ("rank.json", "report.json"))
+    assert summary == of_report
+
+    counted = count_by_hand(pairs, today, options)
+    for name in ("fairness", "segment_share", "quota_delivered", "worst_served"):
+        assert summary[name] == pytest.approx(counted[name]), name
+    for name in ("cost", "against_today"):
+        assert (summary[name] and {key: summary[name][key] for key in counted[name]}) == pytest.approx(counted[name])
+    assert (summary["quotas"]["kept"], sum(summary["quotas"].values())) == (counted["kept"], counted["total"])
+    assert summary["cost"]["relevance"] <= 0
+
+    goal = (
+        ("Segment's share", percent(summary["segment_share"], 1))
+        if "only" in options
+        else ("Fairness", f"{summary['fairness']:.3f}")
+    )
+    kept, cost = f"{counted['kept']} of {counted['total']}", change(1 + summary["cost"][summary["unit"]], 1)
+    report = Path("report.html").read_text(encoding="utf-8").split('class="panel chosen"')[1].split('class="panel"')[0]
+    cells = [html.unescape(cell).split(" (")[0] for cell in re.findall(r"<td>(.*?)</td>", report)]
+    assert {goal[1], kept, cost, percent(summary["worst_served"])} <= set(cells)
+    assert goal[1] in said
+    assert cost in said
+
+    project = load("all.verfair")
+    query = project.saved.settings | project.terms.policy.to_query() | {"methods": "none"}
+    query |= {role: options[role] for role in ("current", "outcomes") if role in options}
+    page = open_page(state=uploaded(project.plain), **query)
+    assert (figure(page, goal[0]), figure(page, "Quotas kept"), page.metric[2].value) == (goal[1], kept, cost)
+    for caution in summary["cautions"]:
+        start = caution["text"].split(" (--")[0][:60]
+        assert start in said
+        assert start in html.unescape(report)
+        assert start in words([*page.warning, *page.markdown, *page.caption])
+    pins = open_page("compare", state=uploaded(project.plain), tab="scenarios", pins='{"Pin":""}', **query)
+    row = {cell.replace("\\", "") for cell in pins.table[0].value.iloc[0]}
+    assert {goal[1], kept, cost} <= row

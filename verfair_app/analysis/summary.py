@@ -1,0 +1,113 @@
+"""The summary of a view: every headline figure and caution. Pages, pins, the report and the command print from it."""
+
+from dataclasses import asdict, dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ..base.messages import Message, for_page
+from . import cost, quotas
+from .cost import Amount, Changes, Step
+from .targets import Target
+from .uncertainty.reality import Check
+from .view import Run, View
+from .wording import caveats
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What one set of lists does for the owners and for the consumers."""
+
+    fairness: float
+    segment_share: float | None
+    shown: float  # the share of the owners that are in any list
+    concentration: float
+    quota_delivered: float
+    worst_served: float | None
+    quotas: quotas.Counts
+    ndcg: float
+    top_ndcg: float
+
+    @classmethod
+    def of(cls, view: View, run: Run) -> "Figures":
+        report, point, worst = run.report, run.point, quotas.worst_served(run.report)
+        return cls(
+            point.fairness,
+            None if view.segment is None else point.segment_share,
+            float(np.mean(report.exposure > 0)),
+            point.concentration,
+            report.quota_delivered,
+            worst and worst[1],
+            quotas.Counts.of(report),
+            point.ndcg(),
+            point.ndcg(view.settings.cutoff),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """What a run gains against Top-k, what it costs, and what a reader should know before trusting that."""
+
+    view: View
+    run: Run
+    figures: Figures
+    top_k: Figures
+    steps: list[Step]  # the last is the cost of fairness
+    cautions: list[Message]  # the user should act on these
+    notes: list[Message]  # these only say what was assumed
+
+    @property
+    def cost(self) -> Changes:
+        return self.steps[-1].changes
+
+    @property
+    def headline_cost(self) -> Amount:
+        """The cost in the best unit that the data supports."""
+        return self.cost.amounts(self.view)[0]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Give the summary for JSON. What is not known is None."""
+        view, changes = self.view, [step.changes for step in self.steps]
+        return {
+            "method": self.run.method,
+            "alpha": self.run.point.tradeoff,
+            **asdict(self.figures),
+            "top_k": asdict(self.top_k),
+            "unit": self.headline_cost.measure,
+            "cost": _as_dict(view, self.cost),
+            "against_today": _as_dict(view, reduce(Changes.then, changes)) if view.today() else None,
+            "steps": {step.name: _as_dict(view, step.changes) for step in self.steps},
+            "test_size": None,
+            "cautions": [{"code": each.code, "text": str(each)} for each in self.cautions],
+            "notes": [{"code": each.code, "text": for_page(each)} for each in self.notes],
+        }
+
+
+def summarise(
+    view: View, run: Run | None = None, observed: Check | None = None, target: Target | None = None
+) -> Summary:
+    """Summarise a run, by default the view's own. `observed` is its reality check, and `target` what it was set by."""
+    run = run or view.run()
+    changes = cost.of_fairness(view, run, observed)
+    cautions, notes = caveats.caveats(view, run, changes, target)
+    return Summary(
+        view, run, Figures.of(view, run), Figures.of(view, view.top_k()), cost.steps(view, changes), cautions, notes
+    )
+
+
+def _as_dict(view: View, changes: Changes) -> dict[str, Any]:
+    def observed(name: str, check: Check | None) -> dict[str, Any]:
+        if check is None or not check.is_known:
+            return {name: None, f"{name}_interval": None}
+        return {name: check.kept - 1, f"{name}_interval": [check.low - 1, check.high - 1]}
+
+    revenue = changes.amount(view, "revenue")
+    return {
+        "relevance": changes.relevance,
+        "top_relevance": changes.top_relevance,
+        "clicks": changes.clicks,
+        "revenue": revenue and revenue.change,
+        **observed("held_out", changes.observed),
+        **observed("held_out_revenue", changes.observed and changes.observed.revenue),
+    }

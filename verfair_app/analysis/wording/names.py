@@ -1,0 +1,43 @@
+"""What sentences call the things in a view, in the user's own words."""
+
+from ...base.text import count
+from ...data.policy import LONG_TAIL, NEW
+from ..summary import Summary
+from ..targets import Target
+from ..view import View
+
+
+def segment(view: View) -> str:
+    only, size = view.policy.only or "", 0 if view.segment is None else int(view.segment.sum())
+    if only == NEW and view.segment is not None:
+        theirs = view.segment[view.problem.owners(view.settings.level).of_item]
+        if view.applied.segment["item"][theirs].all():
+            return f"the {count(size, f'new {view.owner}')}"
+    which = {NEW: f"with new {view.dataset.nouns.items}", LONG_TAIL: "of the long tail"}
+    return f"the {count(size, view.owner)} " + which.get(only, "with {} {}".format(*only.partition("=")[::2]))
+
+
+def largest(view: View) -> str:
+    """Name the most exposed tenth of the owners."""
+    owners = len(view.problem.owners(view.settings.level)) // 10
+    return f"top {owners:,} {view.owners}" if owners > 1 else f"top {view.owner}"
+
+
+def shows_more(summary: Summary) -> bool:
+    """Say whether owners that Top-k never shows are the story, and not the largest ones' share."""
+    return summary.top_k.shown < 0.9
+
+
+def measure(view: View, name: str) -> str:
+    """Name what a budget is a share of."""
+    money = view.prices.word if view.prices else "revenue"
+    top = f"relevance in the top {view.settings.cutoff}"
+    return {"revenue": money, "clicks": view.response, "hits": "held-out hits", "top": top}.get(name, name)
+
+
+def target(view: View, wanted: Target) -> str:
+    if wanted.measure == "fairness":
+        return f"fairness of at least {wanted.minimum:g}"
+    if wanted.measure == "segment":
+        return f"at least {100 * wanted.minimum:g}% of exposure for the segment"
+    return f"a loss of at most {round(100 * (1 - wanted.minimum), 4):g}% in {measure(view, wanted.measure)}"

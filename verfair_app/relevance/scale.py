@@ -1,0 +1,58 @@
+"""What the scores are. Clicks and revenue can be predicted only from chances."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.messages import Flag, Message, code_of
+from ..reading import vocabulary
+from ..reading.observed import Observed
+from ..reading.pairs import Pairs
+from ..reading.reader import Reading
+from .modelling import SCORE_KINDS
+
+_SIMILARITY = ("similarity", "similarities", "sim", "cosine", "cos", "dot", "jaccard", "correlation", "affinity")
+
+
+def scale_of(reading: Reading, asked: str | None) -> str:
+    """Give "chance", "logit" or "other": as asked, or else as the values and their column's name suggest."""
+    known = reading.observed.known
+    if reading.observed.kind not in SCORE_KINDS:
+        return "other"
+    low, high = float(known.min()), float(known.max())
+    is_reversed, is_in_range = "lowest-is-best" in map(code_of, reading.notes), low >= 0 and high <= 1
+    if asked is None:
+        is_similarity = vocabulary.mentions(reading.value_label, (*_SIMILARITY, *vocabulary.DISTANCE))
+        return "chance" if is_in_range and not (is_similarity or is_reversed) else "other"
+    if asked != "other" and is_reversed:
+        raise InputError(
+            "The lowest value is best in this file, so its values are neither chances nor logits. Use them as other "
+            "scores.",
+            Flag("--scale other"),
+            code="wrong-scale",
+        )
+    if asked == "chance" and not is_in_range:
+        raise InputError(
+            f"The scores run from {low:g} to {high:g}, but chances lie between 0 and 1. Say that they are logits,",
+            Flag("--scale logit"),
+            " or other scores.",
+            Flag("--scale other"),
+            code="wrong-scale",
+        )
+    return asked
+
+
+def as_chances(observed: Observed) -> Observed:
+    """Turn logits into chances."""
+    values = observed.values
+    chances = np.exp(-np.logaddexp(0, -(values.values if isinstance(values, Pairs) else values)))
+    return replace(observed, values=replace(values, values=chances) if isinstance(values, Pairs) else chances)
+
+
+def scale_note(scale: str, asked: str | None) -> list[str]:
+    """Say what the scores were taken for, if that decides anything."""
+    if scale == "logit":
+        return [Message("The scores are logits, and were turned into chances.", Flag("--scale"), code="scale")]
+    guess = "The scores lie between 0 and 1, so they are taken for chances of a response."
+    return [Message(guess, Flag("--scale"), code="scale")] if scale == "chance" and not asked else []

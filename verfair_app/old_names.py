@@ -42,6 +42,9 @@ _MODULES = {
 _NAMES = {
     "relevance": "Treatment=relevance.treatment:Treatment plan_treatment=relevance.treatment:plan_treatment "
     "to_relevance=relevance.treatment:to_relevance",
+    "reading.shapes.layout": "Roles=reading.shapes.roles:Roles find_roles=reading.shapes.roles:find_roles",
+    "reading.tables.table": "Block=reading.tables.grid:Block flags=reading.tables.cells:flags "
+    "natural_order=reading.tables.cells:natural_order",
     "data.cache": "Opened=StartupData shaped=with_policy",
     "data.policy": "Saved=data.dataset:SavedState Terms=data.dataset:AppliedPolicy",
     "data.samples": "PREFIX=data.dataset:PREFIX load_sample=data.samples.building:load_sample "

@@ -34,7 +34,7 @@ def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True, 
     # Streamlit reads the rest from .streamlit/config.toml beside the script. Unless it is headless, it may write in
     # the home folder.
     flags = [f"--server.port={chosen}", f"--server.address={host}", "--server.headless=true"]
-    flags += [f"--server.baseUrlPath={path}"] * bool(path)
+    flags += [f"--server.baseUrlPath={path}"] if path else []
     arguments, sys.argv = sys.argv, ["streamlit", "run", str(SITE / "app.py"), *flags]
     try:
         runpy.run_module("streamlit", run_name="__main__")  # as `python -m streamlit` does
@@ -53,14 +53,15 @@ def _announce(host: str, port: int, path: str, open_browser: bool) -> None:
         time.sleep(0.1)
 
     def address(name: str) -> str:
-        return f"http://{f'[{name}]' if ':' in name else name}:{port}/{path}{'/' * bool(path)}"
+        return f"http://{f'[{name}]' if ':' in name else name}:{port}/{f'{path}/' if path else ''}"
 
     print(f"VerFair is at {address(here)}  (Ctrl-C stops it)", flush=True)
     if not _is_loopback(host):
-        others = f"Others can use {address(socket.gethostname())}, or this machine's address in place of its name. " * (
-            here != host
-        )
-        print(f"{others}There is no log-in: anyone who can reach this port can use it.", file=sys.stderr, flush=True)
+        warning = "There is no log-in: anyone who can reach this port can use it."
+        if here != host:
+            outside = address(socket.gethostname())
+            warning = f"Others can use {outside}, or this machine's address in place of its name. {warning}"
+        print(warning, file=sys.stderr, flush=True)
     if open_browser:
         webbrowser.open(address(here))
 

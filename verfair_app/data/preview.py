@@ -58,15 +58,13 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
             reading = read(file, items_file, corrections, limits.DASHBOARD, findings, progress)
         treatment = plan_treatment(reading.observed, corrections, bounds=limits.DASHBOARD)
     except InputError as error:
-        offer = (error.sample_consumers, error.top_items) if isinstance(error, limits.TooManyCells) else None
-        notes = tuple(map(for_page, findings.notes))
         return Preview(
             findings,
-            for_page(error.doubt if isinstance(error, Question) else error),
-            isinstance(error, BadRows),
-            offer,
-            error.code in ("encoding", "separator", "decimal-mark", "header-line"),
-            notes=notes,
+            error=for_page(error.doubt if isinstance(error, Question) else error),
+            can_skip_rows=isinstance(error, BadRows),
+            sample_offer=(error.sample_consumers, error.top_items) if isinstance(error, limits.TooManyCells) else None,
+            doubts_format=error.code in ("encoding", "separator", "decimal-mark", "header-line"),
+            notes=tuple(map(for_page, findings.notes)),
             is_project=is_project(file.name, file.data),
             readings=tuple(error.readings) if isinstance(error, Question) else (),
         )

@@ -1,6 +1,7 @@
 """How the loss of relevance is spread over consumers."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -37,12 +38,6 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
         shapes.append({"type": "line", "x0": limit, "x1": limit, "yref": "paper", "y0": 0, "y1": height, "line": look})
         place = {"x": limit, "yref": "paper", "y": height, "xanchor": "right", "yanchor": "top"}
         annotations.append({"text": f"worst {share:.0%}", "showarrow": False, **place})
-    return figure(
-        traces,
-        xaxis=axis("Share of their best possible relevance", tickformat=".1~%"),
-        yaxis=axis(plural(noun).capitalize()),
-        showlegend=bool(others),
-        bargap=0.05,
-        shapes=shapes,
-        annotations=annotations,
-    )
+    xaxis, yaxis = axis("Share of their best possible relevance", tickformat=".1~%"), axis(plural(noun).capitalize())
+    marks: dict[str, Any] = {"shapes": shapes, "annotations": annotations}
+    return figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=bool(others), bargap=0.05, **marks)

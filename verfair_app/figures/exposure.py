@@ -40,20 +40,17 @@ def _scatter(view: View, other: Run) -> go.Figure:
             name = f"VerFair: {words} ({chosen.sum():,})"
             traces.append(_dots(name, names[chosen], x[chosen], report.exposure[chosen], look, is_log))
     traces.append(_quotas(view, "Quota", report.quota, GREEN, "solid"))
-    highest = max(report.exposure.max(), other.report.exposure.max())
-    return figure(
-        traces, height=420, xaxis=_share_axis(view), yaxis=_exposure_axis(highest, other.report.exposure.min())
-    )
+    yaxis = _exposure_axis(max(report.exposure.max(), other.report.exposure.max()), other.report.exposure.min())
+    return figure(traces, height=420, xaxis=_share_axis(view), yaxis=yaxis)
 
 
 def thinning_note(view: View) -> str:
     """What the charts with a point per owner leave out."""
     shares = _relevance_shares(view)
-    thinned = "Where points overlap, only some are drawn. " * (len(shares) > _MOST_POINTS)
-    without = int((shares == 0).sum()) * (_is_long_tailed(shares) and not _has_bars(view))
-    return (
-        thinned + f"Not drawn: {text.count(without, view.owner)} with no relevance to anyone." * bool(without)
-    ).strip()
+    notes = ["Where points overlap, only some are drawn."] if len(shares) > _MOST_POINTS else []
+    if _is_long_tailed(shares) and not _has_bars(view) and (without := int((shares == 0).sum())):
+        notes.append(f"Not drawn: {text.count(without, view.owner)} with no relevance to anyone.")
+    return " ".join(notes)
 
 
 def _has_bars(view: View) -> bool:
@@ -66,16 +63,8 @@ def _bars(view: View, other: Run) -> go.Figure:
     names, positions = list(map(text.chart, view.dataset.owner_names("group")[order])), list(range(len(order)))
 
     def trace(kind: str, name: str, values: Floats, **look: Any) -> Trace:
-        hover = f"%{{customdata}}<br>{name}: %{{y:,.1f}}<extra></extra>"
-        return {
-            "type": kind,
-            "name": name,
-            "x": positions,
-            "y": values[order],
-            "customdata": names,
-            "hovertemplate": hover,
-            **look,
-        }
+        hover = f"%{{customdata}}<br>{name}: %{{y:,.1f}}"
+        return _trace(name, positions, values[order], hover, type=kind, customdata=names) | look
 
     across_bars = {
         "x": [x for position in positions for x in (position - 0.44, position + 0.44, None)],
@@ -84,21 +73,15 @@ def _bars(view: View, other: Run) -> go.Figure:
         "mode": "lines",
         "line": {"width": 3, "color": GREEN},
     }
+    hatched = {"color": style_of(other.method).colour, "pattern": {"shape": "/"}}
     traces = [
-        trace(
-            "bar",
-            other.label,
-            other.report.exposure,
-            marker={"color": style_of(other.method).colour, "pattern": {"shape": "/"}},
-        ),
+        trace("bar", other.label, other.report.exposure, marker=hatched),
         trace("bar", ours.label, ours.report.exposure, marker={"color": style_of(ours.method).colour}),
         trace("scatter", "Quota", ours.report.quota, **across_bars),
     ]
     if (missed := np.isin(providers.status(ours.report), [vf.MISSED, providers.NOT_SHOWN])).any():
-        look = {"color": RED, "symbol": "x", "size": 11}
-        traces.append(
-            trace("scatter", "Quota missed", np.where(missed, ours.report.quota, np.nan), mode="markers", marker=look)
-        )
+        quotas, look = np.where(missed, ours.report.quota, np.nan), {"color": RED, "symbol": "x", "size": 11}
+        traces.append(trace("scatter", "Quota missed", quotas, mode="markers", marker=look))
     ticks = [text.chart(text.shortened(str(name), 22)) for name in view.dataset.owner_names("group")[order]]
     xaxis = axis(view.owner.capitalize(), tickvals=positions, ticktext=ticks)
     return figure(traces, height=400, xaxis=xaxis, yaxis=axis(_EXPOSURE), barmode="group")
@@ -128,16 +111,8 @@ def lorenz_curves(view: View, runs: Sequence[Run]) -> go.Figure:
     def curve(name: str, amounts: Floats, look: dict[str, Any]) -> Trace:
         shares = vf.metrics.lorenz(amounts)
         shown = np.unique(np.linspace(0, len(amounts), 300).round().astype(int))
-        hover = f"{name}: the least exposed %{{x:.0%}} get %{{y:.1%}}<extra></extra>"
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": shown / len(amounts),
-            "y": shares[shown],
-            "line": look,
-            "hovertemplate": hover,
-        }
+        hover = f"{name}: the least exposed %{{x:.0%}} get %{{y:.1%}}"
+        return _trace(name, shown / len(amounts), shares[shown], hover, mode="lines", line=look)
 
     traces = [curve("Fair shares", runs[0].report.merit, {"color": GREEN, "dash": "dash", "width": 2})]
     traces += [curve(run.label, run.report.exposure, line(run.method, 3)) for run in runs]
@@ -156,17 +131,8 @@ def distributions(view: View, runs: Sequence[Run]) -> go.Figure:
 
     def density(name: str, amounts: Floats, **look: Any) -> Trace:
         shares = np.histogram(np.log1p(amounts), edges)[0] / len(amounts)
-        hover = f"{name}: %{{y:.1%}} near %{{customdata:,.1f}}<extra></extra>"
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": middles,
-            "y": shares,
-            "customdata": np.expm1(middles),
-            "hovertemplate": hover,
-            **look,
-        }
+        hover = f"{name}: %{{y:.1%}} near %{{customdata:,.1f}}"
+        return _trace(name, middles, shares, hover, mode="lines", customdata=np.expm1(middles), **look)
 
     traces = [density("Fair shares", fair, fill="tozeroy", line={"color": GREEN, "width": 1})]
     traces += [density(run.label, run.report.exposure, line=line(run.method, 2.5)) for run in runs]
@@ -176,24 +142,18 @@ def distributions(view: View, runs: Sequence[Run]) -> go.Figure:
 def owner_across_alpha(view: View, alphas: Sequence[float], exposure: Floats, quota: Floats) -> go.Figure:
     method = view.settings.method
     common = {"type": "scatter", "x": list(alphas), "hovertemplate": "Alpha %{x:.2f}: %{y:.3~p}"}
+    look = {"mode": "lines+markers", "line": line(method, 3), "marker": marker(method)}
     traces = [
-        common
-        | {
-            "name": "Exposure",
-            "y": exposure,
-            "mode": "lines+markers",
-            "line": line(method, 3),
-            "marker": marker(method),
-        },
+        common | {"name": "Exposure", "y": exposure, **look},
         common | {"name": "Quota", "y": quota, "mode": "lines", "line": {"color": GREEN, "dash": "dash"}},
     ]
     xaxis = axis("Share of exposure reserved for fairness (α)")
-    return figure(
-        traces,
-        xaxis=xaxis,
-        yaxis=axis("Share of all exposure", rangemode="tozero", tickformat=".3~p"),
-        **now_at(view.settings.alpha),
-    )
+    yaxis = axis("Share of all exposure", rangemode="tozero", tickformat=".3~p")
+    return figure(traces, xaxis=xaxis, yaxis=yaxis, **now_at(view.settings.alpha))
+
+
+def _trace(name: str, x: Any, y: Floats, hover: str, **look: Any) -> Trace:
+    return {"type": "scatter", "name": name, "x": x, "y": y, "hovertemplate": f"{hover}<extra></extra>", **look}
 
 
 def _relevance_shares(view: View) -> Floats:
@@ -211,17 +171,9 @@ def _dots(
 ) -> Trace:
     shown = np.flatnonzero(x > 0) if is_log else np.arange(len(x))
     shown = shown[_thinned(np.log(x[shown]) if is_log else x[shown], np.log1p(exposure[shown]))]
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": name,
-        "x": x[shown],
-        "y": np.log1p(exposure[shown]),
-        "text": list(map(text.chart, labels[shown])),
-        "customdata": exposure[shown],
-        "marker": look,
-        "hovertemplate": f"%{{text}}<br>{name.split(' (')[0]}<br>Exposure %{{customdata:,.1f}}<extra></extra>",
-    }
+    hover = f"%{{text}}<br>{name.split(' (')[0]}<br>Exposure %{{customdata:,.1f}}"
+    details = {"text": list(map(text.chart, labels[shown])), "customdata": exposure[shown]}
+    return _trace(name, x[shown], np.log1p(exposure[shown]), hover, mode="markers", marker=look, **details)
 
 
 def _thinned(x: Floats, y: Floats) -> Ints:
@@ -245,16 +197,8 @@ def _quotas(view: View, name: str, quota: Floats, colour: str, dash: str) -> Tra
         if is_log
         else np.linspace(shares.min(), shares.max(), 60)
     )
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": x,
-        "y": np.log1p(x * quota.sum()),
-        "customdata": x * quota.sum(),
-        "line": {"color": colour, "dash": dash, "width": 2},
-        "hovertemplate": f"{name}: %{{customdata:,.1f}}<extra></extra>",
-    }
+    y, look = x * quota.sum(), {"color": colour, "dash": dash, "width": 2}
+    return _trace(name, x, np.log1p(y), f"{name}: %{{customdata:,.1f}}", mode="lines", customdata=y, line=look)
 
 
 def _share_axis(view: View) -> dict[str, Any]:
@@ -266,6 +210,5 @@ def _exposure_axis(highest: float, lowest: float = 0) -> dict[str, Any]:
     """For values drawn as log(1 + exposure): Top-k's favourites would flatten a linear axis, and zero must show."""
     steps = (1, 2, 5) if highest < 2_000 * (1 + lowest) else (1,)
     ticks = [0, *(step * 10**power for power in range(10) for step in steps if step * 10**power <= 2.5 * highest)]
-    return axis(
-        "Exposure (compressed scale)", tickvals=np.log1p(ticks).tolist(), ticktext=[f"{tick:,}" for tick in ticks]
-    )
+    labels = [f"{tick:,}" for tick in ticks]
+    return axis("Exposure (compressed scale)", tickvals=np.log1p(ticks).tolist(), ticktext=labels)

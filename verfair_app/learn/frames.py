@@ -28,8 +28,9 @@ class Frame:
 def full_story(example: Example) -> list[Frame]:
     """Quotas, anchor, every slot, every list that the re-sort changes, and the result."""
     frames = [Frame(Stage.QUOTAS, 0), Frame(Stage.ANCHOR, 0), *_slots(example)]
-    for _, moves in groupby(_moves(example), key=lambda step: step.consumer):
-        steps = tuple(moves)
+    moves = [step for step in example.trace.steps if step.phase == Phase.RESORT]
+    for _, in_one_list in groupby(moves, key=lambda step: step.consumer):
+        steps = tuple(in_one_list)
         frames.append(Frame(Stage.RESORT, frames[-1].done + len(steps), steps))
     return [*frames, Frame(Stage.RESULT, frames[-1].done)]
 
@@ -45,7 +46,3 @@ def _slots(example: Example) -> list[Frame]:
         for done, step in enumerate(example.trace.steps, 1)
         if step.phase != Phase.RESORT
     ]
-
-
-def _moves(example: Example) -> list[Step]:
-    return [step for step in example.trace.steps if step.phase == Phase.RESORT]

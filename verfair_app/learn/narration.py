@@ -53,16 +53,16 @@ def _is_demotion(example: Example, step: Step) -> bool:
 def _quotas(example: Example) -> str:
     report = example.report
     total, reserved = report.exposure.sum(), report.quota.sum()
-    supply = f"The lists have {text.count(report.gains.size, 'slot')}, " + (
-        f"worth {amount(total)} in exposure." if example.eta else "each worth 1 in exposure."
-    )
+    worth = f"worth {amount(total)}" if example.eta else "each worth 1"
+    supply = f"The lists have {text.count(report.gains.size, 'slot')}, {worth} in exposure."
     if not example.alpha:
         return f"{supply} Alpha is 0, so none of it is reserved."
     lift = example.trace.allocation.quota[0] - report.quota[0]
+    enforcing = f" Enforcing adds {amount(lift)} to each." if lift > TOLERANCE else ""
     return (
         f"{supply} VerFair reserves a share called alpha, here {text.percent(example.alpha)} or {amount(reserved)}, "
-        f"and splits it into quotas in proportion to mean relevance."
-    ) + f" Enforcing adds {amount(lift)} to each." * bool(lift > TOLERANCE)
+        f"and splits it into quotas in proportion to mean relevance.{enforcing}"
+    )
 
 
 def _anchor(example: Example) -> str:
@@ -116,11 +116,9 @@ def _allocation(example: Example, frame: Frame) -> str:
 def _resort(example: Example, moves: tuple[Step, ...]) -> str:
     rising = [f"{ITEM_NAMES[step.item]} to rank {step.rank + 1}" for step in moves if step.reason == Reason.MOVED_UP]
     demoted = [ITEM_NAMES[step.item] for step in moves if _is_demotion(example, step)]
-    rule = "sorted by relevance" + " as far as quotas allow" * example.strict
-    outcome = (
-        f"That pushes down {text.listing(demoted)}, placed for a quota." if demoted else "No allocated item drops."
-    )
-    return f"Consumer {moves[0].consumer + 1}’s list is {rule}, which lifts {text.listing(rising)}. {outcome}"
+    rule = "sorted by relevance as far as quotas allow" if example.strict else "sorted by relevance"
+    drops = f"That pushes down {text.listing(demoted)}, placed for a quota." if demoted else "No allocated item drops."
+    return f"Consumer {moves[0].consumer + 1}’s list is {rule}, which lifts {text.listing(rising)}. {drops}"
 
 
 def _result(example: Example) -> str:

@@ -40,10 +40,9 @@ def lead(sentences: str) -> str:
 
 
 def caption(heading: str, sentences: str, stage: Stage = Stage.RESULT, *, narrow: bool = False) -> str:
-    return (
-        f'<div class="learn learn-caption {stage.name.lower()}{" narrow" * narrow}" role="status">'
-        f"<b>{escape(heading)}</b><p>{escape(sentences)}</p></div>"
-    )
+    look = f"{stage.name.lower()} narrow" if narrow else stage.name.lower()
+    words = f"<b>{escape(heading)}</b><p>{escape(sentences)}</p>"
+    return f'<div class="learn learn-caption {look}" role="status">{words}</div>'
 
 
 def try_it(suggestion: str) -> str:
@@ -52,16 +51,16 @@ def try_it(suggestion: str) -> str:
 
 def legend(*, order: bool = True, demoted: bool = False) -> str:
     keys = [("slot allocate", "", "allocated"), ("slot append", "", "appended"), ("move", "▲▼", "re-sorted")]
-    keys += [("slot allocate demoted", "", "pushed down")] * demoted
+    keys += [("slot allocate demoted", "", "pushed down")] if demoted else []
     entries = "".join(f'<span><i class="{look}">{sign}</i>{meaning}</span>' for look, sign, meaning in keys)
-    numbers = "<span><small>1 2 3</small>order filled</span>" * order
+    numbers = "<span><small>1 2 3</small>order filled</span>" if order else ""
     return f'<div class="learn learn-legend">{entries}{numbers}</div>'
 
 
 def board(example: Example, *tables: str) -> str:
     """Tables side by side, wrapping on a narrow screen."""
     dense = max(example.problem.n_consumers, len(example.owner_names)) > _ROOMY_ROWS or example.k > _ROOMY_RANKS
-    return f'<div class="learn learn-board{" dense" * dense}">{"".join(tables)}</div>'
+    return f'<div class="learn learn-board{" dense" if dense else ""}">{"".join(tables)}</div>'
 
 
 def relevance(example: Example, frame: Frame | None = None) -> str:
@@ -71,16 +70,11 @@ def relevance(example: Example, frame: Frame | None = None) -> str:
         if step.favourite is not None:
             marks = {(step.consumer, step.favourite): "refused", (step.consumer, step.item): step.phase.name.lower()}
     decimals = 1 if np.allclose(problem.relevance, problem.relevance.round(1)) else 2
-    rows = [
-        _row(
-            str(consumer + 1),
-            (
-                f'<td class="{marks.get((consumer, item), "")}">{value:.{decimals}f}</td>'
-                for item, value in enumerate(row)
-            ),
-        )
-        for consumer, row in enumerate(problem.relevance)
-    ]
+    rows = []
+    for consumer, row in enumerate(problem.relevance):
+        looks = [marks.get((consumer, item), "") for item in range(len(row))]
+        cells = [f'<td class="{look}">{value:.{decimals}f}</td>' for look, value in zip(looks, row, strict=True)]
+        rows.append(_row(str(consumer + 1), cells))
     mean_decimals = decimals if np.allclose(problem.mean_relevance, problem.mean_relevance.round(decimals)) else 2
     rows.append(_row("Mean", (f"<td>{mean:.{mean_decimals}f}</td>" for mean in problem.mean_relevance), "summary"))
     return _table("relevance", "Relevance of each item", ["Consumer", *ITEM_NAMES[: problem.n_items]], rows)
@@ -96,10 +90,9 @@ def lists(example: Example, frame: Frame, title: str = "The lists", *, ndcg: boo
     if ndcg:
         values = (f"{value:.3f}" if frame.stage == Stage.RESULT else "…" for value in example.report.ndcg_by_cutoff)
         rows.append(_row("NDCG", (f"<td>{value}</td>" for value in values), "summary"))
-    ranks = [
-        f"Rank {rank}" if example.k <= _NAMED_RANKS or rank == 1 else str(rank) for rank in range(1, example.k + 1)
-    ]
-    return _table("lists", title, ["Consumer" if example.k <= _NAMED_RANKS else "Who", *ranks], rows)
+    is_roomy = example.k <= _NAMED_RANKS
+    ranks = [f"Rank {rank}" if is_roomy or rank == 1 else str(rank) for rank in range(1, example.k + 1)]
+    return _table("lists", title, ["Consumer" if is_roomy else "Who", *ranks], rows)
 
 
 def _slot(example: Example, frame: Frame, consumer: int, rank: int, item: int) -> str:
@@ -109,19 +102,19 @@ def _slot(example: Example, frame: Frame, consumer: int, rank: int, item: int) -
         looks.append("reserved" if allocation.allocated[consumer, rank] else "empty")
     else:
         # The first step for this item filled a slot. A second, if there is one, moved it.
-        (order, fill), *moves = (
-            pair for pair in enumerate(steps, 1) if (pair[1].consumer, pair[1].item) == (consumer, item)
-        )
+        (order, fill), *moves = [
+            (at, step) for at, step in enumerate(steps, 1) if (step.consumer, step.item) == (consumer, item)
+        ]
         looks.append(fill.phase.name.lower())
         inside = f"<small>{order}</small><b>{ITEM_NAMES[item]}</b>"
         for _, move in moves:
             arrow = "▲" if move.reason == Reason.MOVED_UP else "▼"
             inside += f'<i class="move">{arrow}</i>'
-            looks += ["demoted"] * (move in demotions(example))
+            looks += ["demoted"] if move in demotions(example) else []
     if allocation.stretches and allocation.stretches[0][:2] == (rank, consumer):
         inside += f"<em>{'origin' if example.from_origin else 'anchor'}</em>"
-        looks += ["now"] * (frame.stage == Stage.ANCHOR)
-    looks += ["now"] * any((step.consumer, step.rank) == (consumer, rank) for step in frame.steps)
+        looks += ["now"] if frame.stage == Stage.ANCHOR else []
+    looks += ["now"] if any((step.consumer, step.rank) == (consumer, rank) for step in frame.steps) else []
     return f'<td><div class="{" ".join(looks)}">{inside}</div></td>'
 
 
@@ -132,28 +125,20 @@ def quotas(example: Example, frame: Frame) -> str:
     trace = example.trace
     quota, left = trace.allocation.quota, trace.quota_left_after(frame.done).clip(0)
     charged = {trace.owners.of_item[step.item] for step in frame.steps if step.phase == Phase.ALLOCATE}
-    scale = max(quota.max(), TOLERANCE)
-    rows = [
-        _row(
-            name,
-            [
-                _bar(left[owner] / scale, track=quota[owner] / scale),
-                f"<td><b>{amount(left[owner])}</b> of {amount(quota[owner])}</td>",
-            ],
-            "now" * (owner in charged),
-        )
-        for owner, name in enumerate(example.owner_names)
-    ]
+    scale, rows = max(quota.max(), TOLERANCE), []
+    for owner, name in enumerate(example.owner_names):
+        bar = _bar(left[owner] / scale, track=quota[owner] / scale)
+        figures = f"<td><b>{amount(left[owner])}</b> of {amount(quota[owner])}</td>"
+        rows.append(_row(name, [bar, figures], "now" if owner in charged else ""))
     return _table("bars", "Quota left", [], rows)
 
 
 def _outcome(example: Example) -> str:
     report, rows = example.report, []
     scale = max(report.exposure.max(), report.quota.max())
-    for name, exposure, quota, status in zip(
-        example.owner_names, report.exposure, report.quota, report.status, strict=True
-    ):
-        look, verdict = _STATUS[status]
+    for owner, name in enumerate(example.owner_names):
+        exposure, quota = report.exposure[owner], report.quota[owner]
+        look, verdict = _STATUS[report.status[owner]]
         figures = f'<td><b>{amount(exposure)}</b> / {amount(quota)}</td><td class="verdict">{verdict}</td>'
         rows.append(_row(name, [_bar(exposure / scale, mark=quota / scale), figures], look))
     return _table("bars", "Exposure / quota", [], rows)
@@ -164,15 +149,13 @@ def unequal_exposure(example: Example) -> str:
     report = example.top_k_report
     total, rows = report.exposure.sum(), []
     longest = max(0.75 * total, report.exposure.max())  # steady, so that the bars grow with eta
-    for name, mean, exposure, quota in zip(
-        example.owner_names, report.merit, report.exposure, report.quota, strict=True
-    ):
+    for owner, name in enumerate(example.owner_names):
+        mean, exposure, quota = report.merit[owner], report.exposure[owner], report.quota[owner]
         fair, given = text.percent(quota / total), text.percent(exposure / total)
         figures = f"<td>{mean:.2f}</td><td>{fair}</td><td><b>{given}</b></td>"
         rows.append(_row(name, [figures, _bar(exposure / longest, mark=quota / longest)]))
-    return _table(
-        "bars wide", "Share of exposure", ["Item", "Relevance", "Fair", "Top-k", "┃ marks the fair share"], rows
-    )
+    columns = ["Item", "Relevance", "Fair", "Top-k", "┃ marks the fair share"]
+    return _table("bars wide", "Share of exposure", columns, rows)
 
 
 def attention(example: Example) -> str:

@@ -57,9 +57,8 @@ def conclusion(curves: Curves, alpha: float) -> str:
     if not alpha:
         return "With nothing reserved, both ways give everyone their Top-k."
     lead = horizontal.fairness - vertical.fairness
-    fairer = (
-        "They are about equally fair" if abs(lead) < 5e-4 else f"{'Horizontal' if lead > 0 else 'Vertical'} is fairer"
-    )
+    winner = "Horizontal" if lead > 0 else "Vertical"
+    fairer = "They are about equally fair" if abs(lead) < 5e-4 else f"{winner} is fairer"
     return (
         f"In the top {TOP} ranks vertical keeps {text.percent(vertical.ndcg(TOP), 1)} of the best possible relevance "
         f"and horizontal {text.percent(horizontal.ndcg(TOP), 1)}; over all {LIST_LENGTH}, "
@@ -83,9 +82,8 @@ def tradeoff(curves: Curves, alpha: float) -> go.Figure:
         sizes = [20 if point is now else 8 for point in curve]
         points = {"x": [point.fairness for point in curve], "y": [point.ndcg(TOP) for point in curve], "text": ALPHAS}
         hover = "Alpha %{text}: fairness %{x:.3f}, NDCG %{y:.3f}"
-        traces.append(
-            look | points | {"marker": look["marker"] | {"size": sizes, "opacity": 1}, "hovertemplate": hover}
-        )
+        marker = look["marker"] | {"size": sizes, "opacity": 1}
+        traces.append(look | points | {"marker": marker, "hovertemplate": hover})
     return _figure(curves, traces, _axis("Fairness (a point for each alpha)"), f"NDCG, top {TOP}")
 
 

@@ -79,7 +79,7 @@ class Sheet:
             if (fault := _fault(typed))
         ]
         if faults:
-            more = [f"{len(faults) - _FAULTS_NAMED} more to mend."] * (len(faults) > _FAULTS_NAMED)
+            more = [f"{len(faults) - _FAULTS_NAMED} more to mend."] if len(faults) > _FAULTS_NAMED else []
             remedy = f"Type a number from 0 to {MAX_RELEVANCE}, such as 0.5."
             raise InputError(" ".join([*faults[:_FAULTS_NAMED], *more, remedy]))
         values = tuple(tuple(map(_number, row)) for row in rows)

@@ -49,7 +49,8 @@ def vertical_opening(example: Example) -> str:
 def filling_conclusion(example: Example, rival: Example) -> str:
     happy = int((example.trace.allocation.lists[:, 0] == example.problem.preferences[:, 0]).sum())
     leads = example.report.ndcg_by_cutoff > rival.report.ndcg_by_cutoff
-    places = ["at the top, where people look most"] * int(leads[0]) + ["over the whole list"] * int(leads[-1])
+    places = ["at the top, where people look most"] if leads[0] else []
+    places += ["over the whole list"] if leads[-1] else []
     ahead = f" This way is ahead {text.listing(places)}." if places else ""
     return f"{happy} of {example.problem.n_consumers} consumers get their favourite at rank 1.{ahead}"
 

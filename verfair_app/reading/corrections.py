@@ -1,7 +1,6 @@
 """What the user may tell the reader. Each field is a flag of the command and a keyword of `load`."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from verfair_core import checks
 
@@ -12,6 +11,7 @@ from ..base.options import Options, flag, option, switch
 __all__ = ["Corrections", "SvdSettings", "flag"]
 
 NONE = "none"  # in place of a column: there is no such column
+ROLES = ("consumer_column", "item_column", "value_column", "time_column")
 LAYOUTS = {
     "long": "A row per pair",
     "matrix": "Matrix, a row per consumer",
@@ -52,10 +52,6 @@ class SvdSettings:
             raise InputError(f"For the SVD, {error}") from None
 
 
-def _column(help_text: str) -> Any:
-    return option(help_text, "COLUMN")
-
-
 @dataclass(frozen=True)
 class Corrections(Options):
     """None leaves the choice to the reader. A column is given by name, by number from 1, or as "none"."""
@@ -67,12 +63,12 @@ class Corrections(Options):
     decimal: str | None = option("the decimal mark", choices=DECIMALS)
     header_line: int | None = option("the line that holds the column names, or 0 if none does", "N", int)
     layout: str | None = option("a row per pair, a matrix either way round, or lists of items", choices=LAYOUTS)
-    consumer_column: str | None = _column("the consumers' ids; in a matrix, the row labels")
-    item_column: str | None = _column("the items' ids")
-    value_column: str | None = _column("the ratings, scores or counts; none for implicit feedback")
-    time_column: str | None = _column("the time, which decides the latest of repeated pairs")
-    name_column: str | None = _column("the items' names, in either file")
-    group_column: str | None = _column("the items' groups, in either file")
+    consumer_column: str | None = option("the consumers' ids; in a matrix, the row labels", "COLUMN")
+    item_column: str | None = option("the items' ids", "COLUMN")
+    value_column: str | None = option("the ratings, scores or counts; none for implicit feedback", "COLUMN")
+    time_column: str | None = option("the time, which decides the latest of repeated pairs", "COLUMN")
+    name_column: str | None = option("the items' names, in either file", "COLUMN")
+    group_column: str | None = option("the items' groups, in either file", "COLUMN")
     items_sheet: str | None = option("the sheet that holds the items' names and groups", "NAME")
     items_encoding: str | None = option("the text encoding of the items file", "NAME")
     where: str | None = option("use only these rows, as in event=view,buy or event!=skip; none for all", "COLUMN=VALUE")

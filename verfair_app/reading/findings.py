@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..base.messages import Flag
+from ..base import text
+from ..base.messages import Flag, Message
 from ..base.options import as_flags
 
 PREVIEW_ROWS = 8
 PREVIEW_COLUMNS = 30
+counted = text.count  # under a name that the reader's many variables called `count` do not hide
 
 
 @dataclass
@@ -22,20 +24,19 @@ class Findings:
     preview: dict[str, list[str]] = field(default_factory=dict)  # the first cells of the first columns
     rows: int = 0
 
+    def note(self, *parts: str, code: str = "") -> None:
+        self.notes.append(Message(*parts, code=code))
 
-def quoted(text: str) -> str:
-    """The user's text, short and on one line."""
-    shown = "".join(character if character.isprintable() else " " for character in text[:60])
-    return f"“{shown}…”" if len(text) > 60 else f"“{shown}”"
+
+def quoted(typed: str) -> str:
+    """Put the user's text in quotes, short and on one line."""
+    shown = "".join(character if character.isprintable() else " " for character in typed[:60])
+    return f"“{shown}…”" if len(typed) > 60 else f"“{shown}”"
 
 
 def listed(texts: Sequence[str], most: int = 5) -> str:
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(map(quoted, texts[:most])) + more
-
-
-def counted(count: int | float, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def flags_for(corrections: dict[str, Any]) -> Flag:

@@ -11,6 +11,7 @@ UNPACKED_BYTES = 2048 * MB
 ROWS = 100_000_000
 COLUMNS = 200_000
 NESTING = 20  # lists and records inside one another
+_SHRINK = "Leave out columns you do not need, or export fewer consumers."
 
 
 @dataclass(frozen=True)
@@ -74,18 +75,14 @@ def check_matrix(cells: int, filled: Callable[[], float] | None = None) -> None:
 
 def check_file_size(size: int, limits: Limits) -> None:
     if size > limits.file_bytes:
-        raise InputError(
-            f"The file is larger than {limits.file_bytes / MB:,.0f} MB, the limit {limits.place}. "
-            "Leave out columns you do not need, or export fewer consumers."
-        )
+        most = f"{limits.file_bytes / MB:,.0f} MB"
+        raise InputError(f"The file is larger than {most}, the limit {limits.place}. {_SHRINK}")
 
 
 def check_unpacked_size(size: int, limits: Limits) -> None:
     if size > limits.unpacked_bytes:
-        raise InputError(
-            f"Unpacked, the file is larger than {limits.unpacked_bytes / 1024 / MB:g} GB, the limit {limits.place}. "
-            "Leave out columns you do not need, or export fewer consumers."
-        )
+        most = f"{limits.unpacked_bytes / 1024 / MB:g} GB"
+        raise InputError(f"Unpacked, the file is larger than {most}, the limit {limits.place}. {_SHRINK}")
 
 
 def check_nesting(depth: int) -> None:
@@ -100,7 +97,7 @@ def check_columns(columns: int) -> None:
 
 def check_rows(rows: int) -> None:
     if rows > ROWS:
+        most = f"{ROWS / 1e6:g} million"
         raise InputError(
-            f"The file has more rows than the limit of {ROWS / 1e6:g} million. "
-            "Export fewer consumers or a shorter period."
+            f"The file has more rows than the limit of {most}. Export fewer consumers or a shorter period."
         )

@@ -10,8 +10,6 @@ from verfair_core.problem import Floats, Ints
 
 from .pairs import Pairs, pairs_of
 
-__all__ = ["ByTime", "Observed", "pairs_of", "sampled"]
-
 SAMPLING_SEED = 0
 
 
@@ -33,6 +31,10 @@ class Observed:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.consumers), len(self.items)
+
+    @property
+    def pairs(self) -> Pairs:
+        return self.values if isinstance(self.values, Pairs) else pairs_of(self.values)
 
     @property
     def known(self) -> Floats:
@@ -63,7 +65,6 @@ def sampled(observed: Observed, consumers: int | None, items: int | None) -> tup
     values, (all_consumers, all_items) = observed.values, observed.shape
     if (consumers or all_consumers) >= all_consumers and (items or all_items) >= all_items:
         return observed, ""
-    is_sparse = isinstance(values, Pairs)
     weight = np.bincount(values.columns, minlength=all_items) if isinstance(values, Pairs) else values.sum(axis=0)
     kept_items = np.sort(np.argsort(-weight, kind="stable")[:items])
     kept_consumers: Ints = np.arange(all_consumers)
@@ -74,15 +75,12 @@ def sampled(observed: Observed, consumers: int | None, items: int | None) -> tup
         kept_consumers = np.sort(np.random.default_rng(SAMPLING_SEED).choice(kept_consumers, consumers, replace=False))
         parts.append(f"a random {consumers:,} of the {all_consumers:,} consumers")
     if len(kept_items) < all_items:
-        parts.append(
-            f"the {len(kept_items):,} {'most-rated' if is_sparse else 'highest-scoring'} of the {all_items:,} items"
-        )
+        best = "most-rated" if isinstance(values, Pairs) else "highest-scoring"
+        parts.append(f"the {len(kept_items):,} {best} of the {all_items:,} items")
     else:
         parts[-1] += ", with every item"
-    if len(kept_consumers) < min(consumers or all_consumers, all_consumers):
-        parts.append(
-            f"the {len(kept_consumers):,} of the {all_consumers:,} consumers who have a value for any item kept"
-        )
+    if (left := len(kept_consumers)) < min(consumers or all_consumers, all_consumers):
+        parts.append(f"the {left:,} of the {all_consumers:,} consumers who have a value for any item kept")
 
     sample = observed.only(kept_consumers, kept_items)
     return sample, f"This is a sample: {' and '.join(parts or ['the consumers who have any value'])}."

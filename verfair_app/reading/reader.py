@@ -1,7 +1,6 @@
 """The steps from a file to labelled values, in order."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import PurePath
 
@@ -13,6 +12,7 @@ from verfair_core.request import Progress, no_progress
 from ..base.errors import InputError
 from ..base.messages import Flag, Message, message_of
 from . import limits, vocabulary
+from .context import Context
 from .corrections import Corrections
 from .files.archives import File, is_workbook, unpack
 from .files.decoding import ENCODINGS
@@ -22,7 +22,7 @@ from .items.item_table import ItemTable
 from .observed import Observed, sampled
 from .side_files import read_side_table
 from .stages import read_values
-from .tables.table import CHECK_THE_LAYOUT, BadRows
+from .tables.table import CHECK_THE_LAYOUT, BadRows, Pause
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,44 +61,34 @@ def read(
 ) -> Reading:
     """Raises `InputError` if the files cannot be used. `findings` then holds what was understood up to there."""
     try:
-        return _read(
-            file, items_file, corrections, bounds, Findings() if findings is None else findings, _rising(progress)
-        )
+        return _read(file, items_file, Context(corrections, bounds, findings or Findings(), _never_falling(progress)))
     finally:
         pa.default_memory_pool().release_unused()
 
 
-def _read(
-    file: File,
-    items_file: File | None,
-    corrections: Corrections,
-    bounds: limits.Limits,
-    findings: Findings,
-    progress: Progress,
-) -> Reading:
-    limits.check_file_size(max(len(each.data) for each in (file, items_file) if each), bounds)
-    parts, beside = unpack(file, corrections.member, bounds, findings, lambda done: progress(0.1 * done))
+def _read(file: File, items_file: File | None, context: Context) -> Reading:
+    corrections, findings, progress = context.corrections, context.findings, context.progress
+    limits.check_file_size(max(len(each.data) for each in (file, items_file) if each), context.bounds)
+    parts, beside = unpack(file, replace(context, progress=lambda done: progress(0.1 * done)))
     pause = _creeping(progress, 0.5, 50 + sum(len(part.data) for part in parts) // 50_000)
-    observed, sources = read_values(
-        parts, corrections, bounds, findings, lambda done: progress(0.1 + 0.4 * done), pause
-    )
+    context = replace(context, progress=lambda done: progress(0.1 + 0.4 * done), pause=pause)
+    observed, sources = read_values(parts, context)
     all_items, whole = observed.items, (observed.shape, observed.known.size)
     observed, sampling = sampled(observed, corrections.sample_consumers, corrections.top_items)
 
     sheet = corrections.items_sheet
     if items_file is None and len(parts) == 1 and is_workbook(parts[0].data):
-        others = findings.offered["items_sheet"] = [
-            name for name in findings.offered["sheet"] if name != findings.chosen["sheet"]
-        ]
+        others = [name for name in findings.offered["sheet"] if name != findings.chosen["sheet"]]
+        findings.offered["items_sheet"] = others
         sheet = sheet or next(filter(vocabulary.is_items_file, others), None)
         beside = parts[0] if sheet else beside
     if described_in := items_file or beside:
         try:
-            sources.insert(0, _read_items(described_in, sheet, all_items, corrections, bounds, findings, pause))
+            sources.insert(0, _read_items(described_in, sheet, all_items, context))
         except InputError as error:
             if items_file or corrections.items_sheet:
                 raise
-            findings.notes.append(Message(error.message, " It was not used."))  # the user did not ask for it
+            findings.note(error.message, " It was not used.")  # the user did not ask for it
     table = describe_items(sources, observed.items, corrections, findings)
     groups = table.groups(table.group_column, len(observed.items), findings.notes) if table.group_column else None
     for what, ids in (("Item ids", observed.items), ("Consumer ids", observed.consumers[:100_000])):
@@ -108,24 +98,12 @@ def _read(
     items_name = items_file.name if items_file else None
     named = (findings.chosen.get("consumer_column", ""), findings.chosen.get("item_column", ""))
     named = named[::-1] if findings.chosen["layout"] == "transposed" else named
-    notes, sampled_from = tuple(findings.notes), whole if sampling else None
-    return Reading(
-        file.name,
-        items_name,
-        corrections,
-        observed,
-        table,
-        groups,
-        notes,
-        sampling,
-        named,
-        bounds,
-        sampled_from,
-        findings.chosen.get("value_column", ""),
-    )
+    sampled_from, value_label = whole if sampling else None, findings.chosen.get("value_column", "")
+    reading = Reading(file.name, items_name, corrections, observed, table, groups, tuple(findings.notes), sampling)
+    return replace(reading, labels=named, bounds=context.bounds, sampled_from=sampled_from, value_label=value_label)
 
 
-def _rising(progress: Progress) -> Progress:
+def _never_falling(progress: Progress) -> Progress:
     """Parts of a table each go through the early steps again."""
     most = 0.0
 
@@ -136,7 +114,7 @@ def _rising(progress: Progress) -> Progress:
     return report
 
 
-def _creeping(progress: Progress, start: float, expected_calls: int) -> Callable[[], None]:
+def _creeping(progress: Progress, start: float, expected_calls: int) -> Pause:
     """Progress for steps whose number is not known beforehand: each call moves a little closer to the end."""
     left = 1 - start
 
@@ -148,19 +126,14 @@ def _creeping(progress: Progress, start: float, expected_calls: int) -> Callable
     return pause
 
 
-def _read_items(
-    file: File,
-    sheet: str | None,
-    items: pa.Array,
-    corrections: Corrections,
-    bounds: limits.Limits,
-    findings: Findings,
-    pause: Callable[[], None],
-) -> Source:
+def _read_items(file: File, sheet: str | None, items: pa.Array, context: Context) -> Source:
+    corrections, findings = context.corrections, context.findings
     own, place = Findings(), f"Items file {quoted(PurePath(file.name).name)}"
     try:
-        its_own = Corrections(sheet=sheet, encoding=corrections.items_encoding)
-        table = read_side_table(file, partial(is_items_header, items=items), its_own, bounds, own, pause)
+        its_own = replace(
+            context, corrections=Corrections(sheet=sheet, encoding=corrections.items_encoding), findings=own
+        )
+        table = read_side_table(file, partial(is_items_header, items=items), its_own)
         source = items_source(table, items, corrections.skip_bad_rows, own)
     except InputError as error:
         raise (BadRows if isinstance(error, BadRows) else InputError)(_for_items(place, error.message)) from None
@@ -185,7 +158,7 @@ def _for_items(place: str, note: str) -> Message:
 
 def _note_rounded(what: str, ids: pa.Array, findings: Findings) -> None:
     if rounded := ids.filter(pc.match_substring_regex(ids, r"^[1-9]([.,][0-9]{1,5})?E\+[0-9]{2}$")):
-        findings.notes.append(
+        findings.note(
             f"{what} such as {quoted(rounded[0].as_py())} look rounded by a spreadsheet, which can merge different "
             "ones. Export them again as text."
         )
@@ -198,5 +171,5 @@ def _note_lookalikes(what: str, ids: pa.Array, findings: Findings) -> None:
     for text in ids.to_pylist():
         other = seen.setdefault(vocabulary.plain_spelling(text), text)
         if other != text:
-            findings.notes.append(f"{what} that look alike, such as {listed([other, text])}, were kept apart.")
+            findings.note(f"{what} that look alike, such as {listed([other, text])}, were kept apart.")
             return

@@ -5,12 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from verfair_core.request import Progress
-
 from ..base.errors import InputError
-from ..base.messages import Flag, Message
-from . import limits
-from .corrections import Corrections
+from . import remedies
+from .context import Context
+from .corrections import ROLES, Corrections
 from .doubts.checks import raise_doubts
 from .doubts.evidence import MatrixGuess, PairsGuess
 from .files.archives import File
@@ -24,53 +22,45 @@ from .shapes.detection import find_shape
 from .shapes.list_forms.ragged import ragged_table
 from .shapes.long_form import read_long
 from .shapes.matrix_form import read_bare_array, read_matrix
-from .shapes.roles import Roles, find_roles
+from .shapes.roles import find_roles
 from .shapes.shape import Shape
 from .tables.grid import Grid
 from .tables.row_filter import filtered
 from .tables.table import WIDEST_LIST, Pause, Table, is_index, labels
 
 
-def read_values(
-    parts: Sequence[File],
-    corrections: Corrections,
-    bounds: limits.Limits,
-    findings: Findings,
-    progress: Progress,
-    pause: Pause,
-) -> tuple[Observed, list[Source]]:
-    """The values, and the file's other columns if they may describe items."""
+def read_values(parts: Sequence[File], context: Context) -> tuple[Observed, list[Source]]:
+    """Read the values, and the file's other columns if they may describe items."""
+    corrections, findings = context.corrections, context.findings
 
-    def table_in(grid: Grid, header_line: int | None, own: Findings) -> Table:
+    def table_in(grid: Grid, header_line: int | None, own: Findings, pause: Pause) -> Table:
         ragged = ragged_table(grid, corrections.layout, header_line, own, pause)
         return ragged or find_table(grid, header_line, own, pause)
 
-    content = read_table_or_array(parts, table_in, corrections, bounds, findings, progress, pause)
+    content = read_table_or_array(parts, table_in, context)
     sources = []
     if isinstance(content, np.ndarray) and _is_bare_matrix(content, corrections):
-        observed = read_bare_array(content, corrections, bounds, findings)
+        observed = read_bare_array(content, context)
         raise_doubts(MatrixGuess(observed, corrections, findings, None))
     else:
-        table = as_table(content, pause)
+        table = as_table(content, context.pause)
         table.show(findings)
         _offer_columns(table, findings)
         table, filtered_by = filtered(table, corrections.where, findings)
         if shape := find_shape(table, corrections, findings):
-            observed, source = _read_pairs(shape, filtered_by, corrections, findings)
+            observed, source = _read_pairs(shape, filtered_by, context)
             sources.append(source)
         else:
             columns = [each for each in table.columns if each.label not in filtered_by or each.is_unique]
             table = replace(table, columns=columns if len(columns) > 1 else table.columns)
-            observed = read_matrix(table, findings.chosen["layout"], corrections, bounds, findings)
+            observed = read_matrix(table, findings.chosen["layout"], context)
             raise_doubts(MatrixGuess(observed, corrections, findings, table))
     if corrections.best == "lowest" and observed.kind != "ranks":
         observed = _turned_round(observed, findings)
     findings.chosen["kind"] = observed.kind
     if observed.kind == "ranks" and (lowest := observed.known.min()) < 0:
         raise InputError(
-            f"The values go down to {lowest:g}, so they are not ranks. Choose another kind.",
-            Flag("--kind"),
-            code="not-ranks",
+            f"The values go down to {lowest:g}, so they are not ranks. Choose another kind.", remedies.NOT_RANKS
         )
     return observed, sources
 
@@ -84,25 +74,25 @@ def _is_bare_matrix(array: np.ndarray, corrections: Corrections) -> bool:
 
 
 def _offer_columns(table: Table, findings: Findings) -> None:
-    for role in ("consumer_column", "item_column", "value_column", "time_column"):
+    for role in ROLES:
         findings.offered[role] = labels(table.columns[:WIDEST_LIST])
 
 
-def _read_pairs(
-    shape: Shape, filtered_by: list[str], corrections: Corrections, findings: Findings
-) -> tuple[Observed, Source]:
-    table = shape.table
+def _read_pairs(shape: Shape, filtered_by: list[str], context: Context) -> tuple[Observed, Source]:
+    table, corrections, findings = shape.table, context.corrections, context.findings
     _offer_columns(table, findings)
     roles = find_roles(shape, corrections, findings)
     taken = (roles.consumer, roles.item, roles.value, roles.time)
     spare = [column for column in table.columns[:WIDEST_LIST] if column not in taken and not is_index(column, table)]
-    findings.notes.append(_mapping(shape, roles) + (f" Other columns: {listed(labels(spare))}." if spare else ""))
+    opening = "Read" if table.has_header else "There is no header. Read"
+    ids = f"consumers from {quoted(roles.consumer.label)}, items from {quoted(roles.item.label)}"
+    values = f"values from {quoted(roles.value.label)}" if roles.value else "no column of values"
+    others = f" Other columns: {listed(labels(spare))}." if spare else ""
+    findings.note(f"{opening} {ids} and {values}.{others}", code="column-roles")
     if not (table.has_header or shape.roles or corrections.consumer_column or corrections.item_column):
         swap = {"consumer_column": roles.item.position + 1, "item_column": roles.consumer.position + 1}
-        findings.notes.append(
-            Message(
-                "With no header, consumers and items could be the other way round.", flags_for(swap), code="no-header"
-            )
+        findings.note(
+            "With no header, consumers and items could be the other way round.", flags_for(swap), code="no-header"
         )
     observed, used = read_long(shape, roles, corrections, findings)
     unused = len(used) - int(np.count_nonzero(used))
@@ -110,20 +100,10 @@ def _read_pairs(
     return observed, Source(table, roles.item, spare, used, False)
 
 
-def _mapping(shape: Shape, roles: Roles) -> str:
-    values = f"values from {quoted(roles.value.label)}" if roles.value else "no column of values"
-    opening = "Read" if shape.table.has_header else "There is no header. Read"
-    return (
-        f"{opening} consumers from {quoted(roles.consumer.label)}, items from {quoted(roles.item.label)} and {values}."
-    )
-
-
 def _turned_round(observed: Observed, findings: Findings) -> Observed:
     """The values swap ends, and keep their range."""
     ends = observed.known.min() + observed.known.max()
-    findings.notes.append(
-        Message(f"The lowest value is best, so each was taken from {ends:g}.", Flag("--best"), code="lowest-is-best")
-    )
+    findings.note(f"The lowest value is best, so each was taken from {ends:g}.", remedies.LOWEST_IS_BEST)
     values, by_time = observed.values, observed.by_time
     turned = replace(values, values=ends - values.values) if isinstance(values, Pairs) else ends - values
     by_time = by_time and by_time._replace(early=ends - by_time.early, late=ends - by_time.late)

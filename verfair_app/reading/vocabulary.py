@@ -7,9 +7,8 @@ from functools import lru_cache
 
 
 def _words(text: str) -> tuple[str, ...]:
-    return tuple(
-        unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() or word for word in text.split()
-    )
+    words = text.split()
+    return tuple(unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() or word for word in words)
 
 
 CONSUMER = _words(
@@ -139,18 +138,25 @@ def find(names: Sequence[str], words: Sequence[str], *, loosely: bool = False) -
     return min(found)[-1] if found else None
 
 
+def has_id(names: Sequence[str], nouns: Sequence[str] = (*CONSUMER, *ITEM)) -> bool:
+    return find_id(names, nouns) is not None
+
+
+def has_name(names: Sequence[str], words: Sequence[str]) -> bool:
+    return find(names, words) is not None
+
+
 def mentions(name: str, words: Sequence[str]) -> bool:
     return find([name], words, loosely=True) is not None
 
 
 def names_consumer_and_item(names: Sequence[str]) -> bool:
-    return find_id(names, CONSUMER) is not None and find_id(names, ITEM) is not None
+    return has_id(names, CONSUMER) and has_id(names, ITEM)
 
 
 def is_ratings_file(name: str) -> bool:
-    return bool(
-        re.search(r"(?i)^(ratings?|interactions?|scores|relevance|user_artists)(\.|$)|^u\.data$|\.inter$", name)
-    )
+    pattern = r"(?i)^(ratings?|interactions?|scores|relevance|user_artists)(\.|$)|^u\.data$|\.inter$"
+    return bool(re.search(pattern, name))
 
 
 def is_items_file(name: str) -> bool:

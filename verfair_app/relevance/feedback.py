@@ -72,15 +72,12 @@ def _tune(use: Pairs, progress: Progress) -> tuple[Tuning, str]:
         return _UNTESTED, "There is too little use to test the model on, so treat its lists as rough."
     matrix, wanted = _matrix(use.only(~hidden)), _matrix(use.only(hidden))
     tested = np.sort(random.permutation(np.flatnonzero(np.diff(wanted.indptr)))[:_MOST_CONSUMERS_TESTED])
-    ease = (
-        similar.Ease(matrix, part_of(progress, 0, 2 * _MOST_PENALTIES + 1), rough=True)
-        if similar.suits_ease(_matrix(use))
-        else None
-    )
+    steps = 2 * _MOST_PENALTIES + 1
+    ease = similar.Ease(matrix, part_of(progress, 0, steps), rough=True) if similar.suits_ease(_matrix(use)) else None
     results: dict[tuple[float, float], Floats] = {}
     penalty = _FIRST_PENALTY
     for done in range(_MOST_PENALTIES if ease else 1):
-        fitting, testing = (part_of(progress, 2 * done + part, 2 * _MOST_PENALTIES + 1) for part in (1, 2))
+        fitting, testing = (part_of(progress, 2 * done + part, steps) for part in (1, 2))
         scorer = ease.scorer(penalty, fitting) if ease else similar.neighbours(matrix, fitting)
         hits = _hits(matrix, scorer, tested, wanted, testing)
         results |= {(penalty, weight): each for weight, each in zip(_POPULARITY_WEIGHTS, hits.T, strict=True)}
@@ -116,12 +113,9 @@ def _lead(hits: Floats, popular_hits: Floats) -> float:
 
 
 def _verdict(hits: Floats, popular_hits: Floats) -> str:
-    is_clear = _lead(hits, popular_hits) > 3  # more than the usual two, since this is the best of many settings
-    verdict = (
-        "The model has learnt something of personal taste."
-        if is_clear
-        else "The model is not clearly better than popularity, so take differences between lists with caution."
-    )
+    verdict = "The model is not clearly better than popularity, so take differences between lists with caution."
+    if _lead(hits, popular_hits) > 3:  # more than the usual two, since this is the best of many settings
+        verdict = "The model has learnt something of personal taste."
     return (
         f"{verdict} With a random fifth of the use held out, {hits.mean() / _TOP:.1%} of its top {_TOP} were used "
         f"there, against {popular_hits.mean() / _TOP:.1%} for the most popular items."

@@ -10,7 +10,7 @@ from verfair_core.request import Progress
 from ..base.errors import InputError
 from ..reading.corrections import Corrections
 from ..reading.observed import Observed
-from ..reading.pairs import Pairs, pairs_of
+from ..reading.pairs import Pairs
 from .modelling import Modelling
 from .treatment import plan_treatment, times_used, to_relevance, used_pairs
 
@@ -27,7 +27,7 @@ class Refit:
 
 def split(observed: Observed) -> tuple[Pairs, Pairs]:
     """The pairs to fit on and those held out: the latest fifth, given times, or else a seeded random fifth."""
-    pairs = observed.values if isinstance(observed.values, Pairs) else pairs_of(observed.values)
+    pairs = observed.pairs
     if observed.by_time:
         early, late = (replace(pairs, values=values).only(~np.isnan(values)) for values in observed.by_time)
         return early, late
@@ -38,11 +38,8 @@ def split(observed: Observed) -> tuple[Pairs, Pairs]:
 def refit(observed: Observed, corrections: Corrections, asked: Modelling, progress: Progress) -> Refit:
     """Everything here is worked out from the part that is fitted on: the scale, the items and what counts as liked."""
     early, late = split(observed)
-    if (
-        len(early) < 2
-        or not len(late)
-        or early.values.max() <= (early.values.min() if observed.kind == "ratings" else 0)
-    ):
+    is_ratings = observed.kind == "ratings"
+    if len(early) < 2 or not len(late) or early.values.max() <= (early.values.min() if is_ratings else 0):
         raise InputError(TOO_LITTLE)
     fitted_on = replace(observed, values=early, by_time=None)
     repeats = asked.seen == "keep" and observed.by_time is not None
@@ -53,14 +50,11 @@ def refit(observed: Observed, corrections: Corrections, asked: Modelling, progre
     relevance, _ = to_relevance(fitted_on, treatment, corrections, progress, known)
 
     bar = float(np.median(early.values))
-    hits = late.only(late.values >= bar if observed.kind == "ratings" else late.values > 0)
+    hits = late.only(late.values >= bar if is_ratings else late.values > 0)
     if not repeats:
         seen, wanted = (each.rows * np.int64(each.shape[1]) + each.columns for each in (used_pairs(fitted_on), hits))
         hits = hits.only(~np.isin(wanted, seen))
     part = "the latest fifth" if observed.by_time else "a random fifth"
-    hit = f"rated {bar:g} or more" if observed.kind == "ratings" else "used" + " for the first time" * (not repeats)
-    return Refit(
-        relevance,
-        hits,
-        f"The model was fitted again without {part} of the data. A hit is an item that the consumer {hit} there.",
-    )
+    hit = f"rated {bar:g} or more" if is_ratings else "used" if repeats else "used for the first time"
+    how = f"The model was fitted again without {part} of the data. A hit is an item that the consumer {hit} there."
+    return Refit(relevance, hits, how)

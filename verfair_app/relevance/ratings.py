@@ -70,9 +70,8 @@ def predict_ratings(
         own_biases = (consumer_side[unseen.rows, -2:] * item_side[unseen.columns, -2:]).sum(axis=1)
         svd, *rivals = ((ease_into(each, low, high) - unseen.values) ** 2 for each in (predicted, baseline, own_biases))
         # Against the model's own biases too: on a small file they alone can beat the more cautious baseline.
-        is_clear = all(
-            (rival - svd).mean() > 2.33 * (rival - svd).std(ddof=1) / math.sqrt(len(svd)) for rival in rivals
-        )
+        gains = [rival - svd for rival in rivals]
+        is_clear = all(gain.mean() > 2.33 * gain.std(ddof=1) / math.sqrt(len(svd)) for gain in gains)
         error = HeldOutError(len(unseen), math.sqrt(svd.mean()), math.sqrt(rivals[0].mean()), fits_once, is_clear)
     if not (error and fits_once):
         consumer_side, item_side = _fit(ratings, high - low, settings, lambda done: progress(0.45 + 0.45 * done))
@@ -107,12 +106,11 @@ def trust_note(error: HeldOutError | None) -> str:
         return "There are too few ratings to test the predictions, so treat them as rough."
     gain = 1 - error.svd / error.biases_only if error.biases_only else 0
     verdict = (
-        f"The predictions have learnt something of personal taste: they are {gain:.0%} better than averages."
-        if gain >= 0.01 and error.is_clear
-        else "The predictions are no better than averages, beyond chance, so take differences between lists with "
-        "caution."
+        "The predictions are no better than averages, beyond chance, so take differences between lists with caution."
     )
-    left_out = " Those ratings are also left out of the model that gives the relevance." * error.stay_out
+    if gain >= 0.01 and error.is_clear:
+        verdict = f"The predictions have learnt something of personal taste: they are {gain:.0%} better than averages."
+    left_out = " Those ratings are also left out of the model that gives the relevance." if error.stay_out else ""
     return (
         f"{verdict} On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is {error.svd:.3g}, against "
         f"{error.biases_only:.3g} for a bias-only baseline that knows no personal taste.{left_out}"

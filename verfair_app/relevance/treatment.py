@@ -14,13 +14,17 @@ from ..base.text import count, listing
 from ..reading import limits
 from ..reading.corrections import KINDS, Corrections
 from ..reading.observed import Observed
-from ..reading.pairs import Pairs, pairs_of
+from ..reading.pairs import Pairs
 from . import feedback
 from .modelling import Modelling, Tuning, models_for
 from .ratings import predict_ratings, trust_note, tuned_settings
 
 _NOT_RATED_CODES = (99, 999, 9999)
 _MANY_THIN_ITEMS = 0.05
+_UNLISTED = {
+    "skip": "An item with no score for a consumer is not shown to them, and does not count as 0.",
+    "zero": "A missing pair counts as 0.",
+}
 
 
 @dataclass(frozen=True)
@@ -36,10 +40,7 @@ class Treatment:
 
 
 def plan_treatment(
-    observed: Observed,
-    corrections: Corrections,
-    asked: Modelling | None = None,
-    bounds: limits.Limits = limits.COMMAND,
+    observed: Observed, corrections: Corrections, asked: Modelling | None = None, bounds: limits.Limits = limits.COMMAND
 ) -> Treatment:
     """Raises `InputError` if the values cannot become relevance in this way, or would be too many."""
     known, kind, asked = observed.known, observed.kind, asked or Modelling()
@@ -48,11 +49,8 @@ def plan_treatment(
     shift = -low if low < 0 and kind in ("scores", "ratings", "top-n") else 0.0
     if high + shift <= 0 and kind != "ranks":
         cause = f"Every value is {high:g}" if low == high else "No value is above 0"
-        raise InputError(
-            f"{cause}, so no item is relevant to anyone. Check the column of values.",
-            Flag("--value-column"),
-            code="nothing-relevant",
-        )
+        remedy = Message("Check the column of values.", Flag("--value-column"), code="nothing-relevant")
+        raise InputError(f"{cause}, so no item is relevant to anyone. ", remedy)
     if kind == "scores" and gaps:
         raise InputError(
             f"{gaps:,} of the pairs have no value, so these are not complete scores. Have the gaps predicted as "
@@ -63,15 +61,12 @@ def plan_treatment(
             code="incomplete-scores",
         )
     if kind == "ratings" and low == high:
-        raise InputError(
-            f"Every rating is {high:g}, so none can be predicted. Use them as implicit feedback.",
-            Flag("--kind implicit"),
-            code="constant-ratings",
-        )
+        remedy = Message("Use them as implicit feedback.", Flag("--kind implicit"), code="constant-ratings")
+        raise InputError(f"Every rating is {high:g}, so none can be predicted. ", remedy)
     if asked.model not in (None, modelling.model):
-        remedy = f"Choose {' or '.join(models_for(kind))}" if modelling.model else "Leave it out"
+        choice = f"Choose {' or '.join(models_for(kind))}" if modelling.model else "Leave it out"
         raise InputError(
-            f"The model {asked.model} does not suit this kind of values: {KINDS[kind]}. {remedy},",
+            f"The model {asked.model} does not suit this kind of values: {KINDS[kind]}. {choice},",
             Flag("--model"),
             " or say that they are ratings.",
             Flag("--kind ratings"),
@@ -91,13 +86,8 @@ def plan_treatment(
             f"Quotas need relevance of at least 0, so all values were shifted up by {shift:g} to make the lowest 0."
         )
     if kind in ("scores", "ratings") and (zeros := 1 - np.count_nonzero(known) / known.size) > 0.3:
-        notes.append(
-            Message(
-                f"{zeros:.0%} of the values are 0 and were taken as real. If 0 means not rated, say so.",
-                Flag("--zero-is-missing"),
-                code="many-zeros",
-            )
-        )
+        remedy = Message("If 0 means not rated, say so.", Flag("--zero-is-missing"), code="many-zeros")
+        notes.append(Message(f"{zeros:.0%} of the values are 0 and were taken as real. ", remedy))
     if kind in ("counts", "implicit") and low <= 0:
         notes.append("Pairs with a value of 0 or less count as no interest.")
     if kind == "ratings" or (kind == "scores" and max(high, -low) in _NOT_RATED_CODES):
@@ -122,11 +112,8 @@ def working_bytes(observed: Observed, modelling: Modelling) -> int:
     """Roughly the memory that `to_relevance` needs while it runs."""
     (consumers, items), values = observed.shape, observed.known.size
     if modelling.model in models_for("counts"):
-        return (
-            80 * values
-            + 20 * consumers * feedback.candidates_each(observed.shape)
-            + 24 * min(consumers, items, 6_000) ** 2
-        )
+        candidates = consumers * feedback.candidates_each(observed.shape)
+        return 80 * values + 20 * candidates + 24 * min(consumers, items, 6_000) ** 2
     is_dense = modelling.model or modelling.unlisted == "zero"
     return 80 * values + 24 * consumers * items if is_dense else 8 * values
 
@@ -136,22 +123,13 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
     if kind == "scores":
         return "Complete scores: every pair has a value, which is used as its relevance."
     if modelling.unlisted:
-        missing = {
-            "skip": Message(
-                "An item with no score for a consumer is not shown to them, and does not count as 0.",
-                Flag("--unlisted"),
-                code="treatment",
-            ),
-            "zero": Message("A missing pair counts as 0.", Flag("--unlisted"), code="treatment"),
-        }[modelling.unlisted]
+        missing = Message(_UNLISTED[modelling.unlisted], Flag("--unlisted"), code="treatment")
         if kind == "ranks":
             return Message("Ranks: the best place has relevance 1, falling as 1 / log2(1 + rank). ", missing)
-        return Message(
-            "A model's top-N scores: they are used as they are. ",
-            missing,
-            " To have missing pairs predicted, choose ratings as the kind of values.",
-            Flag("--kind ratings"),
+        remedy = Message(
+            " To have missing pairs predicted, choose ratings as the kind of values.", Flag("--kind ratings")
         )
+        return Message("A model's top-N scores: they are used as they are. ", missing, remedy)
     values = {
         "ratings": f"Ratings from {known.min():g} to {known.max():g}",
         "counts": f"Counts, up to {known.max():,.10g}, compressed with log(1 + count) so that a few heavy users do not "
@@ -170,12 +148,8 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
         else f"relevance is the rating that {svd} predicts for each pair"
     )
     had = "rated" if kind == "ratings" else "used"
-    return Message(
-        f"{values}: {model}. What a consumer has {had} "
-        f"{'is left out' if modelling.seen == 'drop' else 'may be shown again'}.",
-        Flag("--seen"),
-        code="treatment",
-    )
+    fate = "is left out" if modelling.seen == "drop" else "may be shown again"
+    return Message(f"{values}: {model}. What a consumer has {had} {fate}.", Flag("--seen"), code="treatment")
 
 
 def _stray_ratings(ratings: Floats) -> list[str]:
@@ -201,20 +175,15 @@ def _thin_evidence(observed: Observed) -> list[str]:
     thin = int(((times > 0) & (times < 3)).sum())
     if thin < max(1, _MANY_THIN_ITEMS * len(times)):
         return []
-    what = "ratings" if observed.kind == "ratings" else "consumers"
-    return [
-        Message(
-            f"Of the {count(len(times), 'item')}, {thin:,} {'rests' if thin == 1 else 'rest'} on only one or two "
-            f"{what}. Such relevance is a guess, yet it earns a quota. A minimum leaves them out.",
-            Flag("--min-ratings 3"),
-            code="thin-evidence",
-        )
-    ]
+    what, rest = "ratings" if observed.kind == "ratings" else "consumers", "rests" if thin == 1 else "rest"
+    fact = f"Of the {count(len(times), 'item')}, {thin:,} {rest} on only one or two {what}."
+    risk = "Such relevance is a guess, yet it earns a quota. A minimum leaves them out."
+    return [Message(f"{fact} {risk}", Flag("--min-ratings 3"), code="thin-evidence")]
 
 
 def used_pairs(observed: Observed) -> Pairs:
     """What consumers have rated or used. In a log, a value of 0 or less is no use."""
-    pairs = observed.values if isinstance(observed.values, Pairs) else pairs_of(observed.values)
+    pairs = observed.pairs
     return pairs if observed.kind == "ratings" or pairs.values.min() > 0 else pairs.only(pairs.values > 0)
 
 

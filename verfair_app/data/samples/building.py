@@ -39,10 +39,9 @@ def _reading(consumers: Iterable[object], table: ItemTable, values: Pairs | Floa
 
 def _ratings(name: str) -> Reading:
     """Without the reader, whose guesses would delay the first visit."""
-    consumer_ids, item_ids, values = np.loadtxt(
-        _FOLDER / name / "ratings.csv", delimiter=",", skiprows=1, encoding="utf-8"
-    ).T
-    with (_FOLDER / name / "items.csv").open(encoding="utf-8", newline="") as file:
+    folder = _FOLDER / name
+    consumer_ids, item_ids, values = np.loadtxt(folder / "ratings.csv", delimiter=",", skiprows=1, encoding="utf-8").T
+    with (folder / "items.csv").open(encoding="utf-8", newline="") as file:
         (_, *items), (_, *titles), (label, *groups) = zip(*csv.reader(file), strict=True)
     consumers, rows = np.unique(consumer_ids.astype(int), return_inverse=True)
     ratings = Pairs(rows, np.searchsorted(np.array(items, int), item_ids), values, (len(consumers), len(items)))
@@ -50,9 +49,8 @@ def _ratings(name: str) -> Reading:
 
 
 def _groceries() -> Reading:
-    purchases, items = (
-        File(name, (_FOLDER / "groceries" / name).read_bytes()) for name in ("purchases.parquet", "items.parquet")
-    )
+    folder = _FOLDER / "groceries"
+    purchases, items = (File(name, (folder / name).read_bytes()) for name in ("purchases.parquet", "items.parquet"))
     reading = read(purchases, items, Corrections(group_column="manufacturer"), limits.COMMAND)
     return replace(reading, items_name=None, corrections=Corrections(), notes=())
 
@@ -103,14 +101,6 @@ def load_sample(key: str, progress: Progress = no_progress, modelling: Modelling
     sample, address = SAMPLES[key], PREFIX + key
     progress(0)
     dataset = build_dataset(READINGS[key](), progress, modelling, tuning=sample.tuning)
-    variant = f" {dataset.modelling.given()}" * bool(dataset.modelling.given())
-    dataset = replace(
-        dataset,
-        name=sample.label,
-        nouns=sample.nouns,
-        about=sample.about,
-        source=sample.source,
-        licence=sample.licence,
-        key=address + variant,
-    )
-    return dataset.loaded_with({}, address)
+    key = f"{address} {variant}" if (variant := dataset.modelling.given()) else address
+    dataset = replace(dataset, key=key, name=sample.label, nouns=sample.nouns)
+    return replace(dataset, about=sample.about, source=sample.source, licence=sample.licence).loaded_with({}, address)

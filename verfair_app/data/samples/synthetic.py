@@ -8,20 +8,8 @@ from verfair_core.problem import Floats, Ints
 
 from ...reading.pairs import Pairs
 
-CATEGORIES = (
-    "Beauty",
-    "Books",
-    "Clothing",
-    "Crafts",
-    "Electronics",
-    "Garden",
-    "Home",
-    "Jewellery",
-    "Kitchen",
-    "Pets",
-    "Sports",
-    "Toys",
-)
+_CATEGORY_NAMES = "Beauty Books Clothing Crafts Electronics Garden Home Jewellery Kitchen Pets Sports Toys"
+CATEGORIES = tuple(_CATEGORY_NAMES.split())
 _TASTES = 8
 _CELLS_PER_CHUNK = 250_000
 
@@ -67,13 +55,11 @@ def synthetic_marketplace(shoppers: int, products: int, sellers: int, listed: in
     """
     random = np.random.default_rng(seed)
     size = 1 / np.arange(2, sellers + 2) ** 1.1
-    seller = random.permutation(
-        np.append(np.arange(sellers), random.choice(sellers, products - sellers, p=size / size.sum()))
-    )
+    of_the_rest = random.choice(sellers, products - sellers, p=size / size.sum())  # once each seller has one
+    seller = random.permutation(np.append(np.arange(sellers), of_the_rest))
     speciality = random.integers(len(CATEGORIES), size=sellers)
-    category = np.where(
-        random.random(products) < 0.7, speciality[seller], random.integers(len(CATEGORIES), size=products)
-    )
+    is_speciality = random.random(products) < 0.7
+    category = np.where(is_speciality, speciality[seller], random.integers(len(CATEGORIES), size=products))
     price = np.ceil(random.lognormal(random.normal(3, 0.6, len(CATEGORIES))[category], 0.6)) - 0.01
     # Large sellers' products do better, and each seller has its own standing too.
     quality = 0.3 * np.log(size / size.mean())[seller] + random.normal(0, 0.6, sellers)[seller]

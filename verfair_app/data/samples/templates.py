@@ -14,9 +14,7 @@ def templates() -> dict[str, tuple[str, str]]:
     pairs = list(zip(product(_SHOPPERS, _PRODUCTS), scores.ravel(), strict=True))
     some = [pair for position, pair in enumerate(pairs) if position % 7 < 4]
     ratings = [f"{shopper},{item},{1 + 4 * score:.0f}" for (shopper, item), score in some]
-    matrix = [
-        ",".join([shopper, *(f"{score:.2f}" for score in row)]) for shopper, row in zip(_SHOPPERS, scores, strict=True)
-    ]
+    matrix = [",".join([_SHOPPERS[at], *(f"{score:.2f}" for score in row)]) for at, row in enumerate(scores)]
     purchases = [f"{shopper},{item}" for (shopper, item), score in pairs if score > 0.55]
     items = [f"{item},Name of {item},Brand {'ABC'[position % 3]}" for position, item in enumerate(_PRODUCTS)]
     return {

@@ -5,31 +5,27 @@ import re
 import numpy as np
 
 from .. import vocabulary
-from ..corrections import NONE
 from ..findings import counted, quoted
 from ..formats.json_text import DICTIONARY_COLUMNS
 from ..tables.table import first_rows, labels
 from .evidence import PairsGuess
-from .question import Choice, Question
+from .question import NO_VALUES, Question, in_column
 
 
 def too_few_consumers(guess: PairsGuess) -> Question | None:
     consumer = guess.roles.consumer
-    is_sure = vocabulary.is_id(consumer.name) or vocabulary.mentions(consumer.name, ("consumer", "user", "customer"))
+    is_sure = vocabulary.is_id(consumer.name) or consumer.mentions(("consumer", "user", "customer"))
     if guess.corrections.consumer_column or is_sure or consumer.distinct > 10:
         return None
     for column in guess.spare:
-        is_other = vocabulary.mentions(column.name, (*vocabulary.ITEM, *vocabulary.GROUP, *vocabulary.RECORD))
+        is_other = column.mentions((*vocabulary.ITEM, *vocabulary.GROUP, *vocabulary.RECORD))
         if not vocabulary.is_id(column.name) or is_other or column.is_time or column.is_unique:
             continue
         if column.distinct >= 3 * consumer.distinct and not column.is_set_by(guess.roles.item):
             return Question(
                 f"The column {quoted(consumer.label)} gives only {counted(consumer.distinct, 'consumer')}, while "
                 f"{quoted(column.label)} is unused and has {column.distinct:,} ids.",
-                [
-                    (f"the consumers are in {quoted(each.label)}", {"consumer_column": each.label})
-                    for each in (column, consumer)
-                ],
+                [in_column("consumer", column.label), in_column("consumer", consumer.label)],
             )
     return None
 
@@ -63,18 +59,14 @@ def value_describes_an_id(guess: PairsGuess) -> Question | None:
     if len(table.columns) == 3 and roles.value.has_fractions:
         return None  # scores need not be personal
     consumer, item, value = first_rows([roles.consumer, roles.item, roles.value])
-    commonest = np.bincount(value.coded[1]).max() / len(value.rows)
+    commonest = np.bincount(value.codes).max() / len(value.rows)
     for noun, owner in (("item", item), ("consumer", consumer)):
         differing_by_chance = (len(value.rows) - owner.distinct) * (1 - commonest)
         if differing_by_chance >= 8 and value.departures_from(owner) < 0.02 * differing_by_chance:
             others = [each for each in guess.spare if each.is_numeric and each.sample and not each.is_time]
-            readings: list[Choice] = [
-                (f"the values are in {quoted(each.label)}", {"value_column": each.label})
-                for each in (value, *others[:4])
-            ]
             return Question(
                 f"The numbers in {quoted(value.label)} are the same for each {noun}, so they may describe the {noun} "
                 "and not say how much it is liked.",
-                [("there are no values: each row shows interest", {"value_column": NONE}), *readings],
+                [NO_VALUES, *(in_column("value", each.label) for each in (value, *others[:4]))],
             )
     return None

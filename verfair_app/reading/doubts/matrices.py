@@ -4,13 +4,12 @@ import re
 
 import numpy as np
 
-from ..corrections import NONE
+from ..corrections import NONE, ROLES
 from ..pairs import Pairs, pairs_of
 from .evidence import MatrixGuess
-from .question import Choice, Question
+from .question import AS_MATRIX, Choice, Question
 
 _ROWS_CHECKED = 2_000
-_AS_MATRIX: Choice = ("a matrix of values", {"layout": "matrix"})
 
 
 def _first_rows(guess: MatrixGuess) -> Pairs:
@@ -34,10 +33,10 @@ def numbered_by_pandas(guess: MatrixGuess) -> Question | None:
     stand_out = (others % 1).any() or (len(others) > 0 and ids.max() > 2 * others.max())
     if not len(ids) or (ids % 1).any() or ids.min() < 0 or ids.max() <= (10 if stand_out else 100):
         return None
-    roles = dict(zip(("consumer_column", "item_column", "value_column"), items, strict=False))
+    roles = dict(zip(ROLES[:3], items, strict=False))
     return Question(
         "The header is pandas' own numbering, and the first two columns hold whole numbers that could be ids.",
-        [("a row for each consumer and item", {"layout": "long"} | roles), _AS_MATRIX],
+        [("a row for each consumer and item", {"layout": "long"} | roles), AS_MATRIX],
     )
 
 
@@ -47,10 +46,8 @@ def cells_are_ids(guess: MatrixGuess) -> Question | None:
     if not _is_open(guess) or guess.corrections.kind in ("scores", "ratings", "counts") or rows < 4 or width < 3:
         return None
     first_items = guess.observed.items[:2].to_pylist()
-    if [re.sub(r"(?i)^(item|product|column|col|V|X)?[ _]?", "", each) for each in first_items] not in (
-        ["0", "1"],
-        ["1", "2"],
-    ):
+    numbers = [re.sub(r"(?i)^(item|product|column|col|V|X)?[ _]?", "", each) for each in first_items]
+    if numbers not in (["0", "1"], ["1", "2"]):
         return None
     label, cells = guess.findings.chosen.get("consumer_column", NONE), _first_rows(guess)
     may_be_label = label == NONE and table is not None and table.columns[0].is_unique
@@ -75,5 +72,5 @@ def cells_are_ids(guess: MatrixGuess) -> Question | None:
         readings.append(("a matrix of ranks, with 1 the best", {"layout": "matrix", "kind": "ranks"}))
     return Question(
         "The cells are whole numbers that never repeat within a row, so they could be items' ids and not scores.",
-        [*readings, _AS_MATRIX],
+        [*readings, AS_MATRIX],
     )

@@ -4,9 +4,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...base.errors import InputError
-from ..findings import flags_for
+from ..corrections import NONE
+from ..findings import flags_for, quoted
 
 Choice = tuple[str, dict[str, Any]]  # a plain label, and the fields of `Corrections` to set
+AS_PAIRS: Choice = ("a row for each consumer and item", {"layout": "long"})
+AS_MATRIX: Choice = ("a matrix of values", {"layout": "matrix"})
+NO_VALUES: Choice = ("there are no values: each row shows interest", {"value_column": NONE})
+
+
+def in_column(role: str, label: str) -> Choice:
+    """The answer that the consumers, the items or the values are in this column."""
+    return f"the {role}s are in {quoted(label)}", {f"{role}_column": label}
 
 
 class Question(InputError):

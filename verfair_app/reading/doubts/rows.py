@@ -1,16 +1,17 @@
 """Do all the rows belong together?"""
 
+from itertools import compress
+
 import numpy as np
 
-from ...base.messages import Flag, Message
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..corrections import NONE
 from ..findings import listed, quoted
 from ..shapes.kinds import are_multiples
 from ..tables.row_filter import narrowed
 from ..tables.table import Column
 from .evidence import PairsGuess
-from .question import Choice, Question
+from .question import Choice, Question, in_column
 
 _MOST_SORTS = 20
 
@@ -32,8 +33,8 @@ def _describes_an_id(guess: PairsGuess, column: Column) -> bool:
 
 
 def _holds_events(column: Column) -> bool:
-    cells = {cell.lower() for cell in column.coded[0].to_pylist()}
-    return vocabulary.mentions(column.name, vocabulary.EVENT) or not cells.isdisjoint(vocabulary.EVENTS)
+    cells = {cell.lower() for cell in column.uniques.to_pylist()}
+    return column.mentions(vocabulary.EVENT) or not cells.isdisjoint(vocabulary.EVENTS)
 
 
 def _only(guess: PairsGuess, column: Column, cells: list[str]) -> Choice:
@@ -43,7 +44,7 @@ def _only(guess: PairsGuess, column: Column, cells: list[str]) -> Choice:
 def _all_rows(guess: PairsGuess, column: Column, label: str) -> Choice:
     if guess.corrections.where is None:
         return label, {"where": NONE}
-    return label, _only(guess, column, column.coded[0].to_pylist())[1]
+    return label, _only(guess, column, column.uniques.to_pylist())[1]
 
 
 def several_models(guess: PairsGuess) -> Question | None:
@@ -52,35 +53,27 @@ def several_models(guess: PairsGuess) -> Question | None:
     if roles.value is None or guess.corrections.repeats or observed.kind in ("counts", "implicit"):
         return None
     repeats = len(roles.item.rows) - observed.known.size if "repeats" in guess.findings.chosen else 0
-    if repeats < 3 and not any(vocabulary.mentions(column.name, vocabulary.MODEL) for column in guess.spare):
+    if repeats < 3 and not any(column.mentions(vocabulary.MODEL) for column in guess.spare):
         return None
     for column in _sorting_columns(guess):
-        if vocabulary.mentions(column.name, vocabulary.RANK) or _describes_an_id(guess, column):
+        if column.mentions(vocabulary.RANK) or _describes_an_id(guess, column):
             continue
-        is_named = vocabulary.mentions(column.name, vocabulary.MODEL) or _holds_events(column)
+        is_named = column.mentions(vocabulary.MODEL) or _holds_events(column)
         if observed.kind == "ratings" and not is_named and are_multiples(observed.known, 0.1):
             continue  # people do rate again, on another device or day
-        keys = roles.consumer.coded[1].astype(np.int64) * roles.item.distinct + roles.item.coded[1]
-        keys = np.sort(keys * column.distinct + column.coded[1])
-        if (repeats >= 3 or vocabulary.mentions(column.name, vocabulary.MODEL)) and np.diff(keys).all():
-            cells = column.coded[0].to_pylist()
+        keys = roles.consumer.codes.astype(np.int64) * roles.item.distinct + roles.item.codes
+        keys = np.sort(keys * column.distinct + column.codes)
+        if (repeats >= 3 or column.mentions(vocabulary.MODEL)) and np.diff(keys).all():
+            cells = column.uniques.to_pylist()
             # A column that was taken for ids only by its looks may be the wrong one.
-            other_roles: list[Choice] = [
-                (f"the {noun}s are in {quoted(column.label)}", {f"{noun}_column": column.label})
-                for noun, taken, words in (
-                    ("consumer", roles.consumer, vocabulary.CONSUMER),
-                    ("item", roles.item, vocabulary.ITEM),
-                )
-                if vocabulary.find_id([taken.name], words) is None and not is_named
-            ]
+            ids = (("consumer", roles.consumer, vocabulary.CONSUMER), ("item", roles.item, vocabulary.ITEM))
+            unsure = [role for role, taken, words in ids if not (is_named or vocabulary.has_id([taken.name], words))]
+            readings = [in_column(role, column.label) for role in unsure]
+            readings += [_only(guess, column, [cell]) for cell in cells]
             return Question(
                 f"Each consumer has values under several of {listed(cells)} in {quoted(column.label)}, which look "
                 "like separate models, runs or sorts of event.",
-                [
-                    *other_roles,
-                    *(_only(guess, column, [cell]) for cell in cells),
-                    _all_rows(guess, column, "merge them all"),
-                ],
+                [*readings, _all_rows(guess, column, "merge them all")],
             )
     return None
 
@@ -93,17 +86,15 @@ def mixed_events(guess: PairsGuess) -> Question | None:
     if not (is_log or drops_rows):
         return None
     for column in _sorting_columns(guess):
-        events, name = column.coded[0].to_pylist(), quoted(column.label)
+        events, name = column.uniques.to_pylist(), quoted(column.label)
         is_named = _holds_events(column)
         if column.is_numeric or (not is_named and _describes_an_id(guess, column)):
             continue
-        is_likely = is_named or vocabulary.mentions(column.name, ("type", "kind", "status"))
+        is_likely = is_named or column.mentions(("type", "kind", "status"))
         if drops_rows and roles.value and is_likely:
-            has_value = np.bincount(column.coded[1][~roles.value.is_blank], minlength=len(events)) > 0
+            has_value = np.bincount(column.codes[~roles.value.is_blank], minlength=len(events)) > 0
             if not has_value.all():
-                valued, lost = (
-                    [each for each, has in zip(events, has_value, strict=True) if has == it] for it in (1, 0)
-                )
+                valued, lost = list(compress(events, has_value)), list(compress(events, ~has_value))
                 return Question(
                     f"Rows with {listed(lost)} in {name} have nothing in {quoted(roles.value.label)}, so they would be "
                     "dropped.",
@@ -118,9 +109,5 @@ def mixed_events(guess: PairsGuess) -> Question | None:
                 [_only(guess, column, wanted), *singly, _all_rows(guess, column, "count every row as interest")],
             )
         if is_log and is_named:
-            guess.findings.notes.append(
-                Message(
-                    f"Every sort of row in {name} counts alike: {listed(events)}.", Flag("--where"), code="mixed-events"
-                )
-            )
+            guess.findings.note(f"Every sort of row in {name} counts alike: {listed(events)}.", remedies.MIXED_EVENTS)
     return None

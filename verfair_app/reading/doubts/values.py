@@ -8,7 +8,6 @@ from .. import vocabulary
 from ..corrections import NONE
 from ..findings import quoted
 from ..pairs import Pairs
-from ..tables.numbers import all_numbers
 from ..tables.table import Column, first_rows
 from .evidence import Guess, PairsGuess
 from .question import Choice, Question
@@ -20,7 +19,7 @@ def values_are_ranks(guess: PairsGuess) -> Question | None:
     pairs, value, kind = guess.observed.values, guess.roles.value, guess.observed.kind
     if value is None or guess.corrections.kind or guess.corrections.best or kind == "ranks":
         return None
-    if vocabulary.mentions(value.name, (*vocabulary.RATING, *vocabulary.COUNT, "score")) or value.has_fractions:
+    if value.mentions((*vocabulary.RATING, *vocabulary.COUNT, "score")) or value.has_fractions:
         return None
     assert isinstance(pairs, Pairs)
     end = len(pairs) if len(pairs) <= _VALUES_CHECKED else pairs.rows.searchsorted(pairs.rows[_VALUES_CHECKED])
@@ -47,27 +46,22 @@ def lowest_is_best(guess: PairsGuess) -> Question | None:
     if value is None or guess.corrections.best or guess.observed.kind == "ranks":
         return None
     readings: list[Choice] = [("the lowest is best", {"best": "lowest"}), ("the highest is best", {"best": "highest"})]
-    if vocabulary.mentions(value.name, vocabulary.DISTANCE):
+    if value.mentions(vocabulary.DISTANCE):
         return Question(f"The name {quoted(value.label)} suggests that a lower value is better.", readings)
     for column in guess.spare:
-        if (
-            vocabulary.mentions(column.name, vocabulary.RANK)
-            and column.is_numeric
-            and _rise_together(guess, value, column)
-        ):
-            return Question(
-                f"By {quoted(column.label)}, the lowest values in {quoted(value.label)} come first.", readings
-            )
+        if column.mentions(vocabulary.RANK) and column.is_numeric and _rise_together(guess, value, column):
+            doubt = f"By {quoted(column.label)}, the lowest values in {quoted(value.label)} come first."
+            return Question(doubt, readings)
     return None
 
 
 def _rise_together(guess: PairsGuess, value: Column, rank: Column) -> bool:
     consumer, *columns = first_rows([guess.roles.consumer, value, rank])
     decimal = guess.findings.chosen.get("decimal", "point")
-    values, ranks = (all_numbers(column.parts(), len(column.rows), decimal) for column in columns)
+    values, ranks = (column.numbers(decimal) for column in columns)
     usable = np.flatnonzero(np.isfinite(values) & np.isfinite(ranks))
-    order = usable[np.lexsort((ranks[usable], consumer.coded[1][usable]))]
-    steps = np.diff(values[order])[(np.diff(consumer.coded[1][order]) == 0) & (np.diff(ranks[order]) > 0)]
+    order = usable[np.lexsort((ranks[usable], consumer.codes[usable]))]
+    steps = np.diff(values[order])[(np.diff(consumer.codes[order]) == 0) & (np.diff(ranks[order]) > 0)]
     return bool((steps > 0).sum() >= max(6, 20 * (steps < 0).sum()))
 
 

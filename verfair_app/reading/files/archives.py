@@ -13,9 +13,9 @@ from pathlib import Path, PurePosixPath
 from verfair_core.request import Progress
 
 from ...base.errors import InputError
-from ...base.messages import Flag
-from .. import limits
-from ..findings import Findings, quoted
+from .. import limits, remedies
+from ..context import Context
+from ..findings import quoted
 from . import member_names
 
 PARTS_FOLDER = "folder-of-parts"  # stands for files that were uploaded together, whatever their names
@@ -48,9 +48,8 @@ def open_path(path: str | os.PathLike[str], bounds: limits.Limits) -> File:
     except FileNotFoundError:
         raise InputError(f"There is no file {name}. Check the name and the folder.") from None
     except OSError as error:
-        raise InputError(
-            f"{name} cannot be read: {error.strerror}. Check that it is yours and not open elsewhere."
-        ) from None
+        cause = f"{name} cannot be read: {error.strerror}."
+        raise InputError(f"{cause} Check that it is yours and not open elsewhere.") from None
 
 
 def _open_folder(name: str, bounds: limits.Limits) -> File:
@@ -128,25 +127,17 @@ def is_workbook(data: bytes) -> bool:
         return "xl/workbook.xml" in map(_plain_name, archive.namelist())
 
 
-def unpack(
-    file: File,
-    member: str | None,
-    bounds: limits.Limits,
-    findings: Findings,
-    progress: Progress,
-    *,
-    for_items: bool = False,
-) -> tuple[list[File], File | None]:
+def unpack(file: File, context: Context, *, for_items: bool = False) -> tuple[list[File], File | None]:
     """The file inside any packing, or its parts, and an items file if one lies beside it in a zip."""
-    files, beside = [file], None
+    files, beside, member = [file], None, context.corrections.member
     for _ in range(_MOST_LAYERS + 1):
         unpacked: list[File] = []
         size = 0
         for each in files:
             if each.data.startswith(b"\x1f\x8b"):
-                inner = [_gunzipped(each, size, bounds, progress)]
+                inner = [_gunzipped(each, size, context)]
             elif each.data.startswith((b"PK\3\4", b"PK\5\6")):
-                inner, items = _unzipped(each, member, size, bounds, findings, progress, for_items)
+                inner, items = _unzipped(each, member, size, context, for_items)
                 beside, member = items or beside, member if inner[0] is each else None
             else:
                 inner = [each]
@@ -155,16 +146,14 @@ def unpack(
         if len(unpacked) == len(files) and all(new is old for new, old in zip(unpacked, files, strict=True)):
             if member is not None:
                 raise InputError(
-                    f"The file is not a zip, so it has no {quoted(member)} inside. Name no file.",
-                    Flag("--member"),
-                    code="not-a-zip",
+                    f"The file is not a zip, so it has no {quoted(member)} inside. Name no file.", remedies.NOT_A_ZIP
                 )
             return files, beside
         files = unpacked
     raise InputError(f"The file is packed more than {_MOST_LAYERS} times over. Unpack it first.")
 
 
-def _gunzipped(file: File, size_so_far: int, bounds: limits.Limits, progress: Progress) -> File:
+def _gunzipped(file: File, size_so_far: int, context: Context) -> File:
     def chunks() -> Iterator[bytes]:
         with damage_reported("a gzip file"), gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
             while chunk := stream.read(_CHUNK_BYTES):
@@ -173,29 +162,22 @@ def _gunzipped(file: File, size_so_far: int, bounds: limits.Limits, progress: Pr
     # A gzip file's own record of its size wraps round at 4 GB, so measure it before keeping any of it.
     size = 0
     for chunk in chunks():
-        progress(0)
+        context.progress(0)
         size += len(chunk)
-        limits.check_unpacked_size(size_so_far + size, bounds)
-    return File(re.sub(r"(?i)\.gz$", "", file.name), _gather(chunks(), size, progress))
+        limits.check_unpacked_size(size_so_far + size, context.bounds)
+    return File(re.sub(r"(?i)\.gz$", "", file.name), _gather(chunks(), size, context.progress))
 
 
 def _unzipped(
-    file: File,
-    member: str | None,
-    size_so_far: int,
-    bounds: limits.Limits,
-    findings: Findings,
-    progress: Progress,
-    for_items: bool,
+    file: File, member: str | None, size_so_far: int, context: Context, for_items: bool
 ) -> tuple[list[File], File | None]:
-    """A workbook, a sparse matrix and arrays of items with scores are zips too, and come back as they are."""
+    """Extract a zip's data, and any items file. Workbooks and .npz files are zips too, and come back as they are."""
+    bounds, progress = context.bounds, context.progress
     with damage_reported("a zip file or a workbook"):
         archive = zipfile.ZipFile(io.BytesIO(file.data))
     entries = {_plain_name(entry.filename): entry for entry in archive.infolist()}
-    is_npz = {"format.npy", "shape.npy", "data.npy"} <= set(entries) or (
-        not member and member_names.list_arrays(entries)
-    )
-    if is_npz or is_workbook(file.data):
+    is_sparse_matrix = {"format.npy", "shape.npy", "data.npy"} <= set(entries)
+    if is_sparse_matrix or (not member and member_names.list_arrays(entries)) or is_workbook(file.data):
         limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()), bounds)
         return [file], None
     if {"mimetype", "[Content_Types].xml", "Index/Document.iwa"} & set(entries):
@@ -209,7 +191,7 @@ def _unzipped(
     elif for_items:
         main, items = member_names.choose_items_file(names), None
     else:
-        main, items = member_names.choose(names, member, findings)
+        main, items = member_names.choose(names, member, context.findings)
     limits.check_unpacked_size(size_so_far + sum(entries[name].file_size for name in (*main, items) if name), bounds)
 
     def extracted(name: str, report: Progress) -> File:

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
+from .. import remedies
 from ..findings import Findings, quoted
 
 ENCODINGS = {
@@ -75,9 +75,8 @@ def _recoded(data: bytes, encoding: str) -> bytes:
     except UnicodeDecodeError as error:
         raise InputError(
             f"Line {_line_at(data, error.start):,} is not valid {encoding} text. Choose another encoding,",
-            Flag("--encoding"),
+            remedies.ENCODING,
             " or save the file again as UTF-8.",
-            code="encoding",
         ) from None
     except (LookupError, ValueError):
         raise InputError(f"{quoted(encoding)} is not a text encoding. Try one of {', '.join(ENCODINGS)}.") from None
@@ -115,24 +114,17 @@ def _legacy_encoding(data: bytes, broken_at: int, findings: Findings) -> str:
     if not re.search("[\u3040-\u30ff]", b" ".join(words).decode("cp932", "ignore")) and best == "cp932":
         shares[best] = 0  # without kana it could as well be Chinese
     if shares[best] < 0.7:
-        readings = "; ".join(
-            f"{quoted(text)} in {name}"
-            for name in list(ENCODINGS)[2:]
-            if "\ufffd" not in (text := example.decode(name, "replace"))
-        )
+        decoded = {name: example.decode(name, "replace") for name in list(ENCODINGS)[2:]}
+        readings = "; ".join(f"{quoted(text)} in {name}" for name, text in decoded.items() if "\ufffd" not in text)
         raise InputError(
             f"Line {_line_at(data, broken_at):,} is not UTF-8, and the encoding is not clear. Choose it,",
-            Flag("--encoding"),
+            remedies.ENCODING,
             f" or save the file as UTF-8.{f' One word reads {readings}.' if readings else ''}",
-            code="encoding",
         )
-    findings.notes.append(
-        Message(
-            f"The file is not UTF-8, so it was read as {ENCODINGS[best]} text, which gives "
-            f"{quoted(example.decode(best, 'replace'))}. If that looks wrong, choose the encoding.",
-            Flag("--encoding"),
-            code="encoding",
-        )
+    findings.note(
+        f"The file is not UTF-8, so it was read as {ENCODINGS[best]} text, which gives "
+        f"{quoted(example.decode(best, 'replace'))}. If that looks wrong, choose the encoding.",
+        remedies.ENCODING,
     )
     return best
 

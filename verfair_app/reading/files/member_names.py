@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePosixPath
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..findings import Findings, counted, listed, quoted
 
 _NOT_DATA = re.compile(
@@ -43,9 +42,8 @@ def parts_among(names: Sequence[str]) -> list[str]:
         for path in paths.values()
     }
     are_parts = len(tables) == 1 and all(_PART.search(path.name) or "=" in path.parent.name for path in paths.values())
-    return (
-        sorted(paths, key=lambda name: re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name)) if are_parts else []
-    )
+    in_order = sorted(paths, key=lambda name: re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name))
+    return in_order if are_parts else []
 
 
 def list_arrays(names: Iterable[str]) -> dict[str, str]:
@@ -76,17 +74,9 @@ def choose(names: list[str], member: str | None, findings: Findings) -> tuple[li
         fitting = [name for name in names if vocabulary.is_ratings_file(PurePosixPath(name).name)]
         fitting = fitting or [name for name in names if name not in described] or names
     if len(fitting) != 1:
-        raise InputError(
-            f"The zip holds {listed(names, 12)}. Choose the file to read.", Flag("--member"), code="which-member"
-        )
+        raise InputError(f"The zip holds {listed(names, 12)}. Choose the file to read.", remedies.WHICH_MEMBER)
     main = findings.chosen["member"] = fitting[0]
     if len(names) > 1 and member is None:
-        findings.notes.append(
-            Message(
-                f"Read {quoted(main)}, one of {counted(len(names), 'file')} in the zip.",
-                Flag("--member"),
-                code="which-member",
-            )
-        )
+        findings.note(f"Read {quoted(main)}, one of {counted(len(names), 'file')} in the zip.", remedies.WHICH_MEMBER)
     beside = [name for name in described if name != main and PurePosixPath(name).parent == PurePosixPath(main).parent]
     return [main], beside[0] if len(beside) == 1 else None

@@ -18,6 +18,7 @@ from ..tables.cells import as_lists
 from ..tables.table import NoRows, Pause, Rows, Table, held
 
 SPARSE_COLUMNS = ["matrix row", "matrix column", "entry"]
+_SAVE_NUMBERS = "Save real numbers, consumers by items."
 
 
 def read_npy(data: bytes, pause: Pause) -> np.ndarray | Table:
@@ -25,7 +26,7 @@ def read_npy(data: bytes, pause: Pause) -> np.ndarray | Table:
         array = _view(data)
         shape, dtype = array.shape, array.dtype
         if len(shape) != (1 if dtype.names else 2) or min(shape) < 1 or not (dtype.names or dtype.kind in "biufUS"):
-            raise InputError(f"The array has shape {shape} and type {dtype}. Save real numbers, consumers by items.")
+            raise InputError(f"The array has shape {shape} and type {dtype}. {_SAVE_NUMBERS}")
         limits.check_rows(shape[0])
         if dtype.names:
             sources = [(name, held(_column(array[name]))) for name in dtype.names]
@@ -76,10 +77,9 @@ def read_npz(data: bytes, findings: Findings, pause: Pause) -> Table:
 def _lists(arrays: dict[str, np.ndarray], pause: Pause) -> Table:
     """The items are a row for each consumer, one row for all, or one item for each score."""
     scores, shapes = arrays["scores"], {role: array.shape for role, array in arrays.items()}
-    fits = (
-        shapes["items"] in (scores.shape, scores.shape[1:]) and shapes.get("user", scores.shape[:1]) == scores.shape[:1]
-    )
-    if not (fits and scores.size and scores.ndim in (1, 2)):
+    items_fit = shapes["items"] in (scores.shape, scores.shape[1:])
+    users_fit = shapes.get("user", scores.shape[:1]) == scores.shape[:1]
+    if not (items_fit and users_fit and scores.size and scores.ndim in (1, 2)):
         raise InputError(f"The arrays' shapes do not fit: {shapes}. Save items and scores of the same shape.")
     limits.check_rows(scores.size)
     columns = {"user": _column(arrays["user"])} if "user" in arrays else {}
@@ -105,16 +105,14 @@ def read_matrix_market(data: bytes, findings: Findings, pause: Pause) -> np.ndar
 
 def _check_real(matrix: Any) -> None:
     if matrix.dtype.kind not in "biuf" or matrix.ndim != 2:
-        raise InputError(
-            f"The matrix has shape {matrix.shape} and type {matrix.dtype}. Save real numbers, consumers by items."
-        )
+        raise InputError(f"The matrix has shape {matrix.shape} and type {matrix.dtype}. {_SAVE_NUMBERS}")
 
 
 def _entries(matrix: Any, findings: Findings, pause: Pause) -> Table:
     _check_real(matrix)
     if not matrix.nnz:
         raise NoRows("The sparse matrix has no entries. Export it again.")
-    findings.notes.append("The matrix's rows and columns have no labels, so they are numbered from 0.")
+    findings.note("The matrix's rows and columns have no labels, so they are numbered from 0.")
     columns = [held(_column(values)) for values in (matrix.row, matrix.col, matrix.data)]
     rows = Rows(matrix.nnz, lambda row: f"the entry at [{matrix.row[row]}, {matrix.col[row]}]", pause)
     return Table.of(rows, list(zip(SPARSE_COLUMNS, columns, strict=True)))

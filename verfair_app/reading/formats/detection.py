@@ -4,17 +4,15 @@ import re
 
 import numpy as np
 
-from verfair_core.request import Progress
-
 from ...base.errors import InputError
-from ...base.messages import Flag
-from .. import limits
-from ..corrections import SEPARATORS, Corrections
+from .. import limits, remedies
+from ..context import Context
+from ..corrections import SEPARATORS
 from ..files.archives import File, is_workbook
 from ..files.decoding import to_utf8
-from ..findings import Findings, quoted
+from ..findings import quoted
 from ..tables.grid import Block, Blocks, Grid, TypedBlock
-from ..tables.table import NoRows, Pause, Table
+from ..tables.table import NoRows, Table
 from . import arrays, columnar, delimited, json_text, separators, workbooks
 
 _EXPORT = "Load it where it was made, and save the table as CSV or Parquet"
@@ -42,22 +40,20 @@ _UNREADABLE = [
 ]
 
 
-def read_content(
-    file: File, corrections: Corrections, bounds: limits.Limits, findings: Findings, progress: Progress, pause: Pause
-) -> Table | Grid | np.ndarray:
+def read_content(file: File, context: Context) -> Table | Grid | np.ndarray:
     """A table if the format names its columns, an array if it is a bare matrix, and otherwise just rows."""
-    data = file.data
+    data, corrections, findings = file.data, context.corrections, context.findings
+    bounds, pause = context.bounds, context.pause
     for signature, what in _UNREADABLE:
         if re.match(signature, data[:1000]):
             raise InputError(f"The file is {what}.")
     if is_workbook(data):
         blocks = workbooks.sheet_blocks(data, corrections.sheet, bounds, findings)
-        return Grid(_tidied(blocks, bounds, findings, progress), place="row")
+        return Grid(_tidied(blocks, context), place="row")
     if corrections.sheet is not None:
         raise InputError(
             f"The file is not a workbook, so it has no sheet {quoted(corrections.sheet)}. Name none.",
-            Flag("--sheet"),
-            code="not-a-workbook",
+            remedies.NOT_A_WORKBOOK,
         )
     if data.startswith(b"PAR1") and b"\0" in data:
         return columnar.read_parquet(data, bounds, pause)
@@ -74,27 +70,27 @@ def read_content(
     limits.check_rows(delimited.count_lines(data) - 1)
     if corrections.separator is None and json_text.is_json(data):
         limits.check_unpacked_size(len(data), bounds)
-        content = json_text.read_json(data, findings, progress, pause)
-        return content if isinstance(content, Table) else Grid(_tidied(content, bounds, findings, progress), "", "row")
+        content = json_text.read_json(data, findings, context.progress, pause)
+        return content if isinstance(content, Table) else Grid(_tidied(content, context), "", "row")
     if re.match(rb"""\s*[\[(]\s*([\[(]|("[^"]*"|'[^']*'|-?[0-9.]+) *,)""", data[:300]):
         raise InputError("The file is made of lists in brackets that are not JSON. Save the table as CSV or JSON.")
     separator = separators.find_separator(data, corrections.separator)
     findings.chosen["separator"] = {text: name for name, text in SEPARATORS.items()}.get(separator, separator)
     blocks = delimited.blocks(separators.with_header_separated(data, separator), separator)
-    return Grid(_tidied(blocks, bounds, findings, progress), separator)
+    return Grid(_tidied(blocks, context), separator)
 
 
-def _tidied(blocks: Blocks, bounds: limits.Limits, findings: Findings, progress: Progress) -> list[Block | TypedBlock]:
+def _tidied(blocks: Blocks, context: Context) -> list[Block | TypedBlock]:
     kept, rows, size, trimmed = [], 0, 0, False
     for block, done in blocks:
-        progress(done)
+        context.progress(done)
         block, had_spaces = block.tidied()
         rows, size, trimmed = rows + len(block), size + block.size, trimmed or had_spaces
         limits.check_rows(rows - 1)
-        limits.check_unpacked_size(size, bounds)
+        limits.check_unpacked_size(size, context.bounds)
         kept += [block] if len(block) else []
     if not kept:
         raise NoRows("The file is empty. It needs a row for each consumer and item, or a matrix of values.")
     if trimmed:
-        findings.notes.append("Spaces at the start and end of cells were ignored.")
+        context.findings.note("Spaces at the start and end of cells were ignored.")
     return kept

@@ -13,18 +13,18 @@ import pyarrow.compute as pc
 from verfair_core.problem import Flags
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import limits, vocabulary
+from .. import limits, remedies, vocabulary
 from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
 from ..tables.cells import NUMBER, as_text, flags, is_missing, is_string, is_whole
 from ..tables.grid import Grid
-from ..tables.table import Column, NoRows, Rows, Table
+from ..tables.table import Column, NoRows, Pause, Rows, Table
 
 Row = list[str]
 
 _HEAD_ROWS = 60
 _HEAD_COLUMNS = 200
 _MOST_FOOTER_ROWS = 5
+_PLAIN_NUMBER = re.compile(r"-?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?")
 _RULER = re.compile(r"[-+=: ]*(---|===)[-+=: ]*")
 
 
@@ -32,7 +32,7 @@ def find_table(
     grid: Grid,
     header_line: int | None,
     findings: Findings,
-    pause: Callable[[], None],
+    pause: Pause,
     is_header: Callable[[Row], bool] | None = None,
 ) -> Table:
     """`is_header` replaces the usual tests of the first row."""
@@ -44,19 +44,11 @@ def find_table(
         header_line = first_line = head[1][0]
         first = [head[2][1][0], *head[1][1][1:]]
         rulers.append(head[2][0])
-        findings.notes.append(
-            Message(
-                f"The column names were taken from {grid.place} {first_line}.",
-                Flag("--header-line"),
-                code="header-line",
-            )
-        )
+        findings.note(f"The column names were taken from {grid.place} {first_line}.", remedies.HEADER_LINE)
     elif header_line:
         if header_line not in grid.lines:
             raise InputError(
-                f"{grid.place.title()} {header_line} is empty or not there. Choose another.",
-                Flag("--header-line"),
-                code="header-line",
+                f"{grid.place.title()} {header_line} is empty or not there. Choose another.", remedies.HEADER_LINE
             )
         first_line, first = next(grid.only(grid.lines == header_line).rows())
     else:
@@ -64,12 +56,8 @@ def find_table(
         first_line, first = head[titles]
         if titles:
             title = quoted(next(filter(None, head[0][1])))
-            findings.notes.append(
-                Message(
-                    f"Ignored {counted(titles, grid.place)} above the table, starting {title}.",
-                    Flag("--header-line"),
-                    code="header-line",
-                )
+            findings.note(
+                f"Ignored {counted(titles, grid.place)} above the table, starting {title}.", remedies.HEADER_LINE
             )
     below = _without_footer(grid.only((grid.lines > first_line) & ~np.isin(grid.lines, rulers)), findings)
     if grid.separator and below.blocks:
@@ -87,9 +75,8 @@ def find_table(
         names = ["", *first] if _lacks_row_name_header(first, body, pause) else first
     else:
         last_line = below.lines[-1] if below.blocks else first_line
-        body = grid.only(
-            (grid.lines >= first_line) & (grid.lines <= last_line) & ~np.isin(grid.lines, rulers[: len(grid) - 1])
-        )
+        is_inside = (grid.lines >= first_line) & (grid.lines <= last_line)
+        body = grid.only(is_inside & ~np.isin(grid.lines, rulers[: len(grid) - 1]))
         names = [""] * int(np.bincount(body.lengths).argmax() if grid.separator else body.lengths.max())
     if not grid.separator:  # a sheet's rows stop at their last value, and no cell can spill into the next
         names = names + [""] * (int(body.lengths.max()) - len(names))
@@ -100,9 +87,7 @@ def reads_as_labels(cells: Sequence[str], others: Sequence[str]) -> bool:
     """Whether numbers along the edge of a matrix are ids, given a sample of the values beside them."""
     if len(set(cells)) < len(cells) or not all(re.fullmatch("[0-9]{1,18}", cell) for cell in cells):
         return False
-    values = [
-        float(cell.replace(",", ".")) for cell in others if re.fullmatch(r"-?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?", cell)
-    ]
+    values = [float(cell.replace(",", ".")) for cell in others if _PLAIN_NUMBER.fullmatch(cell)]
     if not values or len(cells) < 2:
         return False
     ids = sorted(map(int, cells))
@@ -113,7 +98,7 @@ def reads_as_labels(cells: Sequence[str], others: Sequence[str]) -> bool:
     return (beyond and len(ids) > 2) or (is_count and (fractions or (in_order and len(ids) > 5)))
 
 
-def _column(grid: Grid, position: int, pause: Callable[[], None]) -> Column:
+def _column(grid: Grid, position: int, pause: Pause) -> Column:
     return Column(Rows.of(grid, pause), position, "", "", partial(grid.column, position))
 
 
@@ -123,10 +108,8 @@ def _cell(row: Row, position: int) -> str:
 
 def show_rows(findings: Findings, rows: Sequence[Row]) -> None:
     """A first preview, in case no table is found."""
-    width = min(max(map(len, rows)), PREVIEW_COLUMNS)
-    findings.preview = {
-        f"column {at + 1}": [_cell(row, at)[:200] for row in rows[:PREVIEW_ROWS]] for at in range(width)
-    }
+    width, shown = min(max(map(len, rows)), PREVIEW_COLUMNS), rows[:PREVIEW_ROWS]
+    findings.preview = {f"column {at + 1}": [_cell(row, at)[:200] for row in shown] for at in range(width)}
 
 
 def _is_stacked_header(rows: Sequence[Row]) -> bool:
@@ -134,7 +117,7 @@ def _is_stacked_header(rows: Sequence[Row]) -> bool:
     if len(rows) < 3 or rows[0][0] or not all(rows[1]) or any(rows[2][1:]):
         return False
     top = list(filter(None, rows[0]))  # in a workbook it is one merged cell
-    is_named = vocabulary.find_id(rows[2][:1], (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None
+    is_named = vocabulary.has_id(rows[2][:1])
     return len(set(top)) == 1 and (len(top) > 1 or is_named)
 
 
@@ -182,13 +165,12 @@ def _without_footer(grid: Grid, findings: Findings) -> Grid:
         footer.insert(0, (line, row))
     if not footer:
         return grid
-    findings.notes.append(
-        f"Ignored {counted(len(footer), grid.place)} below the table, starting {quoted(footer[0][1][0])}."
-    )
+    first_cell = quoted(footer[0][1][0])
+    findings.note(f"Ignored {counted(len(footer), grid.place)} below the table, starting {first_cell}.")
     return grid.only(grid.lines < footer[0][0])
 
 
-def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
+def _is_header(first: Row, below: Grid, pause: Pause) -> bool:
     names = first[:_HEAD_COLUMNS]
     if vocabulary.names_consumer_and_item(names) or vocabulary.squashed(names[0]) in vocabulary.PIVOT_CORNER:
         return True
@@ -200,7 +182,7 @@ def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
     columns = [_column(below, position, pause) for position in range(min(len(names), 12))]
 
     def recurs(column: Column) -> bool:
-        return bool(names[column.position]) and bool(pc.any(pc.equal(column.coded[0], names[column.position])).as_py())
+        return bool(names[column.position]) and bool(pc.any(pc.equal(column.uniques, names[column.position])).as_py())
 
     corner = next((column.position for column in columns if column.sample), 0)
     edge = [name for name in names[corner + 1 :] if name and vocabulary.squashed(name) not in vocabulary.TOTALS]
@@ -223,13 +205,12 @@ def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
     if above_numbers:
         # One word among numbers is more likely a bad value than a name.
         numbers = sum(NUMBER.fullmatch(name) is not None for name in names)
-        is_known = any(vocabulary.find_id(names, nouns) is not None for nouns in (vocabulary.CONSUMER, vocabulary.ITEM))
-        if is_known or first in rows or reads_as_labels(edge, inside):
+        if vocabulary.has_id(names) or first in rows or reads_as_labels(edge, inside):
             return True
         return numbers <= len(above_numbers) and not any(recurs(column) for column in columns[:2])
     if not _cell(names, corner):
         return False
-    if vocabulary.find_id(names[corner : corner + 1], (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None:
+    if vocabulary.has_id(names[corner : corner + 1]):
         return not recurs(columns[corner])
     if all(column.is_numeric for column in columns[corner + 1 :]):
         if columns[corner].is_numeric:
@@ -242,10 +223,10 @@ def _is_header(first: Row, below: Grid, pause: Callable[[], None]) -> bool:
         not re.search("[0-9]", name) and column.sample and all(re.search("[0-9]", cell) for cell in column.sample)
         for column, name in zip(columns, names, strict=False)
     )
-    return lacks_digits or any(column.sample and np.bincount(column.coded[1]).min() > 1 for column in columns)
+    return lacks_digits or any(column.sample and np.bincount(column.codes).min() > 1 for column in columns)
 
 
-def _lacks_row_name_header(names: Row, body: Grid, pause: Callable[[], None]) -> bool:
+def _lacks_row_name_header(names: Row, body: Grid, pause: Pause) -> bool:
     """R's write.table gives its column of row names no header."""
     if not body.separator or (body.lengths != len(names) + 1).any():
         return False
@@ -271,11 +252,11 @@ def _without_repeats_of(header: Row, body: Grid, findings: Findings) -> Grid:
     repeated = np.concatenate(repeats)
     if not repeated.any() or repeated.all():
         return body
-    findings.notes.append(f"Ignored {counted(int(repeated.sum()), 'repeat')} of the header.")
+    findings.note(f"Ignored {counted(int(repeated.sum()), 'repeat')} of the header.")
     return body.only(~repeated)
 
 
-def table_of(body: Grid, names: Row, has_header: bool, pause: Callable[[], None]) -> Table:
+def table_of(body: Grid, names: Row, has_header: bool, pause: Pause) -> Table:
     limits.check_columns(len(names))
     used = np.array([bool(name) for name in names])
     overlong = []

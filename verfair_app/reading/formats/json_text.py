@@ -37,7 +37,7 @@ def read_json(data: bytes, findings: Findings, progress: Progress, pause: Pause)
     """Rows written as lists come as blocks, since any of them may be a header."""
     data, remarks = re.subn(rb"(?m)^(?:#|//|```).*", b"", data)
     if remarks:
-        findings.notes.append(f"Ignored {counted(remarks, 'line')} of comment.")
+        findings.note(f"Ignored {counted(remarks, 'line')} of comment.")
     is_list = re.match(rb"\s*\[\s*[\[{]", data) is not None
     values = _values(data.decode(), is_list, progress)
     head = list(islice(values, 2))
@@ -91,9 +91,8 @@ def _values(text: str, is_list: bool, progress: Progress) -> Iterator[tuple[int,
             value, position = decode(text, gap.end())
         except json.JSONDecodeError as error:
             line = text.count("\n", 0, gap.end()) + 1
-            raise InputError(
-                f"The record on line {line:,} is not valid JSON ({error.msg}). Correct or remove it."
-            ) from None
+            cause = f"The record on line {line:,} is not valid JSON ({error.msg})."
+            raise InputError(f"{cause} Correct or remove it.") from None
         except RecursionError:
             raise limits.TooDeep from None
         if position > reported + 2**17:

@@ -22,10 +22,8 @@ def joined(tables: Sequence[tuple[str, Table]]) -> Table:
     first = parts[0]
     for at, part in enumerate(parts):  # cutting a file in pieces leaves its header with the first
         if not part.has_header and len(part.columns) == len(first.columns):
-            relabelled = [
-                replace(its, label=named.label) for its, named in zip(part.columns, first.columns, strict=True)
-            ]
-            parts[at] = replace(part, columns=relabelled)
+            pairs = zip(part.columns, first.columns, strict=True)
+            parts[at] = replace(part, columns=[replace(own, label=named.label) for own, named in pairs])
     starts = np.cumsum([0, *(len(part.rows) for part in parts)])
     limits.check_rows(int(starts[-1]))
     by_label = [{column.label: column for column in part.columns} for part in parts]
@@ -47,11 +45,8 @@ def joined(tables: Sequence[tuple[str, Table]]) -> Table:
             yield from columns[label].source()
 
     rows = replace(first.rows, count=int(starts[-1]), where=where)
-    table = Table(
-        rows,
-        [replace(each, rows=rows, source=partial(chained, each.label)) for each in first.columns],
-        first.has_header,
-    )
+    merged = [replace(each, rows=rows, source=partial(chained, each.label)) for each in first.columns]
+    table = Table(rows, merged, first.has_header)
     lengths = [part.lengths for part in parts if part.lengths is not None]
     overlong = [part.overlong for part in parts if part.overlong is not None]
     if len(lengths) < len(parts):

@@ -39,11 +39,11 @@ def holds_scores(value: dict[str, Any]) -> bool:
     """Whether the keys are items, as in {"tea": 0.9}, and not the names of fields."""
     some = dict(islice(value.items(), 20))
     are_numbers = all(each is None or _is_number(each) for each in some.values())
-    return are_numbers and not (names_ids(list(some)) or vocabulary.find(list(some), _FIELD_WORDS) is not None)
+    return are_numbers and not (names_ids(list(some)) or vocabulary.has_name(list(some), _FIELD_WORDS))
 
 
 def names_ids(keys: Sequence[str]) -> bool:
-    return vocabulary.find_id(keys[:200], (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None
+    return vocabulary.has_id(keys[:200])
 
 
 def _is_number(value: object) -> bool:
@@ -98,8 +98,10 @@ def _unwrapped(value: object) -> object:
 
 
 def _array(cells: list[Any]) -> pa.Array:
-    if not any(type(cell) is list for cell in cells):
-        return strings(cells)
+    return _lists(cells) if any(type(cell) is list for cell in cells) else strings(cells)
+
+
+def _lists(cells: list[Any]) -> pa.Array:
     lists = [cell if type(cell) is list else [cell] if cell else [] for cell in cells]
     return as_lists(strings([entry for each in lists for entry in each]), np.array([len(each) for each in lists]))
 
@@ -114,6 +116,4 @@ def strings(cells: Sequence[str | None]) -> pa.Array:
 def _of_one_type(parts: list[pa.Array]) -> list[pa.Array]:
     if not any(is_list(part.type) for part in parts):
         return parts
-    return [
-        part if is_list(part.type) else _array([[cell] if cell else [] for cell in part.to_pylist()]) for part in parts
-    ]
+    return [part if is_list(part.type) else _lists(part.to_pylist()) for part in parts]

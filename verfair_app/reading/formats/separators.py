@@ -70,7 +70,6 @@ def _mixes_tabs_and_spaces(text: str) -> bool:
     if vocabulary.names_consumer_and_item(by_tab[0]):
         return False
     is_list_each = len({row[0] for row in by_tab}) == len(by_tab) and " " not in by_tab[1][0]
-    are_ids = all(
-        NUMBER.fullmatch(word) or re.fullmatch(r"[\w-]*[0-9][\w-]*", word) for each in spaced for word in each
-    )
+    words = [word for each in spaced for word in each]
+    are_ids = all(NUMBER.fullmatch(word) or re.fullmatch(r"[\w-]*[0-9][\w-]*", word) for word in words)
     return are_ids and not is_list_each

@@ -5,11 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from verfair_core.request import Progress
-
 from ...base.errors import InputError
-from .. import limits
-from ..corrections import Corrections
+from ..context import Context
 from ..files.archives import File
 from ..findings import Findings, listed, quoted
 from ..tables.grid import Grid
@@ -18,42 +15,35 @@ from . import arrays
 from .detection import read_content
 from .parts import joined
 
-FindTable = Callable[[Grid, int | None, Findings], Table]  # the number is the header's line, if it is known
+FindTable = Callable[[Grid, int | None, Findings, Pause], Table]  # the number is the header's line, if it is known
 
 
-def read_table_or_array(
-    files: Sequence[File],
-    find_table: FindTable,
-    corrections: Corrections,
-    bounds: limits.Limits,
-    findings: Findings,
-    progress: Progress,
-    pause: Pause,
-) -> Table | np.ndarray:
-    """`find_table` is for text and sheets, which do not say where their table starts."""
+def read_table_or_array(files: Sequence[File], find_table: FindTable, context: Context) -> Table | np.ndarray:
+    """Read a file, or join its parts. `find_table` is for text and sheets, which do not say where a table starts."""
+    corrections, findings, progress = context.corrections, context.findings, context.progress
 
-    def read(file: File, header_line: int | None, own: Findings, report: Progress) -> Table | np.ndarray:
-        content = read_content(file, corrections, bounds, own, report, pause)
-        return find_table(content, header_line, own) if isinstance(content, Grid) else content
+    def read(file: File, header_line: int | None, own: Context) -> Table | np.ndarray:
+        content = read_content(file, own)
+        return find_table(content, header_line, own.findings, own.pause) if isinstance(content, Grid) else content
 
     if len(files) == 1:
-        return read(files[0], corrections.header_line, findings, progress)
+        return read(files[0], corrections.header_line, context)
     tables: list[tuple[str, Table]] = []
     for at, file in enumerate(files):
         progress(at / len(files))
         own = replace(findings, chosen={}) if tables else findings
         header_line = 0 if tables and not tables[0][1].has_header else corrections.header_line
         try:
-            part = read(file, header_line, own, lambda done: progress(0))
+            part = read(file, header_line, replace(context, findings=own, progress=lambda done: progress(0)))
         except NoRows:
             continue
         except InputError as error:
             raise InputError(f"In {quoted(file.name)}: ", error.message) from None
-        tables.append((file.name, as_table(part, pause)))
+        tables.append((file.name, as_table(part, context.pause)))
     if not tables:
         raise NoRows("Every part is empty. Export the table again.")
     findings.notes[:] = dict.fromkeys(findings.notes)
-    findings.notes.append(f"Joined {len(files):,} parts: {listed([file.name for file in files], 2)}.")
+    findings.note(f"Joined {len(files):,} parts: {listed([file.name for file in files], 2)}.")
     return joined(tables)
 
 

@@ -11,8 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import limits, vocabulary
+from .. import limits, remedies, vocabulary
 from ..files.archives import chunks_of, damage_reported
 from ..findings import Findings, listed, quoted
 from ..tables.cells import text_of
@@ -50,16 +49,10 @@ def sheet_blocks(data: bytes, wanted: str | None, bounds: limits.Limits, finding
         if wanted is None:
             wanted = max(names, key=lambda name: _promise(sheet_of(name), is_shown[name]))
             if len(names) > 1:
-                findings.notes.append(
-                    Message(
-                        f"Read the sheet {quoted(wanted)}, one of {len(names)}.", Flag("--sheet"), code="which-sheet"
-                    )
-                )
+                findings.note(f"Read the sheet {quoted(wanted)}, one of {len(names)}.", remedies.WHICH_SHEET)
         if wanted not in names:
             raise InputError(
-                f"There is no sheet {quoted(wanted)}. Choose from {listed(names, 12)}.",
-                Flag("--sheet"),
-                code="which-sheet",
+                f"There is no sheet {quoted(wanted)}. Choose from {listed(names, 12)}.", remedies.WHICH_SHEET
             )
         findings.chosen["sheet"] = wanted
         rows = sheet_of(wanted).to_python(skip_empty_area=False)

@@ -12,8 +12,7 @@ import pyarrow.compute as pc
 from verfair_core.problem import Flags, Ints
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..corrections import NONE, Corrections, flag
 from ..findings import Findings, counted, listed, quoted
 from ..tables.cells import as_text, flags, list_lengths
@@ -44,10 +43,7 @@ class Source:
 
 def is_items_header(row: list[str], items: pa.Array) -> bool:
     words = (*vocabulary.NAME, *vocabulary.GROUP, "id")
-    if (
-        vocabulary.find_id(row[:1], vocabulary.ITEM) is not None
-        or vocabulary.find(row[:_MOST_COLUMNS], words) is not None
-    ):
+    if vocabulary.has_id(row[:1], vocabulary.ITEM) or vocabulary.has_name(row[:_MOST_COLUMNS], words):
         return not (len(row) > 1 and row[0] and pc.any(pc.equal(items, row[0])).as_py())
     return not pc.any(pc.is_in(pa.array(row, pa.string()), items)).as_py() and not row[0].isdigit()
 
@@ -59,7 +55,7 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
         raise InputError("Only one column was found. It needs a column of item ids, and one of names or groups.")
     check = RowCheck(table.rows, skip_bad_rows, findings)
     check.reject_overlong(table)
-    matches = [int(flags(pc.is_in(column.coded[0], items)).sum()) for column in columns]
+    matches = [int(flags(pc.is_in(column.uniques, items)).sum()) for column in columns]
     if not max(matches):
         plain = set(map(vocabulary.plain_spelling, items.to_pylist()))
         matches = [len(plain.intersection(map(vocabulary.plain_spelling, column.sample))) for column in columns]
@@ -71,26 +67,20 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     named = vocabulary.find_id(names_of(columns), vocabulary.ITEM)
     likely = [position for position, count in enumerate(matches) if count > max(matches) / 2]
     # Row numbers match numeric ids by chance.
-    ids = columns[
-        min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
-    ]
-    findings.notes.append(f"Items were matched by {quoted(ids.label)}.")
-    spellings = _other_spellings(items.to_pylist(), ids.coded[0].to_pylist())
+    best = min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
+    ids = columns[best]
+    findings.note(f"Items were matched by {quoted(ids.label)}.")
+    spellings = _other_spellings(items.to_pylist(), ids.uniques.to_pylist())
     if spellings:
         example = listed(next(iter(spellings.items())))
-        findings.notes.append(
-            f"Matched {counted(len(spellings), 'id')} written slightly differently, such as {example}."
-        )
+        findings.note(f"Matched {counted(len(spellings), 'id')} written slightly differently, such as {example}.")
     known = {"", *items.to_pylist(), *spellings.values()}
-    if unknown := [each for each in ids.coded[0].to_pylist() if each not in known]:
-        rows = int(flags(pc.is_in(ids.coded[0], pa.array(unknown, pa.string())))[ids.coded[1]].sum())
-        findings.notes.append(
-            Message(
-                f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. They can be "
-                "included as new items.",
-                Flag("--new-items include"),
-                code="unscored-items",
-            )
+    if unknown := [each for each in ids.uniques.to_pylist() if each not in known]:
+        rows = int(flags(pc.is_in(ids.uniques, pa.array(unknown, pa.string())))[ids.codes].sum())
+        findings.note(
+            f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. They can be "
+            "included as new items.",
+            remedies.UNSCORED_ITEMS,
         )
     others = [column for column in columns if column is not ids and not is_index(column, table)]
     return Source(table, ids, others, check.good, True, spellings, unknown)
@@ -127,7 +117,7 @@ def _with_a_row_per_item(table: Table, items: pa.Array) -> Table:
     groups, lists = table.columns
     entries = [part.flatten() for part in lists.parts()]
     matches = sum(int(flags(pc.is_in(as_text(part), items)).sum()) for part in entries)
-    if matches <= flags(pc.is_in(groups.coded[0], items)).sum():
+    if matches <= flags(pc.is_in(groups.uniques, items)).sum():
         return table
     table = table.at(np.repeat(np.arange(len(table.rows)), np.concatenate([*map(list_lengths, lists.parts())])))
     named = [replace(table.columns[0], name="group"), replace(table.columns[1], name="item", source=held(*entries))]
@@ -152,9 +142,7 @@ def describe_items(
     ids = titles = [*items.to_pylist(), *(each for source in sources for each in source.unmatched)]
     columns: dict[str, list[str]] = {}
     if names:
-        findings.notes.append(
-            Message(f"Item names come from {quoted(names[1].label)}.", Flag("--name-column"), code="names-column")
-        )
+        findings.note(f"Item names come from {quoted(names[1].label)}.", remedies.NAMES_COLUMN)
         titles = [name or item for name, item in zip(_per_item(*names, ids, findings), ids, strict=True)]
         among_scored, among_all = Counter(titles[: len(items)]), Counter(titles)
         titles = [
@@ -163,17 +151,9 @@ def describe_items(
         ]
     if groups:
         columns[groups[1].label] = _per_item(*groups, ids, findings)
-        findings.notes.append(
-            Message(f"Groups come from {quoted(groups[1].label)}.", Flag("--group-column"), code="groups-column")
-        )
+        findings.note(f"Groups come from {quoted(groups[1].label)}.", remedies.GROUPS_COLUMN)
     elif any(source.is_items_file and source.columns for source in sources) and corrections.group_column is None:
-        findings.notes.append(
-            Message(
-                f"No column was taken for groups. Choose from {listed(offered)}.",
-                Flag("--group-column"),
-                code="groups-column",
-            )
-        )
+        findings.note(f"No column was taken for groups. Choose from {listed(offered)}.", remedies.GROUPS_COLUMN)
     for source in sources:
         for column in source.columns:
             is_spare = column.label not in columns and not (names and column is names[1])
@@ -203,14 +183,10 @@ def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple
 
 def _describing(source: Source, words: Sequence[str], taken: Column | None) -> Column | None:
     """The column best named by `words` that has one value per item."""
-    columns = [
-        column
-        for column in source.columns
-        if column is not taken and not vocabulary.mentions(column.name, vocabulary.CONSUMER)
-    ]
+    columns = [column for column in source.columns if column is not taken and not column.mentions(vocabulary.CONSUMER)]
     while (position := vocabulary.find(names_of(columns), words, loosely=True)) is not None:
         column = columns.pop(position)
-        if words is vocabulary.NAME and vocabulary.mentions(column.name, vocabulary.GROUP):
+        if words is vocabulary.NAME and column.mentions(vocabulary.GROUP):
             continue  # "brand name" names the brand
         if words is vocabulary.GROUP and _is_a_date(column):
             continue
@@ -224,10 +200,9 @@ def _describing(source: Source, words: Sequence[str], taken: Column | None) -> C
 def _is_a_date(column: Column) -> bool:
     if not column.is_numeric:
         return column.is_time
-    is_named = vocabulary.mentions(column.name, (*vocabulary.TIME, "year", "release", "released"))
-    return is_named or (
-        not vocabulary.is_id(column.name) and bool(column.sample) and all(map(_YEAR.fullmatch, column.sample))
-    )
+    is_named = column.mentions((*vocabulary.TIME, "year", "release", "released"))
+    are_years = bool(column.sample) and all(map(_YEAR.fullmatch, column.sample))
+    return is_named or (are_years and not vocabulary.is_id(column.name))
 
 
 def _says_whether(column: Column) -> bool:
@@ -246,7 +221,7 @@ def _is_one_per_item(source: Source, column: Column) -> bool:
 
 def _values_per_id(ids: Ints, cells: Ints, column: Column) -> Ints:
     """For each id's code, how many different values it has. Acme and ACME are one."""
-    plain = np.array([vocabulary.plain_spelling(cell) for cell in column.coded[0].to_pylist()], object)
+    plain = np.array([vocabulary.plain_spelling(cell) for cell in column.uniques.to_pylist()], object)
     looks = np.unique(plain, return_inverse=True)[1]
     return np.bincount(np.unique(np.stack([ids, looks[cells]]), axis=1)[0])
 
@@ -256,17 +231,9 @@ def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Sour
         if column := _describing(source, vocabulary.GROUP, taken):
             return source, column
         name = taken or _describing(source, vocabulary.NAME, None)
-        others = (
-            [column for column in source.columns if column is not name and column.sample]
-            if source.is_items_file
-            else []
-        )
-        shared = [
-            column
-            for column in others
-            if column.distinct < 0.9 * source.ids.distinct
-            and (len(others) == 1 or not (column.is_numeric or column.is_time))
-        ]
+        others = [each for each in source.columns if source.is_items_file and each is not name and each.sample]
+        shared = [each for each in others if each.distinct < 0.9 * source.ids.distinct]
+        shared = [each for each in shared if len(others) == 1 or not (each.is_numeric or each.is_time)]
         if len(shared) == 1 and not (shared[0].has_fractions or shared[0].is_time or _is_a_date(shared[0])):
             return source, shared[0]
         if not source.table.has_header and len(others) == 2 and not (others[1].is_numeric or others[1].is_time):
@@ -289,7 +256,7 @@ def _combinations(source: Source, column: Column) -> tuple[Ints, Ints, Ints]:
     """Each id and non-empty cell that come together, as codes, and how often they do."""
     cells, codes = column.coded
     rows = source.rows & flags(pc.not_equal(cells, ""))[codes]
-    keys, times = np.unique(source.ids.coded[1][rows].astype(np.int64) * len(cells) + codes[rows], return_counts=True)
+    keys, times = np.unique(source.ids.codes[rows].astype(np.int64) * len(cells) + codes[rows], return_counts=True)
     return keys // len(cells), keys % len(cells), times
 
 
@@ -297,17 +264,11 @@ def _per_item(source: Source, column: Column, items: list[str], findings: Findin
     """Each item's cell, or an empty text. Of several, the commonest counts, so the order of rows does not."""
     ids, cells, times = _combinations(source, column)
     order = np.lexsort((-cells, times))
-    found = dict(
-        zip(
-            source.ids.coded[0].take(ids[order]).to_pylist(),
-            column.coded[0].take(cells[order]).to_pylist(),
-            strict=True,
-        )
-    )
-    if disputed := source.ids.coded[0].take(np.flatnonzero(_values_per_id(ids, cells, column) > 1)).to_pylist():
-        findings.notes.append(
+    keys, values = source.ids.uniques.take(ids[order]), column.uniques.take(cells[order])
+    found = dict(zip(keys.to_pylist(), values.to_pylist(), strict=True))
+    if disputed := source.ids.uniques.take(np.flatnonzero(_values_per_id(ids, cells, column) > 1)).to_pylist():
+        findings.note(
             f"{quoted(column.label)} has more than one value for {counted(len(disputed), 'item')} "
-            f"({listed(disputed, 3)}). "
-            "The commonest counts, or the first alphabetically."
+            f"({listed(disputed, 3)}). The commonest counts, or the first alphabetically."
         )
     return [found.get(source.spellings.get(item, item), "") for item in items]

@@ -33,16 +33,14 @@ class ItemTable:
 
     @property
     def nbytes(self) -> int:
-        return sum(
-            8 * len(cells) + sum(map(sys.getsizeof, set(cells)))
-            for cells in (self.ids, self.titles, *self.columns.values())
-        )
+        columns = (self.ids, self.titles, *self.columns.values())
+        return sum(8 * len(cells) + sum(map(sys.getsizeof, set(cells))) for cells in columns)
 
     def only(self, rows: Sequence[int]) -> "ItemTable":
-        ids, titles, *columns = (
-            [cells[row] for row in rows] for cells in (self.ids, self.titles, *self.columns.values())
+        columns = {label: [cells[row] for row in rows] for label, cells in self.columns.items()}
+        return ItemTable(
+            [self.ids[row] for row in rows], [self.titles[row] for row in rows], columns, self.group_column
         )
-        return ItemTable(ids, titles, dict(zip(self.columns, columns, strict=True)), self.group_column)
 
     def find(self, wanted: str, flag: str) -> str:
         """The label of the column of this name, in any letter case."""
@@ -68,9 +66,8 @@ class ItemTable:
         groups = ["" if group in _NO_GROUP else group for group in self.columns[label][:count]]
         firsts = _first_of_each(set(groups), label)
         if several := sum(firsts[group] != group for group in groups):
-            notes.append(
-                f"An item can be in one group only, so the first listed counts for {counted(several, 'item')}."
-            )
+            items = counted(several, "item")
+            notes.append(f"An item can be in one group only, so the first listed counts for {items}.")
             groups = [firsts[group] for group in groups]
         commonest: dict[str, str] = {}
         usual = {

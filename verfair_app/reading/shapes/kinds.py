@@ -15,9 +15,8 @@ def guess_kind(name: str, values: Floats, per_consumer: Ints, items: int, *, are
     is_whole = low >= 0 and are_multiples(values, 1, 0)
     is_rating = vocabulary.mentions(name, vocabulary.RATING)
     is_prediction = vocabulary.mentions(name, vocabulary.PREDICTION)
-    is_amount = vocabulary.mentions(name, vocabulary.AMOUNT) and not (
-        is_prediction or vocabulary.mentions(name, _SCORE_NAMES)
-    )
+    is_score = is_prediction or vocabulary.mentions(name, _SCORE_NAMES)
+    is_amount = vocabulary.mentions(name, vocabulary.AMOUNT) and not is_score
     is_count = (is_amount or vocabulary.is_tally(name) or vocabulary.mentions(name, vocabulary.COUNT)) and not is_rating
     is_count = is_count and bool(np.mean(values < 0) < 0.2)  # returns
     if vocabulary.mentions(name, vocabulary.RANK) and not vocabulary.mentions(name, vocabulary.VALUE) and is_whole:

@@ -2,31 +2,28 @@
 
 import re
 
-from ..corrections import Corrections
+from ..corrections import ROLES, Corrections
 from ..findings import Findings
 from ..formats.arrays import SPARSE_COLUMNS
 from ..tables.table import Table, labels
 from .shape import Shape
 
-_ROLES = ("consumer_column", "item_column", "value_column")
-
 
 def known_shape(table: Table, corrections: Corrections, findings: Findings) -> Shape | None:
     if labels(table.columns) == SPARSE_COLUMNS:
-        return Shape(table, dict(zip(_ROLES, SPARSE_COLUMNS, strict=True)), from_lists=True)
+        return Shape(table, dict(zip(ROLES[:3], SPARSE_COLUMNS, strict=True)), from_lists=True)
     if table.has_header or len(table.columns) not in (4, 6) or corrections.layout not in (None, "long"):
         return None
     query, iteration, document, *rest = table.columns
     if len(set(iteration.sample)) != 1 or not re.fullmatch("(?i)Q?0|1", iteration.sample[0]):
         return None
-    value = rest[-2] if len(rest) > 1 else rest[0]
+    is_run = len(rest) > 1
+    value = rest[-2] if is_run else rest[0]
     if query.is_unique or query.has_fractions or document.has_fractions or not value.is_numeric:
         return None
     if iteration.sample[0].isdigit() and not (
-        rest[-1].is_text if len(rest) > 1 else not value.has_fractions and value.distinct < document.distinct
+        rest[-1].is_text if is_run else not value.has_fractions and value.distinct < document.distinct
     ):
         return None
-    findings.notes.append(
-        f"Read as TREC's {'run' if len(rest) > 1 else 'qrels'} format, with a consumer for each query."
-    )
-    return Shape(table, dict(zip(_ROLES, labels([query, document, value]), strict=True)), "top-n")
+    findings.note(f"Read as TREC's {'run' if is_run else 'qrels'} format, with a consumer for each query.")
+    return Shape(table, dict(zip(ROLES[:3], labels([query, document, value]), strict=True)), "top-n")

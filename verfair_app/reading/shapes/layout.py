@@ -5,16 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.messages import Flag
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..corrections import Corrections
-from ..doubts import Question
+from ..doubts.question import AS_MATRIX, AS_PAIRS, Question
 from ..findings import quoted
 from ..tables.cells import is_whole
 from ..tables.table import Column, Table, is_index, names_of
-from .roles import Roles, find_roles
-
-__all__ = ["Roles", "find_roles", "guess_layout", "is_index", "named_labels", "names_of"]
 
 _WIDEST_UNNAMED_LIST = 12
 
@@ -24,15 +20,14 @@ def guess_layout(table: Table, corrections: Corrections) -> str:
         raise InputError(
             f"Only one column was found, starting {quoted(table.columns[0].cell(0))}. The file needs a column of "
             "consumers and one of items, or a matrix. If it has them, choose the separator.",
-            Flag("--separator"),
-            code="separator",
+            remedies.SEPARATOR,
         )
     if corrections.layout:
         return corrections.layout
     if corrections.item_column or corrections.value_column or _is_long(table):
         return "long"
     corner = names_of(table.columns[:1])
-    by_item = vocabulary.find_id(corner, vocabulary.ITEM) is not None and corrections.consumer_column is None
+    by_item = vocabulary.has_id(corner, vocabulary.ITEM) and corrections.consumer_column is None
     return "transposed" if by_item else "matrix"
 
 
@@ -52,7 +47,7 @@ def named_labels(table: Table) -> Column | None:
 def _is_untidy_matrix(table: Table) -> bool:
     """Labels out of place, or remarks beside the values."""
     names = names_of(table.columns[:200])
-    if vocabulary.find_id(names, vocabulary.ITEM) is not None or vocabulary.find(names, vocabulary.VALUE) is not None:
+    if vocabulary.has_id(names, vocabulary.ITEM) or vocabulary.has_name(names, vocabulary.VALUE):
         return False
     label = named_labels(table)
     if label is None:
@@ -68,16 +63,13 @@ def _is_numbered_list(table: Table) -> bool:
         return False
     if not (first.is_numeric and first.is_unique) or any(column.has_fractions for column in table.columns[:3]):
         return False
-    return (
-        rest[0].distinct < 0.7 * len(table.rows)
-        and all(each.is_numeric for each in rest)
-        and bool(_numbers_are_pairs(rest))
-    )
+    consumers_recur = rest[0].distinct < 0.7 * len(table.rows)
+    return consumers_recur and all(each.is_numeric for each in rest) and bool(_numbers_are_pairs(rest))
 
 
 def _is_long(table: Table) -> bool:
     columns = table.columns
-    names_ids = vocabulary.find_id(names_of(columns[:200]), (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None
+    names_ids = vocabulary.has_id(names_of(columns[:200]))
     if not names_ids and len(columns) > 3 and columns[0].is_unique and _starts_with_ids(columns[1:]):
         return True
     if _is_untidy_matrix(table):
@@ -88,8 +80,8 @@ def _is_long(table: Table) -> bool:
         # Beside an index, ids give themselves away by name or by being text. Numbers there are a matrix's values.
         columns = columns[1:]
         names = names_of(columns[:200])
-        if vocabulary.find_id(names, vocabulary.CONSUMER) is None and all(each.is_numeric for each in columns[:2]):
-            has_value = len(columns) < 5 and vocabulary.find(names, vocabulary.VALUE) is not None
+        if not vocabulary.has_id(names, vocabulary.CONSUMER) and all(each.is_numeric for each in columns[:2]):
+            has_value = len(columns) < 5 and vocabulary.has_name(names, vocabulary.VALUE)
             return has_value or _starts_with_ids(columns)
     names, first, rest = names_of(columns[:200]), columns[0], columns[1:_WIDEST_UNNAMED_LIST]
     if vocabulary.names_consumer_and_item(names):
@@ -98,7 +90,7 @@ def _is_long(table: Table) -> bool:
         return (
             vocabulary.is_id(item.name)
             or vocabulary.squashed(item.name) == "item"
-            or vocabulary.find(names, (*vocabulary.VALUE, *vocabulary.TIME)) is not None
+            or vocabulary.has_name(names, (*vocabulary.VALUE, *vocabulary.TIME))
             or len(columns) == 2
             or not (first.is_unique and all(column.is_numeric for column in rest))
         )
@@ -108,10 +100,7 @@ def _is_long(table: Table) -> bool:
         return len(columns) <= _WIDEST_UNNAMED_LIST or sum(not column.is_numeric for column in rest) > 1
     if len(columns) > _WIDEST_UNNAMED_LIST:
         return False
-    if (
-        len(columns) < 5
-        and vocabulary.find(names[1:], (*vocabulary.RATING, *vocabulary.SCORE, *vocabulary.COUNT)) is not None
-    ):
+    if len(columns) < 5 and vocabulary.has_name(names[1:], (*vocabulary.RATING, *vocabulary.SCORE, *vocabulary.COUNT)):
         return True
     if first.has_fractions or rest[0].has_fractions or (first.is_unique and not rest[-1].is_time):
         return False
@@ -122,7 +111,7 @@ def _is_long(table: Table) -> bool:
     raise Question(
         f"These {len(columns)} columns of whole numbers could be consumer ids, item ids and values, or a matrix of "
         f"{len(columns)} items.",
-        [("a row for each consumer and item", {"layout": "long"}), ("a matrix of values", {"layout": "matrix"})],
+        [AS_PAIRS, AS_MATRIX],
     )
 
 
@@ -131,7 +120,7 @@ def _largest(column: Column) -> float:
 
 
 def _distinct_pairs(first: Column, second: Column) -> int:
-    return len(np.unique(first.coded[1].astype(np.int64) * second.distinct + second.coded[1]))
+    return len(np.unique(first.codes.astype(np.int64) * second.distinct + second.codes))
 
 
 def _starts_with_ids(columns: Sequence[Column]) -> bool:
@@ -163,10 +152,7 @@ def _numbers_are_pairs(columns: Sequence[Column]) -> bool | None:
     pairs = _distinct_pairs(first, second)
     if pairs < 0.8 * rows and max(tops) <= 10:
         return False
-    if (
-        pairs >= 0.95 * rows
-        and rows > 6
-        and (pairs >= 0.6 * first.distinct * second.distinct or (np.diff(first.coded[1]) >= 0).all())
-    ):
+    is_dense = pairs >= 0.6 * first.distinct * second.distinct
+    if pairs >= 0.95 * rows and rows > 6 and (is_dense or (np.diff(first.codes) >= 0).all()):
         return True
     return None

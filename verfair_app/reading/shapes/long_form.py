@@ -1,7 +1,6 @@
 """Gathering the values of a table with one row per consumer and item."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,14 +10,14 @@ from verfair_core.problem import Flags, Floats, Ints
 
 from ...base.errors import InputError
 from ...base.messages import Flag, Message
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..corrections import Corrections
 from ..doubts import Question
 from ..findings import Findings, counted, quoted
 from ..observed import Observed
 from ..pairs import Pairs
 from ..tables.cells import flags
-from ..tables.numbers import BAD, Clues, all_numbers, find_decimal, truth_values
+from ..tables.numbers import BAD, Clues, find_decimal, truth_values
 from ..tables.row_filter import narrowed
 from ..tables.table import FEW_BAD_ROWS, Column, Pause, RowCheck
 from . import masks, repeats
@@ -38,13 +37,10 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
     is_padded = _leave_out_padding(shape, roles, check, findings)
     for column in (roles.consumer, roles.item):
         _check_ids(column, check, corrections)
-    values, is_masked = (
-        _values(roles.value, check, corrections, findings) if roles.value else (np.ones(len(table.rows)), False)
-    )
+    value = roles.value
+    values, is_masked = _values(value, check, corrections, findings) if value else (np.ones(len(table.rows)), False)
     used = check.good & ~np.isnan(values)
-    are_listed = (
-        shape.from_lists or is_padded or (roles.value is not None and _fall_in_equal_runs(roles.consumer, values))
-    )
+    are_listed = shape.from_lists or is_padded or (value is not None and _fall_in_equal_runs(roles.consumer, values))
     rows, (consumers, rows_each), (items, item_codes) = _by_pair(roles, used)
     values = values[rows]
     consumer_codes = np.arange(len(consumers), dtype=np.int32).repeat(rows_each)
@@ -54,15 +50,15 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
         consumer_codes, item_codes = consumer_codes[is_first], item_codes[is_first]
     per_consumer = np.diff(consumer_codes.searchsorted(np.arange(len(consumers) + 1, dtype=np.int32)))
 
-    if corrections.kind or roles.value is None:
+    if corrections.kind or value is None:
         kind = corrections.kind or "implicit"
-    elif shape.kind and roles.value.label == shape.roles["value_column"]:
+    elif shape.kind and value.label == shape.roles["value_column"]:
         kind = shape.kind
     else:
-        name = roles.value.name + " amount" * roles.value.mostly(_MONEY)
+        name = f"{value.name} amount" if value.mostly(_MONEY) else value.name
         kind = guess_kind(name, values, per_consumer, len(items), are_listed=are_listed)
         kind = "top-n" if is_masked and kind != "scores" else kind
-    if roles.value is None and kind not in ("implicit", "counts"):
+    if value is None and kind not in ("implicit", "counts"):
         raise InputError(
             "There is no column of values. Choose one,",
             Flag("--value-column"),
@@ -77,21 +73,18 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
     if has_repeats:
         _note_repeats(rows[~is_first], how, roles, findings)
         values = repeats.merge(values, is_first, rows, how, roles.time)
-    observed = Observed(consumers, items, Pairs(consumer_codes, item_codes, values, (len(consumers), len(items))), kind)
-    return replace(observed, by_time=by_time), used
+    pairs = Pairs(consumer_codes, item_codes, values, (len(consumers), len(items)))
+    return Observed(consumers, items, pairs, kind, by_time), used
 
 
 def _note_repeats(rows: Ints, how: str, roles: Roles, findings: Findings) -> None:
     findings.chosen["repeats"] = how
     last = f"The latest by {quoted(roles.time.label)} counts" if roles.time else "The last value in the file counts"
     outcome = {"sum": "They were added up", "mean": "The mean counts", "last": last}[how]
-    findings.notes.append(
-        Message(
-            f"Found {counted(len(rows), 'repeat')} of a consumer and item pair, starting at "
-            f"{roles.item.rows.where(int(rows.min()))}. {outcome}.",
-            Flag("--repeats"),
-            code="repeated-pairs",
-        )
+    findings.note(
+        f"Found {counted(len(rows), 'repeat')} of a consumer and item pair, starting at "
+        f"{roles.item.rows.where(int(rows.min()))}. {outcome}.",
+        remedies.REPEATED_PAIRS,
     )
 
 
@@ -101,7 +94,7 @@ def _leave_out_padding(shape: Shape, roles: Roles, check: RowCheck, findings: Fi
         if (padding := masks.is_padding(ids, may_be_number=column is roles.item)).any():
             rows = padding[codes]
             check.good &= ~rows
-            findings.notes.append(
+            findings.note(
                 f"Left out {counted(int(rows.sum()), 'pair')} with {quoted(ids[int(padding.argmax())].as_py())} in "
                 f"{quoted(column.label)}, as padding."
             )
@@ -112,11 +105,7 @@ def _leave_out_padding(shape: Shape, roles: Roles, check: RowCheck, findings: Fi
         is_empty = roles.consumer.is_blank & roles.item.is_blank
         check.good &= ~(is_empty & roles.value.is_blank if roles.value and is_empty.any() else is_empty)
     if not check.good.any():
-        raise InputError(
-            f"The column {quoted(roles.item.label)} holds no items. Choose another.",
-            Flag("--item-column"),
-            code="no-items",
-        )
+        raise InputError(f"The column {quoted(roles.item.label)} holds no items. Choose another.", remedies.NO_ITEMS)
     return is_padded
 
 
@@ -141,29 +130,18 @@ def _check_ids(column: Column, check: RowCheck, corrections: Corrections) -> Non
 def _values(column: Column, check: RowCheck, corrections: Corrections, findings: Findings) -> tuple[Floats, bool]:
     """NaN where a row has none, and whether a model has masked some."""
     rows, name = column.rows, quoted(column.label)
-    if not column.is_numeric and (truths := truth_values(column.coded[0])) is not None:
-        findings.notes.append(f"In {name}, yes or true was read as 1, and no or false as 0.")
-        values = truths[column.coded[1]]
+    if not column.is_numeric and (truths := truth_values(column.uniques)) is not None:
+        findings.note(f"In {name}, yes or true was read as 1, and no or false as 0.")
+        values = truths[column.codes]
     else:
-        clues = Clues(
-            rows.separator, vocabulary.mentions(column.name, vocabulary.COUNT) or corrections.kind == "counts"
-        )
-        values = all_numbers(
-            column.parts(), len(rows), find_decimal(column.parts, corrections.decimal, clues, findings)
-        )
-    if (values == BAD).all():
-        raise InputError(
-            f"The column {name} holds no numbers: {rows.where(0)} has {quoted(column.cell(0))}. Write the values as "
-            "numbers, or choose another column or none.",
-            Flag("--value-column"),
-            code="not-numbers",
-        )
+        clues = Clues(rows.separator, column.mentions(vocabulary.COUNT) or corrections.kind == "counts")
+        values = column.numbers(find_decimal(column.parts, corrections.decimal, clues, findings))
+    remedy = Message("Write the values as numbers, or choose another column or none.", remedies.NOT_NUMBERS)
+    bad = values == BAD
+    if bad.all():
+        raise InputError(f"The column {name} holds no numbers: {rows.where(0)} has {quoted(column.cell(0))}. ", remedy)
     check.reject(
-        values == BAD,
-        lambda row: f"has {quoted(column.cell(row))} in the column {name}, which is not a usable number",
-        Message(
-            "Write the values as numbers, or choose another column or none.", Flag("--value-column"), code="not-numbers"
-        ),
+        bad, lambda row: f"has {quoted(column.cell(row))} in the column {name}, which is not a usable number", remedy
     )
     masks.blank_codes(values, corrections)
     missing = np.isnan(values) & check.good
@@ -172,14 +150,13 @@ def _values(column: Column, check: RowCheck, corrections: Corrections, findings:
     if np.isnan(values).all():
         raise InputError(
             f"The column {name} holds no values. Choose another column or none.",
-            Flag("--value-column"),
+            remedies.NO_VALUES,
             " If it was made with formulas, open the file and save it again." if "sheet" in findings.chosen else "",
-            code="no-values",
         )
     if missing.any():
-        codes = " or 0" * corrections.zero_is_missing
+        codes = " or 0" if corrections.zero_is_missing else ""
         codes += "" if corrections.missing_code() is None else f" or {corrections.missing_value}"
-        findings.notes.append(
+        findings.note(
             f"Left out {counted(int(missing.sum()), 'row')} with no value{codes} in {name}, "
             f"starting at {rows.where(int(missing.argmax()))}."
         )
@@ -188,7 +165,7 @@ def _values(column: Column, check: RowCheck, corrections: Corrections, findings:
 
 def _fall_in_equal_runs(consumer: Column, values: Floats) -> bool:
     """Whether the file goes through the consumers in turn, with equally many values each, best first."""
-    codes, values = consumer.coded[1][:10_000], values[:10_000]
+    codes, values = consumer.codes[:10_000], values[:10_000]
     is_same = codes[1:] == codes[:-1]
     runs = np.diff(np.flatnonzero(~is_same), prepend=-1)
     return len(runs) > 3 and runs.min() == runs.max() > 2 and bool((values[1:] <= values[:-1])[is_same].all())

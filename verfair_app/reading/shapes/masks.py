@@ -27,21 +27,15 @@ def blank_masks(values: Floats, corrections: Corrections, findings: Findings) ->
     masked = values < _HIGHEST_MASK
     if not masked.any():
         return False
-    rest = max(
-        1,
-        np.fmax.reduce(values, None, where=~masked, initial=0),
-        -np.fmin.reduce(values, None, where=~masked, initial=0),
-    )
-    is_gap = values[masked].max() < -100 * rest and (values >= _HIGHEST_MASK).any()
+    low, high = (extreme.reduce(values, None, where=~masked, initial=0) for extreme in (np.fmin, np.fmax))
+    is_gap = values[masked].max() < -100 * max(1, high, -low) and (values >= _HIGHEST_MASK).any()
     if not is_gap or corrections.missing_value is not None:
         masked = values < -1e30
     if not masked.any():
         return False
     highest = values[masked].max()
-    findings.notes.append(
-        f"Took {counted(int(masked.sum()), 'value')} of {highest:g}{' or less' * bool(values[masked].min() < highest)} "
-        "for masks, and left those pairs out."
-    )
+    size = f"{highest:g} or less" if values[masked].min() < highest else f"{highest:g}"
+    findings.note(f"Took {counted(int(masked.sum()), 'value')} of {size} for masks, and left those pairs out.")
     values[masked] = np.nan
     return bool(highest <= _SURE_MASK)
 

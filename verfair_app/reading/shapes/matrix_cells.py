@@ -9,8 +9,8 @@ from verfair_core.problem import Flags, Floats
 
 from ...base.errors import InputError
 from .. import limits
-from ..corrections import Corrections
-from ..findings import Findings, counted, quoted
+from ..context import Context
+from ..findings import counted, quoted
 from ..observed import Observed
 from ..pairs import Pairs, pairs_of
 from ..tables.cells import natural_order
@@ -20,10 +20,9 @@ from .kinds import guess_kind
 Tile = tuple[int, int, Floats]  # its first row, its first column, and its numbers
 
 
-def gathered(
-    tiles: Iterable[Tile], shape: tuple[int, int], layout: str, corrections: Corrections, bounds: limits.Limits
-) -> Floats | Pairs:
-    """With NaN, or no pair, for a gap. The pairs are in no order yet."""
+def gathered(tiles: Iterable[Tile], shape: tuple[int, int], layout: str, context: Context) -> Floats | Pairs:
+    """Put the tiles together, with NaN or no pair for a gap. The pairs are in no order yet."""
+    corrections, bounds = context.corrections, context.bounds
     if corrections.sample_consumers or corrections.top_items:
         bounds = limits.COMMAND
     if shape[0] * shape[1] <= bounds.cells:
@@ -46,21 +45,17 @@ def gathered(
 
 
 def labelled(
-    cells: Floats | Pairs,
-    ids: tuple[pa.Array, pa.Array],
-    good_rows: Flags,
-    layout: str,
-    corrections: Corrections,
-    findings: Findings,
+    cells: Floats | Pairs, ids: tuple[pa.Array, pa.Array], good_rows: Flags, layout: str, context: Context
 ) -> Observed:
-    """`ids` are those of the rows and of the columns."""
+    """Give the cells the `ids` of their rows and columns, sorted, and leave out padding, masks and empty lines."""
+    corrections, findings = context.corrections, context.findings
     if corrections.zero_is_missing:
-        findings.notes.append("Every 0 was read as a missing value.")
+        findings.note("Every 0 was read as a missing value.")
     if corrections.missing_code() is not None:
-        findings.notes.append(f"Every {corrections.missing_value} was read as a missing value.")
+        findings.note(f"Every {corrections.missing_value} was read as a missing value.")
     wanted = [~masks.is_padding(each, may_be_number=False) for each in ids]
     if not all(each.all() for each in wanted):
-        findings.notes.append("Left out the matrix's padding, labelled like “[PAD]”.")
+        findings.note("Left out the matrix's padding, labelled like “[PAD]”.")
     wanted[0] &= good_rows
     if isinstance(cells, Pairs):
         cells.values[~(wanted[0][cells.rows] & wanted[1][cells.columns])] = np.nan
@@ -70,14 +65,14 @@ def labelled(
     if layout == "transposed":
         ids, wanted = ids[::-1], wanted[::-1]
         cells = (
-            Pairs(cells.columns, cells.rows, cells.values, cells.shape[::-1]) if isinstance(cells, Pairs) else cells.T
+            cells.T
+            if isinstance(cells, np.ndarray)
+            else Pairs(cells.columns, cells.rows, cells.values, cells.shape[::-1])
         )
 
     if isinstance(cells, Pairs):
         cells = cells.only(~np.isnan(cells.values))
-        filled = [
-            np.bincount(at, minlength=len(each)) > 0 for at, each in zip((cells.rows, cells.columns), ids, strict=True)
-        ]
+        filled = [np.bincount(at, minlength=len(ids[axis])) > 0 for axis, at in enumerate((cells.rows, cells.columns))]
     else:
         known = ~np.isnan(cells)
         filled = [np.asarray(known.any(axis=1)), np.asarray(known.any(axis=0))]
@@ -89,7 +84,7 @@ def labelled(
         orders.append(order[has_values[order]])
         if (empty := is_wanted & ~has_values).any():
             first = quoted(labels[int(empty.argmax())].as_py())
-            findings.notes.append(f"Left out {counted(int(empty.sum()), noun)} with no values, starting with {first}.")
+            findings.note(f"Left out {counted(int(empty.sum()), noun)} with no values, starting with {first}.")
     consumers, items = ids[0].take(orders[0]), ids[1].take(orders[1])
     cells = _reordered(cells, orders)
     if not isinstance(cells, Pairs):

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import limits, vocabulary
+from .. import remedies, vocabulary
+from ..context import Context
 from ..corrections import NONE, Corrections
 from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
 from ..formats.header import reads_as_labels
@@ -23,9 +24,8 @@ from .matrix_cells import Tile, gathered, labelled
 _CELLS_PER_TILE = 2**20
 
 
-def read_matrix(
-    table: Table, layout: str, corrections: Corrections, bounds: limits.Limits, findings: Findings
-) -> Observed:
+def read_matrix(table: Table, layout: str, context: Context) -> Observed:
+    corrections, findings = context.corrections, context.findings
     rows, label = table.rows, _label_column(table, corrections)
     findings.chosen["consumer_column"] = label.label if label else NONE
     columns = [column for column in table.columns if column is not label]
@@ -37,12 +37,12 @@ def read_matrix(
     totals = (*vocabulary.TOTALS, *(["all"] if columns and last_label == columns[-1].name else []))
     remarks = [column for column in dict.fromkeys([*columns[:5], *columns[-5:]]) if column.is_text]
     if remarks and 2 * sum(not column.is_time for column in remarks) < len(columns):
-        findings.notes.append(f"Left out the text in {listed(labels(remarks))}.")
+        findings.note(f"Left out the text in {listed(labels(remarks))}.")
         columns = [column for column in columns if column not in remarks]
     if len(columns) > 1 and vocabulary.squashed(columns[-1].name) in totals:
-        findings.notes.append(f"Left out the last column, {quoted(columns.pop().name)}, as a summary of the others.")
+        findings.note(f"Left out the last column, {quoted(columns.pop().name)}, as a summary of the others.")
     if not columns:
-        raise InputError("The matrix has labels but no values. Check the layout.", Flag("--layout"), code="layout")
+        raise InputError("The matrix has labels but no values. Check the layout.", remedies.LAYOUT)
 
     check = RowCheck(rows, corrections.skip_bad_rows, findings)
     check.reject_overlong(table)
@@ -52,28 +52,20 @@ def read_matrix(
             lengths < needed, lambda row: f"has {counted(int(lengths[row]), 'cell')} where the matrix has {needed}"
         )
         if lengths.sum() < len(rows) * len(columns) / 2:
-            raise InputError(
-                "Most rows are shorter than the header. Check the header line.",
-                Flag("--header-line"),
-                code="header-line",
-            )
+            raise InputError("Most rows are shorter than the header. Check the header line.", remedies.HEADER_LINE)
     if label:
         _check_labels(label, check)
         if len(rows) > 1 and vocabulary.squashed(last_label) in totals:
-            findings.notes.append(f"Left out the last row, {quoted(last_label)}, as a summary of the others.")
+            findings.note(f"Left out the last row, {quoted(last_label)}, as a summary of the others.")
             check.good[-1] = False
     column_ids = _column_ids(columns) if table.has_header else _numbered(len(columns))
 
     clues = Clues(rows.separator, corrections.kind == "counts")
-    decimal = find_decimal(
-        lambda: (cells for *_, cells in _pieces(table, columns)), corrections.decimal, clues, findings
-    )
-    tiles = (
-        (row, column, to_numbers(cells, decimal).reshape(-1, width))
-        for row, column, width, cells in _pieces(table, columns)
-    )
+    pieces = partial(_pieces, table, columns)
+    decimal = find_decimal(lambda: (cells for *_, cells in pieces()), corrections.decimal, clues, findings)
+    tiles = ((row, column, to_numbers(cells, decimal).reshape(-1, width)) for row, column, width, cells in pieces())
     first_bad = np.full(len(rows), len(columns), np.int32)
-    cells = gathered(_noting_bad(tiles, first_bad), (len(rows), len(columns)), layout, corrections, bounds)
+    cells = gathered(_noting_bad(tiles, first_bad), (len(rows), len(columns)), layout, context)
 
     def bad_cell(row: int) -> str:
         column = columns[first_bad[row]]
@@ -82,11 +74,11 @@ def read_matrix(
 
     check.reject(first_bad < len(columns), bad_cell)
     if not isinstance(cells, Pairs) and _starts_with_a_tally(cells):
-        findings.notes.append(f"Left out {quoted(columns[0].label)}, which counts the values in each row.")
+        findings.note(f"Left out {quoted(columns[0].label)}, which counts the values in each row.")
         cells, column_ids = cells[:, 1:], column_ids[1:] if table.has_header else column_ids[:-1]
     _describe(layout, label is not None, table.has_header, findings)
-    row_ids = label.coded[0].take(label.coded[1]) if label else _numbered(len(rows))
-    return labelled(cells, (row_ids, column_ids), check.good, layout, corrections, findings)
+    row_ids = label.uniques.take(label.codes) if label else _numbered(len(rows))
+    return labelled(cells, (row_ids, column_ids), check.good, layout, context)
 
 
 def _pieces(table: Table, columns: list[Column]) -> Iterator[tuple[int, int, int, pa.Array]]:
@@ -124,9 +116,10 @@ def _starts_with_a_tally(matrix: np.ndarray) -> bool:
     return any(((~np.isnan(rest) & (rest != code)).sum(axis=1) == tally).all() for code in codes)
 
 
-def read_bare_array(array: np.ndarray, corrections: Corrections, bounds: limits.Limits, findings: Findings) -> Observed:
-    """A NumPy matrix needs no parsing."""
-    layout = findings.chosen["layout"] = corrections.layout or "matrix"
+def read_bare_array(array: np.ndarray, context: Context) -> Observed:
+    """Read a NumPy matrix, which needs no parsing."""
+    findings = context.findings
+    layout = findings.chosen["layout"] = context.corrections.layout or "matrix"
     corner = array[:PREVIEW_ROWS, :PREVIEW_COLUMNS].T
     findings.preview = {f"column {number}": [str(cell) for cell in cells] for number, cells in enumerate(corner, 1)}
     (findings.rows, width), step = array.shape, _CELLS_PER_TILE // array.shape[1] + 1
@@ -137,61 +130,49 @@ def read_bare_array(array: np.ndarray, corrections: Corrections, bounds: limits.
                 tile = array[start : start + step].astype(np.float64)
             if (unusable := tile > LARGEST).any():
                 row, column = np.argwhere(unusable)[0]
+                place = f"[{start + row}, {column}]"
                 raise InputError(
-                    f"The array has {tile[row, column]:g} at [{start + row}, {column}]. "
-                    "Use finite values, and NaN for gaps."
+                    f"The array has {tile[row, column]:g} at {place}. Use finite values, and NaN for gaps."
                 )
             tile[tile < -LARGEST] = MASKED
             yield start, 0, tile
 
-    cells = gathered(tiles(), (len(array), width), layout, corrections, bounds)
+    cells = gathered(tiles(), (len(array), width), layout, context)
     _describe(layout, False, False, findings)
     ids = _numbered(len(array)), _numbered(width)
-    return labelled(cells, ids, np.ones(len(array), bool), layout, corrections, findings)
+    return labelled(cells, ids, np.ones(len(array), bool), layout, context)
 
 
 def _label_column(table: Table, corrections: Corrections) -> Column | None:
-    if corrections.consumer_column is not None:
-        return (
-            None
-            if corrections.consumer_column == NONE
-            else table.need(corrections.consumer_column, "--consumer-column")
-        )
+    if (wanted := corrections.consumer_column) is not None:
+        return None if wanted == NONE else table.need(wanted, "--consumer-column")
     first, second = table.columns[:2]
-    nouns = (*vocabulary.CONSUMER, *vocabulary.ITEM)
     if is_index(first, table):
-        is_second = len(table.columns) > 2 and (
-            not second.is_numeric or vocabulary.find_id([second.name], vocabulary.CONSUMER) is not None
+        holds_ids = len(table.columns) > 2 and (
+            not second.is_numeric or vocabulary.has_id([second.name], vocabulary.CONSUMER)
         )
-        return second if is_second else first
+        return second if holds_ids else first
     if (not first.is_numeric and not first.is_time) or (table.has_header and not first.name):
         return first
     if named := named_labels(table):
         return named
-    is_named = (
-        vocabulary.squashed(first.name) in ("id", "name", *vocabulary.PIVOT_CORNER)
-        or vocabulary.find_id([first.name], nouns) is not None
-    )
-    if not first.is_numeric or (
-        is_named and (first.is_unique or vocabulary.find_id([first.name], vocabulary.ITEM) is None)
-    ):
+    is_corner = vocabulary.squashed(first.name) in ("id", "name", *vocabulary.PIVOT_CORNER)
+    is_named = is_corner or vocabulary.has_id([first.name])
+    if not first.is_numeric or (is_named and (first.is_unique or not vocabulary.has_id([first.name], vocabulary.ITEM))):
         return first
-    if first.has_fractions:
-        return None
-    if not first.is_unique:
+    if first.has_fractions or not first.is_unique:
         return None
     beside = [cell for column in table.columns[1:50] for cell in column.head(200) if cell]
     return first if reads_as_labels(first.head(1000), beside) else None
 
 
 def _check_labels(label: Column, check: RowCheck) -> None:
-    codes = label.coded[1]
+    codes = label.codes
     check.reject(label.is_blank, lambda row: "has no label")
     is_repeat = np.ones(len(codes), bool)
     is_repeat[np.unique(codes, return_index=True)[1]] = False
     check.reject(
-        is_repeat,
-        lambda row: f"repeats the label {quoted(label.cell(row))}, where a matrix has one row for each",
+        is_repeat, lambda row: f"repeats the label {quoted(label.cell(row))}, where a matrix has one row for each"
     )
 
 
@@ -206,8 +187,7 @@ def _column_ids(columns: list[Column]) -> pa.Array:
             raise InputError(
                 f"The matrix has {times_named[column.name]} columns labelled {quoted(column.name)}. Give each its own "
                 "label, or choose another header line.",
-                Flag("--header-line"),
-                code="header-line",
+                remedies.HEADER_LINE,
             )
     return pa.array([column.name for column in columns], pa.string())
 
@@ -218,14 +198,7 @@ def _numbered(count: int) -> pa.Array:
 
 def _describe(layout: str, rows_labelled: bool, columns_labelled: bool, findings: Findings) -> None:
     down, across = ("item", "consumer") if layout == "transposed" else ("consumer", "item")
-    findings.notes.append(
-        Message(
-            f"Read as a matrix with a row for each {down} and a column for each {across}.",
-            Flag("--layout"),
-            code="layout",
-        )
-    )
-    if unlabelled := [
-        f"{noun}s" for noun, labelled in ((down, rows_labelled), (across, columns_labelled)) if not labelled
-    ]:
-        findings.notes.append(f"The {' and '.join(unlabelled)} have no labels, so they are numbered from 0.")
+    findings.note(f"Read as a matrix with a row for each {down} and a column for each {across}.", remedies.LAYOUT)
+    sides = {f"{down}s": rows_labelled, f"{across}s": columns_labelled}
+    if unlabelled := [side for side, is_labelled in sides.items() if not is_labelled]:
+        findings.note(f"The {' and '.join(unlabelled)} have no labels, so they are numbered from 0.")

@@ -10,7 +10,7 @@ import pyarrow as pa
 from verfair_core.problem import Flags, Floats, Ints
 
 from ...base.errors import InputError
-from ...base.messages import Flag
+from .. import remedies
 from ..findings import quoted
 from ..observed import ByTime
 from ..tables.cells import is_missing
@@ -37,8 +37,7 @@ def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | 
             f"Dates such as {quoted(time.cell(int(rows[disputed[0]])))} in {quoted(time.label)} could have the day or "
             "the month first, which changes the latest value of a repeated pair. Write them as 2024-12-31, or use no "
             "time column, so that the last row counts.",
-            Flag("--time-column none"),
-            code="ambiguous-dates",
+            remedies.AMBIGUOUS_DATES,
         )
     merged[pair[is_last]] = outcomes[0]
     return merged
@@ -56,9 +55,8 @@ def split_by_time(values: Floats, is_first: Flags, rows: Ints, how: str, time: C
     for side in (~cuts[0], cuts[0]):
         starts = np.diff(pair[side], prepend=-1) > 0
         sides.append(np.full(pair[-1] + 1, np.nan))
-        sides[-1][pair[side][starts]] = (
-            values[side] if starts.all() else merge(values[side], starts, rows[side], how, time)
-        )
+        merged = values[side] if starts.all() else merge(values[side], starts, rows[side], how, time)
+        sides[-1][pair[side][starts]] = merged
     return ByTime(*sides)
 
 
@@ -67,9 +65,9 @@ def _moments(time: Column) -> list[Floats]:
         ticks = (part.cast(pa.timestamp("ms"), safe=False).cast(pa.int64()) for part in time.parts())
         return [np.nan_to_num(all_numbers(ticks, len(time.rows), "point"), nan=-np.inf)]
     if time.is_numeric and time.mostly(re.compile(r"[0-9]+(\.[0-9]+)?")):
-        moments = all_numbers(time.parts(), len(time.rows), "point")
+        moments = time.numbers("point")
         return [np.where(np.isfinite(moments), moments, -np.inf)]
-    codes = time.coded[1]
+    codes = time.codes
     one_of_each = np.empty(time.distinct, np.int32)
     one_of_each[codes] = np.arange(len(codes))
     return [moments[codes] for moments in _readings(time, one_of_each)]
@@ -102,8 +100,7 @@ def _readings(time: Column, rows: Ints) -> list[Floats]:
             raise InputError(
                 f"{time.rows.where(int(rows[bad])).capitalize()} has {quoted(cells[bad])} in {quoted(time.label)}, "
                 "which is not a time. Correct it, or use no time column, so that the last row counts.",
-                Flag("--time-column none"),
-                code="bad-time",
+                remedies.BAD_TIME,
             )
         readings.append(moments)
     return readings

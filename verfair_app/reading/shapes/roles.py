@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import vocabulary
-from ..corrections import NONE, Corrections, flag
-from ..doubts import Question
+from ...base.messages import Flag
+from .. import remedies, vocabulary
+from ..corrections import NONE, ROLES, Corrections, flag
+from ..doubts.question import NO_VALUES, Question, in_column
 from ..findings import Findings, listed, quoted
 from ..tables.cells import NUMBER
 from ..tables.table import FEW_BAD_ROWS, Column, Table, first_rows, is_index, labels, names_of
 from .shape import Shape
-
-_ROLES = ("consumer_column", "item_column", "value_column", "time_column")
 
 
 @dataclass(frozen=True)
@@ -37,19 +35,15 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
         return [column for column in table.columns[:200] if column not in (*roles.values(), *described)]
 
     described = [table.find(wanted) for wanted in (corrections.group_column, corrections.name_column) if wanted]
-    for role in _ROLES:
+    for role in ROLES:
         wanted = getattr(corrections, role)
         if wanted is None or (wanted == NONE and role == "consumer_column" and shape.from_lists):
             continue
-        column = (
-            None if wanted == NONE and role in _ROLES[2:] and not table.find(NONE) else table.need(wanted, flag(role))
-        )
+        is_declined = wanted == NONE and role in ROLES[2:] and not table.find(NONE)
+        column = None if is_declined else table.need(wanted, flag(role))
         if column and column in roles.values():
-            raise InputError(
-                f"The column {quoted(column.label)} is chosen twice. Choose another.",
-                Flag(flag(role)),
-                code="column-chosen-twice",
-            )
+            cause = f"The column {quoted(column.label)} is chosen twice."
+            raise InputError(f"{cause} Choose another.", Flag(flag(role)), code="column-chosen-twice")
         assign(role, column)
     for role, label in shape.roles.items():
         if role not in roles and (label == NONE or table.find(label) not in roles.values()):
@@ -69,50 +63,38 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
             chosen = columns[position]
             assign(role, _fuller(chosen, columns, findings) if role == "consumer_column" else chosen)
 
-    if lacking := [role for role in _ROLES[:2] if role not in roles]:
+    if lacking := [role for role in ROLES[:2] if role not in roles]:
         for role, column in zip(lacking, _id_columns(table, free(), lacking, "value_column" in roles), strict=True):
             assign(role, column)
     consumer, item = roles["consumer_column"], roles["item_column"]
     assert consumer and item
     if "time_column" not in roles:
-        times = [
-            each
-            for each in free()
-            if each.is_time
-            and (not each.is_numeric or not each.name or vocabulary.mentions(each.name, vocabulary.TIME))
-        ]
+        times = [each for each in free() if each.is_time]
+        times = [each for each in times if not each.is_numeric or not each.name or each.mentions(vocabulary.TIME)]
         assign("time_column", times[0] if times else None)
     if "value_column" not in roles:
         assign("value_column", _value_column(table, free(), consumer, item))
-    describes_items = vocabulary.find([consumer.name], (*vocabulary.GROUP, *vocabulary.NAME)) is not None
+    describes_items = vocabulary.has_name([consumer.name], (*vocabulary.GROUP, *vocabulary.NAME))
     if describes_items and corrections.consumer_column is None and item.is_unique:
         raise InputError(
             f"This looks like a list of items with their {quoted(consumer.name)}, and no consumers. Give it as the "
             "items file,",
-            Flag("--items"),
+            remedies.ONLY_ITEMS,
             " beside a file of ratings or scores.",
-            code="only-items",
         )
     return Roles(consumer, item, roles["value_column"], roles["time_column"])
 
 
 def _fuller(consumer: Column, columns: Sequence[Column], findings: Findings) -> Column:
     """Analytics tools leave user_id empty for those not signed in, and have another id for everyone."""
-    others = [
-        column
-        for column in columns
-        if column is not consumer and not vocabulary.mentions(column.name, ("session", "name"))
-    ]
+    others = [column for column in columns if column is not consumer and not column.mentions(("session", "name"))]
     position = vocabulary.find_id(names_of(others), vocabulary.CONSUMER)
     if position is None or consumer.is_blank.mean() <= FEW_BAD_ROWS or others[position].is_blank.any():
         return consumer
-    findings.notes.append(
-        Message(
-            f"{quoted(consumer.label)} is empty in {consumer.is_blank.mean():.0%} of the rows, so the consumers come "
-            f"from {quoted(others[position].label)}.",
-            Flag("--consumer-column"),
-            code="consumer-column",
-        )
+    findings.note(
+        f"{quoted(consumer.label)} is empty in {consumer.is_blank.mean():.0%} of the rows, so the consumers come "
+        f"from {quoted(others[position].label)}.",
+        remedies.CONSUMER_COLUMN,
     )
     return others[position]
 
@@ -123,22 +105,15 @@ def _is_a_remark(column: Column) -> bool:
 
 
 def _id_columns(table: Table, free: list[Column], roles: Sequence[str], has_value: bool) -> list[Column]:
-    candidates = [
-        column for column in free if column.sample and not column.has_fractions and not is_index(column, table)
-    ]
+    candidates = [each for each in free if each.sample and not each.has_fractions and not is_index(each, table)]
     for keeps in (
         lambda column: not column.is_time or (not table.has_header and column.is_numeric and not column.is_unique),
         lambda column: not column.is_unique,
-        lambda column: (
-            vocabulary.is_id(column.name)
-            or not vocabulary.mentions(column.name, vocabulary.EVENT)
-            or column.distinct > 20
-        ),
+        lambda column: vocabulary.is_id(column.name) or not column.mentions(vocabulary.EVENT) or column.distinct > 20,
         lambda column: column.distinct > 1,
     ):
-        if len(kept := list(filter(keeps, candidates))) >= len(roles) + (
-            not has_value and len(candidates) == len(free) == 3
-        ):
+        needed = len(roles) + (not has_value and len(candidates) == len(free) == 3)
+        if len(kept := list(filter(keeps, candidates))) >= needed:
             candidates = kept
     texts = [column for column in candidates if not column.is_numeric]
     if len(texts) == len(roles) and (table.has_header or len(free) == 3):
@@ -164,30 +139,23 @@ def _value_column(table: Table, free: list[Column], consumer: Column, item: Colu
         return candidates[0] if candidates else None
 
     def describes(owner: Column, column: Column) -> bool:
-        if len(free) == 1 and vocabulary.mentions(column.name, vocabulary.VALUE):
+        if len(free) == 1 and column.mentions(vocabulary.VALUE):
             return False  # scores need not be personal
         start, start_of_owner = first_rows([column, owner])  # which rules out most, without coding every number
         return owner.distinct <= len(table.rows) / 2 and start.is_set_by(start_of_owner) and column.is_set_by(owner)
 
-    candidates = [
-        column
-        for column in candidates
-        if not (
-            (vocabulary.mentions(column.name, vocabulary.NEVER_A_VALUE) and not vocabulary.is_tally(column.name))
-            or vocabulary.squashed(column.name).endswith("id")
-            or vocabulary.squashed(column.name) in vocabulary.RECORD
-        )
-        and not (column.is_time or describes(consumer, column) or describes(item, column))
-    ]
+    def may_be_value(column: Column) -> bool:
+        name = vocabulary.squashed(column.name)
+        if column.mentions(vocabulary.NEVER_A_VALUE) and not vocabulary.is_tally(column.name):
+            return False
+        is_id = name.endswith("id") or name in vocabulary.RECORD
+        return not (is_id or column.is_time or describes(consumer, column) or describes(item, column))
+
+    candidates = list(filter(may_be_value, candidates))
     for words in (vocabulary.VALUE, vocabulary.RANK):
         if (position := vocabulary.find(names_of(candidates), words, loosely=True)) is not None:
             return candidates[position]
     if len(candidates) > 1:
-        raise Question(
-            "It is not clear which column holds the values.",
-            [
-                *((f"the values are in {quoted(label)}", {"value_column": label}) for label in labels(candidates[:12])),
-                ("there are no values: each row shows interest", {"value_column": NONE}),
-            ],
-        )
+        readings = [in_column("value", label) for label in labels(candidates[:12])]
+        raise Question("It is not clear which column holds the values.", [*readings, NO_VALUES])
     return candidates[0] if candidates else None

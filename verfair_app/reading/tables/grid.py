@@ -151,9 +151,8 @@ class Grid:
 
     def only(self, rows: Flags) -> "Grid":
         parts = np.split(rows, np.cumsum([len(block) for block in self.blocks])[:-1])
-        return replace(
-            self, blocks=[block.only(part) for block, part in zip(self.blocks, parts, strict=True) if part.any()]
-        )
+        kept = [block.only(part) for block, part in zip(self.blocks, parts, strict=True) if part.any()]
+        return replace(self, blocks=kept)
 
     def where(self, row: int) -> str:
         return f"{self.place} {self.lines[row]:,}"

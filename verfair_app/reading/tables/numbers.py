@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from verfair_core.problem import Floats
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import vocabulary
+from ...base.messages import Flag
+from .. import remedies, vocabulary
 from ..findings import Findings, quoted
 from .cells import as_text, flags, is_number, is_string
 
@@ -44,8 +44,7 @@ class Clues:
 
 def find_decimal(parts: Callable[[], Iterable[pa.Array]], given: str | None, clues: Clues, findings: Findings) -> str:
     """The mark that the cells show. It asks if they could be read either way."""
-    decimal = given or _shown_decimal(parts, clues, findings)
-    findings.chosen["decimal"] = decimal
+    decimal = findings.chosen["decimal"] = given or _shown_decimal(parts, clues, findings)
     return decimal
 
 
@@ -66,29 +65,17 @@ def _shown_decimal(parts: Callable[[], Iterable[pa.Array]], clues: Clues, findin
         if max(votes.values()) > 1000 and not min(votes.values()):
             break  # settled: a cell that disagrees will be reported as a bad value
     if votes["comma"] > votes["point"]:
-        findings.notes.append(
-            Message("Commas in the values were read as decimal marks.", Flag("--decimal"), code="decimal-mark")
-        )
+        findings.note("Commas in the values were read as decimal marks.", remedies.DECIMAL_MARK)
         return "comma"
     if votes["point"] or not doubtful or not clues.separator:
         return "point"
     if "." in doubtful and not (has_plain and (clues.counts or clues.separator == ";")):
         return "point"
     if "," in doubtful and has_plain and (clues.counts or clues.separator == ",") and clues.separator != ";":
-        findings.notes.append(
-            Message(
-                f"Commas were read as thousands separators, as in {quoted(doubtful)}.",
-                Flag("--decimal"),
-                code="decimal-mark",
-            )
-        )
+        findings.note(f"Commas were read as thousands separators, as in {quoted(doubtful)}.", remedies.DECIMAL_MARK)
         return "point"
     if "," in doubtful and not has_plain and clues.separator == ";" and not clues.counts:
-        findings.notes.append(
-            Message(
-                f"Commas were read as decimal marks, as in {quoted(doubtful)}.", Flag("--decimal"), code="decimal-mark"
-            )
-        )
+        findings.note(f"Commas were read as decimal marks, as in {quoted(doubtful)}.", remedies.DECIMAL_MARK)
         return "comma"
     raise InputError(
         f"The value {quoted(doubtful)} could be above a thousand or have three decimals. Choose the decimal mark.",
@@ -138,9 +125,8 @@ def all_numbers(parts: Iterable[pa.Array], count: int, decimal: str) -> Floats:
 def _dressed_numbers(cells: pa.Array, decimal: str) -> Floats:
     bare = _bare(cells)
     valid = pc.match_substring_regex(bare, _PATTERNS[decimal])
-    digits = pc.replace_substring_regex(
-        bare.filter(valid), f"[{_SPACERS}{',' if decimal == 'point' else '.'}]|^[+]", ""
-    )
+    thousands = "," if decimal == "point" else "."
+    digits = pc.replace_substring_regex(bare.filter(valid), f"[{_SPACERS}{thousands}]|^[+]", "")
     values = np.full(len(cells), BAD)
     values[flags(valid)] = pc.replace_substring(digits, ",", ".").cast(pa.float64()).to_numpy()
     values[flags(pc.ends_with(cells, "%"))] /= 100

@@ -3,17 +3,14 @@
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..corrections import NONE
 from ..findings import Findings, counted, listed, quoted
 from .table import Column, Table
 
 
-def _conditions(where: str | None, table: Table) -> list[tuple[Column, bool, str]]:
-    """Each column, whether its values are to be left out, and those values."""
-    if where is None or where == NONE:
-        return []
+def _conditions(where: str, table: Table) -> list[tuple[Column, bool, str]]:
+    """Each condition's column, whether its values are to be left out, and those values."""
     pieces = where.split(";")
     conditions = []
     for piece in pieces if all("=" in piece for piece in pieces) else [where]:
@@ -24,30 +21,23 @@ def _conditions(where: str | None, table: Table) -> list[tuple[Column, bool, str
 
 def filtered(table: Table, where: str | None, findings: Findings) -> tuple[Table, list[str]]:
     """The rows that meet every condition, and the labels of the columns that the conditions name."""
-    conditions = _conditions(where, table)
-    if not conditions:
+    if where is None or where == NONE:
         return table, []
-    kept = np.ones(len(table.rows), bool)
+    conditions, kept = _conditions(where, table), np.ones(len(table.rows), bool)
     for column, is_negated, values in conditions:
         if column.holds_lists:
-            raise InputError(
-                f"The column {quoted(column.label)} holds lists. Choose another.", Flag("--where"), code="row-filter"
-            )
+            raise InputError(f"The column {quoted(column.label)} holds lists. Choose another.", remedies.ROW_FILTER)
         kept &= _matches(column, values, must_exist=not is_negated) != is_negated
     if not kept.any():
-        raise InputError(f"No row has {quoted(str(where))}. Choose other rows.", Flag("--where"), code="row-filter")
-    findings.notes.append(
-        Message(
-            f"Used the {counted(int(kept.sum()), 'row')} of {len(kept):,} with {quoted(str(where))}.",
-            Flag("--where"),
-            code="row-filter",
-        )
+        raise InputError(f"No row has {quoted(where)}. Choose other rows.", remedies.ROW_FILTER)
+    findings.note(
+        f"Used the {counted(int(kept.sum()), 'row')} of {len(kept):,} with {quoted(where)}.", remedies.ROW_FILTER
     )
     return table.at(np.flatnonzero(kept).astype(np.int32)), [column.label for column, _, _ in conditions]
 
 
 def _matches(column: Column, values: str, *, must_exist: bool) -> np.ndarray:
-    cells = column.coded[0].to_pylist()
+    cells = column.uniques.to_pylist()
     is_wanted = np.zeros(len(cells), bool)
     for value in [values] if values in cells else map(str.strip, values.split(",")):
         spelling = str if value in cells else vocabulary.plain_spelling
@@ -55,11 +45,10 @@ def _matches(column: Column, values: str, *, must_exist: bool) -> np.ndarray:
         if not fits.any() and (must_exist or value):
             raise InputError(
                 f"No row has {quoted(value)} in {quoted(column.label)}. Choose from {listed(cells, 12)}.",
-                Flag("--where"),
-                code="row-filter",
+                remedies.ROW_FILTER,
             )
         is_wanted |= fits
-    return is_wanted[column.coded[1]]
+    return is_wanted[column.codes]
 
 
 def narrowed(where: str | None, condition: str) -> dict[str, str]:

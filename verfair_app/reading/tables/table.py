@@ -10,16 +10,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from verfair_core.problem import Flags, Ints
+from verfair_core.problem import Flags, Floats, Ints
 
 from ...base.errors import InputError
 from ...base.messages import Flag, Message
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..findings import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, counted, listed, quoted
-from .cells import MOMENT, NUMBER, as_text, encode, flags, is_list, is_missing, is_whole, natural_order
-from .grid import Block, Grid
-
-__all__ = ["NUMBER", "BadRows", "Block", "Column", "Grid", "RowCheck", "Rows", "Table", "flags", "natural_order"]
+from .cells import MOMENT, NUMBER, as_text, encode, is_list, is_missing, is_whole
+from .grid import Grid
+from .numbers import all_numbers
 
 Parts = Callable[[], Iterable[pa.Array]]
 Pause = Callable[[], None]  # lets long work be watched or abandoned
@@ -90,7 +89,7 @@ class Column:
 
     def texts_at(self, chosen: Ints) -> list[str]:
         if "coded" in vars(self):  # which saves reading the file again
-            return self.coded[0].take(self.coded[1][chosen]).to_pylist()
+            return self.uniques.take(self.codes[chosen]).to_pylist()
         distinct, places = np.unique(chosen, return_inverse=True)
         texts = [cell for part in self.parts_at(distinct) for cell in as_text(part).to_pylist()]
         return [texts[place] for place in places]
@@ -107,8 +106,16 @@ class Column:
         return encode(self.parts(), len(self.rows))
 
     @property
+    def uniques(self) -> pa.Array:
+        return self.coded[0]
+
+    @property
+    def codes(self) -> Ints:
+        return self.coded[1]
+
+    @property
     def distinct(self) -> int:
-        return len(self.coded[0])
+        return len(self.uniques)
 
     @property
     def is_unique(self) -> bool:
@@ -116,8 +123,7 @@ class Column:
 
     @cached_property
     def is_blank(self) -> Flags:
-        distinct, codes = self.coded
-        return codes == pc.index(distinct, "").as_py()
+        return self.codes == pc.index(self.uniques, "").as_py()
 
     @cached_property
     def sample(self) -> list[str]:
@@ -135,6 +141,12 @@ class Column:
     @property
     def holds_lists(self) -> bool:
         return is_list(self.type)
+
+    def numbers(self, decimal: str) -> Floats:
+        return all_numbers(self.parts(), len(self.rows), decimal)
+
+    def mentions(self, words: Sequence[str]) -> bool:
+        return vocabulary.mentions(self.name, words)
 
     def mostly(self, pattern: re.Pattern[str]) -> bool:
         return sum(pattern.fullmatch(cell) is not None for cell in self.sample) > len(self.sample) / 2
@@ -154,9 +166,8 @@ class Column:
     @cached_property
     def has_fractions(self) -> bool:
         """Or numbers below 0, other than the -1 that pads a list of ids."""
-        return self.is_numeric and any(
-            NUMBER.fullmatch(cell) and not is_whole(cell) and cell != "-1" for cell in self.sample
-        )
+        numbers = filter(NUMBER.fullmatch, self.sample)
+        return self.is_numeric and any(not is_whole(cell) and cell != "-1" for cell in numbers)
 
     def is_set_by(self, other: "Column") -> bool:
         """Whether rows that agree in `other` always agree here."""
@@ -164,7 +175,7 @@ class Column:
 
     def departures_from(self, other: "Column") -> int:
         """How many rows differ here from the last row that agrees with them in `other`."""
-        mine, theirs = self.coded[1], other.coded[1]
+        mine, theirs = self.codes, other.codes
         one_of_each = np.empty(other.distinct, mine.dtype)
         one_of_each[theirs] = mine
         return int(np.count_nonzero(one_of_each[theirs] != mine))
@@ -199,23 +210,19 @@ class Table:
 
     def find(self, wanted: str) -> Column | None:
         """By name, by name in any letter case, or by number from 1."""
-        for key in (
-            lambda column: column.label,
-            lambda column: column.name.casefold(),
-            lambda column: str(column.position + 1),
-        ):
-            for column in self.columns:
-                if wanted and key(column) in (wanted, wanted.casefold()):
+        numbers = [str(column.position + 1) for column in self.columns]
+        for keys in (labels(self.columns), map(str.casefold, names_of(self.columns)), numbers):
+            for key, column in zip(keys, self.columns, strict=True):
+                if wanted and key in (wanted, wanted.casefold()):
                     return column
         return None
 
     def need(self, wanted: str, flag: str) -> Column:
         if column := self.find(wanted):
             return column
+        choices = listed(labels(self.columns), 12)
         raise InputError(
-            f"There is no column {quoted(wanted)}. Choose from {listed(labels(self.columns), 12)}.",
-            Flag(flag),
-            code="no-such-column",
+            f"There is no column {quoted(wanted)}. Choose from {choices}.", Flag(flag), code="no-such-column"
         )
 
     def show(self, findings: Findings) -> None:
@@ -269,17 +276,14 @@ class RowCheck:
             others = f" The same goes for {counted(count - 1, 'more row')}." if count > 1 else ""
             opening = f"{problem[0].upper()}{problem[1:]}.{others}"
             if count <= max(FEW_BAD_ROWS * len(bad), len(bad) > 2):
-                raise BadRows(
-                    f"{opening} Correct the file, or skip such rows.", Flag("--skip-bad-rows"), code="bad-rows"
-                )
+                raise BadRows(f"{opening} Correct the file, or skip such rows.", remedies.BAD_ROWS)
             remedy = if_many or Message("Correct the file", CHECK_THE_LAYOUT, ".")
             raise InputError(f"{opening} That is {count / len(bad):.0%} of the rows. ", remedy, code="many-bad-rows")
-        self.findings.notes.append(f"Skipped {counted(count, 'row')}: {'for example, ' * (count > 1)}{problem}.")
+        example = f"for example, {problem}" if count > 1 else problem
+        self.findings.note(f"Skipped {counted(count, 'row')}: {example}.")
         self.good &= ~bad
         if not self.good.any():
-            raise InputError(
-                f"No row can be read: {problem}. Check the layout and the columns.", Flag("--layout"), code="layout"
-            )
+            raise InputError(f"No row can be read: {problem}. Check the layout and the columns.", remedies.LAYOUT)
 
     def reject_overlong(self, table: Table) -> None:
         if (lengths := table.lengths) is not None and table.overlong is not None:

@@ -1,5 +1,7 @@
 """The Data page's account of the data set in use, its model, and the visitor's uploads."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -54,11 +56,9 @@ def models(view: View) -> None:
         return
     results, popular = [task.result for task in tasks], tasks[names.index("popularity")].result
     rows = {
-        "Model": [MODELS[name] + " (in use)" * (name == in_use) for name in names],
+        "Model": [f"{MODELS[name]} (in use)" if name == in_use else MODELS[name] for name in names],
         "Slots that are hits": [str(result or "…") for result in results],
-        "Against popularity": [
-            text.change(result.share, popular.share) if result and popular else "…" for result in results
-        ],
+        "Against popularity": [text.change(each.share, popular.share) if each and popular else "…" for each in results],
     }
     widgets.table(pd.DataFrame(rows))
     waiting.show_progress(tasks, pending)
@@ -69,14 +69,7 @@ def held_uploads() -> None:
         if key in UPLOADS:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f":material/database: {text.markdown(described.label)}", width="content")
+                button = partial(st.button, type="tertiary")
                 if key != st.session_state.data:
-                    st.button(
-                        "Use", key=f"use_{key[:8]}", type="tertiary", on_click=session.assign, args=("next_data", key)
-                    )
-                st.button(
-                    "Delete from the server",
-                    key=f"forget_{key[:8]}",
-                    type="tertiary",
-                    on_click=upload_link.forget,
-                    args=(key,),
-                )
+                    button("Use", key=f"use_{key[:8]}", on_click=session.assign, args=("next_data", key))
+                button("Delete from the server", key=f"forget_{key[:8]}", on_click=upload_link.forget, args=(key,))

@@ -1,6 +1,7 @@
 """The parts of the Data page: the steps to bring one's own data."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -15,29 +16,26 @@ from ..state import upload_link, upload_state
 from ..state.upload_state import ITEMS, MAIN
 from . import upload_controls
 
+_LABELS = {MAIN: "Scores, ratings, purchases or a saved project", ITEMS: "Item names, groups and prices (optional)"}
+_HELP = {
+    MAIN: "CSV or other delimited text, a workbook, Parquet, Feather, JSON, or NumPy's and SciPy's files, also "
+    "inside .gz or .zip. If a table comes in parts, choose them all at once.",
+    ITEMS: "A table with a column of item ids, and columns such as title, brand or genre.",
+}
+
 
 def has_file() -> bool:
     return upload_state.held(MAIN) is not None
 
 
 def choose_files() -> None:
-    for column, slot, label, help_text in zip(
-        st.columns(2),
-        (MAIN, ITEMS),
-        ("Scores, ratings, purchases or a saved project", "Item names, groups and prices (optional)"),
-        (
-            "CSV or other delimited text, a workbook, Parquet, Feather, JSON, or NumPy's and SciPy's files, also "
-            "inside .gz or .zip. If a table comes in parts, choose them all at once.",
-            "A table with a column of item ids, and columns such as title, brand or genre.",
-        ),
-        strict=True,
-    ):
+    for column, slot in zip(st.columns(2), (MAIN, ITEMS), strict=True):
         with column:
             st.file_uploader(
-                label,
+                _LABELS[slot],
                 key=upload_state.uploader_key(slot),
                 accept_multiple_files=slot == MAIN,
-                help=help_text,
+                help=_HELP[slot],
                 on_change=upload_state.take,
                 args=(slot,),
                 max_upload_size=limits.DASHBOARD.file_bytes // limits.MB,
@@ -62,9 +60,8 @@ def review(current: Dataset | None) -> None:
         st.info("An items file only adds names and groups. Upload the ratings, scores, counts or purchases too.")
     wanted = upload_link.awaited()
     if wanted and wanted.items and has_file() and not upload_state.held(ITEMS):
-        st.info(
-            text.markdown(f"This view also used the items file {wanted.items}. Add it, or the groups will be missing.")
-        )
+        reminder = f"This view also used the items file {wanted.items}. Add it, or the groups will be missing."
+        st.info(text.markdown(reminder))
     if not has_file() or any(map(upload_state.was_dropped, (MAIN, ITEMS))):
         return
     with st.container(border=True):
@@ -97,14 +94,8 @@ def _held_file(slot: str) -> None:
     name = text.markdown(text.shortened(file.name, 60))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":material/draft: {name}", width="content")
-        st.button(
-            "Remove",
-            key=f"remove_{slot}",
-            type="tertiary",
-            icon=":material/close:",
-            on_click=upload_state.remove,
-            args=(slot,),
-        )
+        remove = partial(upload_state.remove, slot)
+        st.button("Remove", key=f"remove_{slot}", type="tertiary", icon=":material/close:", on_click=remove)
     if upload_state.was_dropped(slot):
         message = f"{name} is no longer in the server's memory. Upload it again to go on."
         st.warning(message, icon=":material/upload_file:")
@@ -149,13 +140,12 @@ def _summary(found: Preview, current: Dataset | None) -> None:
 
 def figures(names: Sequence[str], counts: Sequence[int], values: int, density: float) -> None:
     helps = ("Each gets a list.", "What the lists are made of.", "Sets of items that can hold a quota together.")
+    metric = partial(st.metric, border=True)
     with st.container(horizontal=True):
         for name, count, help_text in zip(names, counts, helps, strict=True):
-            st.metric(name, f"{count:,}" if count else "None", help=help_text, border=True)
-        st.metric(
-            "Values given", f"{values:,}", help="Pairs of consumer and item that the data has a value for.", border=True
-        )
-        st.metric("Density", text.percent(density, 1), help="The share of all pairs that have a value.", border=True)
+            metric(name, f"{count:,}" if count else "None", help=help_text)
+        metric("Values given", f"{values:,}", help="Pairs of consumer and item that the data has a value for.")
+        metric("Density", text.percent(density, 1), help="The share of all pairs that have a value.")
 
 
 def notes(notes: Sequence[str]) -> None:
@@ -164,9 +154,7 @@ def notes(notes: Sequence[str]) -> None:
 
 
 def _first_rows(found: Preview) -> None:
-    cells = found.findings.preview
+    cells, rows = found.findings.preview, found.findings.rows
     if cells:
-        st.caption(
-            f"The first rows of {found.findings.rows:,}, as read" if found.findings.rows else "The start of the file"
-        )
+        st.caption(f"The first rows of {rows:,}, as read" if rows else "The start of the file")
         st.dataframe(cells, hide_index=True, height="content", row_height=28, alt="The first rows of the file")

@@ -24,10 +24,7 @@ _END = -1  # stays the last frame when a change of settings makes the run longer
 
 def restore() -> None:
     link.restore(
-        "step",
-        0,
-        lambda written: _END if written == "last" else range(1_000).index(int(written)),
-        "a number from 0, or last",
+        "step", 0, lambda step: _END if step == "last" else range(1_000).index(int(step)), "a number from 0, or last"
     )
     step = st.session_state.step
     link.keep("step", "last" if step == _END else step, default=0)
@@ -70,18 +67,9 @@ def buttons(frames: int = 1) -> None:
             args=(now - 1, last) if now else (stop - 1, _END),
         )
         if last:
-            st.button(
-                "Pause" if playing else "Play",
-                key="learn_play",
-                on_click=_go,
-                args=(now if now < last else 0, last, not playing),
-            )
-            st.button(
-                "Result" if now < last else "Reset",
-                key="learn_jump",
-                on_click=_go,
-                args=(last if now < last else 0, last),
-            )
+            start, jump = (now, last) if now < last else (0, 0)
+            st.button("Pause" if playing else "Play", key="learn_play", on_click=_go, args=(start, last, not playing))
+            st.button("Result" if now < last else "Reset", key="learn_jump", on_click=_go, args=(jump, last))
     if playing:
         _tick(now + 1, last, drawn=[])
 

@@ -12,6 +12,7 @@ import streamlit as st
 from ...analysis.settings import MAX_ETA
 from ...base import text
 from ...base.errors import InputError
+from ...base.messages import for_page
 from ...learn import pictures
 from ...learn.examples import Example
 from ...learn.frames import full_story
@@ -21,14 +22,15 @@ from . import player
 
 _TABLE_PIXELS = 243  # for all rows, so that the largest table fits a projector
 _ROW_PIXELS = 40
-_ALLOWED: dict[str, Sequence[float]] = {
-    "consumers": range(1, MAX_SIZE + 1),
-    "items": range(2, MAX_SIZE + 1),
-    "k": range(1, MAX_SIZE + 1),
-    "alpha": [step / 20 for step in range(21)],
-    "eta": [step / 4 for step in range(int(4 * MAX_ETA) + 1)],
-    "by_group": (False, True),
-    "strict": (False, True),
+# The values that each control allows, and its help.
+_CONTROLS: dict[str, tuple[Sequence[float], str]] = {
+    "consumers": (range(1, MAX_SIZE + 1), "Rows of the table."),
+    "items": (range(2, MAX_SIZE + 1), "Columns of the table."),
+    "k": (range(1, MAX_SIZE + 1), "Items in each list."),
+    "alpha": ([step / 20 for step in range(21)], "Alpha: the share of exposure reserved for quotas."),
+    "eta": ([step / 4 for step in range(int(4 * MAX_ETA) + 1)], "Eta: how steeply attention falls down a list."),
+    "by_group": ((False, True), "Items with the same name in the Group row share one quota."),
+    "strict": ((False, True), "Run the variant of lesson 5."),
 }
 
 
@@ -51,58 +53,25 @@ def draw() -> None:
     sheet = st.session_state.setdefault(f"{prefix}_sheet", Sheet.of(start))
 
     link.restore("edits", None, partial(_take_edits, prefix, sheet), "as the dashboard wrote it")
-    first = {
-        "consumers": start.problem.n_consumers,
-        "items": start.problem.n_items,
-        "k": start.k,
-        "alpha": start.alpha,
-        "eta": start.eta,
-    }
-    first |= {"by_group": start.groups is not None, "strict": False}
+    first: dict[str, float] = {"consumers": start.problem.n_consumers, "items": start.problem.n_items, "k": start.k}
+    first |= {"alpha": start.alpha, "eta": start.eta, "by_group": start.groups is not None, "strict": False}
 
-    def kept(control: str, meaning: str) -> dict[str, Any]:
-        return {"key": f"{prefix}_{control}", "persist_state": "session", "help": meaning}
+    def control(name: str) -> dict[str, Any]:
+        return {"value": first[name], "key": f"{prefix}_{name}", "persist_state": "session", "help": _CONTROLS[name][1]}
 
     with settings:
-        consumers = st.number_input(
-            "Consumers", 1, MAX_SIZE, start.problem.n_consumers, width=125, **kept("consumers", "Rows of the table.")
-        )
-        items = st.number_input(
-            "Items", 2, MAX_SIZE, start.problem.n_items, width=125, **kept("items", "Columns of the table.")
-        )
-        k = st.number_input("List length (k)", 1, MAX_SIZE, start.k, width=125, **kept("k", "Items in each list."))
-        alpha = st.slider(
-            "Reserved (α)",
-            0.0,
-            1.0,
-            start.alpha,
-            0.05,
-            width=140,
-            **kept("alpha", "Alpha: the share of exposure reserved for quotas."),
-        )
-        eta = st.slider(
-            "Position bias (η)",
-            0.0,
-            MAX_ETA,
-            start.eta,
-            0.25,
-            width=140,
-            **kept("eta", "Eta: how steeply attention falls down a list."),
-        )
+        consumers = st.number_input("Consumers", 1, MAX_SIZE, width=125, **control("consumers"))
+        items = st.number_input("Items", 2, MAX_SIZE, width=125, **control("items"))
+        k = st.number_input("List length (k)", 1, MAX_SIZE, width=125, **control("k"))
+        alpha = st.slider("Reserved (α)", 0.0, 1.0, step=0.05, width=140, **control("alpha"))
+        eta = st.slider("Position bias (η)", 0.0, MAX_ETA, step=0.25, width=140, **control("eta"))
         with st.container(gap=None, width="content"):
-            by_group = st.toggle(
-                "Group quotas",
-                start.groups is not None,
-                **kept("by_group", "Items with the same name in the Group row share one quota."),
-            )
-            strict = st.toggle("Enforce quotas", **kept("strict", "Run the variant of lesson 5."))
+            by_group = st.toggle("Group quotas", **control("by_group"))
+            strict = st.toggle("Enforce quotas", **control("strict"))
 
     controls = {name: value for name, was in first.items() if (value := st.session_state[f"{prefix}_{name}"]) != was}
-    link.keep(
-        "edits",
-        json.dumps(controls | sheet.edits(Sheet.of(start)), separators=(",", ":"), ensure_ascii=False),
-        default="{}",
-    )
+    edits = controls | sheet.edits(Sheet.of(start))
+    link.keep("edits", json.dumps(edits, separators=(",", ":"), ensure_ascii=False), default="{}")
 
     table, picture = st.columns([3, 5], gap="medium")
     with table:
@@ -112,16 +81,15 @@ def draw() -> None:
         example = Example(sheet.relevance(consumers, items), min(k, items), alpha, eta, groups, strict)
     except InputError as error:
         player.pause()
-        picture.error(text.markdown(f"{error} Your other edits are kept."), icon=":material/edit:")
+        picture.error(text.markdown(f"{for_page(error)} Your other edits are kept."), icon=":material/edit:")
         _restore_button(name)
         return
 
     frames = full_story(example)
     now = player.position(len(frames))
     title = "The lists" if k <= items else f"The lists: only {items} items to show"
-    picture.html(
-        pictures.board(example, pictures.lists(example, frames[now], title), pictures.quotas(example, frames[now]))
-    )
+    tables = pictures.lists(example, frames[now], title), pictures.quotas(example, frames[now])
+    picture.html(pictures.board(example, *tables))
     player.explanation(example, frames, now)
     with st.container(horizontal=True, vertical_alignment="center"):
         player.buttons(len(frames))
@@ -133,9 +101,8 @@ def _take_edits(prefix: str, sheet: Sheet, written: str) -> None:
     """A link's edits. Raises `ValueError`, and changes nothing, if any is not one that the page could make."""
     try:
         edits, trial = json.loads(written), copy.deepcopy(sheet)
-        controls = {
-            name: _ALLOWED[name][_ALLOWED[name].index(value)] for name, value in edits.items() if name in _ALLOWED
-        }
+        allowed = {name: values for name, (values, _) in _CONTROLS.items()}
+        controls = {name: allowed[name][allowed[name].index(value)] for name, value in edits.items() if name in allowed}
     except (AttributeError, RecursionError):
         raise ValueError("not a set of edits") from None
     for cell in edits.keys() - controls:

@@ -20,14 +20,8 @@ PAGES = {
 
 
 def page(name: str) -> st.Page:
-    icon, question = PAGES[name]
-    return st.Page(
-        SITE / "pages" / f"{name}.py",
-        title=name.capitalize(),
-        icon=f":material/{icon}:",
-        default=name == "tradeoff",
-        help=question,
-    )
+    (icon, question), path = PAGES[name], SITE / "pages" / f"{name}.py"
+    return st.Page(path, title=name.capitalize(), icon=f":material/{icon}:", default=name == "tradeoff", help=question)
 
 
 def choose_page() -> st.Page:

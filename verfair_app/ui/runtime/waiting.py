@@ -57,17 +57,14 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) 
     """
     for task in tasks:
         if task.error:
-            st.error(
-                text.markdown(f"{task.label[0].upper()}{task.label[1:]}: {for_page(task.error)}"),
-                icon=":material/error:",
-            )
+            message = f"{task.label[0].upper()}{task.label[1:]}: {for_page(task.error)}"
+            st.error(text.markdown(message), icon=":material/error:")
     pending = [task for task in tasks if not task.finished] if pending is None else pending
     if pending:
         # On a busy server, polling less often leaves more time for the work itself.
         seconds = min(_POLL_SECONDS * max(1, busy_workers()), _LONGEST_POLL_SECONDS)
-        st.fragment(_poll, run_every=seconds)(
-            [task.watched() for task in tasks], [task.watched() for task in pending], drawn=[]
-        )
+        poll = st.fragment(_poll, run_every=seconds)
+        poll([task.watched() for task in tasks], [task.watched() for task in pending], drawn=[])
 
 
 def _poll(tasks: Sequence[Task], pending: Sequence[Task], drawn: list[bool]) -> None:

@@ -44,10 +44,7 @@ def release(key: str) -> None:
 
 
 def cookie_script() -> str:
-    cookies = [
-        f"{_COOKIE}{key[:8]}={key}; path=/; max-age={_COOKIE_SECONDS}; samesite=strict"
-        for key in keys()
-        if key in UPLOADS
-    ]
+    attributes = f"path=/; max-age={_COOKIE_SECONDS}; samesite=strict"
+    cookies = [f"{_COOKIE}{key[:8]}={key}; {attributes}" for key in keys() if key in UPLOADS]
     secure = 'location.protocol === "https:" ? "; secure" : ""'
     return f"{json.dumps(cookies)}.forEach(cookie => document.cookie = cookie + ({secure}));"

@@ -34,7 +34,7 @@ class UploadInfo:
 
     @property
     def files(self) -> str:
-        return self.name + f" with the items file {self.items}" * bool(self.items)
+        return f"{self.name} with the items file {self.items}" if self.items else self.name
 
 
 def uploads() -> dict[str, UploadInfo]:
@@ -49,11 +49,8 @@ def uploads() -> dict[str, UploadInfo]:
 
 def linked() -> str:
     """The upload that the opening address is about: one that this browser holds, or else `UPLOAD`."""
-    name, check, written = (
-        text.shortened(link.take("file") or "an uploaded file", 255),
-        link.take("check") or "",
-        link.take("read") or "{}",
-    )
+    name = text.shortened(link.take("file") or "an uploaded file", 255)
+    check, written = link.take("check") or "", link.take("read") or "{}"
     try:
         read = Corrections(**json.loads(written))
     except (ValueError, TypeError, RecursionError):
@@ -108,10 +105,8 @@ def use(dataset: Dataset) -> None:
         earlier = dataset_state.all_states().pop(key, None)
         if earlier and (not dataset.saved or is_awaited):  # a link's pins and choices go to the file brought for it
             made.pins = list({pin.name: pin for pin in [*made.pins, *earlier.pins]}.values())[: scenarios.MAX_SCENARIOS]
-            choices = earlier.choices
-            made.proposals = [
-                each for each in (choices.modelling.given(), choices.policy.given(), dict(choices.sides)) if each
-            ] + earlier.proposals
+            chosen = (earlier.choices.modelling.given(), earlier.choices.policy.given(), dict(earlier.choices.sides))
+            made.proposals = [each for each in chosen if each] + earlier.proposals
         del uploads()[key]
         upload_keys.release(key)
     if dataset.saved and not is_awaited:
@@ -132,9 +127,8 @@ def forget(key: str) -> None:
 def _describe(dataset: Dataset) -> UploadInfo:
     reading, labels = dataset.reading, {each.label for each in st.session_state.uploads.values()}
     name = PurePath(reading.file_name).name if reading else dataset.name
-    label = next(
-        label for label in (name, *(f"{name} ({n})" for n in range(2, len(labels) + 3))) if label not in labels
-    )
+    numbered = (f"{name} ({number})" for number in range(2, len(labels) + 3))
+    label = next(label for label in (name, *numbered) if label not in labels)
     items = PurePath(reading.items_name).name if reading and reading.items_name else ""
     read = reading.corrections if reading and not dataset.saved else Corrections()
     return UploadInfo(label, name, items, read, _fingerprint(dataset))
@@ -144,8 +138,6 @@ def _fingerprint(dataset: Dataset) -> str:
     problem = dataset.problem
     merit = problem.owners("group" if dataset.has_groups else "item").merit
     # Few digits, so that another machine's rounding does not count as a difference.
-    summary = [
-        (problem.n_consumers, problem.n_items),
-        *(f"{value:.4g}" for value in (*merit[:20], problem.mean_relevance.std())),
-    ]
+    figures = [f"{value:.4g}" for value in (*merit[:20], problem.mean_relevance.std())]
+    summary = [(problem.n_consumers, problem.n_items), *figures]
     return hashlib.sha256(repr(summary).encode()).hexdigest()[:8]

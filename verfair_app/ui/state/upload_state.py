@@ -19,7 +19,7 @@ from ...base.store import PENDING, UPLOADS
 from ...data.dataset import Dataset
 from ...data.preview import Preview, preview, upload_dataset
 from ...reading import limits
-from ...reading.corrections import Corrections
+from ...reading.corrections import NONE, ROLES, Corrections
 from ...reading.files.archives import File, join_parts
 from ...reading.files.member_names import items_files
 from ..runtime import internals
@@ -29,9 +29,8 @@ MAIN, ITEMS = "main", "items"
 
 STAYS_OFF_DISK = internals.keep_uploads_off_disk()
 
-_ROLES = ("consumer_column", "item_column", "value_column", "time_column")
 _OF_VALUES = ("kind", "missing_value", "best")
-_COLUMNS = (*_ROLES, "name_column", "group_column", *_OF_VALUES)
+_COLUMNS = (*ROLES, "name_column", "group_column", *_OF_VALUES)
 # Choices that lose their meaning when an earlier one changes.
 _FOLLOWERS = {
     "member": ("sheet", "items_sheet", "encoding", "separator", "header_line", "layout", "where", *_COLUMNS),
@@ -108,12 +107,8 @@ def _hold(slot: str, file: File) -> None:
 
 
 def remove(slot: str) -> None:
-    kept = (
-        Corrections()
-        if slot == MAIN
-        else replace(corrections(), name_column=None, group_column=None, items_sheet=None, items_encoding=None)
-    )
-    _set_corrections(kept)
+    without_items = replace(corrections(), name_column=None, group_column=None, items_sheet=None, items_encoding=None)
+    _set_corrections(Corrections() if slot == MAIN else without_items)
     if file := st.session_state.pop(f"held_{slot}", None):
         PENDING.drop(file.key)
 
@@ -126,8 +121,8 @@ def correct(**changes: object) -> None:
     current = corrections()
     cleared = {follower: None for name in changes for follower in _FOLLOWERS.get(name, ())}
     # Choosing a column that has another role frees that role.
-    chosen = [value for name, value in changes.items() if name in _ROLES and value != "none"]
-    cleared |= {name: None for name in _ROLES if getattr(current, name) in chosen}
+    chosen = [value for name, value in changes.items() if name in ROLES and value != NONE]
+    cleared |= {name: None for name in ROLES if getattr(current, name) in chosen}
     answer(cleared | changes)
 
 
@@ -160,13 +155,11 @@ def _task_key(what: str) -> tuple[object, ...]:
 
 def preview_task() -> Task[Preview]:
     keys, chosen = _file_keys(), corrections()
-    return Task(
-        _task_key("preview"),
-        "your file",
-        lambda progress: preview(*_fetch(keys), chosen, progress),
-        lambda found: found.nbytes,
-        PENDING,
-    )
+
+    def build(progress: Progress) -> Preview:
+        return preview(*_fetch(keys), chosen, progress)
+
+    return Task(_task_key("preview"), "your file", build, lambda found: found.nbytes, PENDING)
 
 
 def dataset_task() -> Task[Dataset]:

@@ -57,7 +57,7 @@ def _are_the_items(table: Table, separators: dict[Column, str], corrections: Cor
         return False
     if "" in separators.values():
         return True
-    has_value = vocabulary.find(names_of(rest), (*vocabulary.RATING, *vocabulary.SCORE)) is not None
+    has_value = vocabulary.has_name(names_of(rest), (*vocabulary.RATING, *vocabulary.SCORE))
     return owner is not None and owner.is_unique and len(table.rows) > 2 and not has_value
 
 
@@ -67,7 +67,7 @@ def _separator(column: Column, is_told: bool) -> str | None:
     bracketed = [cell for cell in cells if _BRACKETED.fullmatch(cell)]
     if len(bracketed) > len(cells) / 2 and any(re.search(r"""[,'":]|[0-9] +[0-9]""", cell) for cell in bracketed):
         return ""
-    is_plural = names_items(column.name) and vocabulary.find_id([column.name + "s"], vocabulary.ITEM) is None
+    is_plural = names_items(column.name) and not vocabulary.has_id([column.name + "s"], vocabulary.ITEM)
     for mark in "|;, ":
         lists = [cell.split(mark) for cell in cells if mark in cell]
         if not lists or (len(lists) <= len(cells) / 2 and not (is_plural or is_told)) or column.is_time:

@@ -10,8 +10,7 @@ import pyarrow as pa
 from verfair_core.problem import Ints
 
 from ....base.errors import InputError
-from ....base.messages import Flag, Message
-from ... import vocabulary
+from ... import remedies, vocabulary
 from ...corrections import NONE, Corrections
 from ...findings import Findings, quoted
 from ...tables.cells import list_lengths
@@ -26,11 +25,10 @@ _ROW_NUMBER = "row number"
 
 def owner_of(table: Table, others: Sequence[Column], corrections: Corrections) -> Column | None:
     """Among `others`, the column that says whose each list is."""
-    if corrections.consumer_column is not None and corrections.consumer_column != NONE:
-        if (chosen := table.find(corrections.consumer_column)) in others:
-            return chosen
-    elif corrections.consumer_column == NONE:
+    if corrections.consumer_column == NONE:
         return None
+    if (chosen := table.find(corrections.consumer_column or "")) in others:
+        return chosen
     if (named := vocabulary.find_id(names_of(others), vocabulary.CONSUMER)) is not None:
         return others[named]
     usable = [column for column in others[:5] if column.sample and not column.is_time and not column.has_fractions]
@@ -53,7 +51,7 @@ def has_lists(table: Table, corrections: Corrections) -> bool:
     if any(names_items(column.name) for column in lists) or not plain:
         return True
     owner = owner_of(table, plain, corrections)
-    return owner is not None and owner.is_unique and vocabulary.find_id([owner.name], vocabulary.ITEM) is None
+    return owner is not None and owner.is_unique and not vocabulary.has_id([owner.name], vocabulary.ITEM)
 
 
 def from_list_columns(table: Table, corrections: Corrections, findings: Findings) -> Shape:
@@ -73,8 +71,7 @@ def from_list_columns(table: Table, corrections: Corrections, findings: Findings
             raise InputError(
                 f"{table.rows.where(int(uneven.argmax())).capitalize()} has lists of different lengths in "
                 f"{quoted(item.label)} and {quoted(column.label)}. Correct it, or use the items alone.",
-                Flag("--value-column none"),
-                code="uneven-lists",
+                remedies.UNEVEN_LISTS,
             )
     numeric = [each for each in beside if each is not item and entries[each].is_numeric and not entries[each].is_time]
     named = vocabulary.find([_leaf(column) for column in numeric], (*vocabulary.VALUE, *vocabulary.RANK), loosely=True)
@@ -89,15 +86,12 @@ def from_list_columns(table: Table, corrections: Corrections, findings: Findings
         if old in beside or old in plain
     ]
     starts = (np.cumsum(lengths) - lengths).astype(np.int32)
-    return listed_pairs(
-        replace(pairs, columns=columns),
-        owner_of(table, plain, corrections),
-        item,
-        value,
-        lambda: (parents, np.arange(1, len(parents) + 1, dtype=np.int32) - starts[parents]),
-        corrections,
-        findings,
-    )
+
+    def positions() -> tuple[Ints, Ints]:
+        return parents, np.arange(1, len(parents) + 1, dtype=np.int32) - starts[parents]
+
+    owner = owner_of(table, plain, corrections)
+    return listed_pairs(replace(pairs, columns=columns), owner, item, value, positions, corrections, findings)
 
 
 def listed_pairs(
@@ -118,8 +112,8 @@ def listed_pairs(
 
     roles = {"consumer_column": owner.label if owner else add(_ROW_NUMBER, positions()[0]), "item_column": item.label}
     if owner is None:
-        findings.notes.append("The lists have no labels, so their consumers are numbered from 0.")
-    is_recommended = vocabulary.mentions(item.name, vocabulary.RECOMMENDED)
+        findings.note("The lists have no labels, so their consumers are numbered from 0.")
+    is_recommended = item.mentions(vocabulary.RECOMMENDED)
     if value is not None and corrections.value_column != NONE:
         roles["value_column"] = value.label
         kind = "top-n" if is_recommended and not vocabulary.mentions(_leaf(value), vocabulary.RANK) else None
@@ -127,35 +121,23 @@ def listed_pairs(
         rows, places = positions()
         lengths = np.bincount(rows[~next(each for each in columns if each.label == item.label).is_blank])
         are_alike = len(lengths) > 0 and np.mean(lengths == lengths.max()) >= 0.8
-        is_ranked = is_recommended or (are_alike and not vocabulary.mentions(item.name, vocabulary.HISTORY))
+        is_ranked = is_recommended or (are_alike and not item.mentions(vocabulary.HISTORY))
         kind = corrections.kind or ("ranks" if is_ranked else "implicit")
         roles["value_column"] = add(_PLACE, places) if kind == "ranks" else NONE
-        if corrections.kind is None:
-            findings.notes.append(
-                Message(
-                    "Each list was read as a ranking, best first. It could also be what was used.",
-                    Flag("--kind implicit"),
-                    code="lists-as-ranks",
-                )
-                if is_ranked
-                else Message(
-                    "Each list was read as what was used. It could also be a ranking.",
-                    Flag("--kind ranks"),
-                    code="lists-as-use",
-                )
+        if corrections.kind is None and is_ranked:
+            findings.note(
+                "Each list was read as a ranking, best first. It could also be what was used.", remedies.LISTS_AS_RANKS
             )
+        elif corrections.kind is None:
+            findings.note("Each list was read as what was used. It could also be a ranking.", remedies.LISTS_AS_USE)
     return Shape(replace(pairs, columns=columns), roles, kind, from_lists=True)
 
 
 def _item_list(table: Table, entries: dict[Column, Column], corrections: Corrections) -> Column:
-    if (chosen := table.find(corrections.item_column or "")) in entries:
-        assert chosen is not None
+    if (chosen := table.find(corrections.item_column or "")) and chosen in entries:
         return chosen
-    of_ids = [
-        column
-        for column, first in entries.items()
-        if not first.has_fractions and not vocabulary.mentions(_leaf(column), ("score", "scores", *vocabulary.RANK[:1]))
-    ]
+    whole = [column for column, first in entries.items() if not first.has_fractions]
+    of_ids = [column for column in whole if not vocabulary.mentions(_leaf(column), ("score", "scores", "rank"))]
     if not of_ids:
         raise InputError(
             f"The column {quoted(next(iter(entries)).label)} holds lists of numbers, but no column lists the items. "
@@ -164,8 +146,8 @@ def _item_list(table: Table, entries: dict[Column, Column], corrections: Correct
     return max(
         of_ids,
         key=lambda column: (
-            vocabulary.mentions(column.name, vocabulary.RECOMMENDED),
-            vocabulary.find_id([_leaf(column)], vocabulary.ITEM) is not None or _leaf(column) == "id",
+            column.mentions(vocabulary.RECOMMENDED),
+            vocabulary.has_id([_leaf(column)], vocabulary.ITEM) or _leaf(column) == "id",
             names_items(column.name),
         ),
     )

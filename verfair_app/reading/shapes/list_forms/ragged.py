@@ -10,8 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....base.messages import Flag, Message
-from ... import vocabulary
+from ... import remedies, vocabulary
 from ...findings import Findings, quoted
 from ...formats.header import show_rows, table_of
 from ...tables.cells import NUMBER, as_lists, as_text, flags
@@ -38,7 +37,7 @@ def ragged_table(
     show_rows(findings, rows)
     if layout != "lists" and not header_line and _has_headings(grid, rows):
         return _under_headings(grid, findings, pause)
-    if header_line is None and vocabulary.find_id([rows[0][0].lstrip("# ")], vocabulary.CONSUMER) is not None:
+    if header_line is None and vocabulary.has_id([rows[0][0].lstrip("# ")], vocabulary.CONSUMER):
         header_line = int(grid.lines[0])
     if header_line:
         if len(rows[0]) >= grid.lengths.max() or grid.lines[-1] <= header_line:
@@ -46,9 +45,7 @@ def ragged_table(
         grid, rows = grid.only(grid.lines > header_line), rows[int((grid.lines <= header_line).sum()) :]
     if layout == "lists" or (layout is None and (has_scores or _is_adjacency(rows))):
         findings.chosen["header_line"] = str(header_line or 0)
-        findings.notes.append(
-            Message("Each line was read as a consumer and then their items.", Flag("--layout"), code="layout")
-        )
+        findings.note("Each line was read as a consumer and then their items.", remedies.LAYOUT)
         sources = [
             ("", lambda: (pc.utf8_rtrim(as_text(part), ":") for part in grid.column(0))),
             ("items used", lambda: map(as_text, _tails(grid)) if has_scores else _tails(grid)),
@@ -87,19 +84,16 @@ def _tails(grid: Grid) -> Iterator[pa.Array]:
 def _has_headings(grid: Grid, rows: list[list[str]]) -> bool:
     """As in the Netflix Prize data. A single such line could be a title, unless it is a number."""
     is_heading = len(rows[0]) == 1 and re.match(_HEADING, rows[0][0]) and re.search("[0-9]", rows[0][0])
-    return (
-        bool(is_heading)
-        and len(rows[1]) > 1
-        and not vocabulary.names_consumer_and_item(rows[1])
-        and (rows[0][0][:-1].isdigit() or (grid.lengths == 1).sum() > 1)
-    )
+    if not is_heading or len(rows[1]) < 2 or vocabulary.names_consumer_and_item(rows[1]):
+        return False
+    return rows[0][0][:-1].isdigit() or (grid.lengths == 1).sum() > 1
 
 
 def _under_headings(grid: Grid, findings: Findings, pause: Pause) -> Table:
     firsts = pa.chunked_array(map(as_text, grid.column(0)))
     is_heading = (grid.lengths == 1) & flags(pc.match_substring_regex(firsts, _HEADING))
     headings = pc.utf8_rtrim(firsts.filter(is_heading).combine_chunks(), ":")
-    findings.notes.append(f"A line such as {quoted(firsts[0].as_py())} was read as the item of the lines below it.")
+    findings.note(f"A line such as {quoted(firsts[0].as_py())} was read as the item of the lines below it.")
     body = grid.only(~is_heading)
     table = table_of(body, [""] * int(np.bincount(body.lengths).argmax()), False, pause)
     items = pa.DictionaryArray.from_arrays((np.cumsum(is_heading, dtype=np.int32) - 1)[~is_heading], headings)

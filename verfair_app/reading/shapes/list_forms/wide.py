@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from verfair_core.problem import Ints
+
 from ....base.errors import InputError
-from ....base.messages import Flag, Message
-from ... import limits, vocabulary
+from ... import limits, remedies, vocabulary
 from ...corrections import NONE, Corrections
 from ...findings import Findings, listed, quoted
 from ...tables.cells import is_missing, is_string
@@ -47,9 +48,8 @@ def _alternates(table: Table) -> bool:
         return False
     if any(len({re.sub(r"\.[0-9]+$", "", column.name) for column in each}) > 1 for each in (items, scores)):
         return False
-    takes_turns = all(
-        score.has_fractions and not item.has_fractions for item, score in zip(items[:3], scores, strict=False)
-    )
+    first_pairs = zip(items[:3], scores, strict=False)
+    takes_turns = all(score.has_fractions and not item.has_fractions for item, score in first_pairs)
     return takes_turns and not owner.has_fractions and owner.is_unique and _are_ids(items, is_expected=True)
 
 
@@ -81,7 +81,7 @@ def is_wide(table: Table) -> bool:
     numbered = set(columns)
     others = [column.name for column in table.columns if column not in numbered]
     if scores is not None:
-        return names_items(items) or (vocabulary.find_id(others, vocabulary.ITEM) is None and _are_ids(columns))
+        return names_items(items) or (not vocabulary.has_id(others, vocabulary.ITEM) and _are_ids(columns))
     if vocabulary.names_consumer_and_item(others[:200]):
         return False
     if vocabulary.mentions(items, vocabulary.RECOMMENDED):
@@ -110,7 +110,7 @@ def _are_ids(columns: Sequence[Column], *, is_expected: bool = False) -> bool:
 def from_columns(table: Table, corrections: Corrections, findings: Findings) -> Shape:
     last = table.columns[0].cell(len(table.rows) - 1)
     if len(table.rows) > 1 and vocabulary.squashed(last) in vocabulary.TOTALS:
-        findings.notes.append(f"Left out the last row, {quoted(last)}, as a summary of the others.")
+        findings.note(f"Left out the last row, {quoted(last)}, as a summary of the others.")
         table = table.at(np.arange(len(table.rows) - 1))
     series, (items, scores) = _series(table), _items_and_scores(table)
     if items is not None and scores is not None and len(series[items]) != len(series[scores]):
@@ -119,12 +119,8 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
             f"{len(series[scores])} like {quoted(series[scores][0].label)}. Give each item its score."
         )
     if items is None:
-        owner = None if corrections.consumer_column == NONE else table.columns[0]
-        owner = (
-            table.need(corrections.consumer_column, "--consumer-column")
-            if owner and corrections.consumer_column
-            else owner
-        )
+        wanted = corrections.consumer_column
+        owner = None if wanted == NONE else table.need(wanted, "--consumer-column") if wanted else table.columns[0]
         items, series = "", {"": [each for each in table.columns if each is not owner and not is_index(each, table)]}
         others = [owner] if owner else []
     else:
@@ -134,10 +130,8 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
     count, width = len(table.rows), len(series[items])
     limits.check_rows(count * width)
     if not width:
-        raise InputError("No column is left for the lists of items. Check the layout.", Flag("--layout"), code="layout")
-    findings.notes.append(
-        Message(f"The items are listed in {listed(labels(series[items]), 2)}.", Flag("--layout"), code="layout")
-    )
+        raise InputError("No column is left for the lists of items. Check the layout.", remedies.LAYOUT)
+    findings.note(f"The items are listed in {listed(labels(series[items]), 2)}.", remedies.LAYOUT)
     rows = replace(table.rows, count=count * width, where=lambda row: table.rows.where(row % count))
 
     def stacked(columns: Sequence[Column], name: str, label: str) -> Column:
@@ -150,18 +144,12 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
     columns = [*(stacked([each] * width, each.name, each.label) for each in others), item, *([value] if value else [])]
     lengths = None if table.lengths is None else np.tile(table.lengths, width)
     overlong = None if table.overlong is None else np.tile(table.overlong, width)
-    return listed_pairs(
-        Table(rows, columns, table.has_header, None, lengths, overlong),
-        owner,
-        item,
-        value,
-        lambda: (
-            np.tile(np.arange(count, dtype=np.int32), width),
-            np.arange(1, width + 1, dtype=np.int32).repeat(count),
-        ),
-        corrections,
-        findings,
-    )
+
+    def positions() -> tuple[Ints, Ints]:
+        return np.tile(np.arange(count, dtype=np.int32), width), np.arange(1, width + 1, dtype=np.int32).repeat(count)
+
+    pairs = Table(rows, columns, table.has_header, None, lengths, overlong)
+    return listed_pairs(pairs, owner, item, value, positions, corrections, findings)
 
 
 def _one_after_another(columns: Sequence[Column]) -> Iterator[pa.Array]:

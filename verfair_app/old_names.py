@@ -43,7 +43,9 @@ _NAMES = {
     "relevance": "Treatment=relevance.treatment:Treatment plan_treatment=relevance.treatment:plan_treatment "
     "to_relevance=relevance.treatment:to_relevance",
     "reading.shapes.layout": "Roles=reading.shapes.roles:Roles find_roles=reading.shapes.roles:find_roles",
-    "reading.tables.table": "Block=reading.tables.grid:Block flags=reading.tables.cells:flags "
+    "reading.shapes.matrix_cells": "gathered=gather_tiles labelled=label_cells",
+    "reading.tables.row_filter": "narrowed=with_condition",
+    "reading.tables.table": "Block=reading.tables.grid:Block flags=reading.tables.cells:flags held=in_memory "
     "natural_order=reading.tables.cells:natural_order",
     "data.cache": "Opened=StartupData shaped=with_policy",
     "data.policy": "Saved=data.dataset:SavedState Terms=data.dataset:AppliedPolicy",

@@ -30,16 +30,16 @@ _STAND_BACK_SECONDS = 0.1
 _PAGE_SECONDS = 0.12  # how long the next page waits for one that is being drawn
 _WORKER_NAME = "verfair-worker"
 
-_shared = threading.Condition()
+_condition = threading.Condition()
 _pages: dict[int, float] = {}  # by thread, in order of arrival: when each began to draw, or infinity while it waits
 _working_bytes = 0
 _running: dict[Hashable, float] = {}  # the share done of each task that some worker has taken
-_turn = threading.Lock()
+_passing_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Task(Generic[T]):
-    """`work` must call its argument often, and return something other than None. Equal keys share a result."""
+    """A piece of slow work, which calls its argument often and never returns None. Equal keys share a result."""
 
     key: Hashable
     label: str
@@ -66,11 +66,11 @@ class Task(Generic[T]):
         return 1.0 if self.finished else _running.get(self.key, 0.0)
 
     def watched(self) -> "Task[T]":
-        """Without its work, which holds the data. Streamlit keeps a fragment's arguments after a visitor has left."""
+        """Copy the task without its work, which holds the data. Streamlit keeps a fragment's arguments for long."""
         return replace(self, work=_no_work, size=sys.getsizeof)
 
     def run_now(self, progress: Progress = no_progress) -> T:
-        """The result, made on this thread if no worker has made it yet."""
+        """Give the result, made on this thread if no worker has made it yet."""
         result = self.result
         return self.work(progress) if result is None else result
 
@@ -85,12 +85,12 @@ class _Failure:
 
 
 class _Abandoned(BaseException):
-    """Not an `Exception`, so that no handler inside a task takes it for a fault."""
+    """Stops unwanted work. It is not an `Exception`, so that no handler inside a task takes it for a fault."""
 
 
 @contextmanager
 def drawing_page() -> Iterator[None]:
-    """Pages take turns, since threads that share the interpreter all finish later. A slow one is not waited for."""
+    """Wait for this page's turn, since pages drawn at once all finish later. A slow one is not waited for."""
     _start_drawing()
     try:
         yield
@@ -100,12 +100,12 @@ def drawing_page() -> Iterator[None]:
 
 def _start_drawing() -> None:
     me = threading.get_ident()
-    with _shared:
+    with _condition:
         _pages[me] = math.inf
         while (wait := _time_until_turn(me)) > 0:
-            _shared.wait(min(wait, _PAGE_SECONDS))
+            _condition.wait(min(wait, _PAGE_SECONDS))
         _pages[me] = time.monotonic()
-        _shared.notify_all()
+        _condition.notify_all()
 
 
 def _time_until_turn(page: int) -> float:
@@ -114,25 +114,25 @@ def _time_until_turn(page: int) -> float:
 
 
 def _stop_drawing() -> None:
-    with _shared:
+    with _condition:
         del _pages[threading.get_ident()]
-        _shared.notify_all()
+        _condition.notify_all()
 
 
 def is_busy() -> bool:
-    """From inside `drawing_page`: whether other visitors' pages are waiting or being drawn."""
+    """Whether other visitors' pages are waiting or being drawn. Call it inside `drawing_page`."""
     return len(_pages) > 1
 
 
 def await_task(task: Task, seconds: float) -> None:
-    """From inside `drawing_page`: let the workers run until the task is finished or the time is up."""
-    with page_waiting(), _shared:
-        _shared.wait_for(lambda: task.finished, seconds)
+    """Let the workers run until the task is finished or the time is up. Call it inside `drawing_page`."""
+    with page_waiting(), _condition:
+        _condition.wait_for(lambda: task.finished, seconds)
 
 
 @contextmanager
 def page_waiting() -> Iterator[None]:
-    """From inside `drawing_page`, around something slow: the workers need not stand back for it."""
+    """Let the workers run while a page does something slow. Use it inside `drawing_page`."""
     _stop_drawing()
     try:
         yield
@@ -142,22 +142,22 @@ def page_waiting() -> Iterator[None]:
 
 @contextmanager
 def room_for(nbytes: int, progress: Progress) -> Iterator[None]:
-    """Around reading or fitting, which waits until so much working memory is free. Work that needs more runs alone."""
+    """Wait until so much working memory is free, and reserve it. Work that needs more than there is runs alone."""
     global _working_bytes
     nbytes = min(nbytes, WORKING_BYTES) if nbytes > _SMALL_WORK_BYTES else 0
     while True:
-        with _shared:
+        with _condition:
             if _working_bytes + nbytes <= WORKING_BYTES:
                 _working_bytes += nbytes
                 break
-            _shared.wait(0.2)
+            _condition.wait(0.2)
         progress(0)  # which gives up if the work is no longer wanted
     try:
         yield
     finally:
-        with _shared:
+        with _condition:
             _working_bytes -= nbytes
-            _shared.notify_all()
+            _condition.notify_all()
 
 
 def busy_workers() -> int:
@@ -173,7 +173,7 @@ class Worker:
 
     def want(self, tasks: Sequence[Task]) -> None:
         """Replace the wish list."""
-        with _shared:
+        with _condition:
             self._tasks = [task for task in tasks if not task.finished]
             self._asked_at = time.monotonic()
             if self._tasks and not self._busy:
@@ -182,13 +182,13 @@ class Worker:
 
     def want_first(self, tasks: Sequence[Task]) -> None:
         """Put these ahead of the rest of the wish list."""
-        with _shared:
+        with _condition:
             keys = {task.key for task in tasks}
             self.want([*tasks, *(task for task in self._wanted() if task.key not in keys)])
 
     def keep_going(self) -> bool:
-        """Call within `SILENCE_SECONDS` of the last call to keep the work alive. False if there is none left."""
-        with _shared:
+        """Keep the work alive for another `SILENCE_SECONDS`, and say whether any is left."""
+        with _condition:
             self._asked_at = time.monotonic()
             return self._busy
 
@@ -200,21 +200,21 @@ class Worker:
             try:
                 self._run(task)
             finally:
-                with _shared:
+                with _condition:
                     del _running[task.key]
                     # A result pushed out of the store is made again when the page asks, not in a loop here.
                     self._tasks = [other for other in self._tasks if not other.finished]
-                    _shared.notify_all()
+                    _condition.notify_all()
 
     def _take(self) -> Task | None:
-        """The first unfinished task that no other visitor's worker has, or None when nothing is left."""
-        with _shared:
+        """Claim the first unfinished task that no other visitor's worker has, or give None when nothing is left."""
+        with _condition:
             while pending := [task for task in self._wanted() if not task.finished]:
                 for task in pending:
                     if task.key not in _running:
                         _running[task.key] = 0.0
                         return task
-                _shared.wait(0.2)
+                _condition.wait(0.2)
             self._tasks, self._busy = (), False
             return None
 
@@ -231,8 +231,8 @@ class Worker:
             _running[task.key] = min(max(done, 0.0), 1.0)
             if _pages:
                 # One worker at a time is let through, so a busy server slows the work but never stops it.
-                with _turn, _shared:
-                    _shared.wait_for(lambda: not _pages, _STAND_BACK_SECONDS)
+                with _passing_lock, _condition:
+                    _condition.wait_for(lambda: not _pages, _STAND_BACK_SECONDS)
             if not self._comes_first(task):
                 raise _Abandoned
 

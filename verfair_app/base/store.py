@@ -37,7 +37,7 @@ class Store:
         self._is_swept = False
 
     def __contains__(self, key: Hashable) -> bool:
-        """Asking does not count as use."""
+        """Whether the key is held. Asking does not count as use."""
         return key in self._entries
 
     def get(self, key: Hashable, *, use: bool = True) -> Any:
@@ -103,7 +103,7 @@ class Store:
 
 
 def _forget(data_key: Hashable) -> None:
-    """What was made from an upload goes with it. Each such key is a tuple that starts with the upload's own."""
+    """Drop what was made from an upload. Each such key is a tuple that starts with the upload's own."""
     for store in (SAMPLES, DERIVED, RUNS, RESULTS):
         store.drop_where(lambda key: isinstance(key, tuple) and str(key[0]).startswith(str(data_key)))
 

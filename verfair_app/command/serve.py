@@ -19,7 +19,7 @@ _PORTS_TRIED = 100
 
 
 def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True, base_path: str = "") -> int:
-    """Run until interrupted. Without a `port`, the first free one from 8501 is taken."""
+    """Run the dashboard until interrupted. Without a `port`, the first free one from 8501 is taken."""
     chosen, path = choose_port(port, host), base_path.strip("/")
     if not re.fullmatch(r"([A-Za-z0-9_~-][A-Za-z0-9._~-]*(/|$))*", path):
         raise InputError(
@@ -79,7 +79,7 @@ def _warm_up() -> None:
 
 def choose_port(port: int | None, host: str) -> int:
     if port is not None and not 1 <= port <= 65535:
-        raise InputError(f"--port must be from 1 to 65535, not {port}.")
+        raise InputError(f"--port must be from 1 to 65535, not {port}.", code="bad-address")
     if not _can_listen(host, 0):
         raise InputError(f"--host {host} is not an address of this machine. Use 127.0.0.1, or 0.0.0.0 for all.")
     for candidate in range(FIRST_PORT, FIRST_PORT + _PORTS_TRIED) if port is None else [port]:

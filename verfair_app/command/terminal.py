@@ -17,7 +17,7 @@ def say(message: str) -> None:
 
 @contextmanager
 def solver_silenced() -> Iterator[None]:
-    """SciPy's solver can print from C straight to standard output, where it would break the CSV."""
+    """Discard standard output, where SciPy's solver can print from C and would break the CSV."""
     with Path(os.devnull).open("wb") as nowhere:
         output = os.dup(1)
         os.dup2(nowhere.fileno(), 1)

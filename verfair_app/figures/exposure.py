@@ -162,7 +162,7 @@ def _relevance_shares(view: View) -> Floats:
 
 
 def _is_long_tailed(shares: Floats) -> bool:
-    """Then a linear axis would put nearly all points at its left end."""
+    """Whether a linear axis would put nearly all points at its left end."""
     return bool(shares.max() > 10 * np.median(shares[shares > 0]))
 
 
@@ -186,7 +186,7 @@ def _thinned(x: Floats, y: Floats) -> Ints:
 
 
 def _quotas(view: View, name: str, quota: Floats, colour: str, dash: str) -> Trace:
-    """Quotas by relevance lie on a line. Others get a short stroke each."""
+    """Draw the quotas: as a line if they follow relevance, and otherwise as a short stroke each."""
     shares = _relevance_shares(view)
     is_log = _is_long_tailed(shares)
     if view.problem.owners(view.settings.level).is_chosen:
@@ -207,7 +207,7 @@ def _share_axis(view: View) -> dict[str, Any]:
 
 
 def _exposure_axis(highest: float, lowest: float = 0) -> dict[str, Any]:
-    """For values drawn as log(1 + exposure): Top-k's favourites would flatten a linear axis, and zero must show."""
+    """An axis for log(1 + exposure): Top-k's favourites would flatten a linear one, and zero must show."""
     steps = (1, 2, 5) if highest < 2_000 * (1 + lowest) else (1,)
     ticks = [0, *(step * 10**power for power in range(10) for step in steps if step * 10**power <= 2.5 * highest)]
     labels = [f"{tick:,}" for tick in ticks]

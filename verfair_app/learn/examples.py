@@ -84,7 +84,7 @@ PAPER_SECOND = Example(((0.9, 0.8, 0.7), (0.9, 0.6, 0.8), (0.6, 1.0, 0.9)), k=2,
 
 
 def near_ties(eta: float) -> Example:
-    """One taste shared by everyone. At alpha 1 a quota is the item's whole fair share."""
+    """An example of almost equal items and one taste. At alpha 1 a quota is the item's whole fair share."""
     return Example(((0.80, 0.79, 0.78, 0.77, 0.76),), k=3, alpha=1.0, eta=eta)
 
 

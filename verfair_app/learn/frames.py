@@ -26,7 +26,7 @@ class Frame:
 
 
 def full_story(example: Example) -> list[Frame]:
-    """Quotas, anchor, every slot, every list that the re-sort changes, and the result."""
+    """The frames for the quotas, the anchor, every slot, every list that the re-sort changes, and the result."""
     frames = [Frame(Stage.QUOTAS, 0), Frame(Stage.ANCHOR, 0), *_slots(example)]
     moves = [step for step in example.trace.steps if step.phase == Phase.RESORT]
     for _, in_one_list in groupby(moves, key=lambda step: step.consumer):
@@ -36,7 +36,7 @@ def full_story(example: Example) -> list[Frame]:
 
 
 def short_story(example: Example) -> list[Frame]:
-    """Every slot, then the whole re-sort at once, so that two variants have frames that run in step."""
+    """The frames for every slot, then one for the whole re-sort, so that two variants run in step."""
     return [Frame(Stage.ANCHOR, 0), *_slots(example), Frame(Stage.RESULT, len(example.trace.steps))]
 
 

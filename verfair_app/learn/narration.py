@@ -10,7 +10,7 @@ from .frames import Frame, Stage
 
 
 def amount(exposure: float, decimals: int = 2) -> str:
-    """Whole amounts have no decimals, and a small amount never reads as none."""
+    """Write an amount of exposure. Whole amounts have no decimals, and a small one never reads as none."""
     if abs(exposure - round(exposure)) <= TOLERANCE:
         return str(round(exposure))
     return f"{exposure:.{decimals}f}" if round(exposure, decimals) else f"{exposure:.1g}"

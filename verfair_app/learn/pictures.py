@@ -64,7 +64,7 @@ def board(example: Example, *tables: str) -> str:
 
 
 def relevance(example: Example, frame: Frame | None = None) -> str:
-    """With a frame, it marks the item just given, and the one the consumer would have liked."""
+    """The table of relevance. A frame marks the item just given, and the one the consumer would have liked."""
     problem, marks = example.problem, {}
     for step in frame.steps if frame else ():
         if step.favourite is not None:
@@ -167,7 +167,7 @@ def attention(example: Example) -> str:
 
 
 def _bar(length: float, *, track: float = 0.0, mark: float | None = None) -> str:
-    """Lengths are shares of the cell's width."""
+    """A cell with a bar in it. Lengths are shares of the cell's width."""
     parts = f'<i class="track" style="width:{track:.1%}"></i><i class="fill" style="width:{length:.1%}"></i>'
     tick = "" if mark is None else f'<i class="mark" style="left:{mark:.1%}"></i>'
     return f'<td class="bar"><div>{parts}{tick}</div></td>'

@@ -21,7 +21,7 @@ _TYPE = {"size": 18}
 
 @dataclass(frozen=True)
 class Curves:
-    """A point for each of `ALPHAS`."""
+    """The results of both ways of filling, with a point for each of `ALPHAS`."""
 
     vertical: list[vf.Point]
     horizontal: list[vf.Point]

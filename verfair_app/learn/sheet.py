@@ -42,7 +42,7 @@ def _random_tenths() -> np.ndarray:
 
 @dataclass
 class Sheet:
-    """Always of the full size, so that shrinking the table only hides cells. Row 0 holds the groups."""
+    """The table as typed, with the groups in row 0. It keeps its full size, so shrinking only hides cells."""
 
     cells: list[list[str]]
 
@@ -96,7 +96,7 @@ class Sheet:
 
 
 def _number(typed: str) -> float:
-    """NaN if it is not one. A comma before one or two digits is a decimal mark; 1,000 could be either."""
+    """Read a number, or give NaN. A comma before one or two digits is a decimal mark; 1,000 could be either."""
     try:
         return float(re.sub(r",(?=\d{1,2}\s*$)", ".", typed).replace("_", " "))  # Python would read 0_5 as 5
     except ValueError:

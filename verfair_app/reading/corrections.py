@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from verfair_core import checks
 
 from ..base.errors import InputError
-from ..base.messages import Flag
 from ..base.options import Options, flag, option, switch
+from . import remedies
 
 __all__ = ["Corrections", "SvdSettings", "flag"]
 
@@ -49,12 +49,12 @@ class SvdSettings:
             checks.number("the learning rate", self.learning_rate, 1e-5, 1)
             checks.number("regularisation", self.regularisation, 0, 10)
         except ValueError as error:
-            raise InputError(f"For the SVD, {error}") from None
+            raise InputError(f"For the SVD, {error}", code="bad-option") from None
 
 
 @dataclass(frozen=True)
 class Corrections(Options):
-    """None leaves the choice to the reader. A column is given by name, by number from 1, or as "none"."""
+    """Choices that overrule the reader's guesses. A column is given by name, by number from 1, or as none."""
 
     member: str | None = option("the file to read inside a zip", "NAME")
     sheet: str | None = option("the sheet to read in a workbook", "NAME")
@@ -93,9 +93,7 @@ class Corrections(Options):
         super().__post_init__()
         self.missing_code()
         if self.where is not None and self.where != NONE and "=" not in self.where[1:]:
-            raise InputError(
-                "Write the rows to use as COLUMN=VALUE, such as event=purchase.", Flag("--where"), code="bad-option"
-            )
+            raise InputError("Write the rows to use as COLUMN=VALUE, such as event=purchase.", remedies.BAD_WHERE)
 
     def missing_code(self) -> float | None:
         if self.missing_value is None or self.missing_value == NONE:
@@ -103,9 +101,7 @@ class Corrections(Options):
         try:
             return float(self.missing_value.replace(",", "."))
         except ValueError:
-            raise InputError(
-                "The code for a missing value must be a number, or none.", Flag("--missing-value"), code="bad-option"
-            ) from None
+            raise InputError("The code for a missing value must be a number, or none.", remedies.BAD_CODE) from None
 
     def svd(self) -> SvdSettings:
         return SvdSettings(self.factors, self.epochs, self.learning_rate, self.regularisation)

@@ -16,7 +16,7 @@ counted = text.count  # under a name that the reader's many variables called `co
 
 @dataclass
 class Findings:
-    """Filled in step by step, so that a reading which fails can still be shown and corrected."""
+    """What the reader has understood so far, so that a reading which fails can still be shown and corrected."""
 
     notes: list[str] = field(default_factory=list)
     chosen: dict[str, str] = field(default_factory=dict)  # what was settled on, by field of `Corrections`

@@ -38,20 +38,15 @@ class TooManyCells(InputError):
         self.sample_consumers = fitting - fitting % 10 ** max(0, len(str(fitting)) - 2)
         size = f"by {self.top_items:,} items make {needed:,} cells" if pairs is None else f"have {pairs:,} candidates"
         cause = f"{consumers:,} consumers {size}, and the limit {limits.place} is {most / 1e6:g} million."
-        super().__init__(
-            f"{cause} Use a sample of the consumers, which keeps every item.",
-            Flag(f"--sample-consumers {self.sample_consumers}"),
-            code="too-large",
-            cause=cause,
-        )
+        remedy = "Use a sample of the consumers, which keeps every item."
+        flag = Flag(f"--sample-consumers {self.sample_consumers}")
+        super().__init__(f"{cause} {remedy}", flag, code="too-large", cause=cause)
 
 
 class TooDeep(InputError):
     def __init__(self) -> None:
-        super().__init__(
-            f"The file has lists or records more than {NESTING} deep, which is the limit. "
-            "Write a row for each consumer and item."
-        )
+        cause = f"The file has lists or records more than {NESTING} deep, which is the limit."
+        super().__init__(f"{cause} Write a row for each consumer and item.")
 
 
 def check_cells(shape: tuple[int, int], limits: Limits) -> None:
@@ -65,18 +60,16 @@ def check_pairs(shape: tuple[int, int], pairs: int, limits: Limits) -> None:
 
 
 def check_matrix(cells: int, filled: Callable[[], float] | None = None) -> None:
-    """A sample is drawn from the whole matrix, so even then that has to fit in memory, unless it is mostly gaps."""
+    """Refuse a matrix too large even to draw a sample from, unless it is mostly gaps."""
     if cells > COMMAND.cells and (filled is None or filled() > COMMAND.pairs):
-        raise InputError(
-            f"The matrix has more than {COMMAND.cells / 1e6:g} million cells, the most that can be read. "
-            "Export fewer consumers or items."
-        )
+        cause = f"The matrix has more than {COMMAND.cells / 1e6:g} million cells, the most that can be read."
+        raise InputError(f"{cause} Export fewer consumers or items.")
 
 
 def check_file_size(size: int, limits: Limits) -> None:
     if size > limits.file_bytes:
         most = f"{limits.file_bytes / MB:,.0f} MB"
-        raise InputError(f"The file is larger than {most}, the limit {limits.place}. {_SHRINK}")
+        raise InputError(f"The file is larger than {most}, the limit {limits.place}. {_SHRINK}", code="too-large")
 
 
 def check_unpacked_size(size: int, limits: Limits) -> None:
@@ -97,7 +90,5 @@ def check_columns(columns: int) -> None:
 
 def check_rows(rows: int) -> None:
     if rows > ROWS:
-        most = f"{ROWS / 1e6:g} million"
-        raise InputError(
-            f"The file has more rows than the limit of {most}. Export fewer consumers or a shorter period."
-        )
+        cause = f"The file has more rows than the limit of {ROWS / 1e6:g} million."
+        raise InputError(f"{cause} Export fewer consumers or a shorter period.")

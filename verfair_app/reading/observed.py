@@ -46,7 +46,7 @@ class Observed:
         return self.consumers.nbytes + self.items.nbytes + per_value * self.known.size
 
     def only(self, consumers: Ints, items: Ints) -> "Observed":
-        """Both are indices in rising order."""
+        """Keep only these consumers and items, given as indices in rising order."""
         values, by_time = self.values, self.by_time
         if isinstance(values, Pairs):
             new_rows, new_columns = (np.full(size, -1, np.int32) for size in self.shape)
@@ -61,7 +61,7 @@ class Observed:
 
 
 def sampled(observed: Observed, consumers: int | None, items: int | None) -> tuple[Observed, str]:
-    """The most-rated items, then a seeded sample of the consumers who have any, and a sentence that says so."""
+    """Keep the most-rated items and a seeded sample of the consumers who have any, with a sentence that says so."""
     values, (all_consumers, all_items) = observed.values, observed.shape
     if (consumers or all_consumers) >= all_consumers and (items or all_items) >= all_items:
         return observed, ""

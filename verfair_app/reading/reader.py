@@ -59,7 +59,7 @@ def read(
     findings: Findings | None = None,
     progress: Progress = no_progress,
 ) -> Reading:
-    """Raises `InputError` if the files cannot be used. `findings` then holds what was understood up to there."""
+    """Read a file and any items file. After an `InputError`, `findings` holds what was understood up to there."""
     try:
         return _read(file, items_file, Context(corrections, bounds, findings or Findings(), _never_falling(progress)))
     finally:
@@ -70,7 +70,7 @@ def _read(file: File, items_file: File | None, context: Context) -> Reading:
     corrections, findings, progress = context.corrections, context.findings, context.progress
     limits.check_file_size(max(len(each.data) for each in (file, items_file) if each), context.bounds)
     parts, beside = unpack(file, replace(context, progress=lambda done: progress(0.1 * done)))
-    pause = _creeping(progress, 0.5, 50 + sum(len(part.data) for part in parts) // 50_000)
+    pause = _open_ended_progress(progress, 0.5, 50 + sum(len(part.data) for part in parts) // 50_000)
     context = replace(context, progress=lambda done: progress(0.1 + 0.4 * done), pause=pause)
     observed, sources = read_values(parts, context)
     all_items, whole = observed.items, (observed.shape, observed.known.size)
@@ -104,7 +104,7 @@ def _read(file: File, items_file: File | None, context: Context) -> Reading:
 
 
 def _never_falling(progress: Progress) -> Progress:
-    """Parts of a table each go through the early steps again."""
+    """Keep progress from going back when each part of a table goes through the early steps again."""
     most = 0.0
 
     def report(done: float) -> None:
@@ -114,7 +114,7 @@ def _never_falling(progress: Progress) -> Progress:
     return report
 
 
-def _creeping(progress: Progress, start: float, expected_calls: int) -> Pause:
+def _open_ended_progress(progress: Progress, start: float, expected_calls: int) -> Pause:
     """Progress for steps whose number is not known beforehand: each call moves a little closer to the end."""
     left = 1 - start
 
@@ -130,9 +130,8 @@ def _read_items(file: File, sheet: str | None, items: pa.Array, context: Context
     corrections, findings = context.corrections, context.findings
     own, place = Findings(), f"Items file {quoted(PurePath(file.name).name)}"
     try:
-        its_own = replace(
-            context, corrections=Corrections(sheet=sheet, encoding=corrections.items_encoding), findings=own
-        )
+        its_corrections = Corrections(sheet=sheet, encoding=corrections.items_encoding)
+        its_own = replace(context, corrections=its_corrections, findings=own)
         table = read_side_table(file, partial(is_items_header, items=items), its_own)
         source = items_source(table, items, corrections.skip_bad_rows, own)
     except InputError as error:

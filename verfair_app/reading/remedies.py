@@ -3,8 +3,10 @@
 from ..base.messages import Flag, Message
 
 AMBIGUOUS_DATES = Message(Flag("--time-column none"), code="ambiguous-dates")
+BAD_CODE = Message(Flag("--missing-value"), code="bad-option")
 BAD_ROWS = Message(Flag("--skip-bad-rows"), code="bad-rows")
 BAD_TIME = Message(Flag("--time-column none"), code="bad-time")
+BAD_WHERE = Message(Flag("--where"), code="bad-option")
 CONSUMER_COLUMN = Message(Flag("--consumer-column"), code="consumer-column")
 DECIMAL_MARK = Message(Flag("--decimal"), code="decimal-mark")
 ENCODING = Message(Flag("--encoding"), code="encoding")

@@ -32,7 +32,7 @@ def read_weights(file: File) -> list[tuple[str, float]]:
     """The rows of a table of owners and their weights, with NaN where a weight is missing."""
     findings = Findings()
     table = read_side_table(file, _ends_in_a_name, Context(Corrections(), limits.DASHBOARD, findings))
-    RowCheck(table.rows, False, findings).reject_overlong(table)
+    RowCheck(table, False, findings)  # which refuses rows that are too long
     columns = [column for column in table.columns if len(table.columns) == 2 or not is_index(column, table)]
     named = vocabulary.find(names_of(columns[1:]), _WEIGHT, loosely=True)
     if len(columns) < 2 or (len(columns) > 2 and named is None):
@@ -42,7 +42,7 @@ def read_weights(file: File) -> list[tuple[str, float]]:
     if (bad := np.isinf(values)).any():
         row = int(bad.argmax())
         place = rows.where(row).capitalize()
-        raise InputError(f"{place} has {quoted(weights.cell(row))} for a weight. Write a number.")
+        raise InputError(f"{place} has {quoted(weights.cell(row))} for a weight. Write a number.", code="not-numbers")
     return list(zip(owners.head(len(rows)), values.tolist(), strict=True))
 
 

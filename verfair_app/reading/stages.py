@@ -56,7 +56,7 @@ def read_values(parts: Sequence[File], context: Context) -> tuple[Observed, list
             observed = read_matrix(table, findings.chosen["layout"], context)
             raise_doubts(MatrixGuess(observed, corrections, findings, table))
     if corrections.best == "lowest" and observed.kind != "ranks":
-        observed = _turned_round(observed, findings)
+        observed = _inverted(observed, findings)
     findings.chosen["kind"] = observed.kind
     if observed.kind == "ranks" and (lowest := observed.known.min()) < 0:
         raise InputError(
@@ -100,8 +100,8 @@ def _read_pairs(shape: Shape, filtered_by: list[str], context: Context) -> tuple
     return observed, Source(table, roles.item, spare, used, False)
 
 
-def _turned_round(observed: Observed, findings: Findings) -> Observed:
-    """The values swap ends, and keep their range."""
+def _inverted(observed: Observed, findings: Findings) -> Observed:
+    """Make the lowest value the highest, keeping the range."""
     ends = observed.known.min() + observed.known.max()
     findings.note(f"The lowest value is best, so each was taken from {ends:g}.", remedies.LOWEST_IS_BEST)
     values, by_time = observed.values, observed.by_time

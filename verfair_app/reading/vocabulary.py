@@ -86,13 +86,13 @@ _ID = "(?:id|ids|no|nr|num|number|nummer|key|code|idx|index|uuid|ref)"
 
 @lru_cache(maxsize=4096)
 def words_of(name: str) -> tuple[str, ...]:
-    """'userId', 'USER_ID' and RecBole's 'user_id:token' all give ('user', 'id')."""
+    """Split a name into words: 'userId', 'USER_ID' and RecBole's 'user_id:token' all give ('user', 'id')."""
     name = re.sub(r":(token|float)(_seq)?$|\s*[(\[].*[)\]]$", "", name[:100])
     return _words(" ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())))
 
 
 def plain_spelling(text: str) -> str:
-    """The same for ids that differ only in letter case, kinds of space, how accents are stored or a final .0."""
+    """Spell an id without regard to letter case, kinds of space, how accents are stored or a final .0."""
     if text.isascii() and text.isprintable() and " " not in text and not text.endswith(".0"):
         return text.lower()
     return re.sub(r"(?<=[0-9])\.0$", "", " ".join(unicodedata.normalize("NFKC", text).casefold().split()))
@@ -107,7 +107,7 @@ def is_id(name: str) -> bool:
 
 
 def is_tally(name: str) -> bool:
-    """'number_of_times' counts something, where 'order_number' names it."""
+    """Whether a name counts something, as 'number_of_times' does and 'order_number' does not."""
     words = words_of(name)
     return len(words) > 1 and words[0] in ("number", "no", "nr") and (words[1] == "of" or words[1] in COUNT)
 

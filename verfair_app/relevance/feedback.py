@@ -33,7 +33,7 @@ class Fit(NamedTuple):
 
 
 def candidates_each(shape: tuple[int, int]) -> int:
-    """300, or as few as 100 if that keeps all pairs under 20 million. It must not depend on where it is run."""
+    """How many items each consumer keeps: 300, down to 100 to stay under 20 million pairs, wherever it runs."""
     return min(shape[1], max(100, min(300, 20_000_000 // shape[0])))
 
 
@@ -107,7 +107,7 @@ def _items_of(matrix: Sparse, consumer: int) -> Ints:
 
 
 def _lead(hits: Floats, popular_hits: Floats) -> float:
-    """In standard errors of the paired differences."""
+    """How far the hits are ahead of popularity's, in standard errors of the paired differences."""
     ahead = hits - popular_hits
     return float(ahead.sum() / np.sqrt(max(len(ahead) * ahead.var(), 1)))
 

@@ -36,17 +36,17 @@ def split(observed: Observed) -> tuple[Pairs, Pairs]:
 
 
 def refit(observed: Observed, corrections: Corrections, asked: Modelling, progress: Progress) -> Refit:
-    """Everything here is worked out from the part that is fitted on: the scale, the items and what counts as liked."""
+    """Fit on four fifths of the data, which alone decide the scale, the items and what counts as liked."""
     early, late = split(observed)
     is_ratings = observed.kind == "ratings"
     if len(early) < 2 or not len(late) or early.values.max() <= (early.values.min() if is_ratings else 0):
-        raise InputError(TOO_LITTLE)
+        raise InputError(TOO_LITTLE, code="too-little-data")
     fitted_on = replace(observed, values=early, by_time=None)
     repeats = asked.seen == "keep" and observed.by_time is not None
     treatment = plan_treatment(fitted_on, corrections, replace(asked, seen="keep" if repeats else "drop"))
     known = times_used(fitted_on) >= (asked.min_ratings or 1)
     if not known.any():
-        raise InputError(TOO_LITTLE)
+        raise InputError(TOO_LITTLE, code="too-little-data")
     relevance, _ = to_relevance(fitted_on, treatment, corrections, progress, known)
 
     bar = float(np.median(early.values))

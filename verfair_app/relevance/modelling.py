@@ -25,7 +25,7 @@ class Tuning:
 
 @dataclass(frozen=True)
 class Modelling(Options):
-    """None is the default for the kind of values."""
+    """The user's choices of how values become relevance. None is the default for the kind of values."""
 
     unlisted: str | None = option(
         "for top-N scores and ranks: an item that a consumer has no score for is not shown (default), or counts as 0",
@@ -40,7 +40,7 @@ class Modelling(Options):
     min_ratings: int | None = option("leave out items that fewer consumers than this rated or used", "N", int, lowest=1)
 
     def for_kind(self, kind: str) -> "Modelling":
-        """With the defaults filled in, and None for whatever does not apply."""
+        """Fill in the defaults for this kind of values, with None for whatever does not apply."""
         if kind in _LISTS:
             return Modelling(unlisted=self.unlisted or "skip")
         if kind == "scores":

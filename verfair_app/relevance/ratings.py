@@ -85,7 +85,7 @@ def predict_ratings(
 
 
 def tuned_settings(ratings: Pairs, progress: Progress) -> SvdSettings:
-    """Of a few settings, those that best predict a held-out fifth. A large file lends a sample of its consumers."""
+    """Pick the settings, of a few, that best predict a held-out fifth. A large file lends only a sample."""
     random = np.random.default_rng([MODEL_SEED, 1])  # other ratings than those that the reported error is taken on
     lent = (random.random(ratings.shape[0]) < _MOST_RATINGS_TO_TUNE / len(ratings))[ratings.rows]
     hidden = random.random(len(ratings)) < 0.2
@@ -101,19 +101,19 @@ def tuned_settings(ratings: Pairs, progress: Progress) -> SvdSettings:
 
 
 def trust_note(error: HeldOutError | None) -> str:
-    """Whether predicted ratings deserve trust."""
+    """Say whether the predicted ratings deserve trust."""
     if error is None:
         return "There are too few ratings to test the predictions, so treat them as rough."
     gain = 1 - error.svd / error.biases_only if error.biases_only else 0
-    verdict = (
-        "The predictions are no better than averages, beyond chance, so take differences between lists with caution."
-    )
     if gain >= 0.01 and error.is_clear:
-        verdict = f"The predictions have learnt something of personal taste: they are {gain:.0%} better than averages."
+        verdict = f"have learnt something of personal taste: they are {gain:.0%} better than averages."
+    else:
+        verdict = "are no better than averages, beyond chance, so take differences between lists with caution."
     left_out = " Those ratings are also left out of the model that gives the relevance." if error.stay_out else ""
     return (
-        f"{verdict} On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is {error.svd:.3g}, against "
-        f"{error.biases_only:.3g} for a bias-only baseline that knows no personal taste.{left_out}"
+        f"The predictions {verdict} On {error.ratings:,} held-out ratings the SVD's typical error (RMSE) is "
+        f"{error.svd:.3g}, against {error.biases_only:.3g} for a bias-only baseline that knows no personal taste."
+        f"{left_out}"
     )
 
 

@@ -34,7 +34,7 @@ class Ease:
     """
 
     def __init__(self, use: Sparse, progress: Progress, rough: bool = False) -> None:
-        """`rough` inverts in single precision, which is twice as quick and enough to choose a penalty."""
+        """Prepare to fit. `rough` inverts in single precision: twice as quick, and enough to choose a penalty."""
         self.use, self.by_item = use, use.T.tocsr()
         self.is_wide = use.shape[0] < use.shape[1]
         short, long = (use, self.by_item) if self.is_wide else (self.by_item, use)
@@ -76,7 +76,7 @@ class Ease:
 
 
 def neighbours(use: Sparse, progress: Progress) -> Scorer:
-    """Each item votes for the hundred items most often used with it, by cosine, so time grows with the log's size.
+    """Score by each item's votes for the hundred most used with it, by cosine. Time grows with the log's size.
 
     A consumer's votes are shared out over their history, and very long histories set no neighbours.
     """

@@ -42,7 +42,7 @@ class Treatment:
 def plan_treatment(
     observed: Observed, corrections: Corrections, asked: Modelling | None = None, bounds: limits.Limits = limits.COMMAND
 ) -> Treatment:
-    """Raises `InputError` if the values cannot become relevance in this way, or would be too many."""
+    """Decide how the values become relevance. Raises `InputError` if they cannot, or would be too many."""
     known, kind, asked = observed.known, observed.kind, asked or Modelling()
     modelling = asked.for_kind(kind)
     low, high, gaps = float(known.min()), float(known.max()), observed.shape[0] * observed.shape[1] - known.size
@@ -99,7 +99,7 @@ def plan_treatment(
 
 
 def check_size(shape: tuple[int, int], values: int, modelling: Modelling, bounds: limits.Limits) -> None:
-    """Raises `TooManyCells` if so many values would become more relevance than fits."""
+    """Check that the relevance made from so many values would fit, or raise `TooManyCells`."""
     if modelling.unlisted == "skip":
         limits.check_pairs(shape, values, bounds)
     elif modelling.model in models_for("counts"):
@@ -126,10 +126,8 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
         missing = Message(_UNLISTED[modelling.unlisted], Flag("--unlisted"), code="treatment")
         if kind == "ranks":
             return Message("Ranks: the best place has relevance 1, falling as 1 / log2(1 + rank). ", missing)
-        remedy = Message(
-            " To have missing pairs predicted, choose ratings as the kind of values.", Flag("--kind ratings")
-        )
-        return Message("A model's top-N scores: they are used as they are. ", missing, remedy)
+        hint = " To have missing pairs predicted, choose ratings as the kind of values."
+        return Message("A model's top-N scores: they are used as they are. ", missing, hint, Flag("--kind ratings"))
     values = {
         "ratings": f"Ratings from {known.min():g} to {known.max():g}",
         "counts": f"Counts, up to {known.max():,.10g}, compressed with log(1 + count) so that a few heavy users do not "
@@ -153,7 +151,7 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
 
 
 def _stray_ratings(ratings: Floats) -> list[str]:
-    """A code such as 99 for 'not rated', or a typing slip, stretches the scale."""
+    """Warn of ratings that stretch the scale, such as a typing slip or a 99 for 'not rated'."""
     distinct = np.unique(ratings)
     if len(distinct) < 4:
         return []
@@ -208,7 +206,7 @@ def to_relevance(
             return _from_use(used, kind, treatment, excluded, progress)
         ratings = replace(used, values=used.values + treatment.shift)
         matrix, notes = _from_ratings(ratings, treatment, corrections, progress)
-        return matrix if excluded is None and items is None else _without(matrix, excluded, items), notes
+        return matrix if excluded is None and items is None else _allowed_pairs(matrix, excluded, items), notes
 
     known = values.values if isinstance(values, Pairs) else values
     known = known + treatment.shift if treatment.shift else known
@@ -253,7 +251,7 @@ def _from_ratings(
     return matrix, [trust_note(error), *notes]
 
 
-def _without(matrix: Floats, excluded: Pairs | None, items: Flags | None) -> Pairs:
+def _allowed_pairs(matrix: Floats, excluded: Pairs | None, items: Flags | None) -> Pairs:
     allowed = np.ones(matrix.shape, bool) if items is None else np.tile(items, (len(matrix), 1))
     if excluded is not None:
         allowed[excluded.rows, excluded.columns] = False

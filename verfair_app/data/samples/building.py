@@ -38,7 +38,7 @@ def _reading(consumers: Iterable[object], table: ItemTable, values: Pairs | Floa
 
 
 def _ratings(name: str) -> Reading:
-    """Without the reader, whose guesses would delay the first visit."""
+    """Load a sample of ratings directly, since the reader's guesses would delay the first visit."""
     folder = _FOLDER / name
     consumer_ids, item_ids, values = np.loadtxt(folder / "ratings.csv", delimiter=",", skiprows=1, encoding="utf-8").T
     with (folder / "items.csv").open(encoding="utf-8", newline="") as file:

@@ -47,7 +47,7 @@ class Marketplace:
 
 
 def synthetic_marketplace(shoppers: int, products: int, sellers: int, listed: int = 50, seed: int = 0) -> Marketplace:
-    """A long-tailed catalogue and very unequal sellers. Time and memory grow only with `shoppers * listed`.
+    """Make a long-tailed catalogue with very unequal sellers. Time and memory grow only with `shoppers * listed`.
 
     Each shopper's candidates are drawn by popularity, mostly from three categories that they like. The chance of a
     click rises with how well the product fits the shopper, and a little with its quality: only a little, since
@@ -85,7 +85,7 @@ def synthetic_marketplace(shoppers: int, products: int, sellers: int, listed: in
 def _distinct_draws(
     random: np.random.Generator, liked: Ints, edges: Floats, popularity: Floats, count: int, sure: Ints
 ) -> Ints:
-    """For each row of liked categories, `count` positions in the cumulative `popularity`. Repeats are drawn again.
+    """Draw `count` different positions in the cumulative `popularity` for each row of liked categories.
 
     The first rows each get one of `sure`, so that no product goes without a score.
     """

@@ -9,7 +9,7 @@ _PRODUCTS = [f"product {number}" for number in range(1, 16)]
 
 
 def templates() -> dict[str, tuple[str, str]]:
-    """By file name: what the file shows, and its text."""
+    """Each template's label and text, by file name."""
     scores = synthetic_relevance(len(_SHOPPERS), len(_PRODUCTS), seed=2)
     pairs = list(zip(product(_SHOPPERS, _PRODUCTS), scores.ravel(), strict=True))
     some = [pair for position, pair in enumerate(pairs) if position % 7 < 4]

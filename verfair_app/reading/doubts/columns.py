@@ -31,7 +31,7 @@ def too_few_consumers(guess: PairsGuess) -> Question | None:
 
 
 def dictionary_either_way(guess: PairsGuess) -> Question | None:
-    """pandas writes a matrix to JSON column by column, so its outer keys are the items."""
+    """Ask which keys of a full nested dictionary are consumers. pandas writes the items outermost."""
     corrections, (outer, inner, _) = guess.corrections, DICTIONARY_COLUMNS
     if labels(guess.shape.table.columns) != DICTIONARY_COLUMNS or corrections.consumer_column or corrections.layout:
         return None
@@ -52,7 +52,7 @@ def dictionary_either_way(guess: PairsGuess) -> Question | None:
 
 
 def value_describes_an_id(guess: PairsGuess) -> Question | None:
-    """With no header, a latitude or a category's number looks like a value. But it never differs for an item."""
+    """Ask about an unnamed value that never differs for an item or a consumer, such as a latitude."""
     roles, table = guess.roles, guess.shape.table
     if table.has_header or roles.value is None or guess.corrections.value_column or guess.shape.roles:
         return None

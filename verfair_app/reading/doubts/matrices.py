@@ -19,14 +19,16 @@ def _first_rows(guess: MatrixGuess) -> Pairs:
     return pairs_of(values[: min(_ROWS_CHECKED, 2**20 // values.shape[1] + 3)])
 
 
-def _is_open(guess: MatrixGuess) -> bool:
+def _is_unsettled(guess: MatrixGuess) -> bool:
     return guess.corrections.layout is None and guess.findings.chosen["layout"] == "matrix"
 
 
 def numbered_by_pandas(guess: MatrixGuess) -> Question | None:
-    """pandas calls unnamed columns 0, 1, 2, whatever they hold."""
+    """Ask whether columns called 0, 1, 2 hold ids. pandas calls unnamed columns that, whatever they hold."""
     items = guess.observed.items[:6].to_pylist()
-    if not (_is_open(guess) and guess.table and guess.table.has_header and items == list("0123")[: max(2, len(items))]):
+    if not (
+        _is_unsettled(guess) and guess.table and guess.table.has_header and items == list("0123")[: max(2, len(items))]
+    ):
         return None
     cells = _first_rows(guess)
     ids, others = cells.values[cells.columns < 2], cells.values[cells.columns >= 2]
@@ -41,9 +43,9 @@ def numbered_by_pandas(guess: MatrixGuess) -> Question | None:
 
 
 def cells_are_ids(guess: MatrixGuess) -> Question | None:
-    """Scores in whole numbers tie now and then. The items of a list never do."""
+    """Ask whether the rows are lists of items. Scores in whole numbers tie now and then, but items never do."""
     (rows, width), table = guess.observed.shape, guess.table
-    if not _is_open(guess) or guess.corrections.kind in ("scores", "ratings", "counts") or rows < 4 or width < 3:
+    if not _is_unsettled(guess) or guess.corrections.kind in ("scores", "ratings", "counts") or rows < 4 or width < 3:
         return None
     first_items = guess.observed.items[:2].to_pylist()
     numbers = [re.sub(r"(?i)^(item|product|column|col|V|X)?[ _]?", "", each) for each in first_items]

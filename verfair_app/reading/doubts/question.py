@@ -19,7 +19,7 @@ def in_column(role: str, label: str) -> Choice:
 
 
 class Question(InputError):
-    """The file can be read in several ways. Adding any one of `readings` to the corrections settles it."""
+    """An error for a file that can be read in several ways. Any one of `readings`, as corrections, settles it."""
 
     def __init__(self, doubt: str, readings: Sequence[Choice]) -> None:
         choices = [part for label, corrections in readings for part in ("; or ", label, flags_for(corrections))][1:]

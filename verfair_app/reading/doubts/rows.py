@@ -8,23 +8,25 @@ from .. import remedies, vocabulary
 from ..corrections import NONE
 from ..findings import listed, quoted
 from ..shapes.kinds import are_multiples
-from ..tables.row_filter import narrowed
+from ..tables.row_filter import with_condition
 from ..tables.table import Column
 from .evidence import PairsGuess
 from .question import Choice, Question, in_column
 
-_MOST_SORTS = 20
+_MOST_CATEGORIES = 20
 
 
-def _sorting_columns(guess: PairsGuess) -> list[Column]:
-    """Those with a few values, which could sort the rows."""
+def _category_columns(guess: PairsGuess) -> list[Column]:
+    """The spare columns with only a few values, which could divide the rows into sorts."""
     if guess.corrections.where == NONE:
         return []
     return [
         column
         for column in guess.spare[:30]
-        if column.label not in guess.filtered_by and len(set(column.head(200))) <= _MOST_SORTS
-        if len(set(column.sample)) <= _MOST_SORTS and not column.is_time and 1 < column.distinct <= _MOST_SORTS
+        if column.label not in guess.filtered_by and len(set(column.head(200))) <= _MOST_CATEGORIES
+        if len(set(column.sample)) <= _MOST_CATEGORIES
+        and not column.is_time
+        and 1 < column.distinct <= _MOST_CATEGORIES
     ]
 
 
@@ -38,7 +40,7 @@ def _holds_events(column: Column) -> bool:
 
 
 def _only(guess: PairsGuess, column: Column, cells: list[str]) -> Choice:
-    return f"use only {listed(cells)}", narrowed(guess.corrections.where, f"{column.label}={','.join(cells)}")
+    return f"use only {listed(cells)}", with_condition(guess.corrections.where, f"{column.label}={','.join(cells)}")
 
 
 def _all_rows(guess: PairsGuess, column: Column, label: str) -> Choice:
@@ -48,14 +50,14 @@ def _all_rows(guess: PairsGuess, column: Column, label: str) -> Choice:
 
 
 def several_models(guess: PairsGuess) -> Question | None:
-    """Each model, or each fold, scores a pair once."""
+    """Ask which rows to use if a column tells apart several models or folds, each scoring a pair once."""
     roles, observed = guess.roles, guess.observed
     if roles.value is None or guess.corrections.repeats or observed.kind in ("counts", "implicit"):
         return None
     repeats = len(roles.item.rows) - observed.known.size if "repeats" in guess.findings.chosen else 0
     if repeats < 3 and not any(column.mentions(vocabulary.MODEL) for column in guess.spare):
         return None
-    for column in _sorting_columns(guess):
+    for column in _category_columns(guess):
         if column.mentions(vocabulary.RANK) or _describes_an_id(guess, column):
             continue
         is_named = column.mentions(vocabulary.MODEL) or _holds_events(column)
@@ -79,13 +81,13 @@ def several_models(guess: PairsGuess) -> Question | None:
 
 
 def mixed_events(guess: PairsGuess) -> Question | None:
-    """Events that show no interest would count as interest, or events with no value would be dropped."""
+    """Ask about events that would count as interest but show none, or be dropped for having no value."""
     roles, observed = guess.roles, guess.observed
     is_log = observed.kind in ("implicit", "counts") and (roles.value is None or observed.known.min() > 0)
     drops_rows = guess.rows_without_value > 0 and guess.corrections.value_column is None
     if not (is_log or drops_rows):
         return None
-    for column in _sorting_columns(guess):
+    for column in _category_columns(guess):
         events, name = column.uniques.to_pylist(), quoted(column.label)
         is_named = _holds_events(column)
         if column.is_numeric or (not is_named and _describes_an_id(guess, column)):

@@ -66,7 +66,7 @@ def _rise_together(guess: PairsGuess, value: Column, rank: Column) -> bool:
 
 
 def code_for_missing(guess: Guess) -> Question | None:
-    """One whole number, far from the rest, in many cells."""
+    """Ask whether a whole number that is common, and far from the rest, stands for no value."""
     if guess.corrections.missing_value is not None or guess.observed.kind in ("implicit", "ranks"):
         return None
     known = guess.observed.known

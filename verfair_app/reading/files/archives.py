@@ -31,7 +31,7 @@ class File:
 
 
 def open_path(path: str | os.PathLike[str], bounds: limits.Limits) -> File:
-    """A file, a pipe, or a folder of part files."""
+    """Read a file, a pipe, or a folder of part files."""
     name = os.fspath(path)
     try:
         if Path(name).is_dir():
@@ -46,7 +46,7 @@ def open_path(path: str | os.PathLike[str], bounds: limits.Limits) -> File:
                 gathered.write(chunk)
             return File(name, gathered.getvalue())
     except FileNotFoundError:
-        raise InputError(f"There is no file {name}. Check the name and the folder.") from None
+        raise InputError(f"There is no file {name}. Check the name and the folder.", code="unreadable-path") from None
     except OSError as error:
         cause = f"{name} cannot be read: {error.strerror}."
         raise InputError(f"{cause} Check that it is yours and not open elsewhere.") from None
@@ -99,7 +99,7 @@ def _zipped(files: Iterable[File], comment: bytes = b"") -> bytes:
 
 @contextmanager
 def damage_reported(form: str) -> Iterator[None]:
-    """Parsers raise all manner of things on a broken file. Keep calls of `progress` outside this."""
+    """Turn whatever a parser raises on a broken file into an `InputError`. Keep calls of `progress` outside."""
     try:
         yield
     except (InputError, MemoryError):
@@ -150,7 +150,7 @@ def unpack(file: File, context: Context, *, for_items: bool = False) -> tuple[li
                 )
             return files, beside
         files = unpacked
-    raise InputError(f"The file is packed more than {_MOST_LAYERS} times over. Unpack it first.")
+    raise InputError(f"The file is packed more than {_MOST_LAYERS} times over. Unpack it first.", code="too-large")
 
 
 def _gunzipped(file: File, size_so_far: int, context: Context) -> File:
@@ -196,7 +196,7 @@ def _unzipped(
 
     def extracted(name: str, report: Progress) -> File:
         if entries[name].flag_bits & 1:
-            raise InputError("The zip has a password. Unpack it first.")
+            raise InputError("The zip has a password. Unpack it first.", code="password")
         return File(name, _gather(chunks_of(archive, entries[name].filename), entries[name].file_size, report))
 
     beside = extracted(items, lambda done: progress(0)) if items else None

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from ...base.errors import InputError
+from ...base.messages import Message
 from .. import remedies
 from ..findings import Findings, quoted
 
@@ -73,11 +74,9 @@ def _recoded(data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).encode()
     except UnicodeDecodeError as error:
-        raise InputError(
-            f"Line {_line_at(data, error.start):,} is not valid {encoding} text. Choose another encoding,",
-            remedies.ENCODING,
-            " or save the file again as UTF-8.",
-        ) from None
+        cause = f"Line {_line_at(data, error.start):,} is not valid {encoding} text."
+        remedy = Message("Choose another encoding,", remedies.ENCODING, " or save the file again as UTF-8.")
+        raise InputError(f"{cause} ", remedy) from None
     except (LookupError, ValueError):
         raise InputError(f"{quoted(encoding)} is not a text encoding. Try one of {', '.join(ENCODINGS)}.") from None
 
@@ -103,7 +102,7 @@ def _first_non_utf8(data: bytes) -> int | None:
 
 
 def _legacy_encoding(data: bytes, broken_at: int, findings: Findings) -> str:
-    """The first code page in which the words look like words. A file does not say which it uses."""
+    """Guess the code page, which a file does not name: the first in which the words look like words."""
     nearby = data[max(0, broken_at - 2**18) : broken_at + 2**18]
     words = sorted({word for word in re.findall(rb"[@-{}~\x80-\xff]+", nearby) if not word.isascii()})[:2000]
     if sum(_first_non_utf8(word) is None for word in words) >= len(words) / 2:
@@ -131,9 +130,6 @@ def _legacy_encoding(data: bytes, broken_at: int, findings: Findings) -> str:
 
 def _is_plausible(word: bytes, encoding: str) -> bool:
     parts = re.split(r"[_@\[\]`]", word[:200].decode(encoding, "replace"))
-    return all(
-        re.fullmatch(_PLAUSIBLE[encoding], part.lower())
-        and (part.isupper() or part[1:] == part[1:].lower() or part.istitle())
-        for part in parts
-        if not part.isascii()
-    )
+    words = [part for part in parts if not part.isascii()]
+    has_usual_case = all(word.isupper() or word[1:] == word[1:].lower() or word.istitle() for word in words)
+    return has_usual_case and all(re.fullmatch(_PLAUSIBLE[encoding], word.lower()) for word in words)

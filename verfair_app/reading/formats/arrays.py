@@ -15,7 +15,7 @@ from ..files import member_names
 from ..files.archives import damage_reported
 from ..findings import Findings
 from ..tables.cells import as_lists
-from ..tables.table import NoRows, Pause, Rows, Table, held
+from ..tables.table import NoRows, Pause, Rows, Table, in_memory
 
 SPARSE_COLUMNS = ["matrix row", "matrix column", "entry"]
 _SAVE_NUMBERS = "Save real numbers, consumers by items."
@@ -26,10 +26,10 @@ def read_npy(data: bytes, pause: Pause) -> np.ndarray | Table:
         array = _view(data)
         shape, dtype = array.shape, array.dtype
         if len(shape) != (1 if dtype.names else 2) or min(shape) < 1 or not (dtype.names or dtype.kind in "biufUS"):
-            raise InputError(f"The array has shape {shape} and type {dtype}. {_SAVE_NUMBERS}")
+            raise InputError(f"The array has shape {shape} and type {dtype}. {_SAVE_NUMBERS}", code="bad-array")
         limits.check_rows(shape[0])
         if dtype.names:
-            sources = [(name, held(_column(array[name]))) for name in dtype.names]
+            sources = [(name, in_memory(_column(array[name]))) for name in dtype.names]
             return Table.of(Rows.numbered(len(array), pause), sources)
         return array
 
@@ -48,7 +48,7 @@ def _view(data: bytes) -> np.ndarray:
 def table_of(array: np.ndarray, pause: Pause) -> Table:
     limits.check_columns(array.shape[1])
     with damage_reported("a NumPy file"):
-        sources = [("", held(_column(column))) for column in array.T]
+        sources = [("", in_memory(_column(column))) for column in array.T]
     return Table.of(Rows.numbered(len(array), pause), sources, has_header=False)
 
 
@@ -75,7 +75,7 @@ def read_npz(data: bytes, findings: Findings, pause: Pause) -> Table:
 
 
 def _lists(arrays: dict[str, np.ndarray], pause: Pause) -> Table:
-    """The items are a row for each consumer, one row for all, or one item for each score."""
+    """Make a table of arrays of items and scores. The items are a row each, one row for all, or one per score."""
     scores, shapes = arrays["scores"], {role: array.shape for role, array in arrays.items()}
     items_fit = shapes["items"] in (scores.shape, scores.shape[1:])
     users_fit = shapes.get("user", scores.shape[:1]) == scores.shape[:1]
@@ -86,7 +86,7 @@ def _lists(arrays: dict[str, np.ndarray], pause: Pause) -> Table:
     for role in ("items", "scores"):
         entries = _column(np.broadcast_to(arrays[role], scores.shape).ravel())
         columns[role] = as_lists(entries, np.full(len(scores), scores.shape[1])) if scores.ndim == 2 else entries
-    return Table.of(Rows.numbered(len(scores), pause), [(name, held(column)) for name, column in columns.items()])
+    return Table.of(Rows.numbered(len(scores), pause), [(name, in_memory(column)) for name, column in columns.items()])
 
 
 def read_matrix_market(data: bytes, findings: Findings, pause: Pause) -> np.ndarray | Table:
@@ -111,8 +111,8 @@ def _check_real(matrix: Any) -> None:
 def _entries(matrix: Any, findings: Findings, pause: Pause) -> Table:
     _check_real(matrix)
     if not matrix.nnz:
-        raise NoRows("The sparse matrix has no entries. Export it again.")
-    findings.note("The matrix's rows and columns have no labels, so they are numbered from 0.")
-    columns = [held(_column(values)) for values in (matrix.row, matrix.col, matrix.data)]
+        raise NoRows("The sparse matrix has no entries. Export it again.", code="no-rows")
+    findings.note("The matrix's rows and columns have no labels, so they are numbered from 0.", code="no-labels")
+    columns = [in_memory(_column(values)) for values in (matrix.row, matrix.col, matrix.data)]
     rows = Rows(matrix.nnz, lambda row: f"the entry at [{matrix.row[row]}, {matrix.col[row]}]", pause)
     return Table.of(rows, list(zip(SPARSE_COLUMNS, columns, strict=True)))

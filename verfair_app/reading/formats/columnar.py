@@ -101,11 +101,11 @@ def _feather_batches(data: bytes) -> Iterator[pa.RecordBatch]:
 
 def _table(schema: pa.Schema, rows: int, parts: Callable[[int], Iterator[pa.Array]], pause: Pause) -> Table:
     if not rows or not schema.names:
-        raise NoRows("The file has no rows. Export it again.")
+        raise NoRows("The file has no rows. Export it again.", code="no-rows")
     # pandas stores its index last or, if it is a range, only describes it.
     index = (schema.pandas_metadata or {}).get("index_columns", [])
     sources: list[tuple[str, Parts]] = [
-        (str(each["name"] or "index"), partial(_counting, int(each["start"]), int(each["step"]), rows))
+        (str(each["name"] or "index"), partial(_range_column, int(each["start"]), int(each["step"]), rows))
         for each in index
         if isinstance(each, dict)
         and (each["name"] or each["start"] or each["step"] != 1)
@@ -113,15 +113,15 @@ def _table(schema: pa.Schema, rows: int, parts: Callable[[int], Iterator[pa.Arra
     ]
     for position, field in sorted(enumerate(schema), key=lambda pair: pair[1].name not in index):
         for name, steps in _leaves(field.name.strip(), field.type, ()):
-            sources.append((name, partial(_stepped, partial(parts, position), steps)))
+            sources.append((name, partial(_with_steps_applied, partial(parts, position), steps)))
     return Table.of(Rows.numbered(rows, pause), sources)
 
 
-def _counting(start: int, step: int, rows: int) -> list[pa.Array]:
+def _range_column(start: int, step: int, rows: int) -> list[pa.Array]:
     return [pa.array(start + step * np.arange(rows))]
 
 
-def _stepped(parts: Parts, steps: Sequence[Step]) -> Iterator[pa.Array]:
+def _with_steps_applied(parts: Parts, steps: Sequence[Step]) -> Iterator[pa.Array]:
     for part in filter(len, parts()):
         for step in steps:
             part = step(part)

@@ -25,12 +25,13 @@ _MOST_QUOTING_LINES_IN_A_CELL = 2_000
 
 
 def blocks(data: bytes, separator: str) -> Blocks:
-    """Arrow parses each block that is regular. Others, with titles, footers or loose quotes, are cut as text."""
+    """Cut text into blocks of rows. Arrow parses the regular ones, but not titles, footers or loose quotes."""
     _check_size(data, separator.encode())
     chunks, done = _chunks(data), 0
 
     def block_of(chunk: bytes, lines: Ints) -> Block | TypedBlock:
-        return _parsed(chunk, separator, lines) or _cut(chunk.decode().removesuffix("\n"), separator, int(lines[0]))
+        typed = _parsed(chunk, separator, lines)
+        return typed or _split_block(chunk.decode().removesuffix("\n"), separator, int(lines[0]))
 
     with ThreadPoolExecutor(_PARSERS) as pool:  # Arrow lets other threads run while it parses
         while some := list(islice(chunks, 4 * _PARSERS)):
@@ -40,7 +41,7 @@ def blocks(data: bytes, separator: str) -> Blocks:
 
 
 def _chunks(data: bytes) -> Iterator[tuple[bytes, Ints]]:
-    """Each with the numbers of its lines."""
+    """Cut the data at line ends into chunks, each with the numbers of its lines."""
     start, line = 0, 1
     while start < len(data):
         end = _block_end(data, start)
@@ -55,7 +56,7 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, Ints]]:
 
 
 def count_lines(data: bytes) -> int:
-    """Several times as fast as `bytes.count`."""
+    """Count the lines, several times as fast as `bytes.count`."""
     pieces = np.array_split(np.frombuffer(data, np.uint8), len(data) // 2**18 + 1)
     return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces) + (not data.endswith(b"\n"))
 
@@ -115,7 +116,7 @@ def _columns(chunk: bytes, separator: str, types: list[pa.DataType]) -> list[pa.
 
 
 def _length_as_text(columns: list[pa.Array]) -> int:
-    """With whole numbers as plain digits, and one separator or line end after each cell."""
+    """The bytes that the columns take as text, with plain digits and one separator or line end after each cell."""
     length = len(columns) * len(columns[0])
     for column in columns:
         if pa.types.is_string(column.type):
@@ -127,7 +128,7 @@ def _length_as_text(columns: list[pa.Array]) -> int:
     return length
 
 
-def _cut(text: str, separator: str, line: int) -> Block:
+def _split_block(text: str, separator: str, line: int) -> Block:
     if (block := _split_plainly(text, separator, line)) is not None:
         return block
     lines, rows = zip(*split_rows(text, separator, line, strict=True), strict=True)
@@ -154,7 +155,7 @@ def _block_end(data: bytes, start: int) -> int:
 
 
 def _split_plainly(text: str, separator: str, line: int) -> Block | None:
-    """The quick way, which serves unless quotes hold separators, line ends or other quotes."""
+    """Split text the quick way, or give None if quotes hold separators, line ends or other quotes."""
     lines = pc.split_pattern(pa.array([text], pa.string()), "\n").flatten()
     if separator == " ":
         rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
@@ -169,7 +170,7 @@ def _split_plainly(text: str, separator: str, line: int) -> Block | None:
 
 
 def split_rows(text: str, separator: str, line: int, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    """Unlike the csv module, this allows spaces round quotes, longer separators, and quotes that are plain text."""
+    """Yield each row's line and cells. Unlike `csv`, it allows padded or stray quotes and longer separators."""
     ending = r"[ \t]*+\n|[ \t]*+\Z|[ \t]++" if separator == " " else rf"{re.escape(separator)}|\n|\Z"
     padding = "" if separator == " " else " *+"
     cell_pattern = re.compile(rf'(?: *+"((?:[^"]++|"")*+)"{padding}| *+(.*?))({ending})')

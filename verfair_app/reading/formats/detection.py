@@ -41,20 +41,18 @@ _UNREADABLE = [
 
 
 def read_content(file: File, context: Context) -> Table | Grid | np.ndarray:
-    """A table if the format names its columns, an array if it is a bare matrix, and otherwise just rows."""
+    """Parse a file: to a table if its format names the columns, an array if it is a bare matrix, or else rows."""
     data, corrections, findings = file.data, context.corrections, context.findings
     bounds, pause = context.bounds, context.pause
     for signature, what in _UNREADABLE:
         if re.match(signature, data[:1000]):
-            raise InputError(f"The file is {what}.")
+            raise InputError(f"The file is {what}.", code="unsupported-format")
     if is_workbook(data):
         blocks = workbooks.sheet_blocks(data, corrections.sheet, bounds, findings)
-        return Grid(_tidied(blocks, context), place="row")
+        return Grid(_tidy_blocks(blocks, context), place="row")
     if corrections.sheet is not None:
-        raise InputError(
-            f"The file is not a workbook, so it has no sheet {quoted(corrections.sheet)}. Name none.",
-            remedies.NOT_A_WORKBOOK,
-        )
+        sheet = quoted(corrections.sheet)
+        raise InputError(f"The file is not a workbook, so it has no sheet {sheet}. Name none.", remedies.NOT_A_WORKBOOK)
     if data.startswith(b"PAR1") and b"\0" in data:
         return columnar.read_parquet(data, bounds, pause)
     if data.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
@@ -71,16 +69,16 @@ def read_content(file: File, context: Context) -> Table | Grid | np.ndarray:
     if corrections.separator is None and json_text.is_json(data):
         limits.check_unpacked_size(len(data), bounds)
         content = json_text.read_json(data, findings, context.progress, pause)
-        return content if isinstance(content, Table) else Grid(_tidied(content, context), "", "row")
+        return content if isinstance(content, Table) else Grid(_tidy_blocks(content, context), "", "row")
     if re.match(rb"""\s*[\[(]\s*([\[(]|("[^"]*"|'[^']*'|-?[0-9.]+) *,)""", data[:300]):
         raise InputError("The file is made of lists in brackets that are not JSON. Save the table as CSV or JSON.")
     separator = separators.find_separator(data, corrections.separator)
     findings.chosen["separator"] = {text: name for name, text in SEPARATORS.items()}.get(separator, separator)
     blocks = delimited.blocks(separators.with_header_separated(data, separator), separator)
-    return Grid(_tidied(blocks, context), separator)
+    return Grid(_tidy_blocks(blocks, context), separator)
 
 
-def _tidied(blocks: Blocks, context: Context) -> list[Block | TypedBlock]:
+def _tidy_blocks(blocks: Blocks, context: Context) -> list[Block | TypedBlock]:
     kept, rows, size, trimmed = [], 0, 0, False
     for block, done in blocks:
         context.progress(done)
@@ -92,5 +90,5 @@ def _tidied(blocks: Blocks, context: Context) -> list[Block | TypedBlock]:
     if not kept:
         raise NoRows("The file is empty. It needs a row for each consumer and item, or a matrix of values.")
     if trimmed:
-        context.findings.note("Spaces at the start and end of cells were ignored.")
+        context.findings.note("Spaces at the start and end of cells were ignored.", code="left-out")
     return kept

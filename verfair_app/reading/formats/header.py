@@ -35,7 +35,7 @@ def find_table(
     pause: Pause,
     is_header: Callable[[Row], bool] | None = None,
 ) -> Table:
-    """`is_header` replaces the usual tests of the first row."""
+    """Find the table and its header among the rows. `is_header` replaces the usual tests of the first row."""
     head = list(islice(grid.rows(), _HEAD_ROWS))
     rulers = [line for line, row in head if _RULER.fullmatch("".join(row[:_HEAD_COLUMNS]))]
     head = [(line, row) for line, row in head if line not in rulers] or head
@@ -55,10 +55,8 @@ def find_table(
         titles = _count_titles(head)
         first_line, first = head[titles]
         if titles:
-            title = quoted(next(filter(None, head[0][1])))
-            findings.note(
-                f"Ignored {counted(titles, grid.place)} above the table, starting {title}.", remedies.HEADER_LINE
-            )
+            ignored, title = counted(titles, grid.place), quoted(next(filter(None, head[0][1])))
+            findings.note(f"Ignored {ignored} above the table, starting {title}.", remedies.HEADER_LINE)
     below = _without_footer(grid.only((grid.lines > first_line) & ~np.isin(grid.lines, rulers)), findings)
     if grid.separator and below.blocks:
         first = _without_comment_mark(first, below)
@@ -107,13 +105,13 @@ def _cell(row: Row, position: int) -> str:
 
 
 def show_rows(findings: Findings, rows: Sequence[Row]) -> None:
-    """A first preview, in case no table is found."""
+    """Put a first preview in `findings`, in case no table is found."""
     width, shown = min(max(map(len, rows)), PREVIEW_COLUMNS), rows[:PREVIEW_ROWS]
     findings.preview = {f"column {at + 1}": [_cell(row, at)[:200] for row in shown] for at in range(width)}
 
 
 def _is_stacked_header(rows: Sequence[Row]) -> bool:
-    """pandas writes an unstacked table under three rows: the value's name, the column labels, the index's name."""
+    """Whether these are pandas' three rows above an unstacked table: value's name, labels, index's name."""
     if len(rows) < 3 or rows[0][0] or not all(rows[1]) or any(rows[2][1:]):
         return False
     top = list(filter(None, rows[0]))  # in a workbook it is one merged cell
@@ -122,7 +120,7 @@ def _is_stacked_header(rows: Sequence[Row]) -> bool:
 
 
 def _without_comment_mark(first: Row, below: Grid) -> Row:
-    """NumPy's savetxt puts '# ' before the header."""
+    """Take off the '# ' that NumPy's savetxt puts before the header."""
     if below.separator == " " and first[0] == "#" and below.lengths.max() == len(first) - 1:
         return first[1:]
     return [first[0].removeprefix("# "), *first[1:]]
@@ -152,7 +150,7 @@ def _count_titles(head: Sequence[tuple[int, Row]]) -> int:
 
 
 def _without_footer(grid: Grid, findings: Findings) -> Grid:
-    """Databases and report tools end with a line such as '(30 rows)'."""
+    """Leave out closing lines such as '(30 rows)', which databases and report tools add."""
     if len(grid) < 3 or np.mean(grid.lengths < 2) >= 0.5:
         return grid
     last = grid.only(grid.lines >= grid.lines[max(2, len(grid) - _MOST_FOOTER_ROWS)])
@@ -197,11 +195,8 @@ def _is_header(first: Row, below: Grid, pause: Pause) -> bool:
         are_values = columns[corner].has_fractions and all(map(NUMBER.fullmatch, [*edge, *columns[corner].sample]))
         if len(set(edge)) == len(edge) and (not are_values or reads_as_labels(edge, inside)):
             return True
-    above_numbers = [
-        column
-        for column, name in zip(columns, names, strict=False)
-        if column.sample and column.is_numeric and not is_missing(name) and not NUMBER.fullmatch(name)
-    ]
+    words = {at for at, name in enumerate(names) if not (is_missing(name) or NUMBER.fullmatch(name))}
+    above_numbers = [column for column in columns if column.position in words and column.sample and column.is_numeric]
     if above_numbers:
         # One word among numbers is more likely a bad value than a name.
         numbers = sum(NUMBER.fullmatch(name) is not None for name in names)
@@ -227,14 +222,14 @@ def _is_header(first: Row, below: Grid, pause: Pause) -> bool:
 
 
 def _lacks_row_name_header(names: Row, body: Grid, pause: Pause) -> bool:
-    """R's write.table gives its column of row names no header."""
+    """Whether the first column holds row names and has no header, as R's write.table leaves it."""
     if not body.separator or (body.lengths != len(names) + 1).any():
         return False
     return _column(body, 0, pause).is_unique and bool(_column(body, len(names), pause).sample)
 
 
 def _without_repeats_of(header: Row, body: Grid, findings: Findings) -> Grid:
-    """Files joined end to end have their header more than once."""
+    """Leave out the repeats of the header that files joined end to end have."""
     named = [position for position, name in enumerate(header) if name][:3]
     if all(NUMBER.fullmatch(header[position]) for position in named):
         return body
@@ -252,7 +247,7 @@ def _without_repeats_of(header: Row, body: Grid, findings: Findings) -> Grid:
     repeated = np.concatenate(repeats)
     if not repeated.any() or repeated.all():
         return body
-    findings.note(f"Ignored {counted(int(repeated.sum()), 'repeat')} of the header.")
+    findings.note(f"Ignored {counted(int(repeated.sum()), 'repeat')} of the header.", code="left-out")
     return body.only(~repeated)
 
 

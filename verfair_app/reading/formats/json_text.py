@@ -34,10 +34,10 @@ def is_json(data: bytes) -> bool:
 
 
 def read_json(data: bytes, findings: Findings, progress: Progress, pause: Pause) -> Table | Blocks:
-    """Rows written as lists come as blocks, since any of them may be a header."""
+    """Parse JSON into a table. Rows written as lists come as blocks, since any of them may be a header."""
     data, remarks = re.subn(rb"(?m)^(?:#|//|```).*", b"", data)
     if remarks:
-        findings.note(f"Ignored {counted(remarks, 'line')} of comment.")
+        findings.note(f"Ignored {counted(remarks, 'line')} of comment.", code="left-out")
     is_list = re.match(rb"\s*\[\s*[\[{]", data) is not None
     values = _values(data.decode(), is_list, progress)
     head = list(islice(values, 2))
@@ -61,7 +61,7 @@ def read_json(data: bytes, findings: Findings, progress: Progress, pause: Pause)
                 yield record
 
     if not (sources := columns_of(counting())):
-        raise NoRows(f"The file's records are empty. {_RECORD_FORM}")
+        raise NoRows(f"The file's records are empty. {_RECORD_FORM}", code="no-rows")
     return Table.of(Rows(len(numbers), lambda row: f"{place} {numbers[row]:,}", pause), sources)
 
 
@@ -72,12 +72,12 @@ def _checked(number: int, record: object) -> dict[str, Any]:
 
 
 def _is_entry(record: object) -> bool:
-    """One consumer's share of a dictionary, as in {"ann": {"tea": 0.9}}."""
+    """Whether this is one consumer's share of a dictionary, as in {"ann": {"tea": 0.9}}."""
     return isinstance(record, dict) and len(record) == 1 and isinstance(*record.values(), dict | list)  # type: ignore[call-arg]
 
 
 def _values(text: str, is_list: bool, progress: Progress) -> Iterator[tuple[int, Any]]:
-    """One at a time, with its line or its place in the list. Numbers stay text, so that ids stay as typed."""
+    """Yield each JSON value with its line or place in the list. Numbers stay text, so that ids stay as typed."""
     decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).raw_decode
     between = re.compile(r"[\s,]*+(?:\]\s*\Z)?" if is_list else r"[\s,]*")
     position, number = (text.index("[") + 1, 0) if is_list else (0, 1)
@@ -105,7 +105,7 @@ def _row_blocks(rows: Numbered) -> Blocks:
     while some := list(islice(remaining, 2_000)):
         for number, row in some:
             if not isinstance(row, list) or any(isinstance(cell, dict | list) for cell in row):
-                raise InputError(f"Row {number:,} is not a list of plain values. {_RECORD_FORM}")
+                raise InputError(f"Row {number:,} is not a list of plain values. {_RECORD_FORM}", code="bad-records")
         cells = strings([text_of(cell) for _, row in some for cell in row])
         lengths, lines = [len(row) for _, row in some], [number for number, _ in some]
         yield Block(cells, np.array(lengths, np.int32), np.array(lines, np.int32)), 1.0
@@ -138,7 +138,7 @@ def _records_in(document: dict[str, Any], depth: int = 1) -> Iterable[Any]:
 
 
 def _are_columns(document: dict[str, Any]) -> bool:
-    """As pandas writes by default: {"user": {"0": …}, "item": {"0": …}}, or the same with lists."""
+    """Whether the values are columns, as pandas writes: {"user": {"0": …}, "item": {"0": …}}, or with lists."""
     columns = list(document.values())
     if len(set(map(len, columns))) > 1:
         return False
@@ -149,7 +149,7 @@ def _are_columns(document: dict[str, Any]) -> bool:
 def _split_records(names: list[Any], index: object, rows: list[Any]) -> Iterator[dict[str, Any]]:
     keys = [text_of(name) for name in names]
     if len(set(keys)) < len(keys):
-        raise InputError("Two of the columns have the same name. Give each its own.")
+        raise InputError("Two of the columns have the same name. Give each its own.", code="bad-records")
     for at, row in enumerate(rows):
         if not isinstance(row, list) or len(row) != len(keys):
             raise InputError(f"Record {at + 1:,} does not have a value for each column. Export the file again.")

@@ -12,11 +12,11 @@ import pyarrow as pa
 from ...base.errors import InputError
 from .. import limits
 from ..findings import listed, quoted
-from ..tables.table import Column, Table, held, labels
+from ..tables.table import Column, Table, in_memory, labels
 
 
 def joined(tables: Sequence[tuple[str, Table]]) -> Table:
-    """From each part's name and table. Columns are matched by their labels."""
+    """Join the parts, given as names and tables. Columns are matched by their labels."""
     names = [name for name, _ in tables]
     parts = [_with_folder_columns(name, table) for name, table in tables]
     first = parts[0]
@@ -55,11 +55,11 @@ def joined(tables: Sequence[tuple[str, Table]]) -> Table:
 
 
 def _with_folder_columns(name: str, table: Table) -> Table:
-    """Spark and Hive keep the column that a table is split by in the folders' names, as in model=als/."""
+    """Add the columns that Spark and Hive keep in the folders' names, as in model=als/."""
     columns = list(table.columns)
     for folder in PurePosixPath(name).parent.parts:
         key, is_split, value = map(unquote, folder.partition("="))
         if is_split and key not in labels(columns):
             cells = pa.DictionaryArray.from_arrays(np.zeros(len(table.rows), np.int8), [value])
-            columns.append(Column(table.rows, columns[-1].position + 1, key, key, held(cells)))
+            columns.append(Column(table.rows, columns[-1].position + 1, key, key, in_memory(cells)))
     return replace(table, columns=columns)

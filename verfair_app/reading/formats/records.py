@@ -10,7 +10,7 @@ import pyarrow as pa
 from ...base.errors import InputError
 from .. import limits, vocabulary
 from ..tables.cells import NUMBER, as_lists, is_list, text_of
-from ..tables.table import Parts, held
+from ..tables.table import Parts, in_memory
 
 Flat = dict[str, str | list[str]]
 
@@ -19,7 +19,7 @@ _FIELD_WORDS = ("id", *vocabulary.VALUE, *vocabulary.TIME, *vocabulary.RANK)
 
 
 def columns_of(records: Iterable[dict[str, Any]]) -> list[tuple[str, Parts]]:
-    """A field inside another is named by both, as in input.userId. Any record may bring a new field."""
+    """Turn records into named columns, such as input.userId for a nested field. Any record may add a field."""
     columns: dict[str, list[pa.Array]] = {}
     remaining, count, entries = map(_flat, records), 0, 0
     while some := list(islice(remaining, _RECORDS_PER_PART)):
@@ -32,7 +32,7 @@ def columns_of(records: Iterable[dict[str, Any]]) -> list[tuple[str, Parts]]:
         count += len(some)
         entries += max((len(parts[-1].flatten()) for parts in columns.values() if is_list(parts[-1].type)), default=0)
         limits.check_rows(max(count, entries))
-    return [(name.strip() or "index", held(*_of_one_type(parts))) for name, parts in columns.items()]
+    return [(name.strip() or "index", in_memory(*_of_one_type(parts))) for name, parts in columns.items()]
 
 
 def holds_scores(value: dict[str, Any]) -> bool:
@@ -82,7 +82,7 @@ def _flatten(value: Any, name: str, flat: Flat, depth: int) -> None:
 
 
 def _fields(entry: object) -> dict[str, Any]:
-    """Of a list's entry: {"item": …, "score": …}, [item, score] or {item: score}."""
+    """The fields of a list's entry, which is {"item": …, "score": …}, [item, score] or {item: score}."""
     if isinstance(entry, dict):
         if len(entry) != 1 or not holds_scores(entry):
             return entry
@@ -91,7 +91,7 @@ def _fields(entry: object) -> dict[str, Any]:
 
 
 def _unwrapped(value: object) -> object:
-    """An object that stands for one value: {"id": 7, …}, or MongoDB's {"$oid": …} and {"$date": …}."""
+    """The one value that an object stands for, as in {"id": 7, …} or MongoDB's {"$oid": …} and {"$date": …}."""
     while isinstance(value, dict) and (key := next((each for each in value if each == "id" or each[:1] == "$"), "")):
         value = value[key]
     return value

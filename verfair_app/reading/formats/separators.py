@@ -43,7 +43,7 @@ def find_separator(data: bytes, given: str | None) -> str:
 
 
 def with_header_separated(data: bytes, separator: str) -> bytes:
-    """NumPy's savetxt writes the header as it was typed, whatever separates the numbers below."""
+    """Give the header the separator of the rows below. NumPy's savetxt writes it as it was typed."""
     header = re.match(rb"(?:# )?([\w:]+(?:[,;] ?[\w:]+)+)[,;]?(?=\n)", data[:1000])
     if not header or separator.encode() in header[1].replace(b" ", b""):
         return data
@@ -56,7 +56,7 @@ def _first_rows(text: str, separator: str) -> list[list[str]]:
 
 
 def _mixes_tabs_and_spaces(text: str) -> bool:
-    """Any white space gives even rows where tabs alone give uneven ones, or leave several numbers in a cell."""
+    """Whether any white space gives even rows, where tabs give uneven ones or several numbers in a cell."""
     if "\t" not in text or " " not in text:
         return False
     by_tab, by_any = _first_rows(text, "\t"), _first_rows(text, " ")

@@ -41,9 +41,9 @@ def read_table_or_array(files: Sequence[File], find_table: FindTable, context: C
             raise InputError(f"In {quoted(file.name)}: ", error.message) from None
         tables.append((file.name, as_table(part, context.pause)))
     if not tables:
-        raise NoRows("Every part is empty. Export the table again.")
+        raise NoRows("Every part is empty. Export the table again.", code="no-rows")
     findings.notes[:] = dict.fromkeys(findings.notes)
-    findings.note(f"Joined {len(files):,} parts: {listed([file.name for file in files], 2)}.")
+    findings.note(f"Joined {len(files):,} parts: {listed([file.name for file in files], 2)}.", code="joined-parts")
     return joined(tables)
 
 

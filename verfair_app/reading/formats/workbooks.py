@@ -29,7 +29,7 @@ def sheet_blocks(data: bytes, wanted: str | None, bounds: limits.Limits, finding
     import python_calamine as calamine
 
     if "EncryptedPackage".encode("utf-16-le") in data:
-        raise InputError("The workbook has a password. Save it without one.")
+        raise InputError("The workbook has a password. Save it without one.", code="password")
     with damage_reported("a workbook"):
         if data.startswith(b"PK"):
             _check_extents(zipfile.ZipFile(io.BytesIO(data)), bounds)
@@ -38,16 +38,13 @@ def sheet_blocks(data: bytes, wanted: str | None, bounds: limits.Limits, finding
         try:
             workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         except calamine.PasswordError:
-            raise InputError("The workbook has a password. Save it without one.") from None
-        is_shown = {
-            sheet.name: sheet.visible == calamine.SheetVisibleEnum.Visible
-            for sheet in workbook.sheets_metadata
-            if sheet.typ == calamine.SheetTypeEnum.WorkSheet
-        }
+            raise InputError("The workbook has a password. Save it without one.", code="password") from None
+        worksheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
+        is_shown = {sheet.name: sheet.visible == calamine.SheetVisibleEnum.Visible for sheet in worksheets}
         names = findings.offered["sheet"] = list(is_shown)
         sheet_of = lru_cache(maxsize=2)(workbook.get_sheet_by_name)
         if wanted is None:
-            wanted = max(names, key=lambda name: _promise(sheet_of(name), is_shown[name]))
+            wanted = max(names, key=lambda name: _values_likelihood(sheet_of(name), is_shown[name]))
             if len(names) > 1:
                 findings.note(f"Read the sheet {quoted(wanted)}, one of {len(names)}.", remedies.WHICH_SHEET)
         if wanted not in names:
@@ -68,7 +65,7 @@ def sheet_blocks(data: bytes, wanted: str | None, bounds: limits.Limits, finding
 
 
 def _check_extents(archive: zipfile.ZipFile, bounds: limits.Limits) -> None:
-    """One stray cell far from the rest would ask for more memory than there is, which ends the process."""
+    """Refuse a sheet with a stray cell so far from the rest that reading it would exhaust the memory."""
     for name in archive.namelist():
         if not re.search(r"(?i)sheets?[^/]*(/[^/]*)?\.xml$", name):
             continue
@@ -101,7 +98,7 @@ def _to_last_value(row: Sequence[object]) -> list[str]:
     return texts
 
 
-def _promise(sheet: Any, is_shown: bool) -> tuple[bool, ...]:
+def _values_likelihood(sheet: Any, is_shown: bool) -> tuple[bool, ...]:
     """How likely a sheet is to be the one with the values. Among equals the first wins."""
     rows = [_to_last_value(row[:50]) for row in sheet.to_python(nrows=20)]
     return (

@@ -16,7 +16,7 @@ from .. import remedies, vocabulary
 from ..corrections import NONE, Corrections, flag
 from ..findings import Findings, counted, listed, quoted
 from ..tables.cells import as_text, flags, list_lengths
-from ..tables.table import Column, RowCheck, Table, held, is_index, labels, names_of
+from ..tables.table import Column, RowCheck, Table, in_memory, is_index, labels, names_of
 from .item_table import ItemTable, no_such_column
 
 _MOST_COLUMNS = 60
@@ -53,8 +53,7 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     columns = table.columns[:_MOST_COLUMNS]
     if len(columns) < 2:
         raise InputError("Only one column was found. It needs a column of item ids, and one of names or groups.")
-    check = RowCheck(table.rows, skip_bad_rows, findings)
-    check.reject_overlong(table)
+    check = RowCheck(table, skip_bad_rows, findings)
     matches = [int(flags(pc.is_in(column.uniques, items)).sum()) for column in columns]
     if not max(matches):
         plain = set(map(vocabulary.plain_spelling, items.to_pylist()))
@@ -69,7 +68,7 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     # Row numbers match numeric ids by chance.
     best = min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
     ids = columns[best]
-    findings.note(f"Items were matched by {quoted(ids.label)}.")
+    findings.note(f"Items were matched by {quoted(ids.label)}.", code="items-id-column")
     spellings = _other_spellings(items.to_pylist(), ids.uniques.to_pylist())
     if spellings:
         example = listed(next(iter(spellings.items())))
@@ -77,17 +76,14 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     known = {"", *items.to_pylist(), *spellings.values()}
     if unknown := [each for each in ids.uniques.to_pylist() if each not in known]:
         rows = int(flags(pc.is_in(ids.uniques, pa.array(unknown, pa.string())))[ids.codes].sum())
-        findings.note(
-            f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. They can be "
-            "included as new items.",
-            remedies.UNSCORED_ITEMS,
-        )
+        ignored = f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}."
+        findings.note(f"{ignored} They can be included as new items.", remedies.UNSCORED_ITEMS)
     others = [column for column in columns if column is not ids and not is_index(column, table)]
     return Source(table, ids, others, check.good, True, spellings, unknown)
 
 
 def _other_spellings(items: list[str], written: list[str]) -> dict[str, str]:
-    """Among the ids with no exact match, those that look alike and have no rival on either side."""
+    """Match ids that have no exact match to those that look alike, if neither has a rival."""
 
     def by_look(ids: set[str]) -> dict[str, str]:
         looks = {each: vocabulary.plain_spelling(each) for each in sorted(ids)}
@@ -106,12 +102,12 @@ def _with_movielens_genres(table: Table) -> Table:
         [*row[:2], "|".join(genre for genre, mark in zip(genres, row[5:], strict=True) if mark == "1")]
         for _, row in grid.rows()
     ]
-    columns = [held(pa.array(cells)) for cells in zip(*rows, strict=True)]
+    columns = [in_memory(pa.array(cells)) for cells in zip(*rows, strict=True)]
     return Table.of(table.rows, list(zip(("movie id", "title", "genres"), columns, strict=True)))
 
 
 def _with_a_row_per_item(table: Table, items: pa.Array) -> Table:
-    """From a list of items for each group, as in {"Acme": ["tea", "jam"]}."""
+    """Give each item a row, if the table lists the items of each group, as in {"Acme": ["tea", "jam"]}."""
     if len(table.columns) != 2 or not table.columns[1].holds_lists:
         return table
     groups, lists = table.columns
@@ -120,18 +116,19 @@ def _with_a_row_per_item(table: Table, items: pa.Array) -> Table:
     if matches <= flags(pc.is_in(groups.uniques, items)).sum():
         return table
     table = table.at(np.repeat(np.arange(len(table.rows)), np.concatenate([*map(list_lengths, lists.parts())])))
-    named = [replace(table.columns[0], name="group"), replace(table.columns[1], name="item", source=held(*entries))]
+    groups, lists = table.columns
+    named = [replace(groups, name="group"), replace(lists, name="item", source=in_memory(*entries))]
     return replace(table, columns=named)
 
 
 def describe_items(
     sources: Sequence[Source], items: pa.Array, corrections: Corrections, findings: Findings
 ) -> ItemTable:
-    """Earlier sources win."""
+    """Gather the items' names, groups and other columns. Earlier sources win."""
     offered = list(dict.fromkeys(column.label for source in sources for column in source.columns))
     findings.offered["name_column"] = findings.offered["group_column"] = offered
-    names = _chosen(sources, "name_column", corrections.name_column)
-    groups = _chosen(sources, "group_column", corrections.group_column)
+    names = _chosen_column(sources, "name_column", corrections.name_column)
+    groups = _chosen_column(sources, "group_column", corrections.group_column)
     if corrections.group_column is None:
         groups = _guess_groups(sources, names[1] if names else None)
     if corrections.name_column is None:
@@ -163,13 +160,13 @@ def describe_items(
 
 
 def _may_describe_items(source: Source, column: Column) -> bool:
-    """The first rows rule out most columns, which saves going through them all."""
+    """Whether the column has one value per item. The first rows rule out most, which saves reading all."""
     cells = dict.fromkeys(zip(*(each.head(20_000) for each in (source.ids, column)), strict=True))
     is_steady = len(cells) <= 1.25 * len({item for item, _ in cells}) or not column.is_numeric
     return is_steady and not column.is_time and _is_one_per_item(source, column)
 
 
-def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:
+def _chosen_column(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:
     if wanted is None:
         return None
     for source in sources:
@@ -181,7 +178,7 @@ def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple
     raise no_such_column(wanted, known, flag(option))
 
 
-def _describing(source: Source, words: Sequence[str], taken: Column | None) -> Column | None:
+def _column_named(source: Source, words: Sequence[str], taken: Column | None) -> Column | None:
     """The column best named by `words` that has one value per item."""
     columns = [column for column in source.columns if column is not taken and not column.mentions(vocabulary.CONSUMER)]
     while (position := vocabulary.find(names_of(columns), words, loosely=True)) is not None:
@@ -190,8 +187,8 @@ def _describing(source: Source, words: Sequence[str], taken: Column | None) -> C
             continue  # "brand name" names the brand
         if words is vocabulary.GROUP and _is_a_date(column):
             continue
-        if words is vocabulary.GROUP and _says_whether(column):
-            column = _describing(replace(source, columns=columns), vocabulary.PROVIDER, taken) or column
+        if words is vocabulary.GROUP and _is_yes_or_no(column):
+            column = _column_named(replace(source, columns=columns), vocabulary.PROVIDER, taken) or column
         if column.sample and (source.is_items_file or _is_one_per_item(source, column)):
             return column
     return None
@@ -205,14 +202,14 @@ def _is_a_date(column: Column) -> bool:
     return is_named or (are_years and not vocabulary.is_id(column.name))
 
 
-def _says_whether(column: Column) -> bool:
-    """A brand that is National or Private says whether an item has one, and not whose it is."""
+def _is_yes_or_no(column: Column) -> bool:
+    """Whether the column says only if an item has a brand, such as National or Private, and not whose."""
     cells = set(column.sample)
     return len(cells) == 2 and all(vocabulary.mentions(cell, vocabulary.WHETHER) for cell in cells)
 
 
 def _is_one_per_item(source: Source, column: Column) -> bool:
-    """Allowing for a few slips, which are reported if the column is used."""
+    """Whether each item has one value, apart from a few slips, which are reported if the column is used."""
     if column.distinct > 10 * source.ids.distinct:
         return False
     ids, cells, _ = _combinations(source, column)
@@ -228,9 +225,9 @@ def _values_per_id(ids: Ints, cells: Ints, column: Column) -> Ints:
 
 def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
     for source in sources:
-        if column := _describing(source, vocabulary.GROUP, taken):
+        if column := _column_named(source, vocabulary.GROUP, taken):
             return source, column
-        name = taken or _describing(source, vocabulary.NAME, None)
+        name = taken or _column_named(source, vocabulary.NAME, None)
         others = [each for each in source.columns if source.is_items_file and each is not name and each.sample]
         shared = [each for each in others if each.distinct < 0.9 * source.ids.distinct]
         shared = [each for each in shared if len(others) == 1 or not (each.is_numeric or each.is_time)]
@@ -243,7 +240,7 @@ def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Sour
 
 def _guess_names(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
     for source in sources:
-        if column := _describing(source, vocabulary.NAME, taken):
+        if column := _column_named(source, vocabulary.NAME, taken):
             return source, column
         for column in source.columns if source.is_items_file else []:
             is_text = column is not taken and not column.is_numeric and not column.is_time

@@ -24,7 +24,7 @@ _FIRST_IN_BRACKETS = re.compile(r"""\s*(?:\{.*?['"]name['"]: *)?(?:"([^"]*)"|'([
 
 @dataclass(frozen=True, eq=False)
 class ItemTable:
-    """A row for each item with a value, in the data's order, and then for each that only the items file has."""
+    """The items' details: first of those with a value, in the data's order, then of those only in the items file."""
 
     ids: list[str]
     titles: list[str]
@@ -38,9 +38,8 @@ class ItemTable:
 
     def only(self, rows: Sequence[int]) -> "ItemTable":
         columns = {label: [cells[row] for row in rows] for label, cells in self.columns.items()}
-        return ItemTable(
-            [self.ids[row] for row in rows], [self.titles[row] for row in rows], columns, self.group_column
-        )
+        ids, titles = [self.ids[row] for row in rows], [self.titles[row] for row in rows]
+        return ItemTable(ids, titles, columns, self.group_column)
 
     def find(self, wanted: str, flag: str) -> str:
         """The label of the column of this name, in any letter case."""
@@ -50,7 +49,7 @@ class ItemTable:
         raise no_such_column(wanted, list(self.columns), flag)
 
     def numbers(self, label: str) -> Floats:
-        """NaN for an empty cell. Raises `InputError` if any is not a number."""
+        """Read a column as numbers, with NaN for an empty cell. Raises `InputError` if any is not a number."""
         cells = pa.array(self.columns[label], pa.string())
         values = to_numbers(cells, find_decimal(lambda: [cells], None, Clues(","), Findings()))
         if (bad := np.isinf(values)).any():
@@ -98,7 +97,7 @@ def _first_of_each(cells: set[str], label: str) -> dict[str, str]:
 
 
 def _separates(mark: str, cells: set[str], label: str) -> bool:
-    """Names have commas and spaces too. In lists, the same words also stand alone or in other places."""
+    """Whether the mark separates groups, and is not part of names: its words also stand alone or elsewhere."""
     lists = [[word.strip() for word in cell.split(mark)] for cell in cells if mark in cell]
     if not lists or mark == "|" or label.endswith("_seq"):
         return bool(lists)

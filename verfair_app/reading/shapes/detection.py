@@ -13,7 +13,7 @@ from .shape import Shape
 
 
 def find_shape(table: Table, corrections: Corrections, findings: Findings) -> Shape | None:
-    """None for a matrix. The layout is left in `findings`."""
+    """Find the table's shape as pairs, or None for a matrix. The layout is left in `findings`."""
     shape = known_shape(table, corrections, findings)
     if shape is None and len(table.columns) <= WIDEST_LIST:
         parsed = with_lists_parsed(table, corrections)

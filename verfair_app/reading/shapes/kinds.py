@@ -10,7 +10,7 @@ _SCORE_NAMES = ("score", "scores", "relevance")
 
 
 def guess_kind(name: str, values: Floats, per_consumer: Ints, items: int, *, are_listed: bool = False) -> str:
-    """`per_consumer` is the number of items each consumer has a value for. `are_listed` says they came as lists."""
+    """Guess the kind of values. `per_consumer` is how many each has, and `are_listed` that they came as lists."""
     low, high = values.min(), values.max()
     is_whole = low >= 0 and are_multiples(values, 1, 0)
     is_rating = vocabulary.mentions(name, vocabulary.RATING)
@@ -47,13 +47,13 @@ def are_multiples(values: Floats, step: float, slack: float = 1e-4) -> bool:
 
 
 def _are_finely_graded(values: Floats) -> bool:
-    """More finely than a slider that people move, and not just a few averages such as 3.333."""
+    """Whether the values are finer than a slider that people move, and not just a few averages like 3.333."""
     some = values[:10_000]
     return not are_multiples(some, 0.01, 1e-3) and len(np.unique(some)) > min(len(some) / 2, 500)
 
 
 def _has_long_tail(values: Floats, is_rating: bool) -> bool:
-    """Counts crowd at the bottom and trail far up. Ratings do neither, even with a stray 99 among them."""
+    """Whether the values crowd at the bottom and trail far up, as counts do. A stray 99 is not enough."""
     distinct, times = np.unique(values, return_counts=True)
     middle = distinct[np.searchsorted(times.cumsum(), len(values) / 2)]
     if len(distinct) > 12 and distinct[-3] > 5 * max(middle, 1) and distinct[-1] > (100 if is_rating else 20):

@@ -21,9 +21,8 @@ def known_shape(table: Table, corrections: Corrections, findings: Findings) -> S
     value = rest[-2] if is_run else rest[0]
     if query.is_unique or query.has_fractions or document.has_fractions or not value.is_numeric:
         return None
-    if iteration.sample[0].isdigit() and not (
-        rest[-1].is_text if is_run else not value.has_fractions and value.distinct < document.distinct
-    ):
+    ends_as_expected = rest[-1].is_text if is_run else not value.has_fractions and value.distinct < document.distinct
+    if iteration.sample[0].isdigit() and not ends_as_expected:
         return None
     findings.note(f"Read as TREC's {'run' if is_run else 'qrels'} format, with a consumer for each query.")
     return Shape(table, dict(zip(ROLES[:3], labels([query, document, value]), strict=True)), "top-n")

@@ -45,7 +45,7 @@ def named_labels(table: Table) -> Column | None:
 
 
 def _is_untidy_matrix(table: Table) -> bool:
-    """Labels out of place, or remarks beside the values."""
+    """Whether this is a matrix with its labels out of place, or with remarks beside the values."""
     names = names_of(table.columns[:200])
     if vocabulary.has_id(names, vocabulary.ITEM) or vocabulary.has_name(names, vocabulary.VALUE):
         return False
@@ -57,7 +57,7 @@ def _is_untidy_matrix(table: Table) -> bool:
 
 
 def _is_numbered_list(table: Table) -> bool:
-    """Row numbers and then ids and values, all unnamed or named 0, 1, 2 as pandas does."""
+    """Whether the columns are row numbers, ids and values, all unnamed or named 0, 1, 2 as pandas does."""
     first, *rest = table.columns
     if len(rest) not in (3, 4) or any(column.name not in ("", str(at)) for at, column in enumerate(rest)):
         return False
@@ -108,11 +108,8 @@ def _is_long(table: Table) -> bool:
         return len(columns) < 5 or first.distinct < 0.7 * len(table.rows)
     if (verdict := _numbers_are_pairs(columns)) is not None:
         return verdict
-    raise Question(
-        f"These {len(columns)} columns of whole numbers could be consumer ids, item ids and values, or a matrix of "
-        f"{len(columns)} items.",
-        [AS_PAIRS, AS_MATRIX],
-    )
+    doubt = f"These {len(columns)} columns of whole numbers could be consumer ids, item ids and values"
+    raise Question(f"{doubt}, or a matrix of {len(columns)} items.", [AS_PAIRS, AS_MATRIX])
 
 
 def _largest(column: Column) -> float:
@@ -124,7 +121,7 @@ def _distinct_pairs(first: Column, second: Column) -> int:
 
 
 def _starts_with_ids(columns: Sequence[Column]) -> bool:
-    """Two whole numbers that each recur but not as a pair, where chance or their size says they are not values."""
+    """Whether two columns of whole numbers each recur, but not as a pair, and by chance or size are not values."""
     if not 2 < len(columns) <= _WIDEST_UNNAMED_LIST:
         return False
     first, second, rows = columns[0], columns[1], len(columns[0].rows)

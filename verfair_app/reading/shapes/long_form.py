@@ -18,7 +18,7 @@ from ..observed import Observed
 from ..pairs import Pairs
 from ..tables.cells import flags
 from ..tables.numbers import BAD, Clues, find_decimal, truth_values
-from ..tables.row_filter import narrowed
+from ..tables.row_filter import with_condition
 from ..tables.table import FEW_BAD_ROWS, Column, Pause, RowCheck
 from . import masks, repeats
 from .kinds import guess_kind
@@ -30,10 +30,9 @@ _MONEY = re.compile(r".*[$€£].*")
 
 
 def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Findings) -> tuple[Observed, Flags]:
-    """The values, and which of the table's rows were used."""
+    """Read the values of a table of pairs, and say which of its rows were used."""
     table = shape.table
-    check = RowCheck(table.rows, corrections.skip_bad_rows, findings)
-    check.reject_overlong(table)
+    check = RowCheck(table, corrections.skip_bad_rows, findings)
     is_padded = _leave_out_padding(shape, roles, check, findings)
     for column in (roles.consumer, roles.item):
         _check_ids(column, check, corrections)
@@ -59,13 +58,8 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
         kind = guess_kind(name, values, per_consumer, len(items), are_listed=are_listed)
         kind = "top-n" if is_masked and kind != "scores" else kind
     if value is None and kind not in ("implicit", "counts"):
-        raise InputError(
-            "There is no column of values. Choose one,",
-            Flag("--value-column"),
-            " or implicit feedback.",
-            Flag("--kind implicit"),
-            code="no-values",
-        )
+        choose = Message("There is no column of values. Choose one,", remedies.NO_VALUES)
+        raise InputError(choose, " or implicit feedback.", Flag("--kind implicit"))
 
     how, by_time = corrections.repeats or ("sum" if kind in ("counts", "implicit") else "last"), None
     if roles.time and kind in ("ratings", "counts", "implicit"):
@@ -81,10 +75,9 @@ def _note_repeats(rows: Ints, how: str, roles: Roles, findings: Findings) -> Non
     findings.chosen["repeats"] = how
     last = f"The latest by {quoted(roles.time.label)} counts" if roles.time else "The last value in the file counts"
     outcome = {"sum": "They were added up", "mean": "The mean counts", "last": last}[how]
+    found, first = counted(len(rows), "repeat"), roles.item.rows.where(int(rows.min()))
     findings.note(
-        f"Found {counted(len(rows), 'repeat')} of a consumer and item pair, starting at "
-        f"{roles.item.rows.where(int(rows.min()))}. {outcome}.",
-        remedies.REPEATED_PAIRS,
+        f"Found {found} of a consumer and item pair, starting at {first}. {outcome}.", remedies.REPEATED_PAIRS
     )
 
 
@@ -94,10 +87,8 @@ def _leave_out_padding(shape: Shape, roles: Roles, check: RowCheck, findings: Fi
         if (padding := masks.is_padding(ids, may_be_number=column is roles.item)).any():
             rows = padding[codes]
             check.good &= ~rows
-            findings.note(
-                f"Left out {counted(int(rows.sum()), 'pair')} with {quoted(ids[int(padding.argmax())].as_py())} in "
-                f"{quoted(column.label)}, as padding."
-            )
+            left_out, cell = counted(int(rows.sum()), "pair"), quoted(ids[int(padding.argmax())].as_py())
+            findings.note(f"Left out {left_out} with {cell} in {quoted(column.label)}, as padding.", code="padding")
     is_padded = not check.good.all()
     if shape.from_lists:  # a short list leaves cells empty
         check.good &= ~roles.item.is_blank
@@ -117,7 +108,7 @@ def _check_ids(column: Column, check: RowCheck, corrections: Corrections) -> Non
         raise Question(
             f"The column {name} is empty in {count / len(codes):.0%} of the rows, starting at "
             f"{column.rows.where(int(empty.argmax()))}. If another column has the ids, choose that one.",
-            [("use only the rows that have an id", narrowed(corrections.where, f"{column.label}!="))],
+            [("use only the rows that have an id", with_condition(corrections.where, f"{column.label}!="))],
         )
     remedy = "An id is needed on every row, not once in a merged cell." if is_merged else ""
     check.reject(empty, lambda row: f"has nothing in the column {name}", remedy)
@@ -128,10 +119,10 @@ def _check_ids(column: Column, check: RowCheck, corrections: Corrections) -> Non
 
 
 def _values(column: Column, check: RowCheck, corrections: Corrections, findings: Findings) -> tuple[Floats, bool]:
-    """NaN where a row has none, and whether a model has masked some."""
+    """Read a column's values, with NaN where a row has none, and say whether a model has masked some."""
     rows, name = column.rows, quoted(column.label)
     if not column.is_numeric and (truths := truth_values(column.uniques)) is not None:
-        findings.note(f"In {name}, yes or true was read as 1, and no or false as 0.")
+        findings.note(f"In {name}, yes or true was read as 1, and no or false as 0.", code="truth-values")
         values = truths[column.codes]
     else:
         clues = Clues(rows.separator, column.mentions(vocabulary.COUNT) or corrections.kind == "counts")
@@ -140,9 +131,8 @@ def _values(column: Column, check: RowCheck, corrections: Corrections, findings:
     bad = values == BAD
     if bad.all():
         raise InputError(f"The column {name} holds no numbers: {rows.where(0)} has {quoted(column.cell(0))}. ", remedy)
-    check.reject(
-        bad, lambda row: f"has {quoted(column.cell(row))} in the column {name}, which is not a usable number", remedy
-    )
+    fault = f"in the column {name}, which is not a usable number"
+    check.reject(bad, lambda row: f"has {quoted(column.cell(row))} {fault}", remedy)
     masks.blank_codes(values, corrections)
     missing = np.isnan(values) & check.good
     values[~check.good] = np.nan
@@ -156,10 +146,8 @@ def _values(column: Column, check: RowCheck, corrections: Corrections, findings:
     if missing.any():
         codes = " or 0" if corrections.zero_is_missing else ""
         codes += "" if corrections.missing_code() is None else f" or {corrections.missing_value}"
-        findings.note(
-            f"Left out {counted(int(missing.sum()), 'row')} with no value{codes} in {name}, "
-            f"starting at {rows.where(int(missing.argmax()))}."
-        )
+        left_out, first = counted(int(missing.sum()), "row"), rows.where(int(missing.argmax()))
+        findings.note(f"Left out {left_out} with no value{codes} in {name}, starting at {first}.", code="left-out")
     return values, is_masked
 
 

@@ -16,14 +16,14 @@ _SURE_MASK = -1e8  # a higher one, such as -9999, is also what surveys write for
 
 
 def blank_codes(values: Floats, corrections: Corrections) -> None:
-    """Puts NaN in place of what the user says is no value."""
+    """Put NaN in place of what the user says is no value."""
     for code in (corrections.missing_code(), 0 if corrections.zero_is_missing else None):
         if code is not None:
             values[values == code] = np.nan
 
 
 def blank_masks(values: Floats, corrections: Corrections, findings: Findings) -> bool:
-    """Puts NaN in place of -inf and of negative values that dwarf the rest. True if only a model writes such ones."""
+    """Put NaN in place of -inf and of negative values that dwarf the rest. True if only a model writes those."""
     masked = values < _HIGHEST_MASK
     if not masked.any():
         return False
@@ -41,7 +41,7 @@ def blank_masks(values: Floats, corrections: Corrections, findings: Findings) ->
 
 
 def is_padding(ids: pa.Array, *, may_be_number: bool) -> Flags:
-    """[PAD], or the -1 that fills up a short list where every other id counts from 0."""
+    """Which ids are [PAD], or the -1 that fills up a short list where every other id counts from 0."""
     padding = flags(pc.is_in(pc.utf8_lower(ids), pa.array(vocabulary.PADDING)))
     if may_be_number and flags(pc.starts_with(ids, "-")).sum() == 1:
         padding |= flags(pc.is_in(ids, pa.array(["-1", "-1.0"])))

@@ -20,7 +20,7 @@ from .kinds import guess_kind
 Tile = tuple[int, int, Floats]  # its first row, its first column, and its numbers
 
 
-def gathered(tiles: Iterable[Tile], shape: tuple[int, int], layout: str, context: Context) -> Floats | Pairs:
+def gather_tiles(tiles: Iterable[Tile], shape: tuple[int, int], layout: str, context: Context) -> Floats | Pairs:
     """Put the tiles together, with NaN or no pair for a gap. The pairs are in no order yet."""
     corrections, bounds = context.corrections, context.bounds
     if corrections.sample_consumers or corrections.top_items:
@@ -44,18 +44,18 @@ def gathered(tiles: Iterable[Tile], shape: tuple[int, int], layout: str, context
     return Pairs(rows, columns, values, shape)
 
 
-def labelled(
+def label_cells(
     cells: Floats | Pairs, ids: tuple[pa.Array, pa.Array], good_rows: Flags, layout: str, context: Context
 ) -> Observed:
     """Give the cells the `ids` of their rows and columns, sorted, and leave out padding, masks and empty lines."""
     corrections, findings = context.corrections, context.findings
     if corrections.zero_is_missing:
-        findings.note("Every 0 was read as a missing value.")
+        findings.note("Every 0 was read as a missing value.", code="missing-values")
     if corrections.missing_code() is not None:
-        findings.note(f"Every {corrections.missing_value} was read as a missing value.")
+        findings.note(f"Every {corrections.missing_value} was read as a missing value.", code="missing-values")
     wanted = [~masks.is_padding(each, may_be_number=False) for each in ids]
     if not all(each.all() for each in wanted):
-        findings.note("Left out the matrix's padding, labelled like “[PAD]”.")
+        findings.note("Left out the matrix's padding, labelled like “[PAD]”.", code="padding")
     wanted[0] &= good_rows
     if isinstance(cells, Pairs):
         cells.values[~(wanted[0][cells.rows] & wanted[1][cells.columns])] = np.nan
@@ -63,12 +63,7 @@ def labelled(
         cells[~wanted[0]] = cells[:, ~wanted[1]] = np.nan
     is_masked = masks.blank_masks(cells.values if isinstance(cells, Pairs) else cells, corrections, findings)
     if layout == "transposed":
-        ids, wanted = ids[::-1], wanted[::-1]
-        cells = (
-            cells.T
-            if isinstance(cells, np.ndarray)
-            else Pairs(cells.columns, cells.rows, cells.values, cells.shape[::-1])
-        )
+        cells, ids, wanted = _transposed(cells), ids[::-1], wanted[::-1]
 
     if isinstance(cells, Pairs):
         cells = cells.only(~np.isnan(cells.values))
@@ -93,8 +88,12 @@ def labelled(
     return Observed(consumers, items, cells, corrections.kind or kind)
 
 
+def _transposed(cells: Floats | Pairs) -> Floats | Pairs:
+    return Pairs(cells.columns, cells.rows, cells.values, cells.shape[::-1]) if isinstance(cells, Pairs) else cells.T
+
+
 def _reordered(cells: Floats | Pairs, orders: list[np.ndarray]) -> Floats | Pairs:
-    """A matrix only if it has no gaps."""
+    """Put the rows and the columns in these orders. The result is a matrix only if it has no gaps."""
     if isinstance(cells, Pairs):
         places = [np.zeros(size, np.int32) for size in cells.shape]
         for place, order in zip(places, orders, strict=True):

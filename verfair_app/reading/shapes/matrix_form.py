@@ -19,7 +19,7 @@ from ..tables.grid import Block
 from ..tables.numbers import BAD, LARGEST, MASKED, Clues, find_decimal, to_numbers
 from ..tables.table import Column, RowCheck, Table, is_index, labels
 from .layout import named_labels
-from .matrix_cells import Tile, gathered, labelled
+from .matrix_cells import Tile, gather_tiles, label_cells
 
 _CELLS_PER_TILE = 2**20
 
@@ -37,15 +37,14 @@ def read_matrix(table: Table, layout: str, context: Context) -> Observed:
     totals = (*vocabulary.TOTALS, *(["all"] if columns and last_label == columns[-1].name else []))
     remarks = [column for column in dict.fromkeys([*columns[:5], *columns[-5:]]) if column.is_text]
     if remarks and 2 * sum(not column.is_time for column in remarks) < len(columns):
-        findings.note(f"Left out the text in {listed(labels(remarks))}.")
+        findings.note(f"Left out the text in {listed(labels(remarks))}.", code="left-out")
         columns = [column for column in columns if column not in remarks]
     if len(columns) > 1 and vocabulary.squashed(columns[-1].name) in totals:
         findings.note(f"Left out the last column, {quoted(columns.pop().name)}, as a summary of the others.")
     if not columns:
         raise InputError("The matrix has labels but no values. Check the layout.", remedies.LAYOUT)
 
-    check = RowCheck(rows, corrections.skip_bad_rows, findings)
-    check.reject_overlong(table)
+    check = RowCheck(table, corrections.skip_bad_rows, findings)
     if rows.separator and (lengths := table.lengths) is not None:
         needed = columns[-1].position + 1
         check.reject(
@@ -56,7 +55,7 @@ def read_matrix(table: Table, layout: str, context: Context) -> Observed:
     if label:
         _check_labels(label, check)
         if len(rows) > 1 and vocabulary.squashed(last_label) in totals:
-            findings.note(f"Left out the last row, {quoted(last_label)}, as a summary of the others.")
+            findings.note(f"Left out the last row, {quoted(last_label)}, as a summary of the others.", code="left-out")
             check.good[-1] = False
     column_ids = _column_ids(columns) if table.has_header else _numbered(len(columns))
 
@@ -65,7 +64,7 @@ def read_matrix(table: Table, layout: str, context: Context) -> Observed:
     decimal = find_decimal(lambda: (cells for *_, cells in pieces()), corrections.decimal, clues, findings)
     tiles = ((row, column, to_numbers(cells, decimal).reshape(-1, width)) for row, column, width, cells in pieces())
     first_bad = np.full(len(rows), len(columns), np.int32)
-    cells = gathered(_noting_bad(tiles, first_bad), (len(rows), len(columns)), layout, context)
+    cells = gather_tiles(_noting_bad(tiles, first_bad), (len(rows), len(columns)), layout, context)
 
     def bad_cell(row: int) -> str:
         column = columns[first_bad[row]]
@@ -74,11 +73,11 @@ def read_matrix(table: Table, layout: str, context: Context) -> Observed:
 
     check.reject(first_bad < len(columns), bad_cell)
     if not isinstance(cells, Pairs) and _starts_with_a_tally(cells):
-        findings.note(f"Left out {quoted(columns[0].label)}, which counts the values in each row.")
+        findings.note(f"Left out {quoted(columns[0].label)}, which counts the values in each row.", code="left-out")
         cells, column_ids = cells[:, 1:], column_ids[1:] if table.has_header else column_ids[:-1]
     _describe(layout, label is not None, table.has_header, findings)
     row_ids = label.uniques.take(label.codes) if label else _numbered(len(rows))
-    return labelled(cells, (row_ids, column_ids), check.good, layout, context)
+    return label_cells(cells, (row_ids, column_ids), check.good, layout, context)
 
 
 def _pieces(table: Table, columns: list[Column]) -> Iterator[tuple[int, int, int, pa.Array]]:
@@ -99,7 +98,7 @@ def _pieces(table: Table, columns: list[Column]) -> Iterator[tuple[int, int, int
 
 
 def _noting_bad(tiles: Iterator[Tile], first_bad: np.ndarray) -> Iterator[Tile]:
-    """Keeps in `first_bad` each row's first column that is not a number."""
+    """Pass the tiles on, keeping in `first_bad` each row's first column that is not a number."""
     for row, column, tile in tiles:
         if (bad := tile == BAD).any():
             so_far = first_bad[row : row + len(tile)]
@@ -108,7 +107,7 @@ def _noting_bad(tiles: Iterator[Tile], first_bad: np.ndarray) -> Iterator[Tile]:
 
 
 def _starts_with_a_tally(matrix: np.ndarray) -> bool:
-    """As in the Jester data, whose first column is the number of jokes rated. The gaps may still be a code."""
+    """Whether the first column counts each row's values, as in the Jester data. Gaps may still be a code."""
     tally, rest = matrix[:200, 0], matrix[:200, 1:]
     if len(tally) < 5 or rest.shape[1] < 5 or len(set(tally)) < 2:
         return False
@@ -130,17 +129,15 @@ def read_bare_array(array: np.ndarray, context: Context) -> Observed:
                 tile = array[start : start + step].astype(np.float64)
             if (unusable := tile > LARGEST).any():
                 row, column = np.argwhere(unusable)[0]
-                place = f"[{start + row}, {column}]"
-                raise InputError(
-                    f"The array has {tile[row, column]:g} at {place}. Use finite values, and NaN for gaps."
-                )
+                cause = f"The array has {tile[row, column]:g} at [{start + row}, {column}]."
+                raise InputError(f"{cause} Use finite values, and NaN for gaps.", code="not-numbers")
             tile[tile < -LARGEST] = MASKED
             yield start, 0, tile
 
-    cells = gathered(tiles(), (len(array), width), layout, context)
+    cells = gather_tiles(tiles(), (len(array), width), layout, context)
     _describe(layout, False, False, findings)
     ids = _numbered(len(array)), _numbered(width)
-    return labelled(cells, ids, np.ones(len(array), bool), layout, context)
+    return label_cells(cells, ids, np.ones(len(array), bool), layout, context)
 
 
 def _label_column(table: Table, corrections: Corrections) -> Column | None:
@@ -148,10 +145,8 @@ def _label_column(table: Table, corrections: Corrections) -> Column | None:
         return None if wanted == NONE else table.need(wanted, "--consumer-column")
     first, second = table.columns[:2]
     if is_index(first, table):
-        holds_ids = len(table.columns) > 2 and (
-            not second.is_numeric or vocabulary.has_id([second.name], vocabulary.CONSUMER)
-        )
-        return second if holds_ids else first
+        is_named = vocabulary.has_id([second.name], vocabulary.CONSUMER)
+        return second if len(table.columns) > 2 and (is_named or not second.is_numeric) else first
     if (not first.is_numeric and not first.is_time) or (table.has_header and not first.name):
         return first
     if named := named_labels(table):
@@ -184,11 +179,8 @@ def _column_ids(columns: list[Column]) -> pa.Array:
                 f"Column {column.position + 1} of the matrix has values but no label. Give it one or remove it."
             )
         if times_named[column.name] > 1:
-            raise InputError(
-                f"The matrix has {times_named[column.name]} columns labelled {quoted(column.name)}. Give each its own "
-                "label, or choose another header line.",
-                remedies.HEADER_LINE,
-            )
+            cause = f"The matrix has {times_named[column.name]} columns labelled {quoted(column.name)}."
+            raise InputError(f"{cause} Give each its own label, or choose another header line.", remedies.HEADER_LINE)
     return pa.array([column.name for column in columns], pa.string())
 
 
@@ -201,4 +193,4 @@ def _describe(layout: str, rows_labelled: bool, columns_labelled: bool, findings
     findings.note(f"Read as a matrix with a row for each {down} and a column for each {across}.", remedies.LAYOUT)
     sides = {f"{down}s": rows_labelled, f"{across}s": columns_labelled}
     if unlabelled := [side for side, is_labelled in sides.items() if not is_labelled]:
-        findings.note(f"The {' and '.join(unlabelled)} have no labels, so they are numbered from 0.")
+        findings.note(f"The {' and '.join(unlabelled)} have no labels, so they are numbered from 0.", code="no-labels")

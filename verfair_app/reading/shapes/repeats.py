@@ -31,7 +31,7 @@ def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | 
         return merged
     pair, values = pair[disputed], values[disputed]
     is_last = np.append(pair[1:] != pair[:-1], True)
-    outcomes = [values[np.lexsort((moments, pair))][is_last] for moments in _readings(time, rows[disputed])]
+    outcomes = [values[np.lexsort((moments, pair))][is_last] for moments in _possible_times(time, rows[disputed])]
     if any((outcome != outcomes[0]).any() for outcome in outcomes):
         raise InputError(
             f"Dates such as {quoted(time.cell(int(rows[disputed[0]])))} in {quoted(time.label)} could have the day or "
@@ -44,7 +44,7 @@ def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | 
 
 
 def split_by_time(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column) -> ByTime | None:
-    """Arguments as for `merge`. None unless the times can be read, and set apart about the latest fifth of the rows."""
+    """Split the values at about the latest fifth of the rows, if the times allow. Arguments as for `merge`."""
     try:
         cuts = [_latest_fifth(moments[rows]) for moments in _moments(time)]
     except InputError:
@@ -70,16 +70,16 @@ def _moments(time: Column) -> list[Floats]:
     codes = time.codes
     one_of_each = np.empty(time.distinct, np.int32)
     one_of_each[codes] = np.arange(len(codes))
-    return [moments[codes] for moments in _readings(time, one_of_each)]
+    return [moments[codes] for moments in _possible_times(time, one_of_each)]
 
 
 def _latest_fifth(moments: Floats) -> Flags:
-    """Rows of one moment stay together."""
+    """Mark about the latest fifth of the rows. Rows of one moment stay together."""
     boundary = np.partition(moments, position := 4 * len(moments) // 5)[position]
     return min(moments >= boundary, moments > boundary, key=lambda late: abs(late.mean() - 0.2))
 
 
-def _readings(time: Column, rows: Ints) -> list[Floats]:
+def _possible_times(time: Column, rows: Ints) -> list[Floats]:
     """The times of these rows, once for each way the column can be read. A missing time is the oldest."""
     cells = pd.Series(time.texts_at(rows), dtype=object)
     known = ~cells.map(is_missing).to_numpy(bool)

@@ -23,7 +23,7 @@ class Roles:
 
 
 def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Roles:
-    """Corrections first, then the shape, then names, then the cells. It asks rather than choose between equals."""
+    """Give the columns their roles: by corrections, shape, names, then cells. Between equals, it asks."""
     table = shape.table
     roles: dict[str, Column | None] = {}
 
@@ -61,7 +61,7 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
             columns = [column for column in columns if column.sample]
         if role not in roles and (position := position_in(names_of(columns))) is not None:
             chosen = columns[position]
-            assign(role, _fuller(chosen, columns, findings) if role == "consumer_column" else chosen)
+            assign(role, _complete_consumer_column(chosen, columns, findings) if role == "consumer_column" else chosen)
 
     if lacking := [role for role in ROLES[:2] if role not in roles]:
         for role, column in zip(lacking, _id_columns(table, free(), lacking, "value_column" in roles), strict=True):
@@ -85,22 +85,19 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
     return Roles(consumer, item, roles["value_column"], roles["time_column"])
 
 
-def _fuller(consumer: Column, columns: Sequence[Column], findings: Findings) -> Column:
-    """Analytics tools leave user_id empty for those not signed in, and have another id for everyone."""
+def _complete_consumer_column(consumer: Column, columns: Sequence[Column], findings: Findings) -> Column:
+    """Swap a user id that is often empty for one that everyone has, as analytics tools provide."""
     others = [column for column in columns if column is not consumer and not column.mentions(("session", "name"))]
     position = vocabulary.find_id(names_of(others), vocabulary.CONSUMER)
     if position is None or consumer.is_blank.mean() <= FEW_BAD_ROWS or others[position].is_blank.any():
         return consumer
-    findings.note(
-        f"{quoted(consumer.label)} is empty in {consumer.is_blank.mean():.0%} of the rows, so the consumers come "
-        f"from {quoted(others[position].label)}.",
-        remedies.CONSUMER_COLUMN,
-    )
+    cause = f"{quoted(consumer.label)} is empty in {consumer.is_blank.mean():.0%} of the rows"
+    findings.note(f"{cause}, so the consumers come from {quoted(others[position].label)}.", remedies.CONSUMER_COLUMN)
     return others[position]
 
 
 def _is_a_remark(column: Column) -> bool:
-    """'Note' and 'label' name values in some files and text in others."""
+    """Whether a column called 'note' or 'label' holds text. In some files those names are of values."""
     return vocabulary.squashed(column.name) in ("note", "label") and column.is_text
 
 

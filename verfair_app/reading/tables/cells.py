@@ -30,7 +30,7 @@ def flags(array: pa.Array | pa.ChunkedArray) -> Flags:
 
 
 def is_whole(cell: str) -> bool:
-    """7 and 7.0, and 7.000e+00 as NumPy writes it."""
+    """Whether a cell is a whole number: 7, 7.0, or 7.000e+00 as NumPy writes it."""
     return bool(_WHOLE.fullmatch(cell) or (_SCIENTIFIC.fullmatch(cell) and float(cell).is_integer()))
 
 
@@ -68,7 +68,7 @@ def text_of(value: object) -> str:
 
 
 def as_text(part: pa.Array) -> pa.Array:
-    """Whole numbers come as digits, a list as a|b, and a missing value as an empty text."""
+    """Turn cells into text: whole numbers as digits, a list as a|b, and a missing value as empty."""
     if pa.types.is_dictionary(part.type):
         if len(part) < len(part.dictionary):
             return as_text(part.dictionary_decode())
@@ -90,7 +90,7 @@ def as_text(part: pa.Array) -> pa.Array:
 
 
 def natural_order(ids: pa.Array) -> Ints:
-    """Alphabetical, except that u2 comes before u10."""
+    """The order that sorts ids alphabetically, except that u2 comes before u10."""
     plain = pc.replace_substring_regex(ids, r"\.0+$", "")  # 2.0 comes before 10.0 too
     keys = pa.table({"stem": pc.utf8_rtrim(plain, "0123456789"), "length": pc.binary_length(plain), "id": ids})
     return pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy().astype(np.intp)
@@ -132,7 +132,7 @@ def _with_one_dictionary(run: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _runs(parts: Iterable[pa.Array]) -> Iterator[pa.ChunkedArray]:
-    """Parts of one type, and few enough to hold at once."""
+    """Group the parts into runs of one type, each small enough to hold at once."""
     run: list[pa.Array] = []
     rows = 0
     for part in filter(len, parts):
@@ -148,7 +148,7 @@ def _runs(parts: Iterable[pa.Array]) -> Iterator[pa.ChunkedArray]:
 
 
 def _without_exponents(ids: pa.Array) -> pa.Array:
-    """NumPy's savetxt writes the id 11 as 1.100000000000000000e+01."""
+    """Write ids plainly if NumPy's savetxt wrote them, with 11 as 1.100000000000000000e+01."""
     if all(pc.all(pc.match_substring_regex(some, r"^[0-9]\.[0-9]{18}e\+[0-9]+$")).as_py() for some in (ids[:1], ids)):
         return as_text(ids.cast(pa.float64()))
     return ids

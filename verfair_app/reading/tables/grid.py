@@ -15,7 +15,7 @@ from .cells import as_text, is_string
 
 
 def _trimmed(cells: pa.Array) -> pa.Array:
-    """The same array if no cell has spaces round it. As signed bytes, every kind of space is at most 32."""
+    """Trim the cells, or give the same array if none needs it. As a signed byte, any space is at most 32."""
     if np.frombuffer(cells.buffers()[2] or b"", np.int8).min(initial=127) > 32:
         return cells
     trimmed = pc.utf8_trim_whitespace(cells)
@@ -54,7 +54,7 @@ class Block:
         return rows, cells - self.starts[rows]
 
     def tidied(self) -> tuple["Block", bool]:
-        """Without blank rows and spaces round cells, and whether there were such spaces."""
+        """Drop blank rows and spaces round cells, and say whether there were such spaces."""
         block = replace(self, cells=_trimmed(self.cells))
         return block.only(np.bincount(block.filled()[0], minlength=len(self)) > 0), block.cells is not self.cells
 
@@ -126,7 +126,7 @@ Blocks = Iterator[tuple[Block | TypedBlock, float]]  # each with the share of th
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """No row is blank and no cell has spaces round it."""
+    """A file's rows in blocks. No row is blank and no cell has spaces round it."""
 
     blocks: list[Block | TypedBlock]
     separator: str = ""  # empty unless the file is delimited text

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from verfair_core.problem import Floats
 
 from ...base.errors import InputError
-from ...base.messages import Flag
+from ...base.messages import Flag, Message
 from .. import remedies, vocabulary
 from ..findings import Findings, quoted
 from .cells import as_text, flags, is_number, is_string
@@ -43,7 +43,7 @@ class Clues:
 
 
 def find_decimal(parts: Callable[[], Iterable[pa.Array]], given: str | None, clues: Clues, findings: Findings) -> str:
-    """The mark that the cells show. It asks if they could be read either way."""
+    """Find the decimal mark that the cells show. It asks if they could be read either way."""
     decimal = findings.chosen["decimal"] = given or _shown_decimal(parts, clues, findings)
     return decimal
 
@@ -55,7 +55,7 @@ def _shown_decimal(parts: Callable[[], Iterable[pa.Array]], clues: Clues, findin
         if is_number(part.type):
             has_plain = True
             continue
-        cells = _bare(as_text(pc.unique(part) if is_string(part.type) else part))
+        cells = _without_symbols(as_text(pc.unique(part) if is_string(part.type) else part))
         valid = {name: flags(pc.match_substring_regex(cells, pattern)) for name, pattern in _PATTERNS.items()}
         either_way = flags(pc.match_substring_regex(cells, _EITHER_WAY))
         votes["point"] += int((valid["point"] & ~valid["comma"]).sum())
@@ -77,15 +77,12 @@ def _shown_decimal(parts: Callable[[], Iterable[pa.Array]], clues: Clues, findin
     if "," in doubtful and not has_plain and clues.separator == ";" and not clues.counts:
         findings.note(f"Commas were read as decimal marks, as in {quoted(doubtful)}.", remedies.DECIMAL_MARK)
         return "comma"
-    raise InputError(
-        f"The value {quoted(doubtful)} could be above a thousand or have three decimals. Choose the decimal mark.",
-        Flag("--decimal point or --decimal comma"),
-        code="decimal-mark",
-    )
+    remedy = Message("Choose the decimal mark.", Flag("--decimal point or --decimal comma"), code="decimal-mark")
+    raise InputError(f"The value {quoted(doubtful)} could be above a thousand or have three decimals. ", remedy)
 
 
-def _bare(cells: pa.Array) -> pa.Array:
-    """Without currency and per cent signs, or the apostrophe that makes a spreadsheet keep a number as text."""
+def _without_symbols(cells: pa.Array) -> pa.Array:
+    """Strip currency and per cent signs, and the apostrophe that makes a spreadsheet keep a number as text."""
     cells = pc.utf8_ltrim(pc.utf8_trim(cells, "$€£% \xa0\u202f"), "'")
     return pc.replace_substring(cells, "−", "-")
 
@@ -100,12 +97,12 @@ def to_numbers(cells: pa.Array, decimal: str) -> Floats:
             values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
     if values is None:
         encoded = as_text(cells).dictionary_encode()
-        values = _dressed_numbers(encoded.dictionary, decimal)[encoded.indices.to_numpy()]
+        values = _parse_formatted(encoded.dictionary, decimal)[encoded.indices.to_numpy()]
     return np.where(np.abs(values) > LARGEST, np.copysign(BAD, values), values)
 
 
 def _widened(values: np.ndarray) -> Floats:
-    """A rating of 4.1 that was stored in 32 bits comes back as 4.1."""
+    """Convert to 64 bits, so that a rating of 4.1 that was stored in 32 comes back as 4.1."""
     with np.errstate(all="ignore"):
         wide = values.astype(np.float64, copy=False)
         if values.dtype != np.float32:
@@ -122,8 +119,8 @@ def all_numbers(parts: Iterable[pa.Array], count: int, decimal: str) -> Floats:
     return values
 
 
-def _dressed_numbers(cells: pa.Array, decimal: str) -> Floats:
-    bare = _bare(cells)
+def _parse_formatted(cells: pa.Array, decimal: str) -> Floats:
+    bare = _without_symbols(cells)
     valid = pc.match_substring_regex(bare, _PATTERNS[decimal])
     thousands = "," if decimal == "point" else "."
     digits = pc.replace_substring_regex(bare.filter(valid), f"[{_SPACERS}{thousands}]|^[+]", "")
@@ -136,7 +133,7 @@ def _dressed_numbers(cells: pa.Array, decimal: str) -> Floats:
 
 
 def truth_values(cells: pa.Array) -> Floats | None:
-    """1 and 0 for a column of nothing but yes and no, or true and false."""
+    """Read a column of nothing but yes and no, or true and false, as 1 and 0. None for any other."""
     meanings = _TRUTHS | dict.fromkeys(vocabulary.MISSING, np.nan)
     places = pc.index_in(pc.utf8_lower(cells), pa.array(list(meanings)))
     return None if places.null_count else np.array(list(meanings.values()))[places.to_numpy()]

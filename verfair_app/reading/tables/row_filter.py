@@ -43,14 +43,12 @@ def _matches(column: Column, values: str, *, must_exist: bool) -> np.ndarray:
         spelling = str if value in cells else vocabulary.plain_spelling
         fits = np.array([spelling(cell) for cell in cells], object) == spelling(value)
         if not fits.any() and (must_exist or value):
-            raise InputError(
-                f"No row has {quoted(value)} in {quoted(column.label)}. Choose from {listed(cells, 12)}.",
-                remedies.ROW_FILTER,
-            )
+            cause = f"No row has {quoted(value)} in {quoted(column.label)}."
+            raise InputError(f"{cause} Choose from {listed(cells, 12)}.", remedies.ROW_FILTER)
         is_wanted |= fits
     return is_wanted[column.codes]
 
 
-def narrowed(where: str | None, condition: str) -> dict[str, str]:
+def with_condition(where: str | None, condition: str) -> dict[str, str]:
     """The correction that adds a condition to those there are."""
     return {"where": condition if where in (None, NONE) else f"{where};{condition}"}

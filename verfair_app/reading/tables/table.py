@@ -30,11 +30,11 @@ CHECK_THE_LAYOUT = Message(", or check the layout and the columns", Flag("--layo
 
 
 class BadRows(InputError):
-    """A few rows cannot be read. The rest could be used without them."""
+    """The error for a few rows that cannot be read. The rest could be used without them."""
 
 
 class NoRows(InputError):
-    """The file holds no data, which is no fault in one part among several."""
+    """The error for a file that holds no data, which is no fault in one part among several."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Column:
             yield part
 
     def parts_at(self, chosen: Ints) -> Iterator[pa.Array]:
-        """`chosen` are rows in rising order, and may repeat."""
+        """Yield the cells of the `chosen` rows, which are in rising order and may repeat."""
         start = 0
         for part in self.parts():
             low, high = chosen.searchsorted(np.array([start, start + len(part)], chosen.dtype))
@@ -135,7 +135,7 @@ class Column:
 
     @cached_property
     def type(self) -> pa.DataType:
-        """Of the first part. In a text file, others may differ."""
+        """The type of the first part. In a text file, others may differ."""
         return next(self.parts()).type
 
     @property
@@ -165,7 +165,7 @@ class Column:
 
     @cached_property
     def has_fractions(self) -> bool:
-        """Or numbers below 0, other than the -1 that pads a list of ids."""
+        """Whether there are fractions or negative numbers, other than the -1 that pads a list of ids."""
         numbers = filter(NUMBER.fullmatch, self.sample)
         return self.is_numeric and any(not is_whole(cell) and cell != "-1" for cell in numbers)
 
@@ -192,7 +192,7 @@ class Table:
 
     @classmethod
     def of(cls, rows: Rows, sources: Sequence[tuple[str, Parts]], *, has_header: bool = True) -> "Table":
-        """From each column's name and parts."""
+        """Make a table from each column's name and parts."""
         times_named = Counter(name for name, _ in sources)
         columns = [
             Column(rows, at, name, name if name and times_named[name] == 1 else f"column {at + 1}", source)
@@ -201,7 +201,7 @@ class Table:
         return cls(rows, columns, has_header)
 
     def at(self, chosen: Ints) -> "Table":
-        """`chosen` are rows in rising order, and may repeat."""
+        """Keep the `chosen` rows, which are in rising order and may repeat."""
         rows = self.rows.at(chosen)
         columns = [replace(column, rows=rows, source=partial(column.parts_at, chosen)) for column in self.columns]
         lengths = None if self.lengths is None else self.lengths[chosen]
@@ -209,7 +209,7 @@ class Table:
         return Table(rows, columns, self.has_header, None, lengths, overlong)
 
     def find(self, wanted: str) -> Column | None:
-        """By name, by name in any letter case, or by number from 1."""
+        """Find a column by name, by name in any letter case, or by number from 1."""
         numbers = [str(column.position + 1) for column in self.columns]
         for keys in (labels(self.columns), map(str.casefold, names_of(self.columns)), numbers):
             for key, column in zip(keys, self.columns, strict=True):
@@ -220,10 +220,8 @@ class Table:
     def need(self, wanted: str, flag: str) -> Column:
         if column := self.find(wanted):
             return column
-        choices = listed(labels(self.columns), 12)
-        raise InputError(
-            f"There is no column {quoted(wanted)}. Choose from {choices}.", Flag(flag), code="no-such-column"
-        )
+        cause = f"There is no column {quoted(wanted)}."
+        raise InputError(f"{cause} Choose from {listed(labels(self.columns), 12)}.", Flag(flag), code="no-such-column")
 
     def show(self, findings: Findings) -> None:
         shown = self.columns[:PREVIEW_COLUMNS]
@@ -240,7 +238,7 @@ def names_of(columns: Sequence[Column]) -> list[str]:
 
 
 def is_index(column: Column, table: Table) -> bool:
-    """A column of row numbers or row names, as pandas and R add."""
+    """Whether a column holds row numbers or row names, as pandas and R add."""
     return table.has_header and vocabulary.squashed(column.name) in vocabulary.INDEX and column.is_unique
 
 
@@ -249,24 +247,24 @@ def first_rows(columns: list[Column], count: int = 100_000) -> list[Column]:
     return Table(columns[0].rows, columns, True).at(np.arange(min(count, len(columns[0].rows)))).columns
 
 
-def held(*parts: pa.Array) -> Parts:
+def in_memory(*parts: pa.Array) -> Parts:
     """The source of a column that is in memory."""
     return lambda: parts
 
 
-@dataclass(eq=False)
 class RowCheck:
     """Stops at bad rows or, if the user said to skip them, notes them and keeps track of the good ones."""
 
-    rows: Rows
-    skip: bool
-    findings: Findings
-
-    def __post_init__(self) -> None:
+    def __init__(self, table: Table, skip: bool, findings: Findings) -> None:
+        """Start by rejecting the rows that have more cells than the table has columns."""
+        self.rows, self.skip, self.findings = table.rows, skip, findings
         self.good = np.ones(len(self.rows), bool)
+        if (lengths := table.lengths) is not None and table.overlong is not None:
+            hint = " (put quotes round a cell that holds the separator)" if self.rows.separator else ""
+            self.reject(table.overlong, lambda row: f"has {lengths[row]} cells, more than the table has columns{hint}")
 
     def reject(self, rows: Flags, fault: Callable[[int], str], if_many: str = "") -> None:
-        """`fault` says what is wrong with a row, as in 'has no item'. Skipping is no remedy for many such rows."""
+        """Stop at these rows, or skip them. `fault` words a row's, as in 'has no item'; `if_many` is a remedy."""
         bad = rows & self.good
         if not bad.any():
             return
@@ -280,12 +278,7 @@ class RowCheck:
             remedy = if_many or Message("Correct the file", CHECK_THE_LAYOUT, ".")
             raise InputError(f"{opening} That is {count / len(bad):.0%} of the rows. ", remedy, code="many-bad-rows")
         example = f"for example, {problem}" if count > 1 else problem
-        self.findings.note(f"Skipped {counted(count, 'row')}: {example}.")
+        self.findings.note(f"Skipped {counted(count, 'row')}: {example}.", code="left-out")
         self.good &= ~bad
         if not self.good.any():
             raise InputError(f"No row can be read: {problem}. Check the layout and the columns.", remedies.LAYOUT)
-
-    def reject_overlong(self, table: Table) -> None:
-        if (lengths := table.lengths) is not None and table.overlong is not None:
-            hint = " (put quotes round a cell that holds the separator)" if self.rows.separator else ""
-            self.reject(table.overlong, lambda row: f"has {lengths[row]} cells, more than the table has columns{hint}")

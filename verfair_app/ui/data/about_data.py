@@ -35,7 +35,7 @@ def describe(view: View) -> None:
 
 
 def models(view: View) -> None:
-    """Each model's held-out result, beside popularity."""
+    """Draw each model's held-out result, beside popularity."""
     plain, nouns, k = view.dataset.plain, view.dataset.nouns, view.settings.k
     names = models_for(plain.kind)
     if not names:

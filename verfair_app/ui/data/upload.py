@@ -53,7 +53,7 @@ def offer_templates() -> None:
 
 
 def review(current: Dataset | None) -> None:
-    """What the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
+    """Draw what the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
     if refusal := upload_state.refusal():
         st.error(text.markdown(refusal), icon=":material/error:")
     if upload_state.held(ITEMS) and not has_file():

@@ -83,9 +83,8 @@ def further_choices(findings: Findings, *, opened: bool) -> None:
                 select("encoding", ENCODINGS)
                 select("separator", {name: name.replace("-", " ").capitalize() for name in SEPARATORS})
             select("decimal", DECIMALS)
-            _input(
-                st.number_input, "header_line", min_value=0, placeholder=findings.chosen.get("header_line", _AUTOMATIC)
-            )
+            found = findings.chosen.get("header_line", _AUTOMATIC)
+            _input(st.number_input, "header_line", min_value=0, placeholder=found)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             if findings.offered.get("items_encoding"):
                 select("items_encoding", ENCODINGS)

@@ -82,8 +82,7 @@ def _filling_example() -> Container:
         suggestion="Step through, and watch for the consumer who is refused at rank 1.",
         ndcg=True,
     )
-    row = _controls()
-    with row:
+    with (row := _controls()):
         player.buttons(frames)
     return row
 
@@ -101,8 +100,7 @@ def _filling_sample() -> Container:
             with right:
                 widgets.chart(real_sample.tradeoff(curves, alpha), "learn_curves", "NDCG against fairness, both ways")
             st.html(pictures.caption(f"At alpha {alpha:g}", real_sample.conclusion(curves, alpha)))
-    row = _controls()
-    with row:
+    with (row := _controls()):
         player.buttons()
     row.slider(
         "**Try it:** share of exposure reserved for fairness (α)",
@@ -168,7 +166,7 @@ def _controls() -> Container:
 
 
 def _one_run(example: Example, conclusion: str = "") -> int:
-    """A `conclusion` is the last frame's words. Returns the number of frames."""
+    """Draw one run's current frame, and return the number of frames. A `conclusion` is the last one's words."""
     frames = full_story(example)
     now = player.position(len(frames))
     tables = (draw(example, frames[now]) for draw in (pictures.relevance, pictures.lists, pictures.quotas))
@@ -178,7 +176,7 @@ def _one_run(example: Example, conclusion: str = "") -> int:
 
 
 def _two_runs(*variants: _Variant, suggestion: str, ndcg: bool = False) -> int:
-    """Two ways of filling the same table, stepped together. Returns the number of frames."""
+    """Draw two ways of filling the same table, stepped together, and return the number of frames."""
     first = variants[0].example
     frames = len(short_story(first))
     now = player.position(frames)

@@ -98,7 +98,7 @@ def draw() -> None:
 
 
 def _take_edits(prefix: str, sheet: Sheet, written: str) -> None:
-    """A link's edits. Raises `ValueError`, and changes nothing, if any is not one that the page could make."""
+    """Apply a link's edits. Raises `ValueError`, and changes nothing, if the page could not have made one."""
     try:
         edits, trial = json.loads(written), copy.deepcopy(sheet)
         allowed = {name: values for name, (values, _) in _CONTROLS.items()}

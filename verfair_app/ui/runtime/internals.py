@@ -23,7 +23,7 @@ _holders = itertools.cycle(f"verfair-download-{number}" for number in range(16))
 
 
 def keep_uploads_off_disk() -> bool:
-    """Starlette moves an upload to a temporary file once it passes a size. Streamlit refuses larger ones first."""
+    """Stop Starlette moving large uploads to a temporary file. Streamlit refuses too large ones first."""
     with _or_else("large uploads may pass through a temporary file"):
         parser = resolve_name("starlette.formparsers:MultiPartParser")
         parser.spool_max_size = max(parser.spool_max_size, 2**62)
@@ -32,7 +32,7 @@ def keep_uploads_off_disk() -> bool:
 
 
 def stay_offline() -> None:
-    """When another site's page tries to connect, Streamlit asks an outside service for this machine's address."""
+    """Stop Streamlit asking an outside service for this machine's address when another site connects."""
     with _or_else("the server may look up its own address outside"):
         lookups = resolve_name("streamlit.net_util")
         for name in ("get_external_ip", "get_internal_ip"):
@@ -40,7 +40,7 @@ def stay_offline() -> None:
 
 
 def keep_timers_from_undoing_changes() -> None:
-    """A timer's request carries every control's value. If it crosses a change made by the server, it undoes that."""
+    """Drop the controls' values from a timer's request, where they could undo a change made by the server."""
     with _or_else("a change made during background work may need a second click"):
         sessions = resolve_name("streamlit.runtime.app_session:AppSession")
         request_rerun = sessions.request_rerun
@@ -58,14 +58,14 @@ def keep_timers_from_undoing_changes() -> None:
 
 
 def forget_upload(file_id: str) -> None:
-    """Streamlit keeps its own copy of a file until the visitor leaves."""
+    """Drop Streamlit's own copy of a file, which it would keep until the visitor leaves."""
     with _or_else("uploads are held twice"):
         context = resolve_name("streamlit.runtime.scriptrunner:get_script_run_ctx")()
         context.uploaded_file_mgr.remove_file(context.session_id, file_id)
 
 
 def hold_download(data: bytes, name: str, mime: str) -> None:
-    """Streamlit deletes such a file after two runs of anyone's page, often before the browser has asked for it."""
+    """Keep a download for a while. Streamlit deletes it after two runs of anyone's page, often too soon."""
     with _or_else("a download may need a second click"):
         files, holder = resolve_name("streamlit.runtime:get_instance")().media_file_mgr, next(_holders)
         files.add(data, mime, holder, name, is_for_static_download=True)

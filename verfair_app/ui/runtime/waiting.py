@@ -22,7 +22,7 @@ _requested: ContextVar[list[Task]] = ContextVar("requested tasks")
 
 @contextmanager
 def requests() -> Iterator[None]:
-    """Around a page. Once it is drawn, work that it did not ask for is stopped."""
+    """Collect the tasks that a page asks for. Once it is drawn, work that it did not ask for is stopped."""
     token = _requested.set([])
     try:
         yield
@@ -32,7 +32,7 @@ def requests() -> Iterator[None]:
 
 
 def request(task: Task[T], patience: float = 0.3) -> T | None:
-    """The task's result, ahead of other work. Until there is one, its progress or its error is drawn here."""
+    """Ask for a task's result, ahead of other work. Until there is one, its progress or error is drawn here."""
     start([task], urgent=True, patience=patience)
     show_progress([task])
     return task.result
@@ -50,7 +50,7 @@ def start(tasks: Sequence[Task], *, urgent: bool = False, patience: float = 0.0)
 
 
 def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) -> None:
-    """A bar while the tasks run, and a rerun whenever one ends.
+    """Draw a bar while the tasks run, and rerun whenever one ends.
 
     If results were read before this call, pass what `start` returned as `pending`, so that a task which ended in
     between still brings a rerun.

@@ -18,7 +18,7 @@ _COOKIE_SECONDS = 24 * 3600  # the server lets go sooner
 
 
 def keys() -> list[str]:
-    """Oldest first. Some may have been dropped since."""
+    """The keys of the visitor's uploads, oldest first. Some may have been dropped since."""
     if "held_keys" not in st.session_state:
         found = [value for name, value in st.context.cookies.items() if name.startswith(_COOKIE)]
         st.session_state.held_keys = [key for key in found if re.fullmatch("[0-9a-f]{32}", key) and key in UPLOADS]
@@ -26,7 +26,7 @@ def keys() -> list[str]:
 
 
 def of_type(kind: type[T]) -> dict[str, T]:
-    """Looking does not count as use, so it keeps nothing for longer."""
+    """The visitor's uploads of this type, by key. Looking does not count as use, so keeps nothing for longer."""
     return {key: value for key in keys() if isinstance(value := UPLOADS.get(key, use=False), kind)}
 
 

@@ -38,7 +38,7 @@ class UploadInfo:
 
 
 def uploads() -> dict[str, UploadInfo]:
-    """By key, or under `UPLOAD` for one that a link asks for and that is not here."""
+    """The visitor's uploads by key, and under `UPLOAD` one that a link asks for and that is not here."""
     if "uploads" not in st.session_state:
         st.session_state.uploads = {}
         for key, dataset in upload_keys.of_type(Dataset).items():
@@ -117,7 +117,7 @@ def use(dataset: Dataset) -> None:
 
 
 def forget(key: str) -> None:
-    """A callback that takes an upload out of the server's memory."""
+    """Take an upload out of the server's memory."""
     for side in dataset_state.all_states().pop(key, DatasetState()).choices.sides.values():
         upload_keys.release(side.key)
     upload_keys.release(key)

@@ -63,7 +63,7 @@ def was_dropped(slot: str) -> bool:
 
 
 def uploader_key(slot: str) -> str:
-    """It changes with each file taken, which empties the widget."""
+    """The uploader's key. It changes with each file taken, which empties the widget."""
     return f"uploader_{slot}_{st.session_state.get(f'taken_{slot}', 0)}"
 
 
@@ -139,7 +139,7 @@ def reset_corrections() -> None:
 
 
 def revision() -> int:
-    """Goes up with every change to the files or the corrections."""
+    """A number that goes up with every change to the files or the corrections."""
     return st.session_state.get("upload_revision", 0)
 
 
@@ -179,7 +179,7 @@ def _file_keys() -> tuple[str, str]:
 
 
 def _fetch(keys: tuple[str, str]) -> tuple[File, File | None]:
-    """Tasks hold keys, not files, so that a waiting task keeps nothing alive."""
+    """Get the files from the store. Tasks hold keys, not files, so that a waiting task keeps nothing alive."""
     main, items = map(PENDING.get, keys)
     if main is None or (keys[1] and items is None):
         raise InputError("The file was dropped from the server's memory to make room. Upload it again.")

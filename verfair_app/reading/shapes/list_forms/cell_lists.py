@@ -25,7 +25,7 @@ _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 
 
 def with_lists_parsed(table: Table, corrections: Corrections) -> Table:
-    """The table as it is, unless its items come as lists in text."""
+    """Turn cells of text that list the items into columns of lists. Any other table stays as it is."""
     is_told = corrections.layout == "lists"
     if len(table.columns) > _WIDEST or (not is_told and (corrections.layout or corrections.item_column)):
         return table
@@ -47,7 +47,7 @@ def with_lists_parsed(table: Table, corrections: Corrections) -> Table:
 
 
 def _are_the_items(table: Table, separators: dict[Column, str], corrections: Corrections) -> bool:
-    """Titles and remarks have commas too. But a file of lists has a row per consumer, and no value on that row."""
+    """Whether the cells list items, not words of a title: there is then a row per consumer, with no value."""
     others = [column for column in table.columns if column not in separators and not column.holds_lists]
     others = [column for column in others if not is_index(column, table)] or others
     named = vocabulary.find_id(names_of(others), vocabulary.CONSUMER)
@@ -62,7 +62,7 @@ def _are_the_items(table: Table, separators: dict[Column, str], corrections: Cor
 
 
 def _separator(column: Column, is_told: bool) -> str | None:
-    """Empty for lists in brackets, and None if the cells are not lists."""
+    """Find what separates the entries in a cell: empty for lists in brackets, None if they are not lists."""
     cells = [cell for cell in column.head(100) if not is_missing(cell)]
     bracketed = [cell for cell in cells if _BRACKETED.fullmatch(cell)]
     if len(bracketed) > len(cells) / 2 and any(re.search(r"""[,'":]|[0-9] +[0-9]""", cell) for cell in bracketed):

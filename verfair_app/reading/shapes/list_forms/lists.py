@@ -14,7 +14,7 @@ from ... import remedies, vocabulary
 from ...corrections import NONE, Corrections
 from ...findings import Findings, quoted
 from ...tables.cells import list_lengths
-from ...tables.table import Column, Table, held, is_index, names_of
+from ...tables.table import Column, Table, in_memory, is_index, names_of
 from ..shape import Shape
 
 Positions = Callable[[], tuple[Ints, Ints]]  # for each entry, its list from 0 and its place there from 1
@@ -41,7 +41,7 @@ def names_items(name: str) -> bool:
 
 
 def has_lists(table: Table, corrections: Corrections) -> bool:
-    """Lists beside a plain column of items, such as tags, are just another column."""
+    """Whether the items come in lists. Lists beside a plain column of items, such as tags, do not count."""
     lists = [column for column in table.columns if column.holds_lists]
     plain = [column for column in table.columns if column not in lists]
     if not lists or corrections.layout == "lists":
@@ -61,21 +61,21 @@ def from_list_columns(table: Table, corrections: Corrections, findings: Findings
     item = _item_list(table, entries, corrections)
     lengths = _lengths(item)
     if not lengths.any():
-        raise InputError(f"Every list in {quoted(item.label)} is empty. Export the file again.")
+        raise InputError(f"Every list in {quoted(item.label)} is empty. Export the file again.", code="no-values")
     beside = []
     for column in lists:
         uneven = _lengths(column) != lengths
         if not uneven.any():
             beside.append(column)
-        elif vocabulary.mentions(_leaf(column), ("scores", "score", "ratings")) and corrections.value_column != NONE:
+        elif vocabulary.mentions(_field(column), ("scores", "score", "ratings")) and corrections.value_column != NONE:
             raise InputError(
                 f"{table.rows.where(int(uneven.argmax())).capitalize()} has lists of different lengths in "
                 f"{quoted(item.label)} and {quoted(column.label)}. Correct it, or use the items alone.",
                 remedies.UNEVEN_LISTS,
             )
     numeric = [each for each in beside if each is not item and entries[each].is_numeric and not entries[each].is_time]
-    named = vocabulary.find([_leaf(column) for column in numeric], (*vocabulary.VALUE, *vocabulary.RANK), loosely=True)
-    unnamed = [each for each in numeric if not vocabulary.mentions(_leaf(each), vocabulary.NEVER_A_VALUE)]
+    named = vocabulary.find([_field(column) for column in numeric], (*vocabulary.VALUE, *vocabulary.RANK), loosely=True)
+    unnamed = [each for each in numeric if not vocabulary.mentions(_field(each), vocabulary.NEVER_A_VALUE)]
     value = numeric[named] if named is not None else next(iter(unnamed), None)
 
     parents = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
@@ -107,16 +107,16 @@ def listed_pairs(
     columns, kind = list(pairs.columns), None
 
     def add(label: str, numbers: Ints) -> str:
-        columns.append(Column(pairs.rows, columns[-1].position + 1, label, label, held(pa.array(numbers))))
+        columns.append(Column(pairs.rows, columns[-1].position + 1, label, label, in_memory(pa.array(numbers))))
         return label
 
     roles = {"consumer_column": owner.label if owner else add(_ROW_NUMBER, positions()[0]), "item_column": item.label}
     if owner is None:
-        findings.note("The lists have no labels, so their consumers are numbered from 0.")
+        findings.note("The lists have no labels, so their consumers are numbered from 0.", code="no-labels")
     is_recommended = item.mentions(vocabulary.RECOMMENDED)
     if value is not None and corrections.value_column != NONE:
         roles["value_column"] = value.label
-        kind = "top-n" if is_recommended and not vocabulary.mentions(_leaf(value), vocabulary.RANK) else None
+        kind = "top-n" if is_recommended and not vocabulary.mentions(_field(value), vocabulary.RANK) else None
     else:
         rows, places = positions()
         lengths = np.bincount(rows[~next(each for each in columns if each.label == item.label).is_blank])
@@ -137,7 +137,7 @@ def _item_list(table: Table, entries: dict[Column, Column], corrections: Correct
     if (chosen := table.find(corrections.item_column or "")) and chosen in entries:
         return chosen
     whole = [column for column, first in entries.items() if not first.has_fractions]
-    of_ids = [column for column in whole if not vocabulary.mentions(_leaf(column), ("score", "scores", "rank"))]
+    of_ids = [column for column in whole if not vocabulary.mentions(_field(column), ("score", "scores", "rank"))]
     if not of_ids:
         raise InputError(
             f"The column {quoted(next(iter(entries)).label)} holds lists of numbers, but no column lists the items. "
@@ -147,13 +147,13 @@ def _item_list(table: Table, entries: dict[Column, Column], corrections: Correct
         of_ids,
         key=lambda column: (
             column.mentions(vocabulary.RECOMMENDED),
-            vocabulary.has_id([_leaf(column)], vocabulary.ITEM) or _leaf(column) == "id",
+            vocabulary.has_id([_field(column)], vocabulary.ITEM) or _field(column) == "id",
             names_items(column.name),
         ),
     )
 
 
-def _leaf(column: Column) -> str:
+def _field(column: Column) -> str:
     return column.name.rpartition(".")[2]
 
 
@@ -167,4 +167,4 @@ def _entries(column: Column) -> Iterator[pa.Array]:
 
 def _first_entries(column: Column) -> Column:
     first = next(_entries(column), pa.array([""]))
-    return replace(column, rows=replace(column.rows, count=len(first)), source=held(first))
+    return replace(column, rows=replace(column.rows, count=len(first)), source=in_memory(first))

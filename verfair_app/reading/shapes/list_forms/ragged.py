@@ -15,7 +15,7 @@ from ...findings import Findings, quoted
 from ...formats.header import show_rows, table_of
 from ...tables.cells import NUMBER, as_lists, as_text, flags
 from ...tables.grid import Block, Grid, TypedBlock
-from ...tables.table import Column, Pause, Rows, Table, held
+from ...tables.table import Column, Pause, Rows, Table, in_memory
 
 _ROWS_CHECKED = 200
 _SCORED = re.compile(r"[^:]+:-?[0-9]*\.[0-9]+(e-?[0-9]+)?")  # as in LIBSVM's format
@@ -25,7 +25,7 @@ _HEADING = r"^[^\s:]+:$"
 def ragged_table(
     grid: Grid, layout: str | None, header_line: int | None, findings: Findings, pause: Pause
 ) -> Table | None:
-    """None if the lines are those of an ordinary table."""
+    """Make a table of adjacency lists or of lines under headings. None if the lines are an ordinary table's."""
     if not grid.separator or layout not in (None, "lists", "long"):
         return None
     first = next(grid.rows())[1]
@@ -48,14 +48,14 @@ def ragged_table(
         findings.note("Each line was read as a consumer and then their items.", remedies.LAYOUT)
         sources = [
             ("", lambda: (pc.utf8_rtrim(as_text(part), ":") for part in grid.column(0))),
-            ("items used", lambda: map(as_text, _tails(grid)) if has_scores else _tails(grid)),
+            ("items used", lambda: map(as_text, _items_per_line(grid)) if has_scores else _items_per_line(grid)),
         ]
         return Table.of(Rows.of(grid, pause), sources, has_header=False)
     return None
 
 
 def _is_adjacency(rows: list[list[str]]) -> bool:
-    """Lines of many lengths, each for another consumer, with ids that seldom repeat within a line."""
+    """Whether the lines are of many lengths, each for another consumer, with ids that seldom repeat in one."""
     lengths = Counter(map(len, rows))
     if len(rows) < 3 or len(lengths) < 2 or len({row[0] for row in rows}) < len(rows):
         return False
@@ -71,7 +71,7 @@ def _is_adjacency(rows: list[list[str]]) -> bool:
     return is_of_one_sort and sum(len(set(row[1:200])) for row in rows) >= (1 if is_even else 0.85) * len(cells) > 0
 
 
-def _tails(grid: Grid) -> Iterator[pa.Array]:
+def _items_per_line(grid: Grid) -> Iterator[pa.Array]:
     for block in grid.blocks:
         if isinstance(block, TypedBlock):
             by_row = np.arange(len(block) * len(block.columns)).reshape(-1, len(block)).T.ravel()
@@ -82,7 +82,7 @@ def _tails(grid: Grid) -> Iterator[pa.Array]:
 
 
 def _has_headings(grid: Grid, rows: list[list[str]]) -> bool:
-    """As in the Netflix Prize data. A single such line could be a title, unless it is a number."""
+    """Whether lines such as '12:' head the rows, as in Netflix's data. A lone one must be a number."""
     is_heading = len(rows[0]) == 1 and re.match(_HEADING, rows[0][0]) and re.search("[0-9]", rows[0][0])
     if not is_heading or len(rows[1]) < 2 or vocabulary.names_consumer_and_item(rows[1]):
         return False
@@ -97,5 +97,5 @@ def _under_headings(grid: Grid, findings: Findings, pause: Pause) -> Table:
     body = grid.only(~is_heading)
     table = table_of(body, [""] * int(np.bincount(body.lengths).argmax()), False, pause)
     items = pa.DictionaryArray.from_arrays((np.cumsum(is_heading, dtype=np.int32) - 1)[~is_heading], headings)
-    item = Column(table.rows, table.columns[-1].position + 1, "item", "heading", held(items))
+    item = Column(table.rows, table.columns[-1].position + 1, "item", "heading", in_memory(items))
     return replace(table, columns=[replace(table.columns[0], name="user"), *table.columns[1:], item], grid=None)

@@ -27,7 +27,7 @@ _SCORE_WORDS = (*vocabulary.RATING, "score", "scores", "relevance", "probability
 Series = dict[str, list[Column]]  # numbered columns, by the name they share
 
 
-def _series(table: Table) -> Series:
+def _numbered_series(table: Table) -> Series:
     if _alternates(table):
         return {"item": table.columns[1::2], "score": table.columns[2::2]}
     found: dict[str, dict[int, Column]] = {}
@@ -42,7 +42,7 @@ def _series(table: Table) -> Series:
 
 
 def _alternates(table: Table) -> bool:
-    """Ids and fractions in turn, under no header or under one that repeats two names without numbering them all."""
+    """Whether ids and fractions take turns, under no header or one that repeats two names."""
     owner, items, scores = table.columns[0], table.columns[1::2], table.columns[2::2]
     if len(items) != len(scores) or len(items) < 2 or re.search("[0-9]", items[0].name):
         return False
@@ -55,12 +55,9 @@ def _alternates(table: Table) -> bool:
 
 def _items_and_scores(table: Table) -> tuple[str | None, str | None]:
     """The stems of the numbered columns that would hold items, and of those with their scores."""
-    series = _series(table)
-    of_ids = [
-        stem
-        for stem, columns in series.items()
-        if not vocabulary.mentions(stem, _SCORE_WORDS) and not any(each.has_fractions for each in columns[:3])
-    ]
+    series = _numbered_series(table)
+    not_scores = [stem for stem in series if not vocabulary.mentions(stem, _SCORE_WORDS)]
+    of_ids = [stem for stem in not_scores if not any(each.has_fractions for each in series[stem][:3])]
     items = max(of_ids, key=lambda stem: (vocabulary.is_id(stem), names_items(stem)), default=None)
     beside = (
         stem
@@ -77,7 +74,7 @@ def is_wide(table: Table) -> bool:
     if items is None:
         owner, *columns = table.columns
         return len(columns) > 1 and all(each.is_text for each in columns[:5]) and owner.is_unique and _are_ids(columns)
-    columns = _series(table)[items]
+    columns = _numbered_series(table)[items]
     numbered = set(columns)
     others = [column.name for column in table.columns if column not in numbered]
     if scores is not None:
@@ -90,7 +87,7 @@ def is_wide(table: Table) -> bool:
 
 
 def _are_ids(columns: Sequence[Column], *, is_expected: bool = False) -> bool:
-    """No row has a cell twice, although the columns draw on the same cells."""
+    """Whether the cells are ids: no row has one twice, although the columns draw on the same ones."""
     heads = [column.head(_ROWS_CHECKED) for column in columns[:_COLUMNS_CHECKED]]
     rows = [[cell for cell in row if not is_missing(cell) and cell != "-1"] for row in zip(*heads, strict=True)]
     if any(len(set(row)) < len(row) for row in rows):
@@ -110,9 +107,9 @@ def _are_ids(columns: Sequence[Column], *, is_expected: bool = False) -> bool:
 def from_columns(table: Table, corrections: Corrections, findings: Findings) -> Shape:
     last = table.columns[0].cell(len(table.rows) - 1)
     if len(table.rows) > 1 and vocabulary.squashed(last) in vocabulary.TOTALS:
-        findings.note(f"Left out the last row, {quoted(last)}, as a summary of the others.")
+        findings.note(f"Left out the last row, {quoted(last)}, as a summary of the others.", code="left-out")
         table = table.at(np.arange(len(table.rows) - 1))
-    series, (items, scores) = _series(table), _items_and_scores(table)
+    series, (items, scores) = _numbered_series(table), _items_and_scores(table)
     if items is not None and scores is not None and len(series[items]) != len(series[scores]):
         raise InputError(
             f"There are {len(series[items])} columns like {quoted(series[items][0].label)}, but "
@@ -153,6 +150,6 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
 
 
 def _one_after_another(columns: Sequence[Column]) -> Iterator[pa.Array]:
-    """pandas writes whole numbers as 7.0 in just those columns that have gaps."""
+    """Yield the columns' parts in turn, with 7 for the 7.0 that pandas writes in columns that have gaps."""
     for part in (part for column in columns for part in column.source()):
         yield pc.replace_substring_regex(part, r"^([0-9]+)\.0$", r"\1") if is_string(part.type) else part

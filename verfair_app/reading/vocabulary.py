@@ -7,9 +7,8 @@ from functools import lru_cache
 
 
 def _words(text: str) -> tuple[str, ...]:
-    return tuple(
-        unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() or word for word in text.split()
-    )
+    words = text.split()
+    return tuple(unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() or word for word in words)
 
 
 CONSUMER = _words(
@@ -87,13 +86,13 @@ _ID = "(?:id|ids|no|nr|num|number|nummer|key|code|idx|index|uuid|ref)"
 
 @lru_cache(maxsize=4096)
 def words_of(name: str) -> tuple[str, ...]:
-    """'userId', 'USER_ID' and RecBole's 'user_id:token' all give ('user', 'id')."""
+    """Split a name into words: 'userId', 'USER_ID' and RecBole's 'user_id:token' all give ('user', 'id')."""
     name = re.sub(r":(token|float)(_seq)?$|\s*[(\[].*[)\]]$", "", name[:100])
     return _words(" ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())))
 
 
 def plain_spelling(text: str) -> str:
-    """The same for ids that differ only in letter case, kinds of space, how accents are stored or a final .0."""
+    """Spell an id without regard to letter case, kinds of space, how accents are stored or a final .0."""
     if text.isascii() and text.isprintable() and " " not in text and not text.endswith(".0"):
         return text.lower()
     return re.sub(r"(?<=[0-9])\.0$", "", " ".join(unicodedata.normalize("NFKC", text).casefold().split()))
@@ -108,7 +107,7 @@ def is_id(name: str) -> bool:
 
 
 def is_tally(name: str) -> bool:
-    """'number_of_times' counts something, where 'order_number' names it."""
+    """Whether a name counts something, as 'number_of_times' does and 'order_number' does not."""
     words = words_of(name)
     return len(words) > 1 and words[0] in ("number", "no", "nr") and (words[1] == "of" or words[1] in COUNT)
 
@@ -139,18 +138,25 @@ def find(names: Sequence[str], words: Sequence[str], *, loosely: bool = False) -
     return min(found)[-1] if found else None
 
 
+def has_id(names: Sequence[str], nouns: Sequence[str] = (*CONSUMER, *ITEM)) -> bool:
+    return find_id(names, nouns) is not None
+
+
+def has_name(names: Sequence[str], words: Sequence[str]) -> bool:
+    return find(names, words) is not None
+
+
 def mentions(name: str, words: Sequence[str]) -> bool:
     return find([name], words, loosely=True) is not None
 
 
 def names_consumer_and_item(names: Sequence[str]) -> bool:
-    return find_id(names, CONSUMER) is not None and find_id(names, ITEM) is not None
+    return has_id(names, CONSUMER) and has_id(names, ITEM)
 
 
 def is_ratings_file(name: str) -> bool:
-    return bool(
-        re.search(r"(?i)^(ratings?|interactions?|scores|relevance|user_artists)(\.|$)|^u\.data$|\.inter$", name)
-    )
+    pattern = r"(?i)^(ratings?|interactions?|scores|relevance|user_artists)(\.|$)|^u\.data$|\.inter$"
+    return bool(re.search(pattern, name))
 
 
 def is_items_file(name: str) -> bool:

@@ -1,29 +1,32 @@
 """Do all the rows belong together?"""
 
+from itertools import compress
+
 import numpy as np
 
-from ...base.messages import Flag, Message
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..corrections import NONE
 from ..findings import listed, quoted
 from ..shapes.kinds import are_multiples
-from ..tables.row_filter import narrowed
+from ..tables.row_filter import with_condition
 from ..tables.table import Column
 from .evidence import PairsGuess
-from .question import Choice, Question
+from .question import Choice, Question, in_column
 
-_MOST_SORTS = 20
+_MOST_CATEGORIES = 20
 
 
-def _sorting_columns(guess: PairsGuess) -> list[Column]:
-    """Those with a few values, which could sort the rows."""
+def _category_columns(guess: PairsGuess) -> list[Column]:
+    """The spare columns with only a few values, which could divide the rows into sorts."""
     if guess.corrections.where == NONE:
         return []
     return [
         column
         for column in guess.spare[:30]
-        if column.label not in guess.filtered_by and len(set(column.head(200))) <= _MOST_SORTS
-        if len(set(column.sample)) <= _MOST_SORTS and not column.is_time and 1 < column.distinct <= _MOST_SORTS
+        if column.label not in guess.filtered_by and len(set(column.head(200))) <= _MOST_CATEGORIES
+        if len(set(column.sample)) <= _MOST_CATEGORIES
+        and not column.is_time
+        and 1 < column.distinct <= _MOST_CATEGORIES
     ]
 
 
@@ -32,78 +35,68 @@ def _describes_an_id(guess: PairsGuess, column: Column) -> bool:
 
 
 def _holds_events(column: Column) -> bool:
-    cells = {cell.lower() for cell in column.coded[0].to_pylist()}
-    return vocabulary.mentions(column.name, vocabulary.EVENT) or not cells.isdisjoint(vocabulary.EVENTS)
+    cells = {cell.lower() for cell in column.uniques.to_pylist()}
+    return column.mentions(vocabulary.EVENT) or not cells.isdisjoint(vocabulary.EVENTS)
 
 
 def _only(guess: PairsGuess, column: Column, cells: list[str]) -> Choice:
-    return f"use only {listed(cells)}", narrowed(guess.corrections.where, f"{column.label}={','.join(cells)}")
+    return f"use only {listed(cells)}", with_condition(guess.corrections.where, f"{column.label}={','.join(cells)}")
 
 
 def _all_rows(guess: PairsGuess, column: Column, label: str) -> Choice:
     if guess.corrections.where is None:
         return label, {"where": NONE}
-    return label, _only(guess, column, column.coded[0].to_pylist())[1]
+    return label, _only(guess, column, column.uniques.to_pylist())[1]
 
 
 def several_models(guess: PairsGuess) -> Question | None:
-    """Each model, or each fold, scores a pair once."""
+    """Ask which rows to use if a column tells apart several models or folds, each scoring a pair once."""
     roles, observed = guess.roles, guess.observed
     if roles.value is None or guess.corrections.repeats or observed.kind in ("counts", "implicit"):
         return None
     repeats = len(roles.item.rows) - observed.known.size if "repeats" in guess.findings.chosen else 0
-    if repeats < 3 and not any(vocabulary.mentions(column.name, vocabulary.MODEL) for column in guess.spare):
+    if repeats < 3 and not any(column.mentions(vocabulary.MODEL) for column in guess.spare):
         return None
-    for column in _sorting_columns(guess):
-        if vocabulary.mentions(column.name, vocabulary.RANK) or _describes_an_id(guess, column):
+    for column in _category_columns(guess):
+        if column.mentions(vocabulary.RANK) or _describes_an_id(guess, column):
             continue
-        is_named = vocabulary.mentions(column.name, vocabulary.MODEL) or _holds_events(column)
+        is_named = column.mentions(vocabulary.MODEL) or _holds_events(column)
         if observed.kind == "ratings" and not is_named and are_multiples(observed.known, 0.1):
             continue  # people do rate again, on another device or day
-        keys = roles.consumer.coded[1].astype(np.int64) * roles.item.distinct + roles.item.coded[1]
-        keys = np.sort(keys * column.distinct + column.coded[1])
-        if (repeats >= 3 or vocabulary.mentions(column.name, vocabulary.MODEL)) and np.diff(keys).all():
-            cells = column.coded[0].to_pylist()
+        keys = roles.consumer.codes.astype(np.int64) * roles.item.distinct + roles.item.codes
+        keys = np.sort(keys * column.distinct + column.codes)
+        if (repeats >= 3 or column.mentions(vocabulary.MODEL)) and np.diff(keys).all():
+            cells = column.uniques.to_pylist()
             # A column that was taken for ids only by its looks may be the wrong one.
-            other_roles: list[Choice] = [
-                (f"the {noun}s are in {quoted(column.label)}", {f"{noun}_column": column.label})
-                for noun, taken, words in (
-                    ("consumer", roles.consumer, vocabulary.CONSUMER),
-                    ("item", roles.item, vocabulary.ITEM),
-                )
-                if vocabulary.find_id([taken.name], words) is None and not is_named
-            ]
+            ids = (("consumer", roles.consumer, vocabulary.CONSUMER), ("item", roles.item, vocabulary.ITEM))
+            unsure = [role for role, taken, words in ids if not (is_named or vocabulary.has_id([taken.name], words))]
+            readings = [in_column(role, column.label) for role in unsure]
+            readings += [_only(guess, column, [cell]) for cell in cells]
             return Question(
                 f"Each consumer has values under several of {listed(cells)} in {quoted(column.label)}, which look "
                 "like separate models, runs or sorts of event.",
-                [
-                    *other_roles,
-                    *(_only(guess, column, [cell]) for cell in cells),
-                    _all_rows(guess, column, "merge them all"),
-                ],
+                [*readings, _all_rows(guess, column, "merge them all")],
             )
     return None
 
 
 def mixed_events(guess: PairsGuess) -> Question | None:
-    """Events that show no interest would count as interest, or events with no value would be dropped."""
+    """Ask about events that would count as interest but show none, or be dropped for having no value."""
     roles, observed = guess.roles, guess.observed
     is_log = observed.kind in ("implicit", "counts") and (roles.value is None or observed.known.min() > 0)
     drops_rows = guess.rows_without_value > 0 and guess.corrections.value_column is None
     if not (is_log or drops_rows):
         return None
-    for column in _sorting_columns(guess):
-        events, name = column.coded[0].to_pylist(), quoted(column.label)
+    for column in _category_columns(guess):
+        events, name = column.uniques.to_pylist(), quoted(column.label)
         is_named = _holds_events(column)
         if column.is_numeric or (not is_named and _describes_an_id(guess, column)):
             continue
-        is_likely = is_named or vocabulary.mentions(column.name, ("type", "kind", "status"))
+        is_likely = is_named or column.mentions(("type", "kind", "status"))
         if drops_rows and roles.value and is_likely:
-            has_value = np.bincount(column.coded[1][~roles.value.is_blank], minlength=len(events)) > 0
+            has_value = np.bincount(column.codes[~roles.value.is_blank], minlength=len(events)) > 0
             if not has_value.all():
-                valued, lost = (
-                    [each for each, has in zip(events, has_value, strict=True) if has == it] for it in (1, 0)
-                )
+                valued, lost = list(compress(events, has_value)), list(compress(events, ~has_value))
                 return Question(
                     f"Rows with {listed(lost)} in {name} have nothing in {quoted(roles.value.label)}, so they would be "
                     "dropped.",
@@ -118,9 +111,5 @@ def mixed_events(guess: PairsGuess) -> Question | None:
                 [_only(guess, column, wanted), *singly, _all_rows(guess, column, "count every row as interest")],
             )
         if is_log and is_named:
-            guess.findings.notes.append(
-                Message(
-                    f"Every sort of row in {name} counts alike: {listed(events)}.", Flag("--where"), code="mixed-events"
-                )
-            )
+            guess.findings.note(f"Every sort of row in {name} counts alike: {listed(events)}.", remedies.MIXED_EVENTS)
     return None

@@ -10,7 +10,7 @@ import pyarrow as pa
 from ...base.errors import InputError
 from .. import limits, vocabulary
 from ..tables.cells import NUMBER, as_lists, is_list, text_of
-from ..tables.table import Parts, held
+from ..tables.table import Parts, in_memory
 
 Flat = dict[str, str | list[str]]
 
@@ -19,7 +19,7 @@ _FIELD_WORDS = ("id", *vocabulary.VALUE, *vocabulary.TIME, *vocabulary.RANK)
 
 
 def columns_of(records: Iterable[dict[str, Any]]) -> list[tuple[str, Parts]]:
-    """A field inside another is named by both, as in input.userId. Any record may bring a new field."""
+    """Turn records into named columns, such as input.userId for a nested field. Any record may add a field."""
     columns: dict[str, list[pa.Array]] = {}
     remaining, count, entries = map(_flat, records), 0, 0
     while some := list(islice(remaining, _RECORDS_PER_PART)):
@@ -32,18 +32,18 @@ def columns_of(records: Iterable[dict[str, Any]]) -> list[tuple[str, Parts]]:
         count += len(some)
         entries += max((len(parts[-1].flatten()) for parts in columns.values() if is_list(parts[-1].type)), default=0)
         limits.check_rows(max(count, entries))
-    return [(name.strip() or "index", held(*_of_one_type(parts))) for name, parts in columns.items()]
+    return [(name.strip() or "index", in_memory(*_of_one_type(parts))) for name, parts in columns.items()]
 
 
 def holds_scores(value: dict[str, Any]) -> bool:
     """Whether the keys are items, as in {"tea": 0.9}, and not the names of fields."""
     some = dict(islice(value.items(), 20))
     are_numbers = all(each is None or _is_number(each) for each in some.values())
-    return are_numbers and not (names_ids(list(some)) or vocabulary.find(list(some), _FIELD_WORDS) is not None)
+    return are_numbers and not (names_ids(list(some)) or vocabulary.has_name(list(some), _FIELD_WORDS))
 
 
 def names_ids(keys: Sequence[str]) -> bool:
-    return vocabulary.find_id(keys[:200], (*vocabulary.CONSUMER, *vocabulary.ITEM)) is not None
+    return vocabulary.has_id(keys[:200])
 
 
 def _is_number(value: object) -> bool:
@@ -82,7 +82,7 @@ def _flatten(value: Any, name: str, flat: Flat, depth: int) -> None:
 
 
 def _fields(entry: object) -> dict[str, Any]:
-    """Of a list's entry: {"item": …, "score": …}, [item, score] or {item: score}."""
+    """The fields of a list's entry, which is {"item": …, "score": …}, [item, score] or {item: score}."""
     if isinstance(entry, dict):
         if len(entry) != 1 or not holds_scores(entry):
             return entry
@@ -91,15 +91,17 @@ def _fields(entry: object) -> dict[str, Any]:
 
 
 def _unwrapped(value: object) -> object:
-    """An object that stands for one value: {"id": 7, …}, or MongoDB's {"$oid": …} and {"$date": …}."""
+    """The one value that an object stands for, as in {"id": 7, …} or MongoDB's {"$oid": …} and {"$date": …}."""
     while isinstance(value, dict) and (key := next((each for each in value if each == "id" or each[:1] == "$"), "")):
         value = value[key]
     return value
 
 
 def _array(cells: list[Any]) -> pa.Array:
-    if not any(type(cell) is list for cell in cells):
-        return strings(cells)
+    return _lists(cells) if any(type(cell) is list for cell in cells) else strings(cells)
+
+
+def _lists(cells: list[Any]) -> pa.Array:
     lists = [cell if type(cell) is list else [cell] if cell else [] for cell in cells]
     return as_lists(strings([entry for each in lists for entry in each]), np.array([len(each) for each in lists]))
 
@@ -114,6 +116,4 @@ def strings(cells: Sequence[str | None]) -> pa.Array:
 def _of_one_type(parts: list[pa.Array]) -> list[pa.Array]:
     if not any(is_list(part.type) for part in parts):
         return parts
-    return [
-        part if is_list(part.type) else _array([[cell] if cell else [] for cell in part.to_pylist()]) for part in parts
-    ]
+    return [part if is_list(part.type) else _lists(part.to_pylist()) for part in parts]

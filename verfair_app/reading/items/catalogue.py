@@ -12,12 +12,11 @@ import pyarrow.compute as pc
 from verfair_core.problem import Flags, Ints
 
 from ...base.errors import InputError
-from ...base.messages import Flag, Message
-from .. import vocabulary
+from .. import remedies, vocabulary
 from ..corrections import NONE, Corrections, flag
 from ..findings import Findings, counted, listed, quoted
 from ..tables.cells import as_text, flags, list_lengths
-from ..tables.table import Column, RowCheck, Table, held, is_index, labels, names_of
+from ..tables.table import Column, RowCheck, Table, in_memory, is_index, labels, names_of
 from .item_table import ItemTable, no_such_column
 
 _MOST_COLUMNS = 60
@@ -44,10 +43,7 @@ class Source:
 
 def is_items_header(row: list[str], items: pa.Array) -> bool:
     words = (*vocabulary.NAME, *vocabulary.GROUP, "id")
-    if (
-        vocabulary.find_id(row[:1], vocabulary.ITEM) is not None
-        or vocabulary.find(row[:_MOST_COLUMNS], words) is not None
-    ):
+    if vocabulary.has_id(row[:1], vocabulary.ITEM) or vocabulary.has_name(row[:_MOST_COLUMNS], words):
         return not (len(row) > 1 and row[0] and pc.any(pc.equal(items, row[0])).as_py())
     return not pc.any(pc.is_in(pa.array(row, pa.string()), items)).as_py() and not row[0].isdigit()
 
@@ -57,9 +53,8 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     columns = table.columns[:_MOST_COLUMNS]
     if len(columns) < 2:
         raise InputError("Only one column was found. It needs a column of item ids, and one of names or groups.")
-    check = RowCheck(table.rows, skip_bad_rows, findings)
-    check.reject_overlong(table)
-    matches = [int(flags(pc.is_in(column.coded[0], items)).sum()) for column in columns]
+    check = RowCheck(table, skip_bad_rows, findings)
+    matches = [int(flags(pc.is_in(column.uniques, items)).sum()) for column in columns]
     if not max(matches):
         plain = set(map(vocabulary.plain_spelling, items.to_pylist()))
         matches = [len(plain.intersection(map(vocabulary.plain_spelling, column.sample))) for column in columns]
@@ -71,33 +66,24 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     named = vocabulary.find_id(names_of(columns), vocabulary.ITEM)
     likely = [position for position, count in enumerate(matches) if count > max(matches) / 2]
     # Row numbers match numeric ids by chance.
-    ids = columns[
-        min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
-    ]
-    findings.notes.append(f"Items were matched by {quoted(ids.label)}.")
-    spellings = _other_spellings(items.to_pylist(), ids.coded[0].to_pylist())
+    best = min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
+    ids = columns[best]
+    findings.note(f"Items were matched by {quoted(ids.label)}.", code="items-id-column")
+    spellings = _other_spellings(items.to_pylist(), ids.uniques.to_pylist())
     if spellings:
         example = listed(next(iter(spellings.items())))
-        findings.notes.append(
-            f"Matched {counted(len(spellings), 'id')} written slightly differently, such as {example}."
-        )
+        findings.note(f"Matched {counted(len(spellings), 'id')} written slightly differently, such as {example}.")
     known = {"", *items.to_pylist(), *spellings.values()}
-    if unknown := [each for each in ids.coded[0].to_pylist() if each not in known]:
-        rows = int(flags(pc.is_in(ids.coded[0], pa.array(unknown, pa.string())))[ids.coded[1]].sum())
-        findings.notes.append(
-            Message(
-                f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}. They can be "
-                "included as new items.",
-                Flag("--new-items include"),
-                code="unscored-items",
-            )
-        )
+    if unknown := [each for each in ids.uniques.to_pylist() if each not in known]:
+        rows = int(flags(pc.is_in(ids.uniques, pa.array(unknown, pa.string())))[ids.codes].sum())
+        ignored = f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}."
+        findings.note(f"{ignored} They can be included as new items.", remedies.UNSCORED_ITEMS)
     others = [column for column in columns if column is not ids and not is_index(column, table)]
     return Source(table, ids, others, check.good, True, spellings, unknown)
 
 
 def _other_spellings(items: list[str], written: list[str]) -> dict[str, str]:
-    """Among the ids with no exact match, those that look alike and have no rival on either side."""
+    """Match ids that have no exact match to those that look alike, if neither has a rival."""
 
     def by_look(ids: set[str]) -> dict[str, str]:
         looks = {each: vocabulary.plain_spelling(each) for each in sorted(ids)}
@@ -116,32 +102,33 @@ def _with_movielens_genres(table: Table) -> Table:
         [*row[:2], "|".join(genre for genre, mark in zip(genres, row[5:], strict=True) if mark == "1")]
         for _, row in grid.rows()
     ]
-    columns = [held(pa.array(cells)) for cells in zip(*rows, strict=True)]
+    columns = [in_memory(pa.array(cells)) for cells in zip(*rows, strict=True)]
     return Table.of(table.rows, list(zip(("movie id", "title", "genres"), columns, strict=True)))
 
 
 def _with_a_row_per_item(table: Table, items: pa.Array) -> Table:
-    """From a list of items for each group, as in {"Acme": ["tea", "jam"]}."""
+    """Give each item a row, if the table lists the items of each group, as in {"Acme": ["tea", "jam"]}."""
     if len(table.columns) != 2 or not table.columns[1].holds_lists:
         return table
     groups, lists = table.columns
     entries = [part.flatten() for part in lists.parts()]
     matches = sum(int(flags(pc.is_in(as_text(part), items)).sum()) for part in entries)
-    if matches <= flags(pc.is_in(groups.coded[0], items)).sum():
+    if matches <= flags(pc.is_in(groups.uniques, items)).sum():
         return table
     table = table.at(np.repeat(np.arange(len(table.rows)), np.concatenate([*map(list_lengths, lists.parts())])))
-    named = [replace(table.columns[0], name="group"), replace(table.columns[1], name="item", source=held(*entries))]
+    groups, lists = table.columns
+    named = [replace(groups, name="group"), replace(lists, name="item", source=in_memory(*entries))]
     return replace(table, columns=named)
 
 
 def describe_items(
     sources: Sequence[Source], items: pa.Array, corrections: Corrections, findings: Findings
 ) -> ItemTable:
-    """Earlier sources win."""
+    """Gather the items' names, groups and other columns. Earlier sources win."""
     offered = list(dict.fromkeys(column.label for source in sources for column in source.columns))
     findings.offered["name_column"] = findings.offered["group_column"] = offered
-    names = _chosen(sources, "name_column", corrections.name_column)
-    groups = _chosen(sources, "group_column", corrections.group_column)
+    names = _chosen_column(sources, "name_column", corrections.name_column)
+    groups = _chosen_column(sources, "group_column", corrections.group_column)
     if corrections.group_column is None:
         groups = _guess_groups(sources, names[1] if names else None)
     if corrections.name_column is None:
@@ -152,9 +139,7 @@ def describe_items(
     ids = titles = [*items.to_pylist(), *(each for source in sources for each in source.unmatched)]
     columns: dict[str, list[str]] = {}
     if names:
-        findings.notes.append(
-            Message(f"Item names come from {quoted(names[1].label)}.", Flag("--name-column"), code="names-column")
-        )
+        findings.note(f"Item names come from {quoted(names[1].label)}.", remedies.NAMES_COLUMN)
         titles = [name or item for name, item in zip(_per_item(*names, ids, findings), ids, strict=True)]
         among_scored, among_all = Counter(titles[: len(items)]), Counter(titles)
         titles = [
@@ -163,17 +148,9 @@ def describe_items(
         ]
     if groups:
         columns[groups[1].label] = _per_item(*groups, ids, findings)
-        findings.notes.append(
-            Message(f"Groups come from {quoted(groups[1].label)}.", Flag("--group-column"), code="groups-column")
-        )
+        findings.note(f"Groups come from {quoted(groups[1].label)}.", remedies.GROUPS_COLUMN)
     elif any(source.is_items_file and source.columns for source in sources) and corrections.group_column is None:
-        findings.notes.append(
-            Message(
-                f"No column was taken for groups. Choose from {listed(offered)}.",
-                Flag("--group-column"),
-                code="groups-column",
-            )
-        )
+        findings.note(f"No column was taken for groups. Choose from {listed(offered)}.", remedies.GROUPS_COLUMN)
     for source in sources:
         for column in source.columns:
             is_spare = column.label not in columns and not (names and column is names[1])
@@ -183,13 +160,13 @@ def describe_items(
 
 
 def _may_describe_items(source: Source, column: Column) -> bool:
-    """The first rows rule out most columns, which saves going through them all."""
+    """Whether the column has one value per item. The first rows rule out most, which saves reading all."""
     cells = dict.fromkeys(zip(*(each.head(20_000) for each in (source.ids, column)), strict=True))
     is_steady = len(cells) <= 1.25 * len({item for item, _ in cells}) or not column.is_numeric
     return is_steady and not column.is_time and _is_one_per_item(source, column)
 
 
-def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:
+def _chosen_column(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:
     if wanted is None:
         return None
     for source in sources:
@@ -201,21 +178,17 @@ def _chosen(sources: Sequence[Source], option: str, wanted: str | None) -> tuple
     raise no_such_column(wanted, known, flag(option))
 
 
-def _describing(source: Source, words: Sequence[str], taken: Column | None) -> Column | None:
+def _column_named(source: Source, words: Sequence[str], taken: Column | None) -> Column | None:
     """The column best named by `words` that has one value per item."""
-    columns = [
-        column
-        for column in source.columns
-        if column is not taken and not vocabulary.mentions(column.name, vocabulary.CONSUMER)
-    ]
+    columns = [column for column in source.columns if column is not taken and not column.mentions(vocabulary.CONSUMER)]
     while (position := vocabulary.find(names_of(columns), words, loosely=True)) is not None:
         column = columns.pop(position)
-        if words is vocabulary.NAME and vocabulary.mentions(column.name, vocabulary.GROUP):
+        if words is vocabulary.NAME and column.mentions(vocabulary.GROUP):
             continue  # "brand name" names the brand
         if words is vocabulary.GROUP and _is_a_date(column):
             continue
-        if words is vocabulary.GROUP and _says_whether(column):
-            column = _describing(replace(source, columns=columns), vocabulary.PROVIDER, taken) or column
+        if words is vocabulary.GROUP and _is_yes_or_no(column):
+            column = _column_named(replace(source, columns=columns), vocabulary.PROVIDER, taken) or column
         if column.sample and (source.is_items_file or _is_one_per_item(source, column)):
             return column
     return None
@@ -224,20 +197,19 @@ def _describing(source: Source, words: Sequence[str], taken: Column | None) -> C
 def _is_a_date(column: Column) -> bool:
     if not column.is_numeric:
         return column.is_time
-    is_named = vocabulary.mentions(column.name, (*vocabulary.TIME, "year", "release", "released"))
-    return is_named or (
-        not vocabulary.is_id(column.name) and bool(column.sample) and all(map(_YEAR.fullmatch, column.sample))
-    )
+    is_named = column.mentions((*vocabulary.TIME, "year", "release", "released"))
+    are_years = bool(column.sample) and all(map(_YEAR.fullmatch, column.sample))
+    return is_named or (are_years and not vocabulary.is_id(column.name))
 
 
-def _says_whether(column: Column) -> bool:
-    """A brand that is National or Private says whether an item has one, and not whose it is."""
+def _is_yes_or_no(column: Column) -> bool:
+    """Whether the column says only if an item has a brand, such as National or Private, and not whose."""
     cells = set(column.sample)
     return len(cells) == 2 and all(vocabulary.mentions(cell, vocabulary.WHETHER) for cell in cells)
 
 
 def _is_one_per_item(source: Source, column: Column) -> bool:
-    """Allowing for a few slips, which are reported if the column is used."""
+    """Whether each item has one value, apart from a few slips, which are reported if the column is used."""
     if column.distinct > 10 * source.ids.distinct:
         return False
     ids, cells, _ = _combinations(source, column)
@@ -246,27 +218,19 @@ def _is_one_per_item(source: Source, column: Column) -> bool:
 
 def _values_per_id(ids: Ints, cells: Ints, column: Column) -> Ints:
     """For each id's code, how many different values it has. Acme and ACME are one."""
-    plain = np.array([vocabulary.plain_spelling(cell) for cell in column.coded[0].to_pylist()], object)
+    plain = np.array([vocabulary.plain_spelling(cell) for cell in column.uniques.to_pylist()], object)
     looks = np.unique(plain, return_inverse=True)[1]
     return np.bincount(np.unique(np.stack([ids, looks[cells]]), axis=1)[0])
 
 
 def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
     for source in sources:
-        if column := _describing(source, vocabulary.GROUP, taken):
+        if column := _column_named(source, vocabulary.GROUP, taken):
             return source, column
-        name = taken or _describing(source, vocabulary.NAME, None)
-        others = (
-            [column for column in source.columns if column is not name and column.sample]
-            if source.is_items_file
-            else []
-        )
-        shared = [
-            column
-            for column in others
-            if column.distinct < 0.9 * source.ids.distinct
-            and (len(others) == 1 or not (column.is_numeric or column.is_time))
-        ]
+        name = taken or _column_named(source, vocabulary.NAME, None)
+        others = [each for each in source.columns if source.is_items_file and each is not name and each.sample]
+        shared = [each for each in others if each.distinct < 0.9 * source.ids.distinct]
+        shared = [each for each in shared if len(others) == 1 or not (each.is_numeric or each.is_time)]
         if len(shared) == 1 and not (shared[0].has_fractions or shared[0].is_time or _is_a_date(shared[0])):
             return source, shared[0]
         if not source.table.has_header and len(others) == 2 and not (others[1].is_numeric or others[1].is_time):
@@ -276,7 +240,7 @@ def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Sour
 
 def _guess_names(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
     for source in sources:
-        if column := _describing(source, vocabulary.NAME, taken):
+        if column := _column_named(source, vocabulary.NAME, taken):
             return source, column
         for column in source.columns if source.is_items_file else []:
             is_text = column is not taken and not column.is_numeric and not column.is_time
@@ -289,7 +253,7 @@ def _combinations(source: Source, column: Column) -> tuple[Ints, Ints, Ints]:
     """Each id and non-empty cell that come together, as codes, and how often they do."""
     cells, codes = column.coded
     rows = source.rows & flags(pc.not_equal(cells, ""))[codes]
-    keys, times = np.unique(source.ids.coded[1][rows].astype(np.int64) * len(cells) + codes[rows], return_counts=True)
+    keys, times = np.unique(source.ids.codes[rows].astype(np.int64) * len(cells) + codes[rows], return_counts=True)
     return keys // len(cells), keys % len(cells), times
 
 
@@ -297,17 +261,11 @@ def _per_item(source: Source, column: Column, items: list[str], findings: Findin
     """Each item's cell, or an empty text. Of several, the commonest counts, so the order of rows does not."""
     ids, cells, times = _combinations(source, column)
     order = np.lexsort((-cells, times))
-    found = dict(
-        zip(
-            source.ids.coded[0].take(ids[order]).to_pylist(),
-            column.coded[0].take(cells[order]).to_pylist(),
-            strict=True,
-        )
-    )
-    if disputed := source.ids.coded[0].take(np.flatnonzero(_values_per_id(ids, cells, column) > 1)).to_pylist():
-        findings.notes.append(
+    keys, values = source.ids.uniques.take(ids[order]), column.uniques.take(cells[order])
+    found = dict(zip(keys.to_pylist(), values.to_pylist(), strict=True))
+    if disputed := source.ids.uniques.take(np.flatnonzero(_values_per_id(ids, cells, column) > 1)).to_pylist():
+        findings.note(
             f"{quoted(column.label)} has more than one value for {counted(len(disputed), 'item')} "
-            f"({listed(disputed, 3)}). "
-            "The commonest counts, or the first alphabetically."
+            f"({listed(disputed, 3)}). The commonest counts, or the first alphabetically."
         )
     return [found.get(source.spellings.get(item, item), "") for item in items]

@@ -22,7 +22,7 @@ _requested: ContextVar[list[Task]] = ContextVar("requested tasks")
 
 @contextmanager
 def requests() -> Iterator[None]:
-    """Around a page. Once it is drawn, work that it did not ask for is stopped."""
+    """Collect the tasks that a page asks for. Once it is drawn, work that it did not ask for is stopped."""
     token = _requested.set([])
     try:
         yield
@@ -32,7 +32,7 @@ def requests() -> Iterator[None]:
 
 
 def request(task: Task[T], patience: float = 0.3) -> T | None:
-    """The task's result, ahead of other work. Until there is one, its progress or its error is drawn here."""
+    """Ask for a task's result, ahead of other work. Until there is one, its progress or error is drawn here."""
     start([task], urgent=True, patience=patience)
     show_progress([task])
     return task.result
@@ -50,24 +50,21 @@ def start(tasks: Sequence[Task], *, urgent: bool = False, patience: float = 0.0)
 
 
 def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) -> None:
-    """A bar while the tasks run, and a rerun whenever one ends.
+    """Draw a bar while the tasks run, and rerun whenever one ends.
 
     If results were read before this call, pass what `start` returned as `pending`, so that a task which ended in
     between still brings a rerun.
     """
     for task in tasks:
         if task.error:
-            st.error(
-                text.markdown(f"{task.label[0].upper()}{task.label[1:]}: {for_page(task.error)}"),
-                icon=":material/error:",
-            )
+            message = f"{task.label[0].upper()}{task.label[1:]}: {for_page(task.error)}"
+            st.error(text.markdown(message), icon=":material/error:")
     pending = [task for task in tasks if not task.finished] if pending is None else pending
     if pending:
         # On a busy server, polling less often leaves more time for the work itself.
         seconds = min(_POLL_SECONDS * max(1, busy_workers()), _LONGEST_POLL_SECONDS)
-        st.fragment(_poll, run_every=seconds)(
-            [task.watched() for task in tasks], [task.watched() for task in pending], drawn=[]
-        )
+        poll = st.fragment(_poll, run_every=seconds)
+        poll([task.watched() for task in tasks], [task.watched() for task in pending], drawn=[])
 
 
 def _poll(tasks: Sequence[Task], pending: Sequence[Task], drawn: list[bool]) -> None:

@@ -10,12 +10,11 @@ import pyarrow as pa
 from verfair_core.problem import Ints
 
 from ....base.errors import InputError
-from ....base.messages import Flag, Message
-from ... import vocabulary
+from ... import remedies, vocabulary
 from ...corrections import NONE, Corrections
 from ...findings import Findings, quoted
 from ...tables.cells import list_lengths
-from ...tables.table import Column, Table, held, is_index, names_of
+from ...tables.table import Column, Table, in_memory, is_index, names_of
 from ..shape import Shape
 
 Positions = Callable[[], tuple[Ints, Ints]]  # for each entry, its list from 0 and its place there from 1
@@ -26,11 +25,10 @@ _ROW_NUMBER = "row number"
 
 def owner_of(table: Table, others: Sequence[Column], corrections: Corrections) -> Column | None:
     """Among `others`, the column that says whose each list is."""
-    if corrections.consumer_column is not None and corrections.consumer_column != NONE:
-        if (chosen := table.find(corrections.consumer_column)) in others:
-            return chosen
-    elif corrections.consumer_column == NONE:
+    if corrections.consumer_column == NONE:
         return None
+    if (chosen := table.find(corrections.consumer_column or "")) in others:
+        return chosen
     if (named := vocabulary.find_id(names_of(others), vocabulary.CONSUMER)) is not None:
         return others[named]
     usable = [column for column in others[:5] if column.sample and not column.is_time and not column.has_fractions]
@@ -43,7 +41,7 @@ def names_items(name: str) -> bool:
 
 
 def has_lists(table: Table, corrections: Corrections) -> bool:
-    """Lists beside a plain column of items, such as tags, are just another column."""
+    """Whether the items come in lists. Lists beside a plain column of items, such as tags, do not count."""
     lists = [column for column in table.columns if column.holds_lists]
     plain = [column for column in table.columns if column not in lists]
     if not lists or corrections.layout == "lists":
@@ -53,7 +51,7 @@ def has_lists(table: Table, corrections: Corrections) -> bool:
     if any(names_items(column.name) for column in lists) or not plain:
         return True
     owner = owner_of(table, plain, corrections)
-    return owner is not None and owner.is_unique and vocabulary.find_id([owner.name], vocabulary.ITEM) is None
+    return owner is not None and owner.is_unique and not vocabulary.has_id([owner.name], vocabulary.ITEM)
 
 
 def from_list_columns(table: Table, corrections: Corrections, findings: Findings) -> Shape:
@@ -63,22 +61,21 @@ def from_list_columns(table: Table, corrections: Corrections, findings: Findings
     item = _item_list(table, entries, corrections)
     lengths = _lengths(item)
     if not lengths.any():
-        raise InputError(f"Every list in {quoted(item.label)} is empty. Export the file again.")
+        raise InputError(f"Every list in {quoted(item.label)} is empty. Export the file again.", code="no-values")
     beside = []
     for column in lists:
         uneven = _lengths(column) != lengths
         if not uneven.any():
             beside.append(column)
-        elif vocabulary.mentions(_leaf(column), ("scores", "score", "ratings")) and corrections.value_column != NONE:
+        elif vocabulary.mentions(_field(column), ("scores", "score", "ratings")) and corrections.value_column != NONE:
             raise InputError(
                 f"{table.rows.where(int(uneven.argmax())).capitalize()} has lists of different lengths in "
                 f"{quoted(item.label)} and {quoted(column.label)}. Correct it, or use the items alone.",
-                Flag("--value-column none"),
-                code="uneven-lists",
+                remedies.UNEVEN_LISTS,
             )
     numeric = [each for each in beside if each is not item and entries[each].is_numeric and not entries[each].is_time]
-    named = vocabulary.find([_leaf(column) for column in numeric], (*vocabulary.VALUE, *vocabulary.RANK), loosely=True)
-    unnamed = [each for each in numeric if not vocabulary.mentions(_leaf(each), vocabulary.NEVER_A_VALUE)]
+    named = vocabulary.find([_field(column) for column in numeric], (*vocabulary.VALUE, *vocabulary.RANK), loosely=True)
+    unnamed = [each for each in numeric if not vocabulary.mentions(_field(each), vocabulary.NEVER_A_VALUE)]
     value = numeric[named] if named is not None else next(iter(unnamed), None)
 
     parents = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
@@ -89,15 +86,12 @@ def from_list_columns(table: Table, corrections: Corrections, findings: Findings
         if old in beside or old in plain
     ]
     starts = (np.cumsum(lengths) - lengths).astype(np.int32)
-    return listed_pairs(
-        replace(pairs, columns=columns),
-        owner_of(table, plain, corrections),
-        item,
-        value,
-        lambda: (parents, np.arange(1, len(parents) + 1, dtype=np.int32) - starts[parents]),
-        corrections,
-        findings,
-    )
+
+    def positions() -> tuple[Ints, Ints]:
+        return parents, np.arange(1, len(parents) + 1, dtype=np.int32) - starts[parents]
+
+    owner = owner_of(table, plain, corrections)
+    return listed_pairs(replace(pairs, columns=columns), owner, item, value, positions, corrections, findings)
 
 
 def listed_pairs(
@@ -113,49 +107,37 @@ def listed_pairs(
     columns, kind = list(pairs.columns), None
 
     def add(label: str, numbers: Ints) -> str:
-        columns.append(Column(pairs.rows, columns[-1].position + 1, label, label, held(pa.array(numbers))))
+        columns.append(Column(pairs.rows, columns[-1].position + 1, label, label, in_memory(pa.array(numbers))))
         return label
 
     roles = {"consumer_column": owner.label if owner else add(_ROW_NUMBER, positions()[0]), "item_column": item.label}
     if owner is None:
-        findings.notes.append("The lists have no labels, so their consumers are numbered from 0.")
-    is_recommended = vocabulary.mentions(item.name, vocabulary.RECOMMENDED)
+        findings.note("The lists have no labels, so their consumers are numbered from 0.", code="no-labels")
+    is_recommended = item.mentions(vocabulary.RECOMMENDED)
     if value is not None and corrections.value_column != NONE:
         roles["value_column"] = value.label
-        kind = "top-n" if is_recommended and not vocabulary.mentions(_leaf(value), vocabulary.RANK) else None
+        kind = "top-n" if is_recommended and not vocabulary.mentions(_field(value), vocabulary.RANK) else None
     else:
         rows, places = positions()
         lengths = np.bincount(rows[~next(each for each in columns if each.label == item.label).is_blank])
         are_alike = len(lengths) > 0 and np.mean(lengths == lengths.max()) >= 0.8
-        is_ranked = is_recommended or (are_alike and not vocabulary.mentions(item.name, vocabulary.HISTORY))
+        is_ranked = is_recommended or (are_alike and not item.mentions(vocabulary.HISTORY))
         kind = corrections.kind or ("ranks" if is_ranked else "implicit")
         roles["value_column"] = add(_PLACE, places) if kind == "ranks" else NONE
-        if corrections.kind is None:
-            findings.notes.append(
-                Message(
-                    "Each list was read as a ranking, best first. It could also be what was used.",
-                    Flag("--kind implicit"),
-                    code="lists-as-ranks",
-                )
-                if is_ranked
-                else Message(
-                    "Each list was read as what was used. It could also be a ranking.",
-                    Flag("--kind ranks"),
-                    code="lists-as-use",
-                )
+        if corrections.kind is None and is_ranked:
+            findings.note(
+                "Each list was read as a ranking, best first. It could also be what was used.", remedies.LISTS_AS_RANKS
             )
+        elif corrections.kind is None:
+            findings.note("Each list was read as what was used. It could also be a ranking.", remedies.LISTS_AS_USE)
     return Shape(replace(pairs, columns=columns), roles, kind, from_lists=True)
 
 
 def _item_list(table: Table, entries: dict[Column, Column], corrections: Corrections) -> Column:
-    if (chosen := table.find(corrections.item_column or "")) in entries:
-        assert chosen is not None
+    if (chosen := table.find(corrections.item_column or "")) and chosen in entries:
         return chosen
-    of_ids = [
-        column
-        for column, first in entries.items()
-        if not first.has_fractions and not vocabulary.mentions(_leaf(column), ("score", "scores", *vocabulary.RANK[:1]))
-    ]
+    whole = [column for column, first in entries.items() if not first.has_fractions]
+    of_ids = [column for column in whole if not vocabulary.mentions(_field(column), ("score", "scores", "rank"))]
     if not of_ids:
         raise InputError(
             f"The column {quoted(next(iter(entries)).label)} holds lists of numbers, but no column lists the items. "
@@ -164,14 +146,14 @@ def _item_list(table: Table, entries: dict[Column, Column], corrections: Correct
     return max(
         of_ids,
         key=lambda column: (
-            vocabulary.mentions(column.name, vocabulary.RECOMMENDED),
-            vocabulary.find_id([_leaf(column)], vocabulary.ITEM) is not None or _leaf(column) == "id",
+            column.mentions(vocabulary.RECOMMENDED),
+            vocabulary.has_id([_field(column)], vocabulary.ITEM) or _field(column) == "id",
             names_items(column.name),
         ),
     )
 
 
-def _leaf(column: Column) -> str:
+def _field(column: Column) -> str:
     return column.name.rpartition(".")[2]
 
 
@@ -185,4 +167,4 @@ def _entries(column: Column) -> Iterator[pa.Array]:
 
 def _first_entries(column: Column) -> Column:
     first = next(_entries(column), pa.array([""]))
-    return replace(column, rows=replace(column.rows, count=len(first)), source=held(first))
+    return replace(column, rows=replace(column.rows, count=len(first)), source=in_memory(first))

@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from verfair_core.problem import Ints
+
 from ....base.errors import InputError
-from ....base.messages import Flag, Message
-from ... import limits, vocabulary
+from ... import limits, remedies, vocabulary
 from ...corrections import NONE, Corrections
 from ...findings import Findings, listed, quoted
 from ...tables.cells import is_missing, is_string
@@ -26,7 +27,7 @@ _SCORE_WORDS = (*vocabulary.RATING, "score", "scores", "relevance", "probability
 Series = dict[str, list[Column]]  # numbered columns, by the name they share
 
 
-def _series(table: Table) -> Series:
+def _numbered_series(table: Table) -> Series:
     if _alternates(table):
         return {"item": table.columns[1::2], "score": table.columns[2::2]}
     found: dict[str, dict[int, Column]] = {}
@@ -41,26 +42,22 @@ def _series(table: Table) -> Series:
 
 
 def _alternates(table: Table) -> bool:
-    """Ids and fractions in turn, under no header or under one that repeats two names without numbering them all."""
+    """Whether ids and fractions take turns, under no header or one that repeats two names."""
     owner, items, scores = table.columns[0], table.columns[1::2], table.columns[2::2]
     if len(items) != len(scores) or len(items) < 2 or re.search("[0-9]", items[0].name):
         return False
     if any(len({re.sub(r"\.[0-9]+$", "", column.name) for column in each}) > 1 for each in (items, scores)):
         return False
-    takes_turns = all(
-        score.has_fractions and not item.has_fractions for item, score in zip(items[:3], scores, strict=False)
-    )
+    first_pairs = zip(items[:3], scores, strict=False)
+    takes_turns = all(score.has_fractions and not item.has_fractions for item, score in first_pairs)
     return takes_turns and not owner.has_fractions and owner.is_unique and _are_ids(items, is_expected=True)
 
 
 def _items_and_scores(table: Table) -> tuple[str | None, str | None]:
     """The stems of the numbered columns that would hold items, and of those with their scores."""
-    series = _series(table)
-    of_ids = [
-        stem
-        for stem, columns in series.items()
-        if not vocabulary.mentions(stem, _SCORE_WORDS) and not any(each.has_fractions for each in columns[:3])
-    ]
+    series = _numbered_series(table)
+    not_scores = [stem for stem in series if not vocabulary.mentions(stem, _SCORE_WORDS)]
+    of_ids = [stem for stem in not_scores if not any(each.has_fractions for each in series[stem][:3])]
     items = max(of_ids, key=lambda stem: (vocabulary.is_id(stem), names_items(stem)), default=None)
     beside = (
         stem
@@ -77,11 +74,11 @@ def is_wide(table: Table) -> bool:
     if items is None:
         owner, *columns = table.columns
         return len(columns) > 1 and all(each.is_text for each in columns[:5]) and owner.is_unique and _are_ids(columns)
-    columns = _series(table)[items]
+    columns = _numbered_series(table)[items]
     numbered = set(columns)
     others = [column.name for column in table.columns if column not in numbered]
     if scores is not None:
-        return names_items(items) or (vocabulary.find_id(others, vocabulary.ITEM) is None and _are_ids(columns))
+        return names_items(items) or (not vocabulary.has_id(others, vocabulary.ITEM) and _are_ids(columns))
     if vocabulary.names_consumer_and_item(others[:200]):
         return False
     if vocabulary.mentions(items, vocabulary.RECOMMENDED):
@@ -90,7 +87,7 @@ def is_wide(table: Table) -> bool:
 
 
 def _are_ids(columns: Sequence[Column], *, is_expected: bool = False) -> bool:
-    """No row has a cell twice, although the columns draw on the same cells."""
+    """Whether the cells are ids: no row has one twice, although the columns draw on the same ones."""
     heads = [column.head(_ROWS_CHECKED) for column in columns[:_COLUMNS_CHECKED]]
     rows = [[cell for cell in row if not is_missing(cell) and cell != "-1"] for row in zip(*heads, strict=True)]
     if any(len(set(row)) < len(row) for row in rows):
@@ -110,21 +107,17 @@ def _are_ids(columns: Sequence[Column], *, is_expected: bool = False) -> bool:
 def from_columns(table: Table, corrections: Corrections, findings: Findings) -> Shape:
     last = table.columns[0].cell(len(table.rows) - 1)
     if len(table.rows) > 1 and vocabulary.squashed(last) in vocabulary.TOTALS:
-        findings.notes.append(f"Left out the last row, {quoted(last)}, as a summary of the others.")
+        findings.note(f"Left out the last row, {quoted(last)}, as a summary of the others.", code="left-out")
         table = table.at(np.arange(len(table.rows) - 1))
-    series, (items, scores) = _series(table), _items_and_scores(table)
+    series, (items, scores) = _numbered_series(table), _items_and_scores(table)
     if items is not None and scores is not None and len(series[items]) != len(series[scores]):
         raise InputError(
             f"There are {len(series[items])} columns like {quoted(series[items][0].label)}, but "
             f"{len(series[scores])} like {quoted(series[scores][0].label)}. Give each item its score."
         )
     if items is None:
-        owner = None if corrections.consumer_column == NONE else table.columns[0]
-        owner = (
-            table.need(corrections.consumer_column, "--consumer-column")
-            if owner and corrections.consumer_column
-            else owner
-        )
+        wanted = corrections.consumer_column
+        owner = None if wanted == NONE else table.need(wanted, "--consumer-column") if wanted else table.columns[0]
         items, series = "", {"": [each for each in table.columns if each is not owner and not is_index(each, table)]}
         others = [owner] if owner else []
     else:
@@ -134,10 +127,8 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
     count, width = len(table.rows), len(series[items])
     limits.check_rows(count * width)
     if not width:
-        raise InputError("No column is left for the lists of items. Check the layout.", Flag("--layout"), code="layout")
-    findings.notes.append(
-        Message(f"The items are listed in {listed(labels(series[items]), 2)}.", Flag("--layout"), code="layout")
-    )
+        raise InputError("No column is left for the lists of items. Check the layout.", remedies.LAYOUT)
+    findings.note(f"The items are listed in {listed(labels(series[items]), 2)}.", remedies.LAYOUT)
     rows = replace(table.rows, count=count * width, where=lambda row: table.rows.where(row % count))
 
     def stacked(columns: Sequence[Column], name: str, label: str) -> Column:
@@ -150,21 +141,15 @@ def from_columns(table: Table, corrections: Corrections, findings: Findings) -> 
     columns = [*(stacked([each] * width, each.name, each.label) for each in others), item, *([value] if value else [])]
     lengths = None if table.lengths is None else np.tile(table.lengths, width)
     overlong = None if table.overlong is None else np.tile(table.overlong, width)
-    return listed_pairs(
-        Table(rows, columns, table.has_header, None, lengths, overlong),
-        owner,
-        item,
-        value,
-        lambda: (
-            np.tile(np.arange(count, dtype=np.int32), width),
-            np.arange(1, width + 1, dtype=np.int32).repeat(count),
-        ),
-        corrections,
-        findings,
-    )
+
+    def positions() -> tuple[Ints, Ints]:
+        return np.tile(np.arange(count, dtype=np.int32), width), np.arange(1, width + 1, dtype=np.int32).repeat(count)
+
+    pairs = Table(rows, columns, table.has_header, None, lengths, overlong)
+    return listed_pairs(pairs, owner, item, value, positions, corrections, findings)
 
 
 def _one_after_another(columns: Sequence[Column]) -> Iterator[pa.Array]:
-    """pandas writes whole numbers as 7.0 in just those columns that have gaps."""
+    """Yield the columns' parts in turn, with 7 for the 7.0 that pandas writes in columns that have gaps."""
     for part in (part for column in columns for part in column.source()):
         yield pc.replace_substring_regex(part, r"^([0-9]+)\.0$", r"\1") if is_string(part.type) else part

@@ -20,7 +20,7 @@ def spans(starts: Ints, counts: Ints) -> Ints:
 
 
 def per_row(matrix: NDArray, columns: Ints) -> NDArray:
-    """`np.take_along_axis(matrix, columns, axis=1)` for a C-ordered matrix, but quicker."""
+    """Each row's values at its `columns`: a quicker `np.take_along_axis` for a C-ordered matrix."""
     return matrix.take(columns + np.arange(0, matrix.size, matrix.shape[1])[:, None])
 
 

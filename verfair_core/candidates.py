@@ -121,7 +121,7 @@ class Candidates:
         return reached
 
     def topped_up(self, k: int, merit: Floats) -> "Candidates":
-        """With the other items of highest merit added, at relevance 0, wherever there are fewer than k."""
+        """These candidates plus the other items of highest merit, at relevance 0, wherever there are fewer than k."""
         short = np.flatnonzero(self.counts < k)
         counts = self.counts[short]
         rows, own = np.arange(len(short)).repeat(counts), spans(self.starts[short], counts)
@@ -153,7 +153,7 @@ class Candidates:
 
 
 class Matrix(Candidates):
-    """Every item is a candidate, so a column is the item itself and no items need storing."""
+    """Candidates that are every item for everyone, so a column is the item itself and no items need storing."""
 
     def __init__(self, values: Floats) -> None:
         consumers, items = values.shape

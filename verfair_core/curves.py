@@ -77,7 +77,7 @@ Known = dict[float, Point]
 
 
 class UnreachableTarget(ValueError):
-    """No value of the tradeoff meets the target. `closest` is the run that came nearest."""
+    """Raised when no value of the tradeoff meets the target. `closest` is the run that came nearest."""
 
     def __init__(self, message: str, closest: Point) -> None:
         super().__init__(message)

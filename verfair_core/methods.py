@@ -60,7 +60,8 @@ class Method:
 
     def full_label(self, exact: bool = False) -> str:
         """The label, saying which solver was used if the method has two."""
-        return self.label + (" (exact)" if exact else " (approximate)") * self.approximate
+        solver = "exact" if exact else "approximate"
+        return f"{self.label} ({solver})" if self.approximate else self.label
 
 
 _ALPHA = Tradeoff("Share of exposure reserved (α)", DEFAULT_ALPHA)
@@ -222,7 +223,7 @@ def rank(
 
 
 def _per_item(problem: Problem, owners: Owners) -> Owners:
-    """For a method that knows no groups. A group's chosen share is split among its items by their relevance."""
+    """The items as owners, for a method that knows no groups. A group's chosen share is split by their relevance."""
     items = problem.owners("item")
     if owners is items or not owners.is_chosen:
         return items

@@ -43,7 +43,7 @@ def item_exposure(lists: Ints, attention: Floats, n_items: int) -> Floats:
 
 
 def fairness(exposure: Floats, merit: Floats) -> float:
-    """`1 - JSD(exposure shares, merit shares)`, with the divergence in base 2."""
+    """How closely exposure follows merit: `1 - JSD` of their shares, with the divergence in base 2."""
     shares = np.stack([exposure / exposure.sum(), merit / merit.sum()])
     ratio = np.divide(2 * shares, shares.sum(axis=0), out=np.ones_like(shares), where=shares > 0)
     return float(np.clip(1 - (shares * np.log2(ratio)).sum() / 2, 0, 1))
@@ -101,12 +101,12 @@ class Report:
 
     @property
     def fairness(self) -> float:
-        """`1 - JSD(exposure shares, merit shares)`, with the Jensen-Shannon divergence in bits. 1 is fairest."""
+        """How closely exposure follows merit: 1 less their shares' Jensen-Shannon divergence in bits. 1 is fairest."""
         return fairness(self.exposure, self.merit)
 
     @property
     def gini(self) -> float:
-        """`mean |x - y| / (2 * mean x)` over all pairs of owners' exposures. 0 when all get the same."""
+        """How unequal owners' exposures are: `mean |x - y| / (2 * mean x)` over all pairs. 0 when all get the same."""
         return gini(self.exposure)
 
     @property
@@ -116,13 +116,13 @@ class Report:
 
     @property
     def shortfall(self) -> Floats:
-        """`max(quota - exposure, 0)` for each owner."""
+        """What each owner lacks of its quota: `max(quota - exposure, 0)`."""
         short = self.quota - self.exposure
         return np.where(short > TOLERANCE, short, 0.0)
 
     @property
     def status(self) -> NDArray[np.str_]:
-        """`MET`, `WITHIN_ONE_SLOT` (short by less than the last rank's attention) or `MISSED`."""
+        """Each quota's result: `MET`, `WITHIN_ONE_SLOT` (short by less than the last rank's attention) or `MISSED`."""
         short = self.shortfall
         return np.select([short == 0, short < self.attention[-1] - TOLERANCE], [MET, WITHIN_ONE_SLOT], MISSED)
 
@@ -133,12 +133,12 @@ class Report:
 
     @property
     def quota_delivered(self) -> float:
-        """`1 - sum(shortfall) / sum(quota)`, and 1 if there is no quota."""
+        """The share of all quota that was given: `1 - sum(shortfall) / sum(quota)`, and 1 if there is no quota."""
         return float(1 - self.shortfall.sum() / (self.quota.sum() or 1))
 
     @property
     def served(self) -> Floats:
-        """For each owner, `its share of exposure / its share of merit`. It is infinite for one with no share."""
+        """Each owner's share of exposure over its share of merit. It is infinite for one with no share."""
         fair = self.merit * (self.exposure.sum() / self.merit.sum())
         return np.divide(self.exposure, fair, out=np.full(len(fair), np.inf), where=fair > 0)
 
@@ -159,7 +159,7 @@ class Report:
 
     @property
     def response(self) -> float:
-        """`sum(attention * relevance)` over all slots: the expected clicks, if relevance is a click probability."""
+        """The sum of attention times relevance over all slots: the expected clicks, if relevance is a click chance."""
         return float(self.gains.sum(axis=0) @ self.attention)
 
     def ndcg(self, cutoff: int | None = None) -> float:
@@ -167,7 +167,7 @@ class Report:
         return float(self.ndcg_per_consumer(cutoff).mean())
 
     def ndcg_per_consumer(self, cutoff: int | None = None) -> Floats:
-        """`DCG / Top-k's DCG`, where `DCG = sum(relevance / log2(1 + rank))` whatever eta is.
+        """Each consumer's DCG over Top-k's, where `DCG = sum(relevance / log2(1 + rank))` whatever eta is.
 
         Args:
             cutoff: How many top ranks count, from 1 to k. By default all do.

@@ -1,4 +1,4 @@
-"""Modules that have moved into a folder still import under their released names."""
+"""The released names of modules that have moved into a folder, under which they still import."""
 
 import sys
 

@@ -256,7 +256,7 @@ class Problem:
 
 @dataclass(eq=False)
 class _Kept:
-    """Worked out on first use. A race between threads only repeats the work, so there is no lock."""
+    """What a problem works out on first use. A race between threads only repeats the work, so there is no lock."""
 
     ideal_gains: Floats
     topped_up: tuple[int, Candidates] | None = None  # for the latest list length that needed it

@@ -29,10 +29,10 @@ class Picks(NamedTuple):
 
 
 class Picker(Protocol):
-    """It remembers what each consumer has taken."""
+    """Serves stretches of slots, and remembers what each consumer has taken."""
 
     def serve(self, stretch: Stretch, price: float, left: Floats) -> Picks:
-        """Each slot costs its owner `price`, out of the quota that it has `left`.
+        """Fill a stretch. Each slot costs its owner `price`, out of the quota that it has `left`.
 
         A consumer who finds no quota takes their best unused item. If quotas are enforced, they take it from the
         owner with most quota left, unless none has a claim.

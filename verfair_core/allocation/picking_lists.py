@@ -14,7 +14,7 @@ _WIDTHS = (16, 32, 64)  # candidates looked at in one step, further and further:
 
 
 class ListPicker:
-    """Each owner has a cut-off: the first row of the block that it can no longer serve.
+    """The picker for candidate lists. An owner's cut-off is the first row of the block that it can no longer serve.
 
     A block of consumers each point at their first unused candidate whose cut-off they are before. An overdrawn owner
     keeps its earliest takers and lowers its cut-off, and the rest point again. That ends on the very picks that
@@ -106,7 +106,7 @@ class ListPicker:
         return self._first_open(self.starts[rows], self.starts[rows + 1], np.arange(self.used + 1) != self.used)
 
     def _neediest(self, rows: Ints, price: float, left: Floats, affordable: Ints) -> list[int]:
-        """In turn, each takes their best unused item from the owner with most quota left.
+        """The picks of these rows, each in turn taking their best unused item from the owner with most quota left.
 
         Every owner open to them has used all its room by then, so only these picks bear on each other.
         """

@@ -15,7 +15,7 @@ _SHORTEST_BLOCK, _LONGEST_BLOCK = 40, 256
 
 
 class MatrixPicker:
-    """A block of consumers picks at once, and a pick is redone only if its owner runs out first.
+    """The picker for a matrix. A block of consumers picks at once, and a pick is redone if its owner runs out first.
 
     A consumer's pick is the minimum of their row of places, once used items are set to the highest value and
     items out of quota carry the top bit. If nothing has quota left, that is the published fallback as well.
@@ -53,7 +53,7 @@ class MatrixPicker:
         return Picks(places, fallback, self.affordable - self.room)
 
     def _favourites(self, marked: Ints, consumers: Ints) -> Ints:
-        """`marked.argmin(axis=1)`, in half the time."""
+        """Each consumer's best item that is not marked: `marked.argmin(axis=1)`, in half the time."""
         lowest = np.minimum.reduceat(marked.ravel(), np.arange(0, marked.size, marked.shape[1]))
         return self.preferences[consumers, lowest & ~self.top_bit].astype(np.intp)
 
@@ -77,7 +77,7 @@ class MatrixPicker:
             room[owner] -= 1
 
     def _pick_again(self, row: int, block: Ints, picks: Ints, owners: list[int]) -> int:
-        """The row's owner has run out. If many are waiting for it, they all pick again now. Returns the new owner."""
+        """Redo a pick whose owner has run out, and return the new owner. If many wait for it, they all pick again."""
         if owners[row : row + 64].count(owners[row]) < 4:
             picks[row] = item = (block[row] | self.spent[0]).argmin()
             return self.owner_of.item(item)

@@ -32,7 +32,7 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True)
 class Step:
-    """An item goes into the slot (consumer, rank). Both count from 0."""
+    """One move of a run: an item goes into the slot (consumer, rank). Both count from 0."""
 
     consumer: int
     rank: int
@@ -79,7 +79,7 @@ class Trace:
 
 
 def _with_arguments_of(model: Callable[P, object]) -> Callable[[Callable[..., Trace]], Callable[P, Trace]]:
-    """So that `help` and editors show the arguments that a function passes on."""
+    """A decorator that gives a function the arguments of `model`, so that `help` and editors show them."""
 
     def decorate(function: Any) -> Callable[P, Trace]:
         function.__signature__ = signature(model).replace(return_annotation=Trace)

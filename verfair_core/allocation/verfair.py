@@ -116,7 +116,7 @@ def _run(
 
 
 def _anchor(consumers: int, request: Request, strict: bool, from_origin: bool) -> tuple[Floats, list[Stretch]]:
-    """Step 1. The quotas, and the fewest slots, counted back from the last one, whose attention adds up to them."""
+    """Find the quotas, and the fewest slots, counted back from the last, whose attention adds up to them (step 1)."""
     alpha, attention, owners = request.tradeoff, request.attention, request.owners
     total = consumers * attention.sum()
     lifted = ~owners.left_out
@@ -140,7 +140,7 @@ def _consumer_by_consumer(stretches: list[Stretch]) -> list[Stretch]:
 def _allocate(
     candidates: Candidates, request: Request, quota: Floats, stretches: list[Stretch], strict: bool
 ) -> tuple[Ints, Flags, Flags]:
-    """Step 2. In each reserved slot, the consumer takes their best unused item whose owner has quota left for it."""
+    """Fill each reserved slot with the consumer's best unused item whose owner has quota left for it (step 2)."""
     picker, left = picker_for(candidates, request, strict), np.where(request.owners.left_out, NO_CLAIM, quota)
     taken = np.zeros((len(request.order), request.k), np.int32)
     allocated, fallback = np.zeros((2, *taken.shape), bool)
@@ -161,7 +161,7 @@ def picker_for(candidates: Candidates, request: Request, strict: bool = False) -
 
 
 def append(places: Ints, allocated: Flags) -> Ints:
-    """Step 3. Each empty slot, from the top, gets the consumer's best unused place. All are among their first k."""
+    """Fill each empty slot, from the top, with the consumer's best unused place, one of their first k (step 3)."""
     consumers, k = places.shape
     # Flags for each consumer's first k places, end to end. An extra one soaks up empty slots and later places.
     starts, unused = np.arange(consumers) * (k + 1), np.ones(consumers * (k + 1), bool)
@@ -175,7 +175,7 @@ def append(places: Ints, allocated: Flags) -> Ints:
 
 
 def _sort_without_demotion(places: Ints, allocated: Flags) -> Ints:
-    """Step 4, when quotas are enforced: from the last rank up, the least relevant item that may sit that low."""
+    """Re-sort for enforced quotas (step 4): from the last rank up, the least relevant item that may sit that low."""
     consumers, k = places.shape
     rows = np.arange(consumers)
     movable = np.where(allocated, -1, places.astype(np.int32))

@@ -27,7 +27,7 @@ def pr_k(problem: Problem, request: Request) -> Ints:
 
 
 class _Account:
-    """A consumer's candidates are lined up by owner and then by preference, so each owner has a stretch of the line."""
+    """The owners' exposure so far. Candidates line up by owner, then preference, so each owner has a stretch."""
 
     def __init__(self, request: Request) -> None:
         owners, self.attention = request.owners, request.attention.tolist()

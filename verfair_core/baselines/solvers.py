@@ -24,7 +24,7 @@ def ilp_aver(problem: Problem, request: Request) -> Ints:
 
 
 def ilp_losses(problem: Problem) -> list[float]:
-    """Finest near 0, because on ratings even the fairest list loses little NDCG."""
+    """The ILPs' grid of losses. It is finest near 0, because on ratings even the fairest list loses little NDCG."""
     thousandths = [*range(0, 20), *range(20, 100, 2), *range(100, 300, 5), *range(300, 1001, 20)]
     return [loss / 1000 for loss in thousandths]
 
@@ -118,7 +118,7 @@ def _exact_list(cost: Floats, ndcg: Floats, floor: float) -> _Choice:
 
 
 def lp(problem: Problem, request: Request) -> Ints:
-    """Every consumer draws from the same mixture of rankings, whatever their candidates are."""
+    """Draw every consumer's list from the same mixture of rankings, whatever their candidates are."""
     request.progress(0)
     placement = lp_placement(problem.mean_relevance, request.attention, request.tradeoff, request.owners.merit)
     rankings, chances = decompose(placement, part_of(request.progress, 1, 2))

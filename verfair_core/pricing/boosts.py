@@ -99,7 +99,7 @@ def check_boosts(
 
 
 def highest_boost(problem: Problem) -> float:
-    """With it, an owner beats even rivals that have been lifted above everyone without a boost."""
+    """The highest boost allowed. It beats even rivals that have been lifted above everyone without a boost."""
     return 2 * float(problem.ideal_gains(1).max())
 
 
@@ -114,10 +114,7 @@ def _request(problem: Problem, k: int, tradeoff: float, eta: float, level: str, 
 
 
 def _fit(problem: Problem, request: Request, consumers: Ints, progress: Progress) -> Floats:
-    """Sign steps: each owner's step grows while its error keeps its sign, and halves when the sign turns.
-
-    The consumers must be in random order.
-    """
+    """Fit boosts on `consumers`, in random order. A step grows while its error keeps its sign, and else halves."""
     candidates, highest = problem.candidates(request.k), highest_boost(problem)
     boosts, last = np.zeros((2, len(request.owners)))
     progress(0)
@@ -196,7 +193,7 @@ def _lists(problem: Problem, request: Request, boosts: Floats) -> Ints:
 def _serve(
     candidates: Candidates, request: Request, consumers: Ints, boosts: Floats
 ) -> Iterator[tuple[Ints | slice, Ints]]:
-    """The rule, for a block of consumers at a time."""
+    """Apply the rule, and yield the lists of a block of consumers at a time."""
     k, per_item = request.k, boosts[request.owners.of_item]
     for rows, items, relevance in candidates.blocks(consumers, 60_000, padding=-np.inf):
         scores = relevance + per_item.take(items)

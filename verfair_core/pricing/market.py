@@ -56,7 +56,7 @@ class Market:
         self.stake = max(1e-6, 1 - float(np.mean(average / self.ideal + self.indifferent)))
 
     def costs(self, prices: Floats, consumers: Ints) -> Iterator[tuple[Ints | slice, Floats]]:
-        """A block of rows at a time: each candidate's price less its relevance, of which an ideal list has 1."""
+        """Each candidate's price less its relevance, of which an ideal list has 1, for a block of rows at a time."""
         cells = max(_CELLS_PER_BLOCK, len(self.fair_shares))  # or counting exposure would take longer than choosing
         for rows, items, worth in self.candidates.blocks(consumers, cells, padding=-np.inf):
             worth /= self.ideal[consumers[rows], None]
@@ -66,7 +66,7 @@ class Market:
         return self.owner_of[self.candidates.items_at(columns, consumers)]
 
     def exposure(self, owners: Ints, count: int) -> Floats:
-        """Of `count` owners, given the owner in each slot of some lists. A whole list counts as 1."""
+        """The exposure of `count` owners, given the owner in each slot of some lists. A whole list counts as 1."""
         return np.bincount(owners.T.ravel(), self.attention.repeat(len(owners)), count).astype(np.float64, copy=False)
 
     def total_ndcg(self, columns: Ints, consumers: Ints) -> float:

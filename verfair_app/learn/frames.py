@@ -26,16 +26,17 @@ class Frame:
 
 
 def full_story(example: Example) -> list[Frame]:
-    """Quotas, anchor, every slot, every list that the re-sort changes, and the result."""
+    """The frames for the quotas, the anchor, every slot, every list that the re-sort changes, and the result."""
     frames = [Frame(Stage.QUOTAS, 0), Frame(Stage.ANCHOR, 0), *_slots(example)]
-    for _, moves in groupby(_moves(example), key=lambda step: step.consumer):
-        steps = tuple(moves)
+    moves = [step for step in example.trace.steps if step.phase == Phase.RESORT]
+    for _, in_one_list in groupby(moves, key=lambda step: step.consumer):
+        steps = tuple(in_one_list)
         frames.append(Frame(Stage.RESORT, frames[-1].done + len(steps), steps))
     return [*frames, Frame(Stage.RESULT, frames[-1].done)]
 
 
 def short_story(example: Example) -> list[Frame]:
-    """Every slot, then the whole re-sort at once, so that two variants have frames that run in step."""
+    """The frames for every slot, then one for the whole re-sort, so that two variants run in step."""
     return [Frame(Stage.ANCHOR, 0), *_slots(example), Frame(Stage.RESULT, len(example.trace.steps))]
 
 
@@ -45,7 +46,3 @@ def _slots(example: Example) -> list[Frame]:
         for done, step in enumerate(example.trace.steps, 1)
         if step.phase != Phase.RESORT
     ]
-
-
-def _moves(example: Example) -> list[Step]:
-    return [step for step in example.trace.steps if step.phase == Phase.RESORT]

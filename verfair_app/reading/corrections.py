@@ -1,17 +1,17 @@
 """What the user may tell the reader. Each field is a flag of the command and a keyword of `load`."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from verfair_core import checks
 
 from ..base.errors import InputError
-from ..base.messages import Flag
 from ..base.options import Options, flag, option, switch
+from . import remedies
 
 __all__ = ["Corrections", "SvdSettings", "flag"]
 
 NONE = "none"  # in place of a column: there is no such column
+ROLES = ("consumer_column", "item_column", "value_column", "time_column")
 LAYOUTS = {
     "long": "A row per pair",
     "matrix": "Matrix, a row per consumer",
@@ -49,16 +49,12 @@ class SvdSettings:
             checks.number("the learning rate", self.learning_rate, 1e-5, 1)
             checks.number("regularisation", self.regularisation, 0, 10)
         except ValueError as error:
-            raise InputError(f"For the SVD, {error}") from None
-
-
-def _column(help_text: str) -> Any:
-    return option(help_text, "COLUMN")
+            raise InputError(f"For the SVD, {error}", code="bad-option") from None
 
 
 @dataclass(frozen=True)
 class Corrections(Options):
-    """None leaves the choice to the reader. A column is given by name, by number from 1, or as "none"."""
+    """Choices that overrule the reader's guesses. A column is given by name, by number from 1, or as none."""
 
     member: str | None = option("the file to read inside a zip", "NAME")
     sheet: str | None = option("the sheet to read in a workbook", "NAME")
@@ -67,12 +63,12 @@ class Corrections(Options):
     decimal: str | None = option("the decimal mark", choices=DECIMALS)
     header_line: int | None = option("the line that holds the column names, or 0 if none does", "N", int)
     layout: str | None = option("a row per pair, a matrix either way round, or lists of items", choices=LAYOUTS)
-    consumer_column: str | None = _column("the consumers' ids; in a matrix, the row labels")
-    item_column: str | None = _column("the items' ids")
-    value_column: str | None = _column("the ratings, scores or counts; none for implicit feedback")
-    time_column: str | None = _column("the time, which decides the latest of repeated pairs")
-    name_column: str | None = _column("the items' names, in either file")
-    group_column: str | None = _column("the items' groups, in either file")
+    consumer_column: str | None = option("the consumers' ids; in a matrix, the row labels", "COLUMN")
+    item_column: str | None = option("the items' ids", "COLUMN")
+    value_column: str | None = option("the ratings, scores or counts; none for implicit feedback", "COLUMN")
+    time_column: str | None = option("the time, which decides the latest of repeated pairs", "COLUMN")
+    name_column: str | None = option("the items' names, in either file", "COLUMN")
+    group_column: str | None = option("the items' groups, in either file", "COLUMN")
     items_sheet: str | None = option("the sheet that holds the items' names and groups", "NAME")
     items_encoding: str | None = option("the text encoding of the items file", "NAME")
     where: str | None = option("use only these rows, as in event=view,buy or event!=skip; none for all", "COLUMN=VALUE")
@@ -97,9 +93,7 @@ class Corrections(Options):
         super().__post_init__()
         self.missing_code()
         if self.where is not None and self.where != NONE and "=" not in self.where[1:]:
-            raise InputError(
-                "Write the rows to use as COLUMN=VALUE, such as event=purchase.", Flag("--where"), code="bad-option"
-            )
+            raise InputError("Write the rows to use as COLUMN=VALUE, such as event=purchase.", remedies.BAD_WHERE)
 
     def missing_code(self) -> float | None:
         if self.missing_value is None or self.missing_value == NONE:
@@ -107,9 +101,7 @@ class Corrections(Options):
         try:
             return float(self.missing_value.replace(",", "."))
         except ValueError:
-            raise InputError(
-                "The code for a missing value must be a number, or none.", Flag("--missing-value"), code="bad-option"
-            ) from None
+            raise InputError("The code for a missing value must be a number, or none.", remedies.BAD_CODE) from None
 
     def svd(self) -> SvdSettings:
         return SvdSettings(self.factors, self.epochs, self.learning_rate, self.regularisation)

@@ -27,7 +27,7 @@ class Tuning:
 
 @dataclass(frozen=True)
 class Modelling(Options):
-    """None is the default for the kind of values."""
+    """The user's choices of how values become relevance. None is the default for the kind of values."""
 
     unlisted: str | None = option(
         "for top-N scores and ranks: an item that a consumer has no score for is not shown (default), or counts as 0",
@@ -47,7 +47,7 @@ class Modelling(Options):
     )
 
     def for_kind(self, kind: str) -> "Modelling":
-        """With the defaults filled in, and None for whatever does not apply."""
+        """Fill in the defaults for this kind of values, with None for whatever does not apply."""
         if kind in _LISTS:
             return Modelling(unlisted=self.unlisted or "skip", scale=self.scale if kind in SCORE_KINDS else None)
         if kind == "scores":

@@ -12,20 +12,18 @@ import pyarrow as pa
 from ...base.errors import InputError
 from .. import limits
 from ..findings import listed, quoted
-from ..tables.table import Column, Table, held, labels
+from ..tables.table import Column, Table, in_memory, labels
 
 
 def joined(tables: Sequence[tuple[str, Table]]) -> Table:
-    """From each part's name and table. Columns are matched by their labels."""
+    """Join the parts, given as names and tables. Columns are matched by their labels."""
     names = [name for name, _ in tables]
     parts = [_with_folder_columns(name, table) for name, table in tables]
     first = parts[0]
     for at, part in enumerate(parts):  # cutting a file in pieces leaves its header with the first
         if not part.has_header and len(part.columns) == len(first.columns):
-            relabelled = [
-                replace(its, label=named.label) for its, named in zip(part.columns, first.columns, strict=True)
-            ]
-            parts[at] = replace(part, columns=relabelled)
+            pairs = zip(part.columns, first.columns, strict=True)
+            parts[at] = replace(part, columns=[replace(own, label=named.label) for own, named in pairs])
     starts = np.cumsum([0, *(len(part.rows) for part in parts)])
     limits.check_rows(int(starts[-1]))
     by_label = [{column.label: column for column in part.columns} for part in parts]
@@ -47,11 +45,8 @@ def joined(tables: Sequence[tuple[str, Table]]) -> Table:
             yield from columns[label].source()
 
     rows = replace(first.rows, count=int(starts[-1]), where=where)
-    table = Table(
-        rows,
-        [replace(each, rows=rows, source=partial(chained, each.label)) for each in first.columns],
-        first.has_header,
-    )
+    merged = [replace(each, rows=rows, source=partial(chained, each.label)) for each in first.columns]
+    table = Table(rows, merged, first.has_header)
     lengths = [part.lengths for part in parts if part.lengths is not None]
     overlong = [part.overlong for part in parts if part.overlong is not None]
     if len(lengths) < len(parts):
@@ -60,11 +55,11 @@ def joined(tables: Sequence[tuple[str, Table]]) -> Table:
 
 
 def _with_folder_columns(name: str, table: Table) -> Table:
-    """Spark and Hive keep the column that a table is split by in the folders' names, as in model=als/."""
+    """Add the columns that Spark and Hive keep in the folders' names, as in model=als/."""
     columns = list(table.columns)
     for folder in PurePosixPath(name).parent.parts:
         key, is_split, value = map(unquote, folder.partition("="))
         if is_split and key not in labels(columns):
             cells = pa.DictionaryArray.from_arrays(np.zeros(len(table.rows), np.int8), [value])
-            columns.append(Column(table.rows, columns[-1].position + 1, key, key, held(cells)))
+            columns.append(Column(table.rows, columns[-1].position + 1, key, key, in_memory(cells)))
     return replace(table, columns=columns)

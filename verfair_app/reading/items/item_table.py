@@ -24,7 +24,7 @@ _FIRST_IN_BRACKETS = re.compile(r"""\s*(?:\{.*?['"]name['"]: *)?(?:"([^"]*)"|'([
 
 @dataclass(frozen=True, eq=False)
 class ItemTable:
-    """A row for each item with a value, in the data's order, and then for each that only the items file has."""
+    """The items' details: first of those with a value, in the data's order, then of those only in the items file."""
 
     ids: list[str]
     titles: list[str]
@@ -33,16 +33,13 @@ class ItemTable:
 
     @property
     def nbytes(self) -> int:
-        return sum(
-            8 * len(cells) + sum(map(sys.getsizeof, set(cells)))
-            for cells in (self.ids, self.titles, *self.columns.values())
-        )
+        columns = (self.ids, self.titles, *self.columns.values())
+        return sum(8 * len(cells) + sum(map(sys.getsizeof, set(cells))) for cells in columns)
 
     def only(self, rows: Sequence[int]) -> "ItemTable":
-        ids, titles, *columns = (
-            [cells[row] for row in rows] for cells in (self.ids, self.titles, *self.columns.values())
-        )
-        return ItemTable(ids, titles, dict(zip(self.columns, columns, strict=True)), self.group_column)
+        columns = {label: [cells[row] for row in rows] for label, cells in self.columns.items()}
+        ids, titles = [self.ids[row] for row in rows], [self.titles[row] for row in rows]
+        return ItemTable(ids, titles, columns, self.group_column)
 
     def find(self, wanted: str, flag: str) -> str:
         """The label of the column of this name, in any letter case."""
@@ -52,7 +49,7 @@ class ItemTable:
         raise no_such_column(wanted, list(self.columns), flag)
 
     def numbers(self, label: str) -> Floats:
-        """NaN for an empty cell. Raises `InputError` if any is not a number."""
+        """Read a column as numbers, with NaN for an empty cell. Raises `InputError` if any is not a number."""
         cells = pa.array(self.columns[label], pa.string())
         values = to_numbers(cells, find_decimal(lambda: [cells], None, Clues(","), Findings()))
         if (bad := np.isinf(values)).any():
@@ -68,9 +65,8 @@ class ItemTable:
         groups = ["" if group in _NO_GROUP else group for group in self.columns[label][:count]]
         firsts = _first_of_each(set(groups), label)
         if several := sum(firsts[group] != group for group in groups):
-            notes.append(
-                f"An item can be in one group only, so the first listed counts for {counted(several, 'item')}."
-            )
+            items = counted(several, "item")
+            notes.append(f"An item can be in one group only, so the first listed counts for {items}.")
             groups = [firsts[group] for group in groups]
         commonest: dict[str, str] = {}
         usual = {
@@ -101,7 +97,7 @@ def _first_of_each(cells: set[str], label: str) -> dict[str, str]:
 
 
 def _separates(mark: str, cells: set[str], label: str) -> bool:
-    """Names have commas and spaces too. In lists, the same words also stand alone or in other places."""
+    """Whether the mark separates groups, and is not part of names: its words also stand alone or elsewhere."""
     lists = [[word.strip() for word in cell.split(mark)] for cell in cells if mark in cell]
     if not lists or mark == "|" or label.endswith("_seq"):
         return bool(lists)

@@ -10,7 +10,7 @@ import pyarrow as pa
 from verfair_core.problem import Flags, Floats, Ints
 
 from ...base.errors import InputError
-from ...base.messages import Flag
+from .. import remedies
 from ..findings import quoted
 from ..observed import ByTime
 from ..tables.cells import is_missing
@@ -31,21 +31,20 @@ def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | 
         return merged
     pair, values = pair[disputed], values[disputed]
     is_last = np.append(pair[1:] != pair[:-1], True)
-    outcomes = [values[np.lexsort((moments, pair))][is_last] for moments in _readings(time, rows[disputed])]
+    outcomes = [values[np.lexsort((moments, pair))][is_last] for moments in _possible_times(time, rows[disputed])]
     if any((outcome != outcomes[0]).any() for outcome in outcomes):
         raise InputError(
             f"Dates such as {quoted(time.cell(int(rows[disputed[0]])))} in {quoted(time.label)} could have the day or "
             "the month first, which changes the latest value of a repeated pair. Write them as 2024-12-31, or use no "
             "time column, so that the last row counts.",
-            Flag("--time-column none"),
-            code="ambiguous-dates",
+            remedies.AMBIGUOUS_DATES,
         )
     merged[pair[is_last]] = outcomes[0]
     return merged
 
 
 def split_by_time(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column) -> ByTime | None:
-    """Arguments as for `merge`. None unless the times can be read, and set apart about the latest fifth of the rows."""
+    """Split the values at about the latest fifth of the rows, if the times allow. Arguments as for `merge`."""
     try:
         cuts = [_latest_fifth(moments[rows]) for moments in _moments(time)]
     except InputError:
@@ -56,9 +55,8 @@ def split_by_time(values: Floats, is_first: Flags, rows: Ints, how: str, time: C
     for side in (~cuts[0], cuts[0]):
         starts = np.diff(pair[side], prepend=-1) > 0
         sides.append(np.full(pair[-1] + 1, np.nan))
-        sides[-1][pair[side][starts]] = (
-            values[side] if starts.all() else merge(values[side], starts, rows[side], how, time)
-        )
+        merged = values[side] if starts.all() else merge(values[side], starts, rows[side], how, time)
+        sides[-1][pair[side][starts]] = merged
     return ByTime(*sides)
 
 
@@ -67,21 +65,21 @@ def _moments(time: Column) -> list[Floats]:
         ticks = (part.cast(pa.timestamp("ms"), safe=False).cast(pa.int64()) for part in time.parts())
         return [np.nan_to_num(all_numbers(ticks, len(time.rows), "point"), nan=-np.inf)]
     if time.is_numeric and time.mostly(re.compile(r"[0-9]+(\.[0-9]+)?")):
-        moments = all_numbers(time.parts(), len(time.rows), "point")
+        moments = time.numbers("point")
         return [np.where(np.isfinite(moments), moments, -np.inf)]
-    codes = time.coded[1]
+    codes = time.codes
     one_of_each = np.empty(time.distinct, np.int32)
     one_of_each[codes] = np.arange(len(codes))
-    return [moments[codes] for moments in _readings(time, one_of_each)]
+    return [moments[codes] for moments in _possible_times(time, one_of_each)]
 
 
 def _latest_fifth(moments: Floats) -> Flags:
-    """Rows of one moment stay together."""
+    """Mark about the latest fifth of the rows. Rows of one moment stay together."""
     boundary = np.partition(moments, position := 4 * len(moments) // 5)[position]
     return min(moments >= boundary, moments > boundary, key=lambda late: abs(late.mean() - 0.2))
 
 
-def _readings(time: Column, rows: Ints) -> list[Floats]:
+def _possible_times(time: Column, rows: Ints) -> list[Floats]:
     """The times of these rows, once for each way the column can be read. A missing time is the oldest."""
     cells = pd.Series(time.texts_at(rows), dtype=object)
     known = ~cells.map(is_missing).to_numpy(bool)
@@ -102,8 +100,7 @@ def _readings(time: Column, rows: Ints) -> list[Floats]:
             raise InputError(
                 f"{time.rows.where(int(rows[bad])).capitalize()} has {quoted(cells[bad])} in {quoted(time.label)}, "
                 "which is not a time. Correct it, or use no time column, so that the last row counts.",
-                Flag("--time-column none"),
-                code="bad-time",
+                remedies.BAD_TIME,
             )
         readings.append(moments)
     return readings

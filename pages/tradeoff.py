@@ -4,7 +4,7 @@ from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.wording import headlines, sentences
 from verfair_app.data.split import can_be_checked
-from verfair_app.ui.components import curves, sharing, widgets
+from verfair_app.ui.components import cautions, curves, sharing, widgets
 from verfair_app.ui.state import session
 from verfair_app.ui.tradeoff import boosts, budget, cost_tabs, sensitivity_tabs
 
@@ -29,7 +29,8 @@ is_checked = can_be_checked(view.dataset)
 curves.tradeoff_chart(view, baselines, [reality.now_task(view)] if is_checked and check is None else [])
 cost_tabs.nearly_fair(view)
 cost_tabs.unscored(view)
-widgets.cautions(summary.cautions)
+cautions.rule_results(summary)
+cautions.draw(summary)
 widgets.notes(summary.notes)
 
 first = {"reality": "Reality check", "value": "Where the cost comes from"}

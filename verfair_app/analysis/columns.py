@@ -17,6 +17,7 @@ _MOST_VALUES = 1_000
 class Columns:
     amounts: list[str]  # numbers, for shares and worth
     labels: dict[str, list[str]]  # for groups and segments, each with its commonest values, the least relevant first
+    for_rules: dict[str, list[str]]  # the same, and columns of numbers in which some are 0, such as stock
 
 
 def columns_of(plain: Dataset) -> Columns:
@@ -26,7 +27,7 @@ def columns_of(plain: Dataset) -> Columns:
 
 
 def _survey(plain: Dataset) -> Columns:
-    table, found, count = plain.item_table, Columns([], {}), len(plain.items)
+    table, found, count = plain.item_table, Columns([], {}, {}), len(plain.items)
     if table is None:
         return found
     for label in table.columns:
@@ -47,4 +48,7 @@ def _survey(plain: Dataset) -> Columns:
             found.labels[label] = sorted(
                 (cell for cell, _ in sizes.most_common(_MOST_VALUES)), key=relevance.__getitem__
             )
+            found.for_rules[label] = found.labels[label]
+        elif zeros := [cell for cell in sizes if vocabulary.plain_spelling(cell) == "0"]:
+            found.for_rules[label] = zeros
     return found

@@ -12,7 +12,8 @@ from verfair_core.request import Progress, part_of
 from ..base.background import Task
 from ..base.text import listing, percent
 from . import quotas
-from .view import PROMISING, TODAY, VERFAIR_METHODS, View, method_label
+from .settings import PROMISING
+from .view import TODAY, VERFAIR_METHODS, View, method_label
 
 _SAME = 0.0005  # half of the last decimal shown
 _OF_A_REPORT = ("quota_delivered", "worst_served", "unlisted_slots")
@@ -42,7 +43,7 @@ def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
 
 
 def _match(view: View, method: str, progress: Progress) -> Match:
-    problem, options, known = view.problem, view.settings.options, view.known(method)
+    problem, options, known = view.problem_for(method), view.settings.options, view.known(method)
     level = getattr(view.run().point, view.goal_metric)
     found = vf.match_fairness(
         problem,
@@ -109,26 +110,28 @@ def written_level(view: View, level: float) -> str:
 def match_sentence(view: View, table: pd.DataFrame, complete: bool) -> str:
     """Say which method leads. It names none before all have finished, since that would keep changing."""
     ours, settings = table.iloc[0], view.settings
-    level = written_level(view, ours[view.goal_metric])
+    level, name = written_level(view, ours[view.goal_metric]), view.run().short_label
     start = f"At fairness {level}" if view.segment is None else f"With {level} of exposure for the segment"
     if not complete:
         return (
-            f"{start}, VerFair keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance. Not "
+            f"{start}, {name} keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance. Not "
             "every method has been run yet."
         )
-    rivals = table[table.reached & ~table.method.isin(VERFAIR_METHODS)]
+    rivals = table[
+        table.reached & ~table.method.isin(VERFAIR_METHODS if ours.method in VERFAIR_METHODS else [ours.method])
+    ]
     if rivals.empty:
-        return f"{start}, no other method gets as far as VerFair."
+        return f"{start}, no other method gets as far as {name}."
 
     def verdict(cutoff: int, where: str) -> str:
         column = f"NDCG@{cutoff}"
         best = rivals.loc[rivals[column].idxmax()]
         figures = [f"{row[column]:.3f}" for row in (ours, best)]
         if abs(ours[column] - best[column]) < 0.001:
-            return f"VerFair and {best.label} are level {where} (about {figures[0]})"
+            return f"{name} and {best.label} are level {where} (about {figures[0]})"
         if ours[column] > best[column]:
-            return f"VerFair leads {where} ({figures[0]} against {figures[1]} for {best.label})"
-        return f"{best.label} beats VerFair {where} ({figures[1]} against {figures[0]})"
+            return f"{name} leads {where} ({figures[0]} against {figures[1]} for {best.label})"
+        return f"{best.label} beats {name} {where} ({figures[1]} against {figures[0]})"
 
     top = [verdict(settings.cutoff, f"in the top {settings.cutoff}")] if settings.cutoff < settings.k else []
     best = rivals.loc[rivals[f"NDCG@{settings.k}"].idxmax()]

@@ -7,6 +7,7 @@ import numpy as np
 
 from verfair_core.arrays import Flags, Floats
 
+from ..base.store import RESULTS
 from .uncertainty import reality
 from .uncertainty.reality import Check
 from .view import Run, View, relevance_kept
@@ -91,8 +92,14 @@ def steps(view: View, fairness: Changes) -> list[Step]:
     """List the steps that apply, in order, ending with the cost of fairness."""
     found = []
     if today := view.today():
-        resorting = between(view, today, view.top_k(), today.scored)
-        found.append(Step("re-sorting", replace(resorting, observed=reality.against_today(view))))
+        resorting = between(view, today, view.uncut.top_k(), today.scored)
+        found.append(Step("re-sorting", replace(resorting, observed=reality.against_today(view.uncut))))
+    if (whole := view.uncut) is not view:
+        key = view.key(("cuts", view.settings.cutoff, view.sides))
+        cuts = RESULTS.fetch(
+            key, lambda: between(view, whole.top_k(), whole.run_of("top-k", view.top_k().lists)), lambda changes: 0
+        )
+        found.append(Step("cuts", cuts))
     return [*found, Step("fairness", fairness)]
 
 

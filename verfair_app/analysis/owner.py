@@ -13,7 +13,7 @@ from ..base.text import change, count, percent, small_percent
 from ..data.applying.shares import owner_ids
 from ..reading.findings import listed, quoted
 from . import providers, quotas
-from .view import Run, View
+from .view import VERFAIR_METHODS, Run, View
 from .wording.headlines import Headline
 
 _MOST_ITEMS = 10
@@ -105,9 +105,14 @@ def card(view: View, owner: int, other: Run) -> Card:
 def _why(view: View, owner: int, other: Run, status: str) -> str:
     report, nouns = view.run().report, view.dataset.nouns
     now, quota, by_relevance = report.exposure[owner], report.quota[owner], view.top_k().report.exposure[owner]
+    is_verfair = view.settings.method in VERFAIR_METHODS
     reserved = f"the {view.settings.alpha:.0%} of exposure that is reserved"
     if abs(now - by_relevance) < vf.metrics.TOLERANCE and not (quota and status != quotas.KEPT):
         why = "It gets what ranking by relevance alone gives it."
+    elif not is_verfair:
+        why = "It gives way to others, whose scores are lifted until their promises are kept."
+        if now > by_relevance:
+            why = "Its scores are lifted to keep a promise, so it gains places where that costs least."
     elif not quota:
         why = f"It has no part in {reserved}, so it keeps only its places in the rest."
     elif by_relevance < quota:

@@ -76,7 +76,10 @@ def movers(view: View, other: Run, rows: pd.DataFrame, noun: str = "") -> pd.Dat
     if other.method == "top-k" and "current_share" in rows:
         columns = {"Today": rows.current_share.map(small_percent)} | columns
         resorting = list(map(change, rows.baseline_exposure, rows.current_exposure))
-        changes = {"By re-sorting": resorting, "By fairness": changes["Change"]}
+        changes = {
+            "By re-sorting" if view.uncut is view else "By re-sorting and cuts": resorting,
+            "By fairness": changes["Change"],
+        }
     return pd.DataFrame({(noun or view.owner).capitalize(): rows.name} | columns | changes)
 
 
@@ -110,9 +113,7 @@ def across_alpha_task(view: View) -> Task[tuple[Floats, Floats]]:
             quota.append(report.quota)
         return np.array(exposure), np.array(quota)
 
-    return view.task(
-        "VerFair across alpha", ("across alpha", method), work, 16 * len(ALPHAS) * len(view.run().report.quota)
-    )
+    return view.task("other alphas", ("across alpha", method), work, 16 * len(ALPHAS) * len(view.run().report.quota))
 
 
 def similar_items(problem: vf.Problem) -> tuple[Ints, Floats]:

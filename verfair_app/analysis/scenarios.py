@@ -48,8 +48,8 @@ def usable(scenarios: Sequence[Scenario], view: View) -> list[Scenario]:
     found = []
     for scenario in scenarios:
         with suppress(InputError):
-            scenario.view_like(view)
-            found.append(scenario)
+            if not scenario.view_like(view).own_task().error:  # such as a rule that is out of reach
+                found.append(scenario)
     return found
 
 

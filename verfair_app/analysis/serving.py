@@ -1,7 +1,9 @@
 """Boosts for the current policy, and how well they hold."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from verfair_core.request import Progress, part_of
 from ..base.background import Task
 from ..base.messages import code_of
 from ..base.store import RUNS
-from ..base.text import count, percent
+from ..base.text import count, listing, percent
 from ..reading.findings import listed
 from .view import Run, View
 
@@ -23,34 +25,50 @@ _POOR = 0.95
 @dataclass(frozen=True, eq=False)
 class Boosted:
     boosts: Floats
+    level: str  # "item" under floors and caps, whose prices can differ within a group
     run: Run
     unseen: float | None  # the quota delivered to consumers that the fit did not see; None with a single consumer
 
 
 def boosts_task(view: View) -> Task[Boosted]:
-    settings, problem = view.settings, view.problem
-    k, alpha, eta, level = settings.k, settings.alpha, settings.eta, settings.level
+    settings, problem, level = view.settings, view.problem, table_level(view)
+    options: dict[str, Any] = {
+        "k": settings.k,
+        "tradeoff": settings.alpha,
+        "eta": settings.eta,
+        "level": settings.level,
+    }
 
     def work(progress: Progress) -> Boosted:
-        started = time.thread_time()
-        boosts = vf.fit_boosts(problem, k=k, tradeoff=alpha, eta=eta, level=level, progress=part_of(progress, 0, 2))
-        run = view.run_of(
-            "boost", vf.apply_boosts(problem, boosts, k=k, level=level), alpha, time.thread_time() - started
-        )
-        if problem.n_consumers < 2:
-            return Boosted(boosts, run, None)
-        unseen = vf.check_boosts(problem, k=k, tradeoff=alpha, eta=eta, level=level, progress=part_of(progress, 1, 2))
-        return Boosted(boosts, run, unseen)
+        started, fit, unseen = time.thread_time(), vf.fit_item_boosts if problem.rules else vf.fit_boosts, None
+        with view.rules_explained():
+            boosts = fit(problem, progress=part_of(progress, 0, 2), **options)
+        lists = vf.apply_boosts(problem, boosts, k=settings.k, level=level)
+        run = view.run_of("boost", lists, settings.alpha, time.thread_time() - started)
+        if problem.n_consumers > 1:
+            with suppress(vf.UnreachableRule):  # on half the consumers
+                unseen = vf.check_boosts(problem, progress=part_of(progress, 1, 2), **options)
+        return Boosted(boosts, level, run, unseen)
 
-    return replace(view.task("the boosts", ("boosts", alpha), work), size=lambda made: made.run.nbytes, store=RUNS)
+    task = view.task("the boosts", ("boosts", settings.alpha), work)
+    return replace(task, size=lambda made: made.run.nbytes, store=RUNS)
+
+
+def table_level(view: View) -> str:
+    return "item" if view.problem.rules else view.settings.level
 
 
 def rule(view: View) -> str:
-    nouns = view.dataset.nouns
-    whose = f"its {view.owner}'s boost" if view.settings.level == "group" else "its boost"
+    """Say how to serve the table, with whatever must be done to the scores first."""
+    nouns, policy = view.dataset.nouns, view.policy
+    whose = f"its {view.owner}'s boost" if table_level(view) == "group" else "its boost"
+    first = ["turn the logits into chances"] if view.dataset.scale == "logit" else []
+    first += [f"leave out {each.who}" for each in view.applied.rules if each.rule.kind == "exclude"]
+    first += [f"keep each {nouns.consumer}'s best {policy.per_list} of each {nouns.group}"] if policy.per_list else []
     return (
-        f"For each {nouns.consumer}, add to each candidate's score {whose}, take the {view.settings.k} highest, and "
-        "show them in order of their plain scores."
+        f"{f'First {listing(first)}. ' if first else ''}For each {nouns.consumer}, add to each candidate's "
+        f"score {whose}, "
+        f"take the {view.settings.k} highest, and show them in order of their plain scores."
     )
 
 
@@ -65,7 +83,7 @@ def sentence(view: View, made: Boosted) -> str:
 def cautions(view: View, made: Boosted) -> list[str]:
     report, nouns, found = made.run.report, view.dataset.nouns, []
     if made.unseen is None:
-        found.append(f"With one {nouns.consumer}, the boosts cannot be checked on anyone else.")
+        found.append(f"There are too few {nouns.consumers} to check the boosts on others than they were fitted on.")
     elif made.unseen < min(_POOR, report.quota_delivered - 0.02):
         each = np.median(report.quota[report.quota > 0]) / report.attention.mean()
         groups = f"give quotas to each {nouns.group}, or " if view.settings.level == "item" else ""
@@ -74,7 +92,9 @@ def cautions(view: View, made: Boosted) -> list[str]:
             f"{percent(report.quota_delivered)}. With a typical quota of {each:,.1f} slots, they partly fit this "
             f"data's accidents. For a table that holds better, {groups}fit on more {nouns.consumers}."
         )
-    capped = np.flatnonzero((made.boosts >= highest_boost(view.problem) / 2) & (report.shortfall > 0))
+    per_item, highest = made.boosts[view.problem.owners(made.level).of_item], np.zeros(len(report.quota))
+    np.maximum.at(highest, view.problem.owners(view.settings.level).of_item, per_item)
+    capped = np.flatnonzero((highest >= highest_boost(view.problem) / 2) & (report.shortfall > 0))
     if len(capped):
         names = view.dataset.owner_names(view.settings.level)[
             capped[np.argsort(-report.shortfall[capped], kind="stable")]

@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self, cast
 
+import verfair_core as vf
 from verfair_core import metrics
 from verfair_core.curves import RunOptions
 from verfair_core.problem import LEVELS
 
 from ..base import text
-from ..base.options import Options, bad_link_note, option, switch
+from ..base.options import Options, bad_link_note, option
 from ..data.dataset import Dataset
 from ..data.policy import Policy, ShareTable
 
@@ -24,6 +25,15 @@ _TABLE_NEEDED = (
 )
 _LONGEST_TABLE = 5_000
 _MOST_TABLE_BYTES = 50_000_000
+# Alpha is the promise, and these are the ways to keep it.
+PROMISING = {
+    "verfair": "VerFair as published",
+    "verfair-strict": "VerFair enforced",
+    "least-cost": "Least cost",
+    "boost": "Boosts, for live serving",
+}
+_DESCRIBED = {"verfair-strict": "quotas enforced", "least-cost": "at least cost", "boost": "by boosts"}
+_STRICT = {"false": "verfair", "true": "verfair-strict"}  # the released way to write a method
 POLICY_PARAMETERS = (*Policy.declared(), "shares")
 
 
@@ -63,19 +73,22 @@ class Settings(Options):
         highest_on_page=MAX_K,
         changes_lists=False,
     )
-    strict: bool = switch("enforce the quotas", described="quotas enforced", has_flag=False)
+    # Each command has its own --method, since some take the baselines too.
+    method: str = option(
+        "how the quotas are kept",
+        default="verfair",
+        choices=PROMISING,
+        described=_DESCRIBED.__getitem__,
+        has_flag=False,
+    )
     seed: int = option("for the order in which consumers are served", "S", int, default=0, highest_on_page=MAX_SEED)
     policy: Policy = field(default_factory=Policy)
-
-    @property
-    def method(self) -> str:
-        return "verfair-strict" if self.strict else "verfair"
 
     @property
     def options(self) -> RunOptions:
         """The keywords of `verfair_core.rank` that stay the same along a curve."""
         names = [name for name, each in self.declared().items() if each.changes_lists]
-        return cast(RunOptions, {name: getattr(self, name) for name in names if name not in ("alpha", "strict")})
+        return cast(RunOptions, {name: getattr(self, name) for name in names if name not in ("alpha", "method")})
 
     def fitted_to(self, dataset: Dataset) -> tuple["Settings", list[str]]:
         """The nearest settings that the data allows, and a note for each change worth one."""
@@ -85,12 +98,19 @@ class Settings(Options):
             notes.append(
                 f"This data set has only {text.count(k, dataset.nouns.item)}, so lists hold {k}, not {self.k}."
             )
+        if (longest := dataset.problem.longest_list) < k:
+            notes.append(f"Under these rules a list can hold only {longest}, not {k}.")
+            k = longest
+        method = self.method
+        if dataset.problem.rules and not vf.METHODS[method].keeps_rules:
+            method = "least-cost"
+            notes.append("VerFair cannot keep floors and caps, so the method is Least cost while you have them.")
         level = self.level if dataset.has_groups else "item"
         if level != self.level:
             notes.append(
                 "This data set has no groups, so quotas are per item. For your own file, add them on the Data page."
             )
-        return replace(self, k=k, level=level, cutoff=min(self.cutoff, k)), notes
+        return replace(self, k=k, level=level, method=method, cutoff=min(self.cutoff, k)), notes
 
     def describe(self) -> str:
         """Word alpha, and whatever else differs from the defaults."""
@@ -99,7 +119,10 @@ class Settings(Options):
 
     def plain_query(self) -> dict[str, str]:
         """Write every setting but the policy as a link's parameters."""
-        return {name: each.to_text(getattr(self, name)) for name, each in self.declared().items()}
+        query = {name: each.to_text(getattr(self, name)) for name, each in self.declared().items()}
+        if self.method in _STRICT.values():
+            query["strict"] = str(query.pop("method") == "verfair-strict").lower()
+        return query
 
     @classmethod
     def out_of_range(cls, query: Mapping[str, str]) -> dict[str, str]:
@@ -115,6 +138,9 @@ class Settings(Options):
     @classmethod
     def from_query(cls, query: Mapping[str, str]) -> tuple[Self, list[str]]:
         (settings, notes), (policy, policy_notes) = super().from_query(query), Policy.from_query(query)
+        if (strict := query.get("strict")) is not None and "method" not in query:
+            settings = replace(settings, method=_STRICT.get(strict.lower(), "verfair"))
+            notes += [] if strict.lower() in _STRICT else [bad_link_note("strict", strict, "true or false", "false")]
         if (table := query.get("shares")) is not None:
             try:
                 policy = replace(policy, shares=_unpacked(table))

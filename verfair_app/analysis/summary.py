@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..base.messages import Message, for_page
-from . import cost, quotas
+from . import cost, quotas, rules
 from .cost import Amount, Changes, Step
+from .rules import RuleResult
 from .targets import Target
 from .uncertainty.reality import Check
 from .view import Run, View
@@ -54,6 +55,7 @@ class Summary:
     figures: Figures
     top_k: Figures
     steps: list[Step]  # the last is the cost of fairness
+    rules: list[RuleResult]
     cautions: list[Message]  # the user should act on these
     notes: list[Message]  # these only say what was assumed
 
@@ -78,6 +80,8 @@ class Summary:
             "cost": _as_dict(view, self.cost),
             "against_today": _as_dict(view, reduce(Changes.then, changes)) if view.today() else None,
             "steps": {step.name: _as_dict(view, step.changes) for step in self.steps},
+            "least_possible_cost": None if self.run.bound is None else self.run.bound - 1,
+            "rules": [{"rule": each.sentence, "holds": each.holds, "share": each.share} for each in self.rules],
             "test_size": None,
             "cautions": [{"code": each.code, "text": str(each)} for each in self.cautions],
             "notes": [{"code": each.code, "text": for_page(each)} for each in self.notes],
@@ -92,7 +96,14 @@ def summarise(
     changes = cost.of_fairness(view, run, observed)
     cautions, notes = caveats.caveats(view, run, changes, target)
     return Summary(
-        view, run, Figures.of(view, run), Figures.of(view, view.top_k()), cost.steps(view, changes), cautions, notes
+        view,
+        run,
+        Figures.of(view, run),
+        Figures.of(view, view.top_k()),
+        cost.steps(view, changes),
+        rules.results(view.dataset, run.lists, run.report),
+        cautions,
+        notes,
     )
 
 

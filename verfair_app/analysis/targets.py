@@ -84,13 +84,12 @@ def target_task(view: View, target: Target) -> Task[TargetResult]:
 def _search(view: View, target: Target, progress: Progress) -> TargetResult:
     _check(view, target)
     alphas = vf.tradeoff_grid(view.problem, view.settings.method)
+    if view.is_slow:
+        return _bisect(view, target, alphas, progress)
     if target.is_observed(view):
         return _last_before_a_miss(view, target, alphas, progress)
     outcomes = [_outcome(view, alpha, part_of(progress, done, len(alphas))) for done, alpha in enumerate(alphas)]
-    if math.isnan(target.reached_by(view, outcomes[0])):
-        raise InputError(
-            f"Top-k's total {view.prices and view.prices.word} is not above 0, so no share of it can be a budget."
-        )
+    _check_known(view, target, outcomes[0])
     meeting = [each for each in outcomes if target.is_met_by(view, each)]
     if not meeting:
         return TargetResult(max(outcomes, key=lambda each: (target.reached_by(view, each), each.point.ndcg())), False)
@@ -103,26 +102,53 @@ def _last_before_a_miss(view: View, target: Target, alphas: list[float], progres
     """Stop where the observed figure first falls short. Any later alpha that passes would be luck."""
     best = None
     for done, alpha in enumerate(alphas):
-        (check,) = reality.checks_task(view, [alpha]).run_now(part_of(progress, done, len(alphas))).checks
-        observed = check if target.measure == "hits" else check.revenue
-        if observed is None or not observed.is_known:
-            raise InputError(
-                "There are too few held-out hits to choose alpha by. Choose it by relevance.",
-                Flag("--max-loss"),
-                code="too-few-hits",
-            )
-        is_met = observed.kept >= target.minimum - TOLERANCE
-        if is_met or best is None:
-            best = alpha, check, is_met
-        if not is_met:
+        outcome = _measured(view, target, alpha, part_of(progress, done, len(alphas)))
+        if not target.is_met_by(view, outcome):
+            return TargetResult(best or outcome, best is not None)
+        best = outcome
+    return TargetResult(outcome, True)
+
+
+def _bisect(view: View, target: Target, alphas: list[float], progress: Progress) -> TargetResult:
+    """Find the edge of the alphas that meet the target in a few runs, of which the answer is one."""
+    alphas = alphas[::-1] if target.measure in GOALS else alphas  # so that the easiest comes first
+    steps, best = len(alphas).bit_length() + 1, _measured(view, target, alphas[0], lambda done: progress(0))
+    if not target.is_met_by(view, best):
+        return TargetResult(best, False)
+    met, missed = 0, len(alphas)
+    for done in range(1, steps):
+        if (middle := (met + missed) // 2) == met:
             break
-    assert best
-    point, changes = _outcome(view, best[0], lambda done: progress(1))
-    return TargetResult(Outcome(point, replace(changes, observed=best[1])), best[2])
+        outcome = _measured(view, target, alphas[middle], part_of(progress, done, steps))
+        met, missed, best = (middle, missed, outcome) if target.is_met_by(view, outcome) else (met, middle, best)
+    return TargetResult(best, True)
+
+
+def _measured(view: View, target: Target, alpha: float, progress: Progress) -> Outcome:
+    """Run one alpha, with its reality check if the target is an observed one."""
+    outcome = _outcome(view, alpha, part_of(progress, 0, 2))
+    if target.is_observed(view):
+        (check,) = reality.checks_task(view, [alpha]).run_now(part_of(progress, 1, 2)).checks
+        outcome = Outcome(outcome.point, replace(outcome.changes, observed=check))
+    _check_known(view, target, outcome)
+    return outcome
+
+
+def _check_known(view: View, target: Target, outcome: Outcome) -> None:
+    if not math.isnan(target.reached_by(view, outcome)):
+        return
+    if target.is_observed(view):
+        raise InputError(
+            "There are too few held-out hits to choose alpha by. Choose it by relevance.",
+            Flag("--max-loss"),
+            code="too-few-hits",
+        )
+    word = view.prices.word if view.prices else "revenue"
+    raise InputError(f"Top-k's total {word} is not above 0, so no share of it can be a budget.", code="no-revenue")
 
 
 def _outcome(view: View, alpha: float, progress: Progress) -> Outcome:
-    key = view.task("", ("outcomes", view.settings.method, view.settings.cutoff, view.sides), lambda progress: None).key
+    key = view.key(("outcomes", view.settings.method, view.settings.cutoff, view.sides))
     known = RESULTS.fetch(key, dict, lambda known: 150 * (900 + 32 * view.settings.k))
     if alpha not in known:
         run = view.run_task(view.settings.method, alpha).run_now(progress)

@@ -1,8 +1,9 @@
 """Runs and curves for a data set and settings, computed once and shared between visitors."""
 
 import time
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -21,6 +22,7 @@ from ..data import cache
 from ..data.applying.prices import prices_of
 from ..data.dataset import AppliedPolicy, Dataset, Prices
 from ..data.policy import Policy
+from . import rules
 from .settings import Settings
 
 T = TypeVar("T")
@@ -28,7 +30,6 @@ T = TypeVar("T")
 _EXTRA_POINTS = 5
 TODAY = "current"  # stands where a method's name would
 VERFAIR_METHODS = ("verfair", "verfair-strict")
-PROMISING = (*VERFAIR_METHODS, "boost")  # the methods whose tradeoff is alpha, and that aim at its quotas
 DEFAULT_BASELINES = tuple(name for name, entry in vf.METHODS.items() if not entry.slow and name not in VERFAIR_METHODS)
 
 
@@ -44,6 +45,7 @@ class Run:
     report: vf.Report
     point: vf.Point
     charged: Ints | None = None  # VerFair only: the items that each list got against their quota, among -1s
+    bound: float | None = None  # least cost only: the share of Top-k's relevance that no lists with these promises pass
     scored: Flags | None = None  # today's lists only: the slots that the model can score, if not all
 
     @property
@@ -74,6 +76,7 @@ class View:
 
     dataset: Dataset
     settings: Settings
+    _kept: list[Run] = field(default_factory=list, init=False, repr=False)
 
     @classmethod
     def of(cls, plain: Dataset, settings: Settings) -> "View":
@@ -107,7 +110,7 @@ class View:
 
     @property
     def uses_groups(self) -> bool:
-        return self.settings.level == "group"
+        return self.settings.level == "group" or self.policy.per_list is not None
 
     @property
     def segment(self) -> Flags | None:
@@ -148,9 +151,39 @@ class View:
         alpha = settings.alpha if alpha is None else alpha
         return vf.evaluate(self.problem, lists, alpha=alpha, eta=settings.eta, level=settings.level)
 
-    def run(self) -> Run:
-        """Give the lists of the chosen method at the chosen alpha."""
-        return self._own_run
+    def run(self, progress: Progress = no_progress) -> Run:
+        """Give the lists of the chosen method at the chosen alpha. Raises `InputError` if a rule cannot be kept."""
+        if not self._kept:  # on the view too, since on large data the store may not hold all that one page needs
+            task = self.own_task()
+            if (run := task.result) is None and self.is_slow:  # no lock, since a worker may be paused while it has one
+                RUNS.put(task.key, run := task.work(progress), run.nbytes)
+            self._kept.append(run or RUNS.fetch(task.key, lambda: task.work(no_progress), _run_size))
+        return self._kept[0]
+
+    def own_task(self) -> Task[Run]:
+        alpha, method = self.settings.alpha, self.settings.method
+        return replace(self.run_task(method, alpha), key=self.key("own", method, alpha))
+
+    @property
+    def is_slow(self) -> bool:
+        return vf.METHODS[self.settings.method].slow
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether a page can ask for `run` without a long wait."""
+        return bool(self._kept) or not self.is_slow or self.own_task().result is not None
+
+    def problem_for(self, method: str) -> vf.Problem:
+        """Give the problem as a method takes it. One that knows no floors and caps is compared without them."""
+        return self.problem if vf.METHODS[method].keeps_rules or not self.problem.rules else self.problem.with_rules(())
+
+    @cached_property
+    def uncut(self) -> "View":
+        """The same view without exclusions and the limit per list."""
+        if not (self.policy.exclude or self.policy.per_list):
+            return self
+        policy = replace(self.policy, exclude=None, per_list=None, floor=None, cap=None)
+        return View(cache.with_policy(self.dataset.plain, policy), replace(self.settings, policy=policy))
 
     def top_k(self) -> Run:
         return self._top_k
@@ -159,20 +192,27 @@ class View:
         """Give today's lists, if any, with Top-k in their gaps. They are a comparison and never the baseline."""
         return None if self.applied.today is None else self._today
 
-    # Kept on the view too, since on large data the store may not hold all that one page needs.
-    @cached_property
-    def _own_run(self) -> Run:
-        setting = self.settings.method, self.settings.alpha
-        return RUNS.fetch(self._key("verfair", *setting), lambda: self._run(*setting), _run_size)
-
     @cached_property
     def _top_k(self) -> Run:
-        return RUNS.fetch(self._key("top-k"), lambda: self._run("top-k", 0.0), _run_size).held_to(self.quota)
+        return RUNS.fetch(self.key("top-k"), lambda: self._run("top-k", 0.0), _run_size).held_to(self.quota)
 
     @cached_property
     def _today(self) -> Run:
         def run() -> Run:
             assert self.applied.today is not None
+            if self.uncut is not self:  # today's lists are judged before the cuts, which are a step of their own
+                whole = self.uncut._today
+                made = self.run_of(TODAY, whole.lists)
+                report = replace(
+                    made.report,
+                    gains=whole.report.gains,
+                    ideal_gains=whole.report.ideal_gains,
+                    unlisted_slots=whole.report.unlisted_slots,
+                )
+                point = replace(
+                    made.point, ndcg_by_cutoff=whole.point.ndcg_by_cutoff, weighted_ndcg=whole.point.weighted_ndcg
+                )
+                return replace(made, report=report, point=point, scored=whole.scored)
             lists, is_real = _filled(self.applied.today, self._top_k.lists)
             made, is_listed = self.run_of(TODAY, lists), self.problem.listed.columns_of(lists) >= 0
             if (scored := is_real & is_listed).all():
@@ -182,7 +222,7 @@ class View:
             kept = np.nan_to_num(1 / relevance_kept(self._top_k, made, scored), nan=1).clip(max=1).tolist()
             return replace(made, point=replace(made.point, ndcg_by_cutoff=tuple(kept), weighted_ndcg=kept[-1]))
 
-        return RUNS.fetch(self._key(TODAY, self.sides), run, _run_size).held_to(self.quota)
+        return RUNS.fetch(self.key(TODAY, self.sides), run, _run_size).held_to(self.quota)
 
     def run_of(self, method: str, lists: Ints, tradeoff: float = 0.0, seconds: float = 0.0) -> Run:
         report = self.evaluate(lists)
@@ -191,7 +231,7 @@ class View:
     def run_task(self, method: str, tradeoff: float, exact: bool = False) -> Task[Run]:
         """Make a task for another method's run. It is shared across alphas, so use `Run.against` on the result."""
         return Task(
-            self._key("run", method, tradeoff, exact),
+            self.key("run", method, tradeoff, exact),
             method_label(method, exact),
             lambda progress: self._run(method, tradeoff, exact, progress),
             _run_size,
@@ -200,7 +240,7 @@ class View:
 
     def curve_task(self, method: str) -> Task[list[vf.Point]]:
         def work(progress: Progress) -> list[vf.Point]:
-            run = partial(vf.sweep, self.problem, method, known=self.known(method), **self.settings.options)
+            run = partial(vf.sweep, self.problem_for(method), method, known=self.known(method), **self.settings.options)
             curve = run(points=17 if method in VERFAIR_METHODS else 11, progress=lambda done: progress(0.8 * done))
             # A rival with a long fall at its end can spend all its points there, and none where VerFair is.
             grid = vf.tradeoff_grid(self.problem, method)
@@ -226,7 +266,7 @@ class View:
 
         def work(progress: Progress) -> vf.Ceiling:
             return vf.ceiling(
-                self.problem,
+                self.problem_for("priced"),
                 k=k,
                 eta=eta,
                 level=level,
@@ -239,27 +279,41 @@ class View:
 
     def known(self, method: str) -> Known:
         """The method's finished points, which outlive the task that made them."""
-        return RESULTS.fetch(self._key("known", method), dict, lambda known: 150 * (400 + 32 * self.settings.k))
+        return RESULTS.fetch(self.key("known", method), dict, lambda known: 150 * (400 + 32 * self.settings.k))
 
     def task(self, label: str, name: Hashable, work: Callable[[Progress], T], nbytes: int = 64_000) -> Task[T]:
         """A task keyed on the data, k, eta, level and seed. `name` must hold anything else it depends on."""
-        return Task(self._key(name), label, work, lambda result: nbytes)
+        return Task(self.key(name), label, work, lambda result: nbytes)
 
-    def _key(self, *parts: Hashable) -> Hashable:
+    def key(self, *parts: Hashable) -> Hashable:
+        """Make a cache key from the data, k, eta, level and seed, and these parts."""
         return (self.dataset.key, *self.settings.options.values(), *parts)
 
     def _run(self, method: str, tradeoff: float, exact: bool = False, progress: Progress = no_progress) -> Run:
-        settings, started, charged = self.settings, time.thread_time(), None
+        settings, problem, started = self.settings, self.problem_for(method), time.thread_time()
         options: dict[str, Any] = {"tradeoff": tradeoff, "progress": progress, **settings.options}
-        if method in VERFAIR_METHODS:
-            allocation = vf.allocate(self.problem, strict=method == "verfair-strict", **options)
-            lists, seconds = allocation.lists, time.thread_time() - started
-            charged = np.where(allocation.allocated & ~allocation.fallback, allocation.draft.astype(np.int32), -1)
-        else:
-            lists = vf.rank(self.problem, method, exact=exact, **options)
-            seconds = time.thread_time() - started
-        run = self.run_of(method, lists, tradeoff, seconds)
-        return replace(run, label=method_label(method, exact), charged=charged)
+        charged = bound = None
+        with self.rules_explained():
+            if method in VERFAIR_METHODS:
+                allocation = vf.allocate(problem, strict=method == "verfair-strict", **options)
+                lists = allocation.lists
+                charged = np.where(allocation.allocated & ~allocation.fallback, allocation.draft.astype(np.int32), -1)
+            elif method == "least-cost":
+                del options["seed"]
+                solved = vf.least_cost(problem, **options)
+                lists, bound = solved.lists, solved.bound
+            else:
+                lists = vf.rank(problem, method, exact=exact, **options)
+        run = self.run_of(method, lists, tradeoff, time.thread_time() - started)
+        return replace(run, label=method_label(method, exact), charged=charged, bound=bound)
+
+    @contextmanager
+    def rules_explained(self) -> Iterator[None]:
+        """Around a run: turn the core's refusal of a rule into a message in the user's words."""
+        try:
+            yield
+        except vf.UnreachableRule as error:
+            raise rules.unreachable(self.dataset, error) from None
 
 
 def relevance_kept(after: Run, before: Run, slots: Flags | None = None) -> Floats:

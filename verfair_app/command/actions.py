@@ -58,6 +58,8 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
     if view.settings.alpha:
         delivered = f"Quota delivered at alpha {view.settings.alpha:g}: {percent(summary.figures.quota_delivered, 1)}."
         say(f"{delivered} {sentences.quota_classes(summary)}")
+    for line in filter(None, [sentences.least_possible(summary), *sentences.rule_results(summary)]):
+        say(line)
     for caution in summary.cautions:
         say(f"Caution: {caution}")
     if options.summary:
@@ -75,7 +77,7 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
         say(f"Note: {test.how} The held_out columns are shares of Top-k's hits. {reality.CAVEAT}")
     for name in options.method or [options.saved_method]:
         values = options.alpha if vf.METHODS[name].tradeoff else None
-        with solver_silenced(), progress_line(f"Sweeping {name}") as progress:
+        with view.rules_explained(), solver_silenced(), progress_line(f"Sweeping {name}") as progress:
             settings = view.settings.options | {"exact": options.exact}
             curves[name] = vf.sweep(view.problem, name, values, points=options.points, progress=progress, **settings)
         if vf.METHODS[name].approximate and not options.exact:
@@ -146,6 +148,8 @@ def start(options: argparse.Namespace, reparse: Reparse) -> None:
 
 
 def _check_for_the_dashboard(view: View) -> None:
+    if view.problem.rules:
+        view.run()  # so that a rule which cannot be kept is refused now
     for name, allowed in Settings.out_of_range(view.settings.plain_query()).items():
         raise InputError(f"For the dashboard and in a project, {name} must be {allowed}. Change it ({flag(name)}).")
 

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import verfair_core as vf
 
-from ..analysis.settings import Settings
+from ..analysis.settings import PROMISING, Settings
 from ..base.options import Option, Options, flag
 from ..base.paths import SITE
 from ..data.dataset import PREFIX
@@ -57,6 +57,8 @@ _TARGETS = {
     "--segment-share": "or find the alpha that gives the segment (--only) this share of exposure, such as 0.15",
 }
 
+_USUAL_METHOD = "(default: verfair, or least-cost with a floor or a cap)"
+
 # Argparse takes any unambiguous start of a flag. These keep their meaning though newer flags start the same way.
 _SHORTENED = {
     "--cu": "--cutoff",
@@ -79,6 +81,13 @@ class _CommandParser(_Parser):
         parts = (argument.partition("=") for argument in args[:end])
         spelled_out = [_SHORTENED.get(flag, flag) + equals + value for flag, equals, value in parts]
         return super().parse_known_args([*spelled_out, *args[end:]], namespace)
+
+
+class _Method(argparse.Action):
+    """Records that the method was named, since a floor or a cap changes only the default one."""
+
+    def __call__(self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, value: Any, *_: object) -> None:
+        namespace.method, namespace.is_method_named = value, True
 
 
 class _Version(argparse.Action):
@@ -111,21 +120,27 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
 
     everything = f"one of {', '.join(vf.METHODS)}"
     rank.add_argument(
-        "--method", default="verfair", choices=list(vf.METHODS), metavar="M", help=f"{everything} (default: verfair)"
+        "--method",
+        action=_Method,
+        default="verfair",
+        choices=list(vf.METHODS),
+        metavar="M",
+        help=f"{everything} {_USUAL_METHOD}",
     )
     sweep.add_argument(
         "--method",
         action="append",
         choices=list(vf.METHODS),
         metavar="M",
-        help=f"{everything}; repeat it for more (default: verfair)",
+        help=f"{everything}; repeat it for more {_USUAL_METHOD}",
     )
     for command in (report, save, start):
         command.add_argument(
             "--method",
             default="verfair",
-            choices=["verfair", "verfair-strict"],
-            help="as published, or with quotas enforced (default: verfair)",
+            action=_Method,
+            choices=list(PROMISING),
+            help=f"how the quotas are kept {_USUAL_METHOD}",
         )
         _add_option(command, "cutoff", Settings.declared()["cutoff"])
     for command in (rank, report, boosts, save, start):
@@ -161,9 +176,11 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
 def _defaults(name: str, saved: dict[str, Any]) -> dict[str, Any]:
     """Give every command the same attributes, whether or not it has a flag for each."""
     absent = ("out", "cutoff", "max_loss", "max_held_out_loss", "max_revenue_loss", "segment_share", "summary")
-    defaults = dict.fromkeys(absent) | {"command": "start" if name == "open" else name}
+    defaults = dict.fromkeys(absent) | {"command": "start" if name == "open" else name, "is_method_named": False}
     defaults |= asdict(Corrections()) | {key: saved.get(key, getattr(Settings, key)) for key in RUN_SETTINGS}
-    defaults["saved_method" if name == "sweep" else "method"] = saved.get("method", "verfair")
+    defaults["saved_method" if name == "sweep" else "method"] = (
+        "boost" if name == "boosts" else saved.get("method", "verfair")
+    )
     return defaults | ({"alpha": None} if saved else {})
 
 

@@ -7,11 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import verfair_core as vf
 from verfair_core import checks
 
-from ..analysis.settings import Settings
+from ..analysis.rules import check_list_length
+from ..analysis.settings import PROMISING, Settings
 from ..analysis.targets import Target, target_task
-from ..analysis.view import VERFAIR_METHODS, View
+from ..analysis.view import View
 from ..analysis.wording import sentences
 from ..base.errors import InputError
 from ..base.options import flag
@@ -45,22 +47,25 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     usual_alpha = Settings.alpha
     if dataset.saved:
         saved = Settings.from_query(dataset.saved.settings)[0]
-        vars(options).update(vars(reparse({"method": saved.method, **vars(saved)})), out=options.out)
+        vars(options).update(vars(reparse(vars(saved))), out=options.out)
         usual_alpha, options.cutoff = saved.alpha, options.cutoff or min(saved.cutoff, options.k)
-        if options.alpha is None and options.method in (*VERFAIR_METHODS, "boost") and options.command != "sweep":
+        if options.alpha is None and options.command != "sweep" and options.method in PROMISING:
             options.alpha = saved.alpha
     _check_fit(options, dataset)
+    check_list_length(dataset, options.k)
 
     groups = f" in {count(len(dataset.problem.owners('group')), 'group')}" if dataset.has_groups else ""
     say(f"{dataset.name}: {count(len(dataset.consumers), 'consumer')}, {count(len(dataset.items), 'item')}{groups}.")
     covers = dataset.sampling and f"{dataset.sampling} The result covers only that sample."
     for note in filter(None, (covers, dataset.treatment, *dataset.notes)):
         say(f"Note: {note}")
-    is_alpha = isinstance(options.alpha, float) and options.method in (*VERFAIR_METHODS, "boost", "lp")
+    if dataset.problem.rules:
+        _choose_method_for_rules(options)
+    is_alpha = isinstance(options.alpha, float) and options.method in (*PROMISING, "lp")
     settings = Settings(
         alpha=options.alpha if is_alpha else usual_alpha,
         cutoff=options.cutoff or min(Settings.cutoff, options.k),
-        strict=options.method == "verfair-strict",
+        method=options.method if options.command != "sweep" and options.method in PROMISING else "verfair",
         policy=dataset.terms.policy if dataset.terms else Policy(),
         **_run_settings(options),
     )
@@ -86,10 +91,10 @@ def _run_settings(options: argparse.Namespace) -> dict[str, Any]:
 def _check(options: argparse.Namespace) -> None:
     """Refuse bad flags before the file is read, which may take a while."""
     Settings(**_run_settings(options))
-    if isinstance(options.alpha, float) and options.method in (*VERFAIR_METHODS, "boost"):
+    if isinstance(options.alpha, float) and options.method in PROMISING:
         Settings(alpha=options.alpha)
-    if target_of(options) and options.method not in VERFAIR_METHODS:
-        raise InputError("A target finds VerFair's alpha. For another method, give its tradeoff (--tradeoff).")
+    if target_of(options) and options.method not in PROMISING:
+        raise InputError("A target finds alpha. For another method, give its tradeoff (--tradeoff).")
 
 
 def _check_fit(options: argparse.Namespace, dataset: Dataset) -> None:
@@ -102,6 +107,21 @@ def _check_fit(options: argparse.Namespace, dataset: Dataset) -> None:
         raise InputError(
             "--level group needs groups. Add an items file (--items) or name their column (--group-column)."
         )
+
+
+def _choose_method_for_rules(options: argparse.Namespace) -> None:
+    """Take least cost for floors and caps, unless a method was named."""
+    attribute = "saved_method" if options.command == "sweep" else "method"
+    named = (
+        (options.method or []) if options.command == "sweep" else [options.method] if options.is_method_named else []
+    )
+    if unable := [vf.METHODS[name].label for name in named if not vf.METHODS[name].keeps_rules]:
+        raise InputError(f"{unable[0]} cannot keep floors and caps. Use --method least-cost or --method boost.")
+    if not named and not vf.METHODS[getattr(options, attribute)].keeps_rules:
+        setattr(options, attribute, "least-cost")
+        say("Note: Floors and caps need the method least-cost, so that is used.")
+    if options.alpha is None and options.command != "sweep" and not target_of(options):
+        say(f"Note: Quotas apply too, at alpha {Settings.alpha}. For the rules alone, give --alpha 0.")
 
 
 def _at_target(view: View, options: argparse.Namespace) -> View:

@@ -17,6 +17,7 @@ from ..base.options import as_flags, as_keywords
 from ..relevance.modelling import Modelling
 from .nouns import Nouns
 from .policy import Policy
+from .rules import Rule
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -170,6 +171,21 @@ class SavedState:
 
 
 @dataclass(frozen=True, eq=False)
+class AppliedRule:
+    """A rule, with the items that it is about."""
+
+    rule: Rule
+    who: str  # as in "sellers whose tier is small"
+    items: Flags
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"Never show {self.who}" if self.rule.kind == "exclude" else f"{self.rule.bound.capitalize()} to {self.who}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class AppliedPolicy:
     """What a policy has made of a data set."""
 
@@ -181,6 +197,8 @@ class AppliedPolicy:
     today_note: str = ""
     later: "Pairs | None" = None  # the outcomes that match
     later_note: str = ""
+    rules: tuple[AppliedRule, ...] = ()
+    excluded: Flags = field(default_factory=lambda: np.zeros(0, bool))  # per item
 
 
 def as_argument(name: str) -> str:

@@ -1,12 +1,13 @@
 """The user's policy: who gets quotas, how they are split, and what the result is compared with."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError
 from ..base.messages import Flag, Message
 from ..base.options import Option, Options, option
+from .rules import Rule
 
 if TYPE_CHECKING:
     from ..reading.observed import Observed
@@ -40,6 +41,11 @@ def _describe_segment(only: str) -> str:
     return "only " + {LONG_TAIL: "the long tail", NEW: "new items"}.get(only, only)
 
 
+def _describe_bound(kind: str, text: str) -> str:
+    rule = Rule.parse(kind, text)
+    return f"{rule.bound} to {rule.items}"
+
+
 @dataclass(frozen=True)
 class Policy(Options):
     """The options that are applied to a data set once it has its relevance, and the files that go with it."""
@@ -69,6 +75,32 @@ class Policy(Options):
         off="auto",
         changes_lists=False,
     )
+    floor: tuple[str, ...] | None = option(
+        "the least share of all exposure for the items with this value, as in tier=small:15% or :0.15; repeat "
+        "it for more",
+        "COLUMN=VALUE:SHARE",
+        repeatable=True,
+        described=partial(_describe_bound, "floor"),
+    )
+    cap: tuple[str, ...] | None = option(
+        "the same for the most; repeat it for more",
+        "COLUMN=VALUE:SHARE",
+        repeatable=True,
+        described=partial(_describe_bound, "cap"),
+    )
+    exclude: tuple[str, ...] | None = option(
+        "never show the items with this value; repeat it for more",
+        "COLUMN=VALUE",
+        repeatable=True,
+        described="never {value}",
+    )
+    per_list: int | None = option(
+        "at most this many items of one group in a list",
+        "N",
+        int,
+        lowest=1,
+        described="at most {value} of a group per list",
+    )
     # The reader has the flag. For a sample or a project, `load` brings its value here.
     group_column: str | None = option("the items' groups", "COLUMN", described="groups from {value}", has_flag=False)
     shares: ShareTable | None = None
@@ -77,6 +109,7 @@ class Policy(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        _ = self.rules  # so that one which is not written rightly is refused
         if self.shares and self.share_by:
             table, rule = Message("a table", Flag("--shares")), Message("a rule", Flag("--share-by"))
             raise InputError(
@@ -101,6 +134,11 @@ class Policy(Options):
 
     def descriptions(self) -> list[str]:
         return [*(["split by a table"] if self.shares else []), *super().descriptions()]
+
+    @property
+    def rules(self) -> list[Rule]:
+        """The floors, the caps and the exclusions, in that order."""
+        return [Rule.parse(kind, text) for kind in ("floor", "cap", "exclude") for text in getattr(self, kind) or ()]
 
     @property
     def includes_new(self) -> bool:

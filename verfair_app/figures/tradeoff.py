@@ -9,13 +9,13 @@ import plotly.graph_objects as go
 
 import verfair_core as vf
 
-from ..analysis.view import TODAY, VERFAIR_METHODS, Run, View, method_label
+from ..analysis.view import TODAY, Run, View, method_label
 from ..analysis.wording import headlines
 from ..base import text
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
 
 _MOST_LEGEND_ROWS = 8
-_NEAR = 0.6  # how far outside VerFair's curve a rival still sets the scale, as a share of that curve's extent
+_NEAR = 0.6  # how far outside the chosen method's curve a rival still sets the scale, as a share of that curve's extent
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,14 @@ class ChartData:
     ceiling: vf.Ceiling | None = None
     across: XAxis = FAIRNESS
 
+    @property
+    def own(self) -> str:
+        """The chosen method, which comes first."""
+        return next(iter(self.curves), "")
+
     def span(self, value: Callable[[vf.Point], float]) -> tuple[float, float]:
-        """Give the lowest and the highest value among VerFair's points and those near them."""
-        ours = [point for method, curve in self.curves.items() if method in VERFAIR_METHODS for point in curve]
+        """Give the lowest and the highest value among the chosen method's points and those near them."""
+        ours = [point for method, curve in self.curves.items() if method == self.own for point in curve]
         ours += [*self.pins.values(), *([self.current.point] if self.current else [])]
         others = [point for curve in self.curves.values() for point in curve]
         for measure in (self.across.of, vf.Point.ndcg):
@@ -112,8 +117,8 @@ def _figure(
     chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float], height: int, legend: bool
 ) -> go.Figure:
     across = chart.across
-    # VerFair comes last, so that it lies on top.
-    methods = sorted(chart.curves, key=lambda method: method in VERFAIR_METHODS)
+    # The chosen method comes last, so that it lies on top.
+    methods = sorted(chart.curves, key=lambda method: method == chart.own)
     beyond = _beyond(chart, measure, x_range, y_range)
     labels = list(beyond.values())
     lines = [
@@ -122,7 +127,8 @@ def _figure(
     ]
     traces = [
         # A line to a point far outside would pass through values that the method cannot give.
-        _curve(method, chart.curves[method], across, measure) | ({"mode": "markers"} if method in beyond else {})
+        _curve(method, chart.curves[method], across, measure, method == chart.own)
+        | ({"mode": "markers"} if method in beyond else {})
         for method in methods
         if chart.curves[method]
     ]
@@ -179,8 +185,8 @@ def _hover(across: XAxis, measure: Measure, first_line: str) -> str:
     return f"{first_line}<br>{across.name} %{{x:{across.form}}}<br>{measure.name} %{{y:.1%}}<extra></extra>"
 
 
-def _curve(method: str, points: Sequence[vf.Point], across: XAxis, measure: Measure) -> Trace:
-    ours, is_curve = method in VERFAIR_METHODS, method != TODAY and vf.METHODS[method].tradeoff is not None
+def _curve(method: str, points: Sequence[vf.Point], across: XAxis, measure: Measure, ours: bool) -> Trace:
+    is_curve = method != TODAY and vf.METHODS[method].tradeoff is not None
     setting = " at alpha %{customdata[1]:.2f}" if ours else (" at %{customdata[1]}" if is_curve else "")
     return {
         "type": "scatter",

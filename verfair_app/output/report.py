@@ -8,7 +8,7 @@ import pandas as pd
 import verfair_core as vf
 from verfair_core.request import Progress, no_progress, part_of
 
-from ..analysis import consumers, owner, providers
+from ..analysis import consumers, offer, owner, providers
 from ..analysis.settings import Settings
 from ..analysis.summary import Summary, summarise
 from ..analysis.targets import Outcome, Target
@@ -44,7 +44,8 @@ def build_report(
     settings, notes = settings.fitted_to(dataset)
     view = View(dataset, settings)
     card = "" if card_for is None else _card(view, owner.find(view, card_for))
-    alphas = sorted({*_ALPHAS, settings.alpha})
+    view.run(lambda done: progress(0))
+    alphas = sorted({*(_ALPHAS[::4] if view.is_slow else _ALPHAS), settings.alpha})
     result, unchecked = _check(view, alphas, part_of(progress, 0, 3))
     checks = dict(zip(alphas, result.checks, strict=True)) if result else {}
     panels, points = {}, []
@@ -52,7 +53,8 @@ def build_report(
         progress((1 + done / len(alphas)) / 3)
         other = View(dataset, replace(settings, alpha=alpha))
         summary = summarise(other, observed=checks.get(alpha), target=target if alpha == settings.alpha else None)
-        panels[alpha] = _panel(summary, list(filter(None, [dataset.sampling, *notes, unchecked])))
+        other_method = _offer(summary) if alpha == settings.alpha else ""
+        panels[alpha] = _panel(summary, list(filter(None, [other_method, dataset.sampling, *notes, unchecked])))
         points.append(other.run().point)
 
     nouns, summary = dataset.nouns, summarise(view, observed=checks.get(settings.alpha), target=target)
@@ -90,6 +92,11 @@ def _check(view: View, alphas: list[float], progress: Progress) -> tuple[reality
         return None, f"The cost is the model's own estimate. {for_page(error)}"
 
 
+def _offer(summary: Summary) -> str:
+    found = offer.best(summary, offer.offer_task(summary.view).run_now()) if offer.is_needed(summary) else None
+    return offer.sentence(summary, found) if found else ""
+
+
 def _recommendation(summary: Summary, target: Target | None) -> str:
     view = summary.view
     start = f"Recommended: alpha {view.settings.alpha:.2f}. {sentences.policy(view)}"
@@ -123,6 +130,7 @@ def _panel(summary: Summary, notes: list[str]) -> str:
             page.paragraph(f"At alpha {view.settings.alpha:.2f}: {sentences.headline(summary)}", "decision"),
             page.table(pd.DataFrame(rows, columns=["Measure", baseline.label, summary.run.short_label, "Change"])),
             page.paragraph(sentences.quota_classes(summary) if view.settings.alpha else ""),
+            page.paragraph(" ".join([*sentences.rule_results(summary), sentences.least_possible(summary)]).strip()),
             page.heading("Who gains and who loses"),
             page.table(providers.movers(view, baseline, providers.size_bands(view, table), "Share of exposure")),
             page.paragraph(" ".join(ends)),
@@ -157,8 +165,10 @@ def _tradeoff(view: View, progress: Progress) -> str:
     measures = [ndcg_measure(cutoff, settings.k, settings.eta) for cutoff in sorted({settings.cutoff, settings.k})]
     data = ChartData(curves, view.run(), across=next(iter(axes_for(view).values())))
     first, *rest = map(page.chart, tradeoff_figures(data, measures, height=310))
-    words = f"Higher and further right is better. {sentences.nearly_fair(view)}"
-    return page.together(page.heading("VerFair and other methods", 3), page.paragraph(words), first) + "".join(rest)
+    words = f"Higher and further right is better. {sentences.nearly_fair(view)} {sentences.rivals_without_rules(view)}"
+    return page.together(
+        page.heading(f"{view.run().short_label} and other methods", 3), page.paragraph(words), first
+    ) + "".join(rest)
 
 
 def _providers(summary: Summary) -> str:
@@ -199,7 +209,7 @@ def _facts(summary: Summary, result: reality.Result | None) -> str:
     view, dataset, settings = summary.view, summary.view.dataset, summary.view.settings
     last_rank = vf.attention(settings.k, settings.eta)[-1]
     facts = [
-        ("Method", f"{view.run().label}, after Yang, Xu and Ai (SIGIR-AP 2023)"),
+        ("Method", f"{view.run().label}. VerFair and its quotas are from Yang, Xu and Ai (SIGIR-AP 2023)"),
         ("Settings", f"{settings.describe().replace('alpha', 'Alpha', 1)}, with a quota per {view.owner}"),
         (
             "Attention",

@@ -4,6 +4,7 @@ import pandas as pd
 
 from verfair_core.arrays import Floats
 
+from ..analysis.serving import table_level
 from ..analysis.view import View
 from ..data.applying.shares import owner_ids
 
@@ -12,7 +13,7 @@ _TIES = "TRIM(TRAILING '0123456789' FROM item), LENGTH(item), item"
 
 
 def boosts_table(view: View, boosts: Floats) -> pd.DataFrame:
-    return pd.DataFrame({"owner": owner_ids(view.dataset, view.settings.level), "boost": boosts})
+    return pd.DataFrame({"owner": owner_ids(view.dataset, table_level(view)), "boost": boosts})
 
 
 def python(k: int) -> str:

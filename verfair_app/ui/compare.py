@@ -10,6 +10,7 @@ from ..analysis.scenarios import differences, usable, verdict
 from ..analysis.targets import Target, measures_for
 from ..analysis.uncertainty import reality
 from ..analysis.view import View, method_label
+from ..analysis.wording import sentences
 from ..base import text
 from .components import curves, scenarios, widgets
 from .runtime import waiting
@@ -46,7 +47,8 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
             f"Worst served is how much of its quota the worst-off {view.owner} gets: at 0% it is never shown.",
             "Where a method jumps between two settings, its figures are interpolated. One that falls short is shown "
             "at its fairest, and one without a setting may go far further than asked. Baselines are held to "
-            "VerFair's quotas.",
+            "the same quotas.",
+            sentences.rivals_without_rules(view),
             *(f"LP cannot keep to the candidates: {slots:,.0f} of its slots are outside them." for slots in outside),
         ]
     )
@@ -68,12 +70,16 @@ def scenarios_tab(view: View) -> None:
     pinned = usable(scenarios.pinned(), view)
     if unfit := [each.name for each in scenarios.pinned() if each not in pinned]:
         widgets.cautions(
-            [f"These pins have shares or a segment that do not fit the data as it now is: {text.listing(unfit)}."]
+            [
+                "These pins have shares, a segment or rules that do not fit the data as it now is: "
+                f"{text.listing(unfit)}."
+            ]
         )
     if not pinned:
         widgets.answer("Nothing is pinned yet. Pin the current settings, then change something in the sidebar.")
         scenarios.pin_form(view)
         return
+    pinned = scenarios.ready(view)
     widgets.answer(verdict(view, pinned))
     views = {"": view} | {each.name: each.view_like(view) for each in pinned}
     # Only revenue that has to be observed is worth the wait.
@@ -100,10 +106,10 @@ def scenarios_tab(view: View) -> None:
 
 def guide() -> None:
     st.markdown(
-        "**Prefer VerFair** when the first few ranks matter most, or when a minimum is promised: it protects the top "
-        "of each list and has quotas. **Prefer Boosts** to serve the same quotas one request at a time. **Prefer "
-        "Priced** when the whole list matters and nothing is promised. Boosts, Priced and enforced quotas are this "
-        "project's own methods, not the paper's."
+        "**Prefer VerFair** when the first few ranks matter most. **Prefer Least cost** when the quotas are a "
+        "promise and the whole list counts. "
+        "**Prefer Boosts** to serve the same quotas one request at a time. **Prefer Priced** when nothing is promised. "
+        "Least cost, Boosts, Priced and enforced quotas are this project's own methods, not the paper's."
     )
     rows = {text.markdown(method_label(name)): text.markdown(entry.summary) for name, entry in vf.METHODS.items()}
     with st.expander("What each method does"):

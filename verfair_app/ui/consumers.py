@@ -27,7 +27,7 @@ def choose(view: View) -> int:
         state.consumer = state.last_consumer = ids[consumers.typical(ndcg)]
     link.restore("consumer", state.last_consumer, str, "an id")
     jumps = {
-        "Most affected": (consumers.most_affected(ndcg), "The one who loses the most relevance under VerFair."),
+        "Most affected": (consumers.most_affected(ndcg), "The one who loses the most relevance."),
         "Typical": (consumers.typical(ndcg), "Half lose more relevance than this one, and half less."),
         "Random": (secrets.randbelow(len(ids)), "Anyone."),
     }
@@ -68,7 +68,9 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
             st.table(pd.DataFrame(shown), border="horizontal", hide_index=True)
     legend = f":blue-badge[quota] marks a reserved slot, filled by the best {nouns.item} with quota left."
     rated = f" :gray-badge[{nouns.had}] marks one that this {nouns.consumer} has already {nouns.had}."
-    st.caption(legend + rated if caveats.repeats(view, ours) else legend)
+    key = ("" if ours.charged is None else legend) + (rated if caveats.repeats(view, ours) else "")
+    if key:
+        st.caption(key)
 
 
 def _item_cell(title: str, group: str, badge: str) -> str:

@@ -7,7 +7,7 @@ import streamlit as st
 from ..base.background import drawing_page
 from . import phone, sidebar
 from .runtime import waiting
-from .state import link, session, upload_keys
+from .state import link, session, stale, upload_keys
 
 # Streamlit adds a history entry for every change to the address, which would leave Back doing nothing many times
 # over. With this, only a change of page adds one.
@@ -25,13 +25,17 @@ def draw(page: st.Page) -> None:
         link.read_first_address()
         if page.url_path != "learn":
             run.view = sidebar.draw()
-        phone.draw(page, has_alpha=run.view is not None and page.url_path != "data")
+            run.has_data = run.view is not None
+            if run.view and page.url_path != "data":
+                run.view = stale.view_to_show(run.view)
+        phone.draw(page, has_alpha=run.has_data and page.url_path != "data")
         with st.container(key="scripts"):
             st.html(
                 f"<script>{_ONE_ENTRY_PER_PAGE}{upload_keys.cookie_script()}</script>", unsafe_allow_javascript=True
             )
             _redraw_on_reconnecting()
-        page.run()
+        if run.view or not run.has_data:
+            page.run()
         link.write()
 
 

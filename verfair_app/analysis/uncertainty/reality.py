@@ -11,6 +11,7 @@ from verfair_core.arrays import Floats, Ints
 from verfair_core.request import Progress, no_progress, part_of
 
 from ...base.background import Task
+from ...base.errors import InputError
 from ...base.store import DERIVED, RESULTS
 from ...base.text import change, percent
 from ...data import cache
@@ -66,9 +67,15 @@ class HeldOutTest:
     how: str
 
     def check(self, method: str, tradeoff: float, exact: bool = False, progress: Progress = no_progress) -> Check:
-        problem, options = self.view.problem, self.view.settings.options | {"exact": exact}
+        problem, options = self.view.problem_for(method), self.view.settings.options | {"exact": exact}
         tradeoff = min(tradeoff, vf.tradeoff_grid(problem, method)[-1])  # FairCo's range follows the data
-        return self.between(self.top_k, vf.rank(problem, method, tradeoff=tradeoff, progress=progress, **options))
+        try:
+            lists = vf.rank(problem, method, tradeoff=tradeoff, progress=progress, **options)
+        except vf.UnreachableRule:
+            raise InputError(
+                "Without the held-out data a rule is out of reach, so the cost cannot be checked."
+            ) from None
+        return self.between(self.top_k, lists)
 
     def between(self, before: Ints, after: Ints) -> Check:
         """Count the change in hits, and in their revenue, from one set of lists to another."""
@@ -161,7 +168,8 @@ def now_task(view: View) -> Task[Result]:
 
 def is_quick(view: View) -> bool:
     """Whether one more alpha takes so little time that a page should wait for it."""
-    return view.problem.n_pairs <= _QUICK_PAIRS and DERIVED.get(_task(view, "test").key) is not None
+    is_small = view.problem.n_pairs <= _QUICK_PAIRS and not view.is_slow
+    return is_small and DERIVED.get(_task(view, "test").key) is not None
 
 
 def _task(view: View, *name: object) -> Task:

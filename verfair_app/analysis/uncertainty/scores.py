@@ -26,7 +26,7 @@ def short_lists(view: View) -> int | None:
         return None
     if usual < 2 * settings.k:  # half of them would not fill a list
         return usual
-    key = view.task("", "fairness on half", lambda progress: None).key
+    key = view.key("fairness on half")
     on_half = RESULTS.fetch(key, lambda: _fairness_on_better_half(view), lambda value: 0)
     return usual if on_half - view.top_k().point.fairness >= _MUCH_FAIRER else None
 

@@ -2,17 +2,21 @@
 
 import numpy as np
 
+from verfair_core.arrays import Ints
+
 from ...base.messages import Flag, Message, joined
 from ...base.text import change, count, percent
 from ...data.applying.side_files import EMPTY, UNKNOWN
 from ...data.applying.steps import new_item_count, new_items_note
 from ...data.policy import LONG_TAIL, NEW
+from ...reading.findings import listed
 from ...relevance.modelling import SCORE_KINDS
 from .. import cost, quotas
 from ..cost import Changes
+from ..settings import PROMISING
 from ..targets import Target
 from ..uncertainty import scores
-from ..view import PROMISING, Run, View
+from ..view import Run, View
 
 
 def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tuple[list[Message], list[Message]]:
@@ -138,31 +142,49 @@ def _quota_failures(view: View, run: Run) -> list[Message]:
             never = f", and {who} of those {view.owners} {'is' if unshown == 1 else 'are'} never shown"
         found.append(
             Message(
-                f"{missed.sum():,} of {count(total, 'quota')} {'is' if missed.sum() == 1 else 'are'} missed{never}. "
-                f"{_cause_of_misses(view, run)}",
+                f"{missed.sum():,} of {count(total, 'quota')} {'is' if missed.sum() == 1 else 'are'} missed{never}. ",
+                _cause_of_misses(view, run),
                 code="quotas-missed",
             )
         )
     if (unreachable := (classes == quotas.CANNOT_BE_SHOWN) & (report.quota > 0)).any():
-        worst = int(np.argmax(np.where(unreachable, report.quota - report.capacity, -1)))
-        cause, remedy = f"each {nouns.item} appears at most once in a list", "shorten the lists"
-        if not view.problem.is_matrix:
-            cause, remedy = f"too few {nouns.consumers} have them among their candidates", "use longer candidate lists"
-        found.append(
-            Message(
-                f"{count(int(unreachable.sum()), view.owner)} cannot be shown enough for their quota, since {cause}: "
-                f"{view.dataset.owner_names(settings.level)[worst]} can reach "
-                f"{percent(report.capacity[worst] / report.quota[worst])} of it at most. Lower alpha or {remedy}.",
-                code="quotas-out-of-reach",
-            )
-        )
+        found.append(_out_of_reach(view, run, np.flatnonzero(unreachable)))
     return found
+
+
+def _out_of_reach(view: View, run: Run, owners: Ints) -> Message:
+    report, nouns, level = run.report, view.dataset.nouns, view.settings.level
+    owners, names = (
+        owners[np.argsort((report.capacity - report.quota)[owners], kind="stable")],
+        view.dataset.owner_names(level),
+    )
+    start = (
+        f"{count(len(owners), view.owner)} cannot be shown enough for their quota: {names[owners[0]]} can reach "
+        f"{percent(report.capacity[owners[0]] / report.quota[owners[0]])} of it at most."
+    )
+    # If every item were everyone's candidate, an owner could hold a slot per item in each list.
+    slots = np.minimum(
+        view.problem.owners(level).sizes[owners], min(view.settings.k, view.policy.per_list or view.settings.k)
+    )
+    helped = owners[view.problem.n_consumers * report.attention.cumsum()[slots - 1] >= report.quota[owners]]
+    if view.dataset.plain.problem.is_matrix or not len(helped):
+        remedy = f"Each {nouns.item} appears at most once in a list. Lower alpha or shorten the lists."
+    elif view.dataset.kind in (*SCORE_KINDS, "ranks"):
+        remedy = (
+            f"Too few {nouns.consumers} have them among their candidates. Lower alpha, or export more scores: each "
+            f"{nouns.item}'s best {nouns.consumers} would reach {listed(list(map(str, names[helped])))}."
+        )
+    else:
+        remedy = f"Too few {nouns.consumers} have them among their candidates. Lower alpha."
+    return Message(f"{start} {remedy}", code="quotas-out-of-reach")
 
 
 def _cause_of_misses(view: View, run: Run) -> str:
     nouns = view.dataset.nouns
     if run.method == "verfair":
-        return "VerFair as published does not guarantee them."
+        return Message("VerFair as published does not guarantee them.", Flag("--method least-cost may keep them"))
+    if run.method == "boost":
+        return Message("One boost per owner is too coarse for such quotas.", Flag("--method least-cost may keep them"))
     if view.problem.n_consumers * view.settings.k < 3 * len(run.report.quota):
         return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."
     if not view.problem.is_matrix:

@@ -10,6 +10,7 @@ from verfair_core.metrics import TOLERANCE
 from ...base.text import change, count, listing, percent
 from ...data.applying.steps import new_item_count
 from ...data.policy import SHARE_BY
+from ...data.rules import BOUNDS
 from .. import cost, quotas
 from ..cost import Amount
 from ..summary import Summary
@@ -27,8 +28,8 @@ def policy(view: View) -> str:
     split = SHARE_BY[rule].lower() if rule in SHARE_BY else f"by {rule}"
     who = f"all {view.owners}" if view.segment is None else names.segment(view)
     return (
-        f"{view.run().label} reserves {view.settings.alpha:.0%} of all exposure as quotas for {who}, split "
-        f"{'by your table' if view.policy.shares else split}."
+        f"{view.settings.alpha:.0%} of all exposure is promised as quotas to {who}, split "
+        f"{'by your table' if view.policy.shares else split}. The method is {view.run().label}."
     )
 
 
@@ -63,6 +64,13 @@ def _gain(summary: Summary) -> str:
     if ours.segment_share is not None and theirs.segment_share is not None:
         share = f"{percent(ours.segment_share, 1)} of exposure"
         return f"Giving {names.segment(view)} {share}, {before(ours.segment_share, theirs.segment_share, 1)},"
+    bounds = [each for each in view.applied.rules if each.rule.kind in BOUNDS]
+    quotas_too = " and the quotas" if view.settings.alpha else ""
+    if len(bounds) > 1 or (bounds and quotas_too):
+        return f"Keeping your {'rules' if len(bounds) > 1 else 'rule'}{quotas_too}"
+    if bounds:
+        now, then = (vf.Rule(bounds[0].items, 0).share_in(run.report) for run in (summary.run, view.top_k()))
+        return f"Giving {bounds[0].who} {percent(now, 1)} of exposure, {before(now, then, 1)},"
     if names.shows_more(summary):
         shown = f"every {view.owner}" if ours.shown == 1 else f"{percent(ours.shown)} of {view.owners}"
         return f"Showing {shown}, {before(ours.shown, theirs.shown)},"
@@ -119,6 +127,25 @@ def other_steps(summary: Summary) -> str:
     if amount := amounts.get("cuts"):
         found.append(f"Exclusions and the limit per list change {amount.word} by {change(1 + amount.change, 1)} first.")
     return " ".join(found)
+
+
+def least_possible(summary: Summary) -> str:
+    """Say how close least cost has come to its proven bound."""
+    run, view = summary.run, summary.view
+    if run.bound is None or run.bound >= 1:
+        return ""
+    word = view.response if view.dataset.has_chances else "relevance, weighted by attention"
+    lost = 1 - run.report.response / view.top_k().report.response
+    if run.bound < 1 - lost - TOLERANCE:  # the bound is for lists that keep every quota in full, which these do not
+        return ""
+    return (
+        f"These lists lose {percent(lost, 2)} of {word}, and no lists that keep the same promises can lose less "
+        f"than {percent(1 - run.bound, 2)}."
+    )
+
+
+def rule_results(summary: Summary) -> list[str]:
+    return [f"{each.sentence}: {'kept' if each.holds else 'NOT KEPT'}, {each.result}." for each in summary.rules]
 
 
 def quota_classes(summary: Summary) -> str:
@@ -185,10 +212,18 @@ def reality_check(summary: Summary, advise: bool = True) -> str:
     return f"{figures} The two agree, within the 95% interval."
 
 
+def rivals_without_rules(view: View) -> str:
+    return (
+        "Only Least cost and Boosts keep your floors and caps. The others are shown without them."
+        if view.problem.rules
+        else ""
+    )
+
+
 def nearly_fair(view: View) -> str:
     """Say so if quotas by relevance have almost nothing left to do."""
     top_k, owners = view.top_k().point, view.problem.owners(view.settings.level)
-    if owners.is_chosen or top_k.fairness < NEARLY_FAIR or len(owners) < 2:
+    if owners.is_chosen or view.problem.rules or top_k.fairness < NEARLY_FAIR or len(owners) < 2:
         return ""
     start = f"Top-k is already nearly fair by relevance ({top_k.fairness:.3f})"
     if not view.problem.is_matrix:
@@ -225,5 +260,5 @@ def distance_from_ceiling(point: vf.Point, ceiling: vf.Ceiling) -> str:
     return (
         f"At this fairness no method can pass {best:.3f} on the whole list, so a better one could gain at most "
         f"{best - ours:.3f}."
-        + (f" The other {1 - best:.3f} that VerFair loses is the price of fairness itself." if best < 1 else "")
+        + (f" The other {1 - best:.3f} that these lists lose is the price of fairness itself." if best < 1 else "")
     )

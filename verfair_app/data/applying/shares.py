@@ -1,7 +1,6 @@
 """A weight for each owner, from a rule or a table, and the segment that gets quotas."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ...reading.findings import listed, quoted
 from ...reading.items.item_table import ItemTable
 from ..dataset import Dataset
 from ..policy import LONG_TAIL, NEW, SHARE_BY, ShareTable
+from .selecting import refuse_unscored, select
 
 
 def levels_of(dataset: Dataset) -> list[str]:
@@ -47,18 +47,22 @@ def amounts(dataset: Dataset, wanted: str, flag: str, notes: list[str]) -> Float
     return np.nan_to_num(values)
 
 
-def by_rule(dataset: Dataset, rule: str, notes: list[str]) -> dict[str, Floats]:
+def by_rule(dataset: Dataset, rule: str, allowed: Flags, notes: list[str]) -> dict[str, Floats]:
     problem, levels = dataset.problem, levels_of(dataset)
     if rule == "relevance":
         return {level: relevance_of(problem, level) for level in levels}
     if rule == "equal":
-        return {level: np.ones(len(problem.owners(level))) for level in levels}
+        return {
+            level: np.sign(np.bincount(problem.owners(level).of_item, allowed)).astype(np.float64) for level in levels
+        }
     try:
         per_item = np.ones(problem.n_items) if rule == "items" else amounts(dataset, rule, "--share-by", notes)
     except InputError as error:
         raise InputError(error.message, f" Quotas can also be split by one of: {', '.join(SHARE_BY)}.") from None
     _check(per_item, list(dataset.items), f"The column {quoted(rule)}")
-    return {level: np.bincount(problem.owners(level).of_item, per_item).astype(np.float64) for level in levels}
+    return {
+        level: np.bincount(problem.owners(level).of_item, per_item * allowed).astype(np.float64) for level in levels
+    }
 
 
 def by_table(dataset: Dataset, table: ShareTable) -> tuple[dict[str, Floats], str]:
@@ -71,7 +75,7 @@ def by_table(dataset: Dataset, table: ShareTable) -> tuple[dict[str, Floats], st
     noun, ids, what = dataset.nouns.owner(level), known[level], "The table of shares"
     if unknown := sorted(set(names) - set(ids)):
         table_of_items = dataset.item_table or ItemTable([], [])
-        _refuse_unscored(dataset, unknown, [table_of_items.ids, *table_of_items.columns.values()])
+        refuse_unscored(dataset, unknown, [table_of_items.ids, *table_of_items.columns.values()])
         raise InputError(
             f"{what} names {count(len(unknown), noun)} that the data does not have: {listed(unknown, 3)}. Its "
             f"{plural(noun)} are written like {listed(ids[:2])}. Correct or remove those rows."
@@ -114,38 +118,10 @@ def segment(dataset: Dataset, only: str, first_new: int) -> dict[str, Flags]:
             order = np.argsort(-relevance_of(problem, level), kind="stable")
             found[level] = np.argsort(order) >= min(-(-len(order) // 5), len(order) - 1)
         return found
-    items = np.arange(problem.n_items) >= first_new if only == NEW else _with_value(dataset, only)
+    items = np.arange(problem.n_items) >= first_new if only == NEW else select(dataset, only, "--only").items
     for level in levels_of(dataset):
         owners = problem.owners(level)
         part = np.bincount(owners.of_item, items) / owners.sizes
         enough = 1 if only == NEW else 0.5
         found[level] = part >= enough if part.max() >= enough else part > 0
     return found
-
-
-def _with_value(dataset: Dataset, only: str) -> Flags:
-    table = dataset.item_table or ItemTable([], [])
-    label = next((label for label in table.columns if only.startswith(f"{label}=")), only.partition("=")[0])
-    value, label = only[len(label) + 1 :].strip(), table.find(label.strip(), "--only")
-    cells = table.groups(label, len(dataset.items), [])
-    for spelling in (str, str.casefold):
-        if (chosen := np.array([spelling(cell) for cell in cells], object) == spelling(value)).any():
-            return chosen
-    _refuse_unscored(dataset, [value], [table.columns[label]])
-    commonest = [cell for cell, _ in Counter(cells).most_common()]
-    raise InputError(
-        f"No {dataset.nouns.item} has {quoted(value)} in {quoted(label)}. Choose from {listed(commonest, 8)}.",
-        Flag("--only"),
-        code="no-such-value",
-    )
-
-
-def _refuse_unscored(dataset: Dataset, names: list[str], columns: list[Sequence[str]]) -> None:
-    """Raise a clearer error for names that only the items file's new items have, in one of these columns."""
-    new = {cell for column in columns for cell in column[len(dataset.items) :]}
-    if found := [name for name in names if name in new]:
-        raise InputError(
-            f"There are no scores yet for {listed(found, 3)}. Include the new {dataset.nouns.items} first.",
-            Flag("--new-items include"),
-            code="unscored-owners",
-        )

@@ -19,7 +19,7 @@ def choose(view: View) -> Run:
     method = state.beside if state.beside in methods else baseline.method
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         widgets.pick(
-            "Beside VerFair",
+            "Compare with",
             "beside",
             {name: method_label(name) for name in methods},
             method,

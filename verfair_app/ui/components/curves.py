@@ -8,8 +8,7 @@ import streamlit as st
 
 import verfair_core as vf
 
-from ...analysis.scenarios import usable
-from ...analysis.view import DEFAULT_BASELINES, TODAY, VERFAIR_METHODS, View, method_label
+from ...analysis.view import DEFAULT_BASELINES, TODAY, View, method_label
 from ...analysis.wording import sentences
 from ...base import text
 from ...base.background import Task
@@ -55,7 +54,12 @@ def tradeoff_chart(view: View, baselines: list[str], check: Sequence[Task] = ())
 
     The `check` tasks run after the curves and before the ceiling.
     """
-    settings, methods, axes, state = view.settings, [view.settings.method, *baselines], axes_for(view), st.session_state
+    settings, methods, axes, state = (
+        view.settings,
+        list(dict.fromkeys([view.settings.method, *baselines])),
+        axes_for(view),
+        st.session_state,
+    )
     link.restore_choice("measure", ["ndcg", "weighted"])
     link.keep("measure", state.measure, default="ndcg")
     link.restore_choice("axis", ["fairness", "segment", "concentration", "coverage"])
@@ -73,6 +77,7 @@ def tradeoff_chart(view: View, baselines: list[str], check: Sequence[Task] = ())
     pending = waiting.start(tasks, patience=0.25)
     data = replace(_chart_data(view, methods), ceiling=ceiling.result, across=axes[axis])
     _draw(data, measures, "curve")
+    widgets.notes([sentences.rivals_without_rules(view)])
 
     with st.container(horizontal=True, vertical_alignment="center"):
         baselines_control()
@@ -112,7 +117,7 @@ def scenario_chart(view: View) -> None:
 
 def eta_grid(view: View, baselines: list[str]) -> None:
     """Draw a column of charts for each of three etas."""
-    methods = [view.settings.method, *baselines]
+    methods = list(dict.fromkeys([view.settings.method, *baselines]))
     views = [View(view.dataset, replace(view.settings, eta=eta)) for eta in _GRID_ETAS]
     tasks = [each.curve_task(method) for method in methods for each in views]
     waiting.show_progress(tasks, waiting.start(tasks, urgent=True))
@@ -135,9 +140,7 @@ def _measures(view: View, weighted: bool = False) -> list[Measure]:
 
 def _chart_data(view: View, methods: list[str]) -> ChartData:
     pins = {
-        each.name: each.view_like(view).run().point
-        for each in usable(scenarios.pinned(), view)
-        if each.shares_axes_with(view)
+        each.name: each.view_like(view).run().point for each in scenarios.ready(view) if each.shares_axes_with(view)
     }
     curves = {method: view.curve_so_far(method) for method in methods}
     ours = view.run()
@@ -161,5 +164,5 @@ def _draw(data: ChartData, measures: list[Measure], key: str) -> None:
 def _take_alpha(key: str) -> None:
     for point in st.session_state[key].selection.points:
         method, alpha = point.get("customdata") or ("", 0)
-        if method in VERFAIR_METHODS:
+        if method == st.session_state.method:
             st.session_state.alpha = float(alpha)

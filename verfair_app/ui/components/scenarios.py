@@ -4,15 +4,25 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ...analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario
+from ...analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario, usable
 from ...analysis.settings import POLICY_PARAMETERS, Settings
 from ...analysis.view import View
 from ...base import text
+from ..runtime import waiting
 from ..state import dataset_state, link
 
 
 def pinned() -> list[Scenario]:
     return dataset_state.current().pins
+
+
+def ready(view: View) -> list[Scenario]:
+    """Give the pins whose lists can be had at once, and have the others made in the background."""
+    views = {each.name: each.view_like(view) for each in usable(pinned(), view)}
+    pending = waiting.start([each.own_task() for each in views.values() if not each.is_ready])
+    with st.container():
+        waiting.show_progress(pending, pending)
+    return [each for each in pinned() if each.name in views and views[each.name].is_ready]
 
 
 def pin_form(view: View) -> None:

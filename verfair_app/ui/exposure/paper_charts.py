@@ -65,7 +65,7 @@ def _niche(view: View, other: Run) -> None:
     st.markdown(
         f"These {text.count(len(items), nouns.item)} have a similar average relevance ({means.min():.3g} to "
         f"{means.max():.3g}). A wide spread means that some {nouns.consumers} like one far more than others do; under "
-        f"VerFair {finding}."
+        f"{ours.short_label} {finding}."
     )
     figure = figures.exposure_against_spread(view, items, spread, [other, ours])
     widgets.chart(figure, "niche", "Exposure against the spread of personal relevance")

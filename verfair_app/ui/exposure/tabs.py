@@ -11,7 +11,7 @@ from ...analysis.view import Run, View
 from ...base import text
 from ...data.applying.shares import owner_ids
 from ...figures import exposure as figures
-from ..components import widgets
+from ..components import cautions, widgets
 from ..runtime import waiting
 from ..state import link, session
 
@@ -44,7 +44,7 @@ def winners_tab(summary: Summary, other: Run) -> None:
         figures.exposure_against_quota(view, other), "exposure_chart", f"Each {view.owner}'s exposure and quota"
     )
     widgets.notes([figures.thinning_note(view), *summary.notes])
-    widgets.cautions(summary.cautions)
+    cautions.draw(summary)
 
 
 def table_tab(view: View, other: Run) -> None:

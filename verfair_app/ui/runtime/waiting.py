@@ -49,8 +49,8 @@ def start(tasks: Sequence[Task], *, urgent: bool = False, patience: float = 0.0)
     return [task for task in tasks if not task.finished]
 
 
-def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) -> None:
-    """Draw a bar while the tasks run, and rerun whenever one ends.
+def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None, before: str = "") -> None:
+    """Draw a bar while the tasks run, with any words `before` its label, and rerun whenever one ends.
 
     If results were read before this call, pass what `start` returned as `pending`, so that a task which ended in
     between still brings a rerun.
@@ -64,15 +64,17 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None) 
         # On a busy server, polling less often leaves more time for the work itself.
         seconds = min(_POLL_SECONDS * max(1, busy_workers()), _LONGEST_POLL_SECONDS)
         poll = st.fragment(_poll, run_every=seconds)
-        poll([task.watched() for task in tasks], [task.watched() for task in pending], drawn=[])
+        poll([task.watched() for task in tasks], [task.watched() for task in pending], before, drawn=[])
 
 
-def _poll(tasks: Sequence[Task], pending: Sequence[Task], drawn: list[bool]) -> None:
+def _poll(tasks: Sequence[Task], pending: Sequence[Task], before: str, drawn: list[bool]) -> None:
     working = _worker().keep_going()
     if drawn and (not working or any(task.finished for task in pending)):
         st.rerun()
     drawn[:] = [True]  # the first call is part of the page itself, which must be drawn to its end
-    st.progress(sum(task.share_done for task in tasks) / len(tasks), f"Working on {text.markdown(pending[0].label)}…")
+    st.progress(
+        sum(task.share_done for task in tasks) / len(tasks), f"{before}Working on {text.markdown(pending[0].label)}…"
+    )
 
 
 def _worker() -> Worker:

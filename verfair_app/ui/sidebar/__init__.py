@@ -3,21 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+import verfair_core as vf
 from verfair_core.problem import LEVELS
 
-from ...analysis.settings import Settings
+from ...analysis.settings import PROMISING, Settings
 from ...analysis.view import View
 from ...base.options import bad_link_note
 from ...base.store import UPLOADS
 from ...data import cache
 from ...data.samples import SAMPLES
+from ..components import widgets
 from ..state import link, session, upload_link, view_builder
 from ..state.session import OPENED, UPLOAD
-from . import model_controls, policy_controls
+from . import model_controls, policy_controls, rule_editor
 
 
 def draw() -> View | None:
@@ -26,7 +29,8 @@ def draw() -> View | None:
         option = _choose_data()
         _draw_sliders()
         about_the_data = st.container()
-        with st.expander("Lists", key="lists_fold", icon=":material/format_list_numbered:"):
+        with st.expander("Method and lists", key="lists_fold", icon=":material/format_list_numbered:"):
+            about_the_method = st.container()
             _draw_list_controls()
     settings = link.chosen_settings()
     is_first = "first_policy" in st.session_state
@@ -38,7 +42,10 @@ def draw() -> View | None:
     with about_the_data:
         _choose_level(view)
         policy_controls.draw(view)
+        rule_editor.draw(view)
         model_controls.draw(view)
+    with about_the_method:
+        _choose_method(view)
     # With no groups there is no control to change the level by, so only a link that asks for them gets a note.
     notes = (settings if is_first else replace(settings, level=view.settings.level)).fitted_to(view.dataset)[1]
     if notes or view.dataset.sampling:
@@ -89,6 +96,17 @@ def _draw_sliders() -> None:
     _control(st.slider, "eta", "Position bias (η)", help, step=0.05)
 
 
+def _choose_method(view: View) -> None:
+    """Draw the choice of method. While there are floors or caps, only those that keep them are offered."""
+    has_rules = bool(view.problem.rules)
+    methods = {name: label for name, label in PROMISING.items() if vf.METHODS[name].keeps_rules or not has_rules}
+    help = (
+        "Alpha is the promise, and this is how it is kept. VerFair protects the top ranks but can miss quotas, and "
+        "enforcing holds most. Least cost keeps them for the least relevance. Boosts can serve one request at a time."
+    )
+    widgets.pick("Keep the quotas by", "method", methods, view.settings.method, partial(session.assign, "method"), help)
+
+
 def _choose_level(view: View) -> None:
     if view.dataset.has_groups:
         nouns = view.dataset.nouns
@@ -107,8 +125,6 @@ def _choose_level(view: View) -> None:
 
 
 def _draw_list_controls() -> None:
-    help = "VerFair as published can miss quotas. This variant holds them, for a little more relevance given up."
-    _control(st.toggle, "strict", "Enforce quotas", help)
     _control(st.number_input, "k", "List length (k)", "How many items are in each list.")
     help = "How many ranks count as the top of a list, up to its length. Relevance is shown for these and for all."
     _control(st.number_input, "cutoff", "Top ranks", help)

@@ -23,7 +23,8 @@ UPLOAD, OPENED = "upload", "opened"  # in a link, in place of a sample's name
 @dataclass
 class PageRun:
     notes: Container
-    view: View | None = None
+    has_data: bool = False
+    view: View | None = None  # None too while its first lists are being made
     reference: ViewReference | None = None
     query: dict[str, str] = field(default_factory=dict)  # the link's parameters that no widget is bound to
 

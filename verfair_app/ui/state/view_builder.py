@@ -1,7 +1,7 @@
 """From the sidebar's choice of data to a view, with whatever the link and the controls have proposed."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ import streamlit as st
 from verfair_core.request import Progress
 
 from ...analysis import scenarios
+from ...analysis.rules import check_list_length
 from ...analysis.settings import POLICY_PARAMETERS, Settings
 from ...analysis.view import View
 from ...base import text
@@ -97,7 +98,7 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
             session.note(bad_link_note("pins", written, instead="no pins"))
 
 
-def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Progress) -> View:
+def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Callable[..., None]) -> View:
     for role, file in mine.choices.side_files(base).items():
         if file is None:
             session.note(
@@ -108,13 +109,30 @@ def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Pro
     while mine.proposals:  # each stays until it is settled, since a fit can be interrupted
         try:
             wanted = mine.choices.changed(mine.proposals[0])
-            wanted.view(base, settings, progress)
+            tried = wanted.view(base, settings, progress)
+            if tried.policy.for_lists != mine.choices.policy.for_lists and not _only_loosens(
+                mine.choices.policy, tried.policy
+            ):
+                check_list_length(tried.dataset, settings.k)
+                if tried.problem.rules:
+                    tried.run(
+                        lambda done: progress(done, "Trying the rules…")
+                    )  # which refuses a rule that cannot be kept
             mine.choices = wanted
         except InputError as error:
             message = text.markdown(f"{for_page(error)} Nothing was changed.")
             session.this_run().notes.error(message, icon=":material/error:")
         del mine.proposals[0]
     return mine.choices.view(base, settings, progress)
+
+
+def _only_loosens(before: Policy, after: Policy) -> bool:
+    """Say whether a change only removes rules, which must work even while another rule cannot be kept."""
+    return (
+        set(after.rules) <= set(before.rules)
+        and after.per_list in (None, before.per_list)
+        and (after.rules, after.per_list) != (before.rules, before.per_list)
+    )
 
 
 def _keep_in_link(mine: DatasetState, base: Dataset | None) -> None:
@@ -136,22 +154,22 @@ def _keep_in_link(mine: DatasetState, base: Dataset | None) -> None:
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Progress]:
+def _progress_bar() -> Iterator[Callable[..., None]]:
     """Show progress if something has to be fitted. Drawing it also lets a new choice take over."""
     bar = slot = session.this_run().notes.empty()
     shown_at = 0.0
 
-    def show(done: float) -> None:
+    def show(done: float, label: str = _FITTING) -> None:
         nonlocal bar, shown_at
         if not shown_at:
             with slot.container():
-                bar = st.progress(0, _FITTING)
+                bar = st.progress(0, label)
                 # A hidden chart has the browser load Plotly during the fit, and not for seconds after it.
                 st.container(key="unseen").plotly_chart({"data": [{"type": "bar"}]}, height=10, alt="An empty chart")
             stack.enter_context(page_waiting())
         if time.monotonic() - shown_at > 0.2:
             shown_at = time.monotonic()
-            bar.progress(min(max(done, 0.0), 1.0), _FITTING)
+            bar.progress(min(max(done, 0.0), 1.0), label)
 
     with ExitStack() as stack:
         yield show

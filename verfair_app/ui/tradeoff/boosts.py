@@ -16,8 +16,9 @@ from ..runtime import waiting
 
 def tab(view: View) -> None:
     st.markdown(
-        "VerFair needs everyone's lists at once. A live ranker can use **boosts**, this project's own method: one "
-        f"number per {view.owner}. {serving.rule(view)}"
+        "The other methods need everyone's lists at once. A live ranker can use **boosts**, this project's own "
+        "method: one "
+        f"number per {view.dataset.nouns.owner(serving.table_level(view))}. {text.markdown(serving.rule(view))}"
     )
     with st.container():
         made = waiting.request(serving.boosts_task(view))
@@ -29,10 +30,11 @@ def tab(view: View) -> None:
     lines = headlines.measures(summarise(view), boosted.figures)
     rows = {
         "Measure": [line.label for line in lines],
-        "VerFair": [line.value for line in lines],
+        view.run().short_label: [line.value for line in lines],
         "Boosts": [line.reference for line in lines],
     }
-    widgets.table(pd.DataFrame(rows))
+    if view.settings.method != "boost":
+        widgets.table(pd.DataFrame(rows))
     widgets.cautions(serving.cautions(view, made))
     with st.container(horizontal=True):
         for form, build in (("CSV", _as_csv), ("Parquet", _as_parquet)):

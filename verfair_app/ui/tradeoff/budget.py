@@ -48,7 +48,7 @@ def question(view: View) -> None:
         "Find alpha",
         type="primary",
         on_click=_ask,
-        help="Runs every alpha. You can also click a point on VerFair's curve.",
+        help="Searches alpha with the chosen method. You can also click a point on its curve.",
     )
 
 

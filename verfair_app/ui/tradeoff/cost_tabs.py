@@ -75,7 +75,13 @@ def reality_tab(summary: Summary, now: reality.Result | None) -> None:
 def cost_tab(summary: Summary) -> None:
     """Draw the cost in every unit, the steps that it must not be mixed with, and what else the data could tell."""
     view, nouns = summary.view, summary.view.dataset.nouns
-    st.markdown(text.markdown(joined([sentences.costs(view, summary.cost), sentences.other_steps(summary)])))
+    st.markdown(
+        text.markdown(
+            joined(
+                [sentences.costs(view, summary.cost), sentences.least_possible(summary), sentences.other_steps(summary)]
+            )
+        )
+    )
     with st.container():
         if len(sentences.step_amounts(summary)) > 1:
             widgets.chart(steps_chart(summary), "steps_chart", "The change from each step")

@@ -1,0 +1,80 @@
+"""The sidebar's fold in which rules are listed, with their results, and written as sentences."""
+
+from typing import Any
+
+import streamlit as st
+
+from ...analysis import rules
+from ...analysis.columns import columns_of
+from ...analysis.view import View
+from ...base import text
+from ...data.policy import Policy
+from ..components import widgets
+from ..state import dataset_state
+
+
+def draw(view: View) -> None:
+    """Draw the fold, unless the items have nothing that a rule could refer to."""
+    columns, policy = columns_of(view.dataset.plain).for_rules, view.policy
+    count = len(policy.rules) + (policy.per_list is not None)
+    if not (columns or view.dataset.has_groups or count):
+        return
+    fold = st.expander("Rules", key="rules_fold", icon=":material/rule:", on_change="rerun")
+    if not fold.open:
+        widgets.notes([f"{text.count(count, 'rule')} in force." if count else ""])
+        return
+    with fold:
+        _list_rules(view)
+        _new_rule(view, columns)
+
+
+def _list_rules(view: View) -> None:
+    shown = view.run() if view.is_ready else view.top_k()
+    for index, each in enumerate(rules.results(view.dataset, shown.lists, shown.report)):
+        result = f"  \n:gray[{'✓' if each.holds else '✗'} {text.markdown(each.result)}]" if view.is_ready else ""
+        with st.container(horizontal=True, vertical_alignment="top", gap=None, wrap=False):
+            st.markdown(text.markdown(each.sentence) + result)
+            changes = _without(view.policy, each.option, each.value)
+            st.button(
+                ":material/close:",
+                key=f"remove_rule_{index}",
+                type="tertiary",
+                help="Remove this rule",
+                on_click=dataset_state.propose,
+                kwargs=changes,
+            )
+
+
+def _without(policy: Policy, option: str, value: str | int) -> dict[str, Any]:
+    return {option: None if option == "per_list" else tuple(each for each in getattr(policy, option) if each != value)}
+
+
+def _new_rule(view: View, columns: dict[str, list[str]]) -> None:
+    """Draw a sentence to fill in. Nothing applies until it is complete and added."""
+    nouns = view.dataset.nouns
+    kinds = {"floor": "At least…", "cap": "At most…", "exclude": "Never show…"} if columns else {}
+    kinds |= {"per_list": "In one list, at most…"} if view.dataset.has_groups else {}
+    kind = st.selectbox("New rule", list(kinds), format_func=kinds.__getitem__, key="rule_kind")
+    change: dict[str, Any] = {}
+    if kind == "per_list":
+        change = {kind: st.number_input(f"…this many {nouns.items} of one {nouns.group}", 1, value=2, key="rule_limit")}
+    elif kind:
+        share, label = "", f"…{nouns.items} whose"
+        if kind != "exclude":
+            percent = st.number_input("…this % of exposure", 0.0, 100.0, 15.0, 1.0, "%g", key="rule_share")
+            share, label = f":{percent:g}%", f"to {nouns.items} whose"
+        column = st.selectbox(label, list(columns), None, key="rule_column", placeholder="Column")
+        value = st.selectbox(
+            "is",
+            sorted(columns.get(column or "", [])),
+            None,
+            key=f"rule_value_{column}",
+            placeholder="Value",
+            accept_new_options=True,
+            disabled=column is None,
+        )
+        if column and value:
+            # A new share for the same items takes the place of the old one.
+            kept = [rule.text for rule in view.policy.rules if rule.kind == kind and rule.items != f"{column}={value}"]
+            change = {kind: (*kept, f"{column}={value}{share}")}
+    st.button("Add rule", type="primary", disabled=not change, on_click=dataset_state.propose, kwargs=change)

@@ -18,6 +18,7 @@ from ..reading.observed import Observed
 from ..reading.pairs import Pairs
 from ..reading.reader import Reading
 from ..relevance.modelling import Modelling, Tuning, models_for
+from ..relevance.reserve import WithReserve
 from ..relevance.scale import as_chances, scale_note, scale_of
 from ..relevance.treatment import plan_treatment, times_used, to_relevance, used_pairs, working_bytes
 from .dataset import Dataset, as_argument
@@ -35,6 +36,7 @@ _FROM_THE_MODEL = (
     "item_table",
     "scale",
     "shift",
+    "reserve",
 )
 
 
@@ -86,6 +88,7 @@ def build_dataset(
         modelling=modelling,
         item_table=table,
         scale=scale,
+        reserve=reserve_of(relevance),
         shift=0.0 if treatment.modelling.model in models_for("counts") else treatment.shift,
     )
     items_path = reading.items_name and as_argument(reading.items_name)
@@ -118,6 +121,10 @@ def with_enough_ratings(observed: Observed, modelling: Modelling) -> tuple[Obser
         )
     kept = np.flatnonzero(times >= fewest)
     return observed.only(np.arange(observed.shape[0]), kept), kept
+
+
+def reserve_of(relevance: Floats | Pairs) -> Pairs | None:
+    return relevance.reserve if isinstance(relevance, WithReserve) and len(relevance.reserve) else None
 
 
 def problem_of(relevance: Floats | Pairs, groups: ArrayLike | None) -> vf.Problem:

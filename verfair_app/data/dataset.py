@@ -58,6 +58,7 @@ class Dataset:
         item_table, terms, saved: Internal. The items' other columns, a policy's results, and a project's settings.
         scale: What the scores were: "chance", "logit" (now turned into chances) or "other".
         shift: What was added to every value to make the lowest 0.
+        reserve: Internal. Further candidates of our own model, for a policy that needs rare items.
     """
 
     name: str
@@ -85,6 +86,7 @@ class Dataset:
     saved: "SavedState | None" = None
     scale: str = "other"
     shift: float = 0.0
+    reserve: "Pairs | None" = None
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.problem!r}, notes: {len(self.notes)})"
@@ -111,6 +113,7 @@ class Dataset:
         source = self.reading.nbytes if self.reading else 0
         if self.reading and np.may_share_memory(self.reading.observed.known, self.problem.listed.relevance):
             source -= self.reading.observed.known.nbytes
+        source += 16 * len(self.reserve or ())
         return self.problem.nbytes + names + source + (0 if self.rated is None else 5 * self.rated.nnz)
 
     @property

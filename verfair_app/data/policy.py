@@ -141,6 +141,11 @@ class Policy(Options):
         return [Rule.parse(kind, text) for kind in ("floor", "cap", "exclude") for text in getattr(self, kind) or ()]
 
     @property
+    def needs_rare_items(self) -> bool:
+        """Whether it promises exposure that does not follow relevance, so that rare items must be candidates too."""
+        return bool(self.shares or self.share_by or self.only or self.floor)
+
+    @property
     def includes_new(self) -> bool:
         return self.new_items == "include" or self.only == NEW
 

@@ -10,7 +10,7 @@ from ..base.messages import Flag
 from ..reading.pairs import Pairs
 from ..relevance import held_out
 from ..relevance.treatment import working_bytes
-from .building import problem_of, with_enough_ratings
+from .building import problem_of, reserve_of, with_enough_ratings
 from .dataset import Dataset
 
 
@@ -43,4 +43,7 @@ def hold_out(plain: Dataset, progress: Progress) -> Split:
         problem = problem_of(refit.relevance, plain.item_groups() if plain.has_groups else None)
     except InputError:
         raise InputError(held_out.TOO_LITTLE) from None
-    return Split(replace(plain, problem=problem, key=f"{plain.key} held out", rated=None), refit.hits, refit.how)
+    reserve = reserve_of(refit.relevance)
+    return Split(
+        replace(plain, problem=problem, key=f"{plain.key} held out", rated=None, reserve=reserve), refit.hits, refit.how
+    )

@@ -15,6 +15,7 @@ from verfair_core.request import Progress, no_progress, part_of
 from ..reading.pairs import Pairs
 from . import similar
 from .modelling import Tuning
+from .reserve import BestConsumers
 from .similar import Scorer, Sparse
 
 _SEED = 0
@@ -126,16 +127,21 @@ def _best(use: Sparse, scorer: Scorer, weight: float, excluded: Pairs | None, pr
     consumers, count = np.arange(use.shape[0], dtype=np.int32), candidates_each(use.shape)
     left_out = None if excluded is None else excluded.sparse(np.ones(len(excluded), bool))
     columns, values = np.empty(len(consumers) * count, np.int32), np.empty(len(consumers) * count)
-    lengths, filled = np.zeros(len(consumers), int), 0
+    lengths, scales, filled = np.zeros(len(consumers), int), np.zeros(len(consumers)), 0
+    best_consumers = BestConsumers(use.shape, left_out)
+    scorer = best_consumers.watching(scorer)
     for row, (items, personal, popular) in enumerate(_shortlists(use, scorer, consumers, left_out, count, progress)):
         if len(items):
             # Rounded, so that items used alike tie whatever the arithmetic does in the last digits.
             scores = personal + weight * popular
-            scores = np.round(scores / scores.max(), 6)
+            scales[row] = scores.max()
+            scores = np.round(scores / scales[row], 6)
             best = np.sort(lowest(-scores, min(count, len(items))))
             lengths[row], place = len(best), slice(filled, filled + len(best))
             columns[place], values[place], filled = items[best], scores[best], place.stop
-    return Pairs(consumers.repeat(lengths), columns[:filled], values[:filled], use.shape)
+    users = np.bincount(use.indices, minlength=use.shape[1])
+    candidates = Pairs(consumers.repeat(lengths), columns[:filled], values[:filled], use.shape)
+    return best_consumers.added_to(candidates, weight * users / users.max(), scales)
 
 
 def _shortlists(

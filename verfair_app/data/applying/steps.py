@@ -12,6 +12,8 @@ from ...base.messages import Flag, Message, code_of
 from ...base.text import count
 from ...reading.corrections import NONE
 from ...reading.items.item_table import ItemTable
+from ...reading.pairs import Pairs
+from ...relevance.reserve import CONSUMERS_EACH
 from ..dataset import AppliedPolicy, Dataset, as_argument
 from ..nouns import group_noun
 from ..policy import NEW, Policy, ShareTable, SideFile
@@ -26,6 +28,8 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
     if policy == Policy() and not plain.saved:
         return plain
     dataset, notes, applied = plain, list(plain.notes), AppliedPolicy(policy, plain)
+    if policy.needs_rare_items and plain.reserve:
+        dataset = _with_reserve(dataset, plain.reserve, notes)
     if policy.includes_new:
         dataset = _with_new_items(dataset, policy, notes)
     if policy.group_column is not None or dataset is not plain:
@@ -72,6 +76,18 @@ def policy_keywords(plain: Dataset, policy: Policy) -> dict[str, object]:
 def new_item_count(dataset: Dataset) -> int:
     """How many items only the items file has."""
     return len(dataset.item_table.ids) - len(dataset.plain.items) if dataset.item_table else 0
+
+
+def _with_reserve(dataset: Dataset, reserve: Pairs, notes: list[str]) -> Dataset:
+    listed, nouns = dataset.problem.listed, dataset.nouns
+    rows = np.arange(len(listed.counts), dtype=np.int32).repeat(listed.counts)
+    pairs = (rows, reserve.rows), (listed.items, reserve.columns), (listed.relevance, reserve.values)
+    consumers, items, relevance = map(np.concatenate, pairs)
+    note = (
+        f"For this policy, each rare {nouns.item} is also a candidate of its best {CONSUMERS_EACH} {nouns.consumers}."
+    )
+    notes.append(Message(note, code="rare-items-added"))
+    return replace(dataset, problem=vf.Problem.from_pairs(consumers, items, relevance, reserve.shape, copy=False))
 
 
 def _with_new_items(dataset: Dataset, policy: Policy, notes: list[str]) -> Dataset:

@@ -21,6 +21,7 @@ from ...reading.observed import ByTime, Observed
 from ...reading.pairs import Pairs
 from ...reading.reader import Reading
 from ...relevance.modelling import Modelling
+from ...relevance.reserve import WithReserve
 from ..building import build_dataset
 from ..dataset import Dataset, SavedState, as_argument
 from ..nouns import Nouns
@@ -58,11 +59,12 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
             )
         )
         members |= _value_members("relevance", relevance)
+    members |= _value_members("reserve", plain.reserve) if plain.reserve else {}
     sides = {role: file for role in _SIDES if (file := getattr(policy, role))}
     for role, file in sides.items():
         members |= _observed_members(role, file.observed)
     manifest = {
-        "version": _version(plain.modelling.given() | policy.given_options() | settings, pins),
+        "version": _version(plain, policy, settings, pins),
         "story": {name: getattr(plain, name) for name in _STORY} | {"notes": plain.notes, "nouns": asdict(plain.nouns)},
         "kind": reading.observed.kind,
         "value_column": reading.value_label,
@@ -89,10 +91,13 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
     return pack(manifest, members)
 
 
-def _version(options: dict[str, Any], pins: str) -> int:
-    """Give the oldest format that holds these options, which an older release opens rightly or refuses."""
-    used = [*options.items(), *(pair for query in json.loads(pins or "{}").values() for pair in parse_qsl(query))]
-    return 1 if all(name in _FORMAT_1 and (name, value) != ("worth_column", NONE) for name, value in used) else 2
+def _version(plain: Dataset, policy: Policy, settings: dict[str, str], pins: str) -> int:
+    """Give the oldest format that holds all this, so that an older release opens the file rightly or refuses it."""
+    used = [*plain.modelling.given().items(), *policy.given().items(), *settings.items()]
+    used += [pair for query in json.loads(pins or "{}").values() for pair in parse_qsl(query)]
+    needs_reserve = plain.reserve and any(name in ("share_by", "shares", "only") for name, _ in used)
+    is_new = any(name not in (*_FORMAT_1, *_SIDES) or (name, value) == ("worth_column", NONE) for name, value in used)
+    return 2 if needs_reserve or is_new else 1
 
 
 def _texts(*columns: list[str] | pa.Array) -> pa.Table:
@@ -154,6 +159,10 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
     reading = replace(reading, value_label=str(manifest.get("value_column", stored_messages.value_column(notes))))
     has_own = "relevance/matrix.npy" in archive or "relevance/values.npy" in archive
     fitted = _values(archive, "relevance", (observed.shape[0], manifest["items"])) if has_own else observed.values
+    if isinstance(fitted, Pairs) and "reserve/values.npy" in archive:
+        reserve = _values(archive, "reserve", fitted.shape)
+        assert isinstance(reserve, Pairs)
+        fitted = WithReserve(fitted.rows, fitted.columns, fitted.values, fitted.shape, reserve)
     modelling = Modelling(**manifest["modelling"])
     dataset = build_dataset(reading, modelling=modelling, fitted=fitted)
     if dataset.problem.n_items != len(dataset.items):

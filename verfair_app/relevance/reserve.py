@@ -10,7 +10,8 @@ from verfair_core.arrays import Floats, Ints
 from ..reading.pairs import Pairs
 from .similar import Scorer, Sparse
 
-CONSUMERS_EACH = 20
+CONSUMERS_EACH = 10
+_STEPS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,27 +29,31 @@ class BestConsumers:
         # Until someone has a taste for an item, it has a run of consumers of its own, so that no list gets them all.
         self.consumers = ((np.arange(shape[1])[:, None] * each + np.arange(each)) % shape[0]).astype(np.int32)
         self.tastes, self.weakest = np.zeros((shape[1], each), np.float32), np.zeros(shape[1], np.float32)
+        self._everything, self._is_open = np.arange(shape[1]), np.ones(shape[1], bool)
 
     def watching(self, scorer: Scorer) -> Scorer:
         """Wrap a scorer, so that what it gives is also collected here."""
 
         def score(consumers: Ints) -> Iterator[tuple[Ints | slice, Floats]]:
-            everything = np.arange(len(self.weakest))
             for consumer, (items, scores) in zip(consumers.tolist(), scorer(consumers), strict=True):
-                self._add(consumer, everything[items], scores)
+                self._add(consumer, items, scores)
                 yield items, scores
 
         return score
 
-    def _add(self, consumer: int, items: Ints, scores: Floats) -> None:
+    def _add(self, consumer: int, items: Ints | slice, scores: Floats) -> None:
         if self.left_out is not None:
             own = self.left_out.indices[self.left_out.indptr[consumer] : self.left_out.indptr[consumer + 1]]
-            scores = np.where(np.isin(items, own, kind="table"), 0, scores)
+            self._is_open[own] = False
+            scores = scores * self._is_open[items]
+            self._is_open[own] = True
         if (highest := scores.max(initial=0)) <= 1e-6:  # a smaller score is rounding error
             return
-        tastes = (scores / highest).round(4).astype(np.float32)  # rounded, so that every machine keeps the same
-        better = np.flatnonzero(tastes > self.weakest[items])
-        items, places = items[better], self.tastes[items[better]].argmin(axis=1)
+        # Rounded, so that the last digits of the arithmetic decide nothing.
+        tastes = np.rint(scores * (_STEPS / highest)) / _STEPS
+        better = np.flatnonzero(tastes > self.weakest[items] + 0.5 / _STEPS)
+        items = self._everything[items][better]
+        places = self.tastes[items].argmin(axis=1)
         self.tastes[items, places], self.consumers[items, places] = tastes[better], consumer
         self.weakest[items] = self.tastes[items].min(axis=1)
 
@@ -62,10 +67,11 @@ class BestConsumers:
         keys = (self.consumers[rare] * np.int64(n_items) + rare[:, None]).ravel()
         order = np.lexsort((-self.tastes[rare].ravel(), keys))
         order = order[np.diff(keys[order], prepend=-1) > 0]
-        taken = [best.rows * np.int64(n_items) + best.columns]
-        if self.left_out is not None:
-            taken.append(np.ravel_multi_index(self.left_out.nonzero(), best.shape))
-        order = order[~np.isin(keys[order], np.concatenate(taken)) & (scales[keys[order] // n_items] > 0)]
+        rows, columns = np.divmod(keys[order], n_items)
+        is_new = scales[rows] > 0
+        for taken in (best.sparse(np.ones(len(best), bool)), self.left_out):
+            is_new &= True if taken is None or not len(rows) else ~taken[rows, columns]
+        order = order[is_new]
         rows, columns = (each.astype(np.int32) for each in np.divmod(keys[order], n_items))
         lowest = np.ones(n_consumers)
         np.minimum.at(lowest, best.rows, best.values)

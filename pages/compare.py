@@ -1,8 +1,9 @@
 import streamlit as st
 
 from verfair_app.analysis import comparison
+from verfair_app.figures.tradeoff import cutoff_figure
 from verfair_app.ui import compare
-from verfair_app.ui.components import curves, widgets
+from verfair_app.ui.components import curves, scenarios, widgets
 from verfair_app.ui.runtime import waiting
 from verfair_app.ui.state import session
 
@@ -24,15 +25,18 @@ with container:
         pending = waiting.start(tasks, patience=0.25)
         table = comparison.match_table(view, [match for task in tasks if (match := task.result)])
         complete = with_slow and not pending
-        widgets.answer(comparison.match_sentence(view, table, complete))
-        compare.methods_table(view, table, complete)
-        with st.container():
+        with st.container(key="answer"):
+            widgets.answer(comparison.match_sentence(view, table, complete))
+        widgets.chart(cutoff_figure(table), "cutoffs", "Relevance at each cutoff, at equal fairness")
+        with st.container(key="chart_controls"):
             waiting.show_progress(tasks, pending)
-            if not with_slow:
+            if not with_slow and not pending:
                 compare.offer_slow_methods(view)
+        compare.methods_table(view, table, complete)
+        curves.side_by_side(view)
         compare.guide()
     elif tab == "scenarios":
-        compare.scenarios_tab(view)
+        scenarios.tab(view, curves.scenario_chart)
     else:
         st.markdown("The steeper the position bias, the more exposure sits in the top ranks. Up and right is better.")
         baselines = curves.chosen_baselines()

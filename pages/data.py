@@ -1,12 +1,17 @@
 import streamlit as st
 
 from verfair_app.base.store import FILE_MINUTES, UPLOAD_HOURS
+from verfair_app.ui.components import side_files
 from verfair_app.ui.data import about_data, upload
-from verfair_app.ui.state import session, upload_state
+from verfair_app.ui.state import link, session, upload_state
 
 view = session.this_run().view
 
 st.title("Bring your own data", anchor=False)
+# Someone who came to add a side file finds those first.
+if link.take("add") or "add" in st.query_params:
+    st.session_state.side_files_first = True
+early = st.container()
 with st.container():
     if not upload.has_file():  # with a file, what was understood of it needs the room
         st.markdown(
@@ -28,4 +33,6 @@ st.caption(
 if view:
     st.header("The data in use", anchor=False)
     about_data.describe(view)
+    with early if st.session_state.get("side_files_first") else st.container():
+        side_files.section(view)
     about_data.models(view)

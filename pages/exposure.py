@@ -13,14 +13,15 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     with st.container(width="content"):
         other = baseline.choose(view)
 summary = summarise(view)
-widgets.answer(sentences.delivery(summary, other))
+with st.container(key="answer"):
+    widgets.answer(sentences.delivery(summary, other))
 
 if (linked := st.session_state.first_query.get("tab")) in paper_charts.CHARTS:
     st.session_state.chart = linked
 tab, container = widgets.tabs(
     "exposure",
     {
-        "winners": "Winners and losers",
+        "winners": "Against quota, winners and losers",
         "one": f"One {view.owner}",
         "table": f"All {view.owners}",
         "charts": "More charts",

@@ -2,59 +2,60 @@ import streamlit as st
 
 from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.uncertainty import reality
-from verfair_app.analysis.wording import headlines, sentences
+from verfair_app.analysis.wording import sentences
 from verfair_app.data.split import can_be_checked
-from verfair_app.ui.components import cautions, curves, sharing, widgets
+from verfair_app.figures.gains import who_gains
+from verfair_app.ui.components import curves, notice, scenarios, widgets
+from verfair_app.ui.runtime import navigation
 from verfair_app.ui.state import session
-from verfair_app.ui.tradeoff import boosts, budget, cost_tabs, sensitivity_tabs
+from verfair_app.ui.tradeoff import answer, budget, tabs, what_if
 
 view = session.current_view()
 
+# Links from when this page had seven tabs.
+linked = st.session_state.first_query.get("tab")
+if linked in ("boosts", "share"):
+    st.switch_page(navigation.page("launch"))
+elif linked == "today":
+    st.session_state.first_query |= {"add": "current"}
+    del st.session_state.first_query["tab"]
+    st.switch_page(navigation.page("data"))
+elif linked in tabs.DOUBTS:
+    st.session_state.doubt = linked
+
+budget.apply_answer(view)
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     st.title("What does fairness cost?", anchor=False)
     budget.question(view)
-check = cost_tabs.check_now(view)
+
+check = answer.check_now(view)
 summary = summarise(view, observed=check.checks[0] if check else None, target=budget.asked(view))
 with st.container(key="answer"):
-    budget.answer(view)
     widgets.answer(sentences.headline(summary))
+answer.cards(summary)
 
-with st.container(horizontal=True, gap="xsmall"):
-    widgets.figures([headlines.gain(summary), headlines.goal(summary)], view.top_k())
-    cost_tabs.cost_figure(summary)
-    widgets.figures([headlines.quotas_kept(summary)], view.top_k())
+waited_for = [reality.now_task(view)] if can_be_checked(view.dataset) and check is None else []
+charts = st.grid(2, min_column_width=340)
+with st.container(key="chart_controls", horizontal=True, vertical_alignment="center"):
+    progress = curves.tradeoff_chart(view, charts, budget.search(view), [*waited_for, *notice.tasks(summary)])
+    what_if.button(view)
+    with st.container(width="stretch"):
+        progress()
+with charts:
+    widgets.chart(who_gains(view, curves.HEIGHT), "who_gains", "Shares of exposure under Top-k and now")
 
-baselines = curves.chosen_baselines()
-is_checked = can_be_checked(view.dataset)
-curves.tradeoff_chart(view, baselines, [reality.now_task(view)] if is_checked and check is None else [])
-cost_tabs.nearly_fair(view)
-cost_tabs.unscored(view)
-cautions.rule_results(summary)
-cautions.draw(summary)
-widgets.notes(summary.notes)
+notices = answer.notices(summary)
+notice.draw(notices)
 
-first = {"reality": "Reality check", "value": "Where the cost comes from"}
 tab, container = widgets.tabs(
     "tradeoff",
-    {
-        **(first if is_checked else dict(reversed(first.items()))),
-        "boosts": "Serve it live",
-        "eta": "Check eta",
-        "seed": "Check the seed",
-        "share": "Pin, share and export",
-    },
-    moved={"target": "reality" if is_checked else "value", "today": "value"},
+    {"sure": "How sure is this?", "value": "Where the cost comes from", "scenarios": "Scenarios"},
+    moved=dict.fromkeys(["target", *tabs.DOUBTS], "sure"),
 )
 with container:
-    if tab == "reality":
-        cost_tabs.reality_tab(summary, check)
+    if tab == "sure":
+        tabs.sure_tab(summary, check, notices)
     elif tab == "value":
-        cost_tabs.cost_tab(summary)
-    elif tab == "boosts":
-        boosts.tab(view)
-    elif tab == "eta":
-        sensitivity_tabs.eta_tab(view)
-    elif tab == "seed":
-        sensitivity_tabs.seed_tab(view)
+        tabs.cost_tab(summary)
     else:
-        sharing.share_tab(view, baselines)
+        scenarios.tab(view)

@@ -36,7 +36,8 @@ _MODULES = {
     "ui.sidebar": "ui.model_controls ui.policy_controls ui.share_table",
     "ui.state": "ui.desk=dataset_state ui.holdings=upload_keys ui.link ui.opening=view_builder ui.session "
     "ui.upload_link ui.upload_state",
-    "ui.tradeoff": "ui.boosts ui.budget ui.choosing=sensitivity_tabs ui.consequences=cost_tabs",
+    "ui.launch": "ui.boosts",
+    "ui.tradeoff": "ui.budget ui.choosing=sensitivity_tabs ui.consequences=tabs",
 }
 # By module: old=new, or old=module:new for a name that lives elsewhere now.
 _NAMES = {

@@ -94,13 +94,24 @@ def _row(match: Match, aim: str, level: float, cutoffs: list[int]) -> dict[str, 
         "method": match.method,
         "label": method_label(match.method),
         "reached": levels[-1] >= level - _SAME - vf.metrics.TOLERANCE,
-        "tradeoff": " to ".join(f"{point.tradeoff:g}" for point in points) if has_tradeoff else "none",
+        "tradeoff": _setting(at_level([point.tradeoff for point in points]), len(points) > 1)
+        if has_tradeoff
+        else "none",
         aim: at_level(levels),
         **{f"NDCG@{cutoff}": at_level([point.ndcg(cutoff) for point in points]) for cutoff in cutoffs},
+        "by_cutoff": [at_level(list(each)) for each in zip(*(point.ndcg_by_cutoff for point in points), strict=True)],
         "coverage": at_level([point.coverage for point in points]),
         **{name: at_level([each[name] for each in match.figures]) for name in _OF_A_REPORT},
         "seconds": points[-1].seconds,
     }
+
+
+def _setting(value: float, is_between: bool) -> str:
+    """Write a method's setting as people do, with no exponent."""
+    if 0 < value < 1e-4:
+        return "near 0"
+    written = np.format_float_positional(value, 2 if is_between else 4, fractional=False, trim="-")
+    return f"about {written}" if is_between else written
 
 
 def written_level(view: View, level: float) -> str:

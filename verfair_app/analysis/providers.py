@@ -12,10 +12,13 @@ from verfair_core.request import Progress, part_of
 from ..base.background import Task
 from ..base.text import change, small_percent
 from ..data.applying.shares import relevance_of
+from ..data.rules import BOUNDS
 from . import quotas
 from .view import Run, View
 
 ALPHAS = [step / 10 for step in range(11)]
+_BANDS = ("Largest 10%", "Next 20%", "Next 30%", "Smallest 40%")
+_MOST_APART = 6  # owners that are shown one by one
 _SIMILAR_SHARE = 0.2
 
 
@@ -84,14 +87,35 @@ def movers(view: View, other: Run, rows: pd.DataFrame, noun: str = "") -> pd.Dat
 
 
 def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
-    """The exposure table added up by size, which is total relevance. With ten owners or fewer it stays as it is."""
-    if len(table) <= 10:
+    """The exposure table added up by size, which is total relevance. With only a few owners it stays as it is."""
+    if len(table) <= _MOST_APART:
         return table
-    edges = [round(len(table) * share) for share in (0, 0.1, 0.3, 0.6, 1)]
-    names = ("Largest 10%", "Next 20%", "Next 30%", "Smallest 40%")
+    edges = _band_edges(len(table))
     sums = [name for name in table if name.endswith(("exposure", "share"))]
     bands = pd.DataFrame([table[sums].iloc[start:stop].sum() for start, stop in pairwise(edges)])
-    return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(names, np.diff(edges), strict=True)])
+    return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(_BANDS, np.diff(edges), strict=True)])
+
+
+def telling_sets(view: View) -> tuple[str, dict[str, Ints]]:
+    """Choose the sets of items whose exposure best shows what the policy does, and give them a title."""
+    owners, level = view.problem.owners(view.settings.level), view.settings.level
+    sets = {each.short_name: each.items for each in view.applied.rules if each.rule.kind in BOUNDS}
+    if view.segment is not None:
+        sets = {"The segment": view.segment[owners.of_item]} | sets
+    if sets:
+        sets["All others"] = ~np.any(list(sets.values()), axis=0)
+        return "Who gains", {name: np.flatnonzero(items) for name, items in sets.items() if items.any()}
+    order = np.argsort(-relevance_of(view.problem, level), kind="stable")
+    if len(order) <= _MOST_APART:
+        bands = dict(zip(map(str, view.dataset.owner_names(level)[order]), order[:, None], strict=True))
+    else:
+        bands = dict(zip(_BANDS, np.split(order, _band_edges(len(order))[1:-1]), strict=True))
+    title = "Who gains" if len(order) <= _MOST_APART else f"Who gains: {view.owners}, by total relevance"
+    return title, {name: np.flatnonzero(np.isin(owners.of_item, band)) for name, band in bands.items()}
+
+
+def _band_edges(owners: int) -> list[int]:
+    return [round(owners * share) for share in (0, 0.1, 0.3, 0.6, 1)]
 
 
 def missed_quotas(table: pd.DataFrame) -> pd.DataFrame:

@@ -29,9 +29,7 @@ class Scenario:
     def view_like(self, view: View) -> View:
         """Give the scenario on the same data as `view`, with the same cutoff, prices and side files."""
         now = view.policy
-        policy = replace(
-            self.settings.policy, current=now.current, outcomes=now.outcomes, worth_column=now.worth_column
-        )
+        policy = replace(self.settings.policy, worth_column=now.worth_column, **now.side_files)
         return View.of(view.dataset.plain, replace(self.settings, cutoff=view.settings.cutoff, policy=policy))
 
     def shares_axes_with(self, view: View) -> bool:

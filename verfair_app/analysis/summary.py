@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..base.messages import Message, for_page
-from . import cost, quotas, rules
+from . import cost, quotas, rules, who_pays
 from .cost import Amount, Changes, Step
 from .rules import RuleResult
 from .targets import Target
@@ -68,6 +68,14 @@ class Summary:
         """The cost in the best unit that the data supports."""
         return self.cost.amounts(self.view)[0]
 
+    @property
+    def predicted_cost(self) -> Amount:
+        """The cost in the best unit that the model predicts, which can be split among consumers."""
+        return next(each for each in self.cost.amounts(self.view) if not each.check)
+
+    def payers(self, column: str) -> list[who_pays.Payer]:
+        return who_pays.payers(self.view, self.run, column, self.predicted_cost)
+
     def as_dict(self) -> dict[str, Any]:
         """Give the summary for JSON. What is not known is None."""
         view, changes = self.view, [step.changes for step in self.steps]
@@ -82,6 +90,10 @@ class Summary:
             "steps": {step.name: _as_dict(view, step.changes) for step in self.steps},
             "least_possible_cost": None if self.run.bound is None else self.run.bound - 1,
             "rules": [{"rule": each.sentence, "holds": each.holds, "share": each.share} for each in self.rules],
+            "who_pays": {
+                label: [each._asdict() for each in self.payers(column)]
+                for column, label in who_pays.columns(view).items()
+            },
             "test_size": None,
             "cautions": [{"code": each.code, "text": str(each)} for each in self.cautions],
             "notes": [{"code": each.code, "text": for_page(each)} for each in self.notes],

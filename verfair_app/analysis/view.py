@@ -95,7 +95,7 @@ class View:
     @property
     def sides(self) -> tuple[str, ...]:
         """What changes no list but changes their cost, for a cache key, which must not keep the files alive."""
-        digests = (file.digest if file else "" for file in (self.policy.current, self.policy.outcomes))
+        digests = (file.digest if file else "" for file in self.policy.side_files.values())
         return (*digests, self.policy.worth_column or "")
 
     @cached_property

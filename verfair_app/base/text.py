@@ -51,10 +51,12 @@ def small_percent(share: float) -> str:
 
 
 def change(ours: float, theirs: float) -> str:
-    """Write a change in per cent, with its sign, and one decimal where that says something."""
+    """Write a change in per cent, with its sign and a decimal where that tells, or past tenfold as a factor."""
     if not theirs:
         return "from nothing" if ours else "0%"
     ratio = ours / theirs - 1
+    if ratio > 9:
+        return f"×{ours / theirs:,.0f}"
     return f"{ratio:+z,.{int(abs(ratio) < 0.1)}%}".replace("-", "−")
 
 

@@ -10,7 +10,7 @@ import verfair_core as vf
 from verfair_core import checks
 from verfair_core.request import part_of
 
-from ..analysis import scenarios, serving
+from ..analysis import scenarios, serving, who_pays
 from ..analysis.settings import Settings
 from ..analysis.summary import summarise
 from ..analysis.uncertainty import reality
@@ -60,6 +60,8 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
         say(f"{delivered} {sentences.quota_classes(summary)}")
     for line in filter(None, [sentences.least_possible(summary), *sentences.rule_results(summary)]):
         say(line)
+    for column in view.applied.consumers.columns if view.applied.consumers else ():
+        say(f"By {column}: {who_pays.sentence(view, summary.payers(column), summary.predicted_cost)}")
     for caution in summary.cautions:
         say(f"Caution: {caution}")
     if options.summary:

@@ -21,6 +21,7 @@ SIDE_FILES = {
     "shares": "a table of owners and weights, by which quotas are split",
     "current": "today's lists (consumer, item, rank), to show what re-sorting them changes",
     "outcomes": "what consumers later used (consumer, item), to check the cost against",
+    "consumers": "a table of the consumers' own columns, such as a segment, to split the cost by",
 }
 OPTION_SETS: dict[type[Options], tuple[str, ...]] = {
     Policy: ("policy",),
@@ -61,6 +62,7 @@ _USUAL_METHOD = "(default: verfair, or least-cost with a floor or a cap)"
 
 # Argparse takes any unambiguous start of a flag. These keep their meaning though newer flags start the same way.
 _SHORTENED = {
+    **{"--consumer-column"[:end]: "--consumer-column" for end in range(4, 11)},
     "--cu": "--cutoff",
     "--n": "--name-column",
     "--o": "--out",

@@ -34,7 +34,7 @@ def idle_flag_notes(typed: argparse.Namespace, options: argparse.Namespace, view
             f"{who} draws nothing at random",
             "seed",
         ),
-        (command == "sweep", "A sweep is always against Top-k", "current"),
+        (command == "sweep", "A sweep is always against Top-k, for all consumers", "current consumers"),
         (command == "sweep" and not is_checked, "Without --check a sweep has no revenue", "worth_column"),
         (
             makes_lists and "revenue" not in measures_for(view),

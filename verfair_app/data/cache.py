@@ -48,7 +48,7 @@ def with_policy(plain: Dataset, policy: Policy) -> Dataset:
 
     def size(dataset: Dataset) -> int:
         own_lists = 0 if dataset.problem.listed is plain.problem.listed else dataset.problem.nbytes
-        sides = sum(2 * file.observed.nbytes for file in (policy.current, policy.outcomes) if file)
+        sides = sum(2 * file.nbytes for file in policy.side_files.values() if file)
         return own_lists + sides + 200 * len(dataset.items)
 
     return (

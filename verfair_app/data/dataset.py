@@ -174,12 +174,24 @@ class SavedState:
 
 
 @dataclass(frozen=True, eq=False)
+class ConsumerColumns:
+    """What a consumers file says of each of the data's consumers, with "" for nothing."""
+
+    columns: dict[str, Names]
+    note: str
+
+
+@dataclass(frozen=True, eq=False)
 class AppliedRule:
     """A rule, with the items that it is about."""
 
     rule: Rule
     who: str  # as in "sellers whose tier is small"
     items: Flags
+
+    @property
+    def short_name(self) -> str:
+        return self.rule.items.replace("_", " ").replace("=", ": ", 1)
 
     @property
     def sentence(self) -> str:
@@ -200,6 +212,7 @@ class AppliedPolicy:
     today_note: str = ""
     later: "Pairs | None" = None  # the outcomes that match
     later_note: str = ""
+    consumers: ConsumerColumns | None = None
     rules: tuple[AppliedRule, ...] = ()
     excluded: Flags = field(default_factory=lambda: np.zeros(0, bool))  # per item
 

@@ -34,6 +34,7 @@ def load(
     shares: FilePath | None = None,
     current: FilePath | None = None,
     outcomes: FilePath | None = None,
+    consumers: FilePath | None = None,
     progress: Progress = no_progress,
     **corrections: Any,
 ) -> Dataset:
@@ -45,6 +46,7 @@ def load(
         shares: The path of a table of owners and their weights, which the quotas then follow.
         current: The path of today's lists, as consumer, item and rank. Reports then show what re-sorting changes.
         outcomes: The path of what consumers later used, as consumer and item, for the reality check.
+        consumers: The path of a table with a row per consumer, by whose columns the cost can be split.
         progress: Called often with the share done. It may raise, which abandons the work.
         corrections: Any other flag of `verfair rank` that is about the data, with underscores for hyphens: how to read
             it (`kind="counts"`, `group_column="seller"`), how values become relevance (`seen="drop"`,
@@ -60,7 +62,7 @@ def load(
     Modelling(**modelling), Policy(**chosen)  # so that a mistake shows before a long read
     checked = Corrections(**corrections)
     # The small files first, since the large one may take a while.
-    for role, path in (("shares", shares), ("current", current), ("outcomes", outcomes)):
+    for role, path in (("shares", shares), ("current", current), ("outcomes", outcomes), ("consumers", consumers)):
         chosen |= {} if path is None else {role: read_side_file(role, open_path(path, limits.COMMAND))}
     is_sample = isinstance(source, str) and source.startswith(PREFIX)
     file = None if is_sample else open_path(source, limits.COMMAND)

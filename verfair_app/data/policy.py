@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 SHARE_BY = {"relevance": "By relevance", "equal": "Equally", "items": "By number of items"}
 EVERYONE, LONG_TAIL, NEW = "all", "long-tail", "new"
 NEW_ITEMS = ("ignore", "include")
+SIDES = ("current", "outcomes", "consumers")  # the files that change no list
 SHARES_FILE = "verfair-shares.csv"
 
 
@@ -31,6 +33,27 @@ class SideFile:
     name: str
     digest: str
     observed: "Observed" = field(compare=False, repr=False)
+
+    @property
+    def nbytes(self) -> int:
+        return self.observed.nbytes
+
+
+@dataclass(frozen=True)
+class ConsumersFile:
+    """A table with a row per consumer, of which one column holds their ids."""
+
+    name: str
+    digest: str
+    columns: dict[str, list[str]] = field(compare=False, repr=False)
+
+    @property
+    def short_name(self) -> str:
+        return PurePath(self.name).name
+
+    @property
+    def nbytes(self) -> int:
+        return 70 * sum(map(len, self.columns.values()))
 
 
 def _describe_split(rule: str) -> str:
@@ -106,6 +129,7 @@ class Policy(Options):
     shares: ShareTable | None = None
     current: SideFile | None = None
     outcomes: SideFile | None = None
+    consumers: ConsumersFile | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -160,4 +184,12 @@ class Policy(Options):
     def for_lists(self) -> "Policy":
         """The part of the policy that decides the lists."""
         others = {name: each.default for name, each in self.declared().items() if not each.changes_lists}
-        return replace(self, current=None, outcomes=None, **others)
+        return replace(self.without_side_files, **others)
+
+    @property
+    def without_side_files(self) -> "Policy":
+        return replace(self, **dict.fromkeys(SIDES))
+
+    @property
+    def side_files(self) -> dict[str, Any]:
+        return {role: getattr(self, role) for role in SIDES}

@@ -9,7 +9,10 @@ import plotly.graph_objects as go
 from verfair_core.problem import Floats
 
 from ..analysis.consumers import worst_off
+from ..analysis.cost import Amount
 from ..analysis.view import Run, View
+from ..analysis.who_pays import Payer
+from ..base import text
 from ..base.text import plural
 from .style import NEUTRAL, axis, figure, line, style_of
 
@@ -40,4 +43,30 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
         annotations.append({"text": f"worst {share:.0%}", "showarrow": False, **place})
     xaxis, yaxis = axis("Share of their best possible relevance", tickformat=".1~%"), axis(plural(noun).capitalize())
     marks: dict[str, Any] = {"shapes": shapes, "annotations": annotations}
-    return figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=bool(others), bargap=0.05, **marks)
+    return figure(traces, height=300, xaxis=xaxis, yaxis=yaxis, showlegend=bool(others), bargap=0.05, **marks)
+
+
+def payers_chart(view: View, payers: Sequence[Payer], unit: Amount) -> go.Figure:
+    """Chart a bar for each sort of consumer."""
+    changes, rows = [each.change for each in payers], list(range(len(payers)))
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": rows,
+        "x": changes,
+        "text": [text.change(1 + each, 1) for each in changes],
+        "textposition": "outside",
+        "hoverinfo": "skip",
+        "marker": {"color": style_of(view.settings.method).colour},
+    }
+    low, high = min(*changes, 0), max(*changes, 0)
+    margin = 0.18 * max(high - low, 0.001)
+    span = [low - margin, high + (margin if high > 0 else 0)]
+    names = [text.chart(f"{each.name} ({each.consumers:,})") for each in payers]
+    return figure(
+        [bars],
+        height=300,
+        xaxis=axis(f"Predicted change in {text.chart(unit.word)}, against Top-k", tickformat="+.1~%", range=span),
+        yaxis=axis("", tickvals=rows, ticktext=names, autorange="reversed"),
+        showlegend=False,
+    )

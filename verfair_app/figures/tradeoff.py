@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 import verfair_core as vf
@@ -14,8 +15,9 @@ from ..analysis.wording import headlines
 from ..base import text
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
 
-_MOST_LEGEND_ROWS = 8
-_NEAR = 0.6  # how far outside the chosen method's curve a rival still sets the scale, as a share of that curve's extent
+_UNREACHABLE = "No method can reach"
+_LEGEND_WIDTH = 60  # characters in a row
+_NEAR = 0.15  # room for rivals beyond the chosen method's curve, as a share of its extent
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,7 @@ class Measure:
 
 def ndcg_measure(cutoff: int, k: int, eta: float) -> Measure:
     title = headlines.WHOLE_LIST if cutoff == k else headlines.top_ranks(cutoff)
-    return Measure(
-        f"{title} (NDCG@{cutoff})", "Relevance", lambda point: point.ndcg(cutoff), is_bounded=cutoff == k and eta == 1
-    )
+    return Measure(title, "Relevance", lambda point: point.ndcg(cutoff), is_bounded=cutoff == k and eta == 1)
 
 
 WEIGHTED = Measure("List relevance (weighted by attention)", "Relevance", lambda point: point.weighted_ndcg, True)
@@ -83,29 +83,31 @@ class ChartData:
         return next(iter(self.curves), "")
 
     def span(self, value: Callable[[vf.Point], float]) -> tuple[float, float]:
-        """Give the lowest and the highest value among the chosen method's points and those near them."""
-        ours = [point for method, curve in self.curves.items() if method == self.own for point in curve]
-        ours += [*self.pins.values(), *([self.current.point] if self.current else [])]
-        others = [point for curve in self.curves.values() for point in curve]
-        for measure in (self.across.of, vf.Point.ndcg):
-            values = list(map(measure, ours))
-            if len(set(values)) > 1:
-                margin = _NEAR * (max(values) - min(values))
-                others = [point for point in others if min(values) - margin <= measure(point) <= max(values) + margin]
-        values = list(map(value, ours + others)) or [1.0]
+        """Give the lowest and the highest value on the chosen method's curve. Rivals do not count, so axes stay put."""
+        points = [*self.curves.get(self.own, ()), *self.curves.get(TODAY, ()), *self.pins.values()]
+        values = list(map(value, [*points, self.current.point] if self.current else points)) or [1.0]
         return min(values), max(values)
 
 
 def tradeoff_figures(
     chart: ChartData, measures: Sequence[Measure], *, height: int = 325, legend: bool = True
 ) -> list[go.Figure]:
-    """A figure per measure, on the same scales so that they can be read side by side. The first has the legend."""
-    x_range = _padded(*chart.span(chart.across.of))[:: -1 if chart.across.falls else 1]
-    y_range = _padded(min(chart.span(measure.of)[0] for measure in measures), 1)
+    """Make a figure per measure, to be read side by side. The first has the legend."""
     return [
-        _figure(chart, measure, x_range, y_range, height, legend and index == 0)
-        for index, measure in enumerate(measures)
+        tradeoff_figure(chart, measures, each, height=height, legend=legend and each is measures[0])
+        for each in measures
     ]
+
+
+def tradeoff_figure(
+    chart: ChartData, measures: Sequence[Measure], shown: Measure, *, height: int, legend: bool = True
+) -> go.Figure:
+    """Make the figure of one measure, on scales that suit all the `measures`."""
+    low, high = chart.span(chart.across.of)
+    high = min(high + _NEAR * (high - low), 1) if chart.across == FAIRNESS else high
+    lowest = min(chart.span(measure.of)[0] for measure in measures)
+    x_range = _padded(low, high)[:: -1 if chart.across.falls else 1]
+    return _figure(chart, shown, x_range, _padded(lowest - _NEAR * (1 - lowest), 1), height, legend)
 
 
 def _padded(lowest: float, highest: float) -> list[float]:
@@ -121,10 +123,7 @@ def _figure(
     methods = sorted(chart.curves, key=lambda method: method == chart.own)
     beyond = _beyond(chart, measure, x_range, y_range)
     labels = list(beyond.values())
-    lines = [
-        ("Off the chart: " if not start else "") + ", ".join(labels[start : start + 2])
-        for start in range(0, len(labels), 2)
-    ]
+    lines = [", ".join(labels[start : start + 3]) for start in range(0, len(labels), 3)]
     traces = [
         # A line to a point far outside would pass through values that the method cannot give.
         _curve(method, chart.curves[method], across, measure, method == chart.own)
@@ -136,25 +135,31 @@ def _figure(
         traces.append(_pins(chart.pins, across, measure))
     if chart.current:
         traces.append(_current(chart.current, across, measure))
-    # The bottom left corner is empty and has room for a short legend. A long one goes under every figure.
     named = set(map(method_label, beyond))
-    crowded = len(traces) - len(named) > _MOST_LEGEND_ROWS
-    traces = [trace | {"showlegend": (legend or crowded) and trace["name"] not in named} for trace in traces]
+    traces = [trace | {"showlegend": legend and trace["name"] not in named} for trace in traces]
     if chart.ceiling and measure.is_bounded and across == FAIRNESS:
         traces.insert(0, _unreachable(chart.ceiling, x_range[0], y_range[1]))
-    inside: dict[str, Any] = {"legend": {"x": 0.01, "y": 0.01, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}}
+    # The room for the legend depends on what was asked for, and not on what has arrived.
+    curves = [method for method in chart.curves if method not in ("random-k", "pr-k")]
+    rows = 1 + sum(len(name) + 6 for name in [*map(method_label, curves), *list(chart.pins)[:1]]) // _LEGEND_WIDTH
     return figure(
         traces,
-        height=height + 16 * max(len(lines) - 1, 0) + 110 * crowded,
+        height=height + 20 * (rows - 1),
         title=measure.title,
         xaxis=axis(across.title, range=x_range, showgrid=True, automargin=False, tickformat=across.form),
         yaxis=axis("Share of the best possible", range=y_range, automargin=False, tickformat=".1~%"),
         # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
-        margin={"l": 66, "r": 10, "t": 30, "b": 48 + 16 * max(len(lines), 1) + 110 * crowded},
+        margin={"l": 66, "r": 10, "t": 32 + 20 * rows, "b": 48},
         showlegend=True,
-        annotations=[*_pin_labels(chart, measure, x_range, y_range), *_edge_note(lines)],
-        **({} if crowded else inside),
+        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom", "itemwidth": 30},
+        annotations=[*_pin_labels(chart, measure, x_range, y_range), *_edge_note(lines), *_ceiling_label(traces)],
     )
+
+
+def _ceiling_label(traces: Sequence[Trace]) -> list[dict[str, Any]]:
+    place = {"xref": "paper", "yref": "paper", "x": 0.95, "y": 0.96, "xanchor": "right", "yanchor": "top"}
+    is_drawn = any(trace["name"] == _UNREACHABLE for trace in traces)
+    return [{"text": _UNREACHABLE, "showarrow": False, "font": {"size": 11}, **place}] if is_drawn else []
 
 
 def _beyond(chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float]) -> dict[str, str]:
@@ -172,13 +177,10 @@ def _beyond(chart: ChartData, measure: Measure, x_range: list[float], y_range: l
 
 
 def _edge_note(lines: Sequence[str]) -> list[dict[str, Any]]:
-    """Place a note under the axis's title, where no curve can cross it."""
-    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -46}
-    return (
-        [{"text": "<br>".join(lines), "align": "right", "showarrow": False, "font": {"size": 12}, **place}]
-        if lines
-        else []
-    )
+    """Name what is off the chart in its bottom left corner, where no curve comes."""
+    place = {"xref": "paper", "yref": "paper", "x": 0.01, "y": 0.01, "xanchor": "left", "yanchor": "bottom"}
+    words = "<br>".join(["Off the chart:", *lines])
+    return [{"text": words, "align": "left", "showarrow": False, "font": {"size": 11}, **place}] if lines else []
 
 
 def _hover(across: XAxis, measure: Measure, first_line: str) -> str:
@@ -194,7 +196,7 @@ def _curve(method: str, points: Sequence[vf.Point], across: XAxis, measure: Meas
         "legendrank": [*vf.METHODS, TODAY].index(method),
         "x": list(map(across.of, points)),
         "y": list(map(measure.of, points)),
-        "customdata": [[method, point.tradeoff] for point in points],
+        "customdata": [[ours, point.tradeoff] for point in points],
         "mode": "lines+markers" if is_curve else "markers",
         "line": line(method, 3.5 if ours else 1.8),
         "marker": marker(method, 7 if is_curve else 12),
@@ -247,7 +249,8 @@ def _unreachable(ceiling: vf.Ceiling, left: float, top: float) -> Trace:
     fairness = 1 - (1 - max(left, 0)) * np.linspace(1, 0, 80) ** 2
     return {
         "type": "scatter",
-        "name": "No method can reach",
+        "name": _UNREACHABLE,
+        "showlegend": False,
         "x": [*fairness.tolist(), 1, float(fairness[0])],
         "y": [*np.asarray(ceiling.at(fairness)).tolist(), top, top],
         "mode": "lines",
@@ -256,3 +259,35 @@ def _unreachable(ceiling: vf.Ceiling, left: float, top: float) -> Trace:
         "line": {"width": 0},
         "hoverinfo": "skip",
     }
+
+
+def cutoff_figure(table: pd.DataFrame, height: int = 330) -> go.Figure:
+    """Chart relevance at each cutoff, for the methods in a comparison that get far enough. The chosen one is first."""
+    rows = list(table[table.reached & (table.method != TODAY)].itertuples())
+    cutoffs, lowest = list(range(1, len(rows[0].by_cutoff) + 1)), min(rows[0].by_cutoff)
+    bottom = lowest - max(1 - lowest, 0.0005)
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "name": row.label + (f" ↓ {row.by_cutoff[-1]:.0%}" if max(row.by_cutoff) < bottom else ""),
+            "legendrank": place,
+            "x": cutoffs,
+            "y": row.by_cutoff,
+            "line": line(row.method, 4 if row is rows[0] else 1.6),
+            "marker": marker(row.method, 8 if row is rows[0] else 6),
+            "hovertemplate": f"{row.label}<br>Top %{{x}}: %{{y:.1%}}<extra></extra>",
+        }
+        for place, row in enumerate(rows)
+    ]
+    return figure(
+        traces[::-1],
+        height=height,
+        xaxis=axis("Top ranks counted", dtick=max(1, len(cutoffs) // 10), automargin=False),
+        yaxis=axis(
+            "Share of the best possible relevance", range=_padded(bottom, 1), tickformat=".1~%", automargin=False
+        ),
+        margin={"l": 70, "r": 10, "t": 10, "b": 48},
+        showlegend=True,
+        legend={"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"},
+    )

@@ -8,7 +8,7 @@ import pandas as pd
 import verfair_core as vf
 from verfair_core.request import Progress, no_progress, part_of
 
-from ..analysis import consumers, offer, owner, providers
+from ..analysis import consumers, offer, owner, providers, who_pays
 from ..analysis.settings import Settings
 from ..analysis.summary import Summary, summarise
 from ..analysis.targets import Outcome, Target
@@ -20,7 +20,7 @@ from ..base.messages import for_page
 from ..base.text import change, count, percent, shortened
 from ..data.dataset import Dataset
 from ..data.split import can_be_checked
-from ..figures.consumers import ndcg_histogram
+from ..figures.consumers import ndcg_histogram, payers_chart
 from ..figures.cost import steps_chart
 from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_note
 from ..figures.reality import cost_by_alpha
@@ -30,7 +30,7 @@ from . import recipes
 from . import report_page as page
 
 _ALPHAS = [step / 20 for step in range(21)]
-_MOST_MISSED = 25
+_MOST_MISSED, _MOST_COLUMNS = 25, 4
 
 
 def build_report(
@@ -75,7 +75,7 @@ def build_report(
         _steps(summary),
         _tradeoff(view, part_of(progress, 2, 3)),
         _providers(summary),
-        _consumers(view),
+        _consumers(summary),
         _facts(summary, result),
         "</section>",
     ]
@@ -108,9 +108,6 @@ def _recommendation(summary: Summary, target: Target | None) -> str:
 
 def _panel(summary: Summary, notes: list[str]) -> str:
     view, baseline = summary.view, summary.view.top_k()
-    costs = [headlines.cost(each) for each in summary.cost.amounts(view) if each.measure != "relevance"]
-    rows = [(line.label, "", "", f"{line.value} ({line.reference})") for line in costs]
-    rows += [(line.label, line.reference, line.value, line.change) for line in headlines.measures(summary)]
     risks = [*summary.cautions, *notes, sentences.other_steps(summary), *summary.notes, sentences.unscored(view)]
     if summary.cost.observed:
         risks = [f"{sentences.reality_check(summary, advise=False)} {reality.CAVEAT}", *risks]
@@ -128,7 +125,7 @@ def _panel(summary: Summary, notes: list[str]) -> str:
     return "".join(
         [
             page.paragraph(f"At alpha {view.settings.alpha:.2f}: {sentences.headline(summary)}", "decision"),
-            page.table(pd.DataFrame(rows, columns=["Measure", baseline.label, summary.run.short_label, "Change"])),
+            page.table(headlines.table(summary)),
             page.paragraph(sentences.quota_classes(summary) if view.settings.alpha else ""),
             page.paragraph(" ".join([*sentences.rule_results(summary), sentences.least_possible(summary)]).strip()),
             page.heading("Who gains and who loses"),
@@ -199,10 +196,17 @@ def _providers(summary: Summary) -> str:
     )
 
 
-def _consumers(view: View) -> str:
+def _consumers(summary: Summary) -> str:
+    view, unit, payers = summary.view, summary.predicted_cost, []
+    for column, label in list(who_pays.columns(view).items())[:_MOST_COLUMNS]:
+        found = summary.payers(column)
+        words = page.paragraph(f"By {label}: {who_pays.sentence(view, found, unit)}")
+        payers.append(page.together(words, page.chart(payers_chart(view, found, unit))))
     histogram = ndcg_histogram(view, consumers.bin_edges(view.run().report.ndcg_per_consumer()))
     title = page.heading(f"What {view.dataset.nouns.consumers} give up", 3)
-    return page.together(title, page.paragraph(consumers.spread_sentence(view)), page.chart(histogram))
+    return page.together(title, page.paragraph(consumers.spread_sentence(view)), page.chart(histogram)) + "".join(
+        payers
+    )
 
 
 def _facts(summary: Summary, result: reality.Result | None) -> str:

@@ -46,5 +46,16 @@ def read_weights(file: File) -> list[tuple[str, float]]:
     return list(zip(owners.head(len(rows)), values.tolist(), strict=True))
 
 
+def read_columns(file: File, bounds: limits.Limits) -> dict[str, list[str]]:
+    """Read a table with a header and at least two columns, as text."""
+    findings = Findings()
+    table = read_side_table(file, lambda row: True, Context(Corrections(), bounds, findings))
+    RowCheck(table, False, findings)  # which refuses rows that are too long
+    columns = [column for column in table.columns if not column.holds_lists]
+    if len(columns) < 2:
+        raise InputError(f"It has only the column {listed(labels(table.columns))}.", code="one-column")
+    return {column.label: column.head(len(table.rows)) for column in columns}
+
+
 def _ends_in_a_name(row: list[str]) -> bool:
     return bool(row[-1]) and not NUMBER.fullmatch(row[-1])

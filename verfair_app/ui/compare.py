@@ -6,14 +6,10 @@ import streamlit as st
 import verfair_core as vf
 
 from ..analysis.comparison import written_level
-from ..analysis.scenarios import differences, usable, verdict
-from ..analysis.targets import Target, measures_for
-from ..analysis.uncertainty import reality
 from ..analysis.view import View, method_label
 from ..analysis.wording import sentences
 from ..base import text
-from .components import curves, scenarios, widgets
-from .runtime import waiting
+from .components import widgets
 from .state import session
 
 
@@ -64,44 +60,6 @@ def offer_slow_methods(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Run the slow methods too", on_click=session.assign, args=("slow_methods_for", view.dataset.key))
         st.caption(text.markdown(f"{slow} take minutes on data of this size, or longer."))
-
-
-def scenarios_tab(view: View) -> None:
-    pinned = usable(scenarios.pinned(), view)
-    if unfit := [each.name for each in scenarios.pinned() if each not in pinned]:
-        widgets.cautions(
-            [
-                "These pins have shares, a segment or rules that do not fit the data as it now is: "
-                f"{text.listing(unfit)}."
-            ]
-        )
-    if not pinned:
-        widgets.answer("Nothing is pinned yet. Pin the current settings, then change something in the sidebar.")
-        scenarios.pin_form(view)
-        return
-    pinned = scenarios.ready(view)
-    widgets.answer(verdict(view, pinned))
-    views = {"": view} | {each.name: each.view_like(view) for each in pinned}
-    # Only revenue that has to be observed is worth the wait.
-    tasks = {
-        name: reality.now_task(each)
-        for name, each in views.items()
-        if Target(1, "revenue").is_observed(each) and "revenue" in measures_for(each)
-    }
-    pending = waiting.start(list(tasks.values()))
-    widgets.table(
-        differences(view, pinned, {name: task.result.checks[0] for name, task in tasks.items() if task.result})
-    )
-    with st.container():
-        waiting.show_progress(pending, pending)
-    apart = [each.name for each in pinned if not each.shares_axes_with(view)]
-    off_chart = (
-        f" Not on the chart, since their eta, list length or shares differ: {text.listing(apart)}." if apart else ""
-    )
-    st.caption(text.markdown(f"In brackets: the change from the current settings.{off_chart}"))
-    curves.scenario_chart(view)
-    scenarios.pin_form(view)
-    scenarios.scenario_buttons()
 
 
 def guide() -> None:

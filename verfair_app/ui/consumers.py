@@ -7,11 +7,14 @@ import pandas as pd
 import streamlit as st
 
 from ..analysis import consumers
+from ..analysis import who_pays as paying
+from ..analysis.summary import summarise
 from ..analysis.view import Run, View
 from ..analysis.wording import caveats, headlines
 from ..base import text
-from ..figures.consumers import ndcg_histogram
+from ..figures.consumers import ndcg_histogram, payers_chart
 from .components import widgets
+from .runtime import navigation
 from .state import link, session
 
 _MOST_LISTED = 500
@@ -24,7 +27,7 @@ def choose(view: View) -> int:
     ids = dataset.consumers
     if state.get("consumer_data") != dataset.key:
         state.consumer_data = dataset.key
-        state.consumer = state.last_consumer = ids[consumers.typical(ndcg)]
+        state.consumer = state.last_consumer = state.typical_consumer = ids[consumers.typical(ndcg)]
     link.restore("consumer", state.last_consumer, str, "an id")
     jumps = {
         "Most affected": (consumers.most_affected(ndcg), "The one who loses the most relevance."),
@@ -42,7 +45,7 @@ def choose(view: View) -> int:
         st.warning(text.markdown(f"{message} Showing {state.last_consumer}."))
         found = consumers.find(dataset, state.last_consumer)[0] or 0
     state.last_consumer = ids[found]
-    link.keep("consumer", ids[found])
+    link.keep("consumer", ids[found], default=None if state.get("consumer_came_first") else state.typical_consumer)
     return found
 
 
@@ -64,7 +67,7 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
             "Change": [_movement(row.rank, row.other_rank, is_ours, row.quota) for row in rows.itertuples()],
         }
         with grid.container(gap=None):
-            st.header(text.markdown(run.label), anchor=False)
+            st.subheader(text.markdown(run.label), anchor=False)
             st.table(pd.DataFrame(shown), border="horizontal", hide_index=True)
     legend = f":blue-badge[quota] marks a reserved slot, filled by the best {nouns.item} with quota left."
     rated = f" :gray-badge[{nouns.had}] marks one that this {nouns.consumer} has already {nouns.had}."
@@ -86,21 +89,41 @@ def _movement(rank: int, other_rank: int, is_ours: bool, is_quota: bool) -> str:
     return f"{mark} :blue-badge[quota]" if is_quota else mark
 
 
-def everyone(view: View, other: Run) -> None:
-    """Draw the distribution of NDCG, and a table that leads from it to single lists."""
-    noun, state = view.dataset.nouns.consumer, st.session_state
+def who_pays(view: View, other: Run) -> None:
+    """Draw the cost by sort of consumer beside its spread over all, and a table that leads to single lists."""
+    summary, noun, state = summarise(view), view.dataset.nouns.consumer, st.session_state
+    columns, unit, answer = paying.columns(view), summary.predicted_cost, st.container(key="answer")
+    link.restore("by", next(iter(columns)), str, "a column")
+    column = state.by if state.by in columns and state.get("by_for") in (None, view.sides) else next(iter(columns))
+    state.by, state.by_for = column, view.sides
+    link.keep("by", column, default=next(iter(columns)))
+    payers = summary.payers(column)
+    with answer:
+        widgets.answer(paying.sentence(view, payers, unit))
     others = [] if other.method == "top-k" or other.scored is not None else [other]
     ndcg = view.run().report.ndcg_per_consumer()
     edges = consumers.bin_edges(ndcg, *(run.report.ndcg_per_consumer() for run in others))
-    st.markdown(text.markdown(consumers.spread_sentence(view)))
-    left, right = st.columns([3, 2], gap="medium")
-    with left:
+    grid = st.grid(2, min_column_width=380, gap="medium")
+    with grid.container():
+        widgets.chart(payers_chart(view, payers, unit), "payers", f"The cost for each sort of {noun}")
+        if len(columns) > 1:
+            widgets.pick(
+                f"Sort {text.plural(noun)} by", "by", columns, column, partial(session.assign, "by"), width=260
+            )
+        else:
+            label = "Add their own columns, such as a segment, on the Data page"
+            st.page_link(navigation.page("data"), label=label, query_params={"add": "consumers"})
+    with grid.container():
         figure = ndcg_histogram(view, edges, others)
         picked = widgets.chart(
             figure, "histogram", "Relevance kept per consumer", on_select="rerun", selection_mode="points"
         )
-        st.caption(f"Click a bar to list its {text.plural(noun)}, then tick a row to see that {noun}'s lists above.")
-    with right:
+        widgets.notes([consumers.spread_sentence(view), "Click a bar to list them."])
+    with st.expander(
+        f"The {text.plural(noun)} who lose most. Tick one to see their lists",
+        bool(picked),
+        key=f"listed_fold_{bool(picked)}",
+    ):
         bars = [point["customdata"][0] for point in picked if point.get("customdata")]
         if bars:
             rows = consumers.in_bin(ndcg, edges, bars[0])
@@ -118,14 +141,14 @@ def everyone(view: View, other: Run) -> None:
         table = consumers.consumer_table(view, rows[:_MOST_LISTED])
         state.listed_consumers = table.consumer.tolist()
         number = st.column_config.NumberColumn
-        columns = {
+        config = {
             "consumer": st.column_config.TextColumn(noun.capitalize()),
             "whole": number("Whole list", format="%.3f", help=headlines.NDCG_HELP),
             "top": number(f"Top {view.settings.cutoff}", format="%.3f", help=headlines.NDCG_HELP),
         }
         st.dataframe(
             table,
-            column_config=columns,
+            column_config=config,
             hide_index=True,
             alt="Those who keep the least relevance",
             height=min(300, 35 * len(table) + 36),

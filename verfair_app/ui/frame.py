@@ -8,6 +8,7 @@ from ..base.background import drawing_page
 from . import phone, sidebar
 from .runtime import waiting
 from .state import link, session, stale, upload_keys
+from .tradeoff import what_if
 
 # Streamlit adds a history entry for every change to the address, which would leave Back doing nothing many times
 # over. With this, only a change of page adds one.
@@ -15,6 +16,15 @@ _ONE_ENTRY_PER_PAGE = """history.pushState = function (state, title, url) {
     const samePage = new URL(url, location.href).pathname === location.pathname;
     History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, url);
 };"""
+# Streamlit's links to the pages have no parameters, so one that is copied or opened in a new tab would lose the view.
+_LINKS_KEEP_THE_VIEW = """window.verfairLinks ??= setInterval(() => {
+    const query = new URLSearchParams(location.search);
+    ["tab", "add"].forEach(name => query.delete(name));
+    const search = query.size ? `?${query}` : "";
+    document.querySelectorAll("a[data-testid=stTopNavLink], a[data-testid=stSidebarNavLink]").forEach(link => {
+        if (link.search !== search) link.search = search;
+    });
+}, 200);"""
 _STYLE = f"<style>{Path(__file__).with_name('frame.css').read_text(encoding='utf-8')}</style>"
 
 
@@ -23,11 +33,15 @@ def draw(page: st.Page) -> None:
     st.html(_STYLE)
     with drawing_page(), session.page_run() as run, waiting.requests():
         link.read_first_address()
-        if page.url_path != "learn":
+        has_sidebar = page.url_path != "learn"
+        if has_sidebar:
             run.view = sidebar.draw()
             run.has_data = run.view is not None
+            if run.view:
+                what_if.remember(run.view)
             if run.view and page.url_path != "data":
                 run.view = stale.view_to_show(run.view)
+        link.carry_settings(has_sidebar)
         phone.draw(page, has_alpha=run.has_data and page.url_path != "data")
         with st.container(key="scripts"):
             st.html(
@@ -36,7 +50,7 @@ def draw(page: st.Page) -> None:
             _redraw_on_reconnecting()
         if run.view or not run.has_data:
             page.run()
-        link.write()
+        link.write(has_sidebar)
 
 
 @st.fragment(run_every=24 * 3600)

@@ -96,7 +96,7 @@ def held_out_test(view: View, progress: Progress = no_progress) -> HeldOutTest:
         if hits is None:
             split = _split(dataset.plain, progress)
             dataset, hits, how = (
-                cache.with_policy(split.dataset, replace(view.policy, current=None)),
+                cache.with_policy(split.dataset, view.policy.without_side_files),
                 split.hits,
                 split.how,
             )

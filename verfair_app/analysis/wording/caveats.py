@@ -24,19 +24,23 @@ def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tu
     is_ours = view.dataset.kind not in (*SCORE_KINDS, "ranks")  # the user cannot export more from our own model
     short_lists = _short_lists(view, is_ours)
     cautions = [
-        *about_the_budget(view, changes, target),
+        *about_the_budget(view, run, changes, target),
         *(_quota_failures(view, run) if run.method in PROMISING else []),
         None if is_ours else short_lists,
-        _understated(view, run, changes, target),
         _unscored_today(view),
     ]
     notes = [short_lists if is_ours else None, *assumptions(view, run)]
     return [each for each in cautions if each], [each for each in notes if each]
 
 
-def about_the_budget(view: View, changes: Changes, target: Target | None) -> list[Message]:
+def about_the_budget(view: View, run: Run, changes: Changes, target: Target | None) -> list[Message]:
     """Give the cautions about the cost's unit, which belong wherever a budget is set."""
-    found = _scale(view, target), _dearer_items(view, changes), _noisy_budget(view, changes, target)
+    found = (
+        _scale(view, target),
+        _dearer_items(view, changes),
+        _noisy_budget(view, changes, target),
+        _understated(view, run, changes, target),
+    )
     return [each for each in found if each]
 
 

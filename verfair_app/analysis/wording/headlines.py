@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from ...base.text import change, percent, plural
+import pandas as pd
+
+from ...base.text import change, percent
 from ..cost import Amount
 from ..summary import Figures, Summary
 from . import names
@@ -52,8 +54,7 @@ def goal(summary: Summary, other: Figures | None = None) -> Headline:
 def quotas_kept(summary: Summary, other: Figures | None = None) -> Headline:
     ours, theirs = summary.figures.quotas, (other or summary.top_k).quotas
     help = (
-        f"The {plural(summary.view.owner)} that get all of their quota. Just short means by less than one slot; the "
-        "others are missed, or cannot be shown that often."
+        f"A quota is kept if its {summary.view.owner} gets all of it, and just short if less than one slot is lacking."
     )
     written = [f"{each.kept:,} of {each.total:,}" for each in (ours, theirs)]
     return Headline("Quotas kept", written[0], f"{ours.kept - theirs.kept:+,}".replace("-", "−"), written[1], help)
@@ -89,6 +90,14 @@ def measures(summary: Summary, other: Figures | None = None) -> list[Headline]:
     if settings.cutoff < settings.k:
         found.append(relevance(top_ranks(settings.cutoff), ours.top_ndcg, theirs.top_ndcg))
     return [*found, relevance(WHOLE_LIST, ours.ndcg, theirs.ndcg)]
+
+
+def table(summary: Summary) -> pd.DataFrame:
+    """Tabulate the cost in every other unit, and then every measure."""
+    view, costs = summary.view, [each for each in summary.cost.amounts(summary.view) if each.measure != "relevance"]
+    rows = [(line.label, "", "", f"{line.value} ({line.reference})") for line in map(cost, costs)]
+    rows += [(line.label, line.reference, line.value, line.change) for line in measures(summary)]
+    return pd.DataFrame(rows, columns=["Measure", view.top_k().label, summary.run.short_label, "Change"])
 
 
 def _share(label: str, ours: float, theirs: float, help: str, decimals: int = 0) -> Headline:

@@ -1,20 +1,30 @@
 """What sentences call the things in a view, in the user's own words."""
 
-from ...base.text import count
 from ...data.policy import LONG_TAIL, NEW
+from ...reading import vocabulary
 from ..summary import Summary
 from ..targets import Target
 from ..view import View
 
+_KINDS = ("size", "tier", "type", "class", "status", "segment")  # whose values read as adjectives
+
 
 def segment(view: View) -> str:
-    only, size = view.policy.only or "", 0 if view.segment is None else int(view.segment.sum())
+    only = view.policy.only or ""
     if only == NEW and view.segment is not None:
         theirs = view.segment[view.problem.owners(view.settings.level).of_item]
         if view.applied.segment["item"][theirs].all():
-            return f"the {count(size, f'new {view.owner}')}"
-    which = {NEW: f"with new {view.dataset.nouns.items}", LONG_TAIL: "of the long tail"}
-    return f"the {count(size, view.owner)} " + which.get(only, "with {} {}".format(*only.partition("=")[::2]))
+            return f"the {view.owners} with no score yet"
+    which = {NEW: f"with {view.dataset.nouns.items} that have no score yet", LONG_TAIL: "of the long tail"}
+    if only in which:
+        return f"the {view.owners} {which[only]}"
+    column, _, value = only.partition("=")
+    words = [
+        word for word in vocabulary.words_of(column) if word not in (view.dataset.nouns.group, view.dataset.nouns.item)
+    ]
+    if words and words[-1] in _KINDS and value.isalpha() and value.islower():
+        return f"{value} {view.owners}"
+    return f"the {view.owners} whose {' '.join(words) or column} is {value}"
 
 
 def largest(view: View) -> str:

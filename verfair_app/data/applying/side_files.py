@@ -21,13 +21,19 @@ from ...reading.findings import Findings, listed, quoted
 from ...reading.observed import Observed
 from ...reading.pairs import Pairs, pairs_of
 from ...reading.reader import read
-from ...reading.side_files import read_weights
+from ...reading.side_files import read_columns, read_weights
 from ..dataset import Dataset
-from ..policy import ShareTable, SideFile
+from ..policy import ConsumersFile, ShareTable, SideFile
 
-NAMES = {"shares": "The table of shares", "current": "Today's lists", "outcomes": "The later outcomes"}
+NAMES = {
+    "shares": "The table of shares",
+    "current": "Today's lists",
+    "outcomes": "The later outcomes",
+    "consumers": "The consumers' columns",
+}
 _FORMS = {
     "shares": "",
+    "consumers": " It needs a header, a column of the consumers' ids, and a column such as a segment.",
     "current": " The plainest form has the columns consumer, item and rank.",
     "outcomes": " The plainest form has the columns consumer and item, and only the rows that count as a hit.",
 }
@@ -35,8 +41,13 @@ _LONGEST_LIST = 100
 EMPTY, UNKNOWN = -1, -2  # in today's lists: no item, and one that the data does not have
 
 
-def read_side_file(role: str, file: File, bounds: limits.Limits = limits.COMMAND) -> ShareTable | SideFile:
+def read_side_file(
+    role: str, file: File, bounds: limits.Limits = limits.COMMAND
+) -> ShareTable | SideFile | ConsumersFile:
+    digest = hashlib.sha256(file.data).hexdigest()[:16]
     try:
+        if role == "consumers":
+            return ConsumersFile(file.name, digest, read_columns(file, bounds))
         if role == "shares":
             return ShareTable(tuple(read_weights(file)), file.name)
         observed = (_in_order_shown if role == "current" else _as_outcomes)(file, bounds)
@@ -46,7 +57,7 @@ def read_side_file(role: str, file: File, bounds: limits.Limits = limits.COMMAND
         raise InputError(
             f"{NAMES[role]} ({quoted(PurePath(file.name).name)}) cannot be read. {cause}{_FORMS[role]}"
         ) from None
-    return SideFile(file.name, hashlib.sha256(file.data).hexdigest()[:16], observed)
+    return SideFile(file.name, digest, observed)
 
 
 def _in_order_shown(file: File, bounds: limits.Limits) -> Observed:

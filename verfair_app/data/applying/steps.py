@@ -10,14 +10,16 @@ import verfair_core as vf
 from ...base.errors import InputError
 from ...base.messages import Flag, Message, code_of
 from ...base.text import count
+from ...reading import vocabulary
 from ...reading.corrections import NONE
+from ...reading.findings import quoted
 from ...reading.items.item_table import ItemTable
 from ...reading.pairs import Pairs
 from ...relevance.reserve import CONSUMERS_EACH
 from ..dataset import AppliedPolicy, Dataset, as_argument
 from ..nouns import group_noun
-from ..policy import NEW, Policy, ShareTable, SideFile
-from . import prices, rules, shares, side_files
+from ..policy import NEW, ConsumersFile, Policy, ShareTable, SideFile
+from . import consumer_columns, prices, rules, shares, side_files
 
 NEW_EACH = 10
 _NEW_ITEMS_SEED = 0
@@ -30,6 +32,16 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
     dataset, notes, applied = plain, list(plain.notes), AppliedPolicy(policy, plain)
     if policy.needs_rare_items and plain.reserve:
         dataset = _with_reserve(dataset, plain.reserve, notes)
+    if (
+        policy.only == NEW
+        and plain.item_table
+        and (label := next((each for each in plain.item_table.columns if NEW in vocabulary.words_of(each)), None))
+    ):
+        note = (
+            f"“New” means the {plain.nouns.items} with no score, and not the column {quoted(label)}. For that, "
+            "choose one of its values."
+        )
+        notes.append(Message(note, Flag(f"--only {label}=VALUE"), code="new-is-unscored"))
     if policy.includes_new:
         dataset = _with_new_items(dataset, policy, notes)
     if policy.group_column is not None or dataset is not plain:
@@ -47,6 +59,10 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
     if policy.outcomes:
         later, note = side_files.later_hits(dataset, policy.outcomes)
         applied = replace(applied, later=later, later_note=note)
+    if policy.consumers:
+        described = consumer_columns.match(dataset, policy.consumers)
+        applied = replace(applied, consumers=described)
+        notes.append(described.note)
 
     lists = policy.for_lists
     digest = hashlib.sha256(repr((lists, lists.shares and lists.shares.weights)).encode()).hexdigest()[:16]
@@ -64,7 +80,7 @@ def policy_keywords(plain: Dataset, policy: Policy) -> dict[str, object]:
     options: dict[str, object] = {}
     for name in dict.fromkeys([*policy.given(), *saved.given()]):
         if (value := getattr(policy, name)) != getattr(saved, name):
-            value = as_argument(value.name) if isinstance(value, ShareTable | SideFile) else value
+            value = as_argument(value.name) if isinstance(value, ShareTable | SideFile | ConsumersFile) else value
             options[name] = defaults.get(name) if value is None else value
     if policy.shares:
         options.pop("share_by", None)
@@ -95,7 +111,8 @@ def _with_new_items(dataset: Dataset, policy: Policy, notes: list[str]) -> Datas
     if table is None or not new:
         if policy.only == NEW:
             raise InputError(
-                "There are no new items to give quotas to. List them in an items file.",
+                "Every item has a score, so none is new. List new items in an items file, or name a column and "
+                "its value.",
                 Flag("--items"),
                 code="no-new-items",
             )

@@ -25,7 +25,7 @@ from ...relevance.reserve import WithReserve
 from ..building import build_dataset
 from ..dataset import Dataset, SavedState, as_argument
 from ..nouns import Nouns
-from ..policy import Policy, ShareTable, SideFile
+from ..policy import ConsumersFile, Policy, ShareTable, SideFile
 from . import stored_messages
 from .archive import DAMAGED, Archive, pack
 
@@ -63,7 +63,11 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
     sides = {role: file for role in _SIDES if (file := getattr(policy, role))}
     for role, file in sides.items():
         members |= _observed_members(role, file.observed)
+    if described := policy.consumers:
+        members["consumers.parquet"] = _texts(*described.columns.values())
     manifest = {
+        "consumers": described
+        and {"name": described.short_name, "digest": described.digest, "columns": list(described.columns)},
         "version": _version(plain, policy, settings, pins),
         "story": {name: getattr(plain, name) for name in _STORY} | {"notes": plain.notes, "nouns": asdict(plain.nouns)},
         "kind": reading.observed.kind,
@@ -173,6 +177,10 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
         for role in _SIDES
         if (about := manifest["sides"].get(role))
     }
+    if about := manifest.get("consumers"):
+        cells = (column.to_pylist() for column in archive.texts("consumers.parquet"))
+        described = dict(zip(map(str, about["columns"]), cells, strict=True))
+        files["consumers"] = ConsumersFile(str(about["name"]), str(about["digest"]), described)
     if manifest["shares"]:
         files["shares"] = ShareTable(tuple((str(owner), float(weight)) for owner, weight in manifest["shares"]))
     settings = {str(key): str(value) for key, value in manifest["settings"].items()}

@@ -1,22 +1,26 @@
 """The tradeoff chart, with its controls and its background work."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+import plotly.graph_objects as go
 import streamlit as st
 
 import verfair_core as vf
 
+from ...analysis.scenarios import usable
 from ...analysis.view import DEFAULT_BASELINES, TODAY, View, method_label
 from ...analysis.wording import sentences
 from ...base import text
 from ...base.background import Task
-from ...figures.tradeoff import WEIGHTED, ChartData, Measure, axes_for, ndcg_measure, tradeoff_figures
+from ...figures.tradeoff import WEIGHTED, ChartData, Measure, axes_for, ndcg_measure, tradeoff_figure, tradeoff_figures
 from ..runtime import waiting
+from ..runtime.internals import Container
 from ..state import link, session
 from . import scenarios, widgets
 
+HEIGHT = 300
 _BASELINES = [*DEFAULT_BASELINES, *(name for name, entry in vf.METHODS.items() if entry.slow)]
 _GRID_ETAS = (0.0, 1.0, 2.0)
 
@@ -31,82 +35,96 @@ def chosen_baselines() -> list[str]:
     return chosen
 
 
-def baselines_control() -> None:
-    popover = st.popover("Other methods", key="methods_popover", on_change="rerun")
-    if popover.open:
-        with popover.container(gap="xsmall"):
-            for name in _BASELINES:
-                entry = vf.METHODS[name]
-                st.session_state[f"show_{name}"] = name in st.session_state.methods
-                label = text.markdown(method_label(name))
-                label = f"**{label}** (slow)" if entry.slow else f"**{label}**"
-                st.checkbox(
-                    f"{label}: {text.markdown(entry.summary)}", key=f"show_{name}", on_change=_toggle, args=(name,)
-                )
+def baselines_control(view: View | None = None) -> None:
+    """Draw a button that opens the choice of other methods and, with a `view`, that of the axes."""
+    popover = st.popover(
+        "Other methods" if view is None else "Methods and axes", key="methods_popover", on_change="rerun"
+    )
+    if not popover.open:
+        return
+    with popover.container(gap="xsmall"):
+        if view:
+            _axis_controls(view)
+        for name in _BASELINES:
+            entry = vf.METHODS[name]
+            st.session_state[f"show_{name}"] = name in st.session_state.methods
+            label = f"**{text.markdown(method_label(name))}**" + (" (slow)" if entry.slow else "")
+            st.checkbox(f"{label}: {text.markdown(entry.summary)}", key=f"show_{name}", on_change=_toggle, args=(name,))
+
+
+def _axis_controls(view: View) -> None:
+    axes, state = axes_for(view), st.session_state
+    names, current = (
+        {name: each.name for name, each in axes.items()},
+        state.axis if state.axis in axes else next(iter(axes)),
+    )
+    widgets.pick("Horizontal axis", "axis", names, current, partial(session.assign, "axis"), width=260)
+    if view.settings.eta != 1:
+        widgets.switch(
+            "Weight the whole list by attention",
+            "measure",
+            state.measure == "weighted",
+            lambda on: session.assign("measure", "weighted" if on else "ndcg"),
+            "This also shows the best that any method could do at this eta.",
+        )
 
 
 def _toggle(method: str) -> None:
     st.session_state.methods = list(set(st.session_state.methods) ^ {method})
 
 
-def tradeoff_chart(view: View, baselines: list[str], check: Sequence[Task] = ()) -> None:
-    """Draw the charts, their controls, and progress or the distance from the ceiling.
+def tradeoff_chart(view: View, place: Container, search: Task | None, more: Sequence[Task]) -> Callable[[], None]:
+    """Draw the chart in `place` and its controls here. Returns a function that draws the progress of all the work.
 
-    The `check` tasks run after the curves and before the ceiling.
+    The `search` comes first, and the `more` tasks run after the curves and before the ceiling.
     """
-    settings, methods, axes, state = (
-        view.settings,
-        list(dict.fromkeys([view.settings.method, *baselines])),
-        axes_for(view),
-        st.session_state,
-    )
+    settings, axes, state = view.settings, axes_for(view), st.session_state
+    methods = list(dict.fromkeys([settings.method, *chosen_baselines()]))
     link.restore_choice("measure", ["ndcg", "weighted"])
     link.keep("measure", state.measure, default="ndcg")
     link.restore_choice("axis", ["fairness", "segment", "concentration", "coverage"])
     axis = state.axis if state.axis in axes else next(iter(axes))
     link.keep("axis", axis, default=next(iter(axes)))
     measures = _measures(view, state.measure == "weighted" and settings.eta != 1)
-    ceiling, is_bounded = view.ceiling_task(), measures[-1].is_bounded and axis == "fairness"
-    # On large data the other methods take longest, and the check matters more.
+    ranks = {"whole": "Whole list", "top": "Top ranks"}
+    is_top = len(measures) > 1 and widgets.linked_choice("Relevance of", "ranks", ranks) == "top"
+    baselines_control(view)
+
+    ceiling = [view.ceiling_task()] if measures[-1].is_bounded and axis == "fairness" else []
+    pins = scenarios.tasks(view, scenarios.pinned())
     ours, *others = map(view.curve_task, methods)
+    # On large data the other methods take longest, and the rest matters more.
     tasks: list[Task] = [
+        *([search] if search else []),
         ours,
-        *([*check, *others] if view.is_large else [*others, *check]),
-        *([ceiling] if is_bounded else []),
+        *pins,
+        *([*more, *others] if view.is_large else [*others, *more]),
+        *ceiling,
     ]
     pending = waiting.start(tasks, patience=0.25)
-    data = replace(_chart_data(view, methods), ceiling=ceiling.result, across=axes[axis])
-    _draw(data, measures, "curve")
-    widgets.notes([sentences.rivals_without_rules(view)])
+    data = replace(_chart_data(view, methods), ceiling=view.ceiling_task().result, across=axes[axis])
+    shown = 0 if is_top else -1
+    with place:
+        figure = tradeoff_figure(data, measures, measures[shown], height=HEIGHT)
+        _chart(figure, "curve", f"{measures[shown].title} against {data.across.name.lower()}")
 
+    def progress() -> None:
+        waiting.show_progress([task for task in tasks if not (task.error and task in (search, *more, *pins))], pending)
+        widgets.notes([] if pending else [sentences.rivals_without_rules(view)])
+
+    return progress
+
+
+def side_by_side(view: View) -> None:
+    """Draw the curves of the top ranks and of the whole list."""
+    methods = list(dict.fromkeys([view.settings.method, *chosen_baselines()]))
+    tasks = list(map(view.curve_task, methods))
+    pending = waiting.start(tasks)
+    _draw(_chart_data(view, methods), _measures(view), "both_curves")
     with st.container(horizontal=True, vertical_alignment="center"):
         baselines_control()
-        state.axis_control = axis
-        st.segmented_control(
-            "Horizontal axis",
-            list(axes),
-            format_func=lambda name: axes[name].name,
-            required=True,
-            key="axis_control",
-            on_change=lambda: session.assign("axis", state.axis_control),
-            label_visibility="collapsed",
-        )
-        if settings.eta != 1:
-            st.segmented_control(
-                "Measure of the whole list",
-                ["ndcg", "weighted"],
-                format_func={"ndcg": "Standard weights", "weighted": "Weighted by attention"}.__getitem__,
-                required=True,
-                key="measure",
-                persist_state="session",
-                label_visibility="collapsed",
-            )
         with st.container(width="stretch"):
-            waiting.show_progress([task for task in tasks if not (task in check and task.error)], pending)
-            if data.ceiling and is_bounded and not pending:
-                st.caption(text.markdown(sentences.distance_from_ceiling(view.run().point, data.ceiling)))
-            elif axis == "fairness" and not pending:
-                st.caption("Weight the list by attention to see the best that any method could do at this eta.")
+            waiting.show_progress(tasks, pending)
 
 
 def scenario_chart(view: View) -> None:
@@ -140,7 +158,9 @@ def _measures(view: View, weighted: bool = False) -> list[Measure]:
 
 def _chart_data(view: View, methods: list[str]) -> ChartData:
     pins = {
-        each.name: each.view_like(view).run().point for each in scenarios.ready(view) if each.shares_axes_with(view)
+        each.name: each.view_like(view).run().point
+        for each in usable(scenarios.pinned(), view)
+        if each.shares_axes_with(view) and each.view_like(view).is_ready
     }
     curves = {method: view.curve_so_far(method) for method in methods}
     ours = view.run()
@@ -156,13 +176,15 @@ def _chart_data(view: View, methods: list[str]) -> ChartData:
 def _draw(data: ChartData, measures: list[Measure], key: str) -> None:
     with st.grid(len(measures), min_column_width=340):
         for index, figure in enumerate(tradeoff_figures(data, measures)):
-            name = f"{key}_{index}"
-            alt = f"{measures[index].title} against {data.across.name.lower()}"
-            widgets.chart(figure, name, alt, on_select=partial(_take_alpha, name), selection_mode="points")
+            _chart(figure, f"{key}_{index}", f"{measures[index].title} against {data.across.name.lower()}")
+
+
+def _chart(figure: go.Figure, key: str, alt: str) -> None:
+    widgets.chart(figure, key, alt, on_select=partial(_take_alpha, key), selection_mode="points")
 
 
 def _take_alpha(key: str) -> None:
     for point in st.session_state[key].selection.points:
-        method, alpha = point.get("customdata") or ("", 0)
-        if method == st.session_state.method:
+        is_ours, alpha = point.get("customdata") or (False, 0)
+        if is_ours:
             st.session_state.alpha = float(alpha)

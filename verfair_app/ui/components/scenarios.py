@@ -1,28 +1,76 @@
 """A visitor's pinned scenarios. Each belongs to the data set it was pinned on, and travels in the link."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
-from ...analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario, usable
+from ...analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario, differences, usable, verdict
 from ...analysis.settings import POLICY_PARAMETERS, Settings
+from ...analysis.targets import measures_for
+from ...analysis.uncertainty import reality
 from ...analysis.view import View
 from ...base import text
+from ...base.background import Task
 from ..runtime import waiting
 from ..state import dataset_state, link
+from . import widgets
 
 
 def pinned() -> list[Scenario]:
     return dataset_state.current().pins
 
 
-def ready(view: View) -> list[Scenario]:
-    """Give the pins whose lists can be had at once, and have the others made in the background."""
-    views = {each.name: each.view_like(view) for each in usable(pinned(), view)}
-    pending = waiting.start([each.own_task() for each in views.values() if not each.is_ready])
+def tasks(view: View, scenarios: Sequence[Scenario]) -> list[Task]:
+    """List the slow runs that these scenarios wait for."""
+    views = [each.view_like(view) for each in usable(scenarios, view)]
+    return [each.own_task() for each in views if not each.is_ready]
+
+
+def ready(view: View, scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Give the scenarios whose lists can be had at once, and have the others made in the background."""
+    pending = waiting.start(tasks(view, scenarios), patience=0.25)
+    found = [each for each in usable(scenarios, view) if each.view_like(view).is_ready]
     with st.container():
         waiting.show_progress(pending, pending)
-    return [each for each in pinned() if each.name in views and views[each.name].is_ready]
+    return found
+
+
+def table(view: View, scenarios: Sequence[Scenario]) -> None:
+    """Draw the scenarios beside the current settings, with their cost in the headline's unit."""
+    views = {"": view} | {each.name: each.view_like(view) for each in scenarios}
+    is_observed = "revenue" in measures_for(view) and not view.dataset.has_chances
+    checks = {name: reality.now_task(each) for name, each in views.items() if is_observed}
+    pending = waiting.start(list(checks.values()), patience=0.25)
+    observed = {name: task.result.checks[0] for name, task in checks.items() if task.result}
+    rows = differences(view, scenarios, observed)
+    widgets.table(pd.DataFrame([[name, *rows[name]] for name in rows.columns[1:]], columns=["Measure", *rows.Scenario]))
+    with st.container():
+        waiting.show_progress(pending, pending)
+
+
+def tab(view: View, chart: Callable[[View], None] | None = None) -> None:
+    """Draw the pins beside the current settings, under a `chart` of them if one is given."""
+    if unfit := [each.name for each in pinned() if each not in usable(pinned(), view)]:
+        widgets.notes(
+            [
+                "These pins have shares, a segment or rules that do not fit the data as it now is: "
+                f"{text.listing(unfit)}."
+            ]
+        )
+    if not pinned():
+        st.markdown("Nothing is pinned yet. Pin the current settings, then change something in the sidebar.")
+    elif shown := ready(view, pinned()):
+        widgets.answer(verdict(view, shown))
+        if chart:
+            chart(view)
+        table(view, shown)
+        apart = text.listing([each.name for each in shown if not each.shares_axes_with(view)])
+        off_chart = f"Not on the chart, since their eta, list length, shares or rules differ: {apart}." if apart else ""
+        widgets.notes(["In brackets: the change from the current settings.", off_chart])
+    pin_form(view)
+    scenario_buttons()
 
 
 def pin_form(view: View) -> None:
@@ -33,7 +81,7 @@ def pin_form(view: View) -> None:
             max_chars=MAX_NAME,
             placeholder="Cautious launch",
             width=300,
-            help="Pinned scenarios are marked on the curve and set side by side on the Compare page.",
+            help="Pinned scenarios are marked on the curve and set side by side.",
         )
         st.form_submit_button(
             "Pin",
@@ -55,10 +103,10 @@ def scenario_buttons() -> None:
 
 def _pin(settings: Settings) -> None:
     name = st.session_state.pin_name.strip() or settings.describe().capitalize()[:MAX_NAME]
-    if any(scenario.name == name for scenario in pinned()):
-        st.session_state.pin_refused = f"“{text.markdown(name)}” is pinned already. Choose another name."
+    if name in ("Measure", "Current settings", *(scenario.name for scenario in pinned())):
+        st.session_state.pin_refused = f"“{text.markdown(name)}” is taken. Choose another name."
     elif len(pinned()) >= MAX_SCENARIOS:
-        st.session_state.pin_refused = f"{MAX_SCENARIOS} scenarios are pinned. Unpin one on the Compare page first."
+        st.session_state.pin_refused = f"{MAX_SCENARIOS} scenarios are pinned. Unpin one first."
     else:
         pinned().append(Scenario(name, settings))
         st.session_state.pin_name = ""

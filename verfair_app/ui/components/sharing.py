@@ -17,25 +17,14 @@ from ...reading.files.archives import PARTS_FOLDER
 from ..sidebar import share_table
 from ..state import link, upload_link
 from ..tradeoff import budget
-from . import downloads, scenarios, widgets
+from . import downloads, scenarios
 
 FORMATS = {"CSV": "text/csv", "Parquet": "application/vnd.apache.parquet"}
 Parts = Callable[[View], Iterable[pd.DataFrame]]
 
 
 def share_tab(view: View, baselines: list[str]) -> None:
-    with st.grid(2, min_column_width=380, border=True):
-        with st.container():
-            st.header("Pin this scenario", anchor=False)
-            scenarios.pin_form(view)
-            if scenarios.pinned():
-                label = f"Compare {text.count(len(scenarios.pinned()), 'pinned scenario')}"
-                if st.button(label, icon=":material/compare_arrows:"):
-                    widgets.open_tab("compare", "scenarios")
-            save_button(view)
-        with st.container():
-            st.header("Download", anchor=False)
-            _downloads(view, [view.settings.method, *baselines])
+    _downloads(view, list(dict.fromkeys([view.settings.method, *baselines])))
     st.header("Link to this view", anchor=False)
     st.code(link.address(view.settings), language=None, wrap_lines=True)
     if st.session_state.data in upload_link.uploads() or any(view.sides):
@@ -88,7 +77,7 @@ def save_button(view: View) -> None:
         st.caption(f"It reopens with these settings and pins, and no refit. {CONTAINS_DATA}")
 
 
-def _downloads(view: View, methods: list[str]) -> None:
+def report_and_project(view: View) -> None:
     target = budget.asked(view)
     downloads.button(
         "Report (HTML)",
@@ -99,6 +88,10 @@ def _downloads(view: View, methods: list[str]) -> None:
         icon=":material/description:",
         help="The decision on one page, with its own alpha slider and an appendix. It opens offline and prints.",
     )
+    save_button(view)
+
+
+def _downloads(view: View, methods: list[str]) -> None:
     tables: dict[str, Parts] = {
         "Lists": lambda again: exports.lists_in_parts(again.dataset, again.run().lists, named=True),
         "Exposure table": lambda again: [_exposure(again)],

@@ -1,31 +1,54 @@
-"""Uploading today's lists and later outcomes."""
+"""Uploading today's lists, later outcomes and the consumers' own columns."""
 
 import streamlit as st
 
+from ...analysis.view import View
+from ...analysis.wording import caveats
 from ...base import text
 from ...base.background import room_for
 from ...base.errors import InputError
 from ...base.messages import for_page
 from ...data.applying.side_files import read_side_file
-from ...data.policy import SideFile
+from ...data.policy import ShareTable
 from ...data.preview import reading_bytes
 from ...reading import limits
 from ...reading.files.archives import File
 from ..runtime import internals
 from ..state import dataset_state, upload_keys
 from ..state.dataset_state import SideFileReference
+from . import widgets
 
 _LABELS = {
     "current": "Today's lists: a row per slot, with consumer, item and rank",
     "outcomes": "Later outcomes: a row per click or purchase, with consumer and item",
+    "consumers": "Consumers: a row for each, with their id and columns such as a segment",
 }
+
+
+def section(view: View) -> None:
+    """Draw an uploader for each side file, with what it is for or else how it matched."""
+    st.header("Files that go with it", anchor=False)
+    applied, nouns = view.applied, view.dataset.nouns
+    words = {
+        "current": caveats.today(view) or "Shows what re-sorting changes, apart from what fairness costs.",
+        "outcomes": applied.later_note or "Checks the predicted cost against what people really did.",
+        "consumers": applied.consumers.note if applied.consumers else f"Shows which {nouns.consumers} pay.",
+    }
+    with st.grid(3, min_column_width=260):
+        for role, note in words.items():
+            with st.container():
+                uploader(role)
+                widgets.notes([note])
 
 
 def uploader(role: str) -> None:
     """Draw a side file's uploader or, once there is a file, its name and a button to remove it."""
     if side := dataset_state.current().choices.sides.get(role):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f":material/draft: {text.markdown(text.shortened(side.name, 60))}", width="content")
+            st.markdown(
+                f":material/draft: {_LABELS[role].partition(':')[0]}: {text.markdown(text.shortened(side.name, 60))}",
+                width="content",
+            )
             st.button(
                 "Remove",
                 key=f"remove_{role}",
@@ -58,8 +81,8 @@ def _take(role: str) -> None:
     except InputError as error:
         state[f"refused_{role}"] = for_page(error)
         return
-    assert isinstance(side, SideFile)
-    dataset_state.propose(**{role: SideFileReference.of(side, upload_keys.hold(side, side.observed.nbytes))})
+    assert not isinstance(side, ShareTable)
+    dataset_state.propose(**{role: SideFileReference.of(side, upload_keys.hold(side, side.nbytes))})
 
 
 def _remove(role: str, key: str) -> None:

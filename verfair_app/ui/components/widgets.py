@@ -12,7 +12,6 @@ from ...analysis.wording.headlines import Headline
 from ...base import text
 from ...base.messages import for_page, joined
 from ...base.options import bad_link_note
-from ..runtime import navigation
 from ..runtime.internals import Container
 from ..state import link
 from ..state.session import note
@@ -39,7 +38,7 @@ def figures(lines: Sequence[Headline], against: Run | None = None) -> None:
             line.change.replace("−", "-") or None,  # Streamlit colours a change by its hyphen
             delta_color="off" if line.value == line.reference else "inverse" if line.less_is_better else "normal",
             delta_arrow="off",
-            delta_description=f"vs {'today' if against.method == TODAY else against.label}" if against else None,
+            delta_description=f"vs {'today' if against.method == TODAY else against.short_label}" if against else None,
             help=text.markdown(line.help),
             border=True,
         )
@@ -61,7 +60,7 @@ def pick(
     label: str,
     name: str,
     options: Mapping[str, str],
-    current: str,
+    current: str | None,
     on_pick: Callable[[str], None],
     help: str = "",
     **more: Any,
@@ -75,7 +74,7 @@ def pick(
         format_func=lambda option: options.get(option, option),
         key=key,
         help=help or None,
-        on_change=lambda: on_pick(st.session_state[key]),
+        on_change=lambda: st.session_state[key] is None or on_pick(st.session_state[key]),
         **more,
     )
 
@@ -132,8 +131,3 @@ def tabs(page: str, labels: Mapping[str, str], moved: Mapping[str, str] | None =
     st.session_state[memory] = name
     link.keep("tab", name, default=names[0])
     return name, container
-
-
-def open_tab(page: str, name: str) -> None:
-    st.session_state[f"{page}_open_tab"] = name
-    st.switch_page(navigation.page(page))

@@ -11,7 +11,7 @@ from ...analysis.view import Run, View
 from ...base import text
 from ...data.applying.shares import owner_ids
 from ...figures import exposure as figures
-from ..components import cautions, widgets
+from ..components import notice, widgets
 from ..runtime import waiting
 from ..state import link, session
 
@@ -21,6 +21,15 @@ _ORDERS = {"change": "Most exposure moved", "relative_change": "Largest change i
 
 def winners_tab(summary: Summary, other: Run) -> None:
     view = summary.view
+    chart = figures.exposure_against_quota(view, other)
+    widgets.chart(chart, "exposure_chart", f"Each {view.owner}'s exposure and quota")
+    pending = waiting.start(notice.tasks(summary))
+    notices = notice.of_cautions(summary)
+    notice.draw(notices)
+    with st.container(key="chart_controls"):
+        waiting.show_progress(pending, pending)
+        widgets.notes([figures.thinning_note(view)])
+    notice.draw_the_rest(notices)
     table = providers.exposure_table(view, other)
     order = widgets.linked_choice("Rank by", "order", _ORDERS)
     grid = st.grid(1 if view.today() else 2, min_column_width=380, gap="medium")
@@ -34,17 +43,12 @@ def winners_tab(summary: Summary, other: Run) -> None:
             else:
                 widgets.table(providers.movers(view, other, rows))
     st.caption("The figures are shares of all exposure.")
-    if len(table) > 10:
+    if len(table) > 6:
         st.header("By size", anchor=False)
         widgets.table(
             providers.movers(view, other, providers.size_bands(view, table), f"{view.owners}, by total relevance")
         )
-    st.header("Exposure against quota", anchor=False)
-    widgets.chart(
-        figures.exposure_against_quota(view, other), "exposure_chart", f"Each {view.owner}'s exposure and quota"
-    )
-    widgets.notes([figures.thinning_note(view), *summary.notes])
-    cautions.draw(summary)
+    widgets.notes(summary.notes)
 
 
 def table_tab(view: View, other: Run) -> None:
@@ -72,7 +76,7 @@ def table_tab(view: View, other: Run) -> None:
     if len(found) > _MOST_ROWS:
         st.caption(
             f"The {_MOST_ROWS:,} most relevant of {len(found):,}. Search for others, or download all from the "
-            "Tradeoff page."
+            "Launch page."
         )
 
 

@@ -12,8 +12,9 @@ _LOGO = _SVG.format(118, _BARS + _NAME)
 PAGES = {
     "tradeoff": ("balance", "What does fairness cost, and which alpha should I pick?"),
     "exposure": ("visibility", "Does every item or group get its share? Who gains and who loses?"),
-    "consumers": ("person", "What does one person see, before and after?"),
+    "consumers": ("person", "Who pays, and what does one person see?"),
     "compare": ("compare_arrows", "Which method or scenario is better?"),
+    "launch": ("rocket_launch", "What do I hand to the team and to engineers?"),
     "data": ("database", "What am I looking at, and how do I bring my own?"),
     "learn": ("school", "How does VerFair work?"),
 }

@@ -13,7 +13,7 @@ from ..components import widgets
 from ..state import dataset_state
 from . import share_table
 
-_TABLE, _COLUMN = "a table", "column "
+_TABLE, _COLUMN = "a table", "column: "
 
 
 def draw(view: View) -> None:
@@ -47,7 +47,7 @@ def draw(view: View) -> None:
         _choose_segment(view, columns, new)
         if new and policy.only != NEW:
             widgets.switch(
-                f"Include {count(new, f'new {nouns.item}')}",
+                f"Include {count(new, nouns.item)} with no score",
                 "new_items",
                 policy.includes_new,
                 lambda on: dataset_state.propose(new_items="include" if on else None),
@@ -79,30 +79,35 @@ def _regroup(own: str | None, label: str) -> None:
 
 
 def _choose_segment(view: View, columns: Columns, new: int) -> None:
-    only = view.policy.only or EVERYONE
-    label = next((label for label in columns.labels if only.startswith(f"{label}=")), None)
-    options = {EVERYONE: f"All {plural(view.owner)}", LONG_TAIL: "The long tail"} | (
-        {NEW: f"New {view.owners}"} if new else {}
-    )
-    options |= {_COLUMN + each: f"One {shortened(each, 30)}…" for each in columns.labels}
-    first_values = {_COLUMN + each: f"{each}={values[0]}" for each, values in columns.labels.items()}
-    widgets.pick(
-        "Quotas go to",
-        "only",
-        options if label or only in options else options | {only: only},
-        _COLUMN + label if label else only,
-        lambda option: dataset_state.propose(only=first_values.get(option, option)),
+    """Draw the choice of who gets quotas. A column applies only once its value has been chosen too."""
+    only, state = view.policy.only or EVERYONE, st.session_state
+    in_use = next((label for label in columns.labels if only.startswith(f"{label}=")), None)
+    label = state.get("segment_column") if state.get("segment_column") in columns.labels else in_use
+    options = {EVERYONE: f"All {plural(view.owner)}", LONG_TAIL: "The long tail"}
+    options |= {NEW: f"{view.owners.capitalize()} with no score yet"} if new else {}
+    options |= {_COLUMN + each: f"Those whose {shortened(each.replace('_', ' '), 30)} is…" for each in columns.labels}
+    help = (
         "A segment gets all the reserved exposure. The long tail is all but the most relevant fifth of the "
-        f"{view.owners}.",
+        f"{view.owners}."
     )
+    shown = options if label or only in options else options | {only: only}
+    widgets.pick("Quotas go to", "only", shown, _COLUMN + label if label else only, _pick_segment, help)
     if label:
-        value = only[len(label) + 1 :]
-        values = {each: each for each in sorted({value, *columns.labels[label]})}
+        value = only[len(label) + 1 :] if label == in_use else None
+        values = {each: each for each in sorted({*columns.labels[label], *filter(None, [value])})}
         widgets.pick(
             "Which",
             "only_value",
             values,
             value,
-            lambda each: dataset_state.propose(only=f"{label}={each}"),
+            lambda each: _pick_segment(f"{label}={each}"),
             accept_new_options=True,
+            placeholder="Choose a value",
         )
+
+
+def _pick_segment(option: str) -> None:
+    is_column = option.startswith(_COLUMN)
+    st.session_state.segment_column = option.removeprefix(_COLUMN) if is_column else None
+    if not is_column:
+        dataset_state.propose(only=option)

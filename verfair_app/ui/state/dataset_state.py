@@ -15,10 +15,9 @@ from ...base.errors import InputError
 from ...base.store import UPLOADS
 from ...data import cache
 from ...data.dataset import Dataset
-from ...data.policy import Policy, SideFile
+from ...data.policy import SIDES, ConsumersFile, Policy, SideFile
 from ...relevance.modelling import Modelling
 
-SIDES = ("current", "outcomes")
 OWN = "own"  # as a side file's key: the one that came with the project
 MODELLING = tuple(Modelling.declared())
 
@@ -29,7 +28,7 @@ class SideFileReference(NamedTuple):
     key: str
 
     @classmethod
-    def of(cls, file: SideFile, key: str) -> "SideFileReference":
+    def of(cls, file: SideFile | ConsumersFile, key: str) -> "SideFileReference":
         return cls(file.name, file.digest[:8], key)
 
 
@@ -46,7 +45,7 @@ class Choices:
         """Give the choices that came with the data set, if it is a project or the server was opened on it."""
         policy = own_policy(base)
         sides = {role: SideFileReference.of(file, OWN) for role in SIDES if (file := getattr(policy, role))}
-        return cls(base.modelling, replace(policy, current=None, outcomes=None), sides)
+        return cls(base.modelling, policy.without_side_files, sides)
 
     def changed(self, changes: Mapping[str, Any]) -> "Choices":
         sides = {**self.sides, **{role: changes[role] for role in SIDES if role in changes}}
@@ -79,6 +78,8 @@ def own_policy(base: Dataset) -> Policy:
 class DatasetState:
     choices: Choices = field(default_factory=Choices)
     pins: list[Scenario] = field(default_factory=list)
+    latest: Settings | None = None  # as last drawn
+    before: Settings | None = None  # the same before the last change of anything but alpha
     proposals: list[dict[str, Any]] = field(default_factory=list)  # changes to the choices, each kept only if it works
 
 

@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 import streamlit as st
 
 from ...analysis.settings import Settings
-from ...base.options import bad_link_note
+from ...base.options import Options, bad_link_note
 from ...data import cache
 from ...data.policy import Policy, ShareTable
 from . import upload_keys
@@ -19,6 +19,7 @@ from .session import note, this_run
 
 T = TypeVar("T")
 _BOUND = [name for name, each in Settings.declared().items() if not each.choices]
+_OF_LEARN = ("lesson", "part", "step", "preset")
 
 
 def read_first_address() -> None:
@@ -40,6 +41,8 @@ def read_first_address() -> None:
             # A bound control reads the address itself, and would accept or choke on some bad values.
             st.query_params.from_dict({name: value for name, value in st.query_params.items() if name not in bad})
             st.rerun()
+    if "next_alpha" in state:
+        state.alpha = state.pop("next_alpha")
     if "next_settings" in state:
         use_settings(state.pop("next_settings"))
     for message in state.pop("link_notes", []):
@@ -90,9 +93,21 @@ def keep(name: str, value: object, default: object = None) -> None:
         this_run().query[name] = str(value)
 
 
-def write() -> None:
-    wanted = this_run().query
-    present = {name: value for name, value in st.query_params.items() if name not in _BOUND}
+def carry_settings(has_sidebar: bool) -> None:
+    """Keep the data set and the settings in the address of a page without the sidebar, so that a reload keeps them."""
+    state, query = st.session_state, this_run().query
+    if has_sidebar:
+        settings = Settings(**{name: state[name] for name in _BOUND})
+        state.carried = query | Options.to_query(settings)
+    else:
+        query.update(
+            state.get("carried") or {name: value for name, value in state.first_query.items() if name not in _OF_LEARN}
+        )
+
+
+def write(has_sidebar: bool) -> None:
+    wanted, bound = this_run().query, _BOUND if has_sidebar else ()
+    present = {name: value for name, value in st.query_params.items() if name not in bound}
     if present != wanted:
         st.query_params.from_dict(wanted)
 

@@ -22,11 +22,11 @@ from ...base.store import UPLOAD_HOURS, UPLOADS
 from ...data import cache
 from ...data.applying.side_files import NAMES
 from ...data.dataset import Dataset
-from ...data.policy import Policy, SideFile
+from ...data.policy import SIDES, ConsumersFile, Policy, SideFile
 from ...data.samples import SAMPLES
 from ...relevance.modelling import Modelling
 from . import dataset_state, link, session, upload_keys, upload_link
-from .dataset_state import OWN, SIDES, Choices, DatasetState, SideFileReference, ViewReference
+from .dataset_state import OWN, Choices, DatasetState, SideFileReference, ViewReference
 
 _FITTING = "Estimating relevance…"
 
@@ -81,7 +81,10 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
             check, own = link.take(f"{role}_check"), base and getattr(dataset_state.own_policy(base), role)
             held = [
                 SideFileReference.of(file, key)
-                for key, file in {**upload_keys.of_type(SideFile), OWN: own}.items()
+                for key, file in {
+                    **upload_keys.of_type(ConsumersFile if role == "consumers" else SideFile),
+                    OWN: own,
+                }.items()
                 if file
             ]
             if fitting := [side for side in held if side.name == name and check in (None, side.check)]:
@@ -89,7 +92,7 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
             else:
                 session.note(
                     f"{NAMES[role]} ({text.shortened(name, 60)}) are not in the link. Upload that file again, on the "
-                    "Tradeoff page."
+                    "Data page."
                 )
     if (written := link.take("pins")) is not None:
         try:
@@ -109,15 +112,7 @@ def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Cal
     while mine.proposals:  # each stays until it is settled, since a fit can be interrupted
         try:
             wanted = mine.choices.changed(mine.proposals[0])
-            tried = wanted.view(base, settings, progress)
-            if tried.policy.for_lists != mine.choices.policy.for_lists and not _only_loosens(
-                mine.choices.policy, tried.policy
-            ):
-                check_list_length(tried.dataset, settings.k)
-                if tried.problem.rules:
-                    tried.run(
-                        lambda done: progress(done, "Trying the rules…")
-                    )  # which refuses a rule that cannot be kept
+            _try_rules(mine.choices.policy, wanted.view(base, settings, progress), settings.k, progress)
             mine.choices = wanted
         except InputError as error:
             message = text.markdown(f"{for_page(error)} Nothing was changed.")
@@ -126,13 +121,15 @@ def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Cal
     return mine.choices.view(base, settings, progress)
 
 
-def _only_loosens(before: Policy, after: Policy) -> bool:
-    """Say whether a change only removes rules, which must work even while another rule cannot be kept."""
-    return (
-        set(after.rules) <= set(before.rules)
-        and after.per_list in (None, before.per_list)
-        and (after.rules, after.per_list) != (before.rules, before.per_list)
-    )
+def _try_rules(before: Policy, view: View, k: int, progress: Callable[..., None]) -> None:
+    """Raise `InputError` if the view's rules cannot be kept. Removing one always works, as it may be the remedy."""
+    after = view.policy
+    removes = set(after.rules) < set(before.rules) or (before.per_list and not after.per_list)
+    if removes or after.for_lists == before.for_lists:
+        return
+    check_list_length(view.dataset, k)
+    if view.problem.rules:
+        view.run(lambda done: progress(done, "Trying the rules…"))
 
 
 def _keep_in_link(mine: DatasetState, base: Dataset | None) -> None:

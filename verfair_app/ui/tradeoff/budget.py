@@ -3,84 +3,97 @@
 import streamlit as st
 
 from ...analysis import targets
-from ...analysis.targets import Target
+from ...analysis.targets import Target, TargetResult
 from ...analysis.view import View
-from ...analysis.wording import caveats, names, sentences
-from ...base import text
-from ...base.messages import for_page, joined
+from ...analysis.wording import names
+from ...base.background import Task
 from ..runtime import waiting
-from ..state import session
 
 _FIRST_VALUES = {"segment": 15.0, "fairness": 0.9, "hits": 10.0}
-_GOALS = {"segment": "Least % of exposure for the segment", "fairness": "Least fairness to reach"}
+_GOALS = {"segment": "% for the segment", "fairness": "fairness"}
 
 
 def question(view: View) -> None:
-    """Draw the budget's controls into the caller's container, which should be horizontal."""
+    """Draw the budget as a sentence, into the caller's container, which should be horizontal."""
     state = st.session_state
-    goals = {
-        name: _GOALS.get(name) or f"Most % of {names.measure(view, name)} to give up"
-        for name in targets.measures_for(view)
-    }
+    goals = {name: _GOALS.get(name) or f"% of {names.measure(view, name)}" for name in targets.measures_for(view)}
     if state.get("goal") not in goals or state.get("first_goal") != next(iter(goals)):
         state.goal = state.first_goal = next(iter(goals))
         state.pop("target", None)
-    goal = st.selectbox(
+    goal, is_fairness = state.goal, state.goal == "fairness"
+    bound = "Reach at least" if goal in _GOALS else "Give up at most"
+    st.markdown(bound, width=100, text_alignment="right")
+    st.number_input(
+        f"{bound}, {goals[goal]}",
+        *(0.0, 1.0 if is_fairness else 100.0, _FIRST_VALUES.get(goal, 2.0), 0.01 if is_fairness else 0.5),
+        format="%g",
+        key=f"budget_{goal}",
+        persist_state="session",
+        width=60,
+        label_visibility="collapsed",
+    )
+    st.selectbox(
         "Your budget",
         list(goals),
         format_func=goals.__getitem__,
         key="goal",
         persist_state="session",
-        width=290,
+        width=190,
         label_visibility="collapsed",
     )
-    is_fairness = goal == "fairness"
-    st.number_input(
-        goals[goal],
-        *(0.0, 1.0 if is_fairness else 100.0, _FIRST_VALUES.get(goal, 2.0), 0.01 if is_fairness else 0.5),
-        format="%g",
-        key=f"budget_{goal}",
-        persist_state="session",
-        width=70,
-        label_visibility="collapsed",
-    )
+    is_searching = search(view) is not None
+    help = "Searches alpha with the chosen method, and sets it. You can also click a point on the curve."
     st.button(
-        "Find alpha",
+        "Finding…" if is_searching else "Find alpha",
+        key="find_alpha",
         type="primary",
         on_click=_ask,
-        help="Searches alpha with the chosen method. You can also click a point on its curve.",
+        help=help,
+        width=95,
     )
+    can_undo = "alpha_before" in state and result(view) is not None
+    st.button("Undo", key="undo_alpha", type="tertiary", disabled=not can_undo, on_click=_undo)
 
 
 def _ask() -> None:
-    goal = st.session_state.goal
-    value = st.session_state[f"budget_{goal}"]
-    minimum = {"fairness": value, "segment": value / 100}.get(goal, 1 - value / 100)
-    st.session_state.target = Target(round(minimum, 8), goal)
-    st.session_state.target_is_open = True
+    state = st.session_state
+    value = state[f"budget_{state.goal}"]
+    minimum = {"fairness": value, "segment": value / 100}.get(state.goal, 1 - value / 100)
+    state.update(target=Target(round(minimum, 8), state.goal), is_target_waiting=True)
+    state.pop("alpha_before", None)
+
+
+def _undo() -> None:
+    st.session_state.update(alpha=st.session_state.pop("alpha_before"), target=None)
 
 
 def asked(view: View) -> Target | None:
-    """The last target, if it still means something for this view."""
+    """Give the last target, if it still means something for this view."""
     target = st.session_state.get("target")
     return target if target and target.measure in targets.measures_for(view) else None
 
 
-def answer(view: View) -> None:
+def search(view: View) -> Task[TargetResult] | None:
+    """Give the search for the target, while it has not been answered."""
     target = asked(view)
-    if (
-        target
-        and st.session_state.get("target_is_open")
-        and (found := waiting.request(targets.target_task(view, target)))
-    ):
-        alpha = found.alpha
-        doubts = caveats.about_the_budget(view, found.outcome.changes, target)
-        words = for_page(joined([sentences.target_result(view, target, found), *doubts]))
-        with st.container(horizontal=True, vertical_alignment="center"):
-            (st.success if found.reached and not doubts else st.warning)(text.markdown(words))
-            st.button(f"Apply alpha {alpha:.2f}", key="apply_alpha", on_click=_apply, args=(alpha,))
-            st.button("Close", type="tertiary", on_click=session.assign, args=("target", None))
+    return targets.target_task(view, target) if target and st.session_state.get("is_target_waiting") else None
 
 
-def _apply(alpha: float) -> None:
-    st.session_state.update(alpha=alpha, target_is_open=False)
+def apply_answer(view: View) -> None:
+    """Start the search that was asked for and, once it has an answer, move the slider there."""
+    if (task := search(view)) is None or waiting.start([task], urgent=True, patience=0.3):
+        return
+    state = st.session_state
+    state.update(is_target_waiting=False, answered_at=view.settings.alpha)
+    if (found := task.result) and found.reached:
+        state.update(alpha_before=state.alpha, answered_at=found.alpha, next_alpha=found.alpha)
+        st.rerun()
+
+
+def result(view: View) -> Task[TargetResult] | None:
+    """Give the finished search, for as long as the settings are those that it answered."""
+    target = asked(view)
+    if target is None or search(view) or st.session_state.get("answered_at") != view.settings.alpha:
+        return None
+    task = targets.target_task(view, target)
+    return task if task.finished else None

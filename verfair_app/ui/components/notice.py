@@ -1,0 +1,87 @@
+"""A page's one notice: the thing that most needs saying, with a button that acts on it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from ...analysis import offer
+from ...analysis.settings import PROMISING
+from ...analysis.summary import Summary
+from ...analysis.wording import sentences
+from ...base import text
+from ...base.background import Task
+from ...base.messages import for_page, joined
+from ..state import dataset_state, session
+
+# These describe the result, and do not undermine it. Yellow is kept for those that do.
+_CALM = ("quotas-missed", "quotas-out-of-reach", "short-candidate-lists")
+_ICONS = {"success": "check_circle", "info": "info", "warning": "warning"}
+
+
+@dataclass(frozen=True)
+class Notice:
+    words: str
+    look: str = "info"  # or "success" or "warning"
+    button: str = ""
+    action: Callable[[], None] | None = None
+
+
+def tasks(summary: Summary) -> list[Task]:
+    """List the background work that the notices wait for."""
+    return [offer.offer_task(summary.view)] if offer.is_needed(summary) else []
+
+
+def of_cautions(summary: Summary) -> list[Notice]:
+    """Make a notice of each caution, yellow first. Missed quotas come with a method that has been seen to keep them."""
+    found = []
+    for caution in summary.cautions:
+        notice = Notice(caution, "info" if caution.code in _CALM else "warning")
+        offers = offer.offer_task(summary.view).result if caution.code == "quotas-missed" and tasks(summary) else None
+        if offers and (best := offer.best(summary, offers)):
+            use = partial(session.assign, "method", best.method)
+            notice = Notice(
+                joined([caution, offer.sentence(summary, best)]), "info", f"Use {PROMISING[best.method]}", use
+            )
+        found.append(notice)
+    return sorted(found, key=lambda each: each.look != "warning")
+
+
+def suggestions(summary: Summary) -> list[Notice]:
+    """Make a notice of each thing that the policy could also do."""
+    view, found = summary.view, []
+    if words := sentences.nearly_fair(view):
+        found.append(Notice(words, "info", "Split them equally", _split_equally))
+    if words := sentences.unscored(view):
+        found.append(Notice(words, "info", "Include them", partial(dataset_state.propose, new_items="include")))
+    return found
+
+
+def _split_equally() -> None:
+    dataset_state.propose(share_by="equal")
+    st.session_state.policy_fold = True
+
+
+def draw(notices: Sequence[Notice]) -> None:
+    """Draw the first notice. The slot is there either way, so that what follows does not redraw."""
+    with st.container(key="notice", horizontal=True, vertical_alignment="center"):
+        for notice in notices[:1]:
+            getattr(st, notice.look)(text.markdown(for_page(notice.words)), icon=f":material/{_ICONS[notice.look]}:")
+            _button(notice)
+
+
+def draw_the_rest(notices: Sequence[Notice]) -> None:
+    """Draw all but the first notice as plain lines."""
+    with st.container(gap="xsmall"):
+        for notice in notices[1:]:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(
+                    f":material/{_ICONS[notice.look]}: {text.markdown(for_page(notice.words))}", width="stretch"
+                )
+                _button(notice)
+
+
+def _button(notice: Notice) -> None:
+    if notice.button:
+        st.button(notice.button, key=f"notice_{notice.button}", on_click=notice.action)

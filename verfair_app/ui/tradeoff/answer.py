@@ -1,0 +1,74 @@
+"""The Tradeoff page's cards, and the order of its notices."""
+
+import streamlit as st
+
+from ...analysis import cost
+from ...analysis.summary import Summary
+from ...analysis.uncertainty import reality
+from ...analysis.view import View
+from ...analysis.wording import caveats, headlines, sentences
+from ...base import text
+from ...base.background import is_busy
+from ...base.messages import joined
+from ...data.split import can_be_checked
+from ..components import notice, widgets
+from ..components.notice import Notice
+from . import budget
+
+
+def check_now(view: View) -> reality.Result | None:
+    """Give the reality check at the current alpha, if it is ready or takes only a moment."""
+    if not can_be_checked(view.dataset):
+        return None
+    task = reality.now_task(view)
+    if not task.finished and reality.is_quick(view) and not is_busy():
+        task.store.put(task.key, result := task.run_now(), task.size(result))
+    return task.result
+
+
+def cards(summary: Summary) -> None:
+    """Draw what is gained, how fair that is, what it costs, and how much of the promise is kept."""
+    with st.container(horizontal=True, gap="xsmall"):
+        widgets.figures([headlines.gain(summary), headlines.goal(summary)], summary.view.top_k())
+        _cost_card(summary)
+        line, counts = headlines.quotas_kept(summary), summary.figures.quotas
+        under = f"{counts.missed:,} missed" if counts.missed else "none missed"
+        value, under = (line.value, under) if summary.view.settings.alpha else ("–", "none promised")
+        help = text.markdown(f"{sentences.quota_classes(summary)} {line.help}")
+        st.metric(line.label, value, under, "off", delta_arrow="off", help=help, border=True)
+
+
+def _cost_card(summary: Summary) -> None:
+    view, best, observed = summary.view, summary.headline_cost, summary.cost.observed
+    line, is_apart = headlines.cost(best), False
+    under = line.reference
+    if can_be_checked(view.dataset) and not best.check:
+        under = "held-out: …" if observed is None and not reality.now_task(view).error else under
+        if observed and observed.is_known:
+            under, is_apart = f"held-out hits {text.change(observed.kept, 1)}", cost.understates(summary.run, observed)
+    help = text.markdown(line.help)
+    st.metric(
+        text.markdown(line.label),
+        line.value,
+        under,
+        "orange" if is_apart else "off",
+        delta_arrow="off",
+        help=help,
+        border=True,
+    )
+
+
+def notices(summary: Summary) -> list[Notice]:
+    """List all that could be said, in order: the answer to Find alpha, cautions, rules, and then suggestions."""
+    view, found, cautions = summary.view, [], notice.of_cautions(summary)
+    if (search := budget.result(view)) and (target := budget.asked(view)):
+        if (answer := search.result) is None:
+            found.append(Notice(search.error or "", "warning"))
+        else:
+            doubts = caveats.about_the_budget(view, summary.run, summary.cost, target) if answer.reached else []
+            words = joined([sentences.target_result(view, target, answer, with_costs=not answer.reached), *doubts])
+            found.append(Notice(words, "success" if answer.reached and not doubts else "warning"))
+            cautions = [each for each in cautions if each.words not in doubts]
+    grave = [each for each in cautions if each.look == "warning"]
+    rules = [Notice(" ".join(sentences.rule_results(summary)), "success")] if summary.rules else []
+    return [*found, *grave, *rules, *cautions[len(grave) :], *notice.suggestions(summary)]

@@ -70,8 +70,8 @@ def _activity(view: View) -> tuple[str, Floats]:
 
 def _sorts(view: View, column: str) -> tuple[list[str], Ints]:
     if column == ACTIVITY:
-        word, values = _activity(view)
-        sorts = np.searchsorted(np.quantile(values, [0.25, 0.5, 0.75]), values)
+        word, activity = _activity(view)
+        sorts = np.searchsorted(np.quantile(activity, [0.25, 0.5, 0.75]), activity)
         return [name.format(word) for name in _QUARTERS], sorts
     assert view.applied.consumers
     cells = view.applied.consumers.columns[column]

@@ -44,9 +44,8 @@ def draw(page: st.Page) -> None:
         link.carry_settings(has_sidebar)
         phone.draw(page, has_alpha=run.has_data and page.url_path != "data")
         with st.container(key="scripts"):
-            st.html(
-                f"<script>{_ONE_ENTRY_PER_PAGE}{upload_keys.cookie_script()}</script>", unsafe_allow_javascript=True
-            )
+            scripts = _ONE_ENTRY_PER_PAGE + _LINKS_KEEP_THE_VIEW + upload_keys.cookie_script()
+            st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
             _redraw_on_reconnecting()
         if run.view or not run.has_data:
             page.run()

@@ -74,7 +74,7 @@ def pick(
         format_func=lambda option: options.get(option, option),
         key=key,
         help=help or None,
-        on_change=lambda: st.session_state[key] is None or on_pick(st.session_state[key]),
+        on_change=lambda: on_pick(st.session_state[key]) if st.session_state[key] is not None else None,
         **more,
     )
 

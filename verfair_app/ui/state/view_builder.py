@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -79,13 +80,9 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
     for role in SIDES:
         if name := link.take(role) or "":
             check, own = link.take(f"{role}_check"), base and getattr(dataset_state.own_policy(base), role)
+            kind: Any = ConsumersFile if role == "consumers" else SideFile
             held = [
-                SideFileReference.of(file, key)
-                for key, file in {
-                    **upload_keys.of_type(ConsumersFile if role == "consumers" else SideFile),
-                    OWN: own,
-                }.items()
-                if file
+                SideFileReference.of(file, key) for key, file in {**upload_keys.of_type(kind), OWN: own}.items() if file
             ]
             if fitting := [side for side in held if side.name == name and check in (None, side.check)]:
                 mine.proposals.append({role: fitting[-1]})

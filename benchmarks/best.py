@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 import verfair_core as vf
+from tests.support.comparisons import distances, largest_lead_over_priced
 from verfair_app.data.samples import SAMPLES
 from verfair_app.data.samples.building import load_sample
 
@@ -15,8 +16,6 @@ from .rows import Row
 
 SECONDS_ALLOWED = {"movielens": 5, "synthetic-large": 60}
 PRICED_TRADEOFFS = [0, 0.01, 0.03, *(step / 20 for step in range(1, 20)), 0.98, 1]
-
-Curves = dict[str, list[vf.Point]]
 
 
 def measure() -> list[Row]:
@@ -40,23 +39,6 @@ def _seconds_between_reports(job: Callable[..., object]) -> list[float]:
     times = [time.perf_counter()]
     job(progress=lambda done: times.append(time.perf_counter()))
     return np.diff([*times, time.perf_counter()]).tolist()
-
-
-def distances(ceiling: vf.Ceiling, curve: list[vf.Point]) -> list[float]:
-    """How far each point's attention-weighted NDCG lies below the ceiling at its own fairness."""
-    return [ceiling.at(point.fairness) - point.weighted_ndcg for point in curve]
-
-
-def largest_lead_over_priced(ceiling: vf.Ceiling, curves: Curves) -> float:
-    """The most NDCG by which any other method's point beats Priced at the same fairness, or 0.
-
-    Between Priced's points its distance from the ceiling is interpolated, since that hardly bends and its curve does.
-    """
-    priced = sorted(curves["priced"], key=lambda point: point.fairness)
-    others = [point for method, curve in curves.items() if method != "priced" for point in curve]
-    fairness = [point.fairness for point in others]
-    priced_distances = np.interp(fairness, [point.fairness for point in priced], distances(ceiling, priced))
-    return float(np.max(priced_distances - distances(ceiling, others), initial=0))
 
 
 def _distance_column(problem: vf.Problem, level: str) -> dict[str, str]:

@@ -17,12 +17,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import verfair_core as vf
+from tests.support.driving import ROOT
 from verfair_app.data.samples.synthetic import synthetic_marketplace
 from verfair_core.arrays import Ints
 from verfair_core.problem import Problem
 
 from .core import K, seconds
-from .driving import ROOT
 from .rows import Row
 
 LISTED = 50

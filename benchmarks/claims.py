@@ -3,41 +3,9 @@
 import argparse
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 import verfair_core as vf
+from tests.support.comparisons import ALPHA, CASES, ETAS, fairest_run, ndcg_at_fairness, skewed
 from verfair_app.data.samples.building import load_sample
-from verfair_core.curves import Known
-
-CASES = [("movielens", "item"), ("insteval", "item"), ("synthetic-large", "item"), ("synthetic-groups", "group")]
-ETAS = (0, 1, 2)
-ALPHA = 0.7
-
-
-def skewed(problem: vf.Problem) -> vf.Problem:
-    """The same preferences with very unequal merit, so that equal exposure is no longer nearly fair."""
-    return vf.Problem(problem.relevance**8)
-
-
-def fairest_run(problem: vf.Problem, method: str, eta: float, level: str) -> vf.Point:
-    """The run at the top of the method's tradeoff."""
-    return vf.sweep(problem, method, vf.tradeoff_grid(problem, method)[-1:], eta=eta, level=level)[0]
-
-
-def ndcg_at_fairness(
-    problem: vf.Problem, method: str, fairness: float, eta: float, level: str, cutoffs: Sequence[int] = (3, 10)
-) -> list[float] | None:
-    """NDCG at the `cutoffs` at exactly `fairness`, or None if the method cannot reach it.
-
-    The first run to reach it overshoots, which costs it NDCG, so this interpolates from the run before.
-    """
-    known: Known = {}
-    above = vf.match_fairness(problem, method, fairness, known=known, eta=eta, level=level)
-    if above.fairness < fairness - 1e-9:
-        return None
-    below = known[max((tradeoff for tradeoff in known if tradeoff < above.tradeoff), default=0)]
-    span = below.fairness, above.fairness
-    return [float(np.interp(fairness, span, (below.ndcg(cutoff), above.ndcg(cutoff)))) for cutoff in cutoffs]
 
 
 def print_fairest() -> None:

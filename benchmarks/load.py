@@ -13,12 +13,12 @@ import psutil
 from playwright.sync_api import Browser, Page
 
 import verfair_core as vf
+from tests.support import driving
+from tests.support.visitor import Visitor
 from verfair_app.base.store import PENDING
 from verfair_app.data.samples.building import load_sample
 
-from . import driving
 from .rows import Row
-from .visitor import Visitor
 
 VISITORS, CROWD, MOVES = 30, 100, 12
 ROUNDS, CHANGES_PER_ROUND, SPELL = 20, 25, 10

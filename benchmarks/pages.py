@@ -8,9 +8,9 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
+from tests.support import driving
 from verfair_app.base.background import SILENCE_SECONDS
 
-from . import driving
 from .candidates import write_scores
 from .rows import Row
 

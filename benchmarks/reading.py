@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
+from tests.support.driving import ROOT
 from verfair_app.data.samples.synthetic import synthetic_marketplace, synthetic_relevance
 
 from .candidates import by_the_command
-from .driving import ROOT
 from .rows import Row
 
 ITEMS = 3_700

@@ -1,6 +1,6 @@
 """`python -m benchmarks.screenshots` remakes the pictures in docs/images."""
 
-from . import driving
+from tests.support import driving
 
 PICTURES = {
     "tradeoff": "/",

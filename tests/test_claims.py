@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 import verfair_core as vf
-from benchmarks.claims import ALPHA, CASES, ETAS, fairest_run, ndcg_at_fairness, skewed
+from tests.support.comparisons import ALPHA, CASES, ETAS, fairest_run, ndcg_at_fairness, skewed
 from verfair_app.data.samples.building import load_sample
 
 LEVELS = dict(CASES)

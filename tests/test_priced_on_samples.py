@@ -5,7 +5,7 @@ import functools
 import pytest
 
 import verfair_core as vf
-from benchmarks.best import distances, largest_lead_over_priced
+from tests.support.comparisons import distances, largest_lead_over_priced
 from verfair_app.data.samples.building import load_sample
 
 LEVELS = pytest.mark.parametrize("level", ["item", "group"])

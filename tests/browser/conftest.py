@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks import driving
+from tests.support import driving
 
 expect.set_options(timeout=60_000)
 

@@ -4,8 +4,8 @@ from urllib.parse import parse_qs, urlparse
 from playwright.sync_api import expect
 
 import verfair_core as vf
-from benchmarks import driving
-from benchmarks.visitor import Visitor
+from tests.support import driving
+from tests.support.visitor import Visitor
 from verfair_app.data.cache import sample
 
 

@@ -9,9 +9,9 @@ from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from benchmarks import driving
-from benchmarks.visitor import Visitor
 from tests.reading.files import CASES
+from tests.support import driving
+from tests.support.visitor import Visitor
 
 # The command, in a process whose sockets are stubbed: one aimed at anything but loopback is recorded, and never opened.
 NO_WAY_OUT = """

@@ -11,7 +11,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks import driving
+from tests.support import driving
 
 
 @pytest.fixture(scope="module")

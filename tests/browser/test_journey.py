@@ -8,7 +8,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import verfair_core as vf
-from benchmarks import driving
+from tests.support import driving
 from verfair_app.loading import load
 
 NAMES = ["=1+1", "**Sale** $5 or $6", "<b>New</b>", "[more](x)", "@home", ":smile: -> www.shop.example", "a@b.example"]

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import verfair_core as vf
-from benchmarks import driving
+from tests.support import driving
 from verfair_app.learn.examples import ITEM_NAMES, OPENING
 from verfair_app.learn.frames import full_story
 

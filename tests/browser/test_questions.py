@@ -5,8 +5,8 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import verfair_core as vf
-from benchmarks import driving
 from tests.browser.test_dashboard import go_to, query
+from tests.support import driving
 from verfair_app.base.text import change
 from verfair_app.loading import load
 

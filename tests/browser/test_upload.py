@@ -7,8 +7,8 @@ import urllib.request
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks import driving
 from tests.reading.files import CASES
+from tests.support import driving
 
 # The dashboard, in a process that records every temporary file it opens.
 WATCHED = """

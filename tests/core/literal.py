@@ -45,11 +45,10 @@ def literal_verfair(
     for item in range(n):
         merit[owner[item]] += sum(row[item] for row in rows) / m
     merit = weights or merit
-    claims = [name for name in merit if not weights or weights[name]]
+    claims = {name for name in merit if not weights or weights[name]}
     lift = min(p[-1], (1 - alpha) * total / len(claims)) if strict and alpha > 0 else 0
-    left = {
-        name: alpha * total * value / sum(merit.values()) + lift * (name in claims) for name, value in merit.items()
-    }
+    all_merit = sum(merit.values())
+    left = {name: alpha * total * value / all_merit + lift * (name in claims) for name, value in merit.items()}
 
     slots = [(rank, position) for rank in range(k) for position in range(m)]
     reserved, exposure = [], 0.0

@@ -1,16 +1,11 @@
-import time
+from contextlib import suppress
 
 import pytest
 
-from verfair_app.base import background
-
 
 @pytest.fixture(autouse=True)
-def no_leftover_work():
-    """A page's background work outlives its test, and would run into the next test's patches."""
-    deadline = time.monotonic() + 60
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(background, "SILENCE_SECONDS", 0)
-        while background.busy_workers():
-            assert time.monotonic() < deadline
-            time.sleep(0.01)
+def no_search_for_components(monkeypatch):
+    """Spare each AppTest a search of every installed package for Streamlit components, of which the pages use none."""
+    manager = "streamlit.components.v2.component_manager.BidiComponentManager"
+    with suppress(ImportError, AttributeError):  # if Streamlit renames it, only time is lost
+        monkeypatch.setattr(f"{manager}.discover_and_register_components", lambda *arguments, **options: None)

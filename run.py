@@ -1,7 +1,8 @@
 """Set up a private environment in .venv, then open the dashboard or run every check.
 
-python run.py [--port N]    the dashboard; any arguments go to the `verfair` command
-python run.py test          ruff, mypy, import-linter and pytest, browser included; arguments go to pytest
+python run.py [--port N]      the dashboard; any arguments go to the `verfair` command
+python run.py test            ruff, mypy, import-linter and pytest, browser included; arguments go to pytest
+python run.py test --quick    the same without the browser and the tests marked slow
 """
 
 import os
@@ -9,22 +10,26 @@ import shutil
 import subprocess
 import sys
 import venv
+from collections.abc import Mapping
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+MOST_TEST_PROCESSES = 4  # each builds its own samples
+# The test processes already fill the cores, and BLAS threads that wait for one spin.
+ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def python(*arguments: str, cwd: Path = ROOT) -> None:
+def python(*arguments: str, cwd: Path = ROOT, env: Mapping[str, str] | None = None) -> None:
     """Run a module of the environment."""
-    run(str(PYTHON), "-m", *arguments, cwd=cwd)
+    run(str(PYTHON), "-m", *arguments, cwd=cwd, env=env)
 
 
-def run(*command: str, cwd: Path = ROOT) -> None:
+def run(*command: str, cwd: Path = ROOT, env: Mapping[str, str] | None = None) -> None:
     """Exit if it fails."""
-    variables = {**os.environ, "PYTHONPATH": str(ROOT)}
+    variables = {**os.environ, **(env or {}), "PYTHONPATH": str(ROOT)}
     if status := subprocess.call(command, cwd=cwd, env=variables):
         sys.exit(status)
 
@@ -57,17 +62,41 @@ def install_browser() -> None:
     python("playwright", "install", "chromium")
 
 
+def lint() -> None:
+    python("ruff", "check", ".")
+    python("ruff", "format", "--check", ".")
+    python("mypy")
+    run(str(PYTHON.with_name("lint-imports")), "--no-cache", "--no-logo")
+
+
+def pytest_in_parallel(*arguments: str) -> None:
+    """Run pytest in a process for each core."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    # worksteal keeps neighbouring tests in one process, where they share what is cached.
+    python("pytest", f"-n{min(cores, MOST_TEST_PROCESSES)}", "--dist=worksteal", *arguments, env=ONE_BLAS_THREAD)
+
+
+def check(pytest_arguments: list[str], quick: bool) -> None:
+    """Lint, then test. Exit at the first step that fails."""
+    install("requirements-dev.txt")
+    if not quick:
+        install_browser()
+    lint()
+    if quick:
+        pytest_in_parallel("-m", "not slow and not browser", *pytest_arguments)
+    elif pytest_arguments:
+        python("pytest", *pytest_arguments)
+    else:
+        pytest_in_parallel("-m", "not browser")
+        # On their own, since a page that is starved of time can miss a click.
+        python("pytest", "-m", "browser")
+
+
 def main(arguments: list[str]) -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"VerFair needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
-        install("requirements-dev.txt")
-        install_browser()
-        python("ruff", "check", ".")
-        python("ruff", "format", "--check", ".")
-        python("mypy")
-        run(str(PYTHON.with_name("lint-imports")), "--no-cache", "--no-logo")
-        python("pytest", *arguments[1:])
+        check([each for each in arguments[1:] if each != "--quick"], quick="--quick" in arguments)
     else:
         install("requirements.txt")
         python("verfair_app.command.main", *arguments, cwd=Path.cwd())

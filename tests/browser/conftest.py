@@ -8,6 +8,11 @@ from tests.support import driving
 expect.set_options(timeout=60_000)
 
 
+def pytest_itemcollected(item):
+    """Mark every test in this folder."""
+    item.add_marker("browser")
+
+
 @pytest.fixture(scope="session")
 def browser():
     with driving.chromium() as browser:

@@ -1,25 +1,18 @@
 import threading
-import time
 
 import pytest
 
+from tests.support.waiting import until
 from verfair_app.base import background
 from verfair_app.base.background import Task, Worker
 from verfair_app.base.store import Store
 
 
-def until(condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-
-
 class Job:
-    """Runs until released, and counts how often it started and stopped."""
+    """Runs until released, and counts how often it started, was allowed to go on, and stopped."""
 
     def __init__(self, store=None):
-        self.starts = self.stops = 0
+        self.starts = self.steps = self.stops = 0
         self.release = threading.Event()
         self.task = Task(object(), "job", self.work, store=store or Store(10**6))
 
@@ -28,6 +21,7 @@ class Job:
         try:
             while not self.release.wait(0.002):
                 progress(0.5)
+                self.steps += 1
             return "done"
         finally:
             self.stops += 1
@@ -46,14 +40,22 @@ def test_the_store_drops_the_least_recently_used_by_bytes():
     assert store.nbytes == 0
 
 
-def test_simultaneous_fetches_build_once():
-    store, builds = Store(10**6), []
+def test_simultaneous_fetches_build_once(monkeypatch):
+    store, builds, missed = Store(10**6), [], set()
+    look_up = store.get
+
+    def get(key):
+        value = look_up(key)
+        if value is None:
+            missed.add(threading.current_thread())
+        return value
 
     def build():
         builds.append(1)
-        time.sleep(0.05)
+        until(lambda: len(missed) == len(threads))  # so that none of them simply finds it finished
         return "value"
 
+    monkeypatch.setattr(store, "get", get)
     threads = [threading.Thread(target=store.fetch, args=("key", build, len)) for _ in range(8)]
     for thread in threads:
         thread.start()
@@ -66,8 +68,9 @@ def test_two_visitors_share_one_run_and_one_takes_over_when_the_other_leaves():
     job, first, second = Job(), Worker(), Worker()
     first.want([job.task])
     until(lambda: job.task.share_done == 0.5)
-    second.want([job.task])
-    time.sleep(0.05)
+    later = Task(object(), "later", lambda progress: "done", store=Store(10**6))
+    second.want([job.task, later])
+    until(lambda: later.finished or job.starts > 1)  # the second worker has passed over the job, or taken it
     assert job.starts == 1
     first.want([])
     until(lambda: job.starts == 2)
@@ -80,7 +83,8 @@ def test_new_work_takes_over_and_the_old_follows():
     worker.want([old.task])
     until(lambda: old.starts)
     worker.want_first([old.task])
-    time.sleep(0.05)
+    steps = old.steps
+    until(lambda: old.steps > steps + 1)  # the first of the two may have been allowed before the list changed
     assert old.stops == 0
     worker.want_first([new.task])
     until(lambda: new.starts)

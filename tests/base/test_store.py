@@ -1,9 +1,9 @@
 import threading
-import time
 import weakref
 
 import numpy as np
 
+from tests.support.waiting import until
 from tests.ui.harness import made_up
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.view import View
@@ -12,19 +12,12 @@ from verfair_app.base.store import MB, RUNS, UPLOADS, Store
 from verfair_app.data.policy import Policy
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 def test_a_value_goes_on_time_with_nobody_visiting():
     store, value = Store(MB, seconds=0.05), np.zeros(3)
     alive = weakref.ref(value)
     store.put("key", value, 0)
     del value
-    eventually(lambda: alive() is None)
+    until(lambda: alive() is None)
     assert ("key" in store, store.nbytes) == (False, 0)
 
 

@@ -92,6 +92,7 @@ def test_from_the_histogram_to_a_consumers_lists(visit):
 
 def test_hurrying_through_sliders_pages_and_data_ends_on_the_right_figures(visit):
     page = visit()
+    # The pauses wait for nothing. They set a pace at which each action interrupts the run before it.
     for key in ("eta", "alpha") * 3:
         driving.slider(page, key).press("ArrowRight")
         page.wait_for_timeout(230)

@@ -12,6 +12,7 @@ from websockets.sync.client import connect
 from tests.reading.files import CASES
 from tests.support import driving
 from tests.support.visitor import Visitor
+from tests.support.waiting import comes_true
 
 # The command, in a process whose sockets are stubbed: one aimed at anything but loopback is recorded, and never opened.
 NO_WAY_OUT = """
@@ -132,10 +133,7 @@ def test_an_upload_and_its_preview_leave_a_quiet_servers_memory_on_time(visit, t
         driving.settle(page)
         page.goto("about:blank")
         (tmp_path / "left").touch()
-        for _ in range(120):
-            if not (tmp_path / "gone").exists():
-                page.wait_for_timeout(500)
-    assert (tmp_path / "gone").exists()
+        assert comes_true((tmp_path / "gone").exists, seconds=60)
 
 
 def test_after_a_restart_downloads_work_and_a_lost_upload_is_asked_for(visit):

@@ -72,7 +72,10 @@ def test_the_keyboard_steps_and_play_runs_until_paused(visit):
     press(page, "Pause")
     expect(page.get_by_role("button", name="Play")).to_be_visible(**SOON)
     paused = letters(page)
-    page.wait_for_timeout(3000)
+    # In the time that another visitor's lesson plays two steps, this one would have played at least one.
+    other = visit("/learn?lesson=steps", **PROJECTOR)
+    press(other, "Play")
+    expect(other).to_have_url(re.compile(r"step=([2-9]|\d\d|last)"), **SOON)
     assert letters(page) == paused
 
 
@@ -117,6 +120,10 @@ def test_a_bad_sandbox_cell_is_explained_and_edits_outlive_a_change_of_lesson(vi
     assert "A" not in edited[:3]
     page.keyboard.press("PageUp")  # moves within the table, and must not step back as well
     driving.settle(page)
+    # The server takes actions in order, so once it has answered two later edits it has dealt with the key.
+    type_in_first_cell(page, "later")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("holds “later”", **SOON)
+    type_in_first_cell(page, "0")
     expect(explanation(page)).to_contain_text("Result")
     choose_lesson(page, "Glossary")
     choose_lesson(page, "Sandbox")

@@ -6,19 +6,29 @@ import numpy as np
 from streamlit.testing.v1 import AppTest
 
 import verfair_core as vf
+from tests.support.waiting import comes_true
+from verfair_app.base.background import busy_workers
 from verfair_app.base.paths import SITE
 from verfair_app.base.store import UPLOADS
 from verfair_app.data.dataset import Dataset
 
 
+def checked_run(app):
+    """Run the page once. It must raise nothing, and word its messages without the command's flags."""
+    app.run()
+    assert not app.exception
+    for element in (*app.markdown, *app.caption, *app.error, *app.warning, *app.info, *app.success):
+        assert " (--" not in words([element]), f"The page shows a flag: {element.value}"
+    return app
+
+
 def settle(app):
     """Rerun, as the browser would, until no background work is pending."""
     deadline = time.monotonic() + 120
-    while app.run().get("progress"):
-        assert not app.exception
+    while checked_run(app).get("progress"):
         assert time.monotonic() < deadline
-        time.sleep(0.3)
-    assert not app.exception
+        # Long work needs reruns to stay wanted, and they check the page with only some of its results.
+        comes_true(lambda: not busy_workers(), seconds=0.3)
     return app
 
 
@@ -29,8 +39,7 @@ def open_page(name="tradeoff", *, wait=True, state=None, **query):
         app.session_state[key] = value
     if name != "tradeoff":
         app.switch_page(f"pages/{name}.py")
-    app.run()
-    assert not app.exception
+    checked_run(app)
     return settle(app) if wait and app.get("progress") else app
 
 

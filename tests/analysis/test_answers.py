@@ -1,7 +1,12 @@
+from urllib.parse import parse_qsl, urlencode
+
 import numpy as np
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import verfair_core as vf
+from tests.support.strategies import any_settings
 from tests.ui.harness import made_up
 from verfair_app.analysis import comparison, consumers, providers, scenarios
 from verfair_app.analysis.settings import Settings
@@ -11,12 +16,23 @@ from verfair_app.analysis.view import View
 SETTINGS = Settings(alpha=0.43, eta=1.35, k=4, level="group", cutoff=2, strict=True, seed=7)
 
 
-def test_settings_and_pins_survive_a_link():
-    assert Settings.from_query(SETTINGS.to_query()) == (SETTINGS, [])
-    pins = [scenarios.Scenario('A&B = "é"', SETTINGS), scenarios.Scenario("plain", Settings())]
+@given(any_settings())
+@example(SETTINGS)
+def test_settings_survive_a_link(settings):
+    assert Settings.from_query(dict(parse_qsl(urlencode(settings.to_query())))) == (settings, [])
+
+
+@pytest.mark.slow
+@given(
+    st.dictionaries(st.text(min_size=1, max_size=scenarios.MAX_NAME), any_settings(), max_size=scenarios.MAX_SCENARIOS)
+)
+@example({'A&B = "é"': SETTINGS, "plain": Settings()})
+def test_pins_survive_a_link(settings_by_name):
+    pins = [scenarios.Scenario(name, settings) for name, settings in settings_by_name.items()]
     assert scenarios.from_link(scenarios.to_link(pins)) == pins
 
 
+@pytest.mark.slow
 def test_methods_are_compared_at_the_same_fairness():
     view = View(made_up(80, 40), Settings(alpha=0.5, k=5))
     table = comparison.match_table(view, [task.run_now() for task in comparison.match_tasks(view)]).set_index("method")

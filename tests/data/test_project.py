@@ -9,12 +9,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import HealthCheck, given
+from hypothesis import settings as hypothesis_settings
+from hypothesis import strategies as st
 
 import verfair_core as vf
 from tests.data.market import write_market
 from tests.reading.files import CASES, zipped
+from tests.support.marks import slow
+from tests.support.strategies import hundredths
 from verfair_app.analysis import scenarios
-from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.settings import MAX_ETA, MAX_SEED, Settings
 from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.view import View
 from verfair_app.command.main import main
@@ -46,11 +51,11 @@ def output(capsys, *arguments):
     "source",
     [
         ["scores.csv", "--items", "items.csv", "--level", "group", "--only", "size=small", "--new-items", "include"],
-        ["scores.csv", "--unlisted", "zero", "--method", "verfair-strict"],
-        [CASES / "clean.csv"],
-        [CASES / "special" / "negative_scores.csv"],
-        [CASES / "special" / "purchases.csv", "--min-ratings", "3"],
-        ["sample:movielens", "--seen", "drop", "--group-column", "none"],
+        slow(["scores.csv", "--unlisted", "zero", "--method", "verfair-strict"]),
+        slow([CASES / "clean.csv"]),
+        slow([CASES / "special" / "negative_scores.csv"]),
+        slow([CASES / "special" / "purchases.csv", "--min-ratings", "3"]),
+        slow(["sample:movielens", "--seen", "drop", "--group-column", "none"]),
     ],
 )
 def test_a_project_gives_the_same_lists_with_no_refit(source, capsys, monkeypatch):
@@ -67,6 +72,30 @@ def test_a_project_gives_the_same_lists_with_no_refit(source, capsys, monkeypatc
     assert all(
         name.endswith((".json", ".sha256", ".npy", ".parquet")) for name in zipfile.ZipFile("saved.verfair").namelist()
     )
+
+
+@pytest.mark.slow
+@hypothesis_settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+@given(
+    flags=st.fixed_dictionaries(
+        {
+            "--alpha": hundredths(1),
+            "--eta": hundredths(MAX_ETA),
+            "-k": st.integers(1, 12),
+            "--seed": st.integers(0, MAX_SEED),
+            "--level": st.sampled_from(["item", "group"]),
+            "--method": st.sampled_from(["verfair", "verfair-strict"]),
+            "--share-by": st.sampled_from(["relevance", "equal", "items", "price"]),
+            "--only": st.sampled_from(["all", "long-tail", "size=small"]),
+            "--new-items": st.sampled_from(["ignore", "include"]),
+        }
+    )
+)
+def test_a_project_gives_the_same_lists_under_any_settings_and_policy(flags, capsys):
+    source = ["scores.csv", "--items", "items.csv", *(part for pair in flags.items() for part in pair)]
+    expected = output(capsys, "rank", *source)
+    output(capsys, "save", *source, "--out", "saved.verfair")
+    assert output(capsys, "rank", "saved.verfair") == expected
 
 
 def test_the_command_for_a_project_undoes_what_the_view_has_dropped(capsys):

@@ -1,15 +1,16 @@
-"""Seeded properties of the reader. Set VERFAIR_CASES for a longer run."""
+"""Properties of the reader, on examples that Hypothesis draws. Set VERFAIR_CASES for a longer run."""
 
 import csv
 import gzip
 import io
 import json
 import os
-import random
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, note, settings
+from hypothesis import strategies as st
 from scipy.io import mmwrite
 from scipy.sparse import csr_array, save_npz
 
@@ -20,6 +21,8 @@ from tests.reading.test_forms import SAME
 from verfair_app.base.errors import InputError
 
 CASE_COUNT = int(os.environ.get("VERFAIR_CASES", "300"))
+# Hypothesis picks only the seed, so that the odds written below hold. Its own draws favour the first choice.
+DICE = st.randoms(use_true_random=True)
 ODD_IDS = [
     "007",
     "7",
@@ -118,30 +121,45 @@ def random_file(rows, dice):
     return dice.choice([bytes, bytes, gzip.compress, lambda data: zipped({"export": data})])(content)
 
 
-def test_a_random_table_in_a_random_form_reads_back_the_same():
-    for seed in range(CASE_COUNT):
-        dice = random.Random(seed)
-        table = random_table(dice)
-        assert values(random_file(random_rows(table, dice), dice)) == table, seed
+@pytest.mark.slow
+@settings(max_examples=CASE_COUNT)
+@given(DICE)
+def test_a_random_table_in_a_random_form_reads_back_the_same(dice):
+    table = random_table(dice)
+    content = random_file(random_rows(table, dice), dice)
+    note(f"The file: {content!r}")
+    assert values(content) == table
 
 
-def test_random_lists_of_unequal_length_in_any_shape_read_back_the_same():
-    for seed in range(CASE_COUNT):
-        dice = random.Random(seed)
-        whole = synthetic_lists(dice.randint(4, 30), dice.randint(3, 9), dice.choice([15, 60, 5000]), seed)
-        lists = {user: entries[: dice.choice([2, 3, 9, 9])] for user, entries in whole.items()}
-        forms, wanted = dice.choice([(WITH_SCORES, scores_of(lists))] * 4 + [(RANKED, ranks_of(lists))])
-        form = dice.choice(list(forms))
-        content = dice.choice([bytes, bytes, gzip.compress])(as_bytes(forms[form](lists)))
-        assert values(content) == wanted, (seed, form)
+@st.composite
+def uneven_lists(draw):
+    sizes = st.tuples(st.integers(4, 30), st.integers(3, 9), st.sampled_from([15, 60, 5000]))
+    whole = synthetic_lists(*draw(sizes), seed=draw(st.integers(0, 2**32)))
+    return {user: entries[: draw(st.sampled_from([9, 9, 3, 2]))] for user, entries in whole.items()}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("write", "expected"),
+    [
+        *(pytest.param(write, scores_of, id=form) for form, write in WITH_SCORES.items()),
+        *(pytest.param(write, ranks_of, id=f"{form}, ranked") for form, write in RANKED.items()),
+    ],
+)
+@settings(max_examples=max(1, CASE_COUNT // 25))
+@given(lists=uneven_lists(), pack=st.sampled_from([bytes, gzip.compress]))
+def test_random_lists_of_unequal_length_in_any_shape_read_back_the_same(write, expected, lists, pack):
+    assert values(pack(as_bytes(write(lists)))) == expected(lists)
 
 
 @pytest.mark.parametrize("name", ["play_counts.tsv", "purchases.csv", "top_n_scores.csv"])
 @pytest.mark.parametrize("corrections", [{}, {"kind": "implicit", "sample_consumers": 9}])
-def test_the_order_of_rows_never_changes_the_result(name, corrections):
+@settings(max_examples=2)
+@given(dice=DICE)
+def test_the_order_of_rows_never_changes_the_result(name, corrections, dice):
     header, *rows = (CASES / "special" / name).read_text(encoding="utf-8").splitlines(keepends=True)
     first = dataset(header + "".join(rows), **corrections)
-    random.Random(0).shuffle(rows)
+    dice.shuffle(rows)
     second = dataset(header + "".join(rows), **corrections)
     assert first.consumers.tolist() == second.consumers.tolist()
     assert first.items.tolist() == second.items.tolist()
@@ -220,21 +238,24 @@ CORRECTIONS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_arbitrary_bytes_give_a_data_set_or_our_own_error():
     outcomes = set()
-    for seed in range(4 * CASE_COUNT):
-        dice = random.Random(seed)
+
+    @settings(max_examples=4 * CASE_COUNT)
+    @given(DICE)
+    def read(dice):
         content = arbitrary_bytes(dice)
         content, items = (SAME["matrix"], content) if dice.random() < 0.15 else (content, None)
         corrections = {
             name: value for each in dice.sample(CORRECTIONS, dice.choice([0, 0, 1, 3])) for name, value in each.items()
         }
+        note(f"The file: {content!r}\nThe items: {items!r}\nThe corrections: {corrections}")
         try:
             outcomes.add(bool(np.isfinite(dataset(content, items, **corrections).problem.relevance).all()))
         except InputError:
             outcomes.add("refused")
-        except Exception as error:
-            error.add_note(f"seed {seed}")
-            raise
+
+    read()
     assert outcomes == {True, "refused"}

@@ -6,7 +6,9 @@ import pytest
 
 import verfair_core as vf
 from tests.support.comparisons import ALPHA, CASES, ETAS, fairest_run, ndcg_at_fairness, skewed
-from verfair_app.data.samples.building import load_sample
+from verfair_app.loading import load
+
+pytestmark = pytest.mark.slow
 
 LEVELS = dict(CASES)
 AMORTIZED = ["verfair", "pr-k", "fairco", "ilp-pers", "ilp-aver"]
@@ -14,9 +16,8 @@ AMORTIZED = ["verfair", "pr-k", "fairco", "ilp-pers", "ilp-aver"]
 SETTINGS = [*(("movielens", eta) for eta in ETAS), *((key, 1) for key in LEVELS if key != "movielens")]
 
 
-@cache
 def sample(key):
-    return load_sample(key).problem
+    return load(f"sample:{key}").problem
 
 
 @cache

@@ -21,6 +21,7 @@ def sample_commands():
     return [line for line in lines if re.match(r"verfair \w+ sample:", line)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python_examples(page, tmp_path, monkeypatch, request):
     methods = dict(vf.METHODS)
@@ -31,6 +32,7 @@ def test_python_examples(page, tmp_path, monkeypatch, request):
         exec(compile(block, str(page), "exec"), names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", sample_commands())
 def test_command_examples(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

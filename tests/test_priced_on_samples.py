@@ -6,14 +6,16 @@ import pytest
 
 import verfair_core as vf
 from tests.support.comparisons import distances, largest_lead_over_priced
-from verfair_app.data.samples.building import load_sample
+from verfair_app.loading import load
+
+pytestmark = pytest.mark.slow
 
 LEVELS = pytest.mark.parametrize("level", ["item", "group"])
 
 
 @pytest.fixture(scope="module")
 def problem():
-    return load_sample("movielens").problem
+    return load("sample:movielens").problem
 
 
 @functools.cache

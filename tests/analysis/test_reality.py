@@ -75,6 +75,7 @@ def test_a_repeat_after_the_split_does_not_add_to_the_count_that_is_fitted_on():
     assert (observed.known.tolist(), early.values.tolist(), late.values.tolist()) == ([7, 1, 3, 1], [2, 1, 3, 1], [5])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [0.2, 0.8])
 def test_the_interval_covers_the_true_loss_about_as_often_as_it_claims(alpha):
     chance = 0.3 * RANDOM.random((1_500, 60)) ** 2 * np.linspace(1, 0.2, 60)
@@ -90,6 +91,7 @@ def test_the_interval_covers_the_true_loss_about_as_often_as_it_claims(alpha):
     assert 0.925 < np.mean(covered) < 0.975
 
 
+@pytest.mark.slow
 def test_on_movielens_the_model_understates_the_cost_and_says_so():
     view = View(sample("movielens"), Settings())
     result = reality.now_task(view).run_now()

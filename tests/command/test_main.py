@@ -193,6 +193,7 @@ def test_ctrl_c_is_quiet(run, monkeypatch):
     assert run("rank", FILE) == (130, "", "")
 
 
+@pytest.mark.slow
 def test_output_is_utf8_in_any_locale():
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONIOENCODING": "ascii", "PYTHONUTF8": "0"}
     done = subprocess.run(
@@ -202,6 +203,7 @@ def test_output_is_utf8_in_any_locale():
     assert "“user”".encode() in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["rank", "sweep"])
 def test_what_the_solver_prints_stays_out_of_the_csv(run, command):
     script = """
@@ -221,6 +223,7 @@ sys.exit(cli.main())
     assert done.stdout.decode() == run(*arguments)[1]
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_is_quiet():
     with subprocess.Popen(
         [*COMMAND, "rank", "sample:synthetic-groups"], cwd=SITE, stdout=subprocess.PIPE, stderr=subprocess.PIPE

@@ -31,6 +31,7 @@ def ragged_case(seed, most_consumers=25):
     return np.where(gaps, np.nan, relevance), groups, alpha, options
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", [{}, {"strict": True}, {"horizontal": True}, {"from_origin": True}])
 @pytest.mark.parametrize(("seeds", "most_consumers", "block"), [(range(250), 25, 16_384), (range(250, 280), 300, 16)])
 def test_verfair_equals_the_literal_algorithm(variant, seeds, most_consumers, block, monkeypatch):
@@ -43,6 +44,7 @@ def test_verfair_equals_the_literal_algorithm(variant, seeds, most_consumers, bl
         assert [set(row[marked]) for row, marked in zip(run.lists, run.quota_slots, strict=True)] == charged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strict", [False, True])
 @pytest.mark.parametrize("items", [255, 256, 700])
 def test_long_lists_with_the_same_tastes(strict, items):
@@ -52,6 +54,7 @@ def test_long_lists_with_the_same_tastes(strict, items):
     assert vf.allocate(from_gaps(relevance), k=4, tradeoff=1, strict=strict).lists.tolist() == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", vf.METHODS)
 def test_with_all_pairs_listed_the_lists_are_the_matrixs(method):
     for seed in range(12 if vf.METHODS[method].slow else 80):
@@ -64,6 +67,7 @@ def test_with_all_pairs_listed_the_lists_are_the_matrixs(method):
             assert np.allclose(*(getattr(report, name) for report in reports)), (seed, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [name for name in vf.METHODS if name != "lp"])
 def test_no_method_but_lp_leaves_the_candidates(method):
     for seed in range(15 if vf.METHODS[method].slow else 80):
@@ -124,6 +128,7 @@ def test_fairco_ranks_the_candidates():
         assert vf.rank(problem, "fairco", tradeoff=0.2, **options).tolist() == expected, seed
 
 
+@pytest.mark.slow
 def test_fairrec_goes_on_unless_someone_with_every_item_finds_no_copy():
     for seed in range(200):
         relevance, _, _, options = ragged_case(seed)
@@ -177,6 +182,7 @@ def test_capacity_and_gains_on_random_problems():
         assert np.array_equal(problem.relevance, rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", ["item", "group"])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_ceiling_bounds_every_set_of_lists(seed, level):
@@ -194,6 +200,7 @@ def test_the_ceiling_bounds_every_set_of_lists(seed, level):
     assert (ndcg <= ceiling.at(np.nan_to_num(fairness, nan=1)) + 1e-12).all()
 
 
+@pytest.mark.slow
 def test_priced_looking_only_at_nearby_owners_changes_nothing(monkeypatch):
     rng = np.random.default_rng(0)
     problem = from_gaps(np.where(rng.random((300, 400)) < 0.03, rng.random((300, 400)) + rng.random(400), np.nan))

@@ -36,6 +36,7 @@ def every_list(problem, k, eta, level):
     return ndcg, attention @ belongs[lists], problem.relevance.sum(axis=0) @ belongs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", ["item", "group"])
 @pytest.mark.parametrize("seed", range(16))
 def test_no_lists_at_all_lie_above_it(seed, level):
@@ -49,6 +50,7 @@ def test_no_lists_at_all_lie_above_it(seed, level):
         assert (ndcg[np.arange(consumers), outcomes].mean(axis=1) <= ceiling.at(1 - distance**2) + 1e-12).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", ["item", "group"])
 @pytest.mark.parametrize("eta", [0, 1, 3])
 def test_at_full_fairness_it_is_the_optimum_of_a_linear_programme(eta, level):
@@ -60,6 +62,7 @@ def test_at_full_fairness_it_is_the_optimum_of_a_linear_programme(eta, level):
     assert -best.fun <= vf.ceiling(problem, k=2, eta=eta, level=level).at(1) <= -best.fun + 0.002 < 0.99
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_no_method_lies_above_it_however_early_it_stops(seed):
     problem = awkward_problem(seed, [25, 1, 8][seed // 4], 12)

@@ -43,6 +43,7 @@ def test_an_interrupted_sweep_resumes():
     assert all(any(point is old for point in curve) for old in finished)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", [0.0, 0.8, 0.9, 0.97])
 def test_find_tradeoff_is_the_best_on_the_grid(target):
     fair = [alpha for alpha, report in REPORTS.items() if report.fairness >= target]

@@ -27,6 +27,7 @@ def test_tradeoff_zero_is_top_k():
         assert np.array_equal(vf.rank(problem, "priced", tradeoff=0), vf.rank(problem, "top-k"))
 
 
+@pytest.mark.slow
 def test_a_point_on_its_curve_is_what_rank_gives():
     point = vf.sweep(PROBLEM, "priced", points=4)[1]
     report = vf.evaluate(PROBLEM, vf.rank(vf.Problem(RELEVANCE), "priced", tradeoff=point.tradeoff))
@@ -37,6 +38,7 @@ def test_the_scale_of_relevance_does_not_matter():
     assert np.array_equal(vf.rank(vf.Problem(RELEVANCE * 2.0**-40), "priced"), vf.rank(PROBLEM, "priced"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", ["item", "group"])
 @pytest.mark.parametrize("eta", [0, 1, 3])
 def test_it_follows_the_ceiling_up_to_the_fairness_of_pr_k(eta, level):
@@ -47,6 +49,7 @@ def test_it_follows_the_ceiling_up_to_the_fairness_of_pr_k(eta, level):
     assert curve[-1].fairness > vf.sweep(PROBLEM, "pr-k", eta=eta, level=level)[0].fairness - 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("level", ["item", "group"])
 @pytest.mark.parametrize("name", AWKWARD)
@@ -61,6 +64,7 @@ def test_awkward_data_gets_valid_lists_as_fair_as_pr_k(name, level):
     assert fairest.weighted_ndcg <= vf.ceiling(problem, rounds=100, **options).at(fairest.fairness)
 
 
+@pytest.mark.slow
 def test_prices_found_on_a_sample_serve_everyone(monkeypatch):
     problem = vf.Problem(np.random.default_rng(1).random((1500, 40)) + RELEVANCE[0])
     (unsampled,) = vf.sweep(problem, "priced", [0.9])

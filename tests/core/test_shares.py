@@ -12,6 +12,7 @@ PROBLEM = vf.Problem(RANDOM.random((240, 24)) + np.linspace(1, 0, 24), np.arange
 RISING = np.arange(1.0, 7) + 3  # most for the least relevant group
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strict", [False, True])
 @pytest.mark.parametrize(("case", "make"), [(random_case, vf.Problem), (ragged_case, from_gaps)])
 def test_verfair_equals_the_literal_algorithm(case, make, strict):

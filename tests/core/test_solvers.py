@@ -32,6 +32,7 @@ def replayed_ilp(method, seed, exact):
         yield options[chosen], np.array(list(options.values())), 1 - loss - 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("method", ILPS)
 def test_exact_ilp_picks_the_fairest_allowed_list_then_the_most_relevant(method, seed):
@@ -51,6 +52,7 @@ def test_fast_ilp_keeps_the_floor_and_no_price_on_ndcg_gives_a_fairer_list(metho
         assert unfairness <= priced[priced[:, 1] >= floor, 0].min() + 1e-7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ILPS)
 def test_fast_ilp_is_exact_at_both_ends_and_more_cautious_between(method):
     generator = np.random.default_rng(0)
@@ -99,6 +101,7 @@ def test_a_mixture_of_rankings_decomposes_into_rankings_with_the_same_chances(it
     assert mixed(found, chances, items) == pytest.approx(placement, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "eta", "skew"), [(0.7, 1, 1), (1, 2, 1), (1, 0, 300)])
 def test_lp_decomposes_at_full_size(alpha, eta, skew):
     placement = lp_placement(np.random.default_rng(0).random(1128) ** skew, vf.attention(10, eta), alpha)
@@ -119,6 +122,7 @@ def test_lp_gives_an_item_all_it_can_hold_when_its_quota_is_more():
     assert vf.evaluate(problem, lists, alpha=1).status[1] == vf.MISSED
 
 
+@pytest.mark.slow
 def test_scipy_loads_only_when_a_solver_is_used():
     script = (
         "import sys, verfair_core as vf; problem = vf.Problem([[1, 2]])\n"

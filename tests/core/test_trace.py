@@ -34,6 +34,7 @@ def test_replaying_the_trace_gives_the_lists_of_rank(method):
         assert trace.lists_after(len(trace.steps)).tolist() == replayed.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", [{}, {"strict": True}, {"horizontal": True}, {"from_origin": True}])
 def test_every_reason_is_true_when_it_is_given(variant):
     seen = set()

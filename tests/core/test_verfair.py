@@ -53,6 +53,7 @@ def test_equals_the_literal_algorithm(method, seeds, most_consumers):
         assert lists.tolist() == expected, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", [{}, {"horizontal": True}, {"from_origin": True}, {"strict": True}])
 def test_variants_and_quota_slots_equal_the_literal_algorithm(variant):
     for seed in range(120):

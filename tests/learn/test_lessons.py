@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 import pytest
 
 import verfair_core as vf
-from verfair_app.data.samples.building import load_sample
 from verfair_app.learn import examples, narration, pictures, real_sample, wording
 from verfair_app.learn.examples import ITEM_NAMES, OPENING, PAPER_FIRST, PAPER_SECOND, Example
 from verfair_app.learn.frames import Stage, full_story, short_story
+from verfair_app.loading import load
 from verfair_core.allocation.trace import Reason
 
 
@@ -84,8 +84,9 @@ def test_the_search_finds_a_quota_that_only_the_resort_breaks(seed):
     assert pushed & {consumer for consumer, _ in refused & lifted}
 
 
+@pytest.mark.slow
 def test_the_real_sample_s_curves_are_the_core_s():
-    dataset = load_sample("movielens")
+    dataset = load("sample:movielens")
     curves = real_sample.curves_task(dataset).run_now()
     vertical, horizontal = curves.at(0.7)
     report = vf.evaluate(dataset.problem, vf.rank(dataset.problem, k=10, tradeoff=0.7))
@@ -100,6 +101,7 @@ def test_the_real_sample_s_curves_are_the_core_s():
     assert tradeoff.data[0].x[7] == report.fairness
 
 
+@pytest.mark.slow
 def test_every_frame_of_any_sandbox_table_is_drawn_as_the_run_went():
     rng = np.random.default_rng(0)
     for _ in range(60):

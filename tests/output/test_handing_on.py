@@ -53,6 +53,7 @@ def test_the_report_keeps_names_as_text_and_loads_nothing():
     assert f"{fairness:.3f}" in shown
 
 
+@pytest.mark.slow
 def test_the_report_command(tmp_path):
     out = tmp_path / "report.html"
     command = [
@@ -87,6 +88,7 @@ def test_commands_are_safe_to_paste_in_either_shell(name):
     assert len(recipes.commands(view)) == 1 + (name == "it's $5.csv")
 
 
+@pytest.mark.slow
 def test_the_first_page_carries_the_decision(tmp_path):
     assert not main(
         [

@@ -77,6 +77,7 @@ def test_the_manual_has_that_query():
     assert serving.sql(10) in (SITE / "docs" / "boosts.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_poor_check_and_unreachable_owners_are_named(capsys):
     assert not main(["boosts", "sample:movielens"])
     assert "give quotas to each genre" in capsys.readouterr().err

@@ -415,6 +415,7 @@ def test_corrections_overrule_every_guess():
     assert values(workbook({"One": [FRAME.columns, *ROWS[:4]], "Two": [FRAME.columns, *ROWS]}), sheet="Two") == WANTED
 
 
+@pytest.mark.slow
 def test_blocks_may_end_anywhere(monkeypatch):
     monkeypatch.setattr(delimited, "_BLOCK_BYTES", 7)
     monkeypatch.setattr(delimited, "_QUOTED_BLOCK_BYTES", 7)

@@ -14,6 +14,7 @@ import pytest
 
 import verfair_core as vf
 from tests.released import survey
+from tests.support.marks import slow
 from tests.ui.harness import made_up
 from verfair_app.base.paths import SITE
 from verfair_app.command.arguments import build_parser
@@ -52,6 +53,7 @@ def test_flags_with_their_defaults_and_choices(release):
         assert set(promised) <= set(now[flag]), flag
 
 
+@pytest.mark.slow
 @each_release
 def test_shortened_flags_mean_what_they_did(release, capsys):
     parser = build_parser()
@@ -72,7 +74,11 @@ def test_shortened_flags_mean_what_they_did(release, capsys):
                     assert outcome(short, tail) == outcome(flag, tail), short
 
 
-@pytest.mark.parametrize("run", survey.RUNS + survey.RUNS_SINCE_F789980, ids=lambda run: survey.run_name(*run))
+@pytest.mark.parametrize(
+    "run",
+    [run if run[0] == "movielens" else slow(run) for run in survey.RUNS + survey.RUNS_SINCE_F789980],
+    ids=lambda run: survey.run_name(*run),
+)
 def test_lists_on_the_samples(run):
     promised = {name: digest for release in RELEASES.values() for name, digest in release["lists"].items()}
     assert survey.digest(*run) == promised[survey.run_name(*run)]
@@ -85,6 +91,7 @@ def test_every_module_imports_and_a_moved_one_is_the_same_object():
         assert importlib.import_module(name) is importlib.import_module(MOVED.get(name, name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -47,6 +47,7 @@ def test_both_models_learn_taste_and_keep_a_few_hundred_unseen_candidates(larges
     assert "learnt something of personal taste" in note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_with_no_taste_it_is_as_good_as_popularity_and_claims_nothing(seed):
     chance = np.tile(0.6 / np.arange(1, 201) ** 0.7, (400, 1))
@@ -56,6 +57,7 @@ def test_with_no_taste_it_is_as_good_as_popularity_and_claims_nothing(seed):
     assert "not clearly better than popularity" in note
 
 
+@pytest.mark.slow
 def test_on_movielens_it_finds_held_out_films_as_well_as_ease():
     sample = load("sample:movielens")
     ours, popular = (precision_task(sample, model, 10).run_now().share for model in ("log", "popularity"))
@@ -76,6 +78,7 @@ def test_logs_leave_history_out_and_ratings_keep_it_unless_asked():
     assert share_seen(dataset(ratings, seen="drop", model="log")) == 0
 
 
+@pytest.mark.slow
 def test_taste_is_not_claimed_in_small_files_that_have_none():
     def claims(seed):
         random = np.random.default_rng(seed)
@@ -90,6 +93,7 @@ def test_taste_is_not_claimed_in_small_files_that_have_none():
     assert sum(map(claims, range(40))) <= 1
 
 
+@pytest.mark.slow
 def test_tuning_beats_the_papers_settings_on_held_out_ratings():
     paper, tuned = (
         float(load("sample:movielens", model=model).notes[0].split("(RMSE) is ")[1][:5].rstrip(","))

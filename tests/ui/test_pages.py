@@ -9,6 +9,7 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
+from tests.support.marks import slow
 from tests.ui.harness import figure, made_up, open_page, press, settle, uploaded, words
 from verfair_app.base.store import UPLOADS
 from verfair_app.data.cache import sample
@@ -47,7 +48,7 @@ def report_for(problem, alpha=0.7, method="verfair", **options):
     return vf.evaluate(problem, lists, alpha=alpha, eta=options.get("eta", 1), level=options.get("level", "item"))
 
 
-@pytest.mark.parametrize("case", AWKWARD)
+@pytest.mark.parametrize("case", [case if case == "one item" else slow(case) for case in AWKWARD])
 @pytest.mark.parametrize(("page", "tab"), TABS)
 def test_every_view_draws_valid_figures_on_awkward_data(page, tab, case):
     dataset, query = AWKWARD[case]
@@ -91,6 +92,7 @@ def test_too_few_slots_and_impossible_quotas_are_named():
     assert "more than can be held" in words(open_page("exposure", state=uploaded(lopsided), k=3).warning)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "value"),
     [
@@ -131,6 +133,7 @@ def test_a_visitor_is_told_when_their_data_was_dropped():
     assert "was dropped" in words(app.run().warning)
 
 
+@pytest.mark.slow
 def test_sampling_is_said_on_every_page():
     dataset = replace(made_up(9, 12), sampling="Only 9 of 90 consumers are used.")
     for page in ("tradeoff", "exposure", "consumers", "compare", "data"):
@@ -147,6 +150,7 @@ def test_moving_alpha_recomputes_no_curve(monkeypatch):
     assert (runs, list(app.get("progress"))) == ([], [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("eta", "measure", "drawn"), [(1, "ndcg", True), (2, "ndcg", False), (2, "weighted", True)])
 def test_the_ceiling_is_drawn_only_on_the_measure_it_bounds(eta, measure, drawn):
     app = open_page(state=uploaded(AWKWARD["groups"][0]), methods="none", eta=eta, measure=measure)
@@ -243,6 +247,7 @@ def test_compare_names_no_leader_until_every_method_has_run():
     assert not app.table[0].value.map(lambda cell: "**" in cell).any(axis=None)
 
 
+@pytest.mark.slow
 def test_a_huge_catalogue_is_thinned_and_searched_on_the_server():
     pairs = synthetic_marketplace(20_000, 20_000, 300, listed=10).scores
     dataset = made_up(1, 20_000)
@@ -261,6 +266,7 @@ def test_a_huge_catalogue_is_thinned_and_searched_on_the_server():
     assert "i1234 gets" in words(settle(app.text_input("owner_search").set_value("i1234").run()).markdown)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "tab"), TABS)
 def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatch):
     write_market(tmp_path, shoppers=30, products=40, sellers=5, listed=8)
@@ -271,6 +277,7 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
     assert not app.error, words(app.error)
 
 
+@pytest.mark.slow
 def test_a_higher_held_out_cost_is_in_the_headline():
     assert "what viewers really did, the loss is 29%" in words(open_page(methods="none").markdown)
     assert "the loss is" not in words(open_page(methods="none", alpha=0).markdown)

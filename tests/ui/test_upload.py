@@ -60,6 +60,7 @@ def test_a_failed_upload_changes_nothing(app, monkeypatch):
     assert (app.session_state.data, app.session_state.alpha) == (before.key, 0.4)
 
 
+@pytest.mark.slow
 def test_a_failed_fit_changes_nothing_and_can_be_corrected(app):
     upload(app, "ratings.csv", templates()["ratings.csv"][1].encode())
     control(app.number_input, "Learning rate").set_value(1.0)
@@ -78,6 +79,7 @@ def test_bad_rows_can_be_skipped(app):
     assert in_use(app).arguments == ("word_in_rating.csv", "--skip-bad-rows")
 
 
+@pytest.mark.slow
 def test_corrections_apply_and_a_new_file_starts_afresh(app):
     upload(app, "special/top_n_scores.csv")
     control(app.selectbox, "Consumers").set_value("item_id")
@@ -95,6 +97,7 @@ def test_the_sheet_can_be_chosen(app):
     assert in_use(press(settle(app), "Use this data")).items.tolist() == ["x", "y"]
 
 
+@pytest.mark.slow
 def test_too_large_a_file_is_offered_a_sample_which_every_page_mentions(app):
     upload(
         app,
@@ -110,6 +113,7 @@ def test_too_large_a_file_is_offered_a_sample_which_every_page_mentions(app):
     assert "300 of the 25,000 consumers, with every item" in words(settle(app.switch_page("pages/exposure.py")).info)
 
 
+@pytest.mark.slow
 def test_a_dropped_file_is_asked_for_again_and_keeps_its_corrections(app):
     press(upload(app, "special/word_in_rating.csv"), "Skip such rows")
     PENDING.drop(app.session_state.held_main.key)
@@ -129,6 +133,7 @@ def test_an_items_file_alone_asks_for_the_values():
     assert "Upload the ratings" in words(upload(open_page("data"), "items.csv", slot=1).info)
 
 
+@pytest.mark.slow
 def test_several_uploads_are_held_each_with_its_pins(app):
     press(upload(app, "clean.csv"), "Use this data")
     first = app.session_state.data
@@ -142,6 +147,7 @@ def test_several_uploads_are_held_each_with_its_pins(app):
     assert (first in UPLOADS, app.session_state.data) == (False, "movielens")
 
 
+@pytest.mark.slow
 def test_the_recovery_message_names_the_items_file_too(app):
     press(upload(upload(app, "items.csv", slot=1), "clean.csv"), "Use this data")
     other = open_page("data", **app.query_params)
@@ -149,6 +155,7 @@ def test_the_recovery_message_names_the_items_file_too(app):
     assert "also used the items file items.csv" in words(upload(other, "clean.csv").info)
 
 
+@pytest.mark.slow
 def test_a_project_brings_its_settings_policy_and_pins(app):
     press(upload(app, "shop.verfair", VERSION_1.read_bytes()), "Use this data")
     assert (app.slider("alpha").value, app.number_input("k").value, app.toggle("strict").value) == (0.4, 3, True)
@@ -188,6 +195,7 @@ def test_several_files_are_parts_of_one_table_beside_their_items(app):
     assert in_use(app).arguments == ("folder-of-parts", "--items", "items.csv")
 
 
+@pytest.mark.slow
 def test_a_link_finds_the_upload_with_its_own_items_file(app):
     press(upload(upload(app, "items.csv", slot=1), "clean.csv"), "Use this data")
     first, link = app.session_state.data, dict(app.query_params)
@@ -195,6 +203,7 @@ def test_a_link_finds_the_upload_with_its_own_items_file(app):
     assert open_page("data", state={"held_keys": app.session_state.held_keys}, **link).session_state.data == first
 
 
+@pytest.mark.slow
 def test_a_reload_tells_side_files_of_one_name_apart():
     app, links = open_page(tab="today", methods="none", axis="coverage"), {}
     for sample, item in (("synthetic-groups", 1), ("synthetic-large", 2)):

@@ -3,9 +3,14 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks import driving
+from tests.support import driving
 
 expect.set_options(timeout=60_000)
+
+
+def pytest_itemcollected(item):
+    """Mark every test in this folder."""
+    item.add_marker("browser")
 
 
 @pytest.fixture(scope="session")

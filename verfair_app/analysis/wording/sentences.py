@@ -134,13 +134,10 @@ def least_possible(summary: Summary) -> str:
     run, view = summary.run, summary.view
     if run.bound is None or run.bound >= 1:
         return ""
-    word = view.response if view.dataset.has_chances else "relevance, weighted by attention"
-    lost = 1 - run.report.response / view.top_k().report.response
-    if run.bound < 1 - lost - TOLERANCE:  # the bound is for lists that keep every quota in full, which these do not
-        return ""
+    word = "relevance" if view.settings.eta == 1 else "relevance weighted by attention"
     return (
-        f"These lists lose {percent(lost, 2)} of {word}, and no lists that keep the same promises can lose less "
-        f"than {percent(1 - run.bound, 2)}."
+        f"These lists lose {percent(1 - run.point.weighted_ndcg, 2)} of {word}, and no lists that keep as much can lose "
+        f"less than {percent(1 - run.bound, 2)}."
     )
 
 

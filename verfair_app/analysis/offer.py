@@ -6,16 +6,17 @@ from typing import NamedTuple
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
-from ..base.text import change, count
+from ..base.text import count, percent
 from . import cost, quotas
 from .cost import Changes
+from .settings import PROMISING
 from .summary import Summary
 from .view import View
+from .wording import sentences
 
 
 class Offer(NamedTuple):
     method: str
-    label: str
     counts: quotas.Counts
     changes: Changes
 
@@ -33,7 +34,7 @@ def offer_task(view: View) -> Task[list[Offer]]:
         for done, method in enumerate(methods):
             other = View(view.dataset, replace(view.settings, method=method))
             run = other.run(part_of(progress, done, len(methods)))
-            offers.append(Offer(method, run.label, quotas.Counts.of(run.report), cost.of_fairness(other, run)))
+            offers.append(Offer(method, quotas.Counts.of(run.report), cost.of_fairness(other, run)))
         return sorted(offers, key=lambda offer: (offer.counts.missed, -(offer.changes.relevance or 0)))
 
     return view.task(
@@ -47,23 +48,15 @@ def best(summary: Summary, offers: list[Offer]) -> Offer | None:
 
 
 def sentence(summary: Summary, offer: Offer) -> str:
-    """Say what the offered method keeps, what it costs, and what it gives up in the top ranks."""
+    """Say what is missed, what the offered method keeps and costs, and what it gives up in the top ranks."""
     view, missed = summary.view, offer.counts.missed
-    theirs = offer.changes.amounts(view)[0]
-    ours = summary.cost.amount(view, theirs.measure)
-    assert ours
     words = (
-        f"{offer.label} misses {f'only {missed:,}' if missed else 'none'}, and changes {theirs.word} by "
-        f"{change(1 + theirs.change, 1)} in place of {change(1 + ours.change, 1)}."
+        f"{summary.run.short_label} misses {count(summary.figures.quotas.missed, 'quota')}. {PROMISING[offer.method]} "
+        f"misses {f'only {missed:,}' if missed else 'none'} and {sentences.price(offer.changes.amounts(view)[0])}"
     )
-    if offer.counts.just_short:
-        words = words.replace(
-            ", and changes", f" ({count(offer.counts.just_short, view.owner)} just short), and changes", 1
-        )
     top, now = offer.changes.top_relevance, summary.cost.top_relevance
     if view.settings.cutoff == view.settings.k or top is None or now is None:
-        return words
-    return (
-        f"{words} In the top {view.settings.cutoff}, relevance changes by {change(1 + top, 1)} in place of "
-        f"{change(1 + now, 1)}."
-    )
+        return f"{words}."
+    if now - top < 0.0005:
+        return f"{words}, with no further loss in the top ranks."
+    return f"{words}, but gives up {percent(now - top, 1)} more relevance in the top ranks."

@@ -104,7 +104,6 @@ class Settings(Options):
         method = self.method
         if dataset.problem.rules and not vf.METHODS[method].keeps_rules:
             method = "least-cost"
-            notes.append("VerFair cannot keep floors and caps, so the method is Least cost while you have them.")
         level = self.level if dataset.has_groups else "item"
         if level != self.level:
             notes.append(

@@ -10,7 +10,7 @@ import pandas as pd
 from verfair_core.arrays import Floats, Ints
 
 from ..base.store import RESULTS
-from ..base.text import change, count, shortened
+from ..base.text import change, shortened
 from .cost import Amount
 from .view import Run, View
 
@@ -43,14 +43,18 @@ def payers(view: View, run: Run, column: str, unit: Amount) -> list[Payer]:
     return [Payer(names[sort], int(sizes[sort]), float(new[sort] / old[sort] - 1)) for sort in np.flatnonzero(old > 0)]
 
 
-def sentence(view: View, found: list[Payer], unit: Amount) -> str:
-    noun = view.dataset.nouns.consumer
+def sentence(view: View, found: list[Payer], unit: Amount, column: str) -> str:
+    """Name the sorts that pay most and least."""
+    nouns = view.dataset.nouns
     most, least = min(found, key=lambda each: each.change), max(found, key=lambda each: each.change)
     if least.change - most.change < 0.001:
-        return f"Every sort of {noun} pays alike: {unit.word} changes by {change(1 + unit.change, 1)}."
+        return f"All sorts of {nouns.consumer} pay alike: {change(1 + unit.change, 1)} in {unit.word}."
+    who, others = f"{nouns.consumers.capitalize()} with {column} “{most.name}”", f"those with “{least.name}”"
+    if column == ACTIVITY:
+        who, others = f"The {most.name.lower()} {nouns.consumers}", f"the {least.name.lower()}"
     return (
-        f"“{most.name}” ({count(most.consumers, noun)}) pay most: their {unit.word} changes by "
-        f"{change(1 + most.change, 1)}, against {change(1 + least.change, 1)} for “{least.name}”."
+        f"{who} pay most: {change(1 + most.change, 1)} in {unit.word}, against {change(1 + least.change, 1)} for "
+        f"{others}."
     )
 
 

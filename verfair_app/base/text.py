@@ -57,7 +57,9 @@ def change(ours: float, theirs: float) -> str:
     ratio = ours / theirs - 1
     if ratio > 9:
         return f"×{ours / theirs:,.0f}"
-    return f"{ratio:+z,.{int(abs(ratio) < 0.1)}%}".replace("-", "−")
+    if abs(ratio) < 0.0005:
+        return "0.0%"
+    return f"{ratio:+,.{int(abs(ratio) < 0.1)}%}".replace("-", "−")
 
 
 def number_like(value: float, largest: float) -> str:

@@ -61,7 +61,7 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
     for line in filter(None, [sentences.least_possible(summary), *sentences.rule_results(summary)]):
         say(line)
     for column in view.applied.consumers.columns if view.applied.consumers else ():
-        say(f"By {column}: {who_pays.sentence(view, summary.payers(column), summary.predicted_cost)}")
+        say(who_pays.sentence(view, summary.payers(column), summary.predicted_cost, column))
     for caution in summary.cautions:
         say(f"Caution: {caution}")
     if options.summary:

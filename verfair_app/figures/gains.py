@@ -45,7 +45,7 @@ def who_gains(view: View, height: int = 300) -> go.Figure:
             fixedrange=True,
         ),
         yaxis=axis("", tickvals=rows, ticktext=names, range=[len(rows) - 0.5, -0.5], automargin=False, fixedrange=True),
-        margin={"l": 12 + 7 * min(26, max(map(len, sets))), "r": 10, "t": 52, "b": 48},
-        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom"},
+        margin={"l": 12 + 7 * min(26, max(map(len, sets))), "r": 10, "t": 52, "b": 60},
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         barmode="group",
     )

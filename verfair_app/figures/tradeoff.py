@@ -16,7 +16,7 @@ from ..base import text
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
 
 _UNREACHABLE = "No method can reach"
-_LEGEND_WIDTH = 60  # characters in a row
+_LEGEND_WIDTH = 56  # characters in a row
 _NEAR = 0.15  # room for rivals beyond the chosen method's curve, as a share of its extent
 
 
@@ -64,7 +64,7 @@ def axes_for(view: View) -> dict[str, XAxis]:
     }
 
 
-FAIRNESS = XAxis("Fairness", "Fairness (further right is fairer)", "fairness", ".3~f")
+FAIRNESS = XAxis("Fairness", "Fairness (further right is fairer)", "fairness", ".4~f")
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,8 @@ class ChartData:
 
     def span(self, value: Callable[[vf.Point], float]) -> tuple[float, float]:
         """Give the lowest and the highest value on the chosen method's curve. Rivals do not count, so axes stay put."""
-        points = [*self.curves.get(self.own, ()), *self.curves.get(TODAY, ()), *self.pins.values()]
+        points = [point for name in (self.own, "top-k", TODAY) for point in self.curves.get(name, ())]
+        points += self.pins.values()
         values = list(map(value, [*points, self.current.point] if self.current else points)) or [1.0]
         return min(values), max(values)
 
@@ -123,7 +124,7 @@ def _figure(
     methods = sorted(chart.curves, key=lambda method: method == chart.own)
     beyond = _beyond(chart, measure, x_range, y_range)
     labels = list(beyond.values())
-    lines = [", ".join(labels[start : start + 3]) for start in range(0, len(labels), 3)]
+    lines = [", ".join(labels[start : start + 2]) for start in range(0, len(labels), 2)]
     traces = [
         # A line to a point far outside would pass through values that the method cannot give.
         _curve(method, chart.curves[method], across, measure, method == chart.own)
@@ -136,7 +137,7 @@ def _figure(
     if chart.current:
         traces.append(_current(chart.current, across, measure))
     named = set(map(method_label, beyond))
-    traces = [trace | {"showlegend": legend and trace["name"] not in named} for trace in traces]
+    traces = [{"showlegend": legend and trace["name"] not in named} | trace for trace in traces]
     if chart.ceiling and measure.is_bounded and across == FAIRNESS:
         traces.insert(0, _unreachable(chart.ceiling, x_range[0], y_range[1]))
     # The room for the legend depends on what was asked for, and not on what has arrived.
@@ -144,14 +145,14 @@ def _figure(
     rows = 1 + sum(len(name) + 6 for name in [*map(method_label, curves), *list(chart.pins)[:1]]) // _LEGEND_WIDTH
     return figure(
         traces,
-        height=height + 20 * (rows - 1),
+        height=height + 20 * (rows - 1) + 16 * max(len(lines) - 1, 0),
         title=measure.title,
         xaxis=axis(across.title, range=x_range, showgrid=True, automargin=False, tickformat=across.form),
         yaxis=axis("Share of the best possible", range=y_range, automargin=False, tickformat=".1~%"),
         # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
-        margin={"l": 66, "r": 10, "t": 32 + 20 * rows, "b": 48},
+        margin={"l": 66, "r": 10, "t": 32 + 20 * rows, "b": 44 + 16 * max(len(lines), 1)},
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom", "itemwidth": 30},
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         annotations=[*_pin_labels(chart, measure, x_range, y_range), *_edge_note(lines), *_ceiling_label(traces)],
     )
 
@@ -177,10 +178,10 @@ def _beyond(chart: ChartData, measure: Measure, x_range: list[float], y_range: l
 
 
 def _edge_note(lines: Sequence[str]) -> list[dict[str, Any]]:
-    """Name what is off the chart in its bottom left corner, where no curve comes."""
-    place = {"xref": "paper", "yref": "paper", "x": 0.01, "y": 0.01, "xanchor": "left", "yanchor": "bottom"}
-    words = "<br>".join(["Off the chart:", *lines])
-    return [{"text": words, "align": "left", "showarrow": False, "font": {"size": 11}, **place}] if lines else []
+    """Name what is off the chart under the axis's title, where no curve can cross it."""
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -43}
+    words = "Off the chart: " + "<br>".join(lines)
+    return [{"text": words, "align": "right", "showarrow": False, "font": {"size": 11}, **place}] if lines else []
 
 
 def _hover(across: XAxis, measure: Measure, first_line: str) -> str:
@@ -209,10 +210,12 @@ def _current(run: Run, across: XAxis, measure: Measure) -> Trace:
     return {
         "type": "scatter",
         "name": f"Now: alpha {run.point.tradeoff:.2f}",
-        "legendrank": -1,
+        "showlegend": False,
+        "text": ["Now"],
+        "textposition": "bottom left",
         "x": [across.of(run.point)],
         "y": [measure.of(run.point)],
-        "mode": "markers",
+        "mode": "markers+text",
         "marker": {"size": 20, "symbol": "circle-open-dot", "color": style_of(run.method).colour, "line": {"width": 3}},
         "hovertemplate": _hover(across, measure, "Now"),
     }

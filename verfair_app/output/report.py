@@ -198,9 +198,9 @@ def _providers(summary: Summary) -> str:
 
 def _consumers(summary: Summary) -> str:
     view, unit, payers = summary.view, summary.predicted_cost, []
-    for column, label in list(who_pays.columns(view).items())[:_MOST_COLUMNS]:
+    for column in list(who_pays.columns(view))[:_MOST_COLUMNS]:
         found = summary.payers(column)
-        words = page.paragraph(f"By {label}: {who_pays.sentence(view, found, unit)}")
+        words = page.paragraph(who_pays.sentence(view, found, unit, column))
         payers.append(page.together(words, page.chart(payers_chart(view, found, unit))))
     histogram = ndcg_histogram(view, consumers.bin_edges(view.run().report.ndcg_per_consumer()))
     title = page.heading(f"What {view.dataset.nouns.consumers} give up", 3)

@@ -99,7 +99,7 @@ def who_pays(view: View, other: Run) -> None:
     link.keep("by", column, default=next(iter(columns)))
     payers = summary.payers(column)
     with answer:
-        widgets.answer(paying.sentence(view, payers, unit))
+        widgets.answer(paying.sentence(view, payers, unit, column))
     others = [] if other.method == "top-k" or other.scored is not None else [other]
     ndcg = view.run().report.ndcg_per_consumer()
     edges = consumers.bin_edges(ndcg, *(run.report.ndcg_per_consumer() for run in others))

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+import verfair_core as vf
+
 from ...base.text import change, percent
+from ...data.rules import BOUNDS
 from ..cost import Amount
 from ..summary import Figures, Summary
 from . import names
@@ -24,7 +27,6 @@ class Headline(NamedTuple):
     change: str
     reference: str
     help: str
-    less_is_better: bool = False
 
 
 def top_ranks(cutoff: int) -> str:
@@ -32,13 +34,24 @@ def top_ranks(cutoff: int) -> str:
 
 
 def gain(summary: Summary) -> Headline:
-    """Give the plainest measure of what is gained: owners shown or, if that hardly moves, the largest ones' share."""
+    """Give the plainest measure of what is gained: a rule's share, owners shown, or the largest ones' share."""
     view, ours, theirs = summary.view, summary.figures, summary.top_k
+    for applied, result in zip(view.applied.rules[:1], summary.rules, strict=False):
+        if applied.rule.kind in BOUNDS and result.share is not None:
+            before = vf.Rule(applied.items, 0).share_in(view.top_k().report)
+            line = _share(
+                f"Share of {applied.short_name}",
+                result.share,
+                before,
+                f"The share of all exposure that goes to {applied.who}.",
+                1,
+            )
+            return line
     if names.shows_more(summary):
         return _share(f"{view.owners.capitalize()} shown", ours.shown, theirs.shown, "The share that are in any list.")
     largest = names.largest(view)
     help = f"The share of all exposure that goes to the {largest}."
-    return _share(f"Held by {largest}", ours.concentration, theirs.concentration, help)._replace(less_is_better=True)
+    return _share(f"Share of the {largest}", ours.concentration, theirs.concentration, help)
 
 
 def goal(summary: Summary, other: Figures | None = None) -> Headline:

@@ -29,8 +29,8 @@ def segment(view: View) -> str:
 
 def largest(view: View) -> str:
     """Name the most exposed tenth of the owners."""
-    owners = len(view.problem.owners(view.settings.level)) // 10
-    return f"top {owners:,} {view.owners}" if owners > 1 else f"top {view.owner}"
+    is_one = len(view.problem.owners(view.settings.level)) < 20
+    return f"top {view.owner}" if is_one else f"top tenth of {view.owners}"
 
 
 def shows_more(summary: Summary) -> bool:

@@ -40,17 +40,17 @@ def headline(summary: Summary) -> str:
         return "These lists are those of Top-k, which ranks by relevance alone, so nothing is gained or lost."
     really = f"counted on what {view.dataset.nouns.consumers} really did"
     if amount.check and amount.check.high < 1:
-        return f"{_gain(summary)} {_costs(amount)}, {really}."
+        return f"{_gain(summary)} {price(amount)}, {really}."
     # An observed change that could be chance, or a gain, must not hide the predicted loss.
     predicted = [each for each in summary.cost.amounts(view) if not each.check]
-    price = _costs(predicted[0])
+    words = price(predicted[0])
     if predicted[0].change > TOLERANCE:
-        price = f"{_costs(predicted[1])}, though it {price}"
+        words = f"{price(predicted[1])}, though it {words}"
     elif amount.check:
-        price += f"; the change in {amount.word} is too small to tell from chance" if amount.check.low <= 1 else ""
+        words += f"; the change in {amount.word} is too small to tell from chance" if amount.check.low <= 1 else ""
     elif observed and cost.understates(summary.run, observed):
-        price += f" by the model, and {percent(1 - observed.kept)} {really}"
-    return f"{_gain(summary)} {price}."
+        words += f" by the model, and {percent(1 - observed.kept)} {really}"
+    return f"{_gain(summary)} {words}."
 
 
 def _gain(summary: Summary) -> str:
@@ -78,7 +78,8 @@ def _gain(summary: Summary) -> str:
     return f"Leaving the {names.largest(view)} {share}, {before(ours.concentration, theirs.concentration)},"
 
 
-def _costs(amount: Amount) -> str:
+def price(amount: Amount) -> str:
+    """Word a change, as in "costs 2.0% of revenue"."""
     if abs(amount.change) < TOLERANCE:
         return f"costs no {amount.word}"
     size = change(1 + abs(amount.change), 1).removeprefix("+") if abs(amount.change) >= 0.0005 else "under 0.1%"
@@ -136,7 +137,8 @@ def least_possible(summary: Summary) -> str:
         return ""
     word = "relevance" if view.settings.eta == 1 else "relevance weighted by attention"
     return (
-        f"These lists lose {percent(1 - run.point.weighted_ndcg, 2)} of {word}, and no lists that keep as much can lose "
+        f"These lists lose {percent(1 - run.point.weighted_ndcg, 2)} of {word}, and no lists that keep as much "
+        "can lose "
         f"less than {percent(1 - run.bound, 2)}."
     )
 

@@ -20,7 +20,7 @@ from ..runtime.internals import Container
 from ..state import link, session
 from . import scenarios, widgets
 
-HEIGHT = 300
+HEIGHT = 305
 _BASELINES = [*DEFAULT_BASELINES, *(name for name, entry in vf.METHODS.items() if entry.slow)]
 _GRID_ETAS = (0.0, 1.0, 2.0)
 
@@ -163,6 +163,7 @@ def _chart_data(view: View, methods: list[str]) -> ChartData:
         if each.shares_axes_with(view) and each.view_like(view).is_ready
     }
     curves = {method: view.curve_so_far(method) for method in methods}
+    curves |= {"top-k": [view.top_k().point]} if "top-k" in curves else {}  # at once, since it sets the axes
     ours = view.run()
     if len(curves[ours.method]) > 1:
         # With the current run among its points, the line passes through the mark.

@@ -65,7 +65,7 @@ def _split_equally() -> None:
 
 def draw(notices: Sequence[Notice]) -> None:
     """Draw the first notice. The slot is there either way, so that what follows does not redraw."""
-    with st.container(key="notice", horizontal=True, vertical_alignment="center"):
+    with st.container(key="notice", horizontal=True, wrap=False, vertical_alignment="center"):
         for notice in notices[:1]:
             getattr(st, notice.look)(text.markdown(for_page(notice.words)), icon=f":material/{_ICONS[notice.look]}:")
             _button(notice)

@@ -36,7 +36,7 @@ def figures(lines: Sequence[Headline], against: Run | None = None) -> None:
             line.label,
             line.value,
             line.change.replace("−", "-") or None,  # Streamlit colours a change by its hyphen
-            delta_color="off" if line.value == line.reference else "inverse" if line.less_is_better else "normal",
+            delta_color="off" if line.value == line.reference else "normal",
             delta_arrow="off",
             delta_description=f"vs {'today' if against.method == TODAY else against.short_label}" if against else None,
             help=text.markdown(line.help),

@@ -105,6 +105,7 @@ def _choose_method(view: View) -> None:
         "enforcing holds most. Least cost keeps them for the least relevance. Boosts can serve one request at a time."
     )
     widgets.pick("Keep the quotas by", "method", methods, view.settings.method, partial(session.assign, "method"), help)
+    widgets.notes(["Floors and caps need Least cost or Boosts." if has_rules else ""])
 
 
 def _choose_level(view: View) -> None:

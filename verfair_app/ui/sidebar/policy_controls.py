@@ -1,5 +1,6 @@
 """The sidebar's fold on who gets quotas and how they are split."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -20,7 +21,7 @@ def draw(view: View) -> None:
     policy, nouns = view.policy, view.dataset.nouns
     fold = st.expander("Shares and segment", key="policy_fold", icon=":material/pie_chart:", on_change="rerun")
     if not fold.open:
-        if chosen := ", ".join(policy.descriptions()):
+        if chosen := ", ".join(replace(policy, floor=None, cap=None, exclude=None, per_list=None).descriptions()):
             widgets.notes([f"{chosen[0].upper()}{chosen[1:]}."])
         return
     columns, new = columns_of(view.dataset.plain), new_item_count(view.dataset)

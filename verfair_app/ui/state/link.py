@@ -115,7 +115,6 @@ def write(has_sidebar: bool) -> None:
 def address(settings: Settings) -> str:
     """The link to the first page as drawn so far, with every setting spelt out."""
     query = {name: value for name, value in this_run().query.items() if name != "tab"}
-    # Streamlit takes a page's name off the end of the address, even where that is the end of the base path.
-    url, base = st.context.url or "", str(st.get_option("server.baseUrlPath")).strip("/")
-    root = urlsplit(url)._replace(path=f"/{base}").geturl() if base else url
+    url, base = urlsplit(st.context.url or ""), str(st.get_option("server.baseUrlPath")).strip("/")
+    root = url._replace(path=f"/{base}" if base else url.path.rstrip("/").removesuffix("/launch")).geturl()
     return f"{root.rstrip('/')}/?{urlencode(settings.to_query() | query)}"

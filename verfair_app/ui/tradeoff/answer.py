@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ...analysis import cost
+from ...analysis import cost, quotas
 from ...analysis.summary import Summary
 from ...analysis.uncertainty import reality
 from ...analysis.view import View
@@ -29,10 +29,22 @@ def check_now(view: View) -> reality.Result | None:
 def cards(summary: Summary) -> None:
     """Draw what is gained, how fair that is, what it costs, and how much of the promise is kept."""
     with st.container(horizontal=True, gap="xsmall"):
-        widgets.figures([headlines.gain(summary), headlines.goal(summary)], summary.view.top_k())
+        gain = headlines.gain(summary)  # whose Top-k figure is in the sentence above
+        direction = (
+            "as with" if gain.value == gain.reference else "less than" if gain.change.startswith("−") else "more than"
+        )
+        label, help = text.markdown(gain.label), text.markdown(f"{gain.help} Top-k has {gain.reference}.")
+        st.metric(label, gain.value, f"{direction} Top-k", "off", delta_arrow="off", help=help, border=True)
+        widgets.figures([headlines.goal(summary)], summary.view.top_k())
         _cost_card(summary)
         line, counts = headlines.quotas_kept(summary), summary.figures.quotas
-        under = f"{counts.missed:,} missed" if counts.missed else "none missed"
+        others = dict(zip(quotas.CLASSES[1:], (counts.just_short, counts.missed, counts.cannot_be_shown), strict=True))
+        commonest = max(others, key=others.__getitem__)
+        under = (
+            f"{'the' if others[commonest] == sum(others.values()) else 'many'} others {commonest}"
+            if others[commonest]
+            else "all in full"
+        )
         value, under = (line.value, under) if summary.view.settings.alpha else ("–", "none promised")
         help = text.markdown(f"{sentences.quota_classes(summary)} {line.help}")
         st.metric(line.label, value, under, "off", delta_arrow="off", help=help, border=True)
@@ -70,5 +82,11 @@ def notices(summary: Summary) -> list[Notice]:
             found.append(Notice(words, "success" if answer.reached and not doubts else "warning"))
             cautions = [each for each in cautions if each.words not in doubts]
     grave = [each for each in cautions if each.look == "warning"]
-    rules = [Notice(" ".join(sentences.rule_results(summary)), "success")] if summary.rules else []
+    is_switched = st.session_state.method != view.settings.method
+    switch = (
+        ["VerFair cannot keep floors and caps, so the method is now Least cost."]
+        if is_switched and view.problem.rules
+        else []
+    )
+    rules = [Notice(" ".join([*sentences.rule_results(summary), *switch]), "success")] if summary.rules else []
     return [*found, *grave, *rules, *cautions[len(grave) :], *notice.suggestions(summary)]

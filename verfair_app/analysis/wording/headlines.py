@@ -39,14 +39,13 @@ def gain(summary: Summary) -> Headline:
     for applied, result in zip(view.applied.rules[:1], summary.rules, strict=False):
         if applied.rule.kind in BOUNDS and result.share is not None:
             before = vf.Rule(applied.items, 0).share_in(view.top_k().report)
-            line = _share(
+            return _share(
                 f"Share of {applied.short_name}",
                 result.share,
                 before,
                 f"The share of all exposure that goes to {applied.who}.",
                 1,
             )
-            return line
     if names.shows_more(summary):
         return _share(f"{view.owners.capitalize()} shown", ours.shown, theirs.shown, "The share that are in any list.")
     largest = names.largest(view)

@@ -12,7 +12,7 @@ from ...analysis.summary import Summary
 from ...analysis.wording import sentences
 from ...base import text
 from ...base.background import Task
-from ...base.messages import for_page, joined
+from ...base.messages import for_page
 from ..state import dataset_state, session
 
 # These describe the result, and do not undermine it. Yellow is kept for those that do.
@@ -41,9 +41,7 @@ def of_cautions(summary: Summary) -> list[Notice]:
         offers = offer.offer_task(summary.view).result if caution.code == "quotas-missed" and tasks(summary) else None
         if offers and (best := offer.best(summary, offers)):
             use = partial(session.assign, "method", best.method)
-            notice = Notice(
-                joined([caution, offer.sentence(summary, best)]), "info", f"Use {PROMISING[best.method]}", use
-            )
+            notice = Notice(offer.sentence(summary, best), "info", f"Use {PROMISING[best.method]}", use)
         found.append(notice)
     return sorted(found, key=lambda each: each.look != "warning")
 

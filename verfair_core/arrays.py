@@ -7,6 +7,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.integer]
 Flags = NDArray[np.bool_]
 
+TOLERANCE = 1e-9
+
 
 def frozen(array: NDArray) -> NDArray:
     view = array.view()

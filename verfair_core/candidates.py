@@ -9,11 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, descending_order, frozen, per_row, spans
+from .arrays import Flags, Floats, Ints, descending_order, frozen, per_row, spans
 
 EVERYONE = slice(None)
 UNLISTED = -1
 _CELLS_PER_BLOCK = 30_000  # small enough to stay in the processor's cache
+
+
+def nth_in_run(values: Ints) -> Ints:
+    """For each value, how many equal ones come directly before it in its row."""
+    columns, is_first = np.arange(values.shape[-1]), np.diff(values, prepend=values[..., :1] - 1) != 0
+    return columns - np.maximum.accumulate(columns * is_first, axis=-1)
 
 
 class Block(NamedTuple):
@@ -114,31 +120,27 @@ class Candidates:
             return reached
         for block in self.blocks(np.arange(len(self.counts)), padding=-1):
             owners = np.sort(np.where(block.relevance < 0, -1, owner_of.take(block.items)), axis=1)
-            columns = np.arange(owners.shape[1])
-            nth = columns - np.maximum.accumulate(columns * (np.diff(owners, prepend=-2) != 0), axis=1)
+            nth = nth_in_run(owners)
             counted = (owners >= 0) & (nth < k)
             np.add.at(reached.ravel(), (owners * reached.shape[1] + nth)[counted], 1)
         return reached
 
-    def topped_up(self, k: int, merit: Floats) -> "Candidates":
-        """These candidates plus the other items of highest merit, at relevance 0, wherever there are fewer than k."""
-        short = np.flatnonzero(self.counts < k)
-        counts = self.counts[short]
-        rows, own = np.arange(len(short)).repeat(counts), spans(self.starts[short], counts)
-        # Whoever has c items lacks at least k - c of the best k.
-        best = np.argsort(-merit, kind="stable")[:k]
-        position = np.full(self.n_items, k)
-        position[best] = np.arange(k)
-        lacks = np.ones((len(short), k + 1), bool)
-        lacks[rows, position[self.items[own]]] = False
-        added_rows, added = (lacks & (lacks.cumsum(axis=1) <= k - counts[:, None])).nonzero()
+    def pair_items(self) -> Ints:
+        """The item of each pair, in the order of `relevance`."""
+        return self.items
 
-        keys = np.sort(added_rows * self.n_items + best[added])
-        before = np.searchsorted(rows * self.n_items + self.items[own], keys) - (counts.cumsum() - counts)[added_rows]
-        at = self.starts[short][added_rows] + before
-        starts = np.append(0, np.maximum(self.counts, k).cumsum())
-        items, relevance = np.insert(self.items, at, keys % self.n_items), np.insert(self.relevance, at, 0)
-        return Candidates(starts, items, relevance, self.n_items)
+    def rescored(self, relevance: Floats) -> "Candidates":
+        """The same pairs with other relevance."""
+        return Candidates(self.starts, self.items, relevance, self.n_items)
+
+    def only(self, kept: Flags) -> "Candidates":
+        """These candidates with only the pairs that are flagged."""
+        if kept.all():
+            return self
+        pairs = np.flatnonzero(kept)
+        return Candidates(
+            pairs.searchsorted(self.starts), self.pair_items()[pairs], self.relevance[pairs], self.n_items
+        )
 
     def _item_rows(self, consumers: Ints) -> Ints:
         return self.items.reshape(-1, self.longest).take(consumers, axis=0)
@@ -188,6 +190,12 @@ class Matrix(Candidates):
     def lists_reached(self, owner_of: Ints, k: int) -> Ints:
         sizes = np.bincount(owner_of)
         return len(self.counts) * (np.arange(min(k, sizes.max())) < sizes[:, None])
+
+    def pair_items(self) -> Ints:
+        return np.tile(self.items.astype(np.int32), len(self.counts))
+
+    def rescored(self, relevance: Floats) -> "Matrix":
+        return Matrix(relevance.reshape(self.values.shape))
 
     def _item_rows(self, consumers: Ints) -> Ints:
         return self.items[None]

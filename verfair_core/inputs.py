@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .arrays import Floats, Ints
+from .arrays import Flags, Floats, Ints
 
 _MOST_INDICES = 2**31 - 1
 
@@ -73,6 +73,14 @@ def weights(values: ArrayLike, count: int, level: str) -> Floats:
     if array.shape != (count,):
         raise ValueError(f"weights must hold one number for each of the {count} {level}s, not shape {array.shape}.")
     _check_range("weights", array, lambda at: f"for {level} {at}")
+    return array
+
+
+def mask(name: str, flags: ArrayLike, n_items: int | None = None) -> Flags:
+    array = np.array(flags)
+    if array.dtype != bool or array.ndim != 1 or n_items not in (None, len(array)):
+        each = "each item" if n_items is None else f"each of the {n_items} items"
+        raise ValueError(f"{name} must hold True or False for {each}, not {array.dtype} of shape {array.shape}.")
     return array
 
 

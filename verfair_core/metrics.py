@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .arrays import Floats, Ints
+from .arrays import TOLERANCE, Floats, Ints
 from .candidates import UNLISTED
 from .problem import Problem
 
-TOLERANCE = 1e-9
 DEFAULT_ALPHA = 0.7
 MAX_ETA = 20
 MET, WITHIN_ONE_SLOT, MISSED = "met", "within one slot", "missed"

@@ -1,7 +1,8 @@
 """What every method runs on: the relevance, and who holds the quotas."""
 
 import copy as copying
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import checks, inputs
 from .arrays import Flags, Floats, Ints, frozen, per_row
 from .candidates import Candidates, Matrix
+from .cuts import Cuts
+from .rules import Rule, check_fits
 
 __all__ = ["LEVELS", "Flags", "Floats", "Ints", "Owners", "Problem", "per_row"]
 
@@ -25,11 +28,13 @@ class Owners:
         of_item: Each item's owner, from 0.
         merit: What quotas are in proportion to: each owner's items' mean relevance, added up, unless shares are chosen.
         is_chosen: Whether the merit comes from `Problem.with_shares`.
+        excluded: The owners that `Problem.without_items` has left with no item, or None if no item is excluded.
     """
 
     of_item: Ints
     merit: Floats
     is_chosen: bool = False
+    excluded: Flags | None = None
 
     def __len__(self) -> int:
         return len(self.merit)
@@ -44,8 +49,9 @@ class Owners:
 
     @property
     def left_out(self) -> Flags:
-        """The owners whose chosen share is 0. Enforcing quotas gives them nothing either."""
-        return (self.merit == 0) & self.is_chosen
+        """The owners that are excluded or whose chosen share is 0. Enforcing quotas gives them nothing either."""
+        unchosen = (self.merit == 0) & self.is_chosen
+        return unchosen if self.excluded is None else unchosen | self.excluded
 
     @property
     def sizes(self) -> Ints:
@@ -73,6 +79,8 @@ class Problem:
         n_pairs: How many pairs of consumer and item are candidates.
         mean_relevance: Each item's merit, which is its relevance averaged over all consumers.
         group_labels: The distinct groups in sorted order, or None.
+        rules: The floors and caps from `with_rules`, as a tuple.
+        longest_list: The largest k that can be filled: `n_items`, unless the candidates have been cut.
 
     Raises:
         ValueError: The relevance or the groups cannot be used. The message says where.
@@ -115,7 +123,10 @@ class Problem:
         return problem
 
     def _start(self, listed: Candidates, groups: ArrayLike | None) -> None:
-        self.listed = listed
+        self.listed = self._uncut = listed
+        self._cuts = Cuts(frozen(np.zeros(listed.n_items, bool)))
+        self.rules: tuple[Rule, ...] = ()
+        self.longest_list: int = listed.n_items
         self.n_consumers: int = len(listed.counts)
         self.n_items: int = listed.n_items
         self.n_pairs: int = len(listed.relevance)
@@ -129,9 +140,20 @@ class Problem:
         self.group_labels: NDArray | None = None
         if groups is not None:
             self.group_labels, group_of_item = inputs.groups(groups, self.n_items)
-            merit = np.bincount(group_of_item, self.mean_relevance)
-            self._owners["group"] = Owners(frozen(group_of_item), frozen(merit))
+            self._owners["group"] = self._owners_of(frozen(group_of_item))
         self._reached: dict[str, tuple[int, Ints]] = {}
+
+    def _owners_of(self, of_item: Ints, weights: Floats | None = None) -> Owners:
+        """The owners of the items, with merit from relevance or else from chosen `weights`."""
+        excluded = frozen(np.bincount(of_item, ~self.excluded) == 0) if self.excluded.any() else None
+        if weights is None:
+            return Owners(of_item, frozen(np.bincount(of_item, self.mean_relevance)), excluded=excluded)
+        weights = weights if excluded is None else np.where(excluded, 0, weights)
+        if not weights.any():
+            raise ValueError("Every owner with a share is excluded. Give a share to one that can be shown.")
+        # On the scale of relevance, so that FairCo's gain keeps its meaning.
+        merit = frozen(weights * (self.mean_relevance.sum() / weights.sum()))
+        return Owners(of_item, merit, is_chosen=True, excluded=excluded)
 
     def __repr__(self) -> str:
         groups = "" if self.group_labels is None else f" in {len(self.group_labels):,} groups"
@@ -156,17 +178,108 @@ class Problem:
         """
         owners = self.owners(level)
         chosen = inputs.weights(weights, len(owners), level)
-        # On the scale of relevance, so that FairCo's gain keeps its meaning.
-        merit = frozen(chosen * (self.mean_relevance.sum() / chosen.sum()))
         problem = copying.copy(self)
-        problem._owners = self._owners | {level: Owners(owners.of_item, merit, is_chosen=True)}
+        problem._owners = self._owners | {level: self._owners_of(owners.of_item, chosen)}
         return problem
 
     def with_groups(self, groups: ArrayLike | None) -> Self:
-        """The same data, sharing this one's memory, with other `groups` as `Problem` takes them."""
+        """The same data, sharing this one's memory, with other `groups` as `Problem` takes them.
+
+        Raises `ValueError` after `with_limit_per_list`, since that limit is about the present groups.
+        """
+        if self.limit_per_list is not None:
+            raise ValueError("The limit per list is about the present groups. Call with_groups before setting it.")
         problem = copying.copy(self)
         problem._set_groups(groups)
         return problem
+
+    def with_rules(self, rules: Iterable[Rule]) -> Self:
+        """The same data, with floors and caps that every run must keep. They take priority over quotas.
+
+        Only the methods whose `keeps_rules` is true run on it, and "top-k", which ignores them as the baseline.
+
+        Args:
+            rules: Each a `Rule`, and their sets may overlap. They replace any earlier ones, so none clears them.
+
+        Returns:
+            A new `Problem`, which shares this one's memory.
+
+        Raises:
+            ValueError: One is not a `Rule` over this problem's items.
+        """
+        if not isinstance(rules, Iterable):
+            raise ValueError(f"rules must be a sequence of Rule, not {type(rules).__name__}.")
+        problem = copying.copy(self)
+        problem.rules = tuple(rules)
+        for rule in problem.rules:
+            check_fits(rule, self.n_items)
+        return problem
+
+    def without_items(self, mask: ArrayLike) -> Self:
+        """The same data, with some items never shown: they are nobody's candidates, have no merit and top up no list.
+
+        Args:
+            mask: True for each item to exclude, besides any excluded already. Every item keeps its index.
+
+        Returns:
+            A new `Problem`, of candidates even if this one is a matrix. An owner with no item left has no share.
+
+        Raises:
+            ValueError: There is not one flag per item, or no relevance or no share would be left.
+        """
+        excluded = frozen(inputs.mask("mask", mask, self.n_items) | self.excluded)
+        if not self.mean_relevance[~excluded].any():
+            raise ValueError("mask excludes every item that is relevant to anyone. Keep at least one.")
+        problem = self._cut(replace(self._cuts, excluded=excluded))
+        problem.mean_relevance = frozen(np.where(excluded, 0, self.mean_relevance))
+        problem._owners = {
+            level: problem._owners_of(owners.of_item, owners.merit if owners.is_chosen else None)
+            for level, owners in self._owners.items()
+        }
+        return problem
+
+    def with_limit_per_list(self, n: int) -> Self:
+        """The same data, with at most n items of one group in any list.
+
+        Each consumer keeps only their best n candidates of each group. Merit is counted before this cut.
+
+        Args:
+            n: The limit, at least 1. If there is one already, the lower holds.
+
+        Returns:
+            A new `Problem`, of candidates if any were cut.
+
+        Raises:
+            ValueError: There are no groups, or n is out of range.
+        """
+        n = checks.whole_number("n", n, 1)
+        if self.group_labels is None:
+            raise ValueError("A limit per list needs groups: pass Problem(relevance, groups).")
+        limit = min(n, self.limit_per_list or n)
+        return self._cut(replace(self._cuts, limit=limit, group_of=self.owners("group").of_item))
+
+    def _cut(self, cuts: Cuts) -> Self:
+        problem = copying.copy(self)
+        problem._cuts, problem.listed = cuts, cuts.applied_to(self._uncut)
+        problem.n_pairs, problem.longest_list = len(problem.listed.relevance), len(cuts.fillers(self.mean_relevance))
+        problem._kept, problem._reached = _Kept(np.empty((self.n_consumers, 0))), {}
+        return problem
+
+    @property
+    def excluded(self) -> Flags:
+        """For each item, whether `without_items` has excluded it."""
+        return self._cuts.excluded
+
+    @property
+    def limit_per_list(self) -> int | None:
+        """The limit from `with_limit_per_list`, or None."""
+        return self._cuts.limit
+
+    def checked_length(self, k: object) -> int:
+        """`k` as the length of a list. Raises `ValueError` unless it is from 1 to `longest_list`."""
+        is_cut = self.longest_list < self.n_items
+        why = "the longest list that exclusions and the limit per list allow" if is_cut else "the number of items"
+        return checks.whole_number("k", k, 1, self.longest_list, why)
 
     def owners(self, level: str) -> Owners:
         """Who holds the quotas at `level`, "item" or "group". Raises `ValueError` if there are no such."""
@@ -204,7 +317,7 @@ class Problem:
 
     def prepare(self, k: int = 10) -> None:
         """Do the sorting for lists of k now, so that the first run is as quick as the rest."""
-        self.candidates(min(k, self.n_items)).sort()
+        self.candidates(min(k, self.longest_list)).sort()
 
     def candidates(self, k: int) -> Candidates:
         """What each consumer may be shown in a list of k. Its `of(consumer)` gives their items and relevance."""
@@ -212,7 +325,8 @@ class Problem:
             return self.listed
         kept = self._kept.topped_up
         if kept is None or kept[0] != k:
-            kept = self._kept.topped_up = k, self.listed.topped_up(k, self.mean_relevance)
+            topped_up = self._cuts.topped_up(self.listed, self.checked_length(k), self.mean_relevance)
+            kept = self._kept.topped_up = k, topped_up
         return kept[1]
 
     def relevance_of(self, lists: Ints) -> Floats:
@@ -221,7 +335,7 @@ class Problem:
 
     def ideal_gains(self, k: int) -> Floats:
         """The relevance of each consumer's k favourites, best first."""
-        gains, k = self._kept.ideal_gains, min(k, self.n_items)
+        gains, k = self._kept.ideal_gains, min(k, self.longest_list)
         if gains.shape[1] < k:
             gains = self._kept.ideal_gains = frozen(self.relevance_of(self.candidates(k).preferred(np.arange(k))))
         return gains[:, :k]

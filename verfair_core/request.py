@@ -22,6 +22,11 @@ def part_of(progress: Progress, index: int, count: int) -> Progress:
     return lambda done: progress((index + done) / count)
 
 
+def between(progress: Progress, start: float, stop: float) -> Progress:
+    """Progress for the step that takes the work from the share `start` to the share `stop`."""
+    return lambda done: progress(min(stop, start + done * (stop - start)))
+
+
 @dataclass(frozen=True, eq=False)
 class Request:
     """What a method's `build` is asked for.
@@ -31,6 +36,8 @@ class Request:
         attention: The attention of each rank.
         owners: Who holds the quotas.
         order: The consumers, in the order they are to be served.
+        neighbours: In a sweep of a method with `warm_starts`, what its earlier runs ended on, by tradeoff. The
+            method may start from them, and adds its own. Otherwise None.
     """
 
     k: int
@@ -41,6 +48,7 @@ class Request:
     seed: int
     exact: bool
     progress: Progress
+    neighbours: dict[float, Floats] | None = None
 
     @property
     def turns(self) -> Ints:
@@ -51,6 +59,12 @@ class Request:
 
     def __repr__(self) -> str:
         return f"Request(k={self.k}, tradeoff={self.tradeoff:g}, seed={self.seed}, owners={self.owners!r})"
+
+
+def alpha_request(problem: Problem, k: int, alpha: float, eta: float, level: str, progress: Progress) -> Request:
+    """The request of a method whose tradeoff is alpha and which takes no seed."""
+    alpha = checks.number("tradeoff (alpha)", alpha, 0, 1)
+    return make_request(problem, k=k, tradeoff=alpha, eta=eta, level=level, seed=0, shuffle=True, progress=progress)
 
 
 def make_request(
@@ -67,7 +81,7 @@ def make_request(
 ) -> Request:
     if not isinstance(problem, Problem):
         raise ValueError("problem must be a Problem: wrap the matrix as Problem(relevance).")
-    k = checks.whole_number("k", k, 1, problem.n_items, "the number of items")
+    k = problem.checked_length(k)
     seed = checks.whole_number("seed", seed, 0)
     consumers = problem.n_consumers
     order = np.random.default_rng(seed).permutation(consumers) if shuffle else np.arange(consumers)

@@ -83,12 +83,14 @@ def allocate(
         An `Allocation`.
 
     Raises:
-        ValueError: An argument is out of range. The message names it.
+        ValueError: An argument is out of range, or the problem has rules. The message says which.
     """
     alpha = checks.number("tradeoff", tradeoff, 0, 1)
     request = make_request(
         problem, k=k, tradeoff=alpha, eta=eta, level=level, seed=seed, shuffle=shuffle, progress=progress
     )
+    if problem.rules:
+        raise ValueError("VerFair cannot keep floors and caps. Rank with 'least-cost' or 'boost', or clear the rules.")
     return _run(problem, request, strict, horizontal, from_origin)
 
 

@@ -118,12 +118,16 @@ def _exact_list(cost: Floats, ndcg: Floats, floor: float) -> _Choice:
 
 
 def lp(problem: Problem, request: Request) -> Ints:
-    """Draw every consumer's list from the same mixture of rankings, whatever their candidates are."""
+    """Draw every consumer's list from the same mixture of rankings, whatever their candidates. Exclusions hold."""
+    if problem.limit_per_list is not None:
+        raise ValueError("The method 'lp' cannot keep a limit per list, since it draws all lists from one lottery.")
     request.progress(0)
-    placement = lp_placement(problem.mean_relevance, request.attention, request.tradeoff, request.owners.merit)
+    items = np.flatnonzero(~problem.excluded)
+    merit, shares = problem.mean_relevance[items], request.owners.merit[items]
+    placement = lp_placement(merit, request.attention, request.tradeoff, shares)
     rankings, chances = decompose(placement, part_of(request.progress, 1, 2))
     generator = np.random.default_rng([request.seed, 1])
-    return rankings[generator.choice(len(rankings), problem.n_consumers, p=chances)]
+    return items[rankings[generator.choice(len(rankings), problem.n_consumers, p=chances)]]
 
 
 def lp_placement(merit: Floats, weights: Floats, alpha: float, shares: Floats | None = None) -> Floats:

@@ -6,9 +6,12 @@ from .allocation.verfair import Allocation, allocate
 from .curves import Point, UnreachableTarget, find_tradeoff, match_fairness, sweep, tradeoff_grid
 from .methods import METHODS, Method, rank
 from .metrics import MET, MISSED, WITHIN_ONE_SLOT, Report, attention, evaluate
-from .pricing.boosts import apply_boosts, check_boosts, fit_boosts
+from .pricing.boosts import apply_boosts, check_boosts, fit_boosts, fit_item_boosts
 from .pricing.ceiling import Ceiling, ceiling
+from .pricing.least_cost import LeastCost, least_cost
+from .pricing.reach import rule_reach
 from .problem import Problem
+from .rules import Rule, UnreachableRule
 
 old_names.install()
 
@@ -19,11 +22,14 @@ __all__ = [
     "WITHIN_ONE_SLOT",
     "Allocation",
     "Ceiling",
+    "LeastCost",
     "Method",
     "Point",
     "Problem",
     "Report",
+    "Rule",
     "Trace",
+    "UnreachableRule",
     "UnreachableTarget",
     "allocate",
     "apply_boosts",
@@ -33,8 +39,11 @@ __all__ = [
     "evaluate",
     "find_tradeoff",
     "fit_boosts",
+    "fit_item_boosts",
+    "least_cost",
     "match_fairness",
     "rank",
+    "rule_reach",
     "sweep",
     "trace_allocation",
     "tradeoff_grid",

@@ -3,16 +3,19 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from operator import attrgetter
 from typing import TypedDict, Unpack
 
 from . import checks
-from .methods import find_method, rank
+from .arrays import Floats
+from .methods import find_method, rank, request_for
 from .metrics import TOLERANCE, Report, evaluate
 from .problem import Problem
 from .request import Progress, no_progress, part_of
+
+_POINTS = 11
 
 
 class RunOptions(TypedDict, total=False):
@@ -34,6 +37,7 @@ class Point:
         tradeoff: The method's setting, or 0 if it has none.
         fairness, ndcg_by_cutoff, weighted_ndcg, coverage, concentration, segment_share: As in a `Report`.
         seconds: The processor time that making the lists took.
+        is_warm: Whether `sweep` started it from a neighbour, so that `rank` may give slightly different lists.
     """
 
     tradeoff: float
@@ -44,6 +48,7 @@ class Point:
     seconds: float
     concentration: float = math.nan
     segment_share: float = math.nan
+    is_warm: bool = False
 
     def __repr__(self) -> str:
         return (
@@ -75,6 +80,8 @@ class Point:
 Known = dict[float, Point]
 """Finished runs of one method with one set of options. Passing it on lets interrupted work resume."""
 
+Measure = Callable[[float, Progress], Point]
+
 
 class UnreachableTarget(ValueError):
     """Raised when no value of the tradeoff meets the target. `closest` is the run that came nearest."""
@@ -89,12 +96,16 @@ def sweep(
     method: str = "verfair",
     tradeoffs: Iterable[float] | None = None,
     *,
-    points: int = 11,
+    points: int = _POINTS,
     known: Known | None = None,
     progress: Progress = no_progress,
     **options: Unpack[RunOptions],
 ) -> list[Point]:
     """Run a method at several values of its tradeoff.
+
+    "least-cost" starts each run from the prices of its neighbours in this call. Such a point has `is_warm` set, and
+    may differ slightly from what `rank` gives. `find_tradeoff` and `match_fairness` run it again, and replace it in
+    `known`.
 
     Args:
         problem, method, progress: As for `rank`.
@@ -110,12 +121,15 @@ def sweep(
     Raises:
         ValueError: An argument is out of range.
     """
-    measure = _measurer(problem, method, known, options)
+    measure = _measurer(problem, method, known, options, warm=find_method(method).warm_starts)
     if tradeoffs is not None:
         values = list(tradeoffs)
         return [measure(value, part_of(progress, done, len(values))) for done, value in enumerate(values)]
+    return _spread(measure, tradeoff_grid(problem, method), points, progress)
 
-    grid = tradeoff_grid(problem, method)
+
+def _spread(measure: Measure, grid: list[float], points: int, progress: Progress) -> list[Point]:
+    """Run both ends of the grid, and then always the middle of the curve's longest stretch."""
     count = min(len(grid), checks.whole_number("points", points, 2))
     curve: dict[int, Point] = {}
 
@@ -147,6 +161,8 @@ def find_tradeoff(
 ) -> float:
     """The setting that best meets one target. Curves are not exactly monotone, so all of `tradeoff_grid` is run.
 
+    For "least-cost" and "boost" it bisects, in about seven runs, and returns the best of those that meet the target.
+
     Args:
         problem, method, known, progress, options: As for `sweep`.
         min_fairness: Find the most relevant setting that is at least this fair, from 0 to 1.
@@ -177,14 +193,36 @@ def find_tradeoff(
             return point.ndcg(cutoff), point.fairness
         return getattr(point, name.removeprefix("min_")), point.ndcg(cutoff)
 
-    curve = sweep(problem, method, tradeoff_grid(problem, method), known=known, progress=progress, **options)
-    meeting = [point for point in curve if held_and_gained(point)[0] >= target - TOLERANCE]
+    def meets(point: Point) -> bool:
+        return held_and_gained(point)[0] >= target - TOLERANCE
+
+    def is_too_low(point: Point) -> bool:
+        return meets(point) if name == "min_ndcg" else not meets(point)
+
+    measure, grid = _measurer(problem, method, known, options), tradeoff_grid(problem, method)
+    if find_method(method).bisects:
+        curve = _bisect(measure, grid, is_too_low, progress)
+    else:
+        curve = [measure(value, part_of(progress, done, len(grid))) for done, value in enumerate(grid)]
+    meeting = [point for point in curve if meets(point)]
     if not meeting:
         closest = max(curve, key=held_and_gained)
         reached = math.floor(held_and_gained(closest)[0] * 1e6) / 1e6
         message = f"{name}={target:g} is out of reach: the most {method} reaches is {reached:g}"
         raise UnreachableTarget(f"{message}, at tradeoff {closest.tradeoff:g}.", closest)
     return max(meeting, key=lambda point: held_and_gained(point)[1]).tradeoff
+
+
+def _bisect(
+    measure: Measure, grid: list[float], is_too_low: Callable[[Point], bool], progress: Progress
+) -> list[Point]:
+    """The runs, in rising order, that it takes to find where the grid stops being too low."""
+    low, high, runs = -1, len(grid), list[Point]()
+    while high - low > 1:
+        middle = (low + high) // 2
+        runs.append(measure(grid[middle], part_of(progress, len(runs), len(grid).bit_length())))
+        low, high = (middle, high) if is_too_low(runs[-1]) else (low, middle)
+    return sorted(runs, key=attrgetter("tradeoff"))
 
 
 def match_fairness(
@@ -211,21 +249,15 @@ def match_fairness(
         ValueError: An argument is out of range.
     """
     fairness = checks.number("fairness", fairness, 0, 1) - TOLERANCE
-    known = {} if known is None else known
     level_of = attrgetter(checks.one_of("measure", measure, ("fairness", "segment_share")))
-    curve = sweep(problem, method, known=known, progress=part_of(progress, 0, 2), **options)
+    run, grid = _measurer(problem, method, known, options), tradeoff_grid(problem, method)
+    curve = _spread(run, grid, _POINTS, part_of(progress, 0, 2))
     reached = next((index for index, point in enumerate(curve) if level_of(point) >= fairness), None)
     if reached is None:
         return max(curve, key=level_of)
-    run, grid = _measurer(problem, method, known, options), tradeoff_grid(problem, method)
     low, high = grid.index(curve[max(reached - 1, 0)].tradeoff), grid.index(curve[reached].tradeoff)
-    steps, done = (high - low).bit_length(), 0
-    while high - low > 1:
-        middle = (low + high) // 2
-        point = run(grid[middle], part_of(progress, steps + done, 2 * steps))
-        low, high = (low, middle) if level_of(point) >= fairness else (middle, high)
-        done += 1
-    return known[grid[high]]
+    closer = _bisect(run, grid[low + 1 : high], lambda point: level_of(point) < fairness, part_of(progress, 1, 2))
+    return next((point for point in closer if level_of(point) >= fairness), curve[reached])
 
 
 def tradeoff_grid(problem: Problem, method: str) -> list[float]:
@@ -245,19 +277,25 @@ def tradeoff_grid(problem: Problem, method: str) -> list[float]:
     return tradeoff.grid(problem) if tradeoff else [0.0]
 
 
-def _measurer(
-    problem: Problem, method: str, known: Known | None, options: RunOptions
-) -> Callable[[float, Progress], Point]:
+def _measurer(problem: Problem, method: str, known: Known | None, options: RunOptions, warm: bool = False) -> Measure:
+    """A function that runs one tradeoff, unless it is known. Without `warm`, a warm point is run again and replaced."""
     finished = {} if known is None else known
+    neighbours: dict[float, Floats] = {}
 
     def measure(tradeoff: float, progress: Progress) -> Point:
-        if tradeoff not in finished:
+        point = finished.get(tradeoff)
+        if point is None or (point.is_warm and not warm):
             progress(0)
             started = time.thread_time()  # not the clock, so that waiting in `progress` does not count
-            lists = rank(problem, method, tradeoff=tradeoff, progress=progress, **options)
+            is_warm = bool(neighbours)
+            if warm:
+                request = request_for(problem, method, tradeoff=tradeoff, progress=progress, **options)
+                lists = find_method(method).build(problem, replace(request, neighbours=neighbours))
+            else:
+                lists = rank(problem, method, tradeoff=tradeoff, progress=progress, **options)
             seconds = time.thread_time() - started
             report = evaluate(problem, lists, eta=options.get("eta", 1.0), level=options.get("level", "item"))
-            finished[tradeoff] = Point.of(report, tradeoff, seconds)
-        return finished[tradeoff]
+            point = finished[tradeoff] = replace(Point.of(report, tradeoff, seconds), is_warm=is_warm)
+        return point
 
     return measure

@@ -9,7 +9,7 @@ from . import checks
 from .allocation import verfair
 from .baselines import online, pr_k, simple, solvers
 from .metrics import DEFAULT_ALPHA
-from .pricing import boosts, priced
+from .pricing import boosts, least_cost, priced
 from .problem import Ints, Owners, Problem
 from .request import Progress, Request, make_request, no_progress
 
@@ -45,6 +45,9 @@ class Method:
         group_level: Whether it acts on groups. If not, it runs per item and is only measured per group.
         slow: Whether the dashboard runs it only when asked.
         approximate: Whether it is approximate unless `exact=True`.
+        keeps_rules: Whether it keeps the floors and caps of `Problem.with_rules`. If not, `rank` refuses them.
+        bisects: Whether `find_tradeoff` bisects its grid, in place of running all of it.
+        warm_starts: Whether `sweep` starts each of its runs from its neighbours'.
     """
 
     label: str
@@ -54,6 +57,9 @@ class Method:
     group_level: bool = False
     slow: bool = False
     approximate: bool = False
+    keeps_rules: bool = False
+    bisects: bool = False
+    warm_starts: bool = False
 
     def __repr__(self) -> str:
         return f"Method({self.label}: {self.summary})"
@@ -97,6 +103,19 @@ METHODS: dict[str, Method] = {
         _ALPHA,
         group_level=True,
         slow=True,
+        keeps_rules=True,
+        bisects=True,
+    ),
+    "least-cost": Method(
+        "Least cost (our own)",
+        "This project's method: the most relevant lists it can find that keep every quota, floor and cap.",
+        least_cost.least_cost_lists,
+        _ALPHA,
+        group_level=True,
+        slow=True,
+        keeps_rules=True,
+        bisects=True,
+        warm_starts=True,
     ),
     "top-k": Method("Top-k", "Each consumer's most relevant items, with no thought of fairness.", simple.top_k),
     "random-k": Method("Random-k", "Items picked at random, with no thought of relevance.", simple.random_k),
@@ -183,7 +202,7 @@ def rank(
     Args:
         problem: The relevance, as a `Problem`.
         method: A key of `METHODS`.
-        k: The length of each list, from 1 to the number of items.
+        k: The length of each list, from 1 to `problem.longest_list`.
         tradeoff: For VerFair, alpha: the share of exposure reserved for quotas, from 0 to 1 (default 0.7). Another
             method has its own range (`tradeoff_grid`) and default, or ignores it.
         eta: How steeply attention falls with rank, from 0 to 20; see `attention`.
@@ -198,8 +217,38 @@ def rank(
         problem's order.
 
     Raises:
-        ValueError: An argument is out of range. The message names it and says what is allowed.
+        UnreachableRule: The run cannot keep all of the problem's rules.
+        ValueError: An argument is out of range, or the method cannot keep rules. The message says what is allowed.
     """
+    request = request_for(
+        problem,
+        method,
+        k=k,
+        tradeoff=tradeoff,
+        eta=eta,
+        level=level,
+        seed=seed,
+        shuffle=shuffle,
+        exact=exact,
+        progress=progress,
+    )
+    return METHODS[method].build(problem, request).astype(np.intp, copy=False)
+
+
+def request_for(
+    problem: Problem,
+    method: str,
+    *,
+    tradeoff: float | None,
+    progress: Progress,
+    k: int = 10,
+    eta: float = 1.0,
+    level: str = "item",
+    seed: int = 0,
+    shuffle: bool = True,
+    exact: bool = False,
+) -> Request:
+    """Check the arguments of `rank`, and put them as the method receives them."""
     entry = find_method(method)
     request = make_request(
         problem,
@@ -212,6 +261,9 @@ def rank(
         exact=exact,
         progress=progress,
     )
+    if problem.rules and not entry.keeps_rules and method != "top-k":
+        able = " or ".join(repr(name) for name, other in METHODS.items() if other.keeps_rules)
+        raise ValueError(f"The method {method!r} cannot keep floors and caps. Use {able}, or clear the rules.")
     if entry.tradeoff:
         value = entry.tradeoff.default if tradeoff is None else tradeoff
         highest = entry.tradeoff.grid(problem)[-1]
@@ -219,7 +271,7 @@ def rank(
         request = replace(request, tradeoff=checks.number(name, value, 0, highest))
     if not entry.group_level:
         request = replace(request, owners=_per_item(problem, request.owners))
-    return entry.build(problem, request).astype(np.intp, copy=False)
+    return request
 
 
 def _per_item(problem: Problem, owners: Owners) -> Owners:
@@ -227,4 +279,5 @@ def _per_item(problem: Problem, owners: Owners) -> Owners:
     items = problem.owners("item")
     if owners is items or not owners.is_chosen:
         return items
-    return Owners(items.of_item, owners.split(problem.mean_relevance), is_chosen=True)
+    merit = np.where(problem.excluded, 0, owners.split(problem.mean_relevance))
+    return replace(items, merit=merit, is_chosen=True)

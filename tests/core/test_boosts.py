@@ -5,7 +5,7 @@ import verfair_core as vf
 from tests.core.literal import candidates_of
 from tests.core.test_candidates import from_gaps, ragged_case
 from tests.core.test_verfair import level_of, random_case
-from verfair_core.pricing import boosts as fitting
+from verfair_core.pricing import search as fitting
 
 RANDOM = np.random.default_rng(3)
 PROBLEM = vf.Problem(RANDOM.random((1_200, 40)) + 0.6 * np.linspace(1, 0, 40), np.arange(40) // 8)
@@ -89,3 +89,21 @@ def test_the_fit_settles_when_tastes_are_alike_and_nothing_is_spare(alpha, pairs
     random = np.random.default_rng(0)
     problem = vf.Problem(3 + 0.4 * random.normal(size=300) + 0.03 * random.normal(size=(700, 300)))
     assert vf.evaluate(problem, vf.rank(problem, "boost", tradeoff=alpha), alpha=alpha).quota_delivered > 0.93
+
+
+def new_items_at_one_score():
+    """Scores from ranks, and two owners whose new items are everyone's candidates at the lowest score."""
+    random = np.random.default_rng(0)
+    relevance = np.full((150, 66), np.nan)
+    for row in relevance:
+        row[random.permutation(60)[:25]] = vf.attention(25)
+    relevance[:, 60:] = vf.attention(25)[-1]
+    return from_gaps(relevance, [0] * 60 + [1] * 2 + [2] * 4).with_shares([0, 1, 1], "group")
+
+
+@pytest.mark.parametrize("method", ["boost", "least-cost"])
+def test_owners_with_tied_scores_do_not_stall_the_search(method):
+    problem = new_items_at_one_score()
+    report = vf.evaluate(problem, vf.rank(problem, method, tradeoff=0.1, level="group"), alpha=0.1, level="group")
+    assert report.quota_delivered == 1
+    assert report.ndcg() > 0.95

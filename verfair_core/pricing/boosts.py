@@ -1,25 +1,26 @@
 """Boosts: this project's own method, and the one that can serve a request at a time.
 
 The rule: take the k candidates with the highest `relevance + boost`, ties to the lower item index, and show them in
-order of plain relevance. Each owner has one boost, fitted so that it gets its quota under that very rule.
+order of plain relevance. Each owner has one boost, fitted so that it gets its quota under that very rule. With
+floors and caps, an item's boost is its owner's, plus the price of each floor that it is in, less that of each cap.
 """
 
-import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..arrays import Floats, Ints, per_row
 from ..candidates import Candidates
-from ..metrics import DEFAULT_ALPHA, TOLERANCE
+from ..metrics import DEFAULT_ALPHA
 from ..problem import Problem
-from ..request import Progress, Request, make_request, no_progress, part_of
+from ..request import Progress, Request, alpha_request, no_progress, part_of
+from .promises import Promises, quotas
+from .reach import Attempt, keeping_rules
+from .search import CELLS_PER_BLOCK, Round, Search, highest_price
 
-_ROUNDS = 80
-_PAIRS_AT_FIRST = 1_500_000  # past this, most rounds use a sample of the consumers
-_ROUNDS_ON_EVERYONE = 14
+_RULE_MARGIN = 2e-4  # of all exposure: more than a rule's share wavers by once its price has settled
 
 
 def fit_boosts(
@@ -42,10 +43,41 @@ def fit_boosts(
         owner that no boost can bring to its quota has the highest allowed: twice the highest relevance.
 
     Raises:
+        UnreachableRule: No boosts were found that keep all of the problem's rules.
+        ValueError: An argument is out of range, or there are rules at group level, which need `fit_item_boosts`.
+    """
+    request = alpha_request(problem, k, tradeoff, eta, level, progress)
+    if not problem.rules:
+        return _Fit(problem, request).run(request.order).prices
+    if level == "group":
+        raise ValueError("With rules, the items of one group may need different boosts. Use fit_item_boosts.")
+    return _item_boosts(problem, request)
+
+
+def fit_item_boosts(
+    problem: Problem,
+    *,
+    k: int = 10,
+    tradeoff: float = DEFAULT_ALPHA,
+    eta: float = 1.0,
+    level: str = "item",
+    progress: Progress = no_progress,
+) -> Floats:
+    """Fit a boost for each item, which keeps the problem's rules and aims at the quotas of the owners at `level`.
+
+    Args:
+        problem, k, tradeoff, eta, level, progress: As for `fit_boosts`.
+
+    Returns:
+        For each item, its owner's boost plus the prices of its floors less those of its caps, so it may be negative.
+        `apply_boosts(problem, those, k=k, level="item")` gives the lists of the method "boost".
+
+    Raises:
+        UnreachableRule: No boosts were found that keep every rule. Boosts cannot lift an item within a list, so
+            they may fall short of `rule_reach`.
         ValueError: An argument is out of range.
     """
-    request = _request(problem, k, tradeoff, eta, level, progress)
-    return _fit(problem, request, request.order, progress)
+    return _item_boosts(problem, alpha_request(problem, k, tradeoff, eta, level, progress))
 
 
 def apply_boosts(problem: Problem, boosts: ArrayLike, *, k: int = 10, level: str = "item") -> Ints:
@@ -63,11 +95,11 @@ def apply_boosts(problem: Problem, boosts: ArrayLike, *, k: int = 10, level: str
     Raises:
         ValueError: There is not one boost per owner, or an argument is out of range.
     """
-    request = _request(problem, k, 0, 1, level, no_progress)
+    request = alpha_request(problem, k, 0, 1, level, no_progress)
     values = np.asarray(boosts)
     if values.shape != (len(request.owners),) or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
         raise ValueError(f"boosts must hold one finite number for each of the {len(request.owners)} {level}s.")
-    return _lists(problem, request, values.astype(np.float64))
+    return _lists(problem, request, values.astype(np.float64)[request.owners.of_item])
 
 
 def check_boosts(
@@ -88,114 +120,78 @@ def check_boosts(
         The quota delivered in that other half, from 0 to 1. It is low when owners have few slots each.
 
     Raises:
+        UnreachableRule: As for `fit_item_boosts`.
         ValueError: There is only one consumer, or an argument is out of range.
     """
-    request = _request(problem, k, tradeoff, eta, level, progress)
+    request = alpha_request(problem, k, tradeoff, eta, level, progress)
     if problem.n_consumers < 2:
         raise ValueError("Boosts can be checked only with at least two consumers.")
     seen, unseen = np.array_split(request.order, 2)
-    boosts = _fit(problem, request, seen, progress)
-    return _delivered(_exposure(problem.candidates(k), request, unseen, boosts, no_progress), _quota(request, unseen))
+    fit = _Fit(problem, replace(request, progress=part_of(progress, 0, 2)) if problem.rules else request)
+    found = fit.run(seen)
+    if found.broken:  # that may be an accident of this half, so only a fit on everyone can refuse the rules
+        _item_boosts(problem, replace(request, progress=part_of(progress, 1, 2)))
+    return fit.play(found.prices, unseen, no_progress).quality
 
 
 def highest_boost(problem: Problem) -> float:
     """The highest boost allowed. It beats even rivals that have been lifted above everyone without a boost."""
-    return 2 * float(problem.ideal_gains(1).max())
+    return highest_price(problem.ideal_gains(1))
 
 
 def boost(problem: Problem, request: Request) -> Ints:
     everyone = np.random.default_rng(0).permutation(problem.n_consumers)  # the seed must not change the table
-    return _lists(problem, request, _fit(problem, request, everyone, request.progress))
+    return _lists(problem, request, _item_boosts(problem, replace(request, order=everyone)))
 
 
-def _request(problem: Problem, k: int, tradeoff: float, eta: float, level: str, progress: Progress) -> Request:
-    alpha = checks.number("tradeoff (alpha)", tradeoff, 0, 1)
-    return make_request(problem, k=k, tradeoff=alpha, eta=eta, level=level, seed=0, shuffle=True, progress=progress)
+def _item_boosts(problem: Problem, request: Request) -> Floats:
+    def attempt(problem: Problem, request: Request, rules_only: bool) -> Attempt[Floats]:
+        fit = _Fit(problem, replace(request, tradeoff=0) if rules_only else request)
+        found = fit.run(request.order)
+        return Attempt(fit.promises.per_item(found.prices), found.item_exposure)
+
+    return keeping_rules(attempt, problem, request)
 
 
-def _fit(problem: Problem, request: Request, consumers: Ints, progress: Progress) -> Floats:
-    """Fit boosts on `consumers`, in random order. A step grows while its error keeps its sign, and else halves."""
-    candidates, highest = problem.candidates(request.k), highest_boost(problem)
-    boosts, last = np.zeros((2, len(request.owners)))
-    progress(0)
-    if request.tradeoff == 0:
-        return boosts
-    share = _PAIRS_AT_FIRST / candidates.counts[consumers].sum()
-    sample, everyone = np.sort(consumers[: math.ceil(share * len(consumers))]), np.sort(consumers)
-    boosts = _first_guess(candidates, request, sample, highest)
-    first_step = float(problem.ideal_gains(1).mean()) / 50
-    steps, best, most = np.full(len(boosts), first_step), boosts, -1.0
-    for done in range(_ROUNDS):
-        served = sample if done < _ROUNDS - _ROUNDS_ON_EVERYONE else everyone
-        if done == _ROUNDS - _ROUNDS_ON_EVERYONE and len(sample) < len(everyone):
-            # The sample's error is largest for the owners with fewest slots.
-            steps, last = 10 * first_step / np.sqrt(4 + _quota(request, sample) / request.attention[-1]), 0 * last
-        exposure = _exposure(candidates, request, served, boosts, part_of(progress, done, _ROUNDS))
-        quota = _quota(request, served)
-        if done >= _ROUNDS - _ROUNDS_ON_EVERYONE:
-            delivered = _delivered(exposure, quota)
-            if delivered < most - 0.03:  # where tastes are alike, a step moves everyone at once
-                boosts, steps, last = best, steps / 5, 0 * last
-                continue
-            if delivered >= most - 1e-4:
-                best, most = boosts, max(delivered, most)
+class _Fit(Search):
+    """The search for boosts. A round's quality is the quota that it delivers."""
+
+    as_good_within = 1e-4  # a later round has smaller boosts
+
+    def __init__(self, problem: Problem, request: Request) -> None:
+        promises = Promises(problem, request, quotas(problem, request))
+        super().__init__(problem.candidates(request.k), problem.ideal_gains(1), request, promises)
+
+    def play(self, prices: Floats, consumers: Ints, progress: Progress) -> Round:
+        exposure, done = np.zeros(self.candidates.n_items), 0
+        for _, lists in _serve(self.candidates, self.request.k, consumers, self.promises.per_item(prices)):
+            progress(done / len(consumers))
+            np.add.at(exposure, lists.ravel(), np.tile(self.request.attention, len(lists)))
+            done += len(lists)
+        surplus = self.promises.surplus(exposure, len(consumers))
+        delivered = self.promises.delivered(surplus, len(consumers))
+        return Round(prices, exposure, surplus, delivered, self.promises.broken(surplus))
+
+    def margins(self, found: Round) -> Floats:
         # Half a slot above the quota, so that whole slots land on it more often than under it.
         # If those aims added up to more than there is, all boosts would chase each other upwards.
-        spare = (exposure.sum() - quota.sum()) / np.count_nonzero(quota)
-        wanted = np.sign(np.where(quota > 0, quota + min(request.attention[-1] / 2, spare), -1) - exposure)
-        wanted[((boosts == 0) & (wanted < 0)) | ((boosts == highest) & (wanted > 0))] = 0
-        steps = np.clip(
-            steps * np.select([wanted * last > 0, wanted * last < 0], [1.3, 0.5], 1), first_step / 500, highest
-        )
-        boosts, last = boosts + wanted * steps, wanted
-        # Only differences count, so the least boost can always be 0.
-        boosts = np.clip(boosts - max(boosts.min(), 0), 0, highest)
-    return best
+        promises, half_a_slot = self.promises, self.request.attention[-1] / 2
+        spare = found.surplus[promises.owners].sum() / max(1, np.count_nonzero(promises.quota))
+        margins = np.full(len(found.prices), min(half_a_slot, spare))
+        margins[promises.rules] = _RULE_MARGIN * found.item_exposure.sum()
+        return margins
 
 
-def _first_guess(candidates: Candidates, request: Request, consumers: Ints, highest: float) -> Floats:
-    """The boost that each owner would need if no other had one. From 0, owners overshoot each other in waves."""
-    keys = []  # a whole owner, plus as a fraction what the candidate lacks to enter the list
-    for _, items, relevance in candidates.blocks(consumers, 60_000, padding=-np.inf):
-        lacks = (np.partition(relevance, -request.k, axis=1)[:, -request.k, None] - relevance).clip(0)
-        keys.append((request.owners.of_item.take(items) + lacks / highest)[np.isfinite(lacks)])
-    ordered = np.sort(np.concatenate(keys))
-    starts = ordered.searchsorted(np.arange(len(request.owners) + 1))
-    slots = np.minimum(np.ceil(_quota(request, consumers) / request.attention.mean()).astype(int), np.diff(starts))
-    guess = np.where(slots > 0, ordered[starts[:-1] + slots - 1] % 1 * highest, 0)
-    return guess - guess.min()
-
-
-def _quota(request: Request, consumers: Ints) -> Floats:
-    return request.tradeoff * len(consumers) * request.attention.sum() * request.owners.shares
-
-
-def _delivered(exposure: Floats, quota: Floats) -> float:
-    return float(1 - np.maximum(quota - exposure - TOLERANCE, 0).sum() / (quota.sum() or 1))
-
-
-def _exposure(candidates: Candidates, request: Request, consumers: Ints, boosts: Floats, progress: Progress) -> Floats:
-    exposure, done = np.zeros(len(boosts)), 0
-    for _, lists in _serve(candidates, request, consumers, boosts):
-        progress(done / len(consumers))
-        np.add.at(exposure, request.owners.of_item.take(lists.ravel()), np.tile(request.attention, len(lists)))
-        done += len(lists)
-    return exposure
-
-
-def _lists(problem: Problem, request: Request, boosts: Floats) -> Ints:
+def _lists(problem: Problem, request: Request, per_item: Floats) -> Ints:
     lists = np.empty((problem.n_consumers, request.k), np.intp)
-    for rows, chosen in _serve(problem.candidates(request.k), request, np.arange(len(lists)), boosts):
+    for rows, chosen in _serve(problem.candidates(request.k), request.k, np.arange(len(lists)), per_item):
         lists[rows] = chosen
     return lists
 
 
-def _serve(
-    candidates: Candidates, request: Request, consumers: Ints, boosts: Floats
-) -> Iterator[tuple[Ints | slice, Ints]]:
+def _serve(candidates: Candidates, k: int, consumers: Ints, per_item: Floats) -> Iterator[tuple[Ints | slice, Ints]]:
     """Apply the rule, and yield the lists of a block of consumers at a time."""
-    k, per_item = request.k, boosts[request.owners.of_item]
-    for rows, items, relevance in candidates.blocks(consumers, 60_000, padding=-np.inf):
+    for rows, items, relevance in candidates.blocks(consumers, CELLS_PER_BLOCK, padding=-np.inf):
         scores = relevance + per_item.take(items)
         bar = np.partition(scores, -k, axis=1)[:, -k, None]
         chosen = scores >= bar

@@ -1,0 +1,55 @@
+"""Quotas, floors and caps in one form, so that one search can price them all.
+
+Each promise says that a signed sum of items' exposure is at least a target. A cap counts its items, and its target,
+as negative. Arrays over promises have the owners' quotas first and then the rules.
+"""
+
+import numpy as np
+
+from ..arrays import TOLERANCE, Floats
+from ..problem import Problem
+from ..request import Request
+
+SHORT = -TOLERANCE / 2  # a surplus below this breaks a promise; the other half of the tolerance covers rounding
+
+
+def quotas(problem: Problem, request: Request) -> Floats:
+    return request.tradeoff * problem.n_consumers * request.attention.sum() * request.owners.shares
+
+
+class Promises:
+    """The promises of one run. Targets are for all consumers, and shrink in proportion for some of them."""
+
+    def __init__(self, problem: Problem, request: Request, quota: Floats) -> None:
+        self.owner_of, self.quota, self.n_consumers = request.owners.of_item, quota, problem.n_consumers
+        self.owners, self.rules = slice(len(quota)), slice(len(quota), None)
+        sides = np.array([-1.0 if rule.is_cap else 1.0 for rule in problem.rules])
+        shares = np.array([rule.share for rule in problem.rules])
+        # How each item (column) counts towards each rule (row): 1, -1 or 0.
+        self.signs = sides[:, None] * np.reshape([rule.items for rule in problem.rules], (len(sides), problem.n_items))
+        total = problem.n_consumers * request.attention.sum()
+        self.targets = np.append(quota, (sides * shares + SHORT) * total)
+        self.is_empty = np.append(quota == 0, shares == (sides < 0))  # kept by any lists at all
+        # Rules outrank quotas, and earlier rules outrank later ones.
+        self.priority = np.append(np.ones(len(quota)), 1 + np.arange(len(sides), 0, -1))
+
+    def per_item(self, prices: Floats) -> Floats:
+        """What the prices add to each item's score."""
+        return prices[self.owner_of] + prices[self.rules] @ self.signs
+
+    def targets_for(self, consumers: int) -> Floats:
+        return self.targets * (consumers / self.n_consumers)
+
+    def surplus(self, item_exposure: Floats, consumers: int) -> Floats:
+        """How far each promise is past its target, in the lists of so many consumers."""
+        held = np.append(np.bincount(self.owner_of, item_exposure), self.signs @ item_exposure)
+        return held - self.targets_for(consumers)
+
+    def delivered(self, surplus: Floats, consumers: int) -> float:
+        """The share of all quota that was given."""
+        lacking = np.maximum(-surplus[self.owners] - TOLERANCE, 0).sum()
+        return float(1 - lacking / (self.targets_for(consumers)[self.owners].sum() or 1))
+
+    def broken(self, surplus: Floats) -> float:
+        """The exposure that the rules lack, weighted by their priority. It is 0 if all hold."""
+        return float(np.maximum(-surplus[self.rules], 0) @ self.priority[self.rules])

@@ -13,7 +13,7 @@ from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.uncertainty import sensitivity
 from verfair_app.analysis.view import View
 
-SETTINGS = Settings(alpha=0.43, eta=1.35, k=4, level="group", cutoff=2, strict=True, seed=7)
+SETTINGS = Settings(alpha=0.43, eta=1.35, k=4, level="group", cutoff=2, method="verfair-strict", seed=7)
 
 
 @given(any_settings())
@@ -39,7 +39,7 @@ def test_methods_are_compared_at_the_same_fairness():
     assert set(table.index) == set(vf.METHODS)
     assert not table.reached["top-k"]
     tunable = [name for name in table.index[table.reached] if vf.METHODS[name].tradeoff]
-    assert table.fairness[tunable].tolist() == pytest.approx([view.verfair().point.fairness] * len(tunable), abs=5e-4)
+    assert table.fairness[tunable].tolist() == pytest.approx([view.run().point.fairness] * len(tunable), abs=5e-4)
     sides = [float(value) for value in table.tradeoff["fairrec"].split(" to ")]
     runs = [view.evaluate(vf.rank(view.problem, "fairrec", k=5, tradeoff=side)).ndcg() for side in sides]
     assert min(runs) <= table["NDCG@5"]["fairrec"] <= max(runs)
@@ -47,16 +47,18 @@ def test_methods_are_compared_at_the_same_fairness():
 
 
 def test_winners_losers_and_one_list_by_hand():
-    view = View(made_up(2, 2, np.array([[3.0, 2], [3, 2.9]])), Settings(alpha=1, k=1, cutoff=1, strict=True))
+    view = View(
+        made_up(2, 2, np.array([[3.0, 2], [3, 2.9]])), Settings(alpha=1, k=1, cutoff=1, method="verfair-strict")
+    )
     winners, losers = providers.winners_and_losers(providers.exposure_table(view, view.top_k()))
     assert (winners.name.tolist(), winners.change.tolist(), losers.name.tolist()) == (["i1"], [1], ["i0"])
-    moved = int(view.verfair().lists.argmax())
-    assert consumers.list_table(view, moved, view.verfair(), view.top_k()).other_rank.tolist() == [0]
+    moved = int(view.run().lists.argmax())
+    assert consumers.list_table(view, moved, view.run(), view.top_k()).other_rank.tolist() == [0]
 
 
 def test_a_list_marks_the_slots_that_a_quota_paid_for():
     view = View(made_up(30, 20), Settings(alpha=0.6, k=5))
-    marked = [consumers.list_table(view, row, view.verfair(), view.top_k()).quota.tolist() for row in range(30)]
+    marked = [consumers.list_table(view, row, view.run(), view.top_k()).quota.tolist() for row in range(30)]
     assert marked == vf.allocate(view.problem, k=5, tradeoff=0.6).quota_slots.tolist()
     assert 0 < np.sum(marked) < 150
 

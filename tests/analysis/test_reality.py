@@ -95,7 +95,7 @@ def test_the_interval_covers_the_true_loss_about_as_often_as_it_claims(alpha):
 def test_on_movielens_the_model_understates_the_cost_and_says_so():
     view = View(sample("movielens"), Settings())
     result = reality.now_task(view).run_now()
-    assert 0.6 < result.checks[0].low < result.checks[0].high < 0.85 < view.verfair().point.ndcg()
+    assert 0.6 < result.checks[0].low < result.checks[0].high < 0.85 < view.run().point.ndcg()
     assert "understates the cost" in reality.sentence(view, result)
     assert reality.checks_task(view, [0]).run_now().checks[0][:3] == (1, 1, 1)
     found = target_task(view, Target(0.9, on_hits=True)).run_now()

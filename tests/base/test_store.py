@@ -24,7 +24,7 @@ def test_a_value_goes_on_time_with_nobody_visiting():
 def test_what_was_made_from_an_upload_goes_with_it():
     dataset = made_up(20, 12)
     UPLOADS.put(dataset.key, dataset, 0)
-    View.of(dataset, Settings(policy=Policy(share_by="equal"))).baseline()
+    View.of(dataset, Settings(policy=Policy(share_by="equal"))).top_k()
     key, alive, before = dataset.key, weakref.ref(dataset), RUNS.nbytes
     del dataset
     assert alive() is not None

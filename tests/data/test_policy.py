@@ -71,7 +71,7 @@ def test_each_rule_gives_its_shares(market):
 
 def test_regrouping_equals_reading_with_that_column(market):
     view = View.of(data(), Settings(level="group", policy=Policy(group_column="category")))
-    assert np.array_equal(view.verfair().lists, vf.rank(data(group_column="category").problem, level="group"))
+    assert np.array_equal(view.run().lists, vf.rank(data(group_column="category").problem, level="group"))
     assert view.owners == "categories"
 
 
@@ -91,7 +91,7 @@ def test_new_items_are_counted_and_can_be_included(market):
     lowest = np.where(plain.relevance > 0, plain.relevance, 1).min(axis=1)
     assert np.array_equal(wider.problem.relevance, np.column_stack([plain.relevance, *[lowest] * 4]))
     view = View(wider, Settings(level="group"))
-    assert view.verfair().report.exposure[-2:].min() > 0 == view.top_k().report.exposure[-2:].max()
+    assert view.run().report.exposure[-2:].min() > 0 == view.top_k().report.exposure[-2:].max()
     assert "Relevance is assumed for 4 new products" in " ".join(caveats.assumptions(view))
     assert [name for name, share in shares(data(only="new")).items() if share] == ["s15", "s16"]
 
@@ -112,9 +112,9 @@ def test_todays_lists_are_the_baseline_by_their_ranks(market, capsys):
     )
     today.sample(frac=1, random_state=0).to_csv("today.csv", index=False)
     view = View(data(current="today.csv", worth_column="price"), Settings(k=3))
-    baseline = view.dataset.items[view.baseline().lists]
+    baseline = view.dataset.items[view.top_k().lists]
     assert baseline[1:].ravel().tolist() == today["item"][:-2].tolist()
-    assert np.array_equal(view.baseline().lists[0], view.top_k().lists[0])
+    assert np.array_equal(view.top_k().lists[0], view.top_k().lists[0])
     assert "299 of its 300 shoppers" in caveats.today(view)
     assert "under today's lists" in sentences.tradeoff(view)
     assert "Relevance rises" in sentences.tradeoff(view)
@@ -155,7 +155,7 @@ def test_later_outcomes_are_counted_against_top_k(market, capsys):
 
 def test_an_owners_card(market, capsys):
     view = View(data(share_by="equal"), Settings(level="group", alpha=0.4))
-    card = owner.card(view, owner.find(view, "s09"), view.baseline())
+    card = owner.card(view, owner.find(view, "s09"), view.top_k())
     seller = market[1].set_index("product").seller
     ours, theirs = (
         run(capsys, "rank", "--share-by", "equal", "--level", "group", "--alpha", alpha)[0] for alpha in (0.4, 0)
@@ -168,7 +168,7 @@ def test_an_owners_card(market, capsys):
     )
     assert "offered reserved slots" in card.why
     assert set(card.items.Product.map(seller)) == {"s09"}
-    bands = providers.size_bands(view, providers.exposure_table(view, view.baseline()))
+    bands = providers.size_bands(view, providers.exposure_table(view, view.top_k()))
     assert bands.share.sum() == pytest.approx(1)
     assert bands.share.iloc[-1] > bands.baseline_share.iloc[-1]
 
@@ -232,7 +232,7 @@ def test_the_link_the_command_and_the_python_give_the_lists_on_screen(market, po
     view = View.of(data(), settings)
     if policy.shares:
         pd.DataFrame(policy.shares.weights, columns=["owner", "weight"]).to_csv(policy.shares.name, index=False)
-    expected = view.dataset.items[view.verfair().lists]
+    expected = view.dataset.items[view.run().lists]
     assert not np.array_equal(expected, data().items[vf.rank(data().problem, tradeoff=0.3, k=5, level="group")])
     assert not main(shlex.split(recipes.command(view))[1:])
     assert pd.read_csv("lists.csv")["item"].tolist() == expected.ravel().tolist()
@@ -243,9 +243,9 @@ def test_the_link_the_command_and_the_python_give_the_lists_on_screen(market, po
 
 def test_an_owner_that_is_never_shown_has_not_met_its_quota():
     view = View(load("sample:movielens"), Settings(k=1, cutoff=1, alpha=0.3))
-    assert view.verfair().report.quotas_met == 1
-    assert "438 of the 500 films with a quota are never shown" in sentences.quotas(view, view.baseline())
-    assert (providers.exposure_table(view, view.baseline()).status == "never shown").sum() == 438
+    assert view.run().report.quotas_met == 1
+    assert "438 of the 500 films with a quota are never shown" in sentences.quotas(view, view.top_k())
+    assert (providers.exposure_table(view, view.top_k()).status == "never shown").sum() == 438
 
 
 @pytest.mark.parametrize("column", ["rank", "shown", "distance"])
@@ -261,11 +261,11 @@ def test_todays_items_keep_their_ranks_around_one_with_no_score(market, capsys):
     new = market[1]["product"].iloc[-1]
     today.assign(item=today["item"].mask(today["rank"] == 1, new)).to_csv("today.csv", index=False)
     view = View(data(current="today.csv"), Settings(k=3))
-    lists = view.dataset.items[view.baseline().lists]
+    lists = view.dataset.items[view.top_k().lists]
     assert lists[:, 1:].ravel().tolist() == today["item"][today["rank"] > 1].tolist()
     assert "In 300 slots the product has no score for anyone" in caveats.today(view)
     view = View(data(current="today.csv", new_items="include"), Settings(k=3))
-    assert set(view.dataset.items[view.baseline().lists[:, 0]]) == {new}
+    assert set(view.dataset.items[view.top_k().lists[:, 0]]) == {new}
 
 
 @pytest.mark.parametrize("order", ["rank", "relevance"])
@@ -303,5 +303,5 @@ def test_naming_an_unscored_seller_points_to_including_it(market):
 def test_lists_of_nothing_but_new_items_repeat_nothing(market):
     market[0].assign(click_probability=np.arange(len(market[0])) % 5 + 1).to_csv("scores.csv", index=False)
     view = View(data(kind="ratings", only="new"), Settings(alpha=1, k=1))
-    assert view.verfair().lists.min() >= len(view.dataset.plain.items)
-    assert caveats.repeats(view, view.verfair()).startswith("0%")
+    assert view.run().lists.min() >= len(view.dataset.plain.items)
+    assert caveats.repeats(view, view.run()).startswith("0%")

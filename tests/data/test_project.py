@@ -114,7 +114,7 @@ def test_the_command_for_a_project_undoes_what_the_view_has_dropped(capsys):
     )
     view = View.of(load("saved.verfair").plain, Settings(policy=Policy(new_items="include")))
     output(capsys, *shlex.split(recipes.command(view))[1:])
-    assert pd.read_csv("lists.csv")["item"].tolist() == view.dataset.items[view.verfair().lists].ravel().tolist()
+    assert pd.read_csv("lists.csv")["item"].tolist() == view.dataset.items[view.run().lists].ravel().tolist()
 
 
 def test_the_first_format_opens_whole(capsys):

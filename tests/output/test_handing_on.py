@@ -19,7 +19,7 @@ from verfair_app.loading import load
 from verfair_app.output import recipes
 from verfair_app.output.report import build_report
 
-SETTINGS = Settings(alpha=0.43, eta=1.35, k=4, level="group", cutoff=2, strict=True, seed=7)
+SETTINGS = Settings(alpha=0.43, eta=1.35, k=4, level="group", cutoff=2, method="verfair-strict", seed=7)
 
 
 @pytest.mark.parametrize("source", ["sample:movielens", "my ratings.csv"])
@@ -30,7 +30,7 @@ def test_the_command_and_the_python_give_the_lists_on_screen(source, tmp_path, m
     (tmp_path / "my ratings.csv").write_text("\n".join(["user,item,score", *rows]))
     dataset = load(source)
     view = View(dataset, SETTINGS.fitted_to(dataset)[0])
-    expected = dataset.items[view.verfair().lists]
+    expected = dataset.items[view.run().lists]
 
     assert not main(shlex.split(recipes.command(view))[1:])
     assert pd.read_csv("lists.csv", dtype=str)["item"].tolist() == expected.ravel().tolist()

@@ -52,9 +52,7 @@ def by_rule(dataset: Dataset, rule: str, allowed: Flags, notes: list[str]) -> di
     if rule == "relevance":
         return {level: relevance_of(problem, level) for level in levels}
     if rule == "equal":
-        return {
-            level: np.sign(np.bincount(problem.owners(level).of_item, allowed)).astype(np.float64) for level in levels
-        }
+        return {level: np.ones(len(problem.owners(level))) for level in levels}
     try:
         per_item = np.ones(problem.n_items) if rule == "items" else amounts(dataset, rule, "--share-by", notes)
     except InputError as error:

@@ -16,24 +16,26 @@ from .rows import Row
 
 _MOVES = 15
 _HEADLINES = "[data-testid=stMetricValue]"
-_ANSWER = ".st-key-answer"  # it names alpha, so it changes even when the rounded figures do not
-_FIGURES_DRAWN = "!document.querySelector('[data-stale=true] [data-testid=stMetric]')"  # the last are under the charts
+_ANSWER = ".st-key-answer"
+_EVERY_FIGURE = ".st-key-curve .point"  # the mark of the current alpha moves even when the rounded figures do not
+_FIGURES_DRAWN = "!document.querySelector('[data-stale=true] [data-testid=stMetric]')"
 _CHART_TITLES = ".gtitle"
 _BOTH_CHARTS_DRAWN = """(titles => titles.length === 2 && titles[0].textContent === titles[1].textContent)(
     document.querySelectorAll('.gtitle'))"""
-_TEXT = "selector => [...document.querySelectorAll(selector)].map(element => element.textContent).join()"
+_TEXT = """selector => [...document.querySelectorAll(selector)]
+    .map(element => element.textContent || element.getAttribute('transform')).join()"""
 _CHART_IS_CURRENT = (
-    """document.querySelector('.st-key-curve_0 .js-plotly-plot')?.data?.at(-1).x[0].toFixed(3)
-    === document.querySelectorAll('[data-testid=stMetricValue]')[2]?.textContent && """
+    """document.querySelector('.st-key-curve .js-plotly-plot')?.data?.at(-1).x[0].toFixed(3)
+    === document.querySelectorAll('[data-testid=stMetricValue]')[1]?.textContent && """
     + _FIGURES_DRAWN
 )
-# Both charts hold six methods and the new setting's mark. The check and the ceiling come later.
+# The curve holds six methods and the new setting's mark. The check and the ceiling come later.
 _CURVES_DRAWN = """document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
-    && (/best possible|reality/.test(document.querySelector('[data-testid=stProgress]')?.textContent ?? 'reality'))
+    && (/best possible|reality|other ways/.test(document.querySelector('[data-testid=stProgress]')?.textContent ?? 'reality'))
     && [...document.querySelectorAll('.js-plotly-plot')].filter(chart =>
         chart.querySelectorAll('.scatterlayer .trace').length >= 7
-        && chart.data.at(-1).x[0].toFixed(3) === document.querySelectorAll('[data-testid=stMetricValue]')[2].textContent
-    ).length === 2"""
+        && chart.data.at(-1).x[0].toFixed(3) === document.querySelectorAll('[data-testid=stMetricValue]')[1].textContent
+    ).length === 1"""
 
 
 def measure() -> list[Row]:
@@ -49,26 +51,28 @@ def measure() -> list[Row]:
             curves = _eta_moves(_open(browser, server.url))
             large = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-large"))
             step = _lesson_steps(_open(browser, f"{server.url}/learn?lesson=steps"))
-            market = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-marketplace"), _ANSWER, _FIGURES_DRAWN)
+            market = _alpha_moves(
+                _open(browser, f"{server.url}/?data=synthetic-marketplace"), _EVERY_FIGURE, _FIGURES_DRAWN
+            )
             picked = _pick_groceries(_open(browser, server.url))
             huge, is_marked = _huge_upload(browser, server.url)
         with driving.server(driving.verfair_command()) as server:
             _open(browser, server.url).close()
             linked = _first_result(browser, f"{server.url}/?data=groceries")
 
-    def against_bare(what: str, taken: float, most: int) -> Row:
+    def against_bare(what: str, taken: float, most: float) -> Row:
         return Row(what, f"{taken / bare:.1f}x the bare page ({taken:.2f} s)", f"at most {most}x", taken <= most * bare)
 
     return [
         Row(
             "First visit to a new `verfair` server, until figures and chart show",
-            f"{first:.1f} s",
-            "at most 5 s",
-            first <= 5,
+            f"{first / bare_first:.2f}x the bare page's ({first:.1f} s)",
+            "at most 1.3x",
+            first <= 1.3 * bare_first,
         ),
         Row("First visit to the bare page", f"{bare_first:.1f} s"),
         Row("Bare page, slider to both charts redrawn", f"{bare:.2f} s"),
-        against_bare("Slider to new headline figures, default sample", default, 2),
+        against_bare("Slider to new headline figures, default sample", default, 1.4),
         against_bare("The same at 15,400 x 1,000", large, 3),
         against_bare("Slider to every figure on the page, `synthetic-marketplace`", market, 2),
         against_bare("The same on an upload of 200,000 x 50 candidates over 50,000 items", huge, 8),
@@ -119,7 +123,7 @@ def _huge_upload(browser: Browser, url: str) -> tuple[float, bool]:
     page.wait_for_timeout(300)
     is_marked = page.locator("[data-stale=true] [data-testid=stMetric]").count() > 0
     driving.settle(page)
-    return _alpha_moves(page, _ANSWER, _FIGURES_DRAWN), is_marked
+    return _alpha_moves(page, _EVERY_FIGURE, _FIGURES_DRAWN), is_marked
 
 
 def _open(browser: Browser, url: str) -> Page:

@@ -6,9 +6,11 @@ import pytest
 import verfair_core as vf
 from tests.reading.files import dataset, lines, reading
 from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.targets import Target, target_task
 from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.view import View
+from verfair_app.analysis.wording import sentences
 from verfair_app.base.errors import InputError
 from verfair_app.data.cache import sample
 from verfair_app.data.split import hold_out
@@ -96,19 +98,21 @@ def test_on_movielens_the_model_understates_the_cost_and_says_so():
     view = View(sample("movielens"), Settings())
     result = reality.now_task(view).run_now()
     assert 0.6 < result.checks[0].low < result.checks[0].high < 0.85 < view.run().point.ndcg()
-    assert "understates the cost" in reality.sentence(view, result)
+    assert "understates the cost" in sentences.reality_check(summarise(view, observed=result.checks[0]))
     assert reality.checks_task(view, [0]).run_now().checks[0][:3] == (1, 1, 1)
-    found = target_task(view, Target(0.9, on_hits=True)).run_now()
+    found = target_task(view, Target(0.9, "hits")).run_now()
     assert (
-        found.check.kept
+        found.outcome.changes.observed.kept
         >= 0.9
-        > reality.checks_task(view, [round(found.point.tradeoff + 0.01, 2)]).run_now().checks[0].kept
+        > reality.checks_task(view, [round(found.alpha + 0.01, 2)]).run_now().checks[0].kept
     )
 
 
 def test_too_few_hits_are_said_to_be_that():
     view = View(dataset("user,item\n" + lines(PAIRS[:40])), Settings(k=2))
-    assert "too few held-out hits" in reality.sentence(view, reality.now_task(view).run_now())
+    assert "too few held-out hits" in sentences.reality_check(
+        summarise(view, observed=reality.check_of(view, view.run()))
+    )
 
 
 def test_scores_have_nothing_to_hold_out():

@@ -11,6 +11,7 @@ PAGES = [
     "/exposure",
     "/consumers",
     "/compare?data=synthetic-marketplace&level=group",
+    "/launch",
     "/data",
     "/learn",
     "/learn?lesson=anchor&step=last",

@@ -1,12 +1,23 @@
 import re
 from urllib.parse import parse_qs, urlparse
 
+import pytest
 from playwright.sync_api import expect
 
 import verfair_core as vf
 from tests.support import driving
 from tests.support.visitor import Visitor
 from verfair_app.data.cache import sample
+
+NUMBERS_OUTSIDE_CHARTS = """() => {
+    const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), found = [];
+    const isShown = element => element.checkVisibility({opacityProperty: true, visibilityProperty: true})
+        && element.getBoundingClientRect().top < innerHeight && !element.closest('.js-plotly-plot');
+    const take = text => found.push(...text.match(/\\d+([.,]\\d+)*/g) ?? []);
+    while (walker.nextNode()) if (isShown(walker.currentNode.parentElement)) take(walker.currentNode.textContent);
+    document.querySelectorAll('input[type=number]').forEach(input => isShown(input) && take(input.value));
+    return found;
+}"""
 
 
 def fairness(name="movielens", alpha=0.7, **options):
@@ -30,8 +41,10 @@ def go_to(page, name):
 def test_the_first_screen_holds_the_result_and_follows_the_slider(visit):
     page = visit(width=1280, height=720)
     expect(headline(page)).to_have_text(fairness())
-    expect(driving.figure(page, "Held-out hits")).to_have_text(re.compile(r"−\d\d%"))
-    for part in (".st-key-curve_0", ".st-key-curve_1", ".st-key-goal"):
+    expect(page.get_by_text(re.compile(r"held-out hits −\d\d%"))).to_be_visible()
+    assert len(page.evaluate(NUMBERS_OUTSIDE_CHARTS)) <= 16
+    assert [page.get_by_test_id(name).count() for name in ("stMetric", "stAlert", "stTab")] == [4, 1, 3]
+    for part in (".st-key-curve", ".st-key-who_gains", ".st-key-goal"):
         box = page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= 720
     driving.slider(page, "alpha").press("ArrowLeft")
@@ -61,6 +74,48 @@ def test_settings_hold_across_every_page_and_a_reload(visit):
     expect(headline(page)).to_have_text(expected)
 
 
+def test_a_reload_on_learn_and_a_copied_link_keep_the_view(visit):
+    page = visit("/?data=synthetic-groups&alpha=0.35&level=group&share_by=equal&methods=none")
+    expected = headline(page).inner_text()
+    go_to(page, "Learn")
+    page.reload()
+    driving.settle(page)
+    link = page.get_by_test_id("stTopNavLink").filter(has_text="Tradeoff").first
+    expect(link).to_have_attribute("href", re.compile("share_by=equal"))
+    copied = visit("/?" + link.get_attribute("href").partition("?")[2] + "&methods=none")
+    go_to(page, "Tradeoff")
+    for each in (page, copied):
+        expect(headline(each)).to_have_text(expected)
+
+
+def test_find_alpha_moves_the_slider_and_nothing_else(visit):
+    page = visit("/?data=synthetic-groups&level=group&methods=none", width=1280, height=720)
+    parts = [page.locator(part) for part in (".st-key-curve", ".st-key-who_gains", ".st-key-find_alpha")]
+    before = [part.bounding_box() for part in parts]
+    page.get_by_role("button", name="Find alpha").click()
+    expect(page.get_by_text("is the fairest setting")).to_be_in_viewport()
+    driving.settle(page)
+    assert [part.bounding_box() for part in parts] == before
+    assert float(driving.slider(page, "alpha").input_value()) == float(query(page)["alpha"]) != 0.7
+    page.get_by_role("button", name="Undo").click()
+    expect(headline(page)).to_have_text(fairness("synthetic-groups", level="group"))
+
+
+@pytest.mark.parametrize(
+    ("tab", "path", "words"),
+    [
+        ("boosts", "/launch", "A live ranker can use"),
+        ("share", "/launch", "Link to this view"),
+        ("today", "/data", "Today's lists: a row per slot"),
+        ("eta", "/", "Estimate eta from your click rates"),
+    ],
+)
+def test_old_tab_links_land_on_what_they_named(visit, tab, path, words):
+    page = visit(f"/?data=insteval&alpha=0.2&k=3&methods=none&tab={tab}")
+    expect(page.get_by_text(words)).to_be_visible()
+    assert (urlparse(page.url).path, query(page)["data"], query(page)["alpha"]) == (path, "insteval", "0.2")
+
+
 def test_bad_values_in_the_link(visit):
     page = visit("/?alpha=0.555&k=500&eta=x&seed=-4")
     expect(page.get_by_text("The link has")).to_have_count(4)
@@ -70,8 +125,10 @@ def test_bad_values_in_the_link(visit):
 
 def test_clicking_the_curve_sets_alpha(visit):
     page = visit("/?methods=none")
-    alpha = page.evaluate("document.querySelector('.js-plotly-plot').data[0].customdata[5][1]")
-    box = page.locator(".js-plotly-plot .trace").first.locator(".point").nth(5).bounding_box()
+    alpha = page.evaluate(
+        "document.querySelector('.js-plotly-plot').data.find(trace => trace.customdata).customdata[5][1]"
+    )
+    box = page.locator(".st-key-curve .point").nth(5).bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     expect(headline(page)).to_have_text(fairness(alpha=alpha))
     expect(page).to_have_url(re.compile(f"alpha={alpha}"))
@@ -81,8 +138,10 @@ def test_from_the_histogram_to_a_consumers_lists(visit):
     page = visit("/consumers", height=1400)
     dataset = sample("movielens")
     worst = dataset.consumers[vf.evaluate(dataset.problem, vf.rank(dataset.problem)).ndcg_per_consumer().argmin()]
-    lowest_bar = page.evaluate("document.querySelector('.js-plotly-plot').calcdata[0].findIndex(bar => bar.s > 0)")
-    box = page.locator(".js-plotly-plot .point").nth(lowest_bar).bounding_box()
+    lowest_bar = page.evaluate(
+        "document.querySelector('.st-key-histogram .js-plotly-plot').calcdata[0].findIndex(bar => bar.s > 0)"
+    )
+    box = page.locator(".st-key-histogram .point").nth(lowest_bar).bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     expect(page.get_by_text(re.compile(r"viewers? from 0\."))).to_be_visible()
     driving.settle(page)

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
+from tests.browser.test_dashboard import go_to
 from tests.reading.files import CASES
 from tests.support import driving
 from tests.support.visitor import Visitor
@@ -129,7 +130,7 @@ def test_an_upload_and_its_preview_leave_a_quiet_servers_memory_on_time(visit, t
         page = visit("/data?k=2", url=server.url)
         driving.upload(page, CASES / "clean.csv")
         page.get_by_role("link", name="See the tradeoff").click()
-        page.get_by_role("tab", name="Pin, share and export").click()
+        go_to(page, "Launch")
         driving.settle(page)
         page.goto("about:blank")
         (tmp_path / "left").touch()

@@ -8,6 +8,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import verfair_core as vf
+from tests.browser.test_dashboard import go_to
 from tests.support import driving
 from verfair_app.loading import load
 
@@ -33,13 +34,13 @@ def test_upload_target_apply_pin_compare_report(visit, browser, tmp_path):
     driving.upload(page, file)
     page.get_by_role("link", name="See the tradeoff").click()
     page.get_by_role("button", name="Find alpha").click()
-    page.get_by_role("button", name=f"Apply alpha {alpha:.2f}").click()
-    expect(page.get_by_text(f"At alpha {alpha:.2f}")).to_be_visible()
+    expect(page.get_by_text(f"Alpha {alpha:.2f} is the fairest")).to_be_visible()
 
-    page.get_by_role("tab", name="Pin, share and export").click()
+    page.get_by_role("tab", name="Scenarios").click()
     page.get_by_role("textbox", name="Name for the current settings").fill("<b>2%</b> *budget*")
     page.get_by_role("button", name="Pin", exact=False).last.click()
     driving.settle(page)
+    go_to(page, "Launch")
     lists = pd.read_csv(io.BytesIO(download(page, "Lists")), dtype=str)
     expected = dataset.items[vf.rank(dataset.problem, tradeoff=alpha)].ravel()
     assert [name.removeprefix("'") for name in lists["item"]] == expected.tolist()
@@ -51,9 +52,10 @@ def test_upload_target_apply_pin_compare_report(visit, browser, tmp_path):
 
     driving.slider(page, "alpha").press("End")
     driving.settle(page)
-    page.get_by_role("button", name="Compare 1 pinned scenario").click()
-    row = page.get_by_role("row").filter(has_text="<b>2%</b> *budget*")
-    expect(row).to_contain_text(f"alpha {alpha:.2f}")
+    go_to(page, "Compare")
+    page.get_by_role("tab", name="Pinned scenarios").click()
+    table = page.get_by_test_id("stTable").filter(has_text="<b>2%</b> *budget*")
+    expect(table).to_contain_text(f"alpha {alpha:.2f}")
     driving.settle(page)
     expect(page.locator(".js-plotly-plot .annotation-text").first).to_have_text("<b>2%</b> *budget*")
 
@@ -74,12 +76,12 @@ def test_upload_target_apply_pin_compare_report(visit, browser, tmp_path):
     requests = []
     offline.on("request", lambda request: requests.append(request.url))
     offline.goto(report.as_uri())
-    expect(offline.locator(".js-plotly-plot .cartesianlayer")).to_have_count(6)
+    expect(offline.locator(".js-plotly-plot .cartesianlayer")).to_have_count(7)
     expect(offline.locator(".recommendation")).to_contain_text("It meets the target")
     expect(offline.locator(".decision:visible")).to_contain_text(f"At alpha {alpha:.2f}")
     offline.get_by_role("slider").press("End")
     fairest = vf.evaluate(dataset.problem, vf.rank(dataset.problem, tradeoff=1)).fairness
-    expect(offline.locator(".decision:visible")).to_contain_text(re.compile(rf"At alpha 1\.00.* to {fairest:.3f}"))
+    expect(offline.locator(".panel:visible")).to_contain_text(re.compile(rf"At alpha 1\.00.*{fairest:.3f}", re.DOTALL))
     offline.emulate_media(media="print")
     expect(offline.locator(".decision:visible")).to_contain_text(f"At alpha {alpha:.2f}")
     assert requests == [report.as_uri()]

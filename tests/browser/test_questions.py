@@ -26,7 +26,7 @@ def report(alpha=0.7, **policy):
 def test_the_six_questions(visit, tmp_path):
     page = visit("/?data=synthetic-marketplace&methods=none&axis=concentration")
     page.locator(".st-key-level_control").get_by_text("Seller").click()
-    expect(page.get_by_text("the top 30 sellers").first).to_be_visible()
+    expect(page.get_by_text("the top tenth of sellers").first).to_be_visible()
 
     # 1. Split the reserved exposure equally, or by our own numbers.
     page.get_by_role("button", name="Split them equally").click()
@@ -50,16 +50,19 @@ def test_the_six_questions(visit, tmp_path):
     expect(page.get_by_role("button", name="Split them equally")).to_be_visible()
 
     # 2. Give small sellers 15% of exposure. What does it cost?
-    pick(page, "only", "One seller_size…")
-    expect(page.get_by_text("sellers with seller_size small").first).to_be_visible()
+    pick(page, "only", "Those whose seller size is…")
+    driving.settle(page)
+    assert "only" not in query(page)
+    pick(page, "only_value", "small")
+    expect(page.get_by_text("Giving small sellers").first).to_be_visible()
     page.get_by_role("button", name="Find alpha").click()
-    page.get_by_role("button", name="Apply alpha").click()
+    expect(page.get_by_text("is the most relevant setting")).to_be_visible()
     driving.settle(page)
     alpha = float(query(page)["alpha"])
     small = report(alpha, only="seller_size=small")
     assert report(alpha - 0.01, only="seller_size=small").segment_share < 0.15 <= small.segment_share
     expect(driving.figure(page, "Segment's share")).to_have_text(f"{small.segment_share:.1%}")
-    expect(driving.figure(page, "List relevance")).to_have_text(f"{small.ndcg():.3f}")
+    expect(page.get_by_test_id("stAlertContentSuccess")).to_have_count(1)
 
     # 3. What about sellers with no scores yet?
     expect(page.get_by_text("40 sellers, have no score yet")).to_be_visible()
@@ -75,28 +78,29 @@ def test_the_six_questions(visit, tmp_path):
         "product": data.items[today.ravel()],
     }
     pd.DataFrame(rows).to_csv(tmp_path / "today.csv", index=False)
-    page.get_by_role("tab", name="Today's lists").click()
+    page.get_by_role("tab", name="Where the cost comes from").click()
+    page.get_by_role("link", name="Add today's lists on the Data page").click()
     driving.file_input(page, "current").set_input_files(tmp_path / "today.csv")
     expect(page.get_by_text("20,000 of its 20,000 shoppers").first).to_be_visible()
-    expect(page.get_by_text("under today's lists").first).to_be_visible()
+    go_to(page, "Tradeoff")
+    expect(page.get_by_text("re-sorting today's lists by the scores would change revenue by +")).to_be_visible()
 
     # 5. What happens to clicks and revenue?
-    page.get_by_role("tab", name="Clicks and revenue").click()
-    pick(page, "worth_column", "price")
     ours, price = vf.rank(data.problem, tradeoff=alpha, level="group"), data.item_table.numbers("price")
-    clicks = [data.problem.relevance_of(lists) * vf.attention(10) for lists in (ours, today)]
-    expect(driving.figure(page, "Expected clicks")).to_have_text(change(*(each.sum() for each in clicks)))
-    expect(driving.figure(page, "Expected worth")).to_have_text(
-        change((clicks[0] * price[ours]).sum(), (clicks[1] * price[today]).sum())
-    )
+    top_k = vf.rank(data.problem, "top-k")
+    clicks = [data.problem.relevance_of(lists) * vf.attention(10) for lists in (ours, top_k)]
+    expect(page.get_by_text(f"clicks by {change(*(each.sum() for each in clicks))}")).to_be_visible()
+    revenue = change((clicks[0] * price[ours]).sum(), (clicks[1] * price[top_k]).sum())
+    expect(driving.figure(page, "Revenue")).to_have_text(revenue)
 
     # 6. What do I tell this seller? The answer outlasts a reload, today's lists included.
     go_to(page, "Exposure")
     page.get_by_role("tab", name="One seller").click()
     driving.settle(page)
     driving.choose(page, "pick_owner", "Seller 250", typed="Seller 250")
-    shown = [(data.item_groups()[lists] == "Seller 250").sum() for lists in (ours, today)]
+    shown = [(data.item_groups()[lists] == "Seller 250").sum() for lists in (ours, top_k)]
     expect(page.get_by_text(f"It is shown {shown[0]} times, against {shown[1]}.")).to_be_visible()
     driving.settle(page)
     page.reload()
+    expect(page.get_by_text("Against today's lists, ranking by relevance alone")).to_be_visible()
     expect(page.get_by_text(f"It is shown {shown[0]} times, against {shown[1]}.")).to_be_visible()

@@ -7,6 +7,7 @@ import urllib.request
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.test_dashboard import go_to
 from tests.reading.files import CASES
 from tests.support import driving
 
@@ -105,7 +106,7 @@ def test_without_streamlits_private_names_only_niceties_are_lost(visit, fate):
         upload(page, CASES / "clean.csv")
         use(page)
         page.get_by_role("link", name="See the tradeoff").click()
-        page.get_by_role("tab", name="Pin, share and export").click()
+        go_to(page, "Launch")
         driving.settle(page)
         with page.expect_download() as started:
             page.get_by_role("button", name="Lists").click()

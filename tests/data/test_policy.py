@@ -12,8 +12,9 @@ from tests.data.market import write_market
 from tests.ui.harness import made_up
 from verfair_app.analysis import owner, providers
 from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.view import View
-from verfair_app.analysis.wording import caveats, sentences
+from verfair_app.analysis.wording import caveats, names, sentences
 from verfair_app.command.main import main
 from verfair_app.data.applying.side_files import read_side_file, todays_lists
 from verfair_app.data.policy import Policy, ShareTable
@@ -92,7 +93,7 @@ def test_new_items_are_counted_and_can_be_included(market):
     assert np.array_equal(wider.problem.relevance, np.column_stack([plain.relevance, *[lowest] * 4]))
     view = View(wider, Settings(level="group"))
     assert view.run().report.exposure[-2:].min() > 0 == view.top_k().report.exposure[-2:].max()
-    assert "Relevance is assumed for 4 new products" in " ".join(caveats.assumptions(view))
+    assert "Relevance is assumed for 4 new products" in " ".join(summarise(view).notes)
     assert [name for name, share in shares(data(only="new")).items() if share] == ["s15", "s16"]
 
 
@@ -102,7 +103,7 @@ def test_each_consumer_gets_ten_distinct_new_items_at_most():
     assert (wider.n_items, len(wider.group_labels), set(wider.listed.counts)) == (5_120, 340, {60})
 
 
-def test_todays_lists_are_the_baseline_by_their_ranks(market, capsys):
+def test_todays_lists_are_read_by_their_ranks(market, capsys):
     today, _ = run(capsys, "rank", "--method", "random-k", "-k", 3)
     today = pd.concat(
         [
@@ -112,12 +113,12 @@ def test_todays_lists_are_the_baseline_by_their_ranks(market, capsys):
     )
     today.sample(frac=1, random_state=0).to_csv("today.csv", index=False)
     view = View(data(current="today.csv", worth_column="price"), Settings(k=3))
-    baseline = view.dataset.items[view.top_k().lists]
+    baseline = view.dataset.items[view.today().lists]
     assert baseline[1:].ravel().tolist() == today["item"][:-2].tolist()
-    assert np.array_equal(view.top_k().lists[0], view.top_k().lists[0])
+    assert np.array_equal(view.today().lists[0], view.top_k().lists[0])
     assert "299 of its 300 shoppers" in caveats.today(view)
-    assert "under today's lists" in sentences.tradeoff(view)
-    assert "Relevance rises" in sentences.tradeoff(view)
+    assert "re-sorting today's lists by the scores would change revenue by +" in sentences.other_steps(summarise(view))
+    assert " costs " in sentences.headline(summarise(view))
 
 
 def test_expected_response_and_worth(market, capsys):
@@ -128,8 +129,8 @@ def test_expected_response_and_worth(market, capsys):
     )
     clicks = [lists.relevance / np.log2(1 + lists["rank"]) for lists in (ours, theirs)]
     worth = [(each * lists["item"].map(price)).sum() for each, lists in zip(clicks, (ours, theirs), strict=True)]
-    for label, (mine, other) in {"clicks": [each.sum() for each in clicks], "worth": worth}.items():
-        assert float(err.split(f"expected {label} by ")[1].split("%")[0].replace("−", "-")) == pytest.approx(
+    for label, (mine, other) in {"clicks": [each.sum() for each in clicks], "revenue": worth}.items():
+        assert float(err.split(f"{label} by ")[1].split("%")[0].replace("−", "-")) == pytest.approx(
             100 * (mine / other - 1), abs=0.51
         )
 
@@ -236,16 +237,16 @@ def test_the_link_the_command_and_the_python_give_the_lists_on_screen(market, po
     assert not np.array_equal(expected, data().items[vf.rank(data().problem, tradeoff=0.3, k=5, level="group")])
     assert not main(shlex.split(recipes.command(view))[1:])
     assert pd.read_csv("lists.csv")["item"].tolist() == expected.ravel().tolist()
-    names = {}
-    exec(recipes.python(view), names)
-    assert np.array_equal(names["item_ids"], expected)
+    variables = {}
+    exec(recipes.python(view), variables)
+    assert np.array_equal(variables["item_ids"], expected)
 
 
 def test_an_owner_that_is_never_shown_has_not_met_its_quota():
     view = View(load("sample:movielens"), Settings(k=1, cutoff=1, alpha=0.3))
     assert view.run().report.quotas_met == 1
-    assert "438 of the 500 films with a quota are never shown" in sentences.quotas(view, view.top_k())
-    assert (providers.exposure_table(view, view.top_k()).status == "never shown").sum() == 438
+    assert "438 with a quota are never shown" in sentences.delivery(summarise(view), view.top_k())
+    assert (providers.exposure_table(view, view.top_k()).status == "missed").sum() == 438
 
 
 @pytest.mark.parametrize("column", ["rank", "shown", "distance"])
@@ -261,11 +262,11 @@ def test_todays_items_keep_their_ranks_around_one_with_no_score(market, capsys):
     new = market[1]["product"].iloc[-1]
     today.assign(item=today["item"].mask(today["rank"] == 1, new)).to_csv("today.csv", index=False)
     view = View(data(current="today.csv"), Settings(k=3))
-    lists = view.dataset.items[view.top_k().lists]
+    lists = view.dataset.items[view.today().lists]
     assert lists[:, 1:].ravel().tolist() == today["item"][today["rank"] > 1].tolist()
     assert "In 300 slots the product has no score for anyone" in caveats.today(view)
     view = View(data(current="today.csv", new_items="include"), Settings(k=3))
-    assert set(view.dataset.items[view.top_k().lists[:, 0]]) == {new}
+    assert set(view.dataset.items[view.today().lists[:, 0]]) == {new}
 
 
 @pytest.mark.parametrize("order", ["rank", "relevance"])
@@ -289,7 +290,10 @@ def test_a_seller_with_a_score_is_not_new(market):
     pd.concat([items, unscored]).to_csv("items.csv", index=False)
     assert [name for name, share in shares(data(only="new")).items() if share] == ["s15", "s16"]
     pd.concat([items[:-4], unscored]).to_csv("items.csv", index=False)
-    assert sentences.segment_name(View(data(only="new"), Settings(level="group"))) == "the 1 seller with new products"
+    assert (
+        names.segment(View(data(only="new"), Settings(level="group")))
+        == "the sellers with products that have no score yet"
+    )
 
 
 def test_naming_an_unscored_seller_points_to_including_it(market):

@@ -187,8 +187,8 @@ def test_a_cut_or_altered_file_is_refused():
 
 
 def test_a_newer_file_is_refused():
-    with pytest.raises(InputError, match="format 2, from a newer VerFair"):
-        read_project(File("a.verfair", resealed(members(), version=2)), limits.DASHBOARD)
+    with pytest.raises(InputError, match="format 3, from a newer VerFair"):
+        read_project(File("a.verfair", resealed(members(), version=3)), limits.DASHBOARD)
 
 
 def test_a_project_is_read_under_the_limits_of_any_upload():

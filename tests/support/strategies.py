@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from verfair_app.analysis.settings import MAX_ETA, MAX_K, MAX_SEED, Settings
+from verfair_app.analysis.settings import MAX_ETA, MAX_K, MAX_SEED, PROMISING, Settings
 from verfair_app.data.policy import LONG_TAIL, NEW, Policy, ShareTable
 from verfair_core.problem import LEVELS
 
@@ -27,6 +27,9 @@ def any_policy(draw: st.DrawFn) -> Policy:
         only=draw(st.none() | st.sampled_from([LONG_TAIL, NEW]) | st.tuples(NAMES, NAMES).map("=".join)),
         new_items=draw(st.sampled_from([None, "include"])),
         worth_column=draw(st.none() | NAMES),
+        floor=draw(st.none() | st.lists(st.builds("{}={}:{}%".format, NAMES, NAMES, st.integers(0, 100))).map(tuple)),
+        exclude=draw(st.none() | st.lists(st.tuples(NAMES, NAMES).map("=".join)).map(tuple)),
+        per_list=draw(st.none() | st.integers(1, 9)),
         group_column=draw(st.none() | NAMES),
     )
 
@@ -40,7 +43,7 @@ def any_settings() -> st.SearchStrategy[Settings]:
         k=st.integers(1, MAX_K),
         level=st.sampled_from(LEVELS),
         cutoff=st.integers(1, MAX_K),
-        strict=st.booleans(),
+        method=st.sampled_from(list(PROMISING)),
         seed=st.integers(0, MAX_SEED),
         policy=any_policy(),
     )

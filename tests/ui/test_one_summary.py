@@ -21,7 +21,7 @@ CHOICES = {
     "eta": [0.5, 1.0, 2.0],
     "k": [2, 5],
     "level": ["item", "group"],
-    "method": ["verfair", "verfair-strict"],
+    "method": ["verfair", "verfair-strict", "least-cost", "boost"],
     "share_by": [None, "equal", "price"],
     "only": [None, "size=small"],
     "worth_column": [None, "none"],
@@ -149,11 +149,14 @@ def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsy
     query |= {role: options[role] for role in ("current", "outcomes") if role in options}
     page = open_page(state=uploaded(project.plain), **query)
     assert (figure(page, goal[0]), figure(page, "Quotas kept"), page.metric[2].value) == (goal[1], kept, cost)
+    shown = words([*page.warning, *page.info, *page.markdown])
     for caution in summary["cautions"]:
         start = caution["text"].split(" (--")[0][:60]
         assert start in said
         assert start in html.unescape(report)
-        assert start in words([*page.warning, *page.markdown, *page.caption])
+        assert start in shown or (
+            caution["code"] == "quotas-missed" and f"misses {summary['quotas']['missed']} quota" in shown
+        )
     pins = open_page("compare", state=uploaded(project.plain), tab="scenarios", pins='{"Pin":""}', **query)
-    row = {cell.replace("\\", "") for cell in pins.table[0].value.iloc[0]}
+    row = {cell.replace("\\", "") for cell in pins.table[0].value["Current settings"]}
     assert {goal[1], kept, cost} <= row

@@ -17,7 +17,8 @@ from verfair_app.data.samples.synthetic import synthetic_marketplace
 from verfair_app.loading import load
 
 TABS = [
-    *(("tradeoff", tab) for tab in ("target", "reality", "value", "today", "boosts", "eta", "seed", "share")),
+    *(("tradeoff", tab) for tab in ("reality", "value", "eta", "seed", "scenarios")),
+    *(("launch", tab) for tab in ("boosts", "share")),
     *(("exposure", tab) for tab in ("table", "winners", "concentration", "one", "alphas", "distributions", "niche")),
     *(("compare", tab) for tab in ("methods", "scenarios", "etas")),
     ("consumers", None),
@@ -34,6 +35,8 @@ AWKWARD = {
         {"k": 3, "beside": "lp"},
     ),
     "a segment": (made_up(20, 9), {"k": 2, "only": "long-tail", "share_by": "equal", "axis": "coverage"}),
+    "least cost": (made_up(12, 9), {"method": "least-cost", "k": 2, "level": "group", "per_list": 1}),
+    "boosts": (made_up(12, 9), {"method": "boost", "k": 3}),
     "one item": (made_up(3, 1), {"alpha": 0}),
     "all tied": (made_up(6, 4, np.ones((6, 4))), {"alpha": 1, "k": 1, "eta": 0}),
 }
@@ -64,32 +67,37 @@ def test_every_view_draws_valid_figures_on_awkward_data(page, tab, case):
 def test_headlines_follow_the_sidebar():
     problem, app = sample("movielens").problem, open_page(wait=False, methods="none")
     assert app.slider[0].key == "alpha"
-    assert [metric.label for metric in app.metric[:2]] == ["Quota delivered", "Worst served"]
+    assert [metric.label for metric in app.metric] == ["Films shown", "Fairness", "Relevance", "Quotas kept"]
     assert figure(app, "Fairness") == f"{report_for(problem).fairness:.3f}"
     app.slider("alpha").set_value(0.4)
     app.slider("eta").set_value(2.0)
     app.number_input("k").set_value(6)
     app.number_input("cutoff").set_value(2)
     app.number_input("seed").set_value(5)
-    app.toggle("strict").set_value(True).run()
+    app.selectbox("pick_method").set_value("verfair-strict").run()
     report = report_for(problem, 0.4, "verfair-strict", eta=2, k=6, seed=5)
-    expected = [f"{value:.3f}" for value in (report.fairness, report.ndcg(2), report.ndcg(6))]
-    assert [metric.value for metric in app.metric[2:5]] == expected
-    assert f"{1 - report.ndcg():.1%} over the whole list" in words(app.markdown)
+    expected = [f"{report.fairness:.3f}", f"−{1 - report.ndcg():.1%}", f"{(report.shortfall == 0).sum()} of 500"]
+    assert [metric.value for metric in app.metric[1:]] == expected
+    assert f"costs {1 - report.ndcg():.1%} of relevance" in words(app.markdown)
 
 
-def test_missed_quotas_are_counted_and_enforcing_them_ends_the_warning():
-    app = open_page("exposure")
-    missed = (report_for(sample("movielens").problem).status == vf.MISSED).sum()
-    assert f"{missed} of 500 quotas are missed" in words(app.warning)
-    assert "Enforce quotas" in words(app.warning)
-    assert not app.toggle("strict").set_value(True).run().warning
+@pytest.mark.parametrize("page", ["tradeoff", "exposure"])
+def test_missed_quotas_are_counted_and_the_offered_method_keeps_them(page):
+    dataset = made_up(150, 40)
+    app = open_page(page, state=uploaded(dataset), methods="none", eta=2)
+    report, kept = (report_for(dataset.problem, method=method, eta=2) for method in ("verfair", "least-cost"))
+    assert f"VerFair misses {(report.status == vf.MISSED).sum()} quotas. Least cost misses none" in words(app.info)
+    assert f"gives up {report.ndcg(3) - kept.ndcg(3):.1%} more relevance in the top ranks" in words(app.info)
+    assert not press(app, "Use Least cost").info
+    assert app.query_params["method"] == "least-cost"
+    assert kept.quota_delivered == 1
 
 
 def test_too_few_slots_and_impossible_quotas_are_named():
     assert "only 10 slots for 15 items" in words(open_page("exposure", state=uploaded(made_up(1, 15))).warning)
     lopsided = made_up(20, 4, np.tile([50.0, 1, 1, 1], (20, 1)))
-    assert "more than can be held" in words(open_page("exposure", state=uploaded(lopsided), k=3).warning)
+    app = open_page("exposure", state=uploaded(lopsided), k=3)
+    assert "1 item cannot be shown enough for their quota: i0" in words([*app.info, *app.markdown])
 
 
 @pytest.mark.slow
@@ -141,11 +149,19 @@ def test_sampling_is_said_on_every_page():
 
 
 def test_moving_alpha_recomputes_no_curve(monkeypatch):
-    app, runs = open_page(state=uploaded(made_up(30, 12))), []
+    app, runs = open_page(state=uploaded(made_up(30, 12)), method="verfair-strict"), []
     monkeypatch.setattr("verfair_core.curves.rank", lambda *arguments, **options: runs.append(arguments))
     before = [trace["name"] for trace in figures(app)[0]["data"]]
     app.slider("alpha").set_value(0.33).run()
-    assert before[:-1] == ["Top-k", "Random-k", "PR-k", "FairCo", "FairRec", "VerFair"]
+    assert before[:-1] == [
+        "No method can reach",
+        "Top-k",
+        "Random-k",
+        "PR-k",
+        "FairCo",
+        "FairRec",
+        "VerFair (quotas enforced)",
+    ]
     assert [trace["name"] for trace in figures(app)[0]["data"]] == [*before[:-1], "Now: alpha 0.33"]
     assert (runs, list(app.get("progress"))) == ([], [])
 
@@ -155,17 +171,20 @@ def test_moving_alpha_recomputes_no_curve(monkeypatch):
 def test_the_ceiling_is_drawn_only_on_the_measure_it_bounds(eta, measure, drawn):
     app = open_page(state=uploaded(AWKWARD["groups"][0]), methods="none", eta=eta, measure=measure)
     shaded = [any(trace["name"] == "No method can reach" for trace in drawn["data"]) for drawn in figures(app)]
-    assert shaded == [False, drawn]
+    assert shaded[:2] == [drawn, False]
+    top = figures(app.segmented_control("ranks").set_value("top").run())[0]
+    assert top["layout"]["title"]["text"] == "Top 3 relevance"
+    assert all(trace["name"] != "No method can reach" for trace in top["data"])
 
 
 def test_a_target_is_found_and_applied():
     dataset = made_up(50, 30)
     app = open_page(state=uploaded(dataset), methods="none")
-    next(button for button in app.button if button.label == "Find alpha").click()
-    settle(app).button("apply_alpha").click().run()
-    alpha = app.slider("alpha").value
+    alpha = press(app, "Find alpha").slider("alpha").value
     assert alpha == vf.find_tradeoff(dataset.problem, min_ndcg=0.98)
-    assert float(figure(app, "List relevance")) >= 0.98
+    assert f"Alpha {alpha:.2f} is the fairest" in words([*app.success, *app.warning])
+    assert float(figure(app, "Relevance").strip("−%")) <= 2
+    assert press(app, "Undo").slider("alpha").value == 0.7
     app.selectbox("goal").set_value("fairness").run()
     app.number_input("budget_fairness").set_value(1.0)
     next(button for button in app.button if button.label == "Find alpha").click()
@@ -210,7 +229,7 @@ def test_pins_are_compared_and_travel_in_the_link():
     next(button for button in app.button if button.label == "Pin").click().run()
     app.slider("alpha").set_value(0.9).run()
     low, high = (round(report_for(dataset.problem, alpha).fairness, 3) for alpha in (0.2, 0.9))
-    assert app.table[0].value["Fairness"][1].replace("\\", "") == f"{low:.3f} ({low - high:+.3f})"
+    assert app.table[0].value.set_index("Measure").Low["Fairness"].replace("\\", "") == f"{low:.3f} (−{high - low:.3f})"
     assert f"highest with the current settings ({high:.3f})" in words(app.markdown)
     again = open_page("compare", state=uploaded(dataset), tab="scenarios", pins=app.query_params["pins"])
     assert again.button("use_0").click().run().slider("alpha").value == 0.2
@@ -227,7 +246,7 @@ def test_pins_keep_their_own_shares():
     dataset = made_up(30, 12)
     app = press(open_page("compare", state=uploaded(dataset), tab="scenarios", share_by="equal", k=3), "Pin")
     again = open_page("compare", state=uploaded(dataset), tab="scenarios", pins=app.query_params["pins"])
-    assert "split equally" in again.table[0].value["Settings"][1]
+    assert "split equally" in again.table[0].value.iloc[0, 2]
     assert again.button("use_0").click().run().query_params["share_by"] == "equal"
 
 
@@ -279,5 +298,5 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
 
 @pytest.mark.slow
 def test_a_higher_held_out_cost_is_in_the_headline():
-    assert "what viewers really did, the loss is 29%" in words(open_page(methods="none").markdown)
-    assert "the loss is" not in words(open_page(methods="none", alpha=0).markdown)
+    assert "by the model, and 29% counted on what viewers really did" in words(open_page(methods="none").markdown)
+    assert "by the model" not in words(open_page(methods="none", alpha=0).markdown)

@@ -158,7 +158,11 @@ def test_the_recovery_message_names_the_items_file_too(app):
 @pytest.mark.slow
 def test_a_project_brings_its_settings_policy_and_pins(app):
     press(upload(app, "shop.verfair", VERSION_1.read_bytes()), "Use this data")
-    assert (app.slider("alpha").value, app.number_input("k").value, app.toggle("strict").value) == (0.4, 3, True)
+    assert (app.slider("alpha").value, app.number_input("k").value, app.selectbox("pick_method").value) == (
+        0.4,
+        3,
+        "verfair-strict",
+    )
     assert {"level", "only", "shares", "current", "outcomes", "pins"} <= set(app.query_params)
     assert "under today's lists" in words(settle(app.switch_page("pages/tradeoff.py")).markdown)
     assert "cut short" in words(upload(open_page("data"), "cut.verfair", VERSION_1.read_bytes()[:900]).error)
@@ -205,7 +209,7 @@ def test_a_link_finds_the_upload_with_its_own_items_file(app):
 
 @pytest.mark.slow
 def test_a_reload_tells_side_files_of_one_name_apart():
-    app, links = open_page(tab="today", methods="none", axis="coverage"), {}
+    app, links = open_page("data"), {}
     for sample, item in (("synthetic-groups", 1), ("synthetic-large", 2)):
         app.selectbox(key="data").set_value(sample).run()
         upload(

@@ -9,6 +9,7 @@ import verfair_core as vf
 
 from ..base.errors import InputError
 from ..base.messages import Flag
+from ..base.options import flag
 from ..base.text import count, percent
 from ..data.dataset import Dataset
 from ..data.rules import BOUNDS
@@ -59,7 +60,7 @@ def unreachable(dataset: Dataset, error: vf.UnreachableRule) -> InputError:
     return InputError(
         f"“{failed.sentence}” cannot be kept {beside}. The {'most' if is_floor else 'least'} within reach is "
         f"{nearest:g}%.",
-        Flag(f"--{failed.rule.kind}"),
+        Flag(flag(failed.rule.kind)),
         code="unreachable-rule",
         nearest=nearest / 100,
     )
@@ -70,15 +71,15 @@ def check_list_length(dataset: Dataset, k: int) -> None:
     longest, policy = dataset.problem.longest_list, dataset.terms.policy if dataset.terms else None
     if policy is None or longest >= min(k, dataset.problem.n_items):
         return
-    remedy, flag = "exclude fewer", "--exclude"
+    remedy, its_flag = "exclude fewer", "--exclude"
     if policy.per_list and dataset.terms:
         sizes = np.bincount(dataset.problem.owners("group").of_item, ~dataset.terms.excluded)
         if enough := next((limit for limit in range(1, k + 1) if np.minimum(sizes, limit).sum() >= k), None):
-            remedy, flag = f"allow {enough} of one {dataset.nouns.group} in a list", f"--per-list {enough}"
+            remedy, its_flag = f"allow {enough} of one {dataset.nouns.group} in a list", f"--per-list {enough}"
     raise InputError(
         f"Under these rules a list can hold only {count(longest, dataset.nouns.item)}, not {k}. Shorten the lists,",
         Flag(f"--k {longest}"),
         f" or {remedy}.",
-        Flag(flag),
+        Flag(its_flag),
         code="lists-too-long",
     )

@@ -85,6 +85,10 @@ class Settings(Options):
     policy: Policy = field(default_factory=Policy)
 
     @property
+    def strict(self) -> bool:
+        return self.method == "verfair-strict"
+
+    @property
     def options(self) -> RunOptions:
         """The keywords of `verfair_core.rank` that stay the same along a curve."""
         names = [name for name, each in self.declared().items() if each.changes_lists]
@@ -120,7 +124,8 @@ class Settings(Options):
         """Write every setting but the policy as a link's parameters."""
         query = {name: each.to_text(getattr(self, name)) for name, each in self.declared().items()}
         if self.method in _STRICT.values():
-            query["strict"] = str(query.pop("method") == "verfair-strict").lower()
+            del query["method"]
+            query["strict"] = str(self.strict).lower()
         return query
 
     @classmethod

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..base.errors import InputError
 from ..base.messages import Flag
+from ..base.options import flag
 from ..base.text import shortened
 
 BOUNDS = {"floor": "at least", "cap": "at most"}
@@ -28,12 +29,12 @@ class Rule(NamedTuple):
             share = math.nan
         if "=" not in items[1:] or math.isnan(share):
             form = "COLUMN=VALUE:SHARE, such as tier=small:15%" if kind in BOUNDS else "COLUMN=VALUE, such as stock=0"
-            raise InputError(f"Write “{shortened(text, 60)}” as {form}.", Flag(f"--{kind}"), code="bad-rule")
+            raise InputError(f"Write “{shortened(text, 60)}” as {form}.", Flag(flag(kind)), code="bad-rule")
         if not 0 <= share <= 1:
             hint = f" For {share:g} per cent, write {share:g}%." if 1 < share <= 100 and "%" not in written else ""
             raise InputError(
                 f"A share of exposure is from 0 to 1, or 0% to 100%, not {written}.",
-                Flag(f"--{kind}"),
+                Flag(flag(kind)),
                 hint,
                 code="bad-rule",
             )

@@ -1,0 +1,94 @@
+"""Rules, slow methods and what-ifs on the pages."""
+
+import threading
+
+import pytest
+
+import verfair_core as vf
+from tests.data.market import write_market
+from tests.ui.harness import checked_run, figure, open_page, settle, uploaded, words
+from verfair_app.loading import load
+
+
+@pytest.fixture
+def market(tmp_path):
+    write_market(tmp_path, shoppers=60, products=40, sellers=8, listed=15)
+    return load(tmp_path / "scores.csv", items=tmp_path / "items.csv")
+
+
+def tradeoff(market, **query):
+    return open_page(
+        state=uploaded(market), **{"methods": "none", "axis": "coverage", "k": 3, "level": "group"} | query
+    )
+
+
+def in_fold(app, fold="rules_fold"):
+    """AppTest forgets an open fold on each run."""
+    app.session_state[fold] = True
+    return checked_run(app)
+
+
+def add_rule(app, kind, column, value, share=None):
+    for key, choice in (("rule_kind", kind), ("rule_column", column), (f"rule_value_{column}", value)):
+        in_fold(app).selectbox(key).set_value(choice)
+    if share is not None:
+        in_fold(app).number_input("rule_share").set_value(share)
+    next(button for button in in_fold(app).button if button.label == "Add rule").click()
+    return checked_run(app)
+
+
+def test_a_floor_switches_the_method_says_so_and_can_be_removed(market):
+    app = tradeoff(market, alpha=0)
+    assert next(button for button in in_fold(app).button if button.label == "Add rule").disabled
+    settle(add_rule(app, "floor", "size", "small", 40.0))
+    assert "At least 40% to sellers whose size is small: kept, they get 40." in words(app.success)
+    assert "the method is now Least cost" in words(app.success)
+    assert (app.selectbox("pick_method").value, app.query_params["floor"]) == ("least-cost", '["size=small:40%"]')
+    in_fold(app).button("remove_rule_0").click()
+    assert "floor" not in settle(app).query_params
+    assert app.selectbox("pick_method").value == "verfair"
+
+
+def test_a_rule_out_of_reach_changes_nothing(market):
+    app = tradeoff(market, cap="size=small:30%")
+    before = dict(app.query_params), figure(app, "Fairness")
+    add_rule(app, "floor", "size", "small", 50.0)
+    assert "cannot be kept beside the other rules" in words(app.error)
+    assert (dict(app.query_params), figure(app, "Fairness")) == before
+
+
+def test_a_rule_that_a_later_setting_breaks_is_said_and_can_still_be_removed(market):
+    app = tradeoff(market, floor="size=small:40%", alpha=0)
+    app.number_input("k").set_value(15)
+    assert "The most within reach is" in words(settle(app).error)
+    assert not app.metric
+    in_fold(app).button("remove_rule_0").click()
+    assert len(settle(app).metric) == 4
+
+
+def test_old_figures_are_marked_while_a_slow_method_runs(market, monkeypatch):
+    app, release, solve = tradeoff(market, method="least-cost", share_by="equal"), threading.Event(), vf.least_cost
+    before = figure(app, "Fairness")
+    monkeypatch.setattr(vf, "least_cost", lambda *problem, **options: release.wait(60) and solve(*problem, **options))
+    app.slider("alpha").set_value(0.1).run()
+    assert "out of date" in app.get("progress")[0].proto.text
+    assert figure(app, "Fairness") == before
+    release.set()
+    assert figure(settle(app), "Fairness") != before
+
+
+def test_a_column_becomes_the_segment_only_with_its_value(market):
+    app = tradeoff(market)
+    in_fold(app, "policy_fold").selectbox("pick_only").set_value("column: size")
+    assert "only" not in in_fold(app, "policy_fold").query_params
+    app.selectbox("pick_only_value").set_value("small")
+    assert "Giving small sellers" in words(settle(app).markdown)
+
+
+def test_one_click_compares_with_the_setting_before(market):
+    app = tradeoff(market, alpha=0.4)
+    before = figure(app, "Revenue")
+    app.slider("eta").set_value(2.0)
+    table = in_fold(settle(app), "what_if").table[0].value.set_index("Measure").map(lambda cell: cell.replace("\\", ""))
+    assert table.loc["Revenue against Top\\-k"].tolist() == [figure(app, "Revenue"), before]
+    assert before != figure(app, "Revenue")

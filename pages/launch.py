@@ -10,6 +10,7 @@ from verfair_app.ui.components import curves, sharing, widgets
 from verfair_app.ui.launch import boosts
 from verfair_app.ui.runtime import waiting
 from verfair_app.ui.state import session
+from verfair_app.ui.tradeoff import budget
 
 view = session.current_view()
 
@@ -17,7 +18,7 @@ st.title("What do I hand over?", anchor=False)
 checks = [reality.now_task(view)] if can_be_checked(view.dataset) else []
 pending = waiting.start(checks, patience=0.25)
 check = checks[0].result if checks else None
-summary = summarise(view, observed=check.checks[0] if check else None)
+summary = summarise(view, observed=check.checks[0] if check else None, target=budget.asked(view))
 with st.container(key="answer"):
     widgets.answer(sentences.headline(summary))
 with st.grid(2, min_column_width=380, gap="medium"):

@@ -115,7 +115,7 @@ def test_share_links_work_under_a_base_path_that_ends_in_a_pages_name(visit):
         page = visit("/fair-exposure/?alpha=0.4&tab=share&methods=none&axis=coverage", url=server.url)
         address = page.get_by_test_id("stCode").first.inner_text().strip()
         assert address.startswith(f"{server.url}/fair-exposure/?")
-        expect(visit("", url=address).get_by_text("At alpha 0.40")).to_be_visible()
+        expect(driving.slider(visit("", url=address), "alpha")).to_have_value("0.4")
 
 
 def test_an_upload_and_its_preview_leave_a_quiet_servers_memory_on_time(visit, tmp_path):

@@ -128,13 +128,13 @@ def test_a_target_is_solved_for_the_chosen_method(run, method):
 
 
 def test_a_table_of_boosts_meets_the_target_that_was_announced(run, items):
-    table, _ = run("boosts", "--level", "group", "--only", "size=small", "--segment-share", 0.3)
+    table, _ = run("boosts", "--level", "group", "--only", "size=small", "--segment-share", 0.5)
     scores = pd.read_csv("scores.csv").merge(items).merge(table, left_on="seller", right_on="owner")
     chosen = (
         scores.assign(boosted=scores.click_probability + scores.boost).sort_values("boosted").groupby("shopper").tail(5)
     )
     chosen = chosen.assign(rank=chosen.groupby("shopper").click_probability.rank(ascending=False))
-    assert 0.3 <= share(chosen, chosen["size"] == "small") < 0.32
+    assert 0.5 <= share(chosen, chosen["size"] == "small") < 0.52
 
 
 def test_a_project_the_command_and_the_python_keep_rules_and_method(run):

@@ -58,7 +58,7 @@ def test_a_rule_out_of_reach_changes_nothing(market):
 
 
 def test_a_rule_that_a_later_setting_breaks_is_said_and_can_still_be_removed(market):
-    app = tradeoff(market, floor="size=small:40%", alpha=0)
+    app = tradeoff(market, floor="size=small:80%", alpha=0)
     app.number_input("k").set_value(15)
     assert "The most within reach is" in words(settle(app).error)
     assert not app.metric

@@ -213,9 +213,9 @@ def test_a_reload_tells_side_files_of_one_name_apart():
     for sample, item in (("synthetic-groups", 1), ("synthetic-large", 2)):
         app.selectbox(key="data").set_value(sample).run()
         upload(
-            app, "today.csv", lines([("user", "item", "rank"), *((n, item, 1) for n in range(1, item + 2))]).encode()
+            app, "today.csv", lines([("user", "item", "rank"), *((n, item, 1) for n in range(1, item + 2))]).encode(), slot=2
         )
         links[item + 1] = dict(app.query_params)
     for consumers, link in links.items():
-        again = open_page(state={"held_keys": app.session_state.held_keys}, **link)
-        assert f"{consumers} of its {consumers} shoppers" in words(again.markdown)
+        again = open_page("data", state={"held_keys": app.session_state.held_keys}, **link)
+        assert f"{consumers} of its {consumers} shoppers" in words(again.caption)

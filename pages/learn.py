@@ -9,7 +9,7 @@ LESSONS = {
     "steps": ("2 Step by step", "How does VerFair fill the lists?", lessons.steps),
     "vertical": ("3 Why vertical", "Why fill a rank at a time?", lessons.vertical),
     "anchor": ("4 Why the anchor", "Why start at the anchor?", lessons.anchor),
-    "guarantee": ("5 Where it breaks", "Does every quota hold?", lessons.guarantee),
+    "guarantee": ("5 Where it breaks", "Is every quota kept?", lessons.guarantee),
     "sandbox": ("6 Sandbox", "What happens on your own table?", sandbox.draw),
     "glossary": ("Glossary", "Words, formulas and credit", lessons.words_and_formulas),
 }

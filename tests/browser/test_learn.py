@@ -101,7 +101,7 @@ def test_each_lesson_has_a_link_and_fits_a_projector(visit, query, words):
 def test_enforcing_quotas_mends_the_missed_one(visit):
     page = visit("/learn?lesson=guarantee&step=last", **PROJECTOR)
     expect(page.locator("tr.missed")).to_have_count(1)
-    page.get_by_text("enforce quotas").click()
+    page.get_by_text("VerFair enforced").click()
     expect(page.locator("tr.met")).to_have_count(4, **SOON)
 
 

@@ -30,7 +30,7 @@ def test_the_opening_example_shows_every_stage_and_says_why():
     assert re.search(r"6 slots can cover quotas of 6\..* anchor.*: consumer 3, rank 2\.$", story[1])
     assert story[2] == "Consumer 3 gets A, their favourite. That uses 1 of A’s quota."
     assert story[4].startswith("Consumer 1 would like A, but A’s quota is used up. They get D")
-    assert story[-1].startswith("Every quota is met. Top-k would never have shown E.")
+    assert story[-1].startswith("Every quota is kept. Top-k would never have shown E.")
 
 
 def test_eta_widens_the_gap_between_near_ties():
@@ -123,6 +123,19 @@ def test_too_little_quota_is_told_apart_from_none():
     assert "finds no item with the 1 of quota that this slot uses, so gets A" in told(example)[3]
     example = Example(((0.4999, 0.1), (0.0, 0.4001)), k=1, alpha=1.0, eta=1.0)
     assert "A has 0.9998 of quota left and this slot uses 1." in told(example)[2]
+
+
+@pytest.mark.parametrize(
+    ("example", "verdicts", "words"),
+    [
+        (Example(((0.9, 0.1),), 1, 0.5, 1), ["kept", "missed"], "1 kept and 1 missed."),  # under a slot, but unseen
+        (Example(((0.7, 0.3),) * 4, 1, 1, 1), ["kept", "just short"], "1 kept and 1 just short."),
+        (Example(((0.9, 0.1),), 2, 1, 0), ["cannot be shown", "kept"], "1 kept and 1 cannot be shown that often"),
+    ],
+)
+def test_quotas_have_the_dashboard_s_classes(example, verdicts, words):
+    assert re.findall(r'"verdict">. ([a-z ]+)<', pictures.quotas(example, full_story(example)[-1])) == verdicts
+    assert told(example)[-1].startswith(f"Quotas: {words}")
 
 
 def test_a_group_s_name_stays_text():

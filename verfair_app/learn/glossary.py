@@ -7,6 +7,7 @@ WORDS = {
     "Exposure": "the attention of all the slots that an item holds.",
     "Top-k": "each consumer’s k most relevant items, with no thought of fairness.",
     "Quota": "the least exposure promised to an item, or to a group of items.",
+    "Kept, just short, missed": "a quota given in full; short by under a slot; short by more, or never shown.",
     "Alpha (α)": "the share of all exposure that is reserved for quotas.",
     "Anchor": "the first of the slots reserved for quotas. The origin is the very first slot.",
     "Allocated": "a reserved slot, filled against the quotas. The others are appended, with favourites.",
@@ -22,5 +23,10 @@ FORMULAS = {
     "DCG down to rank $c$": r"\textstyle\sum_{r \le c} \text{relevance at } r \,/ \log_2(1 + r)",
     "NDCG": r"\text{DCG of the list} \,/\, \text{DCG of Top-k}",
 }
+
+WAYS = (
+    "On the other pages, **Keep the quotas by**, under **Method and lists** in the sidebar, chooses VerFair as "
+    "published or one of this project’s additions: VerFair enforced, Least cost or Boosts."
+)
 
 FOOTNOTE = "JSD is the Jensen–Shannon divergence in base 2. NDCG is averaged over consumers."

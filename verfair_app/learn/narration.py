@@ -1,9 +1,11 @@
 """What happens in a frame and why, as plain text."""
 
-import verfair_core as vf
+from dataclasses import astuple
+
 from verfair_core.allocation.trace import Reason, Step
 from verfair_core.metrics import TOLERANCE
 
+from ..analysis import quotas
 from ..base import text
 from .examples import ITEM_NAMES, Example
 from .frames import Frame, Stage
@@ -130,12 +132,10 @@ def _result(example: Example) -> str:
 
 
 def _quota_outcome(example: Example) -> str:
-    report = example.report
-    missed, close = (int((report.status == status).sum()) for status in (vf.MISSED, vf.WITHIN_ONE_SLOT))
-    if missed:
-        impossible = (report.quota > report.capacity + TOLERANCE).any()
-        cause = ": an item fits only once in a list, so no lists could meet them all" if impossible else ""
-        return f"{text.count(missed, 'quota')} {'is' if missed == 1 else 'are'} missed by a slot or more{cause}."
-    if close:
-        return f"{text.count(close, 'quota')} {'is' if close == 1 else 'are'} short by less than one slot."
-    return "Every quota is met." if example.alpha else "There were no quotas to meet."
+    counts = quotas.Counts.of(example.report)
+    if counts.kept == counts.total:
+        return "Every quota is kept." if example.alpha else "There were no quotas to keep."
+    sizes = zip(astuple(counts), quotas.CLASSES, strict=True)
+    found = text.listing([f"{size} {name}" for size, name in sizes if size])
+    cause = " that often, as an item fits only once in a list" if counts.cannot_be_shown else ""
+    return f"Quotas: {found}{cause}."

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-import verfair_core as vf
 from verfair_core.allocation.trace import EMPTY, Phase, Reason
 from verfair_core.metrics import TOLERANCE
 
+from ..analysis.quotas import CANNOT_BE_SHOWN, JUST_SHORT, KEPT, MISSED, classes
 from ..base import text
 from .examples import ITEM_NAMES, Example
 from .frames import Frame, Stage
@@ -18,9 +18,10 @@ from .narration import amount, demotions
 STYLESHEET = Path(__file__).with_name("pictures.css")
 
 _STATUS = {
-    vf.MET: ("met", "✓ met"),
-    vf.WITHIN_ONE_SLOT: ("close", "≈ within a slot"),
-    vf.MISSED: ("missed", "✗ missed"),
+    KEPT: ("met", "✓"),
+    JUST_SHORT: ("close", "≈"),
+    MISSED: ("missed", "✗"),
+    CANNOT_BE_SHOWN: ("missed", "✗"),
 }
 _ROOMY_ROWS, _ROOMY_RANKS = 5, 3  # beyond these a board is drawn smaller
 _NAMED_RANKS = 5  # beyond this the headings are shortened
@@ -136,10 +137,10 @@ def quotas(example: Example, frame: Frame) -> str:
 def _outcome(example: Example) -> str:
     report, rows = example.report, []
     scale = max(report.exposure.max(), report.quota.max())
-    for owner, name in enumerate(example.owner_names):
+    for owner, (name, verdict) in enumerate(zip(example.owner_names, classes(report), strict=True)):
         exposure, quota = report.exposure[owner], report.quota[owner]
-        look, verdict = _STATUS[report.status[owner]]
-        figures = f'<td><b>{amount(exposure)}</b> / {amount(quota)}</td><td class="verdict">{verdict}</td>'
+        look, sign = _STATUS[verdict]
+        figures = f'<td><b>{amount(exposure)}</b> / {amount(quota)}</td><td class="verdict">{sign} {verdict}</td>'
         rows.append(_row(name, [_bar(exposure / scale, mark=quota / scale), figures], look))
     return _table("bars", "Exposure / quota", [], rows)
 

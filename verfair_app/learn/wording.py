@@ -2,6 +2,7 @@
 
 import verfair_core as vf
 
+from ..analysis import quotas
 from ..base import text
 from .examples import ITEM_NAMES, Example
 from .narration import amount, demotions
@@ -87,15 +88,15 @@ def guarantee_conclusion(published: Example) -> str:
     return (
         f"{ITEM_NAMES[item]} had {amount(before.exposure[item])} against a quota of {amount(report.quota[item])}. The "
         f"re-sort pushed it down and left it {amount(report.exposure[item])}. That is {amount(report.shortfall[item])} "
-        f"short, more than a whole slot at the last rank ({amount(report.attention[-1])})."
+        f"short, more than a whole slot at the last rank ({amount(report.attention[-1])}), so the quota is missed."
     )
 
 
 def enforced_conclusion(published: Example, enforced: Example) -> str:
-    met = int((enforced.report.status == vf.MET).sum())
+    kept = quotas.Counts.of(enforced.report).kept
     lift = enforced.trace.allocation.quota[0] - enforced.report.quota[0]
     return (
-        f"This project’s variant adds {amount(lift)} to each quota and never moves an allocated item down. It meets "
-        f"{met} of {len(enforced.report.quota)} quotas. The price, on this tiny table: NDCG goes from "
+        f"VerFair enforced adds {amount(lift)} to each quota and never moves an allocated item down. It keeps "
+        f"{kept} of {len(enforced.report.quota)} quotas. The price, on this tiny table: NDCG goes from "
         f"{published.report.ndcg():.3f} to {enforced.report.ndcg():.3f}."
     )

@@ -140,10 +140,10 @@ def guarantee() -> None:
     with _controls():
         player.buttons(frames)
         st.toggle(
-            "**Try it:** enforce quotas",
+            "**Try it:** VerFair enforced",
             key="learn_enforce",
             persist_state="session",
-            help="Run this project’s variant of VerFair on the same table.",
+            help=f"Run this project’s variant on the same table. {glossary.WAYS}",
         )
         st.html(pictures.legend(order=False, demoted=True))
 
@@ -155,7 +155,7 @@ def words_and_formulas() -> None:
     formulas.caption(glossary.FOOTNOTE)
     formulas.markdown(
         f"VerFair is the work of {wording.AUTHORS}: [{wording.PAPER}]({wording.PAPER_LINK}), SIGIR-AP 2023. "
-        "The tables of lessons 3 and 4 are theirs. Enforcing quotas is this project’s addition."
+        f"The tables of lessons 3 and 4 are theirs. {glossary.WAYS}"
     )
     with formulas, _controls():
         player.buttons()

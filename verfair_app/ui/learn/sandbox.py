@@ -67,7 +67,7 @@ def draw() -> None:
         eta = st.slider("Position bias (η)", 0.0, MAX_ETA, step=0.25, width=140, **control("eta"))
         with st.container(gap=None, width="content"):
             by_group = st.toggle("Group quotas", **control("by_group"))
-            strict = st.toggle("Enforce quotas", **control("strict"))
+            strict = st.toggle("VerFair enforced", **control("strict"))
 
     controls = {name: value for name, was in first.items() if (value := st.session_state[f"{prefix}_{name}"]) != was}
     edits = controls | sheet.edits(Sheet.of(start))

@@ -1,16 +1,17 @@
 import streamlit as st
 
 from verfair_app.learn import pictures
-from verfair_app.ui.learn import lessons, player, sandbox
+from verfair_app.ui.learn import lessons, player, sandbox, tradeoff
 from verfair_app.ui.state import link, session
 
 LESSONS = {
     "fairness": ("1 Why fairness", "Why not just show the best?", lessons.fairness),
-    "steps": ("2 Step by step", "How does VerFair fill the lists?", lessons.steps),
-    "vertical": ("3 Why vertical", "Why fill a rank at a time?", lessons.vertical),
-    "anchor": ("4 Why the anchor", "Why start at the anchor?", lessons.anchor),
-    "guarantee": ("5 Where it breaks", "Is every quota kept?", lessons.guarantee),
-    "sandbox": ("6 Sandbox", "What happens on your own table?", sandbox.draw),
+    "tradeoff": ("2 What it costs", "What does fairness cost?", tradeoff.draw),
+    "steps": ("3 Step by step", "How does VerFair fill the lists?", lessons.steps),
+    "vertical": ("4 Why vertical", "Why fill a rank at a time?", lessons.vertical),
+    "anchor": ("5 Why the anchor", "Why start at the anchor?", lessons.anchor),
+    "guarantee": ("6 Where it breaks", "Is every quota kept?", lessons.guarantee),
+    "sandbox": ("7 Sandbox", "What happens on your own table?", sandbox.draw),
     "glossary": ("Glossary", "Words, formulas and credit", lessons.words_and_formulas),
 }
 
@@ -34,6 +35,7 @@ link.keep("lesson", lesson)
 player.restore()
 _, question, draw = LESSONS[lesson]
 
+player.listen_for_keys()
 st.html(pictures.STYLESHEET)
 st.html(pictures.title(question))
 with st.container(key=f"lesson_{lesson}"):

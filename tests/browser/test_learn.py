@@ -120,9 +120,6 @@ def test_a_bad_sandbox_cell_is_explained_and_edits_outlive_a_change_of_lesson(vi
     expect(explanation(page)).to_contain_text("Result")
     choose_lesson(page, "Glossary")
     choose_lesson(page, "Sandbox")
-    assert letters(page) == ""
-    press(page, "Result")
-    driving.settle(page)
     assert letters(page) == letters(visit("/learn?" + page.url.partition("?")[2])) == edited
     press(page, "Discard edits")
     driving.settle(page)
@@ -145,7 +142,7 @@ def test_the_sidebar_s_settings_survive_a_trip_to_learn(visit):
     assert "lesson" not in page.url
 
 
-def test_a_clicker_runs_through_every_lesson_and_each_opens_unsolved(visit):
+def test_a_clicker_runs_through_every_lesson_and_only_the_sandbox_opens_solved(visit):
     page, opened = visit("/learn", **PROJECTOR), []
     while True:
         opened.append((parse_qs(urlparse(page.url).query)["lesson"][0], letters(page)))
@@ -158,5 +155,5 @@ def test_a_clicker_runs_through_every_lesson_and_each_opens_unsolved(visit):
         page.keyboard.press("PageDown")
         expect(page).not_to_have_url(address, **SOON)
         driving.settle(page)
-    lessons = ["fairness", "steps", "vertical", "vertical", "anchor", "guarantee", "sandbox", "glossary"]
-    assert opened == [(lesson, "") for lesson in lessons]
+    lessons = ["fairness", "tradeoff", "steps", "vertical", "vertical", "anchor", "guarantee", "sandbox", "glossary"]
+    assert [(name, bool(shown)) for name, shown in opened] == [(name, name == "sandbox") for name in lessons]

@@ -75,25 +75,25 @@ def relevance(example: Example, frame: Frame | None = None) -> str:
     for consumer, row in enumerate(problem.relevance):
         looks = [marks.get((consumer, item), "") for item in range(len(row))]
         cells = [f'<td class="{look}">{value:.{decimals}f}</td>' for look, value in zip(looks, row, strict=True)]
-        rows.append(_row(str(consumer + 1), cells))
+        rows.append(table_row(str(consumer + 1), cells))
     mean_decimals = decimals if np.allclose(problem.mean_relevance, problem.mean_relevance.round(decimals)) else 2
-    rows.append(_row("Mean", (f"<td>{mean:.{mean_decimals}f}</td>" for mean in problem.mean_relevance), "summary"))
-    return _table("relevance", "Relevance of each item", ["Consumer", *ITEM_NAMES[: problem.n_items]], rows)
+    rows.append(table_row("Mean", (f"<td>{mean:.{mean_decimals}f}</td>" for mean in problem.mean_relevance), "summary"))
+    return table("relevance", "Relevance of each item", ["Consumer", *ITEM_NAMES[: problem.n_items]], rows)
 
 
 def lists(example: Example, frame: Frame, title: str = "The lists", *, ndcg: bool = False) -> str:
     """The grid of consumers by ranks. With `ndcg`, a last row holds the finished lists' NDCG down to each rank."""
     shown = example.trace.lists_after(frame.done)
     rows = [
-        _row(str(consumer + 1), (_slot(example, frame, consumer, rank, item) for rank, item in enumerate(row)))
+        table_row(str(consumer + 1), (_slot(example, frame, consumer, rank, item) for rank, item in enumerate(row)))
         for consumer, row in enumerate(shown.tolist())
     ]
     if ndcg:
         values = (f"{value:.3f}" if frame.stage == Stage.RESULT else "…" for value in example.report.ndcg_by_cutoff)
-        rows.append(_row("NDCG", (f"<td>{value}</td>" for value in values), "summary"))
+        rows.append(table_row("NDCG", (f"<td>{value}</td>" for value in values), "summary"))
     is_roomy = example.k <= _NAMED_RANKS
     ranks = [f"Rank {rank}" if is_roomy or rank == 1 else str(rank) for rank in range(1, example.k + 1)]
-    return _table("lists", title, ["Consumer" if is_roomy else "Who", *ranks], rows)
+    return table("lists", title, ["Consumer" if is_roomy else "Who", *ranks], rows)
 
 
 def _slot(example: Example, frame: Frame, consumer: int, rank: int, item: int) -> str:
@@ -128,10 +128,10 @@ def quotas(example: Example, frame: Frame) -> str:
     charged = {trace.owners.of_item[step.item] for step in frame.steps if step.phase == Phase.ALLOCATE}
     scale, rows = max(quota.max(), TOLERANCE), []
     for owner, name in enumerate(example.owner_names):
-        bar = _bar(left[owner] / scale, track=quota[owner] / scale)
+        gauge = bar(left[owner] / scale, track=quota[owner] / scale)
         figures = f"<td><b>{amount(left[owner])}</b> of {amount(quota[owner])}</td>"
-        rows.append(_row(name, [bar, figures], "now" if owner in charged else ""))
-    return _table("bars", "Quota left", [], rows)
+        rows.append(table_row(name, [gauge, figures], "now" if owner in charged else ""))
+    return table("bars", "Quota left", [], rows)
 
 
 def _outcome(example: Example) -> str:
@@ -141,8 +141,8 @@ def _outcome(example: Example) -> str:
         exposure, quota = report.exposure[owner], report.quota[owner]
         look, sign = _STATUS[verdict]
         figures = f'<td><b>{amount(exposure)}</b> / {amount(quota)}</td><td class="verdict">{sign} {verdict}</td>'
-        rows.append(_row(name, [_bar(exposure / scale, mark=quota / scale), figures], look))
-    return _table("bars", "Exposure / quota", [], rows)
+        rows.append(table_row(name, [bar(exposure / scale, mark=quota / scale), figures], look))
+    return table("bars", "Exposure / quota", [], rows)
 
 
 def unequal_exposure(example: Example) -> str:
@@ -154,32 +154,34 @@ def unequal_exposure(example: Example) -> str:
         mean, exposure, quota = report.merit[owner], report.exposure[owner], report.quota[owner]
         fair, given = text.percent(quota / total), text.percent(exposure / total)
         figures = f"<td>{mean:.2f}</td><td>{fair}</td><td><b>{given}</b></td>"
-        rows.append(_row(name, [figures, _bar(exposure / longest, mark=quota / longest)]))
+        rows.append(table_row(name, [figures, bar(exposure / longest, mark=quota / longest)]))
     columns = ["Item", "Relevance", "Fair", "Top-k", "┃ marks the fair share"]
-    return _table("bars wide", "Share of exposure", columns, rows)
+    return table("bars wide", "Share of exposure", columns, rows)
 
 
 def attention(example: Example) -> str:
     rows = [
-        _row(f"Rank {rank}", [_bar(share), f"<td><b>{text.percent(share)}</b></td>"])
+        table_row(f"Rank {rank}", [bar(share), f"<td><b>{text.percent(share)}</b></td>"])
         for rank, share in enumerate(example.top_k_report.attention, 1)
     ]
-    return _table("bars plain", "Attention at each rank", [], rows)
+    return table("bars plain", "Attention at each rank", [], rows)
 
 
-def _bar(length: float, *, track: float = 0.0, mark: float | None = None) -> str:
+def bar(length: float, *, track: float = 0.0, mark: float | None = None) -> str:
     """A cell with a bar in it. Lengths are shares of the cell's width."""
     parts = f'<i class="track" style="width:{track:.1%}"></i><i class="fill" style="width:{length:.1%}"></i>'
     tick = "" if mark is None else f'<i class="mark" style="left:{mark:.1%}"></i>'
     return f'<td class="bar"><div>{parts}{tick}</div></td>'
 
 
-def _row(heading: str, cells: Iterable[str], look: str = "") -> str:
+def table_row(heading: str, cells: Iterable[str], look: str = "") -> str:
     return f'<tr class="{look}"><th scope="row">{escape(heading)}</th>{"".join(cells)}</tr>'
 
 
-def _table(look: str, title: str, columns: list[str], rows: list[str]) -> str:
+def table(look: str, title: str, columns: list[str], rows: list[str], key: str = "") -> str:
+    """Draw a titled table. A `key` explains its signs, under the title."""
     headings = "".join(f'<th scope="col">{escape(column)}</th>' for column in columns)
     head = f"<thead><tr>{headings}</tr></thead>" if columns else ""
     body = f"<tbody>{''.join(rows)}</tbody>"
-    return f'<div class="{look}"><table><caption>{escape(title)}</caption>{head}{body}</table></div>'
+    above = f"{escape(title)}<small>{escape(key)}</small>" if key else escape(title)
+    return f'<div class="{look}"><table><caption>{above}</caption>{head}{body}</table></div>'

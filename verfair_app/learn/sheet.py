@@ -15,7 +15,7 @@ MAX_SIZE = len(ITEM_NAMES)
 MAX_RELEVANCE = 1000
 GROUP_ROW = "Group"
 PRESETS = {
-    "opening": "Lesson 2’s table",
+    "opening": "Lesson 3’s table",
     "paper-1": "The paper’s first example",
     "paper-2": "The paper’s second example",
     "broken": "The broken guarantee",

@@ -155,7 +155,7 @@ def words_and_formulas() -> None:
     formulas.caption(glossary.FOOTNOTE)
     formulas.markdown(
         f"VerFair is the work of {wording.AUTHORS}: [{wording.PAPER}]({wording.PAPER_LINK}), SIGIR-AP 2023. "
-        f"The tables of lessons 3 and 4 are theirs. {glossary.WAYS}"
+        f"The tables of lessons 4 and 5 are theirs. {glossary.WAYS}"
     )
     with formulas, _controls():
         player.buttons()

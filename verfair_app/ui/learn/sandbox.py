@@ -30,7 +30,7 @@ _CONTROLS: dict[str, tuple[Sequence[float], str]] = {
     "alpha": ([step / 20 for step in range(21)], "Alpha: the share of exposure reserved for quotas."),
     "eta": ([step / 4 for step in range(int(4 * MAX_ETA) + 1)], "Eta: how steeply attention falls down a list."),
     "by_group": ((False, True), "Items with the same name in the Group row share one quota."),
-    "strict": ((False, True), "Run the variant of lesson 5."),
+    "strict": ((False, True), "Run the variant of lesson 6."),
 }
 
 

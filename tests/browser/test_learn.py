@@ -104,7 +104,7 @@ def test_each_lesson_has_a_link_and_fits_a_projector(visit, query, words):
 def test_enforcing_quotas_mends_the_missed_one(visit):
     page = visit("/learn?lesson=guarantee&step=last", **PROJECTOR)
     expect(page.locator("tr.missed")).to_have_count(1)
-    page.get_by_text("enforce quotas").click()
+    page.get_by_text("VerFair enforced").click()
     expect(page.locator("tr.met")).to_have_count(4, **SOON)
 
 
@@ -127,9 +127,6 @@ def test_a_bad_sandbox_cell_is_explained_and_edits_outlive_a_change_of_lesson(vi
     expect(explanation(page)).to_contain_text("Result")
     choose_lesson(page, "Glossary")
     choose_lesson(page, "Sandbox")
-    assert letters(page) == ""
-    press(page, "Result")
-    driving.settle(page)
     assert letters(page) == letters(visit("/learn?" + page.url.partition("?")[2])) == edited
     press(page, "Discard edits")
     driving.settle(page)
@@ -152,7 +149,7 @@ def test_the_sidebar_s_settings_survive_a_trip_to_learn(visit):
     assert "lesson" not in page.url
 
 
-def test_a_clicker_runs_through_every_lesson_and_each_opens_unsolved(visit):
+def test_a_clicker_runs_through_every_lesson_and_only_the_sandbox_opens_solved(visit):
     page, opened = visit("/learn", **PROJECTOR), []
     while True:
         opened.append((parse_qs(urlparse(page.url).query)["lesson"][0], letters(page)))
@@ -165,5 +162,5 @@ def test_a_clicker_runs_through_every_lesson_and_each_opens_unsolved(visit):
         page.keyboard.press("PageDown")
         expect(page).not_to_have_url(address, **SOON)
         driving.settle(page)
-    lessons = ["fairness", "steps", "vertical", "vertical", "anchor", "guarantee", "sandbox", "glossary"]
-    assert opened == [(lesson, "") for lesson in lessons]
+    lessons = ["fairness", "tradeoff", "steps", "vertical", "vertical", "anchor", "guarantee", "sandbox", "glossary"]
+    assert [(name, bool(shown)) for name, shown in opened] == [(name, name == "sandbox") for name in lessons]

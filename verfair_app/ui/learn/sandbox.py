@@ -30,7 +30,7 @@ _CONTROLS: dict[str, tuple[Sequence[float], str]] = {
     "alpha": ([step / 20 for step in range(21)], "Alpha: the share of exposure reserved for quotas."),
     "eta": ([step / 4 for step in range(int(4 * MAX_ETA) + 1)], "Eta: how steeply attention falls down a list."),
     "by_group": ((False, True), "Items with the same name in the Group row share one quota."),
-    "strict": ((False, True), "Run the variant of lesson 5."),
+    "strict": ((False, True), "Run the variant of lesson 6."),
 }
 
 
@@ -67,7 +67,7 @@ def draw() -> None:
         eta = st.slider("Position bias (η)", 0.0, MAX_ETA, step=0.25, width=140, **control("eta"))
         with st.container(gap=None, width="content"):
             by_group = st.toggle("Group quotas", **control("by_group"))
-            strict = st.toggle("Enforce quotas", **control("strict"))
+            strict = st.toggle("VerFair enforced", **control("strict"))
 
     controls = {name: value for name, was in first.items() if (value := st.session_state[f"{prefix}_{name}"]) != was}
     edits = controls | sheet.edits(Sheet.of(start))

@@ -76,8 +76,8 @@ def _crowd(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
         Row(
             f"{VISITORS} visitors, each moving a slider every 1 to 3 s",
             f"{_summary(together)}: {ratio:.1f}x one visitor's",
-            "median at most 4x",
-            ratio <= 4,
+            "median at most 2x",
+            ratio <= 2,
         ),
         Row(f"{CROWD} visitors", _summary(crowd)),
         Row("Errors, others' figures or others' uploads seen", f"{total} in {len(seen)} moves", "none", total == 0),

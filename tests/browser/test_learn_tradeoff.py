@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from benchmarks import driving
+from tests.support import driving
 from verfair_app.learn import market
 
 LESSON = "/learn?lesson=tradeoff"

@@ -213,7 +213,10 @@ def test_a_reload_tells_side_files_of_one_name_apart():
     for sample, item in (("synthetic-groups", 1), ("synthetic-large", 2)):
         app.selectbox(key="data").set_value(sample).run()
         upload(
-            app, "today.csv", lines([("user", "item", "rank"), *((n, item, 1) for n in range(1, item + 2))]).encode(), slot=2
+            app,
+            "today.csv",
+            lines([("user", "item", "rank"), *((n, item, 1) for n in range(1, item + 2))]).encode(),
+            slot=2,
         )
         links[item + 1] = dict(app.query_params)
     for consumers, link in links.items():

@@ -77,7 +77,7 @@ class Search(ABC):
         elif settled:
             return settled
         best = self._close(everyone, between(progress, 0.7, 0.9))
-        if self._has_stalled(best, len(everyone)):
+        if self._has_stalled(best, len(everyone)) and not self.is_settled(best, [best.quality]):
             best = self._raise(best, ~self.promises.is_empty, everyone, between(progress, 0.9, 0.95))
         if best.broken:  # quotas give way
             best = self._raise(best, self.promises.priority > 1, everyone, between(progress, 0.95, 1))

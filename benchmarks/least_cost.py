@@ -12,6 +12,7 @@ import numpy as np
 
 import verfair_core as vf
 from verfair_app.data.samples.building import load_sample
+from verfair_app.loading import load
 from verfair_core.arrays import TOLERANCE
 
 from .candidates import market
@@ -57,6 +58,16 @@ def measure() -> Iterator[Row]:
         yield Row(f"Relevance below the bound, {where}", f"{gap:.5f}", f"at most {within}", gap <= within)
         _, fit = timed(partial(vf.fit_boosts, problem, tradeoff=alpha, level=level))
         yield Row(f"One run, {where}", f"{run / fit:.2f}x a fit of boosts ({run:.1f} s)", "at most 2x", run <= 2 * fit)
+    even = load("sample:groceries", share_by="equal").problem
+    delivered = vf.evaluate(
+        even, vf.rank(even, "least-cost", tradeoff=0.2, level="group"), alpha=0.2, level="group"
+    ).quota_delivered
+    yield Row(
+        "Quota delivered, `groceries`, equal shares per manufacturer, alpha 0.2",
+        f"{delivered:.2%}",
+        "at least 99%",
+        delivered >= 0.99,
+    )
     for key, level, _ in COMPARED:
         yield _curve(key, level)
     for level in ("group", "item"):

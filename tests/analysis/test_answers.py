@@ -40,8 +40,11 @@ def test_methods_are_compared_at_the_same_fairness():
     assert not table.reached["top-k"]
     tunable = [name for name in table.index[table.reached] if vf.METHODS[name].tradeoff]
     assert table.fairness[tunable].tolist() == pytest.approx([view.run().point.fairness] * len(tunable), abs=5e-4)
-    sides = [float(value) for value in table.tradeoff["fairrec"].split(" to ")]
-    runs = [view.evaluate(vf.rank(view.problem, "fairrec", k=5, tradeoff=side)).ndcg() for side in sides]
+    about = float(table.tradeoff["fairrec"].removeprefix("about "))
+    runs = [
+        view.evaluate(vf.rank(view.problem, "fairrec", k=5, tradeoff=about + step)).ndcg() for step in (-0.01, 0.01)
+    ]
+    assert not table.tradeoff.str.contains("e-").any()
     assert min(runs) <= table["NDCG@5"]["fairrec"] <= max(runs)
     assert "beats VerFair over the whole list" in comparison.match_sentence(view, table.reset_index(), complete=True)
 

@@ -148,6 +148,23 @@ def test_the_first_format_opens_whole(capsys):
     assert not np.array_equal(vf.rank(load(VERSION_1, model="popularity").problem, k=3), vf.rank(data.problem, k=3))
 
 
+def test_the_second_format_opens_whole(capsys):
+    """The file is synthetic, and was written by the first release with rules. It must never be remade."""
+    path = VERSION_1.with_name("version-2.verfair")
+    assert output(capsys, "rank", path, "--method", "verfair", "--floor", "none", "--cap", "none") == path.with_suffix(
+        ".csv"
+    ).read_text(encoding="utf-8")
+    data = load(path)
+    assert (Settings.from_query(data.saved.settings)[0].method, data.scale) == ("least-cost", "logit")
+    assert data.terms.policy.given_options() == {
+        "floor": ("size=small:60%",),
+        "cap": ("seller=s00:20%",),
+        "exclude": ("category=c0",),
+        "per_list": 2,
+    }
+    assert data.terms.consumers.columns["plan"][:2].tolist() == ["free", "paid"]
+
+
 def members():
     with zipfile.ZipFile(VERSION_1) as archive:
         return {name: archive.read(name) for name in archive.namelist()}

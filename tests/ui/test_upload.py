@@ -164,7 +164,7 @@ def test_a_project_brings_its_settings_policy_and_pins(app):
         "verfair-strict",
     )
     assert {"level", "only", "shares", "current", "outcomes", "pins"} <= set(app.query_params)
-    assert "under today's lists" in words(settle(app.switch_page("pages/tradeoff.py")).markdown)
+    assert "today.csv" in words(settle(app.switch_page("pages/tradeoff.py")).caption)
     assert "cut short" in words(upload(open_page("data"), "cut.verfair", VERSION_1.read_bytes()[:900]).error)
 
 

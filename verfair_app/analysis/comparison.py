@@ -38,7 +38,10 @@ def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
 
     others = [name for name, entry in vf.METHODS.items() if name != settings.method and (with_slow or not entry.slow)]
     return [
-        task(name) for name in sorted(others, key=lambda name: (vf.METHODS[name].slow, vf.METHODS[name].approximate))
+        task(name)
+        for name in sorted(
+            filter(view.can_run, others), key=lambda name: (vf.METHODS[name].slow, vf.METHODS[name].approximate)
+        )
     ]
 
 

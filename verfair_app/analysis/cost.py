@@ -66,7 +66,7 @@ class Step(NamedTuple):
 def between(view: View, before: Run, after: Run, slots: Flags | None = None) -> Changes:
     """Predict the changes from one run to another, counting only the marked `slots` if some are given."""
     kept = relevance_kept(after, before, slots)
-    relevance, top = (float(each - 1) if np.isfinite(each) else None for each in kept[[-1, view.settings.cutoff - 1]])
+    relevance, top = (float(each - 1) if np.isfinite(each) else None for each in kept[[-1, view.cutoff - 1]])
     if not view.dataset.has_chances:
         return Changes(relevance, top)
 

@@ -42,7 +42,7 @@ class Figures:
             worst and worst[1],
             quotas.Counts.of(report),
             point.ndcg(),
-            point.ndcg(view.settings.cutoff),
+            point.ndcg(view.cutoff),
         )
 
 

@@ -1,7 +1,7 @@
 """Runs and curves for a data set and settings, computed once and shared between visitors."""
 
 import time
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -172,6 +172,19 @@ class View:
     def is_ready(self) -> bool:
         """Whether a page can ask for `run` without a long wait."""
         return bool(self._kept) or not self.is_slow or self.own_task().result is not None
+
+    def can_run(self, method: str) -> bool:
+        """Say whether a method can keep this policy's cuts. LP's one lottery cannot keep a limit per list."""
+        return method != "lp" or self.policy.per_list is None
+
+    def with_rivals(self, rivals: Iterable[str]) -> list[str]:
+        """List the chosen method, and then those of the others that can run."""
+        return list(dict.fromkeys([self.settings.method, *filter(self.can_run, rivals)]))
+
+    @property
+    def cutoff(self) -> int:
+        """How many ranks are the top of a list."""
+        return min(self.settings.cutoff, self.settings.k)
 
     def problem_for(self, method: str) -> vf.Problem:
         """Give the problem as a method takes it. One that knows no floors and caps is compared without them."""

@@ -14,7 +14,7 @@ from . import widgets
 def choose(view: View) -> Run:
     """Draw the controls and return the run, held to VerFair's quotas. The baseline stands in until it is ready."""
     baseline, state = view.top_k(), st.session_state
-    methods = list(dict.fromkeys(["top-k", *([TODAY] if view.today() else []), *vf.METHODS]))
+    methods = list(dict.fromkeys(["top-k", *([TODAY] if view.today() else []), *filter(view.can_run, vf.METHODS)]))
     link.restore("beside", "", lambda written: methods[methods.index(written)], "one of " + ", ".join(methods))
     method = state.beside if state.beside in methods else baseline.method
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):

@@ -79,7 +79,7 @@ def tradeoff_chart(view: View, place: Container, search: Task | None, more: Sequ
     The `search` comes first, and the `more` tasks run after the curves and before the ceiling.
     """
     settings, axes, state = view.settings, axes_for(view), st.session_state
-    methods = list(dict.fromkeys([settings.method, *chosen_baselines()]))
+    methods = view.with_rivals(chosen_baselines())
     link.restore_choice("measure", ["ndcg", "weighted"])
     link.keep("measure", state.measure, default="ndcg")
     link.restore_choice("axis", ["fairness", "segment", "concentration", "coverage"])
@@ -117,7 +117,7 @@ def tradeoff_chart(view: View, place: Container, search: Task | None, more: Sequ
 
 def side_by_side(view: View) -> None:
     """Draw the curves of the top ranks and of the whole list."""
-    methods = list(dict.fromkeys([view.settings.method, *chosen_baselines()]))
+    methods = view.with_rivals(chosen_baselines())
     tasks = list(map(view.curve_task, methods))
     pending = waiting.start(tasks)
     _draw(_chart_data(view, methods), _measures(view), "both_curves")
@@ -135,7 +135,7 @@ def scenario_chart(view: View) -> None:
 
 def eta_grid(view: View, baselines: list[str]) -> None:
     """Draw a column of charts for each of three etas."""
-    methods = list(dict.fromkeys([view.settings.method, *baselines]))
+    methods = view.with_rivals(baselines)
     views = [View(view.dataset, replace(view.settings, eta=eta)) for eta in _GRID_ETAS]
     tasks = [each.curve_task(method) for method in methods for each in views]
     waiting.show_progress(tasks, waiting.start(tasks, urgent=True))

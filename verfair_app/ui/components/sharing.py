@@ -24,7 +24,7 @@ Parts = Callable[[View], Iterable[pd.DataFrame]]
 
 
 def share_tab(view: View, baselines: list[str]) -> None:
-    _downloads(view, list(dict.fromkeys([view.settings.method, *baselines])))
+    _downloads(view, view.with_rivals(baselines))
     st.header("Link to this view", anchor=False)
     st.code(link.address(view.settings), language=None, wrap_lines=True)
     if st.session_state.data in upload_link.uploads() or any(view.sides):

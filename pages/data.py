@@ -35,4 +35,6 @@ if view:
     about_data.describe(view)
     with early if st.session_state.get("side_files_first") else st.container():
         side_files.section(view)
+        if st.session_state.get("side_files_first"):
+            st.header("Or other data", anchor=False)
     about_data.models(view)

@@ -1,16 +1,21 @@
 """When quotas are missed, another method that has been run and seen to keep them."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
+from ..base.errors import InputError
 from ..base.text import count, percent
 from . import cost, quotas
 from .cost import Changes
 from .settings import PROMISING
 from .summary import Summary
+from .targets import is_revenue_observed
+from .uncertainty import reality
+from .uncertainty.reality import Check
 from .view import View
 from .wording import sentences
 
@@ -33,13 +38,23 @@ def offer_task(view: View) -> Task[list[Offer]]:
         offers = []
         for done, method in enumerate(methods):
             other = View(view.dataset, replace(view.settings, method=method))
-            run = other.run(part_of(progress, done, len(methods)))
-            offers.append(Offer(method, quotas.Counts.of(run.report), cost.of_fairness(other, run)))
-        return sorted(offers, key=lambda offer: (offer.counts.missed, -(offer.changes.relevance or 0)))
+            run = other.run(part_of(progress, 2 * done, 2 * len(methods)))
+            observed = _observed_revenue(other, part_of(progress, 2 * done + 1, 2 * len(methods)))
+            offers.append(Offer(method, quotas.Counts.of(run.report), cost.of_fairness(other, run, observed)))
+        return sorted(offers, key=lambda offer: (offer.counts.missed, -offer.changes.amounts(view)[0].change))
 
     return view.task(
         "other ways to keep the quotas", ("offer", view.settings.alpha, view.settings.cutoff, view.sides), work
     )
+
+
+def _observed_revenue(view: View, progress: Progress) -> Check | None:
+    """Run the reality check if the headline's unit needs it, so that the offer's cost is in the same unit."""
+    if not is_revenue_observed(view):
+        return None
+    with suppress(InputError):  # too little data, and then the headline has no revenue either
+        return reality.check_of(view, view.run(), progress=progress)
+    return None
 
 
 def best(summary: Summary, offers: list[Offer]) -> Offer | None:
@@ -50,13 +65,17 @@ def best(summary: Summary, offers: list[Offer]) -> Offer | None:
 def sentence(summary: Summary, offer: Offer) -> str:
     """Say what is missed, what the offered method keeps and costs, and what it gives up in the top ranks."""
     view, missed = summary.view, offer.counts.missed
+    few = "almost none" if missed <= summary.figures.quotas.missed / 100 else f"only {missed:,}"
+    amounts = offer.changes.amounts(view)
+    # As in the headline, only a loss that is beyond chance is given.
+    amount = next((each for each in amounts if (each.check.high < 1 if each.check else each.change <= 0)), amounts[0])
     words = (
         f"{summary.run.short_label} misses {count(summary.figures.quotas.missed, 'quota')}. {PROMISING[offer.method]} "
-        f"misses {f'only {missed:,}' if missed else 'none'} and {sentences.price(offer.changes.amounts(view)[0])}"
+        f"misses {few if missed else 'none'} and {sentences.price(amount)}"
     )
     top, now = offer.changes.top_relevance, summary.cost.top_relevance
     if view.settings.cutoff == view.settings.k or top is None or now is None:
         return f"{words}."
     if now - top < 0.0005:
         return f"{words}, with no further loss in the top ranks."
-    return f"{words}, but gives up {percent(now - top, 1)} more relevance in the top ranks."
+    return f"{words}, but the top ranks lose {percent(now - top, 1)} more relevance."

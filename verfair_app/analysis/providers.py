@@ -99,7 +99,11 @@ def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
 def telling_sets(view: View) -> tuple[str, dict[str, Ints]]:
     """Choose the sets of items whose exposure best shows what the policy does, and give them a title."""
     owners, level = view.problem.owners(view.settings.level), view.settings.level
-    sets = {each.short_name: each.items for each in view.applied.rules if each.rule.kind in BOUNDS}
+    sets = {
+        each.short_name[0].upper() + each.short_name[1:]: each.items
+        for each in view.applied.rules
+        if each.rule.kind in BOUNDS
+    }
     if view.segment is not None:
         sets = {"The segment": view.segment[owners.of_item]} | sets
     if sets:

@@ -187,11 +187,8 @@ class AppliedRule:
 
     rule: Rule
     who: str  # as in "sellers whose tier is small"
+    short_name: str  # as in "small sellers", where that reads well
     items: Flags
-
-    @property
-    def short_name(self) -> str:
-        return self.rule.items.replace("_", " ").replace("=", ": ", 1)
 
     @property
     def sentence(self) -> str:

@@ -18,6 +18,7 @@ _GROUPS = (
     "group brand seller vendor supplier provider producer publisher merchant manufacturer shop store owner category "
     "genre department studio author creator artist label region country city type tier"
 )
+_KINDS = ("size", "tier", "type", "class", "status", "segment")
 _RESPONSES = {"click": "clicks", "ctr": "clicks", "purchase": "purchases", "conversion": "conversions"}
 
 
@@ -55,6 +56,12 @@ class Nouns:
             "rated" if kind == "ratings" else had,
             response if kind in ("scores", "top-n") else "response",
         )
+
+
+def as_kind(column: str, value: str, noun: str) -> str | None:
+    """Give "small sellers" for seller_size=small, or None if the value does not read as an adjective."""
+    words = vocabulary.words_of(column)
+    return f"{value} {plural(noun)}" if words and words[-1] in _KINDS and value.isalpha() and value.islower() else None
 
 
 def group_noun(label: str) -> str:

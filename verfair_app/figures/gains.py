@@ -1,5 +1,7 @@
 """Who gains: the exposure of a few sets of items, before and after."""
 
+import textwrap
+
 import plotly.graph_objects as go
 
 from ..analysis import providers
@@ -31,7 +33,8 @@ def who_gains(view: View, height: int = 300) -> go.Figure:
                 "marker": {"color": colour},
             }
         )
-    names = [text.chart(text.shortened(name, 26)) for name in sets]
+    lines = [textwrap.wrap(text.shortened(name, 50), 22) or [""] for name in sets]
+    names = ["<br>".join(map(text.chart, each)) for each in lines]
     return figure(
         traces,
         height=height,
@@ -45,7 +48,7 @@ def who_gains(view: View, height: int = 300) -> go.Figure:
             fixedrange=True,
         ),
         yaxis=axis("", tickvals=rows, ticktext=names, range=[len(rows) - 0.5, -0.5], automargin=False, fixedrange=True),
-        margin={"l": 12 + 7 * min(26, max(map(len, sets))), "r": 10, "t": 52, "b": 60},
+        margin={"l": 12 + 7 * max(len(line) for each in lines for line in each), "r": 10, "t": 52, "b": 64},
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         barmode="group",
     )

@@ -150,7 +150,7 @@ def _figure(
         xaxis=axis(across.title, range=x_range, showgrid=True, automargin=False, tickformat=across.form),
         yaxis=axis("Share of the best possible", range=y_range, automargin=False, tickformat=".1~%"),
         # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
-        margin={"l": 66, "r": 10, "t": 32 + 20 * rows, "b": 44 + 16 * max(len(lines), 1)},
+        margin={"l": 66, "r": 10, "t": 32 + 20 * rows, "b": 48 + 16 * max(len(lines), 1)},
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         annotations=[*_pin_labels(chart, measure, x_range, y_range), *_edge_note(lines), *_ceiling_label(traces)],
@@ -179,7 +179,7 @@ def _beyond(chart: ChartData, measure: Measure, x_range: list[float], y_range: l
 
 def _edge_note(lines: Sequence[str]) -> list[dict[str, Any]]:
     """Name what is off the chart under the axis's title, where no curve can cross it."""
-    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -43}
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -47}
     words = "Off the chart: " + "<br>".join(lines)
     return [{"text": words, "align": "right", "showarrow": False, "font": {"size": 11}, **place}] if lines else []
 
@@ -212,7 +212,8 @@ def _current(run: Run, across: XAxis, measure: Measure) -> Trace:
         "name": f"Now: alpha {run.point.tradeoff:.2f}",
         "showlegend": False,
         "text": ["Now"],
-        "textposition": "bottom left",
+        "textposition": "bottom center",
+        "cliponaxis": False,
         "x": [across.of(run.point)],
         "y": [measure.of(run.point)],
         "mode": "markers+text",
@@ -264,9 +265,9 @@ def _unreachable(ceiling: vf.Ceiling, left: float, top: float) -> Trace:
     }
 
 
-def cutoff_figure(table: pd.DataFrame, height: int = 330) -> go.Figure:
-    """Chart relevance at each cutoff, for the methods in a comparison that get far enough. The chosen one is first."""
-    rows = list(table[table.reached & (table.method != TODAY)].itertuples())
+def cutoff_figure(table: pd.DataFrame, height: int = 340) -> go.Figure:
+    """Chart relevance at each cutoff, for the methods that can be set to the same fairness. The chosen one is first."""
+    rows = list(table[table.reached & (table.tradeoff != "none")].itertuples())
     cutoffs, lowest = list(range(1, len(rows[0].by_cutoff) + 1)), min(rows[0].by_cutoff)
     bottom = lowest - max(1 - lowest, 0.0005)
     traces = [

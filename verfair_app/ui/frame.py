@@ -41,6 +41,8 @@ def draw(page: st.Page) -> None:
                 what_if.remember(run.view)
             if run.view and page.url_path != "data":
                 run.view = stale.view_to_show(run.view)
+        if page.url_path != "data":
+            st.session_state.pop("side_files_first", None)
         link.carry_settings(has_sidebar)
         phone.draw(page, has_alpha=run.has_data and page.url_path != "data")
         with st.container(key="scripts"):

@@ -1,12 +1,11 @@
 """What sentences call the things in a view, in the user's own words."""
 
+from ...data.nouns import as_kind
 from ...data.policy import LONG_TAIL, NEW
 from ...reading import vocabulary
 from ..summary import Summary
 from ..targets import Target
 from ..view import View
-
-_KINDS = ("size", "tier", "type", "class", "status", "segment")  # whose values read as adjectives
 
 
 def segment(view: View) -> str:
@@ -22,9 +21,7 @@ def segment(view: View) -> str:
     words = [
         word for word in vocabulary.words_of(column) if word not in (view.dataset.nouns.group, view.dataset.nouns.item)
     ]
-    if words and words[-1] in _KINDS and value.isalpha() and value.islower():
-        return f"{value} {view.owners}"
-    return f"the {view.owners} whose {' '.join(words) or column} is {value}"
+    return as_kind(column, value, view.owner) or f"the {view.owners} whose {' '.join(words) or column} is {value}"
 
 
 def largest(view: View) -> str:

@@ -35,22 +35,34 @@ def policy(view: View) -> str:
 
 def headline(summary: Summary) -> str:
     """Say what is gained and what that costs, in one sentence."""
+    has_cuts = summary.view.uncut is not summary.view
+    if not np.array_equal(summary.run.lists, summary.view.top_k().lists):
+        return f"{_gain(summary)} {_whole_price(summary)}{', after your exclusions and limits' if has_cuts else ''}."
+    if has_cuts:
+        return (
+            "These lists follow relevance alone, and cutting the candidates "
+            f"{_predicted_price(summary.steps[-2].changes, summary.view)}."
+        )
+    return "These lists are those of Top-k, which ranks by relevance alone, so nothing is gained or lost."
+
+
+def _whole_price(summary: Summary) -> str:
     view, amount, observed = summary.view, summary.headline_cost, summary.cost.observed
-    if np.array_equal(summary.run.lists, view.top_k().lists):
-        return "These lists are those of Top-k, which ranks by relevance alone, so nothing is gained or lost."
     really = f"counted on what {view.dataset.nouns.consumers} really did"
     if amount.check and amount.check.high < 1:
-        return f"{_gain(summary)} {price(amount)}, {really}."
+        return f"{price(amount)}, {really}"
     # An observed change that could be chance, or a gain, must not hide the predicted loss.
-    predicted = [each for each in summary.cost.amounts(view) if not each.check]
-    words = price(predicted[0])
-    if predicted[0].change > TOLERANCE:
-        words = f"{price(predicted[1])}, though it {words}"
-    elif amount.check:
-        words += f"; the change in {amount.word} is too small to tell from chance" if amount.check.low <= 1 else ""
-    elif observed and cost.understates(summary.run, observed):
-        words += f" by the model, and {percent(1 - observed.kept)} {really}"
-    return f"{_gain(summary)} {words}."
+    words = _predicted_price(summary.cost, view)
+    if amount.check and amount.check.low <= 1:
+        return f"{words}; the change in {amount.word} is too small to tell from chance"
+    if observed and cost.understates(summary.run, observed) and summary.predicted_cost.change <= 0:
+        return f"{words} by the model, and {percent(1 - observed.kept)} {really}"
+    return words
+
+
+def _predicted_price(changes: cost.Changes, view: View) -> str:
+    best, *others = (each for each in changes.amounts(view) if not each.check)
+    return f"{price(others[0])}, though it {price(best)}" if best.change > TOLERANCE and others else price(best)
 
 
 def _gain(summary: Summary) -> str:
@@ -67,10 +79,10 @@ def _gain(summary: Summary) -> str:
     bounds = [each for each in view.applied.rules if each.rule.kind in BOUNDS]
     quotas_too = " and the quotas" if view.settings.alpha else ""
     if len(bounds) > 1 or (bounds and quotas_too):
-        return f"Keeping your {'rules' if len(bounds) > 1 else 'rule'}{quotas_too}"
+        return f"Keeping your {'rules' if len(bounds) > 1 else bounds[0].rule.kind}{quotas_too}"
     if bounds:
         now, then = (vf.Rule(bounds[0].items, 0).share_in(run.report) for run in (summary.run, view.top_k()))
-        return f"Giving {bounds[0].who} {percent(now, 1)} of exposure, {before(now, then, 1)},"
+        return f"Giving {bounds[0].short_name} {percent(now, 1)} of exposure, {before(now, then, 1)},"
     if names.shows_more(summary):
         shown = f"every {view.owner}" if ours.shown == 1 else f"{percent(ours.shown)} of {view.owners}"
         return f"Showing {shown}, {before(ours.shown, theirs.shown)},"
@@ -125,9 +137,17 @@ def other_steps(summary: Summary) -> str:
         found.append("The model can score too little of today's lists to compare them with Top-k.")
     if first.name == "re-sorting" and (check := first.changes.observed) and check.is_known:
         found.append(f"On the later outcomes, re-sorting changes hits by {change(check.kept, 1)} ({check.interval}).")
-    if amount := amounts.get("cuts"):
-        found.append(f"Exclusions and the limit per list change {amount.word} by {change(1 + amount.change, 1)} first.")
-    return " ".join(found)
+    return " ".join([*found, *cuts(summary)])
+
+
+def cuts(summary: Summary) -> list[str]:
+    """Say what exclusions and the limit per list change, if there are any."""
+    amount = step_amounts(summary).get("cuts")
+    return (
+        [f"Exclusions and limits change {amount.word} by {change(1 + amount.change, 1)} on their own."]
+        if amount
+        else []
+    )
 
 
 def least_possible(summary: Summary) -> str:

@@ -12,6 +12,7 @@ from ...base.messages import Flag
 from ...base.text import plural
 from ...reading import vocabulary
 from ..dataset import AppliedRule, Dataset
+from ..nouns import as_kind
 from ..policy import Policy
 from ..rules import BOUNDS
 from .selecting import Selection, select
@@ -22,12 +23,12 @@ def find_rules(dataset: Dataset, policy: Policy) -> list[AppliedRule]:
     found = []
     for rule in policy.rules:
         chosen = select(dataset, rule.items, f"--{rule.kind}", in_lists=True)
-        found.append(AppliedRule(rule, who(dataset, chosen), chosen.items))
+        found.append(AppliedRule(rule, *_names(dataset, chosen), chosen.items))
     return found
 
 
-def who(dataset: Dataset, chosen: Selection) -> str:
-    """Name some items, as in "sellers whose tier is small" if they are whole groups."""
+def _names(dataset: Dataset, chosen: Selection) -> tuple[str, str]:
+    """Name some items in full and briefly, as in "sellers whose tier is small" if they are whole groups."""
     noun, words = dataset.nouns.item, vocabulary.words_of(chosen.column)
     if dataset.has_groups and dataset.item_table:
         owners, cells = dataset.problem.owners("group"), dataset.item_table.columns[chosen.column]
@@ -35,7 +36,8 @@ def who(dataset: Dataset, chosen: Selection) -> str:
         if len(pairs) == len(owners) > len({cell for _, cell in pairs}):  # a trait of the groups, and not their names
             noun = dataset.nouns.group
     column = " ".join(words[1:]) if len(words) > 1 and words[0] == noun else chosen.column.replace("_", " ")
-    return f"{plural(noun)} whose {column} is {chosen.value}"
+    who = f"{plural(noun)} whose {column} is {chosen.value}"
+    return who, as_kind(chosen.column, chosen.value, noun) or who
 
 
 def excluded(dataset: Dataset, rules: list[AppliedRule]) -> Flags:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from ...analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario, differences, usable, verdict
 from ...analysis.settings import POLICY_PARAMETERS, Settings
-from ...analysis.targets import measures_for
+from ...analysis.targets import is_revenue_observed
 from ...analysis.uncertainty import reality
 from ...analysis.view import View
 from ...base import text
@@ -40,8 +40,7 @@ def ready(view: View, scenarios: Sequence[Scenario]) -> list[Scenario]:
 def table(view: View, scenarios: Sequence[Scenario]) -> None:
     """Draw the scenarios beside the current settings, with their cost in the headline's unit."""
     views = {"": view} | {each.name: each.view_like(view) for each in scenarios}
-    is_observed = "revenue" in measures_for(view) and not view.dataset.has_chances
-    checks = {name: reality.now_task(each) for name, each in views.items() if is_observed}
+    checks = {name: reality.now_task(each) for name, each in views.items() if is_revenue_observed(view)}
     pending = waiting.start(list(checks.values()), patience=0.25)
     observed = {name: task.result.checks[0] for name, task in checks.items() if task.result}
     rows = differences(view, scenarios, observed)

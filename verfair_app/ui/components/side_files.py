@@ -27,7 +27,7 @@ _LABELS = {
 
 def section(view: View) -> None:
     """Draw an uploader for each side file, with what it is for or else how it matched."""
-    st.header("Files that go with it", anchor=False)
+    st.header(f"Files that go with {text.markdown(view.dataset.name)}", anchor=False)
     applied, nouns = view.applied, view.dataset.nouns
     words = {
         "current": caveats.today(view) or "Shows what re-sorting changes, apart from what fairness costs.",

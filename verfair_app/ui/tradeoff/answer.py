@@ -28,7 +28,7 @@ def check_now(view: View) -> reality.Result | None:
 
 def cards(summary: Summary) -> None:
     """Draw what is gained, how fair that is, what it costs, and how much of the promise is kept."""
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.grid(4, min_column_width=165, gap="xsmall"):
         gain = headlines.gain(summary)  # whose Top-k figure is in the sentence above
         direction = (
             "as with" if gain.value == gain.reference else "less than" if gain.change.startswith("−") else "more than"
@@ -53,7 +53,7 @@ def cards(summary: Summary) -> None:
 def _cost_card(summary: Summary) -> None:
     view, best, observed = summary.view, summary.headline_cost, summary.cost.observed
     line, is_apart = headlines.cost(best), False
-    under = line.reference
+    under = f"± {100 * (best.check.high - best.check.low) / 2:.1f} pts" if best.check else line.reference
     if can_be_checked(view.dataset) and not best.check:
         under = "held-out: …" if observed is None and not reality.now_task(view).error else under
         if observed and observed.is_known:
@@ -88,5 +88,9 @@ def notices(summary: Summary) -> list[Notice]:
         if is_switched and view.problem.rules
         else []
     )
-    rules = [Notice(" ".join([*sentences.rule_results(summary), *switch]), "success")] if summary.rules else []
+    rules = (
+        [Notice(" ".join([*sentences.rule_results(summary), *sentences.cuts(summary), *switch]), "success")]
+        if summary.rules
+        else []
+    )
     return [*found, *grave, *rules, *cautions[len(grave) :], *notice.suggestions(summary)]

@@ -1,12 +1,13 @@
 import streamlit as st
 
+from verfair_app.analysis import prefetch
 from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.wording import sentences
 from verfair_app.data.split import can_be_checked
 from verfair_app.figures.gains import who_gains
 from verfair_app.ui.components import curves, notice, scenarios, widgets
-from verfair_app.ui.runtime import navigation
+from verfair_app.ui.runtime import navigation, waiting
 from verfair_app.ui.state import session
 from verfair_app.ui.tradeoff import answer, budget, tabs, what_if
 
@@ -59,3 +60,5 @@ with container:
         tabs.cost_tab(summary)
     else:
         scenarios.tab(view)
+
+waiting.start_when_idle(prefetch.tasks(view))

@@ -71,16 +71,16 @@ def between(view: View, before: Run, after: Run, slots: Flags | None = None) -> 
         return Changes(relevance, top)
 
     def change(worth: Floats | None) -> float | None:
-        old, new = (
-            (run.report.gains * (1 if worth is None else worth[run.lists]) * (1 if slots is None else slots)).sum(
-                axis=0
-            )
-            @ run.report.attention
-            for run in (before, after)
-        )
+        old, new = (_total(run, worth, slots) for run in (before, after))
         return float(new / old - 1) if old > 0 else None  # against a negative margin, a loss would read as a gain
 
     return Changes(relevance, top, change(None), change(view.prices.values) if view.prices else None)
+
+
+def _total(run: Run, worth: Floats | None, slots: Flags | None) -> float:
+    """Add up attention times relevance, and times each item's `worth` if that is given."""
+    gains = run.report.gains if slots is None else run.report.gains * slots
+    return float(((gains if worth is None else gains * worth.take(run.lists)) @ run.report.attention).sum())
 
 
 def of_fairness(view: View, run: Run, observed: Check | None = None) -> Changes:

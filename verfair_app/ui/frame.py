@@ -33,6 +33,10 @@ def draw(page: st.Page) -> None:
     st.html(_STYLE)
     with drawing_page(), session.page_run() as run, waiting.requests():
         link.read_first_address()
+        with st.container(key="unseen"):
+            if "has_drawn" not in st.session_state and page.url_path not in ("data", "learn"):
+                # A hidden chart has the browser load Plotly while the page is made, and not for seconds after it.
+                st.plotly_chart({"data": [{"type": "bar"}]}, height=10, alt="An empty chart")
         has_sidebar = page.url_path != "learn"
         if has_sidebar:
             run.view = sidebar.draw()

@@ -8,7 +8,7 @@ from typing import TypeVar
 import streamlit as st
 
 from ...base import text
-from ...base.background import Task, Worker, await_task, busy_workers
+from ...base.background import Task, Worker, await_task, busy_workers, is_busy
 from ...base.messages import for_page
 from . import internals
 
@@ -26,7 +26,9 @@ def requests() -> Iterator[None]:
     token = _requested.set([])
     try:
         yield
-        _worker().want(_requested.get())
+        if not _is_first_drawing():
+            _worker().want(_requested.get())
+        st.session_state.has_drawn = True
     finally:
         _requested.reset(token)
 
@@ -43,10 +45,18 @@ def start(tasks: Sequence[Task], *, urgent: bool = False, patience: float = 0.0)
     requested = _requested.get()
     position = 0 if urgent else len(requested)
     requested[position:position] = tasks
+    if _is_first_drawing() and not urgent:
+        return [task for task in tasks if not task.finished]
     _worker().want_first(requested)
     if tasks and patience and not tasks[0].share_done:
         await_task(tasks[0], patience)
     return [task for task in tasks if not task.finished]
+
+
+def start_when_idle(tasks: Sequence[Task]) -> None:
+    """Have the tasks run last, with no progress shown, unless other visitors need the server."""
+    if not is_busy() and busy_workers() <= 1:
+        start(tasks)
 
 
 def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None, before: str = "") -> None:
@@ -75,6 +85,11 @@ def _poll(tasks: Sequence[Task], pending: Sequence[Task], before: str, drawn: li
     st.progress(
         sum(task.share_done for task in tasks) / len(tasks), f"{before}Working on {text.markdown(pending[0].label)}…"
     )
+
+
+def _is_first_drawing() -> bool:
+    """Say whether the browser is still loading. Work that is not urgent then waits for its first poll."""
+    return "has_drawn" not in st.session_state
 
 
 def _worker() -> Worker:

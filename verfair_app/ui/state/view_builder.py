@@ -156,10 +156,7 @@ def _progress_bar() -> Iterator[Callable[..., None]]:
     def show(done: float, label: str = _FITTING) -> None:
         nonlocal bar, shown_at
         if not shown_at:
-            with slot.container():
-                bar = st.progress(0, label)
-                # A hidden chart has the browser load Plotly during the fit, and not for seconds after it.
-                st.container(key="unseen").plotly_chart({"data": [{"type": "bar"}]}, height=10, alt="An empty chart")
+            bar = slot.progress(0, label)
             stack.enter_context(page_waiting())
         if time.monotonic() - shown_at > 0.2:
             shown_at = time.monotonic()

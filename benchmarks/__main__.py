@@ -22,7 +22,8 @@ def main() -> int:
         for row in importlib.import_module(f"benchmarks.{part}").measure():
             failed = row.met is not None and not row.met
             missed += failed
-            print(f"| {row.what} | {row.measured} | {row.target}{' (MISSED)' * failed} |", flush=True)
+            target = f"{row.target} (MISSED)" if failed else row.target
+            print(f"| {row.what} | {row.measured} | {target} |", flush=True)
     return 1 if missed else 0
 
 

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 import verfair_core as vf
-from verfair_app.analysis.view import method_label
+from verfair_app.analysis.run import method_label
 from verfair_app.data.samples.building import load_sample
 from verfair_app.data.samples.synthetic import synthetic_relevance
 from verfair_core.problem import Floats, Ints

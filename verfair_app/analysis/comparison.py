@@ -12,8 +12,9 @@ from verfair_core.request import Progress, part_of
 from ..base.background import Task
 from ..base.text import listing, percent
 from . import quotas
+from .run import TODAY, method_label
 from .settings import PROMISING
-from .view import TODAY, VERFAIR_METHODS, View, method_label
+from .view import VERFAIR_METHODS, View
 
 _SAME = 0.0005  # half of the last decimal shown
 _OF_A_REPORT = ("quota_delivered", "worst_served", "unlisted_slots")

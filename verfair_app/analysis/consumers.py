@@ -7,7 +7,8 @@ from verfair_core.problem import Floats, Ints
 
 from ..base.text import count, percent
 from ..data.dataset import Dataset
-from .view import TODAY, Run, View
+from .run import TODAY, Run
+from .view import View
 
 _BINS = 30
 

@@ -8,9 +8,10 @@ import numpy as np
 from verfair_core.arrays import Flags, Floats
 
 from ..base.store import RESULTS
+from .run import Run, relevance_kept
 from .uncertainty import reality
 from .uncertainty.reality import Check
-from .view import Run, View, relevance_kept
+from .view import View
 
 
 class Amount(NamedTuple):

@@ -13,7 +13,8 @@ from ..base.text import change, count, percent, small_percent
 from ..data.applying.shares import owner_ids
 from ..reading.findings import listed, quoted
 from . import providers, quotas
-from .view import VERFAIR_METHODS, Run, View
+from .run import Run
+from .view import VERFAIR_METHODS, View
 from .wording.headlines import Headline
 
 _MOST_ITEMS = 10

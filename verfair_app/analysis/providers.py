@@ -14,7 +14,8 @@ from ..base.text import change, small_percent
 from ..data.applying.shares import relevance_of
 from ..data.rules import BOUNDS
 from . import quotas
-from .view import Run, View
+from .run import Run
+from .view import View
 
 ALPHAS = [step / 10 for step in range(11)]
 _BANDS = ("Largest 10%", "Next 20%", "Next 30%", "Smallest 40%")

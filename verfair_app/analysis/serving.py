@@ -17,7 +17,8 @@ from ..base.messages import code_of
 from ..base.store import RUNS
 from ..base.text import count, listing, percent
 from ..reading.findings import listed
-from .view import Run, View
+from .run import Run
+from .view import View
 
 _POOR = 0.95
 

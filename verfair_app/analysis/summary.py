@@ -10,9 +10,10 @@ from ..base.messages import Message, for_page
 from . import cost, quotas, rules, who_pays
 from .cost import Amount, Changes, Step
 from .rules import RuleResult
+from .run import Run
 from .targets import Target
 from .uncertainty.reality import Check
-from .view import Run, View
+from .view import View
 from .wording import caveats
 
 

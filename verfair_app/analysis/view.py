@@ -23,51 +23,14 @@ from ..data.applying.prices import prices_of
 from ..data.dataset import AppliedPolicy, Dataset, Prices
 from ..data.policy import Policy
 from . import rules
+from .run import TODAY, Run, fill_gaps, method_label
 from .settings import Settings
 
 T = TypeVar("T")
 
 _EXTRA_POINTS = 5
-TODAY = "current"  # stands where a method's name would
 VERFAIR_METHODS = ("verfair", "verfair-strict")
 DEFAULT_BASELINES = tuple(name for name, entry in vf.METHODS.items() if not entry.slow and name not in VERFAIR_METHODS)
-
-
-def method_label(method: str, exact: bool = False) -> str:
-    return "Today's lists" if method == TODAY else vf.METHODS[method].full_label(exact)
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    method: str
-    label: str
-    lists: Ints
-    report: vf.Report
-    point: vf.Point
-    charged: Ints | None = None  # VerFair only: the items that each list got against their quota, among -1s
-    bound: float | None = None  # least cost only: the share of Top-k's relevance that no lists with these promises pass
-    scored: Flags | None = None  # today's lists only: the slots that the model can score, if not all
-
-    @property
-    def nbytes(self) -> int:
-        return 20 * self.lists.size + 5 * self.report.item_exposure.nbytes
-
-    @property
-    def short_label(self) -> str:
-        """The label without what is in brackets."""
-        return self.label.partition(" (")[0]
-
-    @property
-    def name(self) -> str:
-        """The label, for the middle of a sentence."""
-        return self.label.lower() if self.method == TODAY else self.label
-
-    def against(self, other: "Run") -> "Run":
-        """This run, held to the other's quotas."""
-        return self.held_to(other.report.quota)
-
-    def held_to(self, quota: Floats) -> "Run":
-        return replace(self, report=replace(self.report, quota=quota))
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,25 +178,10 @@ class View:
             assert self.applied.today is not None
             if self.uncut is not self:  # today's lists are judged before the cuts, which are a step of their own
                 whole = self.uncut._today
-                made = self.run_of(TODAY, whole.lists)
-                report = replace(
-                    made.report,
-                    gains=whole.report.gains,
-                    ideal_gains=whole.report.ideal_gains,
-                    unlisted_slots=whole.report.unlisted_slots,
-                )
-                point = replace(
-                    made.point, ndcg_by_cutoff=whole.point.ndcg_by_cutoff, weighted_ndcg=whole.point.weighted_ndcg
-                )
-                return replace(made, report=report, point=point, scored=whole.scored)
-            lists, is_real = _filled(self.applied.today, self._top_k.lists)
-            made, is_listed = self.run_of(TODAY, lists), self.problem.listed.columns_of(lists) >= 0
-            if (scored := is_real & is_listed).all():
-                return made
-            # A slot with no score would count as 0, which flatters any lists made from the scores.
-            made = replace(made, scored=scored)
-            kept = np.nan_to_num(1 / relevance_kept(self._top_k, made, scored), nan=1).clip(max=1).tolist()
-            return replace(made, point=replace(made.point, ndcg_by_cutoff=tuple(kept), weighted_ndcg=kept[-1]))
+                return self.run_of(TODAY, whole.lists).with_relevance_of(whole)
+            lists, is_real = fill_gaps(self.applied.today, self._top_k.lists)
+            scored = is_real & (self.problem.listed.columns_of(lists) >= 0)
+            return self.run_of(TODAY, lists).judged_on(scored, self._top_k)
 
         return RUNS.fetch(self.key(TODAY, self.sides), run, _run_size).held_to(self.quota)
 
@@ -329,28 +277,5 @@ class View:
             raise rules.unreachable(self.dataset, error) from None
 
 
-def relevance_kept(after: Run, before: Run, slots: Flags | None = None) -> Floats:
-    """Give one run's NDCG as a share of another's at each cutoff, on the marked `slots` alone if some are given."""
-    totals = [np.array(run.point.ndcg_by_cutoff) for run in (after, before)]
-    if slots is not None:
-        discount = vf.attention(slots.shape[1])
-        ideal = (before.report.ideal_gains * discount).cumsum(axis=1)
-        ideal[ideal == 0] = np.inf
-        totals = [((run.report.gains * slots * discount).cumsum(axis=1) / ideal).sum(axis=0) for run in (after, before)]
-    return np.divide(totals[0], totals[1], out=np.full(len(totals[0]), np.nan), where=totals[1] > 0)
-
-
 def _run_size(run: Run) -> int:
     return run.nbytes
-
-
-def _filled(lists: Ints, top_k: Ints) -> tuple[Ints, Flags]:
-    """Fill the gaps in lists with Top-k's best unused items, and mark the slots that were no gaps."""
-    k = top_k.shape[1]
-    filled, unused = np.full(top_k.shape, -1), np.ones(top_k.shape, bool)
-    filled[:, : lists.shape[1]] = lists[:, :k]
-    for column in lists[:, :k].T:
-        unused &= top_k != column[:, None]
-    gaps = filled < 0
-    filled[gaps] = top_k[unused & (unused.cumsum(axis=1) <= gaps.sum(axis=1, keepdims=True))]
-    return filled, ~gaps

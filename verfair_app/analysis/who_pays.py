@@ -12,7 +12,8 @@ from verfair_core.arrays import Floats, Ints
 from ..base.store import RESULTS
 from ..base.text import change, shortened
 from .cost import Amount
-from .view import Run, View
+from .run import Run
+from .view import View
 
 ACTIVITY = ""  # in place of a column
 _MOST_VALUES = 10

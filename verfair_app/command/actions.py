@@ -11,10 +11,11 @@ from verfair_core import checks
 from verfair_core.request import part_of
 
 from ..analysis import scenarios, serving, who_pays
+from ..analysis.run import Run
 from ..analysis.settings import Settings
 from ..analysis.summary import summarise
 from ..analysis.uncertainty import reality
-from ..analysis.view import Run, View
+from ..analysis.view import View
 from ..analysis.wording import headlines, sentences
 from ..base.errors import InputError
 from ..base.messages import joined

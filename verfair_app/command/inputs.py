@@ -111,10 +111,10 @@ def _check_fit(options: argparse.Namespace, dataset: Dataset) -> None:
 
 def _choose_method_for_rules(options: argparse.Namespace) -> None:
     """Take least cost for floors and caps, unless a method was named."""
-    attribute = "saved_method" if options.command == "sweep" else "method"
-    named = (
-        (options.method or []) if options.command == "sweep" else [options.method] if options.is_method_named else []
-    )
+    if options.command == "sweep":
+        attribute, named = "saved_method", options.method or []
+    else:
+        attribute, named = "method", [options.method] if options.is_method_named else []
     if unable := [vf.METHODS[name].label for name in named if not vf.METHODS[name].keeps_rules]:
         raise InputError(f"{unable[0]} cannot keep floors and caps. Use --method least-cost or --method boost.")
     if not named and not vf.METHODS[getattr(options, attribute)].keeps_rules:

@@ -10,7 +10,8 @@ from verfair_core.problem import Floats
 
 from ..analysis.consumers import worst_off
 from ..analysis.cost import Amount
-from ..analysis.view import Run, View
+from ..analysis.run import Run
+from ..analysis.view import View
 from ..analysis.who_pays import Payer
 from ..base import text
 from ..base.text import plural

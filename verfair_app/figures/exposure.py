@@ -10,7 +10,8 @@ import verfair_core as vf
 from verfair_core.problem import Floats, Ints
 
 from ..analysis import quotas
-from ..analysis.view import Run, View
+from ..analysis.run import Run
+from ..analysis.view import View
 from ..base import text
 from ..data.applying.shares import relevance_of
 from .style import GREEN, ORANGE, RED, Trace, axis, figure, line, marker, now_at, style_of

@@ -8,7 +8,7 @@ import plotly.io as pio
 
 import verfair_core as vf
 
-from ..analysis.view import TODAY
+from ..analysis.run import TODAY
 
 Trace = dict[str, Any]
 

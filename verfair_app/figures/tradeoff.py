@@ -10,7 +10,8 @@ import plotly.graph_objects as go
 
 import verfair_core as vf
 
-from ..analysis.view import TODAY, Run, View, method_label
+from ..analysis.run import TODAY, Run, method_label
+from ..analysis.view import View
 from ..analysis.wording import headlines
 from ..base import text
 from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of

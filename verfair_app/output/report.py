@@ -9,11 +9,12 @@ import verfair_core as vf
 from verfair_core.request import Progress, no_progress, part_of
 
 from ..analysis import consumers, offer, owner, providers, who_pays
+from ..analysis.run import TODAY
 from ..analysis.settings import Settings
 from ..analysis.summary import Summary, summarise
 from ..analysis.targets import Outcome, Target
 from ..analysis.uncertainty import reality
-from ..analysis.view import DEFAULT_BASELINES, TODAY, View
+from ..analysis.view import DEFAULT_BASELINES, View
 from ..analysis.wording import headlines, names, sentences
 from ..base.errors import InputError
 from ..base.messages import for_page

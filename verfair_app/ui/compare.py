@@ -6,7 +6,8 @@ import streamlit as st
 import verfair_core as vf
 
 from ..analysis.comparison import written_level
-from ..analysis.view import View, method_label
+from ..analysis.run import method_label
+from ..analysis.view import View
 from ..analysis.wording import sentences
 from ..base import text
 from .components import widgets

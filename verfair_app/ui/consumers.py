@@ -8,8 +8,9 @@ import streamlit as st
 
 from ..analysis import consumers
 from ..analysis import who_pays as paying
+from ..analysis.run import Run
 from ..analysis.summary import summarise
-from ..analysis.view import Run, View
+from ..analysis.view import View
 from ..analysis.wording import caveats, headlines
 from ..base import text
 from ..figures.consumers import ndcg_histogram, payers_chart

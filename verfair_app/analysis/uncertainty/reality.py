@@ -19,7 +19,8 @@ from ...data.dataset import Dataset
 from ...data.split import Split, hold_out
 from ...reading.pairs import Pairs
 from ...relevance.modelling import MODELS, models_for
-from ..view import Run, View
+from ..run import Run
+from ..view import View
 
 ALPHAS = [step / 10 for step in range(11)]
 FEWEST_HITS = 20

@@ -13,10 +13,11 @@ from ...reading.findings import listed
 from ...relevance.modelling import SCORE_KINDS
 from .. import cost, quotas
 from ..cost import Changes
+from ..run import Run
 from ..settings import PROMISING
 from ..targets import Target
 from ..uncertainty import scores
-from ..view import Run, View
+from ..view import View
 
 
 def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tuple[list[Message], list[Message]]:

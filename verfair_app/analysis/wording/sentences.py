@@ -13,10 +13,11 @@ from ...data.policy import SHARE_BY
 from ...data.rules import BOUNDS
 from .. import cost, quotas
 from ..cost import Amount
+from ..run import Run
 from ..summary import Summary
 from ..targets import GOALS, Target, TargetResult
 from ..uncertainty import reality, scores
-from ..view import Run, View
+from ..view import View
 from . import names
 
 NEARLY_FAIR = 0.97

@@ -4,7 +4,8 @@ import streamlit as st
 
 import verfair_core as vf
 
-from ...analysis.view import TODAY, Run, View, method_label
+from ...analysis.run import TODAY, Run, method_label
+from ...analysis.view import View
 from ...analysis.wording import caveats
 from ..runtime import waiting
 from ..state import link, session

@@ -9,8 +9,9 @@ import streamlit as st
 
 import verfair_core as vf
 
+from ...analysis.run import TODAY, method_label
 from ...analysis.scenarios import usable
-from ...analysis.view import DEFAULT_BASELINES, TODAY, View, method_label
+from ...analysis.view import DEFAULT_BASELINES, View
 from ...analysis.wording import sentences
 from ...base import text
 from ...base.background import Task

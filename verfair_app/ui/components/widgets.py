@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from ...analysis.view import TODAY, Run
+from ...analysis.run import TODAY, Run
 from ...analysis.wording.headlines import Headline
 from ...base import text
 from ...base.messages import for_page, joined

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from ...analysis import providers
-from ...analysis.view import Run, View
+from ...analysis.run import Run
+from ...analysis.view import View
 from ...analysis.wording import names
 from ...base import text
 from ...figures import exposure as figures

@@ -6,8 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from ...analysis import owner, providers
+from ...analysis.run import Run
 from ...analysis.summary import Summary
-from ...analysis.view import Run, View
+from ...analysis.view import View
 from ...base import text
 from ...data.applying.shares import owner_ids
 from ...figures import exposure as figures

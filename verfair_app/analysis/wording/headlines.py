@@ -50,7 +50,7 @@ def gain(summary: Summary) -> Headline:
         return _share(f"{view.owners.capitalize()} shown", ours.shown, theirs.shown, "The share that are in any list.")
     largest = names.largest(view)
     help = f"The share of all exposure that goes to the {largest}."
-    return _share(f"Share of the {largest}", ours.concentration, theirs.concentration, help)
+    return _share(largest[0].upper() + largest[1:], ours.concentration, theirs.concentration, help)
 
 
 def goal(summary: Summary, other: Figures | None = None) -> Headline:

@@ -57,7 +57,7 @@ def _whole_price(summary: Summary) -> str:
     if amount.check and amount.check.low <= 1:
         return f"{words}; the change in {amount.word} is too small to tell from chance"
     if observed and cost.understates(summary.run, observed) and summary.predicted_cost.change <= 0:
-        return f"{words} by the model, and {percent(1 - observed.kept)} {really}"
+        return f"{words} by the model, but allow for {percent(1 - observed.kept)}, {really}"
     return words
 
 

@@ -189,3 +189,7 @@ def test_downloads_survive_other_visitors_runs(visit, server):
     # As a slow browser would fetch it.
     lines = page.request.get(started.value.url).body().decode("utf-8-sig").splitlines()
     assert (lines[0], len(lines)) == ("consumer,rank,item,relevance,name,group", 6_701)
+
+
+def test_a_note_on_a_bad_link_outlives_the_background_work(visit):
+    expect(visit("/?eta=0.85&methods=none&axis=sideways").get_by_role("status").first).to_contain_text("sideways")

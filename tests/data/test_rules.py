@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import shlex
 import zipfile
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
+from verfair_app.analysis import scenarios
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.view import View
 from verfair_app.command.main import main
@@ -194,3 +196,47 @@ def test_the_cost_is_split_by_a_column_of_the_consumers(run):
     ):
         bad.to_csv("people.csv", index=False)
         assert words in run("rank", *flags, status=2)[1]
+
+
+def test_a_budget_does_not_buy_an_alpha_at_which_a_floor_crowds_the_quotas_out(run):
+    flags, fairness = ["--level", "group", "--floor", "seller=s09:20%", "--summary", "summary.json"], {}
+    for name, choice in {"highest": ["--alpha", 1], "budget": ["--max-loss", 0.5]}.items():
+        said = run("rank", *flags, *choice)[1]
+        fairness[name] = summary()["fairness"]
+        assert name == "budget" or "Your floors and caps come before the quotas" in said
+    assert summary()["alpha"] < 1
+    assert fairness["budget"] > fairness["highest"]
+
+
+def test_a_rule_that_replaces_a_projects_names_the_one_that_is_gone(run):
+    run("save", "--exclude", "category=c0", "--out", "saved.verfair")
+    assert "add --exclude category=c0" in run("rank", "saved.verfair", "--exclude", "category=c1")[1]
+    assert "takes the place" not in run("rank", "saved.verfair", "--exclude", "none")[1]
+
+
+def test_boosts_say_how_a_rule_fares_on_other_consumers_and_claim_no_quota_at_alpha_0(run):
+    said = run("boosts", "--level", "group", "--alpha", 0, "--floor", "size=small:50%")[1]
+    assert "Boosts deliver" not in said
+    verdict, held = re.search(r"size is small” (holds|slips), at ([\d.]+)%", said).groups()
+    assert float(held) == pytest.approx(50, abs=5)
+    assert (verdict == "holds") == (float(held) >= 50)
+
+
+def test_a_pin_shows_what_its_exclusions_cost(items):
+    view = View.of(load("scores.csv", items="items.csv"), Settings(k=5))
+    pin = scenarios.Scenario("cut", Settings(k=5, policy=Policy(exclude=("category=c0",))))
+    now, pinned = scenarios.differences(view, [pin], {})["Exclusions and limits"]
+    assert (now, pinned[0]) == ("–", "−")
+
+
+def test_cuts_that_raise_revenue_still_say_what_they_lose(run, items):
+    items.assign(price=np.where(items.category == "c0", 1, 100)).to_csv("items.csv", index=False)
+    said = run("rank", "--exclude", "category=c0")[1]
+    assert re.search(r"cutting the candidates costs [\d.]+% of clicks, though it adds [\d.]+% to revenue", said)
+
+
+def test_a_segment_that_takes_in_every_group_is_no_target(run, items):
+    items.assign(half=np.arange(len(items)) % 2, new=np.arange(len(items)) < 8).to_csv("items.csv", index=False)
+    flags = ["--level", "group", "--group-column", "half", "--only", "new=True"]
+    assert "its share of 100% says nothing" in run("rank", *flags)[1]
+    assert "gets all exposure at any alpha" in run("rank", *flags, "--segment-share", 0.2, status=2)[1]

@@ -298,5 +298,7 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
 
 @pytest.mark.slow
 def test_a_higher_held_out_cost_is_in_the_headline():
-    assert "by the model, but allow for 29%, counted on what viewers really did" in words(open_page(methods="none").markdown)
+    assert "by the model, but allow for 29%, counted on what viewers really did" in words(
+        open_page(methods="none").markdown
+    )
     assert "by the model" not in words(open_page(methods="none", alpha=0).markdown)

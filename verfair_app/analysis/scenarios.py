@@ -9,13 +9,14 @@ from urllib.parse import parse_qsl, urlencode
 import pandas as pd
 
 from ..base.errors import InputError
+from ..base.text import change
 from .comparison import written_level
 from .settings import TOO_LONG, Settings
 from .summary import summarise
 from .uncertainty.reality import Check
 from .uncertainty.sensitivity import aim_name
 from .view import View
-from .wording import headlines
+from .wording import headlines, sentences
 
 MAX_SCENARIOS = 8
 MAX_NAME = 40
@@ -91,11 +92,13 @@ def differences(view: View, scenarios: Sequence[Scenario], observed: Mapping[str
         amount = other.cost.amount(other.view, now.headline_cost.measure) or other.headline_cost
         price = headlines.cost(amount)
         row[f"{price.label} against Top-k"] = price.value
+        if cuts := sentences.cut_amount(other):
+            row[sentences.STEP_LABELS["cuts"]] = f"{change(1 + cuts.change, 1)} in {cuts.word}, before that"
         is_comparable = bool(rows) and scenario.shares_axes_with(view)
         for line in headlines.measures(other, now.figures):
             row[line.label] = f"{line.value} ({line.change})" if is_comparable else line.value
         rows.append(row)
-    return pd.DataFrame(rows).fillna("–")
+    return pd.DataFrame(rows, columns=list(max(rows, key=len) | {name: "" for row in rows for name in row})).fillna("–")
 
 
 def verdict(view: View, scenarios: Sequence[Scenario]) -> str:

@@ -9,13 +9,16 @@ import numpy as np
 
 import verfair_core as vf
 from verfair_core.arrays import Floats
-from verfair_core.pricing.boosts import highest_boost
-from verfair_core.request import Progress, part_of
+from verfair_core.pricing.boosts import highest_boost, on_unseen_half
+from verfair_core.request import Progress, alpha_request, part_of
+from verfair_core.rules import is_kept, share_held
 
 from ..base.background import Task
 from ..base.messages import code_of
 from ..base.store import RUNS
 from ..base.text import count, listing, percent
+from ..data.applying.steps import new_item_count
+from ..data.rules import BOUNDS
 from ..reading.findings import listed
 from .run import Run
 from .view import View
@@ -29,6 +32,7 @@ class Boosted:
     level: str  # "item" under floors and caps, whose prices can differ within a group
     run: Run
     unseen: float | None  # the quota delivered to consumers that the fit did not see; None with a single consumer
+    unseen_shares: tuple[float, ...]  # what each floor and cap holds among those
 
 
 def boosts_task(view: View) -> Task[Boosted]:
@@ -46,10 +50,15 @@ def boosts_task(view: View) -> Task[Boosted]:
             boosts = fit(problem, progress=part_of(progress, 0, 2), **options)
         lists = vf.apply_boosts(problem, boosts, k=settings.k, level=level)
         run = view.run_of("boost", lists, settings.alpha, time.thread_time() - started)
+        shares: tuple[float, ...] = ()
         if problem.n_consumers > 1:
             with suppress(vf.UnreachableRule):  # on half the consumers
-                unseen = vf.check_boosts(problem, progress=part_of(progress, 1, 2), **options)
-        return Boosted(boosts, level, run, unseen)
+                k, alpha, eta = settings.k, settings.alpha, settings.eta
+                half = on_unseen_half(
+                    problem, alpha_request(problem, k, alpha, eta, settings.level, part_of(progress, 1, 2))
+                )
+                unseen, shares = half.quality, tuple(share_held(each, half.item_exposure) for each in problem.rules)
+        return Boosted(boosts, level, run, unseen, shares)
 
     task = view.task("the boosts", ("boosts", settings.alpha), work)
     return replace(task, size=lambda made: made.run.nbytes, store=RUNS)
@@ -63,6 +72,7 @@ def rule(view: View) -> str:
     """Say how to serve the table, with whatever must be done to the scores first."""
     nouns, policy = view.dataset.nouns, view.policy
     whose = f"its {view.owner}'s boost" if table_level(view) == "group" else "its boost"
+    whose += " (the table's owners are the items)" if table_level(view) != view.settings.level else ""
     first = ["turn the logits into chances"] if view.dataset.scale == "logit" else []
     first += [f"leave out {each.who}" for each in view.applied.rules if each.rule.kind == "exclude"]
     first += [f"keep each {nouns.consumer}'s best {policy.per_list} of each {nouns.group}"] if policy.per_list else []
@@ -78,7 +88,14 @@ def sentence(view: View, made: Boosted) -> str:
     unseen = (
         "" if made.unseen is None else f", and {percent(made.unseen, 1)} on {consumers} that they were not fitted on"
     )
-    return f"Boosts deliver {percent(report.quota_delivered, 1)} of the quotas{unseen}."
+    found = [f"Boosts deliver {percent(report.quota_delivered, 1)} of the quotas{unseen}."]
+    if not report.quota.any():
+        found = ["At alpha 0 there are no quotas."]
+    bounds = [each for each in view.applied.rules if each.rule.kind in BOUNDS]
+    for applied, rule, share in zip(bounds, view.problem.rules, made.unseen_shares, strict=False):
+        verdict = "holds" if is_kept(rule, share) else "slips"
+        found.append(f"On new {consumers}, “{applied.sentence}” {verdict}, at {percent(share, 1)}.")
+    return " ".join(found)
 
 
 def cautions(view: View, made: Boosted) -> list[str]:
@@ -104,6 +121,16 @@ def cautions(view: View, made: Boosted) -> list[str]:
             f"No boost can bring {count(len(capped), view.owner)} to quota: {listed(list(map(str, names)))}. They are "
             f"in too few {nouns.consumers}' candidates, or rank too low in the lists. Lower alpha or use longer "
             "candidate lists."
+        )
+    if view.policy.includes_new and new_item_count(view.dataset):
+        found.append(
+            f"These figures give the new {nouns.items} assumed scores. A boost lifts only a candidate, so they get "
+            "nothing unless your ranker scores them too."
+        )
+    if report.unlisted_slots:
+        found.append(
+            f"These figures top up {count(report.unlisted_slots, 'slot')} of short lists. The served rule does not, "
+            "so its shares will differ. Use more candidates or shorter lists."
         )
     if view.dataset.kind not in ("scores", "top-n"):
         found.append(

@@ -19,6 +19,7 @@ from .uncertainty import reality
 from .view import View
 
 GOALS = ("fairness", "segment")  # the other measures are budgets
+_SAME_FAIRNESS = 0.001
 
 
 class Outcome(NamedTuple):
@@ -125,7 +126,12 @@ def _bisect(view: View, target: Target, alphas: list[float], progress: Progress)
         if (middle := (met + missed) // 2) == met:
             break
         outcome = _measured(view, target, alphas[middle], part_of(progress, done, steps))
-        met, missed, best = (middle, missed, outcome) if target.is_met_by(view, outcome) else (met, middle, best)
+        # Once a rule crowds the quotas out, a higher alpha is less fair, and a budget should not buy that.
+        gained = getattr(outcome.point, view.goal_metric) - getattr(best.point, view.goal_metric)
+        if target.is_met_by(view, outcome) and (target.measure in GOALS or gained > -_SAME_FAIRNESS):
+            met, best = middle, outcome
+        else:
+            missed = middle
     return TargetResult(best, True)
 
 
@@ -165,6 +171,15 @@ def _check(view: View, target: Target) -> None:
     if target.measure == "segment" and view.segment is None:
         raise InputError(
             "A share for the segment needs a segment. Say who gets quotas.", Flag("--only"), code="no-segment"
+        )
+    if target.measure == "segment" and view.segment is not None and view.segment.all():
+        raise InputError(
+            f"Every {view.owner} counts as part of the segment, so it gets all exposure at any alpha. Give quotas to "
+            f"each {view.dataset.nouns.item},",
+            Flag("--level item"),
+            " or choose other groups.",
+            Flag("--group-column"),
+            code="segment-of-all",
         )
     if target.measure == "revenue" and view.prices is None:
         raise InputError(

@@ -49,12 +49,16 @@ def sentence(view: View, found: list[Payer], unit: Amount, column: str) -> str:
     nouns = view.dataset.nouns
     most, least = min(found, key=lambda each: each.change), max(found, key=lambda each: each.change)
     if least.change - most.change < 0.001:
-        return f"All sorts of {nouns.consumer} pay alike: {change(1 + unit.change, 1)} in {unit.word}."
+        return (
+            f"All sorts of {nouns.consumer} {'pay' if unit.change <= 0 else 'gain'} alike: "
+            f"{change(1 + unit.change, 1)} in {unit.word}."
+        )
     who, others = f"{nouns.consumers.capitalize()} with {column} “{most.name}”", f"those with “{least.name}”"
     if column == ACTIVITY:
         who, others = f"The {most.name.lower()} {nouns.consumers}", f"the {least.name.lower()}"
     return (
-        f"{who} pay most: {change(1 + most.change, 1)} in {unit.word}, against {change(1 + least.change, 1)} for "
+        f"{who} {'pay most' if most.change < 0 else 'gain least'}: {change(1 + most.change, 1)} in {unit.word}, "
+        f"against {change(1 + least.change, 1)} for "
         f"{others}."
     )
 

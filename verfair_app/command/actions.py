@@ -101,11 +101,7 @@ def _with_checks(table: pd.DataFrame, test: reality.HeldOutTest, exact: bool) ->
         say(f"Note: There are too few held-out hits to tell ({found[0].hits}), so the held_out columns are empty.")
     kept, low, high, _, revenue = zip(*found, strict=True)
     table = table.assign(held_out=kept, held_out_low=low, held_out_high=high)
-    return (
-        table.assign(held_out_revenue=[each.kept for each in revenue])
-        if test.view.policy.worth_column and all(revenue)
-        else table
-    )
+    return table.assign(held_out_revenue=[each.kept for each in revenue]) if all(revenue) else table
 
 
 def report(options: argparse.Namespace, reparse: Reparse) -> None:

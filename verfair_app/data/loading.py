@@ -85,6 +85,7 @@ def load(
     dataset = read_project(file, limits.COMMAND)
     assert dataset.saved
     policy, wanted = dataset.saved.policy.changed(**chosen), replace(dataset.modelling, **modelling)
+    dataset = replace(dataset, notes=(*dataset.notes, *_dropped_rules(dataset.saved.policy, policy)))
     is_as_saved = wanted.for_kind(dataset.kind) == dataset.modelling.for_kind(dataset.kind)
     if not is_as_saved:
         return apply_policy(remodelled(dataset, wanted, progress), policy)
@@ -94,6 +95,19 @@ def load(
         note = Message(f"For this kind of values, {listing(idle)} changes nothing.", code="idle-flag")
         dataset = replace(dataset, notes=(*dataset.notes, note))
     return apply_policy(dataset, policy)
+
+
+def _dropped_rules(saved: Policy, now: Policy) -> list[Message]:
+    """Name the project's rules that others of their kind have replaced."""
+    return [
+        Message(
+            f"Your {flag(rule.kind)} takes the place of the project's. To keep its rule too, add "
+            f"{flag(rule.kind)} {rule.text}.",
+            code="rule-replaced",
+        )
+        for rule in saved.rules
+        if rule not in now.rules and getattr(now, rule.kind)
+    ]
 
 
 def _taken(options: type[Options], keywords: dict[str, Any]) -> dict[str, Any]:

@@ -123,7 +123,12 @@ def check_boosts(
         UnreachableRule: As for `fit_item_boosts`.
         ValueError: There is only one consumer, or an argument is out of range.
     """
-    request = alpha_request(problem, k, tradeoff, eta, level, progress)
+    return on_unseen_half(problem, alpha_request(problem, k, tradeoff, eta, level, progress)).quality
+
+
+def on_unseen_half(problem: Problem, request: Request) -> Round:
+    """Serve one half of the consumers with boosts that were fitted on the other."""
+    progress = request.progress
     if problem.n_consumers < 2:
         raise ValueError("Boosts can be checked only with at least two consumers.")
     seen, unseen = np.array_split(request.order, 2)
@@ -131,7 +136,7 @@ def check_boosts(
     found = fit.run(seen)
     if found.broken:  # that may be an accident of this half, so only a fit on everyone can refuse the rules
         _item_boosts(problem, replace(request, progress=part_of(progress, 1, 2)))
-    return fit.play(found.prices, unseen, no_progress).quality
+    return fit.play(found.prices, unseen, no_progress)
 
 
 def highest_boost(problem: Problem) -> float:

@@ -25,6 +25,7 @@ def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tu
     is_ours = view.dataset.kind not in (*SCORE_KINDS, "ranks")  # the user cannot export more from our own model
     short_lists = _short_lists(view, is_ours)
     cautions = [
+        _segment_of_all(view),
         *about_the_budget(view, run, changes, target),
         *(_quota_failures(view, run) if run.method in PROMISING else []),
         None if is_ours else short_lists,
@@ -76,14 +77,19 @@ def _scale(view: View, target: Target | None) -> Message | None:
 
 
 def _dearer_items(view: View, changes: Changes) -> Message | None:
-    if changes.revenue is None or changes.clicks is None or not changes.clicks < -0.0005 < 0.0005 < changes.revenue:
+    if changes.revenue is None or changes.clicks is None or changes.clicks >= -0.0005:
+        return None
+    if changes.revenue > 0.0005:
+        what, claim = "rises", "the rise"
+    elif changes.clicks < min(2 * changes.revenue, changes.revenue - 0.02):
+        what, claim = "holds up", "that"
+    else:
         return None
     assert view.prices
     return Message(
-        f"{view.prices.word.capitalize()} rises only because the {view.dataset.nouns.items} that gain are worth more, "
-        f"while {view.response} fall by {percent(-changes.clicks, 1)}. Trust the rise only if the scores are "
-        "chances of a "
-        "purchase.",
+        f"{view.prices.word.capitalize()} {what} only because the {view.dataset.nouns.items} that gain are worth "
+        f"more, while {view.response} fall by {percent(-changes.clicks, 1)}. Trust {claim} only if the scores are "
+        "chances of a purchase.",
         code="revenue-from-prices",
     )
 
@@ -143,8 +149,9 @@ def _quota_failures(view: View, run: Run) -> list[Message]:
         unshown = int((report.exposure[missed] == 0).sum())
         never = ""
         if unshown:
-            who = "all" if unshown == missed.sum() > 1 else f"{unshown:,}"
-            never = f", and {who} of those {view.owners} {'is' if unshown == 1 else 'are'} never shown"
+            never = f", and {unshown:,} of those {view.owners} {'is' if unshown == 1 else 'are'} never shown"
+        if unshown == missed.sum():
+            never = f", and that {view.owner} is never shown" if unshown == 1 else ", and none of those is ever shown"
         found.append(
             Message(
                 f"{missed.sum():,} of {count(total, 'quota')} {'is' if missed.sum() == 1 else 'are'} missed{never}. ",
@@ -163,8 +170,12 @@ def _out_of_reach(view: View, run: Run, owners: Ints) -> Message:
         owners[np.argsort((report.capacity - report.quota)[owners], kind="stable")],
         view.dataset.owner_names(level),
     )
+    who = f"{count(len(owners), view.owner)} cannot be shown enough for their quota"
+    if (total := quotas.Counts.of(report).cannot_be_shown) > len(owners):
+        verb = "has" if len(owners) == 1 else "have"
+        who = f"Of the {count(total, view.owner)} that cannot be shown, {len(owners):,} {verb} a quota"
     start = (
-        f"{count(len(owners), view.owner)} cannot be shown enough for their quota: {names[owners[0]]} can reach "
+        f"{who}: {names[owners[0]]} can reach "
         f"{percent(report.capacity[owners[0]] / report.quota[owners[0]])} of it at most."
     )
     # If every item were everyone's candidate, an owner could hold a slot per item in each list.
@@ -188,6 +199,8 @@ def _cause_of_misses(view: View, run: Run) -> str:
     nouns = view.dataset.nouns
     if run.method == "verfair":
         return Message("VerFair as published does not guarantee them.", Flag("--method least-cost may keep them"))
+    if view.problem.rules:
+        return "Your floors and caps come before the quotas, and may leave too little. Lower alpha or ease a rule."
     if run.method == "boost":
         return Message("One boost per owner is too coarse for such quotas.", Flag("--method least-cost may keep them"))
     if view.problem.n_consumers * view.settings.k < 3 * len(run.report.quota):
@@ -291,14 +304,27 @@ def today(view: View) -> Message | None:
     return Message(joined(sentences), code="todays-lists")
 
 
+def _segment_of_all(view: View) -> Message | None:
+    if view.segment is None or not view.segment.all():
+        return None
+    return Message(
+        f"Every {view.owner} counts as part of the segment, so its share of 100% says nothing. Narrow the segment, "
+        "or give quotas to smaller units.",
+        code="segment-of-all",
+    )
+
+
 def _mixed_segment(view: View) -> Message | None:
     items, nouns = view.applied.segment.get("item"), view.dataset.nouns
     if items is None or view.segment is None or view.settings.level == "item" or view.policy.only in (LONG_TAIL, NEW):
         return None
-    if np.array_equal(view.segment[view.problem.owners("group").of_item], items):
+    groups = view.problem.owners("group")
+    if np.array_equal(view.segment[groups.of_item], items):
         return None
+    by_majority = (np.bincount(groups.of_item, items) >= groups.sizes / 2).any()
+    how = f"by where most of its {nouns.items} are" if by_majority else f"and one {nouns.item} in it is enough"
     return Message(
-        f"Some {view.owners} have {nouns.items} both in and out of the segment. Each counts as a whole, by where most "
-        f"of its {nouns.items} are. For the {nouns.items} alone, give quotas to each {nouns.item}.",
+        f"Some {view.owners} have {nouns.items} both in and out of the segment. Each counts as a whole, {how}. "
+        f"For the {nouns.items} alone, give quotas to each {nouns.item}.",
         code="mixed-segment",
     )

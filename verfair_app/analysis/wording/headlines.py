@@ -69,6 +69,8 @@ def quotas_kept(summary: Summary, other: Figures | None = None) -> Headline:
         f"A quota is kept if its {summary.view.owner} gets all of it, and just short if less than one slot is lacking."
     )
     written = [f"{each.kept:,} of {each.total:,}" for each in (ours, theirs)]
+    if not summary.run.report.quota.any():
+        return Headline("Quotas kept", "–", "–", "–", help)
     return Headline("Quotas kept", written[0], f"{ours.kept - theirs.kept:+,}".replace("-", "−"), written[1], help)
 
 

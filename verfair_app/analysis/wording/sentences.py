@@ -38,7 +38,8 @@ def headline(summary: Summary) -> str:
     """Say what is gained and what that costs, in one sentence."""
     has_cuts = summary.view.uncut is not summary.view
     if not np.array_equal(summary.run.lists, summary.view.top_k().lists):
-        return f"{_gain(summary)} {_whole_price(summary)}{', after your exclusions and limits' if has_cuts else ''}."
+        words = f"{_gain(summary)} {_whole_price(summary)}."
+        return f"On top of your exclusions and limits, {words[0].lower()}{words[1:]}" if has_cuts else words
     if has_cuts:
         return (
             "These lists follow relevance alone, and cutting the candidates "
@@ -141,14 +142,19 @@ def other_steps(summary: Summary) -> str:
     return " ".join([*found, *cuts(summary)])
 
 
+def cut_amount(summary: Summary) -> Amount | None:
+    """Give what exclusions and the limit per list change, in the best unit that shows a loss."""
+    steps = [step.changes.amounts(summary.view) for step in summary.steps if step.name == "cuts"]
+    return next((each for each in steps[0] if each.change <= TOLERANCE), steps[0][0]) if steps else None
+
+
 def cuts(summary: Summary) -> list[str]:
     """Say what exclusions and the limit per list change, if there are any."""
-    amount = step_amounts(summary).get("cuts")
-    return (
-        [f"Exclusions and limits change {amount.word} by {change(1 + amount.change, 1)} on their own."]
-        if amount
-        else []
-    )
+    return [
+        f"On its own, cutting the candidates {_predicted_price(step.changes, summary.view)}."
+        for step in summary.steps
+        if step.name == "cuts"
+    ]
 
 
 def least_possible(summary: Summary) -> str:
@@ -158,9 +164,8 @@ def least_possible(summary: Summary) -> str:
         return ""
     word = "relevance" if view.settings.eta == 1 else "relevance weighted by attention"
     return (
-        f"These lists lose {percent(1 - run.point.weighted_ndcg, 2)} of {word}, and no lists that keep as much "
-        "can lose "
-        f"less than {percent(1 - run.bound, 2)}."
+        f"These lists lose {percent(1 - run.point.weighted_ndcg, 2)} of {word}, and no lists that deliver as much of "
+        f"the quotas and rules can lose less than {percent(1 - run.bound, 2)}."
     )
 
 

@@ -1,4 +1,4 @@
-"""The Tradeoff page's tab on serving the policy live."""
+"""The Launch page's tab on serving the policy live."""
 
 import pandas as pd
 import streamlit as st

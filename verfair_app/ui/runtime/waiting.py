@@ -80,6 +80,7 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None, 
 def _poll(tasks: Sequence[Task], pending: Sequence[Task], before: str, drawn: list[bool]) -> None:
     working = _worker().keep_going()
     if drawn and (not working or any(task.finished for task in pending)):
+        st.session_state.is_redraw = True
         st.rerun()
     drawn[:] = [True]  # the first call is part of the page itself, which must be drawn to its end
     st.progress(

@@ -98,7 +98,9 @@ def carry_settings(has_sidebar: bool) -> None:
     state, query = st.session_state, this_run().query
     if has_sidebar:
         settings = Settings(**{name: state[name] for name in _BOUND})
-        state.carried = query | Options.to_query(settings)
+        state.update(carried=query | Options.to_query(settings), has_bound_controls=True)
+    elif state.pop("has_bound_controls", False):
+        st.rerun()  # the sidebar's controls own their parameters until a run has ended without them
     else:
         query.update(
             state.get("carried") or {name: value for name, value in state.first_query.items() if name not in _OF_LEARN}

@@ -34,8 +34,12 @@ _run: ContextVar[PageRun] = ContextVar("page run")
 
 @contextmanager
 def page_run() -> Iterator[PageRun]:
+    """Start a drawing of the page. Notes stay through a redraw that the visitor did not ask for."""
     token = _run.set(PageRun(st.container(key="notes")))
+    earlier, st.session_state.shown_notes = st.session_state.get("shown_notes", []), []
     try:
+        for words, is_error in earlier if st.session_state.pop("is_redraw", False) else []:
+            note(words, is_error)
         yield _run.get()
     finally:
         _run.reset(token)
@@ -67,9 +71,16 @@ def view_reference() -> ViewReference:
     return reference
 
 
-def note(message: str) -> None:
-    """Show plain text at the top of the page."""
-    this_run().notes.info(text.markdown(for_page(message)), icon=":material/info:")
+def note(message: str, is_error: bool = False) -> None:
+    """Show plain text at the top of the page, until the visitor's next action."""
+    notes, words = this_run().notes, for_page(message)
+    if (words, is_error) in st.session_state.shown_notes:
+        return
+    st.session_state.shown_notes.append((words, is_error))
+    if is_error:
+        notes.error(text.markdown(words), icon=":material/error:")
+    else:
+        notes.info(text.markdown(words), icon=":material/info:")
 
 
 def assign(key: str, value: object) -> None:

@@ -30,6 +30,7 @@ from . import dataset_state, link, session, upload_keys, upload_link
 from .dataset_state import OWN, Choices, DatasetState, SideFileReference, ViewReference
 
 _FITTING = "Estimating relevance…"
+_RULES_IN_TURN = (["exclude"], ["per_list"], ["floor", "cap"])
 
 
 def open_view(option: str, settings: Settings) -> View | None:
@@ -76,7 +77,10 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
     modelling, notes = Modelling.from_query(st.session_state.first_query)
     for note in notes:
         session.note(note)
-    mine.proposals += [each for each in (modelling.given(), policy.given()) if each]
+    given = policy.given()
+    # Apart, so that a rule which cannot be kept does not take the rest of the link with it.
+    rules = [{name: given.pop(name) for name in names if name in given} for names in _RULES_IN_TURN]
+    mine.proposals += [each for each in (modelling.given(), given, *rules) if each]
     for role in SIDES:
         if name := link.take(role) or "":
             check, own = link.take(f"{role}_check"), base and getattr(dataset_state.own_policy(base), role)
@@ -112,8 +116,7 @@ def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Cal
             _try_rules(mine.choices.policy, wanted.view(base, settings, progress), settings.k, progress)
             mine.choices = wanted
         except InputError as error:
-            message = text.markdown(f"{for_page(error)} Nothing was changed.")
-            session.this_run().notes.error(message, icon=":material/error:")
+            session.note(f"{for_page(error)} Nothing was changed.", is_error=True)
         del mine.proposals[0]
     return mine.choices.view(base, settings, progress)
 

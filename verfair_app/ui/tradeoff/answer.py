@@ -45,9 +45,9 @@ def cards(summary: Summary) -> None:
             if others[commonest]
             else "all in full"
         )
-        value, under = (line.value, under) if summary.view.settings.alpha else ("–", "none promised")
+        under = under if summary.view.settings.alpha else "none promised"
         help = text.markdown(f"{sentences.quota_classes(summary)} {line.help}")
-        st.metric(line.label, value, under, "off", delta_arrow="off", help=help, border=True)
+        st.metric(line.label, line.value, under, "off", delta_arrow="off", help=help, border=True)
 
 
 def _cost_card(summary: Summary) -> None:

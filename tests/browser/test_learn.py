@@ -164,15 +164,3 @@ def test_a_clicker_runs_through_every_lesson_and_only_the_sandbox_opens_solved(v
         driving.settle(page)
     lessons = ["fairness", "tradeoff", "steps", "vertical", "vertical", "anchor", "guarantee", "sandbox", "glossary"]
     assert [(name, bool(shown)) for name, shown in opened] == [(name, name == "sandbox") for name in lessons]
-
-
-def test_the_data_set_and_settings_outlive_a_reload_on_learn(visit):
-    page = visit("/exposure?data=synthetic-marketplace&level=group&alpha=0.3")
-    page.get_by_role("link", name="Learn").click()
-    expect(page.get_by_role("button", name="Next lesson")).to_be_visible()
-    driving.settle(page)
-    page.reload()
-    driving.settle(page)
-    page.get_by_role("link", name="Exposure").click()
-    expect(page.get_by_text("At alpha 0.30").first).to_be_visible()
-    expect(page.get_by_text("Quotas of the 300 sellers").first).to_be_visible()

@@ -57,8 +57,8 @@ def test_a_rule_out_of_reach_changes_nothing(market):
     assert (dict(app.query_params), figure(app, "Fairness")) == before
 
 
-def test_a_links_rule_out_of_reach_leaves_the_rest_of_its_policy(market):
-    app = tradeoff(market, floor="size=small:99.9%", per_list=2, share_by="equal")
+def test_a_links_bad_rule_leaves_the_rest_of_its_policy(market):
+    app = tradeoff(market, floor="size=tiny:10%", per_list=2, share_by="equal")
     assert ("floor" in app.query_params, app.query_params["per_list"]) == (False, "2")
     assert app.query_params["share_by"] == "equal"
 

@@ -98,9 +98,7 @@ def carry_settings(has_sidebar: bool) -> None:
     state, query = st.session_state, this_run().query
     if has_sidebar:
         settings = Settings(**{name: state[name] for name in _BOUND})
-        state.update(carried=query | Options.to_query(settings), has_bound_controls=True)
-    elif state.pop("has_bound_controls", False):
-        st.rerun()  # the sidebar's controls own their parameters until a run has ended without them
+        state.carried = query | Options.to_query(settings)
     else:
         query.update(
             state.get("carried") or {name: value for name, value in state.first_query.items() if name not in _OF_LEARN}
@@ -108,10 +106,23 @@ def carry_settings(has_sidebar: bool) -> None:
 
 
 def write(has_sidebar: bool) -> None:
-    wanted, bound = this_run().query, _BOUND if has_sidebar else ()
+    """Put this drawing's parameters in the address, but for those that a control writes itself."""
+    had_sidebar, st.session_state.had_sidebar = st.session_state.get("had_sidebar", False), has_sidebar
+    bound = _BOUND if has_sidebar or had_sidebar else ()
+    wanted = {name: value for name, value in this_run().query.items() if name not in bound}
+    if had_sidebar and not has_sidebar and wanted != this_run().query:
+        # The sidebar's controls own their parameters until a whole run has ended without them.
+        _rerun_soon(drawn=[])
     present = {name: value for name, value in st.query_params.items() if name not in bound}
     if present != wanted:
         st.query_params.from_dict(wanted)
+
+
+@st.fragment(run_every=0.1)
+def _rerun_soon(drawn: list[bool]) -> None:
+    if drawn:
+        st.rerun()
+    drawn.append(True)
 
 
 def address(settings: Settings) -> str:

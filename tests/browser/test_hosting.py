@@ -36,7 +36,7 @@ import gc, pathlib, runpy, sys, threading, time
 from verfair_app.base import store
 from verfair_app.data.dataset import Dataset
 from verfair_app.data.preview import Preview
-from verfair_app.reading.archives import File
+from verfair_app.reading.files.archives import File
 log = pathlib.Path(sys.argv.pop(1))
 def is_uploaded(each):
     return type(each) is Preview or type(each) in (Dataset, File) and each.name == "clean.csv"
@@ -44,6 +44,8 @@ def watch():
     while not log.with_name("left").exists():
         time.sleep(0.1)
     store.UPLOADS.seconds = store.PENDING.seconds = 1
+    while store.UPLOADS._is_swept or store.PENDING._is_swept:  # a look at all objects would keep them from the sweep
+        time.sleep(0.1)
     while any(map(is_uploaded, gc.get_objects())):
         time.sleep(0.5)
     log.touch()

@@ -153,11 +153,14 @@ class View:
         """Give the problem as a method takes it. One that knows no floors and caps is compared without them."""
         return self.problem if vf.METHODS[method].keeps_rules or not self.problem.rules else self.problem.with_rules(())
 
-    @cached_property
+    @property
     def uncut(self) -> "View":
         """The same view without exclusions and the limit per list."""
-        if not (self.policy.exclude or self.policy.per_list):
-            return self
+        # A view that cached itself would keep its data until the next garbage collection.
+        return self._without_cuts if self.policy.exclude or self.policy.per_list else self
+
+    @cached_property
+    def _without_cuts(self) -> "View":
         policy = replace(self.policy, exclude=None, per_list=None, floor=None, cap=None)
         return View(cache.with_policy(self.dataset.plain, policy), replace(self.settings, policy=policy))
 

@@ -64,11 +64,17 @@ _USUAL_METHOD = "(default: verfair, or least-cost with a floor or a cap)"
 _SHORTENED = {
     **{"--consumer-column"[:end]: "--consumer-column" for end in range(4, 11)},
     "--cu": "--cutoff",
+    "--f": "--factors",
     "--n": "--name-column",
     "--o": "--out",
     "--ou": "--out",
     "--see": "--seed",
     "--sh": "--sheet",
+}
+_SHORTENED_IN = {
+    "rank": {"--ex": "--exact"},
+    "sweep": {"--ex": "--exact", "--p": "--points"},
+    "open": {"--p": "--port"},
 }
 
 
@@ -81,7 +87,8 @@ class _CommandParser(_Parser):
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         end = [*args, "--"].index("--")
         parts = (argument.partition("=") for argument in args[:end])
-        spelled_out = [_SHORTENED.get(flag, flag) + equals + value for flag, equals, value in parts]
+        shortened = _SHORTENED | _SHORTENED_IN.get(self.prog.split()[-1], {})
+        spelled_out = [shortened.get(flag, flag) + equals + value for flag, equals, value in parts]
         return super().parse_known_args([*spelled_out, *args[end:]], namespace)
 
 

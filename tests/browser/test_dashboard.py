@@ -18,6 +18,7 @@ NUMBERS_OUTSIDE_CHARTS = """() => {
     document.querySelectorAll('input[type=number]').forEach(input => isShown(input) && take(input.value));
     return found;
 }"""
+CURVE = "document.querySelector('.st-key-curve .js-plotly-plot')"
 
 
 def fairness(name="movielens", alpha=0.7, **options):
@@ -35,6 +36,7 @@ def query(page):
 
 def go_to(page, name):
     page.get_by_test_id("stTopNavLink").filter(has_text=name).first.click()
+    expect(page).to_have_title(f"{name} · VerFair")  # until then the old page would pass for a settled one
     driving.settle(page)
 
 
@@ -125,9 +127,7 @@ def test_bad_values_in_the_link(visit):
 
 def test_clicking_the_curve_sets_alpha(visit):
     page = visit("/?methods=none")
-    alpha = page.evaluate(
-        "document.querySelector('.js-plotly-plot').data.find(trace => trace.customdata).customdata[5][1]"
-    )
+    alpha = page.evaluate(f"{CURVE}.data.find(trace => trace.customdata).customdata[5][1]")
     box = page.locator(".st-key-curve .point").nth(5).bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     expect(headline(page)).to_have_text(fairness(alpha=alpha))
@@ -166,7 +166,7 @@ def test_hurrying_through_sliders_pages_and_data_ends_on_the_right_figures(visit
     assert eta > 1
     expected = fairness("insteval", alpha, eta=eta)
     expect(headline(page)).to_have_text(expected)
-    assert f"{page.evaluate('document.querySelector(`.js-plotly-plot`).data.at(-1).x[0]'):.3f}" == expected
+    assert f"{page.evaluate(CURVE + '.data.at(-1).x[0]'):.3f}" == expected
 
 
 def test_back_returns_to_the_previous_page(visit):

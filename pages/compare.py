@@ -26,7 +26,7 @@ with container:
         table = comparison.match_table(view, [match for task in tasks if (match := task.result)])
         complete = with_slow and not pending
         with st.container(key="answer"):
-            widgets.answer(comparison.match_sentence(view, table, complete))
+            widgets.answer(comparison.match_sentence(view, table, complete, bool(pending)))
         widgets.chart(cutoff_figure(table), "cutoffs", "Relevance at each cutoff, at equal fairness")
         with st.container(key="chart_controls"):
             waiting.show_progress(tasks, pending)

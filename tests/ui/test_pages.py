@@ -259,9 +259,10 @@ def test_the_sidebar_switches_the_model_and_the_link_follows():
     assert not [cell for table in app.table for cell in table.value["Film and genre"] if "[rated]" in cell]
 
 
-def test_compare_names_no_leader_until_every_method_has_run():
-    app = open_page("compare", data="synthetic-marketplace", level="group", wait=False)
-    assert "Not every method has been run" in words(app.markdown)
+def test_compare_on_large_data_names_a_leader_among_the_quick_methods_only():
+    app = open_page("compare", data="synthetic-marketplace", level="group")
+    assert "among the quick methods" in words(app.markdown)
+    assert "FairCo beats VerFair over the whole list" in words(app.markdown)
     assert "Worst served" in app.table[0].value
     assert not app.table[0].value.map(lambda cell: "**" in cell).any(axis=None)
 
@@ -298,7 +299,7 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
 
 @pytest.mark.slow
 def test_a_higher_held_out_cost_is_in_the_headline():
-    assert "by the model, but allow for 29%, counted on what viewers really did" in words(
+    assert "plan for more: counted on what viewers really did, the loss is 29%" in words(
         open_page(methods="none").markdown
     )
     assert "by the model" not in words(open_page(methods="none", alpha=0).markdown)

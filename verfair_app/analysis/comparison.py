@@ -122,16 +122,17 @@ def written_level(view: View, level: float) -> str:
     return f"{level:.3f}" if view.segment is None else percent(level, 1)
 
 
-def match_sentence(view: View, table: pd.DataFrame, complete: bool) -> str:
-    """Say which method leads. It names none before all have finished, since that would keep changing."""
+def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: bool = False) -> str:
+    """Say which method leads among those that have run. It names none during the work, since that keeps changing."""
     ours, settings = table.iloc[0], view.settings
     level, name = written_level(view, ours[view.goal_metric]), view.run().short_label
     start = f"At fairness {level}" if view.segment is None else f"With {level} of exposure for the segment"
-    if not complete:
+    if is_working:
         return (
             f"{start}, {name} keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance. Not "
             "every method has been run yet."
         )
+    start += "" if complete else ", among the quick methods"
     rivals = table[
         table.reached & ~table.method.isin(VERFAIR_METHODS if ours.method in VERFAIR_METHODS else [ours.method])
     ]

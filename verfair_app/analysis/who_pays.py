@@ -57,7 +57,7 @@ def sentence(view: View, found: list[Payer], unit: Amount, column: str) -> str:
     if column == ACTIVITY:
         who, others = f"The {most.name.lower()} {nouns.consumers}", f"the {least.name.lower()}"
     return (
-        f"{who} {'pay most' if most.change < 0 else 'gain least'}: {change(1 + most.change, 1)} in {unit.word}, "
+        f"{who} {'lose most' if most.change < 0 else 'gain least'}: {change(1 + most.change, 1)} in {unit.word}, "
         f"against {change(1 + least.change, 1)} for "
         f"{others}."
     )

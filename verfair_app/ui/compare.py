@@ -60,7 +60,7 @@ def offer_slow_methods(view: View) -> None:
     slow = text.listing([entry.label for entry in vf.METHODS.values() if entry.slow])
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Run the slow methods too", on_click=session.assign, args=("slow_methods_for", view.dataset.key))
-        st.caption(text.markdown(f"{slow} take minutes on data of this size, or longer."))
+        st.caption(text.markdown(f"Tuning {slow} to this fairness takes minutes on so much data."))
 
 
 def guide() -> None:

@@ -58,7 +58,7 @@ def _whole_price(summary: Summary) -> str:
     if amount.check and amount.check.low <= 1:
         return f"{words}; the change in {amount.word} is too small to tell from chance"
     if observed and cost.understates(summary.run, observed) and summary.predicted_cost.change <= 0:
-        return f"{words} by the model, but allow for {percent(1 - observed.kept)}, {really}"
+        return f"{words} by the model, but plan for more: {really}, the loss is {percent(1 - observed.kept)}"
     return words
 
 
@@ -177,12 +177,13 @@ def quota_classes(summary: Summary) -> str:
     """Count the owners in each class."""
     counts, view = summary.figures.quotas, summary.view
     sizes = (counts.kept, counts.just_short, counts.missed, counts.cannot_be_shown)
-    parts = [f"{size:,} {name}" for size, name in zip(sizes, quotas.CLASSES, strict=True) if size]
+    why = {quotas.JUST_SHORT: " (by under one slot)", quotas.CANNOT_BE_SHOWN: " (they fit in too few lists)"}
+    parts = [f"{size:,} {name}{why.get(name, '')}" for size, name in zip(sizes, quotas.CLASSES, strict=True) if size]
     return f"Quotas of the {count(counts.total, view.owner)}: {listing(parts)}."
 
 
 def delivery(summary: Summary, other: Run) -> str:
-    """Say how much of the quotas is delivered, and who is served worst."""
+    """Say how much of the promised exposure is delivered, and who is served worst."""
     view, worst = summary.view, quotas.worst_served(summary.run.report)
     if worst is None:
         return "At alpha 0.00 no exposure is reserved, so there are no quotas to meet."
@@ -191,9 +192,10 @@ def delivery(summary: Summary, other: Run) -> str:
         "its quota."
     )
     if unshown := int(((summary.run.report.exposure == 0) & (summary.run.report.quota > 0)).sum()):
-        least = f"{unshown:,} with a quota {'is' if unshown == 1 else 'are'} never shown."
+        least = f"Of those with a quota, {unshown:,} {'is' if unshown == 1 else 'are'} never shown."
     return (
-        f"At alpha {view.settings.alpha:.2f}, {percent(summary.figures.quota_delivered)} of the quotas is delivered, "
+        f"At alpha {view.settings.alpha:.2f}, {percent(summary.figures.quota_delivered)} of the promised "
+        "exposure is delivered, "
         f"against {percent(other.report.quota_delivered)} under {other.name}. {quota_classes(summary)} "
         f"{least if worst[1] < 1 else ''}"
     ).strip()

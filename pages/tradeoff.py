@@ -35,10 +35,11 @@ with st.container(key="answer"):
     widgets.answer(sentences.headline(summary))
 answer.cards(summary)
 
-waited_for = [reality.now_task(view)] if can_be_checked(view.dataset) and check is None else []
+# These two can change the headline, so they come before the curves.
+first = [budget.search(view), reality.now_task(view) if can_be_checked(view.dataset) and check is None else None]
 charts = st.grid(2, min_column_width=340)
 with st.container(key="chart_controls", horizontal=True, vertical_alignment="center"):
-    progress = curves.tradeoff_chart(view, charts, budget.search(view), [*waited_for, *notice.tasks(summary)])
+    progress = curves.tradeoff_chart(view, charts, [task for task in first if task], notice.tasks(summary))
     what_if.button(view)
     with st.container(width="stretch"):
         progress()

@@ -121,3 +121,29 @@ def test_a_failure_becomes_a_message(error, message):
     until(lambda: task.finished)
     assert task.result is None
     assert message in task.error
+
+
+def test_workers_take_turns(monkeypatch):
+    monkeypatch.setattr(background, "_TURN_SECONDS", 60)
+    first, second = Job(), Job()
+    Worker().want([first.task])
+    until(lambda: first.steps)
+    Worker().want([second.task])
+    steps = first.steps
+    until(lambda: first.steps > steps + 20)
+    assert second.starts == 0
+    first.release.set()
+    second.release.set()
+    until(lambda: first.task.finished and second.task.finished)
+
+
+def test_work_that_never_pauses_does_not_hold_up_other_visitors():
+    release, started = threading.Event(), threading.Event()
+    stuck = Task(object(), "stuck", lambda progress: started.set() or release.wait(), store=Store(10**6))
+    quick = Task(object(), "quick", lambda progress: "done", store=Store(10**6))
+    Worker().want([stuck])
+    until(started.is_set)
+    Worker().want([quick])
+    until(lambda: quick.finished)
+    assert not stuck.finished
+    release.set()

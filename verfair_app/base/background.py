@@ -1,8 +1,8 @@
 """Slow work, off the page's thread.
 
 Each visitor has a `Worker` that runs what their page last asked for, in order. Work stops when the page no
-longer asks for it or falls silent, and it stands back while any page is being drawn, since all threads share
-one interpreter.
+longer asks for it or falls silent. All threads share one interpreter, so workers run one at a time, and they stand
+back while any page is being drawn.
 """
 
 import logging
@@ -28,13 +28,15 @@ WORKING_BYTES = 1_000 * MB
 _SMALL_WORK_BYTES = 20 * MB  # never waits
 _STAND_BACK_SECONDS = 0.1
 _PAGE_SECONDS = 0.12  # how long the next page waits for one that is being drawn
+_TURN_SECONDS = 0.05  # how long the next worker waits for the one that is running
 _WORKER_NAME = "verfair-worker"
 
 _condition = threading.Condition()
 _pages: dict[int, float] = {}  # by thread, in order of arrival: when each began to draw, or infinity while it waits
 _working_bytes = 0
 _running: dict[Hashable, float] = {}  # the share done of each task that some worker has taken
-_passing_lock = threading.Lock()
+_turn: tuple[int, float] | None = None  # the worker's thread that may run, and until when
+_next_in_line = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,27 @@ def _stop_drawing() -> None:
         _condition.notify_all()
 
 
+def _wait_for_workers_turn() -> None:
+    """Go on if it is this worker's turn, or else queue. A busy server slows the work but never stops it."""
+    global _turn
+    me, turn = threading.get_ident(), _turn
+    if turn and turn[0] == me and not _pages and time.monotonic() < turn[1]:
+        return
+    _end_workers_turn()
+    with _next_in_line, _condition:
+        _condition.wait_for(lambda: _turn is None, _turn[1] - time.monotonic() if _turn else 0)
+        _condition.wait_for(lambda: not _pages, _STAND_BACK_SECONDS)
+        _turn = me, time.monotonic() + _TURN_SECONDS
+
+
+def _end_workers_turn() -> None:
+    global _turn
+    with _condition:
+        if _turn and _turn[0] == threading.get_ident():
+            _turn = None
+            _condition.notify_all()
+
+
 def is_busy() -> bool:
     """Whether other visitors' pages are waiting or being drawn. Call it inside `drawing_page`."""
     return len(_pages) > 1
@@ -200,6 +223,7 @@ class Worker:
             try:
                 self._run(task)
             finally:
+                _end_workers_turn()
                 with _condition:
                     del _running[task.key]
                     # A result pushed out of the store is made again when the page asks, not in a loop here.
@@ -229,10 +253,7 @@ class Worker:
     def _run(self, task: Task) -> None:
         def progress(done: float) -> None:
             _running[task.key] = min(max(done, 0.0), 1.0)
-            if _pages:
-                # One worker at a time is let through, so a busy server slows the work but never stops it.
-                with _passing_lock, _condition:
-                    _condition.wait_for(lambda: not _pages, _STAND_BACK_SECONDS)
+            _wait_for_workers_turn()
             if not self._comes_first(task):
                 raise _Abandoned
 

@@ -74,10 +74,10 @@ def _toggle(method: str) -> None:
     st.session_state.methods = list(set(st.session_state.methods) ^ {method})
 
 
-def tradeoff_chart(view: View, place: Container, search: Task | None, more: Sequence[Task]) -> Callable[[], None]:
+def tradeoff_chart(view: View, place: Container, first: Sequence[Task], more: Sequence[Task]) -> Callable[[], None]:
     """Draw the chart in `place` and its controls here. Returns a function that draws the progress of all the work.
 
-    The `search` comes first, and the `more` tasks run after the curves and before the ceiling.
+    The `first` tasks run before the curves, and the `more` tasks after them. The caller words their errors.
     """
     settings, axes, state = view.settings, axes_for(view), st.session_state
     methods = view.with_rivals(chosen_baselines())
@@ -96,7 +96,7 @@ def tradeoff_chart(view: View, place: Container, search: Task | None, more: Sequ
     ours, *others = map(view.curve_task, methods)
     # On large data the other methods take longest, and the rest matters more.
     tasks: list[Task] = [
-        *([search] if search else []),
+        *first,
         ours,
         *pins,
         *([*more, *others] if view.is_large else [*others, *more]),
@@ -110,7 +110,7 @@ def tradeoff_chart(view: View, place: Container, search: Task | None, more: Sequ
         _chart(figure, "curve", f"{measures[shown].title} against {data.across.name.lower()}")
 
     def progress() -> None:
-        waiting.show_progress([task for task in tasks if not (task.error and task in (search, *more, *pins))], pending)
+        waiting.show_progress([task for task in tasks if not (task.error and task in (*first, *more, *pins))], pending)
         widgets.notes([] if pending else [sentences.rivals_without_rules(view)])
 
     return progress

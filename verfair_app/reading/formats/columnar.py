@@ -1,4 +1,4 @@
-"""Parquet and Feather. Columns keep their types, and a record inside a column gives a column for each field."""
+"""Parquet, Feather and Arrow tables. A record inside a column gives a column for each field."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
@@ -11,6 +11,7 @@ from .. import limits
 from ..files.archives import damage_reported
 from ..tables.cells import as_lists, is_list, is_string, list_lengths
 from ..tables.table import WIDEST_LIST, NoRows, Parts, Pause, Rows, Table
+from .arrow_types import plain, plain_type
 
 Step = Callable[[pa.Array], pa.Array]
 
@@ -56,7 +57,7 @@ def read_parquet(data: bytes, bounds: limits.Limits, pause: Pause) -> Table:
                     column.validate(full=True)
                     done += len(column)
                     if done <= rows:
-                        yield from getattr(column, "chunks", [column])
+                        yield from map(plain, getattr(column, "chunks", [column]))
                 if done != rows:
                     raise ValueError("the rows are not as many as recorded")
 
@@ -83,8 +84,14 @@ def read_feather(data: bytes, bounds: limits.Limits, pause: Pause) -> Table:
         limits.check_unpacked_size(size, bounds)
         kept.append(batch)
     with damage_reported("a Feather file"):
-        schema = kept[0].schema if kept else pa.schema([])
-        return _table(schema, rows, lambda position: (batch.column(position) for batch in kept), pause)
+        return read_arrow(pa.Table.from_batches(kept) if kept else pa.table({}), pause)
+
+
+def read_arrow(table: pa.Table, pause: Pause) -> Table:
+    """Read an Arrow table that is in memory."""
+    limits.check_rows(len(table))
+    columns = [[plain(chunk) for chunk in column.chunks] for column in table.columns]
+    return _table(table.schema, len(table), lambda position: iter(columns[position]), pause)
 
 
 def _feather_batches(data: bytes) -> Iterator[pa.RecordBatch]:
@@ -112,7 +119,7 @@ def _table(schema: pa.Schema, rows: int, parts: Callable[[int], Iterator[pa.Arra
         and len(range(each["start"], each["stop"], each["step"])) == rows
     ]
     for position, field in sorted(enumerate(schema), key=lambda pair: pair[1].name not in index):
-        for name, steps in _leaves(field.name.strip(), field.type, ()):
+        for name, steps in _leaves(field.name.strip(), plain_type(field.type), ()):
             sources.append((name, partial(_with_steps_applied, partial(parts, position), steps)))
     return Table.of(Rows.numbered(rows, pause), sources)
 
@@ -130,11 +137,7 @@ def _with_steps_applied(parts: Parts, steps: Sequence[Step]) -> Iterator[pa.Arra
 
 def _leaves(name: str, kind: pa.DataType, steps: tuple[Step, ...]) -> Iterator[tuple[str, tuple[Step, ...]]]:
     """Each plain column or list of plain values inside a column, with the steps that lead to it."""
-    limits.check_nesting(len(steps))
-    if pa.types.is_map(kind):
-        entries = pa.list_(pa.struct([("key", kind.key_type), ("value", kind.item_type)]))
-        yield from _leaves(name, entries, (*steps, lambda part: part.cast(entries)))
-    elif pa.types.is_struct(kind):
+    if pa.types.is_struct(kind):
         for at, field in enumerate(kind):
             yield from _leaves(f"{name}.{field.name}", field.type, (*steps, partial(_field, at)))
     elif is_list(kind) and pa.types.is_struct(kind.value_type):
@@ -145,8 +148,6 @@ def _leaves(name: str, kind: pa.DataType, steps: tuple[Step, ...]) -> Iterator[t
         for at in range(2):
             step = partial(_in_each_entry, partial(_element, at))
             yield from _leaves(f"{name}.{at + 1}", kind.value_type, (*steps, step))
-    elif pa.types.is_float16(kind):
-        yield name, (*steps, lambda part: part.cast(pa.float32()))
     else:
         yield name, steps
 

@@ -148,6 +148,8 @@ def _measured(view: View, target: Target, alpha: float, progress: Progress) -> O
 def _check_known(view: View, target: Target, outcome: Outcome) -> None:
     if not math.isnan(target.reached_by(view, outcome)):
         return
+    if (check := outcome.changes.observed) and check.is_saturated:
+        raise InputError(check.why_unknown, " Or choose alpha by relevance.", Flag("--max-loss"))
     if target.is_observed(view):
         raise InputError(
             "There are too few held-out hits to choose alpha by. Choose it by relevance.",

@@ -98,8 +98,8 @@ def _with_checks(table: pd.DataFrame, test: reality.HeldOutTest, exact: bool) ->
             for done, row in enumerate(table.itertuples())
         ]
     if not found[0].is_known:
-        say(f"Note: There are too few held-out hits to tell ({found[0].hits}), so the held_out columns are empty.")
-    kept, low, high, _, revenue = zip(*found, strict=True)
+        say(f"{'Caution' if test.is_saturated else 'Note'}: {found[0].why_unknown} The held_out columns are empty.")
+    kept, low, high, _, revenue, _ = zip(*found, strict=True)
     table = table.assign(held_out=kept, held_out_low=low, held_out_high=high)
     return table.assign(held_out_revenue=[each.kept for each in revenue]) if all(revenue) else table
 

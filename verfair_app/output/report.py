@@ -110,7 +110,7 @@ def _recommendation(summary: Summary, target: Target | None) -> str:
 def _panel(summary: Summary, notes: list[str]) -> str:
     view, baseline = summary.view, summary.view.top_k()
     risks = [*summary.cautions, *notes, sentences.other_steps(summary), *summary.notes, sentences.unscored(view)]
-    if summary.cost.observed:
+    if summary.cost.observed and not summary.cost.observed.is_saturated:  # that is among the cautions
         risks = [f"{sentences.reality_check(summary, advise=False)} {reality.CAVEAT}", *risks]
     table = providers.exposure_table(view, baseline)
     ends = [

@@ -12,6 +12,7 @@ from verfair_core.request import Progress, no_progress, part_of
 
 from ...base.background import Task
 from ...base.errors import InputError
+from ...base.messages import Flag, Message
 from ...base.store import DERIVED, RESULTS
 from ...base.text import change, percent
 from ...data import cache
@@ -28,21 +29,35 @@ CAVEAT = (
     "What people did was shaped by what they were shown, so this check is hard on rarely shown items. Only an "
     "experiment settles the cost."
 )
+_NEARLY_ALL = 0.9
 _QUICK_PAIRS = 1_500_000
 
 
 class Check(NamedTuple):
-    """Attention on hits, as a share of Top-k's, with a 95% interval. All NaN if there are too few to tell."""
+    """Attention on hits, as a share of Top-k's, with a 95% interval. All NaN if the hits cannot tell."""
 
     kept: float
     low: float
     high: float
     hits: int  # in Top-k's lists
     revenue: "Check | None" = None  # the same with each hit counted at its price, if there are prices
+    is_saturated: bool = False  # whether nearly every pair is a hit, so that any lists would pass
 
     @property
     def is_known(self) -> bool:
         return not math.isnan(self.kept)
+
+    @property
+    def why_unknown(self) -> Message:
+        if not self.is_saturated:
+            cause = f"There are too few held-out hits to tell what fairness costs: Top-k has only {self.hits}."
+            return Message(cause, code="too-few-hits")
+        return Message(
+            "Nearly every pair that could be shown counts as a hit, so any lists would pass the check, and it cannot "
+            "tell what fairness costs. Use only the rows of clicks or purchases, or choose the column that marks them.",
+            Flag("--hit-column"),
+            code="nearly-all-hits",
+        )
 
     @property
     def interval(self) -> str:
@@ -66,6 +81,7 @@ class HeldOutTest:
     hits: vf.Problem | None  # as candidates, since those are quick to look up
     top_k: Ints
     how: str
+    is_saturated: bool = False
 
     def check(self, method: str, tradeoff: float, exact: bool = False, progress: Progress = no_progress) -> Check:
         problem, options = self.view.problem_for(method), self.view.settings.options | {"exact": exact}
@@ -82,6 +98,8 @@ class HeldOutTest:
         """Count the change in hits, and in their revenue, from one set of lists to another."""
         attention, prices = vf.attention(self.view.settings.k, self.view.settings.eta), self.view.prices
         old, new = _found(self.hits, before), _found(self.hits, after)
+        if self.is_saturated:
+            return Check(math.nan, math.nan, math.nan, int(old.sum()), is_saturated=True)
         check = compare(new @ attention, old @ attention, int(old.sum()))
         if prices is None:
             return check
@@ -102,7 +120,9 @@ def held_out_test(view: View, progress: Progress = no_progress) -> HeldOutTest:
                 split.how,
             )
         top_k = vf.rank(dataset.problem, "top-k", k=view.settings.k)
-        return HeldOutTest(View(dataset, view.settings), _as_problem(hits, dataset), top_k, how)
+        return HeldOutTest(
+            View(dataset, view.settings), _as_problem(hits, dataset), top_k, how, _is_saturated(hits, dataset.problem)
+        )
 
     return DERIVED.fetch(_task(view, "test").key, build, _test_size)
 
@@ -113,6 +133,17 @@ def against_today(view: View) -> Check | None:
         return None
     test = held_out_test(view)
     return RESULTS.fetch(_task(view, "today").key, lambda: test.between(today.lists, test.top_k), lambda check: 0)
+
+
+def _is_saturated(hits: Pairs, problem: vf.Problem) -> bool:
+    """Whether nearly all candidates are hits, among the consumers who have any hit."""
+    listed = problem.listed
+    enough = _NEARLY_ALL * listed.counts[np.unique(hits.rows)].sum()
+    if len(hits) < max(enough, FEWEST_HITS):
+        return False
+    width = np.int64(problem.n_items)
+    candidates = np.arange(problem.n_consumers).repeat(listed.counts) * width + listed.pair_items()
+    return bool(np.isin(hits.rows * width + hits.columns, candidates).sum() >= enough)
 
 
 def _test_size(made: HeldOutTest) -> int:

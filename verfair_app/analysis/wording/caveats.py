@@ -26,6 +26,7 @@ def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tu
     short_lists = _short_lists(view, is_ours)
     cautions = [
         _segment_of_all(view),
+        _too_many_hits(view, changes),
         *about_the_budget(view, run, changes, target),
         *(_quota_failures(view, run) if run.method in PROMISING else []),
         None if is_ours else short_lists,
@@ -74,6 +75,21 @@ def _scale(view: View, target: Target | None) -> Message | None:
         )
     effect = "a per cent of relevance depends on where the scale starts, and the real loss may be far larger."
     return Message(f"{cause}, so {effect} ", remedy, code="scale-start")
+
+
+def _too_many_hits(view: View, changes: Changes) -> Message | None:
+    if (check := changes.observed) is None:
+        return None
+    if check.is_saturated:
+        return check.why_unknown
+    if not check.is_known or check.hits < 0.98 * view.problem.n_consumers * view.settings.k:
+        return None
+    return Message(
+        "Nearly every slot of Top-k is a hit, as if the outcomes listed what was shown and not what was chosen. If "
+        "so, the held-out figures mean nothing. Choose the column that marks a click or a purchase.",
+        Flag("--hit-column"),
+        code="top-k-all-hits",
+    )
 
 
 def _dearer_items(view: View, changes: Changes) -> Message | None:

@@ -7,6 +7,7 @@ import numpy as np
 import verfair_core as vf
 from verfair_core.metrics import TOLERANCE
 
+from ...base.messages import for_page
 from ...base.text import change, count, listing, percent
 from ...data.applying.steps import new_item_count
 from ...data.policy import SHARE_BY
@@ -224,7 +225,7 @@ def reality_check(summary: Summary, advise: bool = True) -> str:
     view, check, expected = summary.view, summary.cost.observed, cost.predicted_hits(summary.run)
     assert check
     if not check.is_known:
-        return f"There are too few held-out hits to tell what fairness costs: Top-k has only {check.hits}."
+        return for_page(check.why_unknown)
     figures = costs(view, summary.cost)
     if cost.understates(summary.run, check):
         remedy = (

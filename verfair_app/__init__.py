@@ -1,5 +1,22 @@
-"""The dashboard and the command. From Python, start at `verfair_app.loading.load`."""
+"""The dashboard and the command. From Python, start at `load` and `rank`."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from . import old_names
 
+if TYPE_CHECKING:
+    from .data.loading import load
+    from .output.frames import Ranking, rank
+
+__all__ = ["Ranking", "load", "rank"]
+_HOMES = {"Ranking": ".output.frames", "load": ".data.loading", "rank": ".output.frames"}
+
 old_names.install()
+
+
+def __getattr__(name: str) -> Any:
+    """Import a public name on first use, so that the command starts without pandas."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)

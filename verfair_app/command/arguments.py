@@ -13,6 +13,7 @@ from ..data.dataset import PREFIX
 from ..data.policy import Policy
 from ..data.samples import SAMPLES
 from ..reading.corrections import Corrections
+from ..reading.sides.choices import SideChoices
 from ..relevance.modelling import Modelling
 
 BAD_INPUT = 2
@@ -30,6 +31,7 @@ OPTION_SETS: dict[type[Options], tuple[str, ...]] = {
         "corrections",
         "Needed only where the notes show a wrong guess. A COLUMN is a name, a number from 1, or none.",
     ),
+    SideChoices: ("corrections for the other files",),
 }
 # Every command has these. Alpha and the cutoff are on some only.
 RUN_SETTINGS = [name for name, each in Settings.declared().items() if each.has_flag and name not in ("alpha", "cutoff")]

@@ -59,6 +59,7 @@ class Dataset:
         scale: What the scores were: "chance", "logit" (now turned into chances) or "other".
         shift: What was added to every value to make the lowest 0.
         reserve: Internal. Further candidates of our own model, for a policy that needs rare items.
+        own_ids: Internal. For "consumer", "item" and "group", what each id was in the DataFrame that it came from.
     """
 
     name: str
@@ -87,6 +88,7 @@ class Dataset:
     scale: str = "other"
     shift: float = 0.0
     reserve: "Pairs | None" = None
+    own_ids: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.problem!r}, notes: {len(self.notes)})"

@@ -1,44 +1,51 @@
 """From a file or a sample's name to a `Dataset`, the same way for the dashboard, the command and scripts."""
 
 import os
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 from verfair_core.request import Progress, no_progress
 
 from ..base.errors import InputError
-from ..base.messages import Message
+from ..base.messages import Flag, Message
 from ..base.options import Options, flag
 from ..base.text import listing
 from ..reading import limits
 from ..reading.corrections import Corrections
-from ..reading.files.archives import open_path
+from ..reading.files.archives import File, open_path
+from ..reading.items.item_table import ItemTable
 from ..reading.reader import read
+from ..reading.sides.choices import BY_FILE, SideChoices
 from ..relevance.modelling import Modelling
-from .applying.side_files import read_side_file
+from .applying.side_files import NAMES, known_ids, read_side_file
 from .applying.steps import apply_policy
 from .building import build_dataset, remodelled
 from .dataset import PREFIX, Dataset
+from .frames import FrameFile, frame_file, own_ids
 from .policy import Policy
 from .projects.archive import is_project
 from .projects.contents import read_project
 from .samples.building import load_sample
 
 FilePath = str | os.PathLike[str]
+Source = FilePath | Any  # or a table in memory
 
 
 def load(
-    source: FilePath,
+    source: Source,
     *,
-    items: FilePath | None = None,
-    shares: FilePath | None = None,
-    current: FilePath | None = None,
-    outcomes: FilePath | None = None,
-    consumers: FilePath | None = None,
+    items: Source | None = None,
+    shares: Source | None = None,
+    current: Source | None = None,
+    outcomes: Source | None = None,
+    consumers: Source | None = None,
     progress: Progress = no_progress,
     **corrections: Any,
 ) -> Dataset:
-    """Read a file or a sample, and turn its values into relevance.
+    """Read a file, a DataFrame or a sample, and turn its values into relevance.
+
+    Wherever it takes a path, it also takes a pandas, Polars or Arrow table.
 
     Args:
         source: The path of a data file or a project, or a sample's name such as "sample:movielens".
@@ -49,8 +56,9 @@ def load(
         consumers: The path of a table with a row per consumer, by whose columns the cost can be split.
         progress: Called often with the share done. It may raise, which abandons the work.
         corrections: Any other flag of `verfair rank` that is about the data, with underscores for hyphens: how to read
-            it (`kind="counts"`, `group_column="seller"`), how values become relevance (`seen="drop"`,
-            `model="tuned"`, `scale="logit"`), and how quotas are split (`share_by="equal"`, `only="long-tail"`).
+            it (`kind="counts"`, `group_column="seller"`) or a side file (`hit_column="bought"`), how values become
+            relevance (`seen="drop"`, `model="tuned"`, `scale="logit"`), and how quotas are split (`share_by="equal"`,
+            `only="long-tail"`).
 
     Returns:
         A `Dataset`. Its `treatment` and `notes` say what was assumed.
@@ -60,20 +68,31 @@ def load(
     """
     modelling, chosen = _taken(Modelling, corrections), _taken(Policy, corrections)
     Modelling(**modelling), Policy(**chosen)  # so that a mistake shows before a long read
+    choices = SideChoices(**_taken(SideChoices, corrections))
     checked = Corrections(**corrections)
-    # The small files first, since the large one may take a while.
-    for role, path in (("shares", shares), ("current", current), ("outcomes", outcomes), ("consumers", consumers)):
-        chosen |= {} if path is None else {role: read_side_file(role, open_path(path, limits.COMMAND))}
+    sources = {"shares": shares, "current": current, "outcomes": outcomes, "consumers": consumers}
+    sides = {role: _open(each, role) for role, each in sources.items() if each is not None}
+    _check_choices(choices, sides)
+
+    def read_sides(ids: Collection[str], table: ItemTable | None, saved: Policy | None = None) -> dict[str, Any]:
+        known = known_ids(ids, table, chosen.get("group_column", saved and saved.group_column))
+        return {role: read_side_file(role, each, limits.COMMAND, known, choices) for role, each in sides.items()}
+
     is_sample = isinstance(source, str) and source.startswith(PREFIX)
-    file = None if is_sample else open_path(source, limits.COMMAND)
+    file = None if is_sample else _open(source, "source")
     if file and not is_project(file.name, file.data):
-        items_file = None if items is None else open_path(items, limits.COMMAND)
+        items_file = None if items is None else _open(items, "items")
+        checked = file.corrected(checked) if isinstance(file, FrameFile) else checked
         reading = read(file, items_file, checked, limits.COMMAND, progress=lambda done: progress(0.2 * done))
+        given_ids = own_ids(file, items_file, reading)
         del file  # its bytes may be as large as the data set
+        # Before the fit, which may take a while.
+        chosen |= read_sides(reading.observed.consumers.to_pylist(), reading.item_table) if sides else {}
         dataset = build_dataset(reading, lambda done: progress(0.2 + 0.8 * done), Modelling(**modelling))
+        dataset = replace(dataset, own_ids=given_ids)
         return apply_policy(dataset, Policy(**chosen))
 
-    given = checked.given() | ({"items": items} if items else {})
+    given = checked.given() | ({} if items is None else {"items": items})
     chosen |= {"group_column": given.pop("group_column")} if "group_column" in given else {}
     if given:
         raise InputError(
@@ -81,9 +100,11 @@ def load(
         )
     if file is None:
         dataset = load_sample(str(source).removeprefix(PREFIX), progress, Modelling(**modelling))
+        chosen |= read_sides(dataset.consumers, dataset.item_table) if sides else {}
         return apply_policy(dataset, Policy(**chosen))
     dataset = read_project(file, limits.COMMAND)
     assert dataset.saved
+    chosen |= read_sides(dataset.consumers, dataset.item_table, dataset.saved.policy) if sides else {}
     policy, wanted = dataset.saved.policy.changed(**chosen), replace(dataset.modelling, **modelling)
     dataset = replace(dataset, notes=(*dataset.notes, *_dropped_rules(dataset.saved.policy, policy)))
     is_as_saved = wanted.for_kind(dataset.kind) == dataset.modelling.for_kind(dataset.kind)
@@ -95,6 +116,21 @@ def load(
         note = Message(f"For this kind of values, {listing(idle)} changes nothing.", code="idle-flag")
         dataset = replace(dataset, notes=(*dataset.notes, note))
     return apply_policy(dataset, policy)
+
+
+def _open(source: Source, keyword: str) -> File:
+    return open_path(source, limits.COMMAND) if isinstance(source, str | os.PathLike) else frame_file(source, keyword)
+
+
+def _check_choices(choices: SideChoices, sides: Collection[str]) -> None:
+    """Refuse a choice about a file that was not given. A project keeps its files only as they were read."""
+    for role in BY_FILE:
+        if role not in sides and (idle := choices.for_file(role)):
+            raise InputError(
+                f"{flag(next(iter(idle)))} says how to read {NAMES[role].lower()}, so it needs that file too.",
+                Flag(f"{flag(role)} FILE"),
+                code="no-side-file",
+            )
 
 
 def _dropped_rules(saved: Policy, now: Policy) -> list[Message]:

@@ -20,10 +20,21 @@ SIDES = ("current", "outcomes", "consumers")  # the files that change no list
 SHARES_FILE = "verfair-shares.csv"
 
 
+@dataclass(frozen=True, eq=False)
+class HowRead:
+    """Which columns of a side file were used. The dictionaries go by the fields of `SideChoices`."""
+
+    note: str = ""
+    given: dict[str, str] = field(default_factory=dict)  # what the user chose
+    chosen: dict[str, str] = field(default_factory=dict)  # what was settled on
+    offered: dict[str, list[str]] = field(default_factory=dict)  # the alternatives
+
+
 @dataclass(frozen=True)
 class ShareTable:
     weights: tuple[tuple[str, float], ...] = field(repr=False)
     name: str = field(default=SHARES_FILE, compare=False)
+    how: HowRead = field(default_factory=HowRead, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,7 @@ class SideFile:
     name: str
     digest: str
     observed: "Observed" = field(compare=False, repr=False)
+    how: HowRead = field(default_factory=HowRead, compare=False, repr=False)
 
     @property
     def nbytes(self) -> int:

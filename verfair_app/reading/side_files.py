@@ -1,24 +1,33 @@
 """Small tables that go with a data set."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from verfair_core.problem import Floats
+
 from ..base.errors import InputError
+from ..base.messages import Flag
 from . import limits, vocabulary
 from .context import Context
 from .corrections import Corrections
+from .doubts import Question
 from .files.archives import File, unpack
 from .findings import Findings, listed, quoted
 from .formats.header import find_table
 from .formats.tables import as_table, read_table_or_array
+from .sides.ids import is_total, looks_of
 from .tables.cells import NUMBER
 from .tables.numbers import Clues, find_decimal
-from .tables.table import RowCheck, Table, is_index, labels, names_of
+from .tables.table import Column, RowCheck, Table, is_index, labels
 
-_WEIGHT = ("weight", "share", "target", "quota")
+_WANTED = ("target", "goal", "desired", "wanted", "planned", "proposed", "new", "fair")
+_WEIGHT = ("weight", "weights", "share", "shares", "quota", "owed", "allocation", "gewicht", "anteil")
+_UNITS = ("pct", "percent", "percentage", "exposure", "of")
+_AS_IT_IS = ("current", "actual", "today", "now", "last", "previous", "prior", "old", "existing", "baseline")
 
 
 def read_side_table(file: File, is_header: Callable[[list[str]], bool], context: Context) -> Table:
@@ -28,34 +37,121 @@ def read_side_table(file: File, is_header: Callable[[list[str]], bool], context:
     return as_table(read_table_or_array(files, partial(find_table, is_header=is_header), context), context.pause)
 
 
-def read_weights(file: File) -> list[tuple[str, float]]:
-    """The rows of a table of owners and their weights, with NaN where a weight is missing."""
-    findings = Findings()
-    table = read_side_table(file, _ends_in_a_name, Context(Corrections(), limits.DASHBOARD, findings))
-    RowCheck(table, False, findings)  # which refuses rows that are too long
-    columns = [column for column in table.columns if len(table.columns) == 2 or not is_index(column, table)]
-    named = vocabulary.find(names_of(columns[1:]), _WEIGHT, loosely=True)
-    if len(columns) < 2 or (len(columns) > 2 and named is None):
-        raise InputError(f"It has the columns {listed(labels(columns))}. Give it two: the owner and then its weight.")
-    owners, weights, rows = columns[0], columns[1 + (named or 0)], table.rows
-    values = weights.numbers(find_decimal(weights.parts, None, Clues(rows.separator), findings))
-    if (bad := np.isinf(values)).any():
-        row = int(bad.argmax())
-        place = rows.where(row).capitalize()
-        raise InputError(f"{place} has {quoted(weights.cell(row))} for a weight. Write a number.", code="not-numbers")
-    return list(zip(owners.head(len(rows)), values.tolist(), strict=True))
-
-
 def read_columns(file: File, bounds: limits.Limits) -> dict[str, list[str]]:
     """Read a table with a header and at least two columns, as text."""
+    table, columns = _plain_columns(file, lambda row: True, bounds)
+    return {column.label: column.head(len(table.rows)) for column in columns}
+
+
+def read_weights(
+    file: File, owners: Sequence[Collection[str]] = (), column: str | None = None, findings: Findings | None = None
+) -> list[tuple[str, float]]:
+    """Read a table of owners with a number each, in either order. A missing number is NaN, and totals are left out.
+
+    Args:
+        file: The table.
+        owners: Each set of ids that it might list, such as the items and the groups. They show which column has them.
+        column: The column of numbers, if the user has named one.
+        findings: Gets the notes, and the columns that were chosen and could have been.
+    """
+    findings, sets = findings or Findings(), [looks_of(ids) for ids in owners]
+    known = set().union(*sets)
+    table, columns = _plain_columns(file, partial(_is_header, known), limits.DASHBOARD)
+    named = None if column is None else table.need(column, "--weight-column")
+    owner = _owner_column([each for each in columns if each is not named], table, sets)
+    others = [each for each in columns if each is not owner and each.sample]
+    others = [each for each in others if not is_index(each, table)] or others
+    numeric = [each for each in others if each.is_numeric] if len(others) > 1 else others
+    findings.offered["weight_column"] = labels(numeric)
+    weight = named or _weight_column(numeric, columns)
+    findings.chosen["weight_column"] = weight.label
+    findings.note(
+        f"Owners come from {quoted(owner.label)} and their weights from {quoted(weight.label)}.",
+        Flag("--weight-column") if len(numeric) > 1 else "",
+        code="weight-column",
+    )
+    values = _numbers(weight)
+    if (bad := np.isinf(values)).any():
+        row = int(bad.argmax())
+        place = table.rows.where(row).capitalize()
+        raise InputError(f"{place} has {quoted(weight.cell(row))} for a weight. Write a number.", code="not-numbers")
+    return _without_totals(list(zip(owner.head(len(values)), values.tolist(), strict=True)), known, findings)
+
+
+def _plain_columns(
+    file: File, is_header: Callable[[list[str]], bool], bounds: limits.Limits
+) -> tuple[Table, list[Column]]:
     findings = Findings()
-    table = read_side_table(file, lambda row: True, Context(Corrections(), bounds, findings))
+    table = read_side_table(file, is_header, Context(Corrections(), bounds, findings))
     RowCheck(table, False, findings)  # which refuses rows that are too long
     columns = [column for column in table.columns if not column.holds_lists]
     if len(columns) < 2:
         raise InputError(f"It has only the column {listed(labels(table.columns))}.", code="one-column")
-    return {column.label: column.head(len(table.rows)) for column in columns}
+    return table, columns
 
 
-def _ends_in_a_name(row: list[str]) -> bool:
-    return bool(row[-1]) and not NUMBER.fullmatch(row[-1])
+def _is_header(known: set[str], row: list[str]) -> bool:
+    words = [cell for cell in row if cell and not NUMBER.fullmatch(cell)]
+    if known & looks_of(words):
+        return False
+    names = (*_WEIGHT, *_WANTED, *vocabulary.GROUP, *vocabulary.ITEM)
+    is_named = vocabulary.has_name(words, names) or vocabulary.has_id(words, names)
+    return is_named or not row[0] or (len(words) > 1 and not any(map(NUMBER.fullmatch, row)))
+
+
+def _owner_column(columns: list[Column], table: Table, sets: list[set[str]]) -> Column:
+    """Choose the column that is most like one of the sets of owners. Numbers match numeric ids by chance."""
+
+    def likeness(column: Column) -> float:
+        cells = looks_of(column.uniques.to_pylist())
+        return max((len(cells & ids) / max(len(table.rows), len(ids)) for ids in sets), default=0)
+
+    alike = {column: likeness(column) for column in columns}
+    likely = [column for column in columns if alike[column] >= max(alike.values()) / 2]
+    return min(
+        likely,
+        key=lambda each: (
+            each.is_numeric,
+            each.mentions((*_WEIGHT, *_WANTED)),
+            is_index(each, table) and len(columns) > 2,
+            -alike[each],
+        ),
+    )
+
+
+def _numbers(column: Column) -> Floats:
+    return column.numbers(find_decimal(column.parts, None, Clues(column.rows.separator), Findings()))
+
+
+def _weight_column(numeric: list[Column], columns: list[Column]) -> Column:
+    """Choose the column that is named most plainly as what owners should get. Between equals that disagree, ask."""
+    if not numeric:
+        cause = f"It has the columns {listed(labels(columns))}, and no weights in them."
+        raise InputError(f"{cause} Give each owner a number.", code="no-weights")
+    numeric = [each for each in numeric if vocabulary.words_of(each.name)[-1:] != ("id",)] or numeric
+    named = [each for each in numeric if each.mentions((*_WEIGHT, *_WANTED)) and not each.mentions(_AS_IT_IS)]
+    plain = [each for each in named if set(vocabulary.words_of(each.name)) <= {*_WEIGHT, *_WANTED, *_UNITS}]
+    first, *rivals = found = plain or named or numeric
+
+    def shares(column: Column) -> Floats:
+        with np.errstate(all="ignore"):
+            return (values := _numbers(column)) / np.nansum(values)
+
+    if not all(np.allclose(shares(each), shares(first), rtol=0.02, equal_nan=True) for each in rivals):
+        readings = [(f"the weights are in {quoted(each.label)}", {"weight_column": each.label}) for each in found[:8]]
+        raise Question(f"Each of {listed(labels(found))} could hold the weights.", readings)
+    return first
+
+
+def _without_totals(rows: list[tuple[str, float]], known: set[str], findings: Findings) -> list[tuple[str, float]]:
+    """Leave out rows that name no owner and are called a total, or stand at either end and add the others up."""
+    whole = math.fsum(weight for _, weight in rows if not math.isnan(weight))
+
+    def is_summary(at: int, name: str, weight: float) -> bool:
+        adds_up = bool(known) and len(rows) > 2 and at in (0, len(rows) - 1) and math.isclose(2 * weight, whole)
+        return (is_total(name) or adds_up or (not name and math.isnan(weight))) and not known & looks_of([name])
+
+    totals = {at: name for at, (name, weight) in enumerate(rows) if is_summary(at, name, weight)}
+    if any(totals.values()):
+        findings.note(f"Ignored {listed([*filter(None, totals.values())])} as a total.", code="left-out")
+    return [row for at, row in enumerate(rows) if at not in totals]

@@ -6,6 +6,7 @@ from ...base.errors import InputError
 from ...base.text import count
 from ...reading import vocabulary
 from ...reading.findings import listed, quoted
+from ...reading.sides.ids import looks_of, respelled, respelled_note
 from ..dataset import ConsumerColumns, Dataset
 from ..policy import ConsumersFile
 
@@ -16,8 +17,10 @@ def match(dataset: Dataset, file: ConsumersFile) -> ConsumerColumns:
     labels = list(file.columns)
     if (named := vocabulary.find_id(labels, vocabulary.CONSUMER)) is not None:
         labels.insert(0, labels.pop(named))  # so that it wins a tie with a column of row numbers
-    id_label = max(labels, key=lambda label: len(known.intersection(file.columns[label])))
-    ids = file.columns[id_label]
+    looks = looks_of(known)
+    id_label = max(labels, key=lambda label: len(looks & looks_of(set(file.columns[label]))))
+    spellings = respelled(file.columns[id_label], known)
+    ids = [spellings.get(cell, cell) for cell in file.columns[id_label]]
     if known.isdisjoint(ids):
         raise InputError(
             f"No column of {name} has the ids of the data's {nouns.consumers}, such as "
@@ -34,7 +37,5 @@ def match(dataset: Dataset, file: ConsumersFile) -> ConsumerColumns:
             )
     rows = np.array([row_of.get(consumer, -1) for consumer in dataset.consumers])
     columns = {label: np.array([*cells, ""], object)[rows] for label, cells in others.items()}
-    return ConsumerColumns(
-        columns,
-        f"{name} describes {(rows >= 0).sum():,} of the {count(len(rows), nouns.consumer)}, by {quoted(id_label)}.",
-    )
+    note = f"{name} describes {(rows >= 0).sum():,} of the {count(len(rows), nouns.consumer)}, by {quoted(id_label)}."
+    return ConsumerColumns(columns, f"{note} {respelled_note(spellings)}".strip())

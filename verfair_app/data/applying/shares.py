@@ -9,10 +9,11 @@ from verfair_core.arrays import Flags, Floats
 from verfair_core.problem import Owners
 
 from ...base.errors import InputError
-from ...base.messages import Flag
+from ...base.messages import Flag, joined
 from ...base.text import count, plural
 from ...reading.findings import listed, quoted
 from ...reading.items.item_table import ItemTable
+from ...reading.sides.ids import respelled, respelled_note
 from ..dataset import Dataset
 from ..policy import LONG_TAIL, NEW, SHARE_BY, ShareTable
 from .selecting import refuse_unscored, select
@@ -63,13 +64,16 @@ def by_rule(dataset: Dataset, rule: str, allowed: Flags, notes: list[str]) -> di
     }
 
 
-def by_table(dataset: Dataset, table: ShareTable) -> tuple[dict[str, Floats], str]:
+def by_table(dataset: Dataset, table: ShareTable, notes: list[str]) -> tuple[dict[str, Floats], str]:
     """Turn a table into weights at each level, and say which level it names. The other follows from that one."""
     known = {level: owner_ids(dataset, level) for level in reversed(levels_of(dataset))}
-    everyone = {name for ids in known.values() for name in ids}
-    # Our own CSV files put an apostrophe before an id that a spreadsheet would run.
-    names = [name if name in everyone else name.removeprefix("'") for name, _ in table.weights]
-    level = min(known, key=lambda level: len(set(names) ^ set(known[level])))
+    written = [name for name, _ in table.weights]
+    spellings = {level: respelled(written, ids) for level, ids in known.items()}
+    names_at = {level: [spellings[level].get(name, name) for name in written] for level in known}
+    level = min(known, key=lambda level: len(set(names_at[level]) ^ set(known[level])))
+    names = names_at[level]
+    if note := joined([table.how.note, respelled_note(spellings[level])]):
+        notes.append(note)
     noun, ids, what = dataset.nouns.owner(level), known[level], "The table of shares"
     if unknown := sorted(set(names) - set(ids)):
         table_of_items = dataset.item_table or ItemTable([], [])

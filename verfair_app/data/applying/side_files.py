@@ -1,7 +1,7 @@
 """The files that go with a data set: a table of shares, today's lists and later outcomes."""
 
 import hashlib
-import re
+from collections.abc import Collection
 from pathlib import PurePath
 
 import numpy as np
@@ -11,19 +11,25 @@ import pyarrow.compute as pc
 from verfair_core.arrays import Ints
 
 from ...base.errors import InputError
-from ...base.messages import for_page
+from ...base.messages import Flag, Message, joined
+from ...base.options import flag
 from ...base.text import count
-from ...reading import limits, vocabulary
+from ...reading import limits
+from ...reading.context import Context
 from ...reading.corrections import NONE, Corrections
 from ...reading.doubts import Question
-from ...reading.files.archives import File
+from ...reading.files.archives import File, unpack
 from ...reading.findings import Findings, listed, quoted
-from ...reading.observed import Observed
-from ...reading.pairs import Pairs, pairs_of
-from ...reading.reader import read
+from ...reading.items.item_table import ItemTable
+from ...reading.pairs import Pairs
 from ...reading.side_files import read_columns, read_weights
+from ...reading.sides.choices import BY_FILE, SideChoices
+from ...reading.sides.hits import are_hits, lowest_liked, read_outcomes
+from ...reading.sides.ids import respelled, respelled_note
+from ...reading.sides.order import read_lists
+from ...reading.sides.pairs import KnownIds
 from ..dataset import Dataset
-from ..policy import ConsumersFile, ShareTable, SideFile
+from ..policy import ConsumersFile, HowRead, ShareTable, SideFile
 
 NAMES = {
     "shares": "The table of shares",
@@ -32,7 +38,7 @@ NAMES = {
     "consumers": "The consumers' columns",
 }
 _FORMS = {
-    "shares": "",
+    "shares": " It needs a column of owners and one of their weights.",
     "consumers": " It needs a header, a column of the consumers' ids, and a column such as a segment.",
     "current": " The plainest form has the columns consumer, item and rank.",
     "outcomes": " The plainest form has the columns consumer and item, and only the rows that count as a hit.",
@@ -41,73 +47,55 @@ _LONGEST_LIST = 100
 EMPTY, UNKNOWN = -1, -2  # in today's lists: no item, and one that the data does not have
 
 
+def known_ids(consumers: Collection[str], table: ItemTable | None, group_column: str | None = None) -> KnownIds:
+    """Gather the ids that side files may use. The groups are those of `group_column`, if that is given."""
+    table = table or ItemTable([], [])
+    label = table.group_column if group_column in (None, NONE) else table.find(group_column, "--group-column")
+    return KnownIds(consumers, table.ids, table.groups(label, len(table.ids), []) if label else ())
+
+
 def read_side_file(
-    role: str, file: File, bounds: limits.Limits = limits.COMMAND
+    role: str,
+    file: File,
+    bounds: limits.Limits = limits.COMMAND,
+    known: KnownIds | None = None,
+    choices: SideChoices | None = None,
 ) -> ShareTable | SideFile | ConsumersFile:
-    digest = hashlib.sha256(file.data).hexdigest()[:16]
+    """Read a side file. Raises a `Question` if one of the `choices` must be made first."""
+    findings, known, choices = Findings(), known or KnownIds(), choices or SideChoices()
+    given, title = choices.for_file(role), f"{NAMES[role]} ({quoted(PurePath(file.name).name)})"
+    digest = hashlib.sha256(file.data)
+    digest.update(repr(given).encode() if given else b"")
+
+    def how_read() -> HowRead:
+        note = Message(f"{title}: ", joined(findings.notes))
+        return HowRead(note, given, findings.chosen, findings.offered)
+
     try:
+        limits.check_file_size(len(file.data), bounds)
         if role == "consumers":
-            return ConsumersFile(file.name, digest, read_columns(file, bounds))
+            return ConsumersFile(file.name, digest.hexdigest()[:16], read_columns(file, bounds))
         if role == "shares":
-            return ShareTable(tuple(read_weights(file)), file.name)
-        observed = (_in_order_shown if role == "current" else _as_outcomes)(file, bounds)
+            weights = read_weights(file, (known.items, known.groups), choices.weight_column, findings)
+            return ShareTable(tuple(weights), file.name, how_read())
+        context = Context(Corrections(), bounds, findings)
+        read = read_lists if role == "current" else read_outcomes
+        observed = read(unpack(file, context)[0], known, choices, context)
     except InputError as error:
-        # The reader's flags would correct the main file, not this one.
-        cause = for_page(error.doubt if isinstance(error, Question) else error)
-        raise InputError(
-            f"{NAMES[role]} ({quoted(PurePath(file.name).name)}) cannot be read. {cause}{_FORMS[role]}"
-        ) from None
-    return SideFile(file.name, digest, observed)
+        raise _for_side_file(role, title, error) from None
+    return SideFile(file.name, digest.hexdigest()[:16], observed, how_read())
 
 
-def _in_order_shown(file: File, bounds: limits.Limits) -> Observed:
-    """Read today's lists. They are known to be ranked, which settles some of the reader's questions."""
-    findings, corrections = Findings(), Corrections()
-    try:
-        observed: Observed | None = read(file, None, corrections, bounds, findings).observed
-    except Question as question:
-        fitting = [each for _, each in question.readings if each.get("kind") == "ranks" or "best" in each]
-        if not fitting:
-            raise
-        observed, corrections = None, Corrections(**fitting[0])
-    # A rank says where an item stands, whatever score is beside it. With neither, nothing does.
-    columns = findings.offered.get("value_column", []) if findings.chosen.get("layout") == "long" else []
-    rank = vocabulary.find(columns, vocabulary.RANK, loosely=True)
-    if rank is not None and (observed is None or observed.kind != "ranks"):
-        observed, corrections = None, Corrections(value_column=columns[rank], kind="ranks")
-    observed = observed or read(file, None, corrections, bounds).observed
-    if np.ptp(observed.known) == 0 and observed.known.size > observed.shape[0]:
-        raise InputError("It does not say in which order the items are shown. Add a rank or a score.")
-    if "repeats" in findings.chosen or (observed.kind == "ranks" and _shares_ranks(observed)):
-        raise InputError(
-            "It gives a consumer the same item or the same rank twice, as a file of several days would. Keep one list "
-            "for each consumer."
-        )
-    return observed
-
-
-def _as_outcomes(file: File, bounds: limits.Limits) -> Observed:
-    """Read outcomes. Each row is a use, unless a column says how it went. One such as basket_size does not."""
-    findings = Findings()
-    observed = read(file, None, Corrections(), bounds, findings).observed
-    column = findings.chosen.get("value_column", NONE)
-    is_unnamed = column == NONE or re.fullmatch(r"column \d+", column)
-    if is_unnamed or observed.kind == "implicit" or vocabulary.mentions(column, (*vocabulary.RATING, "score")):
-        return observed
-    is_amount = vocabulary.mentions(column, vocabulary.VALUE)
-    corrections = Corrections(kind="counts") if is_amount else Corrections(value_column=NONE)
-    return read(file, None, corrections, bounds).observed
-
-
-def _pairs(observed: Observed) -> Pairs:
-    return observed.values if isinstance(observed.values, Pairs) else pairs_of(observed.values)
-
-
-def _shares_ranks(observed: Observed) -> bool:
-    """Whether more than the odd tie puts two items in one place."""
-    pairs = _pairs(observed)
-    order = np.lexsort((pairs.values, pairs.rows))
-    return bool(((np.diff(pairs.rows[order]) == 0) & (np.diff(pairs.values[order]) == 0)).sum() > len(pairs) / 20)
+def _for_side_file(role: str, title: str, error: InputError) -> InputError:
+    """Name the file in an error, and leave out the flags that would correct the main file and not this one."""
+    own = BY_FILE.get(role, ())
+    if isinstance(error, Question) and all(set(changes) <= set(own) for _, changes in error.readings):
+        readings = [(label[0].lower() + label[1:], changes) for label, changes in error.readings]
+        return Question(f"{title}: {error.doubt}", readings)
+    parts = [error.doubt] if isinstance(error, Question) else error.message.parts
+    kept = [part for part in parts if not isinstance(part, Flag) or part in map(flag, own)]
+    form = "" if any(isinstance(part, Flag) for part in kept) else _FORMS[role]
+    return InputError(f"{title} cannot be read. ", *kept, form, code=error.code)
 
 
 def todays_lists(dataset: Dataset, file: SideFile) -> tuple[Ints, str]:
@@ -124,28 +112,22 @@ def todays_lists(dataset: Dataset, file: SideFile) -> tuple[Ints, str]:
 
 def later_hits(dataset: Dataset, file: SideFile) -> tuple[Pairs, str]:
     pairs, note = _matched(dataset, file, "outcomes")
-    pairs, known = pairs.only(pairs.columns >= 0), file.observed.known
-    is_rated = file.observed.kind == "ratings" and len(np.unique(known)) > 2
-    hits = pairs.only(pairs.values >= np.median(known) if is_rated else pairs.values > 0)
-    hit = f"rated {np.median(known):g} or more" if is_rated else "went on to use"
+    hits, bar = pairs.only((pairs.columns >= 0) & are_hits(file.observed, pairs.values)), lowest_liked(file.observed)
+    hit = "went on to use" if bar is None else f"rated {bar:g} or more"
     return hits.only(np.lexsort((hits.columns, hits.rows))), f"A hit is an item that the consumer {hit}. {note}"
 
 
 def _matched(dataset: Dataset, file: SideFile, role: str) -> tuple[Pairs, str]:
     """The file's pairs whose consumer the data set has, under its indices and in no order. Items may be `UNKNOWN`."""
     theirs, nouns, name = file.observed, dataset.nouns, quoted(PurePath(file.name).name)
-    pairs = _pairs(theirs)
-    indices, parts = [], []
+    pairs, indices, parts, spellings = theirs.pairs, [], [], dict[str, str]()
     for ids, ours, noun in (
         (theirs.consumers, dataset.consumers, nouns.consumer),
         (theirs.items, dataset.items, nouns.item),
     ):
-        known = pa.array(ours, pa.string())
-        # Our own CSV files put an apostrophe before an id that a spreadsheet would run.
-        as_typed, bare = (
-            pc.index_in(each.cast(pa.string()), known) for each in (ids, pc.replace_substring_regex(ids, "^'", ""))
-        )
-        indices.append(pc.coalesce(as_typed, bare).fill_null(UNKNOWN).to_numpy())
+        found, others = _indices(ids, ours)
+        indices.append(found)
+        spellings |= others
         if (indices[-1] < 0).all():
             raise InputError(
                 f"{NAMES[role]} ({name}) share no {noun} with the data: they have {listed(ids[:3].to_pylist())}, and "
@@ -162,4 +144,13 @@ def _matched(dataset: Dataset, file: SideFile, role: str) -> tuple[Pairs, str]:
         )
     kept = np.append(kept, np.flatnonzero((rows >= 0) & (columns < 0)))
     matched = Pairs(rows[kept], columns[kept], pairs.values[kept], (len(dataset.consumers), len(dataset.items)))
-    return matched, f"In {name}, {parts[0]} and {parts[1]} match the data."
+    return matched, f"In {name}, {parts[0]} and {parts[1]} match the data. {respelled_note(spellings)}".strip()
+
+
+def _indices(ids: pa.Array, ours: Collection[str]) -> tuple[Ints, dict[str, str]]:
+    """Give each id's place among ours, or `UNKNOWN`, and our spelling of those that are written differently."""
+    known = pa.array(ours, pa.string())
+    places, spellings = pc.index_in(ids.cast(pa.string()), known), {}
+    if places.null_count and (spellings := respelled(written := ids.to_pylist(), ours)):
+        places = pc.index_in(pa.array([spellings.get(each, each) for each in written], pa.string()), known)
+    return places.fill_null(UNKNOWN).to_numpy(), spellings

@@ -59,6 +59,7 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
     if policy.outcomes:
         later, note = side_files.later_hits(dataset, policy.outcomes)
         applied = replace(applied, later=later, later_note=note)
+    notes += [file.how.note for file in (policy.current, policy.outcomes) if file and file.how.note]
     if policy.consumers:
         described = consumer_columns.match(dataset, policy.consumers)
         applied = replace(applied, consumers=described)
@@ -80,8 +81,9 @@ def policy_keywords(plain: Dataset, policy: Policy) -> dict[str, object]:
     options: dict[str, object] = {}
     for name in dict.fromkeys([*policy.given(), *saved.given()]):
         if (value := getattr(policy, name)) != getattr(saved, name):
-            value = as_argument(value.name) if isinstance(value, ShareTable | SideFile | ConsumersFile) else value
-            options[name] = defaults.get(name) if value is None else value
+            is_file = isinstance(value, ShareTable | SideFile | ConsumersFile)
+            options[name] = as_argument(value.name) if is_file else defaults.get(name) if value is None else value
+            options |= value.how.given if isinstance(value, ShareTable | SideFile) else {}
     if policy.shares:
         options.pop("share_by", None)
     elif saved.shares:
@@ -163,7 +165,7 @@ def _regrouped(dataset: Dataset, wanted: str | None, notes: list[str]) -> Datase
 def _with_shares(dataset: Dataset, applied: AppliedPolicy, notes: list[str]) -> tuple[Dataset, AppliedPolicy]:
     policy, problem, table_level = applied.policy, dataset.problem, None
     if policy.shares:
-        weights, table_level = shares.by_table(dataset, policy.shares)
+        weights, table_level = shares.by_table(dataset, policy.shares, notes)
     else:
         weights = shares.by_rule(dataset, policy.share_by or "relevance", ~applied.excluded, notes)
     segment = shares.segment(dataset, policy.only, len(applied.plain.items)) if policy.only else {}

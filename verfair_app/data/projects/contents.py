@@ -20,12 +20,13 @@ from ...reading.items.item_table import ItemTable
 from ...reading.observed import ByTime, Observed
 from ...reading.pairs import Pairs
 from ...reading.reader import Reading
+from ...reading.sides.choices import SideChoices
 from ...relevance.modelling import Modelling
 from ...relevance.reserve import WithReserve
 from ..building import build_dataset
 from ..dataset import Dataset, SavedState, as_argument
 from ..nouns import Nouns
-from ..policy import ConsumersFile, Policy, ShareTable, SideFile
+from ..policy import ConsumersFile, HowRead, Policy, ShareTable, SideFile
 from . import stored_messages
 from .archive import DAMAGED, Archive, pack
 
@@ -65,6 +66,7 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
         members |= _observed_members(role, file.observed)
     if described := policy.consumers:
         members["consumers.parquet"] = _texts(*described.columns.values())
+    hows = {role: file.how for role in (*_SIDES, "shares") if (file := getattr(policy, role))}
     manifest = {
         "consumers": described
         and {"name": described.short_name, "digest": described.digest, "columns": list(described.columns)},
@@ -88,7 +90,10 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
             role: {"name": PurePath(file.name).name, "digest": file.digest, "kind": file.observed.kind}
             for role, file in sides.items()
         },
-        "messages": stored_messages.write([plain.treatment, *plain.notes, *reading.notes]),
+        "how_read": {role: {"note": how.note, "given": how.given} for role, how in hows.items()},
+        "messages": stored_messages.write(
+            [plain.treatment, *plain.notes, *reading.notes, *(how.note for how in hows.values())]
+        ),
         "settings": settings,
         "pins": pins,
     }
@@ -183,6 +188,9 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
         files["consumers"] = ConsumersFile(str(about["name"]), str(about["digest"]), described)
     if manifest["shares"]:
         files["shares"] = ShareTable(tuple((str(owner), float(weight)) for owner, weight in manifest["shares"]))
+    for role, how in manifest.get("how_read", {}).items():
+        given = SideChoices(**how["given"]).for_file(role)
+        files[role] = replace(files[role], how=HowRead(message(str(how["note"])), given))
     settings = {str(key): str(value) for key, value in manifest["settings"].items()}
     saved = SavedState(Policy(**manifest["policy"], **files), modelling, settings, str(manifest["pins"]))
     told: dict[str, Any] = {field: str(story[field]) for field in _STORY} | {"treatment": message(story["treatment"])}

@@ -8,12 +8,14 @@ from ...base import text
 from ...base.errors import InputError
 from ...base.messages import for_page
 from ...data.applying import shares
-from ...data.applying.side_files import read_side_file
+from ...data.applying.side_files import known_ids, read_side_file
 from ...data.policy import SHARES_FILE, ShareTable
 from ...output import exports
 from ...reading import limits
+from ...reading.doubts import Question
 from ...reading.files.archives import File
-from ..components import downloads
+from ...reading.sides.choices import SideChoices
+from ..components import downloads, widgets
 from ..runtime import internals
 from ..state import dataset_state, session, upload_keys
 from ..state.dataset_state import ViewReference
@@ -58,23 +60,19 @@ def _dialog(reference: ViewReference) -> None:
             rows, column_config=columns, hide_index=True, height=260, key="share_editor", alt="Each owner's weight"
         )
     file = st.file_uploader(
-        f"{'Or upload' if len(rows) <= _MOST_EDITED else 'Upload'} a table with two columns: the {owner} and its "
-        "weight",
+        f"{'Or upload' if len(rows) <= _MOST_EDITED else 'Upload'} a table with each {owner} and its weight",
         key="share_file",
         max_upload_size=50,
     )
+    uploaded = _uploaded(view, File(file.name, file.getvalue()), file.file_id) if file else None
     with st.container(horizontal=True):
-        apply = st.button("Use these shares", type="primary")
+        apply = st.button("Use these shares", type="primary", disabled=bool(file) and not uploaded)
         downloads.button("Download the table", as_csv, SHARES_FILE, "text/csv", reference, icon=":material/download:")
     if not apply:
         return
     try:
-        weights = tuple(zip(rows.owner, rows.weight.astype(float), strict=True))
-        if file:
-            uploaded = read_side_file("shares", File(file.name, file.getvalue()), limits.DASHBOARD)
-            assert isinstance(uploaded, ShareTable)
-            weights = uploaded.weights
-        level = shares.by_table(view.dataset, table := ShareTable(weights))[1]
+        weights = uploaded.weights if uploaded else tuple(zip(rows.owner, rows.weight.astype(float), strict=True))
+        level = shares.by_table(view.dataset, table := ShareTable(weights), [])[1]
     except InputError as error:
         st.error(text.markdown(f"{for_page(error)} Nothing was changed."), icon=":material/error:")
         return
@@ -84,3 +82,24 @@ def _dialog(reference: ViewReference) -> None:
     dataset_state.propose(shares=table)
     st.session_state.level = level
     st.rerun()
+
+
+def _uploaded(view: View, file: File, file_id: str) -> ShareTable | None:
+    """Read a table and say how, with a choice of column if several could hold the weights."""
+    dataset, key = view.dataset, f"weight_column_{file_id}"
+    known = known_ids(dataset.consumers, dataset.item_table, view.policy.group_column)
+    table, choices = None, SideChoices(weight_column=st.session_state.get(key))
+    try:
+        table = read_side_file("shares", file, limits.DASHBOARD, known, choices)
+        assert isinstance(table, ShareTable)
+        widgets.notes([table.how.note])
+        columns, chosen = table.how.offered["weight_column"], table.how.chosen["weight_column"]
+    except Question as question:
+        st.warning(f"**Which is meant?** {text.markdown(question.doubt)}", icon=":material/help:")
+        columns, chosen = [changes["weight_column"] for _, changes in question.readings], None
+    except InputError as error:
+        st.error(text.markdown(for_page(error)), icon=":material/error:")
+        return None
+    if len(columns) > 1:
+        st.selectbox("The weights come from", columns, columns.index(chosen) if chosen else None, key=key)
+    return table if isinstance(table, ShareTable) else None

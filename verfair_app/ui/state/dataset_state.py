@@ -16,6 +16,7 @@ from ...base.store import UPLOADS
 from ...data import cache
 from ...data.dataset import Dataset
 from ...data.policy import SIDES, ConsumersFile, Policy, SideFile
+from ...reading.doubts.question import Choice
 from ...relevance.modelling import Modelling
 
 OWN = "own"  # as a side file's key: the one that came with the project
@@ -26,10 +27,21 @@ class SideFileReference(NamedTuple):
     name: str
     check: str  # tells files of one name apart in a link
     key: str
+    choices: tuple[tuple[str, str], ...] = ()  # how the visitor said to read it
+    file_key: str = ""  # of its bytes, which are held for a while so that it can be read again
 
     @classmethod
-    def of(cls, file: SideFile | ConsumersFile, key: str) -> "SideFileReference":
-        return cls(file.name, file.digest[:8], key)
+    def of(cls, file: SideFile | ConsumersFile, key: str, file_key: str = "") -> "SideFileReference":
+        choices = tuple(file.how.given.items()) if isinstance(file, SideFile) else ()
+        return cls(file.name, file.digest[:8], key, choices, file_key)
+
+
+class SideQuestion(NamedTuple):
+    """A question that must be answered before a side file can be used."""
+
+    file_key: str
+    doubt: str
+    readings: list[Choice]
 
 
 @dataclass(frozen=True)
@@ -81,6 +93,7 @@ class DatasetState:
     latest: Settings | None = None  # as last drawn
     before: Settings | None = None  # the same before the last change of anything but alpha
     proposals: list[dict[str, Any]] = field(default_factory=list)  # changes to the choices, each kept only if it works
+    questions: dict[str, SideQuestion] = field(default_factory=dict)  # by the side file's role
 
 
 def current() -> DatasetState:

@@ -13,7 +13,7 @@ from ...analysis import scenarios
 from ...analysis.settings import Settings
 from ...base import text
 from ...base.options import bad_link_note
-from ...base.store import UPLOADS
+from ...base.store import PENDING, UPLOADS
 from ...data.dataset import Dataset
 from ...reading.corrections import Corrections
 from . import dataset_state, link, session, upload_keys
@@ -120,6 +120,7 @@ def forget(key: str) -> None:
     """Take an upload out of the server's memory."""
     for side in dataset_state.all_states().pop(key, DatasetState()).choices.sides.values():
         upload_keys.release(side.key)
+        PENDING.drop(side.file_key)
     upload_keys.release(key)
     del uploads()[key]
 

@@ -25,6 +25,7 @@ from ...data.applying.side_files import NAMES
 from ...data.dataset import Dataset
 from ...data.policy import SIDES, ConsumersFile, Policy, SideFile
 from ...data.samples import SAMPLES
+from ...reading.sides.choices import BY_FILE
 from ...relevance.modelling import Modelling
 from . import dataset_state, link, session, upload_keys, upload_link
 from .dataset_state import OWN, Choices, DatasetState, SideFileReference, ViewReference
@@ -91,6 +92,7 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
             if fitting := [side for side in held if side.name == name and check in (None, side.check)]:
                 mine.proposals.append({role: fitting[-1]})
             else:
+                st.session_state[f"linked_{role}"] = {each: link.take(each) for each in BY_FILE.get(role, ())}
                 session.note(
                     f"{NAMES[role]} ({text.shortened(name, 60)}) are not in the link. Upload that file again, on the "
                     "Data page."
@@ -146,6 +148,8 @@ def _keep_in_link(mine: DatasetState, base: Dataset | None) -> None:
     for role, side in choices.sides.items():
         link.keep(role, side.name)
         link.keep(f"{role}_check", side.check)
+        for name, value in side.choices:
+            link.keep(name, value)
     if mine.pins:
         link.keep("pins", scenarios.to_link(mine.pins))
 

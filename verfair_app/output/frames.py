@@ -1,0 +1,123 @@
+"""Lists and exposure as DataFrames, under the ids that the user gave."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.providers import exposure_table
+from ..analysis.rules import check_list_length
+from ..analysis.settings import Settings
+from ..analysis.summary import summarise
+from ..analysis.uncertainty import reality
+from ..analysis.view import View
+from ..analysis.wording import sentences
+from ..base.errors import InputError
+from ..base.messages import joined
+from ..data.dataset import Dataset
+from ..data.policy import Policy
+
+_WHOLE = re.compile("0|-?[1-9][0-9]{0,18}")
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """What `rank` gives. Printed, it says what the lists gain and cost, with any cautions.
+
+    Attributes:
+        lists: A row per slot, with the columns consumer, rank (from 1), item and relevance.
+        exposure: A row per item or group, with its quota and its exposure, and those under Top-k as the baseline.
+        summary: The headline figures, cautions and notes, as the command's `--summary` writes them.
+        text: The same in a few sentences.
+    """
+
+    lists: pd.DataFrame
+    exposure: pd.DataFrame
+    summary: dict[str, Any]
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def rank(
+    data: Dataset,
+    *,
+    alpha: float = Settings.alpha,
+    k: int = Settings.k,
+    level: str = Settings.level,
+    method: str | None = None,
+    eta: float = Settings.eta,
+    seed: int = Settings.seed,
+) -> Ranking:
+    """Make each consumer's list, as `verfair rank` does.
+
+    Args:
+        data: What `load` gave.
+        alpha: The share of exposure that is reserved as quotas, from 0 to 1.
+        k: The length of each list.
+        level: Who holds the quotas: "item" or "group".
+        method: "verfair", "verfair-strict", "least-cost" or "boost". The default is the first, or "least-cost" if there
+            are floors or caps.
+        eta: How fast attention falls down a list.
+        seed: Decides the order in which consumers are served.
+
+    Raises:
+        InputError: A setting does not fit the data. The message names the cause and the remedy.
+    """
+    if not isinstance(data, Dataset):
+        raise InputError("Load the data first, as in rank(load(table)).", code="not-loaded")
+    policy = data.terms.policy if data.terms else Policy()
+    wanted = Settings(alpha=alpha, k=k, level=level, method=method or "verfair", eta=eta, seed=seed, policy=policy)
+    view = View(data, _fitted(wanted, data, is_method_named=method is not None))
+    run = view.run()
+    summary = summarise(view, run, None if view.applied.later is None else reality.check_of(view, run))
+    told = joined([sentences.headline(summary), sentences.costs(view, summary.cost), sentences.other_steps(summary)])
+    text = "\n".join([told, *(f"Caution: {each}" for each in summary.cautions)])
+    return Ranking(_lists(view), _exposure(view), summary.as_dict(), text)
+
+
+def _fitted(settings: Settings, data: Dataset, is_method_named: bool) -> Settings:
+    """Refuse what the dashboard would adjust, since a script's author does not see it happen."""
+    if settings.k > (items := data.problem.n_items):
+        raise InputError(f"Lists of {settings.k} need as many items, and the data has {items}. Use k={items} or less.")
+    check_list_length(data, settings.k)
+    fitted = settings.fitted_to(data)[0]
+    if fitted.level != settings.level:
+        raise InputError("Quotas per group need groups. Give load the items' table (items=) or a group_column.")
+    if is_method_named and fitted.method != settings.method:
+        raise InputError('VerFair cannot keep floors and caps. Use method="least-cost" or method="boost".')
+    return fitted
+
+
+def _lists(view: View) -> pd.DataFrame:
+    data, lists = view.dataset, view.run().lists
+    return pd.DataFrame(
+        {
+            "consumer": _as_given(data.consumers, data.own_ids.get("consumer", {})).repeat(lists.shape[1]),
+            "rank": np.tile(np.arange(1, lists.shape[1] + 1), len(lists)),
+            "item": _as_given(data.items, data.own_ids.get("item", {})).take(lists.ravel()),
+            "relevance": data.problem.relevance_of(lists).ravel(),
+        }
+    )
+
+
+def _exposure(view: View) -> pd.DataFrame:
+    table = exposure_table(view, view.top_k()).reset_index(drop=True)
+    if view.settings.level == "group":
+        table = table.rename(columns={"name": "group"})
+    ids = {
+        role: _as_given(table[role].tolist(), view.dataset.own_ids.get(role, {}))
+        for role in ("item", "group")
+        if role in table
+    }
+    return table.assign(**ids)
+
+
+def _as_given(ids: Sequence[str] | np.ndarray, own: Mapping[str, object]) -> pd.Index:
+    """Give ids as they were in the user's table. Any others are whole numbers if all can be, and otherwise text."""
+    are_whole = all(_WHOLE.fullmatch(each) and not isinstance(own.get(each), str) for each in ids)
+    return pd.Index([int(each) if are_whole else own.get(each, each) for each in ids], tupleize_cols=False)

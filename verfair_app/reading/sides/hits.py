@@ -1,0 +1,217 @@
+"""Later outcomes, and the column that decides which rows are hits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from verfair_core.problem import Flags, Floats
+
+from ...base.errors import InputError
+from ...base.messages import Flag, Message
+from .. import vocabulary
+from ..context import Context
+from ..corrections import NONE
+from ..doubts import Question
+from ..doubts.question import Choice
+from ..files.archives import File
+from ..findings import Findings, counted, listed, quoted
+from ..observed import Observed
+from ..tables.cells import is_missing
+from ..tables.table import FEW_BAD_ROWS, Column, labels
+from .choices import SideChoices
+from .pairs import KnownIds, PairRows, is_context, read_matrix, read_pair_rows
+
+_SUCCESS = (
+    *vocabulary.YES_OR_NO,
+    *("converted", "conversion", "conversions", "convert", "conv", "hit", "hits", "purchase", "purchases", "buy"),
+    *("clicks", "ordered", "orders", "booked", "booking", "bookings", "sold", "quantity", "qty", "units", "success"),
+    *("outcome", "result", "response", "responded", "engaged", "accepted", "applied", "redeemed", "subscribed"),
+    *("label", "target", "reward", "relevant", "gekauft", "anzahl", "menge", "quantite", "cantidad"),
+)
+_AMOUNT = (*vocabulary.VALUE, *vocabulary.AMOUNT, "total", "viewed")
+_NOT_AN_OUTCOME = (*vocabulary.PREDICTION, *vocabulary.RANK, "slot", "pos", "impressions", "shown", "previous", "prior")
+_FAILURE = (
+    *vocabulary.UNWANTED,
+    *("impressions", "shown", "served", "displayed", "ignore", "ignored", "miss", "missed", "lost", "failed", "fail"),
+    *("failure", "rejected", "declined", "abandoned", "bounce", "bounced", "void", "voided", "expired", "unpaid"),
+    *("no", "non", "none", "nothing", "noclick", "unclicked", "returns", "refunds", "storniert"),
+)
+_NO = ("false", "f", "no", "n", "0", "nein", "non", "nee", "nej", "nao", "não", "falsch", "faux", "falso", "off")
+_YES = ("true", "t", "yes", "y", "1", "x", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero", "vero", "on")
+_SORT = (*vocabulary.EVENT, "status", "state", "type", "kind")
+_MOST_SORTS = 20
+_EVERY_ROW: Choice = ("every row is a hit", {"hit_column": NONE})
+
+
+def read_outcomes(files: Sequence[File], known: KnownIds, choices: SideChoices, context: Context) -> Observed:
+    """Read outcomes, as ratings or else as values that are above 0 for a hit. The findings say what decided that."""
+    findings, rows = context.findings, read_pair_rows(files, known, "implicit", context)
+    if rows is None:
+        if choices.hit_values is not None:
+            raise InputError("It is a matrix, so no values can be chosen. Write 1 for a hit.", code="is-a-matrix")
+        observed = read_matrix(files, choices.hit_column, context)
+        findings.note(f"It is a matrix, and a hit has {_bar_in_words(observed)}.", code="hit-column")
+        return observed
+
+    findings.offered["hit_column"] = [*labels(rows.others), NONE]
+    wanted = choices.hit_column
+    column = _hit_column(rows, choices) if wanted is None else rows.chosen(wanted, "--hit-column")
+    findings.chosen["hit_column"] = column.label if column else NONE
+    if column is not None:
+        observed, how = _by_column(rows, column, choices, findings)
+    elif choices.hit_values is not None:
+        raise InputError("Say which column has those values.", Flag("--hit-column"), code="no-hit-column")
+    else:
+        observed, how = rows.observed(np.ones(len(rows.item.rows)), "", "implicit", findings), "Every row is a hit."
+    flags = Flag("--hit-column, --hit-values" if "hit_values" in findings.offered else "--hit-column")
+    findings.notes.insert(0, Message(how, flags if rows.others else "", rows.unused(column), code="hit-column"))
+    return observed
+
+
+def lowest_liked(observed: Observed) -> float | None:
+    """The lowest rating that is a hit, or None if the outcomes are not ratings."""
+    is_rated = observed.kind == "ratings" and len(np.unique(observed.known)) > 2
+    return float(np.median(observed.known)) if is_rated else None
+
+
+def are_hits(observed: Observed, values: Floats) -> Flags:
+    bar = lowest_liked(observed)
+    return values > 0 if bar is None else values >= bar
+
+
+def _bar_in_words(observed: Observed) -> str:
+    bar = lowest_liked(observed)
+    return "more than 0" if bar is None else f"{bar:g} or more"
+
+
+def _by_column(rows: PairRows, column: Column, choices: SideChoices, findings: Findings) -> tuple[Observed, str]:
+    """Read the outcomes by one column, with a sentence that says how."""
+    cells = _sorts(column)
+    if cells:
+        findings.offered["hit_values"] = cells
+    if choices.hit_values is not None:
+        values = _has_one_of(column, choices.hit_values).astype(float)
+    else:
+        _ask_about_sorts(column)
+        values = _values(rows, column)
+    if (bad := np.isinf(values)).any():
+        place, cell = column.rows.where(int(bad.argmax())).capitalize(), quoted(column.cell(int(bad.argmax())))
+        cause = f"{place} has {cell} in {quoted(column.label)}."
+        raise InputError(f"{cause} Write a number, or choose another column.", code="not-numbers")
+
+    is_numbers = column.is_numeric and not column.is_time and choices.hit_values is None
+    if is_numbers and _is_graded(column) and not np.isnan(values).all():
+        kind = "ratings" if column.mentions(vocabulary.RATING) else None
+        observed = rows.observed(values, column.name, kind, findings)
+    else:
+        observed = rows.observed(np.nan_to_num(values), column.label, "counts", findings)
+    is_hit = are_hits(observed, values)
+    hit_cells = column.uniques.take(np.unique(column.codes[is_hit])).to_pylist() if cells else []
+    findings.chosen["hit_values"] = ",".join(hit_cells)
+    what = _bar_in_words(observed) if is_numbers else listed(hit_cells).replace("”, “", "” or “") or "a yes or a date"
+    share = f"{is_hit.sum():,} of the {counted(len(is_hit), 'row')}"
+    return observed, f"A hit is a row with {what} in {quoted(column.label)}, which {share} have."
+
+
+def _sorts(column: Column) -> list[str]:
+    """A column's values, if it has only a few."""
+    is_few = len(set(column.sample)) <= _MOST_SORTS and column.distinct <= _MOST_SORTS and not column.is_time
+    return [cell for cell in column.uniques.to_pylist() if not is_missing(cell)] if is_few else []
+
+
+def _is_failure(cell: str) -> bool:
+    return is_missing(cell) or cell.lower() in _NO or vocabulary.mentions(cell, _FAILURE)
+
+
+def _is_graded(column: Column) -> bool:
+    """Whether the numbers may be ratings, of which only the better half are hits."""
+    return not column.name or column.mentions((*vocabulary.RATING, "score"))
+
+
+def _values(rows: PairRows, column: Column) -> Floats:
+    """Read a column so that 0, false, no, empty and negative are not above 0."""
+    if column.is_numeric and not column.is_time:
+        values = rows.numbers(column)
+        if not np.isinf(values).any() or not _is_yes_or_no(column):
+            return values
+    return np.array([not _is_failure(cell) for cell in column.uniques.to_pylist()], float)[column.codes]
+
+
+def _has_one_of(column: Column, written: str) -> Flags:
+    cells = column.uniques.to_pylist()
+    looks = np.array([vocabulary.plain_spelling(cell) for cell in cells], object)
+    wanted = [written] if written in cells else [each.strip() for each in written.split(",")]
+    for value in wanted:
+        if vocabulary.plain_spelling(value) not in looks:
+            cause = f"No row has {quoted(value)} in {quoted(column.label)}."
+            raise InputError(f"{cause} Choose from {listed(cells, 12)}.", Flag("--hit-values"), code="no-such-value")
+    return np.isin(looks, [vocabulary.plain_spelling(value) for value in wanted])[column.codes]
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    cells = _sorts(column)
+    return bool(cells) and all(vocabulary.plain_spelling(cell) in (*_YES, *_NO, "-1") for cell in cells)
+
+
+def _ask_about_sorts(column: Column) -> None:
+    """Ask which sorts of row are hits, if some plainly are not and several may be, or if none is known."""
+    cells = [] if column.is_numeric or _is_yes_or_no(column) else _sorts(column)
+    wanted = [cell for cell in cells if not _is_failure(cell)]
+    says_how_it_went = column.mentions(_SUCCESS) and not column.mentions(_SORT)
+    if len(wanted) > 1 and (len(wanted) < len(cells) or (says_how_it_went and not column.is_blank.any())):
+        sets = [wanted, *([cell] for cell in wanted[:6])]
+        raise Question(
+            f"The column {quoted(column.label)} has {listed(cells, 8)}. Not all of those may be hits.",
+            [(f"count {listed(each)}", {"hit_column": column.label, "hit_values": ",".join(each)}) for each in sets],
+        )
+
+
+def _strength(rows: PairRows, column: Column) -> int:
+    """How surely a column decides a hit: 3 by its name, 2 as an amount, 1 by its cells alone and 0 not at all."""
+    if column.mentions(_NOT_AN_OUTCOME) or (column.mentions(_FAILURE) and not vocabulary.is_tally(column.name)):
+        return 0
+    is_named = column.mentions(_SUCCESS) or vocabulary.squashed(column.name).removeprefix("is") in _SUCCESS
+    if not column.sample:
+        return 1 if is_named else 0
+    if column.is_time or vocabulary.words_of(column.name)[-1:] == ("id",):  # as when a join leaves purchased_at empty
+        is_of_a_sale = is_named or column.mentions(("order", "transaction"))
+        return 2 if is_of_a_sale and column.is_blank.mean() > FEW_BAD_ROWS else 0
+    if is_context(column) and not column.mentions(_SORT):
+        return 2 if is_named and column.is_numeric else 0
+    if not column.is_numeric and not _is_yes_or_no(column):
+        cells = _sorts(column)
+        has_events = not set(vocabulary.EVENTS).isdisjoint(map(str.lower, cells))
+        if is_named or has_events or column.mentions(vocabulary.EVENT):
+            return 3 if cells and (any(map(_is_failure, cells)) or not rows.describes_an_id(column)) else 0
+        is_status = column.mentions(("status", "state", "type", "kind")) or not column.name
+        return 3 if is_status and any(map(_is_failure, cells)) and not rows.describes_an_id(column) else 0
+    if is_named or column.mentions(vocabulary.RATING):
+        return 3
+    if column.mentions(_AMOUNT) or vocabulary.is_tally(column.name):
+        return 2
+    if not rows.shape.table.has_header:
+        return 1
+    mostly_none = np.mean(~(_values(rows, column) > 0)) >= 1 / 3
+    return 1 if (_is_yes_or_no(column) or mostly_none) and not rows.describes_an_id(column) else 0
+
+
+def _hit_column(rows: PairRows, choices: SideChoices) -> Column | None:
+    """Choose the surest column. Among equals, one that rules out no row gives way. If the rest disagree, ask."""
+    if choices.hit_values is not None:
+        first = vocabulary.plain_spelling(choices.hit_values.split(",")[0].strip())
+        found = [each for each in rows.others if first in map(vocabulary.plain_spelling, _sorts(each))]
+        if len(found) == 1:
+            return found[0]
+    strengths = {column: _strength(rows, column) for column in rows.others}
+    found = [column for column, strength in strengths.items() if strength == max(1, *strengths.values())]
+    if len(found) < 2 or not rows.shape.table.has_header:
+        return found[0] if found else None
+    verdicts = {column: _values(rows, column) > 0 for column in found}
+    telling = [each for each in found if not verdicts[each].all() or (each.is_numeric and _is_graded(each))] or found
+    rivals = telling[1:]
+    if any(
+        _is_graded(each) != _is_graded(telling[0]) or (verdicts[each] != verdicts[telling[0]]).any() for each in rivals
+    ):
+        readings = [(f"{quoted(each.label)} decides", {"hit_column": each.label}) for each in telling[:8]]
+        raise Question(f"Each of {listed(labels(telling))} could decide which rows are hits.", [*readings, _EVERY_ROW])
+    return telling[0]

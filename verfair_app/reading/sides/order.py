@@ -1,0 +1,199 @@
+"""Today's lists, and the column that puts them in order: lowest first, unless it is a score."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from verfair_core.problem import Floats, Ints
+
+from ...base.errors import InputError
+from ...base.messages import Flag, Message
+from .. import vocabulary
+from ..context import Context
+from ..corrections import NONE, Corrections
+from ..doubts import Question
+from ..doubts.question import Choice
+from ..files.archives import File
+from ..findings import Findings, listed, quoted
+from ..observed import Observed
+from ..tables.numbers import to_numbers
+from ..tables.table import Column, labels
+from .choices import FIRST, SideChoices
+from .pairs import KnownIds, PairRows, is_context, read_matrix, read_pair_rows
+
+_PLACE = (
+    *vocabulary.RANK,
+    *("slot", "pos", "rnk", "place", "placement", "order", "ordering", "sort", "sortorder", "sequence", "seq"),
+    *("ordinal", "index", "idx", "tile", "rn", "rownum", "platz", "reihenfolge", "ordre", "orden", "posicion"),
+)
+_SCORE = (*vocabulary.SCORE, *vocabulary.RATING, "ctr", "cvr", "confidence", "likelihood", "propensity", "popularity")
+_NOT_SHOWN = ("previous", "prev", "prior", "old", "last", "yesterday", "original", "new", "proposed", "model")
+_KINDS = {"lowest": "ranks", "highest": "top-n"}
+_BY_ROWS: Choice = ("the rows are in the order shown", {"order_column": NONE})
+
+
+def read_lists(files: Sequence[File], known: KnownIds, choices: SideChoices, context: Context) -> Observed:
+    """Read today's lists, as ranks or as scores. The findings say what gave their order."""
+    findings, rows = context.findings, read_pair_rows(files, known, "ranks", context)
+    observed = _from_rows(rows, choices, findings) if rows else _from_matrix(files, choices, context)
+    if np.ptp(observed.known) == 0 and observed.known.size > observed.shape[0]:
+        raise InputError("It does not say in which order the items are shown. Add a rank or a score.", code="no-order")
+    pairs = observed.pairs
+    if "repeats" in findings.chosen or (observed.kind == "ranks" and _tied(pairs.rows, pairs.values) > 1 / 20):
+        raise InputError(
+            "It gives a consumer the same item or the same rank twice, as a file of several days would. Keep one list "
+            "for each consumer.",
+            code="several-lists",
+        )
+    return observed
+
+
+def _from_rows(rows: PairRows, choices: SideChoices, findings: Findings) -> Observed:
+    values = {each: found for each in rows.others if (found := _values(rows, each)) is not None}
+    findings.offered["order_column"] = [*labels(list(values)), NONE]
+    wanted = choices.order_column
+    column = _order_column(rows, values) if wanted is None else rows.chosen(wanted, "--order-column")
+    if column is None:
+        first, order = choices.order_first or "lowest", np.arange(len(rows.item.rows), dtype=float)
+        how = f"the order of the file{'' if first == 'lowest' else ', backwards'}"
+    else:
+        order = values.get(column, rows.numbers(column))
+        if (bad := np.isinf(order)).any():
+            place, cell = column.rows.where(int(bad.argmax())).capitalize(), quoted(column.cell(int(bad.argmax())))
+            cause = f"{place} has {cell} in {quoted(column.label)}."
+            raise InputError(f"{cause} Write a number, or choose another column.", code="not-numbers")
+        first = choices.order_first or _first(rows, column, order)
+        how = f"the order of {quoted(column.label)}, {first} first"
+        if first == "lowest" and _is_place(column):
+            order = np.where(order < 0, np.nan, order)  # -1 stands for not shown
+    findings.chosen |= {"order_column": column.label if column else NONE, "order_first": first}
+    flags = Flag("--order-column, --order-first")
+    findings.notes.insert(0, Message(f"Each list is in {how}.", flags, rows.unused(column), code="order-column"))
+    return rows.observed(order, column.label if column else "", _KINDS[first], findings)
+
+
+def _from_matrix(files: Sequence[File], choices: SideChoices, context: Context) -> Observed:
+    try:
+        observed = read_matrix(files, choices.order_column, context)
+    except Question as question:  # these are known to be ranked lists, which settles some questions
+        fitting = [each for _, each in question.readings if each.get("kind") == "ranks"]
+        if not fitting:
+            raise
+        observed = read_matrix(files, None, replace(context, corrections=Corrections(**fitting[0])))
+    pairs = observed.pairs
+    are_places = _are_places(pairs.rows, pairs.values) and _tied(pairs.rows, pairs.values) <= 1 / 20
+    first = choices.order_first or ("lowest" if observed.kind == "ranks" or are_places else "highest")
+    context.findings.chosen["order_first"] = first
+    context.findings.note(
+        f"In each row, the {first} rank or value is first.", Flag("--order-first"), code="order-column"
+    )
+    return replace(observed, kind=_KINDS[first])
+
+
+def _values(rows: PairRows, column: Column) -> Floats | None:
+    """Read a column of numbers, or of places such as "#1" and "2nd". None for any other."""
+    if not column.sample or column.is_time:
+        return None
+    if column.is_numeric:
+        return rows.numbers(column)
+    digits = pc.replace_substring_regex(column.uniques, r"^\D*(\d+)\D*$", r"\1")
+    values = to_numbers(digits, "point")[column.codes]
+    return values if _is_place(column) and not np.isinf(values).any() else None
+
+
+def _is_score(column: Column) -> bool:
+    """Whether the name is a score's. The last word decides between "rank_score" and "score_rank"."""
+    words = [word for word in vocabulary.words_of(column.name) if word in (*_SCORE, *_PLACE)]
+    is_place_by = bool({"by", "value"} & set(vocabulary.words_of(column.name))) and column.mentions(_PLACE)
+    return bool(words) and words[-1] in _SCORE and not is_place_by and not column.mentions(vocabulary.DISTANCE)
+
+
+def _is_place(column: Column) -> bool:
+    is_of_an_order = column.mentions(("id", "total", "amount", *vocabulary.COUNT)) or vocabulary.squashed(
+        column.name
+    ) in ("ordervalue", "ordernumber", "orderno")
+    return column.mentions(_PLACE) and not _is_score(column) and not is_of_an_order
+
+
+def _order_column(rows: PairRows, values: dict[Column, Floats]) -> Column | None:
+    """Choose a place before a score, and a score before any other number. Between equals that disagree, ask."""
+    consumers, shape = rows.consumer.codes, rows.shape
+    own = shape.table.find(shape.roles.get("value_column", ""))  # the scores or places of a list in a cell
+    places = [each for each in values if _is_place(each) and each is not own]
+    places = [each for each in places if _tied(consumers, values[each]) < 0.5] or places
+    scores = [each for each in values if _is_score(each) or each.mentions(vocabulary.DISTANCE)]
+    unnamed = [each for each in values if each not in scores and not is_context(each) and each is not own]
+    unnamed = [each for each in unnamed if _tied(consumers, values[each]) < 0.5]
+    if shape.table.has_header:
+        unnamed = [each for each in unnamed if each.name and not (len(values) > 1 and rows.describes_an_id(each))]
+    counting = [each for each in unnamed if _are_places(consumers, values[each]) and not _tied(consumers, values[each])]
+    if own in values and not places and not scores:
+        return own
+    found = places or [*counting, *scores] or unnamed
+    found = [each for each in found if not each.mentions(_NOT_SHOWN) or each in scores] or found
+    found = [each for each in found if not rows.describes_an_id(each)] or found
+    if not found:
+        if rows.consumer.distinct == len(consumers):
+            return None  # lists of one item
+        readings = [(f"order by {quoted(each.label)}", {"order_column": each.label}) for each in list(values)[:5]]
+        doubt = "It does not say in which order the items are shown. Add a rank or a score."
+        raise Question(doubt, [_BY_ROWS, *readings])
+    if len(found) > 1 and not _agree(rows, {each: values[each] for each in found}):
+        raise Question(
+            f"The columns {listed(labels(found))} put the items in different orders.",
+            [(f"order by {quoted(each.label)}", {"order_column": each.label}) for each in found[:8]],
+        )
+    return found[0]
+
+
+def _agree(rows: PairRows, values: dict[Column, Floats]) -> bool:
+    """Whether the first column's order goes against none of the others."""
+    consumers = rows.consumer.codes
+    keys = [each if _likely_first(rows, column, each) != "highest" else -each for column, each in values.items()]
+    order = np.lexsort((*keys[::-1], consumers))
+    is_same = np.diff(consumers[order]) == 0
+    return not any(((each[order][1:] < each[order][:-1]) & is_same).any() for each in keys[1:])
+
+
+def _first(rows: PairRows, column: Column, values: Floats) -> str:
+    if first := _likely_first(rows, column, values):
+        return first
+    raise Question(
+        f"The numbers in {quoted(column.label)} could be places or scores.",
+        [(f"the {end} is shown first", {"order_column": column.label, "order_first": end}) for end in FIRST],
+    )
+
+
+def _likely_first(rows: PairRows, column: Column, values: Floats) -> str | None:
+    """Tell which end is shown first from the name, or else from the numbers and how the file is sorted."""
+    if _is_score(column):
+        return "highest"
+    if _is_place(column) or column.mentions(vocabulary.DISTANCE):
+        return "lowest"
+    consumers = rows.consumer.codes
+    order = np.argsort(consumers, kind="stable")
+    steps = np.diff(values[order])[np.diff(consumers[order]) == 0]
+    rises, falls = bool((steps > 0).any()), bool((steps < 0).any())
+    if column.has_fractions:
+        return "highest" if falls or not rises else None
+    are_places = _are_places(consumers, values)
+    if falls and not rises and not (are_places and np.nanmin(values) <= 1):
+        return "highest"
+    return "lowest" if are_places or not falls else None
+
+
+def _are_places(consumers: Ints, values: Floats) -> bool:
+    """Whether all lists draw on the same few whole numbers, such as 1, 2, 4 or 10, 20, 30."""
+    is_known = np.isfinite(values)
+    distinct = np.unique(values[is_known])
+    if not len(distinct) or (distinct % 1).any():
+        return False
+    return len(distinct) <= 2 * np.bincount(consumers[is_known]).max()
+
+
+def _tied(consumers: Ints, values: Floats) -> float:
+    """The share of the rows that have the same value as another of their consumer's."""
+    order = np.lexsort((values, consumers))
+    return float(((np.diff(consumers[order]) == 0) & (values[order][1:] == values[order][:-1])).sum() / len(values))

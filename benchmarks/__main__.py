@@ -1,4 +1,4 @@
-"""`python -m benchmarks [PART ...]` prints every speed and memory figure as a Markdown table."""
+"""`python -m benchmarks [PART ...]` prints every speed and memory figure as a Markdown table, a row at a time."""
 
 import argparse
 import importlib

@@ -2,7 +2,7 @@
 
 import argparse
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -18,8 +18,7 @@ SECONDS_ALLOWED = {"movielens": 5, "synthetic-large": 60}
 PRICED_TRADEOFFS = [0, 0.01, 0.03, *(step / 20 for step in range(1, 20)), 0.98, 1]
 
 
-def measure() -> list[Row]:
-    rows = []
+def measure() -> Iterator[Row]:
     for key, allowed in SECONDS_ALLOWED.items():
         problem = load_sample(key).problem
         problem.prepare()
@@ -30,9 +29,8 @@ def measure() -> list[Row]:
         }
         for name, job in jobs.items():
             steps = _seconds_between_reports(job)
-            rows.append(Row(f"{name}, {size}", f"{sum(steps):.1f} s", f"at most {allowed} s", sum(steps) <= allowed))
-            rows.append(Row(f"{name}, {size}: longest step without progress", f"{1000 * max(steps):.0f} ms"))
-    return rows
+            yield Row(f"{name}, {size}", f"{sum(steps):.1f} s", f"at most {allowed} s", sum(steps) <= allowed)
+            yield Row(f"{name}, {size}: longest step without progress", f"{1000 * max(steps):.0f} ms")
 
 
 def _seconds_between_reports(job: Callable[..., object]) -> list[float]:
@@ -41,31 +39,33 @@ def _seconds_between_reports(job: Callable[..., object]) -> list[float]:
     return np.diff([*times, time.perf_counter()]).tolist()
 
 
-def _distance_column(problem: vf.Problem, level: str) -> dict[str, str]:
+def _distances(problem: vf.Problem, level: str) -> dict[str, str]:
     ceiling = vf.ceiling(problem, level=level)
     curves = {
         method: vf.sweep(problem, method, PRICED_TRADEOFFS if method == "priced" else None, level=level)
         for method in vf.METHODS
     }
-    column = {vf.METHODS[method].label: f"{max(distances(ceiling, curve)):.4f}" for method, curve in curves.items()}
-    return column | {
+    cells = {vf.METHODS[method].label: f"{max(distances(ceiling, curve)):.4f}" for method, curve in curves.items()}
+    return cells | {
         "Largest lead of any method over Priced": f"{largest_lead_over_priced(ceiling, curves):.4f}",
         "Fairness of Priced at tradeoff 1": f"{curves['priced'][-1].fairness:.5f}",
         "Fairness of PR-k": f"{curves['pr-k'][0].fairness:.5f}",
     }
 
 
-def _top_ranks_column(problem: vf.Problem) -> dict[str, str]:
+def _top_ranks(problem: vf.Problem) -> dict[str, str]:
     verfair = vf.Point.of(vf.evaluate(problem, vf.rank(problem, "verfair", tradeoff=0.7)), 0.7)
     points = verfair, vf.match_fairness(problem, "priced", verfair.fairness)
-    column = {"Fairness": " / ".join(f"{point.fairness:.3f}" for point in points)}
-    return column | {f"NDCG@{top}": " / ".join(f"{point.ndcg(top):.3f}" for point in points) for top in (1, 3, 10)}
+    cells = {"Fairness": " / ".join(f"{point.fairness:.3f}" for point in points)}
+    return cells | {f"NDCG@{top}": " / ".join(f"{point.ndcg(top):.3f}" for point in points) for top in (1, 3, 10)}
 
 
-def _print_table(corner: str, columns: dict[str, dict[str, str]]) -> None:
-    print(f"\n| {corner} | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
-    for name in next(iter(columns.values())):
-        print(f"| {name} | {' | '.join(column[name] for column in columns.values())} |")
+def _print_table(corner: str, rows: Iterable[tuple[str, dict[str, str]]]) -> None:
+    """Print each named row as it arrives. The first one's keys are the headings."""
+    for number, (name, cells) in enumerate(rows):
+        if number == 0:
+            print(f"\n| {corner} | {' | '.join(cells)} |\n|{'---|' * (len(cells) + 1)}")
+        print(f"| {name} | {' | '.join(cells.values())} |", flush=True)
 
 
 def main() -> None:
@@ -77,13 +77,13 @@ def main() -> None:
     if unknown := set(keys) - set(SAMPLES):
         parser.error(f"no such sample: {', '.join(unknown)}")
     problems = {key: load_sample(key).problem for key in keys}
-    columns = {
-        f"{key}, {level}s": _distance_column(problem, level)
+    rows = (
+        (f"{key}, {level}s", _distances(problem, level))
         for key, problem in problems.items()
         for level in (["item"] if problem.group_labels is None else ["item", "group"])
-    }
-    _print_table("Largest distance from the ceiling", columns)
-    _print_table("VerFair at alpha 0.7 / Priced", {key: _top_ranks_column(each) for key, each in problems.items()})
+    )
+    _print_table("Largest distance from the ceiling", rows)
+    _print_table("VerFair at alpha 0.7 / Priced", ((key, _top_ranks(each)) for key, each in problems.items()))
 
 
 if __name__ == "__main__":

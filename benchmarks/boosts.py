@@ -1,5 +1,6 @@
 """Boosts against VerFair. `python -m benchmarks.boosts` prints the table in docs/boosts.md."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import verfair_core as vf
@@ -28,32 +29,19 @@ def compared(key: str, level: str, alpha: float) -> tuple[vf.Report, vf.Report, 
     return ours, theirs, vf.check_boosts(problem, tradeoff=alpha, level=level)
 
 
-def measure() -> list[Row]:
+def measure() -> Iterator[Row]:
     ours, theirs, unseen = compared(*CASES[0])
     loss, top = (1 - ours.ndcg()) / (1 - theirs.ndcg()), abs(ours.ndcg(3) - theirs.ndcg(3))
-    rows = [
-        Row(
-            "Quota delivered on unseen shoppers, `synthetic-marketplace`, per seller, alpha 0.9",
-            f"{unseen:.1%}",
-            "at least 98%",
-            unseen >= 0.98,
-        ),
-        Row("Whole-list loss there", f"{loss:.2f}x VerFair's", "at most 0.6x", loss <= 0.6),
-        Row("Its NDCG@3, from VerFair's", f"{top:.4f}", "at most 0.005", top <= 0.005),
-    ]
+    what = "Quota delivered on unseen shoppers, `synthetic-marketplace`, per seller, alpha 0.9"
+    yield Row(what, f"{unseen:.1%}", "at least 98%", unseen >= 0.98)
+    yield Row("Whole-list loss there", f"{loss:.2f}x VerFair's", "at most 0.6x", loss <= 0.6)
+    yield Row("Its NDCG@3, from VerFair's", f"{top:.4f}", "at most 0.005", top <= 0.005)
     problem = market(200_000, 50_000)
     for level in ("item", "group"):
         fit = seconds(partial(vf.fit_boosts, problem, tradeoff=0.9, level=level))
         run = seconds(partial(vf.rank, problem, tradeoff=0.9, level=level))
-        rows.append(
-            Row(
-                f"A fit at 200,000 x 50, per {level}",
-                f"{fit / run:.1f}x a VerFair run ({fit:.1f} s)",
-                "at most 20x",
-                fit <= 20 * run,
-            )
-        )
-    return rows
+        what = f"A fit at 200,000 x 50, per {level}"
+        yield Row(what, f"{fit / run:.1f}x a VerFair run ({fit:.1f} s)", "at most 20x", fit <= 20 * run)
 
 
 def main() -> None:
@@ -65,7 +53,7 @@ def main() -> None:
         ours, theirs, unseen = compared(*case)
         pairs = [f"{ours.ndcg(cutoff):.3f} / {theirs.ndcg(cutoff):.3f}" for cutoff in (3, 10)]
         delivered = f"{ours.quota_delivered:.1%} / {theirs.quota_delivered:.1%}"
-        print(f"| {', '.join(map(str, case))} | {' | '.join(pairs)} | {delivered} | {unseen:.1%} |")
+        print(f"| {', '.join(map(str, case))} | {' | '.join(pairs)} | {delivered} | {unseen:.1%} |", flush=True)
 
 
 if __name__ == "__main__":

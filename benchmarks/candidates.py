@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -75,7 +76,7 @@ def slot_by_slot(problem: Problem, alpha: float) -> Ints:
     return candidates[~unused].reshape(consumers, K)
 
 
-def measure() -> list[Row]:
+def measure() -> Iterator[Row]:
     problem = market(200_000, 50_000)
     started = time.perf_counter()
     expected = slot_by_slot(problem, 0.7)
@@ -83,31 +84,21 @@ def measure() -> list[Row]:
     if not np.array_equal(vf.rank(problem), expected):
         raise AssertionError("The lists differ from the slot-by-slot loop's.")
     ours = seconds(lambda: vf.rank(problem), 5)
+    what = "VerFair, 200,000 x 50 candidates over 50,000 items"
+    yield Row(what, f"{plain / ours:.1f}x the slot-by-slot loop ({ours:.2f} s)", "at least 15x", plain >= 15 * ours)
+
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         small, large = pool.map(_best_run, [100_000, 1_000_000])
+    what = "A million x 50 over 100,000 items"
+    yield Row(
+        what, f"{large / small:.1f}x the time of 100,000 x 50 ({large:.1f} s)", "at most 12x", large <= 12 * small
+    )
+
     with tempfile.TemporaryDirectory() as folder:
         taken, peak = by_the_command(write_scores(Path(folder, "scores.parquet"), 1_000_000, 100_000))
-    return [
-        Row(
-            "VerFair, 200,000 x 50 candidates over 50,000 items",
-            f"{plain / ours:.1f}x the slot-by-slot loop ({ours:.2f} s)",
-            "at least 15x",
-            plain >= 15 * ours,
-        ),
-        Row(
-            "A million x 50 over 100,000 items",
-            f"{large / small:.1f}x the time of 100,000 x 50 ({large:.1f} s)",
-            "at most 12x",
-            large <= 12 * small,
-        ),
-        Row(
-            "That million from Parquet to lists, by the command",
-            f"{peak / 1e9:.2f} GB, {taken:.0f} s",
-            "under 4 GB",
-            peak < 4e9,
-        ),
-        _whole_year(),
-    ]
+    what = "That million from Parquet to lists, by the command"
+    yield Row(what, f"{peak / 1e9:.2f} GB, {taken:.0f} s", "under 4 GB", peak < 4e9)
+    yield _whole_year()
 
 
 def _best_run(consumers: int) -> float:

@@ -5,7 +5,7 @@ import os
 import statistics
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -64,11 +64,13 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return statistics.median(times)
 
 
-def measure() -> list[Row]:
-    return [*_against_the_yardstick(), *_ten_times_the_consumers(), *_beside_the_paper()]
+def measure() -> Iterator[Row]:
+    yield from _against_the_yardstick()
+    yield from _ten_times_the_consumers()
+    yield from _beside_the_paper()
 
 
-def _against_the_yardstick() -> list[Row]:
+def _against_the_yardstick() -> Iterator[Row]:
     problem = load_sample("synthetic-large").problem
     relevance, ratios, times = problem.relevance, [], []
     for alpha, eta in [(0.3, 1), (0.7, 1), (1, 1), (0.7, 0), (0.7, 2)]:
@@ -78,22 +80,16 @@ def _against_the_yardstick() -> list[Row]:
             raise AssertionError(f"The lists differ from the yardstick's at alpha {alpha}, eta {eta}.")
         times.append(seconds(ours, 5))
         ratios.append(seconds(plain) / times[-1])
+    yield Row(
+        "VerFair at 15,400 x 1,000, five settings of alpha and eta",
+        f"{min(ratios):.1f}x to {max(ratios):.1f}x the yardstick's speed ({statistics.median(times):.3f} s)",
+        "at least 8x",
+        min(ratios) >= 8,
+    )
     plain_sweep = seconds(lambda: [yardstick(relevance, alpha, 1) for alpha in ALPHAS], 1)
     sweep = seconds(lambda: vf.sweep(vf.Problem(relevance), "verfair", ALPHAS))
-    return [
-        Row(
-            "VerFair at 15,400 x 1,000, five settings of alpha and eta",
-            f"{min(ratios):.1f}x to {max(ratios):.1f}x the yardstick's speed ({statistics.median(times):.3f} s)",
-            "at least 8x",
-            min(ratios) >= 8,
-        ),
-        Row(
-            "11-point sweep from a new Problem",
-            f"{plain_sweep / sweep:.1f}x ({sweep:.2f} s)",
-            "at least 5x",
-            plain_sweep / sweep >= 5,
-        ),
-    ]
+    ratio = plain_sweep / sweep
+    yield Row("11-point sweep from a new Problem", f"{ratio:.1f}x ({sweep:.2f} s)", "at least 5x", ratio >= 5)
 
 
 def _first_result(consumers: int) -> tuple[float, float, float]:
@@ -113,23 +109,17 @@ def _first_result(consumers: int) -> tuple[float, float, float]:
     return taken, in_user_code, 1 + tracemalloc.get_traced_memory()[1] / relevance.nbytes
 
 
-def _ten_times_the_consumers() -> list[Row]:
+def _ten_times_the_consumers() -> Iterator[Row]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         (small, small_user, _), (large, large_user, memory) = pool.map(_first_result, [15_400, 154_000])
     ratio = large / small
-    return [
-        Row(
-            "154,000 x 1,000, matrix to report",
-            f"{ratio:.1f}x the time of 15,400 ({large:.1f} s)",
-            "at most 12x",
-            ratio <= 12,
-        ),
-        Row("the same, without the system's time", f"{large_user / small_user:.1f}x"),
-        Row("its peak memory, the caller's matrix included", f"{memory:.2f}x the matrix", "at most 3x", memory <= 3),
-    ]
+    what = "154,000 x 1,000, matrix to report"
+    yield Row(what, f"{ratio:.1f}x the time of 15,400 ({large:.1f} s)", "at most 12x", ratio <= 12)
+    yield Row("the same, without the system's time", f"{large_user / small_user:.1f}x")
+    yield Row("its peak memory, the caller's matrix included", f"{memory:.2f}x the matrix", "at most 3x", memory <= 3)
 
 
-def _beside_the_paper() -> list[Row]:
+def _beside_the_paper() -> Iterator[Row]:
     problems = [
         load_sample("synthetic-large").problem,
         vf.Problem(synthetic_relevance(11_172, 855, 1), copy=False),
@@ -137,13 +127,8 @@ def _beside_the_paper() -> list[Row]:
     ]
     for problem in problems:
         problem.prepare()
-    rows = [
-        Row(
-            "Seconds per 1,000 lists",
-            "15,400 x 1,000 / 11,172 x 855 / 10,000 x 100 in groups",
-            "the paper's, on other hardware",
-        )
-    ]
+    sizes = "15,400 x 1,000 / 11,172 x 855 / 10,000 x 100 in groups"
+    yield Row("Seconds per 1,000 lists", sizes, "the paper's, on other hardware")
     for method, entry in vf.METHODS.items():
         runs = (
             partial(vf.rank, each, method, level="item" if each.group_labels is None else "group") for each in problems
@@ -153,5 +138,4 @@ def _beside_the_paper() -> list[Row]:
             for run, each in zip(runs, problems, strict=True)
         ]
         paper = " / ".join(map(str, PAPER.get(method, ())))
-        rows.append(Row(method_label(method), " / ".join(f"{value:.4f}" for value in ours), paper))
-    return rows
+        yield Row(method_label(method), " / ".join(f"{value:.4f}" for value in ours), paper)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -36,11 +37,12 @@ print(time.perf_counter() - started)
 """
 
 
-def measure() -> list[Row]:
-    return [*measure_ratings(), *measure_against_pandas()]
+def measure() -> Iterator[Row]:
+    yield from measure_ratings()
+    yield from measure_against_pandas()
 
 
-def measure_against_pandas() -> list[Row]:
+def measure_against_pandas() -> Iterator[Row]:
     """From a file of a model's top 50 to a `Problem`."""
     pairs = synthetic_marketplace(200_000, 50_000, 2_000).scores
     scores = pa.table({"user_id": pairs.rows, "item_id": pairs.columns, "score": pairs.values.round(6)})
@@ -51,41 +53,33 @@ def measure_against_pandas() -> list[Row]:
         pyarrow.parquet.write_table(scores, parquet)
         scores[:200_000].to_pandas().to_excel(workbook, index=False)
         pandas_csv, pandas_workbook = (_seconds(path, "with_pandas") for path in (csv, workbook))
-        cases = [
-            ("Ten million scores in CSV, against pandas", _seconds(csv, "to_problem"), pandas_csv, 4),
-            ("The same in Parquet, against pandas on the CSV", _seconds(parquet, "to_problem"), pandas_csv, 3),
-            ("200,000 scores in .xlsx, against pandas", _seconds(workbook, "to_problem"), pandas_workbook, 2),
-        ]
-    return [
-        Row(
-            what,
-            f"{ours:.2f} s / {theirs:.2f} s = {ours / theirs:.1f} times",
-            f"at most {most} times",
-            ours <= most * theirs,
-        )
-        for what, ours, theirs, most in cases
-    ]
+        for what, path, theirs, most in [
+            ("Ten million scores in CSV, against pandas", csv, pandas_csv, 4),
+            ("The same in Parquet, against pandas on the CSV", parquet, pandas_csv, 3),
+            ("200,000 scores in .xlsx, against pandas", workbook, pandas_workbook, 2),
+        ]:
+            yield _compared(what, _seconds(path, "to_problem"), theirs, most)
 
 
-def measure_ratings() -> list[Row]:
+def measure_ratings() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         million = _write_ratings(folder / "million.csv", 1_000_000, 6_000)
         seconds, peak = by_the_command(million)
+        what = "A million ratings (6,000 x 3,700), file to lists"
+        yield Row(f"{what}: time", f"{seconds:.1f} s", "under 20 s", seconds < 20)
+        yield Row(f"{what}: peak memory", f"{peak / 1e9:.2f} GB", "under 1.5 GB", peak < 1.5e9)
+
         short, long = map(_seconds, (million, _write_ratings(folder / "ten-million.csv", 10_000_000, 60_000)))
-        dense_seconds, dense_peak = by_the_command(_write_dense(folder / "dense.zip"))
-    what = "A million ratings (6,000 x 3,700), file to lists"
-    return [
-        Row(f"{what}: time", f"{seconds:.1f} s", "under 20 s", seconds < 20),
-        Row(f"{what}: peak memory", f"{peak / 1e9:.2f} GB", "under 1.5 GB", peak < 1.5e9),
-        Row(
-            "Reading ten million rows against one million",
-            f"{long:.2f} s / {short:.2f} s = {long / short:.1f} times",
-            "at most 12 times",
-            long <= 12 * short,
-        ),
-        Row("A zipped dense CSV (11,172 x 855), file to lists", f"{dense_seconds:.1f} s, {dense_peak / 1e9:.2f} GB"),
-    ]
+        yield _compared("Reading ten million rows against one million", long, short, 12)
+
+        seconds, peak = by_the_command(_write_dense(folder / "dense.zip"))
+        yield Row("A zipped dense CSV (11,172 x 855), file to lists", f"{seconds:.1f} s, {peak / 1e9:.2f} GB")
+
+
+def _compared(what: str, seconds: float, reference: float, most: int) -> Row:
+    measured = f"{seconds:.2f} s / {reference:.2f} s = {seconds / reference:.1f} times"
+    return Row(what, measured, f"at most {most} times", seconds <= most * reference)
 
 
 def _write_ratings(path: Path, count: int, consumers: int) -> Path:

@@ -1,3 +1,5 @@
+"""What a benchmark's `measure` yields, each as soon as it is measured."""
+
 from dataclasses import dataclass
 
 

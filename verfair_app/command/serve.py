@@ -1,16 +1,16 @@
 """Starting the dashboard's server."""
 
 import importlib
-import ipaddress
 import os
 import re
 import runpy
+import signal
 import socket
 import sys
 import threading
-import time
-import webbrowser
+from collections.abc import Sequence
 
+from ..base import hosts
 from ..base.errors import InputError
 from ..base.paths import SITE
 
@@ -18,24 +18,34 @@ FIRST_PORT = 8501
 _PORTS_TRIED = 100
 
 
-def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True, base_path: str = "") -> int:
-    """Run the dashboard until interrupted. Without a `port`, the first free one from 8501 is taken."""
+def serve(
+    port: int | None,
+    host: str = "127.0.0.1",
+    open_browser: bool = True,
+    base_path: str = "",
+    allow_hosts: Sequence[str] = (),
+) -> int:
+    """Run the dashboard until interrupted. Without a `port`, the first free one from 8501 is taken.
+
+    `allow_hosts` are the names that it answers to besides the machine's own, such as a proxy's.
+    """
     chosen, path = choose_port(port, host), base_path.strip("/")
     if not re.fullmatch(r"([A-Za-z0-9_~-][A-Za-z0-9._~-]*(/|$))*", path):
         raise InputError(
             f"--base-path must be plain words with slashes between, such as tools/verfair, not {base_path!r}."
         )
-    from ..ui.runtime import internals
-
-    internals.stay_offline()
+    names = [*hosts.own_names(host), *map(_host_name, allow_hosts)] if allow_hosts else []
     _warm_up()
-    threading.Thread(target=_announce, args=(host, chosen, path, open_browser), daemon=True).start()
 
     # Streamlit reads the rest from .streamlit/config.toml beside the script. Unless it is headless, it may write in
-    # the home folder.
+    # the home folder, so it is ui/runtime/server.py that opens the browser.
     flags = [f"--server.port={chosen}", f"--server.address={host}", "--server.headless=true"]
     flags += [f"--server.baseUrlPath={path}"] if path else []
+    flags += [f"--server.allowedHosts={name}" for name in names]
+    flags += ["--", "--open-browser"] if open_browser else []
     arguments, sys.argv = sys.argv, ["streamlit", "run", str(SITE / "app.py"), *flags]
+    # The server passes a signal on once it has stopped, and Streamlit would report that as a failure.
+    handlers = {number: signal.signal(number, lambda *_: sys.exit(0)) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         runpy.run_module("streamlit", run_name="__main__")  # as `python -m streamlit` does
     except SystemExit as ending:
@@ -43,38 +53,31 @@ def serve(port: int | None, host: str = "127.0.0.1", open_browser: bool = True, 
             raise
     finally:
         sys.argv = arguments
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
     return 0
 
 
-def _announce(host: str, port: int, path: str, open_browser: bool) -> None:
-    """Say where the dashboard is, once it listens. Streamlit would ask an outside service for the address."""
-    here = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    while not _answers(here, port):
-        time.sleep(0.1)
-
-    def address(name: str) -> str:
-        return f"http://{f'[{name}]' if ':' in name else name}:{port}/{f'{path}/' if path else ''}"
-
-    print(f"VerFair is at {address(here)}  (Ctrl-C stops it)", flush=True)
-    if not _is_loopback(host):
-        warning = "There is no log-in: anyone who can reach this port can use it."
-        if here != host:
-            outside = address(socket.gethostname())
-            warning = f"Others can use {outside}, or this machine's address in place of its name. {warning}"
-        print(warning, file=sys.stderr, flush=True)
-    if open_browser:
-        webbrowser.open(address(here))
+def _host_name(given: str) -> str:
+    """Take the name out of what was given to --allow-host, which may be a whole address."""
+    name = hosts.name_in(given)
+    if not re.fullmatch(r"\*|(\*\.)?[a-z0-9_.:-]+", name):
+        raise InputError(
+            f"--allow-host takes one name, such as verfair.example.org, not {given!r}. Repeat the flag for more.",
+            code="bad-address",
+        )
+    return name
 
 
 def _warm_up() -> None:
     """Fit the default sample while the server and the browser start, so that the first visit need not wait."""
     from ..data import cache
-    from ..data.samples import SAMPLES
+    from ..data.samples import default_sample
 
     # Imported here and not on the thread: Plotly trips over a pandas that is still being imported.
     importlib.import_module("verfair_app.output.report")
     if cache.OPENED is None:
-        threading.Thread(target=cache.sample, args=(next(iter(SAMPLES)),), daemon=True).start()
+        threading.Thread(target=lambda: cache.sample(default_sample()), daemon=True).start()
 
 
 def choose_port(port: int | None, host: str) -> int:
@@ -99,15 +102,3 @@ def _can_listen(host: str, port: int) -> bool:
     except (OSError, TypeError):
         return False
     return True
-
-
-def _answers(host: str, port: int) -> bool:
-    with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
-        return probe.connect_ex((host, port)) == 0
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

@@ -1,11 +1,9 @@
 """Predicting missing ratings with Surprise's SVD."""
 
 import math
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +15,7 @@ from ..base.errors import InputError
 from ..base.messages import Flag
 from ..reading.corrections import SvdSettings
 from ..reading.pairs import Pairs
+from .surprise_package import svd_class
 
 MODEL_SEED = 0
 FEWEST_HELD_OUT = 20
@@ -162,12 +161,8 @@ class _Trainset:
 
 def _fit(ratings: Pairs, span: float, settings: SvdSettings, progress: Progress) -> tuple[Floats, Floats]:
     """Two matrices whose rows' dot products are the predictions, mean and biases included."""
-    # Importing Surprise makes a folder in the home folder, unless it is pointed at one that exists.
-    os.environ.setdefault("SURPRISE_DATA_FOLDER", str(Path(__file__).parent))
-    from surprise import SVD
-
     mean, star = ratings.values.mean(), span / _STAR_SPAN
-    model = SVD(
+    model = svd_class()(
         n_factors=settings.factors,
         n_epochs=settings.epochs,
         lr_all=settings.learning_rate,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...relevance import surprise_package
 from ...relevance.modelling import Tuning
 from ..nouns import Nouns
 
@@ -63,3 +64,8 @@ SAMPLES: dict[str, Sample] = {
         Tuning(penalty=200, popularity=0.02),
     ),
 }
+
+
+def default_sample() -> str:
+    """Name the sample that the dashboard opens on: the first, or real data that needs no Surprise if that is absent."""
+    return next(iter(SAMPLES)) if surprise_package.is_installed() else "groceries"

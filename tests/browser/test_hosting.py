@@ -1,8 +1,13 @@
 """What someone who runs the server for others relies on."""
 
+import http.client
+import os
+import signal
+import socket
 import subprocess
 import sys
-from contextlib import suppress
+import threading
+from contextlib import contextmanager, suppress
 
 import pytest
 from playwright.sync_api import expect
@@ -15,9 +20,9 @@ from tests.support import driving
 from tests.support.visitor import Visitor
 from tests.support.waiting import comes_true
 
-# The command, in a process whose sockets are stubbed: one aimed at anything but loopback is recorded, and never opened.
+# A module, in a process whose sockets are stubbed: one aimed at anything but loopback is recorded, and never opened.
 NO_WAY_OUT = """
-import pathlib, sys
+import pathlib, runpy, sys
 log = pathlib.Path(sys.argv.pop(1))
 def refuse(event, details):
     address = details[0] if event == "socket.getaddrinfo" else None
@@ -27,8 +32,7 @@ def refuse(event, details):
         log.write_text(str(address))
         raise OSError("refused by the test")
 sys.addaudithook(refuse)
-from verfair_app.command.main import main
-main()
+runpy.run_module(sys.argv.pop(1), run_name="__main__")
 """
 # The dashboard, with every store's time cut to seconds. It writes down whether any of the upload is still in memory.
 FORGETFUL = """
@@ -53,6 +57,8 @@ store._SWEEP_SECONDS = 0.2
 threading.Thread(target=watch, daemon=True).start()
 runpy.run_module("streamlit", run_name="__main__")
 """
+VERFAIR, STREAMLIT = driving.verfair_command(), driving.streamlit_command(driving.ROOT / "app.py")
+FOR_THE_NETWORK = [[*VERFAIR, "--host", "0.0.0.0"], [*STREAMLIT, "--server.address=0.0.0.0"]]
 
 
 @pytest.mark.parametrize(
@@ -78,19 +84,10 @@ def test_the_command_needs_no_home_folder(tmp_path, monkeypatch):
     assert subprocess.run(command, cwd=driving.ROOT, capture_output=True, check=True).stdout.count(b"\n") == 6_701
 
 
-def test_a_server_for_the_network_contacts_nobody(visit, tmp_path):
-    command = [
-        sys.executable,
-        "-c",
-        NO_WAY_OUT,
-        str(tmp_path / "contacted"),
-        "--host",
-        "0.0.0.0",
-        "--port",
-        "{port}",
-        "--no-browser",
-    ]
-    with driving.server(command) as server:
+@pytest.mark.parametrize("command", FOR_THE_NETWORK, ids=["verfair", "streamlit"])
+def test_a_server_for_the_network_contacts_nobody_and_answers_to_any_name(visit, tmp_path, command):
+    with driving.server([sys.executable, "-c", NO_WAY_OUT, str(tmp_path / "contacted"), *command[2:]]) as server:
+        assert lets_in(server, "classroom.invalid")
         visit("/learn", url=server.url)
         # Another site's page in a visitor's browser, which is when Streamlit would look its own address up.
         with (
@@ -101,15 +98,76 @@ def test_a_server_for_the_network_contacts_nobody(visit, tmp_path):
     assert not (tmp_path / "contacted").exists()
 
 
-def test_the_address_is_printed():
-    with driving.server(driving.verfair_command()) as taken:
-        port = taken.port
-    command = [part.replace("{port}", str(port)) for part in driving.verfair_command("--base-path", "/tools/fair")]
-    with subprocess.Popen(command, cwd=driving.ROOT, stdout=subprocess.PIPE, text=True) as process:
+def lets_in(server, name):
+    """Say whether a browser that knows our server by this name would get a session. The name is never looked up."""
+    host = f"{name}:{server.port}"
+    with (
+        socket.create_connection(("127.0.0.1", server.port)) as line,
+        suppress(InvalidStatus),
+        connect(f"ws://{host}/_stcore/stream", sock=line, origin=f"http://{host}", proxy=None),
+    ):
+        return True
+    return False
+
+
+@pytest.mark.parametrize("command", [VERFAIR, STREAMLIT], ids=["verfair", "streamlit"])
+def test_a_private_server_answers_only_to_its_own_names(command, capfd):
+    with driving.server(command) as server:
+        assert all(lets_in(server, name) for name in ("127.0.0.1", "localhost", "[::1]", socket.gethostname()))
+        assert not any(lets_in(server, name) for name in ("other.invalid", "localhost.other.invalid"))
+        page = http.client.HTTPConnection("127.0.0.1", server.port)
+        page.request("GET", "/", headers={"Host": "other.invalid"})
+        with page.getresponse() as answer:
+            assert (answer.status, b"--allow-host" in answer.read()) == (403, True)
+    assert capfd.readouterr().err.count("refused a request for 'other.invalid'") == 1
+
+
+def test_a_proxys_name_can_be_allowed():
+    names = ["--allow-host", "https://Proxy.invalid:8443/tools", "--allow-host", "*.team.invalid"]
+    with driving.server(driving.verfair_command("open", "sample:synthetic-groups", *names)) as server:
+        assert all(lets_in(server, name) for name in ("proxy.invalid", "a.team.invalid", "127.0.0.1", "[::1]"))
+        assert not lets_in(server, "other.invalid")
+
+
+@contextmanager
+def started(command, env=None):
+    """Start a server whose output can be read, and give it with its port."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    arguments = [part.replace("{port}", str(port)) for part in command]
+    with subprocess.Popen(arguments, cwd=driving.ROOT, env=env, stdout=subprocess.PIPE, text=True) as process:
+        patience = threading.Timer(90, process.kill)  # or a line that never comes would be waited for for ever
+        patience.start()
         try:
-            assert f"http://127.0.0.1:{port}/tools/fair/ " in process.stdout.readline()
+            yield process, port
         finally:
+            patience.cancel()
             process.kill()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        [*VERFAIR[:-1], "--base-path", "/tools/fair"],
+        [*STREAMLIT[:-1], "--server.headless=false", "--server.baseUrlPath=tools/fair"],
+    ],
+    ids=["verfair", "streamlit"],
+)
+def test_the_address_is_printed_and_opened(command, tmp_path):
+    desktop = os.environ | {"HOME": str(tmp_path), "BROWSER": "echo"}  # a "browser" that prints its address
+    with started(command, desktop) as (process, port):
+        address = f"http://127.0.0.1:{port}/tools/fair/"
+        assert f"VerFair is at {address} " in process.stdout.readline()
+        assert process.stdout.readline().strip() == address
+
+
+def test_ctrl_c_stops_it_quietly_while_a_page_is_open(capfd):
+    with started(VERFAIR) as (process, port):
+        process.stdout.readline()
+        with Visitor(driving.Server(port, process.pid)):
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 0
+    assert capfd.readouterr().err == ""
 
 
 def test_share_links_work_under_a_base_path_that_ends_in_a_pages_name(visit):

@@ -143,7 +143,7 @@ def start(options: argparse.Namespace, reparse: Reparse) -> None:
     view.problem.prepare(view.settings.k)
     pins = {"pins": view.dataset.saved.pins} if view.dataset.saved else {}
     cache.OPENED = cache.StartupData(view.dataset, view.settings.plain_query() | pins)
-    serve(options.port, options.host, not options.no_browser, options.base_path)
+    serve(options.port, options.host, not options.no_browser, options.base_path, options.allow_host)
 
 
 def _check_for_the_dashboard(view: View) -> None:

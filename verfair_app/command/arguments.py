@@ -74,7 +74,7 @@ _SHORTENED = {
 _SHORTENED_IN = {
     "rank": {"--ex": "--exact"},
     "sweep": {"--ex": "--exact", "--p": "--points"},
-    "open": {"--p": "--port"},
+    "open": {"--a": "--alpha", "--al": "--alpha", "--p": "--port"},
 }
 
 
@@ -226,6 +226,13 @@ def _add_server(parser: argparse.ArgumentParser, inherited: bool = False) -> Non
     )
     parser.add_argument(
         "--base-path", default=default(""), metavar="PATH", help="serve under this path, as behind a proxy"
+    )
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=default([]),
+        metavar="NAME",
+        help="a name to answer to besides this machine's own, such as a proxy's; repeat it for more",
     )
     parser.add_argument("--no-browser", action="store_true", default=default(False), help="do not open a browser")
 

@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.command == "serve":
             from .serve import serve
 
-            return serve(options.port, options.host, not options.no_browser, options.base_path)
+            return serve(options.port, options.host, not options.no_browser, options.base_path, options.allow_host)
         from . import actions
 
         getattr(actions, options.command)(options, lambda saved: build_parser(saved).parse_args(arguments))

@@ -53,7 +53,10 @@ def models(view: View) -> None:
     pending, in_use = waiting.start(tasks), plain.modelling.for_kind(plain.kind).model
     if error := next((task.error for task in tasks if task.error), None):
         st.caption(text.markdown(for_page(error)))
-        return
+        names = [name for name, task in zip(names, tasks, strict=True) if not task.error]
+        tasks = [task for task in tasks if not task.error]
+        if "popularity" not in names:
+            return
     results, popular = [task.result for task in tasks], tasks[names.index("popularity")].result
     rows = {
         "Model": [f"{MODELS[name]} (in use)" if name == in_use else MODELS[name] for name in names],

@@ -13,6 +13,7 @@ from ...data import cache
 from ...learn import examples, glossary, narration, pictures, real_sample, wording
 from ...learn.examples import Example
 from ...learn.frames import full_story, short_story
+from ...relevance import surprise_package
 from ..components import widgets
 from ..runtime import waiting
 from ..runtime.internals import Container
@@ -88,6 +89,11 @@ def _filling_example() -> Container:
 
 
 def _filling_sample() -> Container:
+    if not surprise_package.is_installed():
+        st.info(text.markdown(f"This part uses the MovieLens ratings. {surprise_package.how_to_install()}"))
+        with (row := _controls()):
+            player.buttons()
+        return row
     alpha = st.session_state.setdefault("learn_alpha", DEFAULT_ALPHA)
     with st.container():
         dataset = cache.sample("movielens")

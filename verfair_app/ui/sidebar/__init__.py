@@ -16,7 +16,8 @@ from ...analysis.view import View
 from ...base.options import bad_link_note
 from ...base.store import UPLOADS
 from ...data import cache
-from ...data.samples import SAMPLES
+from ...data.samples import SAMPLES, default_sample
+from ...relevance.surprise_package import how_to_install
 from ..components import widgets
 from ..state import link, session, upload_link, view_builder
 from ..state.session import OPENED, UPLOAD
@@ -58,16 +59,20 @@ def _choose_data() -> str:
     labels = ({OPENED: opened.dataset.name} if opened else {}) | {
         name: sample.label for name, sample in SAMPLES.items()
     }
+    usual = next(iter(SAMPLES))
     if "data" not in state:
         written = link.take("data")
         state.opens_by_default = written is None and opened is not None
         if written not in (None, UPLOAD, *labels):
             session.note(bad_link_note("data", str(written), f"one of {', '.join([*labels, UPLOAD])}"))
-        state.data = upload_link.linked() if written == UPLOAD else written if written in labels else next(iter(labels))
+        state.data = upload_link.linked() if written == UPLOAD else written if written in labels else _default()
+        if written is None and state.first_query and state.data not in (OPENED, usual):
+            # A link that names no data set was made on the usual one.
+            session.note(f"This is {labels[state.data]} in place of {labels[usual]}. {how_to_install()}")
     labels |= {key: f"Your file: {described.label}" for key, described in uploads.items()}
     wanted = state.pop("next_data", state.data)
     if wanted != state.data or wanted not in labels:
-        state.data = wanted if wanted in labels else next(iter(labels))
+        state.data = wanted if wanted in labels else _default()
     option = st.selectbox(
         "Data set",
         list(labels),
@@ -76,10 +81,14 @@ def _choose_data() -> str:
         persist_state="session",
         help="Pick a sample, or bring your own file on the Data page.",
     )
-    link.keep("data", UPLOAD if option in uploads else option, default=None if opened else next(iter(SAMPLES)))
+    link.keep("data", UPLOAD if option in uploads else option, default=None if opened else usual)
     if option in uploads:
         upload_link.keep_in_link(uploads[option])
     return option
+
+
+def _default() -> str:
+    return OPENED if cache.OPENED else default_sample()
 
 
 def _control(widget: Callable[..., Any], name: str, label: str, help: str, **look: Any) -> None:

@@ -13,6 +13,7 @@ import streamlit as st
 from ...analysis.view import View
 from ...base import text
 from ...base.messages import for_page
+from ...data.samples import SAMPLES
 from ..runtime import navigation
 from ..runtime.internals import Container
 from .dataset_state import ViewReference
@@ -60,7 +61,8 @@ def current_view() -> View:
     """The data set and settings. Without data the page ends here; `this_run().view` is None in that case."""
     view = this_run().view
     if view is None:
-        st.page_link(navigation.page("data"), label="Upload the file on the Data page")
+        if st.session_state.data not in SAMPLES:
+            st.page_link(navigation.page("data"), label="Upload the file on the Data page")
         st.stop()
     return view
 

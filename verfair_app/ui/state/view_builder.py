@@ -49,7 +49,11 @@ def open_view(option: str, settings: Settings) -> View | None:
 
 def _base(option: str, progress: Progress) -> Dataset | None:
     if option in SAMPLES:
-        return cache.sample(option, progress)
+        try:
+            return cache.sample(option, progress)
+        except InputError as error:  # a sample of ratings, without Surprise
+            session.this_run().notes.warning(text.markdown(f"{for_page(error)} Or pick other data in the sidebar."))
+            return None
     if option == session.OPENED and cache.OPENED:
         return cache.OPENED.dataset.plain
     if dataset := UPLOADS.get(option):

@@ -5,17 +5,24 @@ python run.py test            ruff, mypy, import-linter and pytest, browser incl
 python run.py test --quick    the same without the browser and the tests marked slow
 """
 
+from __future__ import annotations  # so that an old Python gets as far as being told so
+
 import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import IO
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+UNFINISHED = ENVIRONMENT / "unfinished"  # there while packages are being installed
+IDENTIFY = "import os, pip, sys; print(ascii((sys.version, os.path.realpath(sys.base_prefix))))"
+SURPRISE = "scikit-surprise"
 OLDEST_PYTHON = (3, 11)
 MOST_TEST_PROCESSES = 4  # each builds its own samples
 # The test processes already fill the cores, and BLAS threads that wait for one spin.
@@ -34,18 +41,77 @@ def run(*command: str, cwd: Path = ROOT, env: Mapping[str, str] | None = None) -
         sys.exit(status)
 
 
-def install(requirements: str) -> None:
-    wanted = b"".join(path.read_bytes() for path in sorted(ROOT.glob("requirements*.txt")))
-    receipt = ENVIRONMENT / f"installed-{requirements}"
-    if PYTHON.exists() and receipt.exists() and receipt.read_bytes() == wanted:
+def install(*files: str) -> None:
+    """Install what the requirements files ask for, unless an earlier run has."""
+    if reason := why_rebuild():
+        create_environment(reason)
+    wanted, receipt = requirements_in(files), ENVIRONMENT / f"installed-{files[-1]}"
+    if receipt.exists() and receipt.read_text(encoding="utf-8").splitlines() == wanted:
         return
-    print(f"Installing {requirements} into {ENVIRONMENT}. This happens once.", file=sys.stderr)
+    say(f"Installing the packages in {' and '.join(files)}. This happens once, and can take a few minutes.")
+    UNFINISHED.touch()  # pip can leave a package half written if it is stopped
+    if pip_install([each for each in wanted if not each.startswith(SURPRISE)], sys.stderr):
+        UNFINISHED.unlink()  # it stopped by itself, and left what was there in order
+        advice = "Use the x64 build of Python." if sysconfig.get_platform() == "win-arm64" else "Then run this again."
+        sys.exit(f"The packages could not be installed. See pip's reason above. {advice}")
+    try_surprise(next(each for each in wanted if each.startswith(SURPRISE)))
+    receipt.write_text("\n".join(wanted), encoding="utf-8")
+    UNFINISHED.unlink()
+
+
+def requirements_in(files: Sequence[str]) -> list[str]:
+    lines = [line for name in files for line in (ROOT / name).read_text(encoding="utf-8").splitlines()]
+    return [wanted for line in lines if (wanted := line.partition("#")[0].strip()) and not wanted.startswith("-r")]
+
+
+def pip_install(requirements: Sequence[str], output: IO[str]) -> int:
+    """Run pip and give its exit status. An older wheel is preferred to a newer release that needs a compiler."""
+    command = [str(PYTHON), "-m", "pip", "install", "--prefer-binary", "--disable-pip-version-check", *requirements]
+    return subprocess.call(command, stdout=output, stderr=output)
+
+
+def try_surprise(requirement: str) -> None:
+    """Install Surprise if it can be done here, which takes a wheel or a C compiler."""
+    say(f"Installing {SURPRISE}, which predicts ratings.")
+    log = ENVIRONMENT / f"{SURPRISE}.log"
+    with log.open("w", encoding="utf-8") as output:
+        if pip_install([requirement.partition(";")[0]], output):
+            say(
+                f"{SURPRISE} could not be installed, most often for want of a C compiler. The reason is in {log}.\n"
+                "VerFair works without it, except that it cannot predict ratings."
+            )
+
+
+def why_rebuild() -> str:
+    """Say why the environment cannot be used, or give an empty string if it can."""
+    if not ENVIRONMENT.exists():
+        return "there is none yet"
+    if UNFINISHED.exists():
+        return "it was left half made"
     try:
-        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    except subprocess.CalledProcessError:
+        owner = subprocess.check_output([PYTHON, "-I", "-c", IDENTIFY], stderr=subprocess.DEVNULL, text=True)
+    except (OSError, subprocess.CalledProcessError):
+        return "its Python or its pip does not work"
+    return "" if owner.strip() == ascii((sys.version, os.path.realpath(sys.base_prefix))) else "another Python made it"
+
+
+def create_environment(reason: str) -> None:
+    if Path(sys.prefix).resolve() == ENVIRONMENT.resolve():
+        sys.exit(f"{ENVIRONMENT} must be made again, because {reason}. Run this with a Python from outside it.")
+    say(f"Making a new environment in {ENVIRONMENT}, because {reason}.")
+    try:
+        if ENVIRONMENT.is_symlink():  # what it points to may serve other projects
+            ENVIRONMENT.unlink()
+        venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
+    except (subprocess.CalledProcessError, SystemExit):  # Debian's venv exits by itself
         sys.exit("Python could not create an environment with pip. On Debian or Ubuntu, install python3-venv.")
-    python("pip", "install", "--quiet", "-r", requirements)
-    receipt.write_bytes(wanted)
+    except (OSError, ValueError) as error:
+        sys.exit(f"The environment could not be made: {error}. Stop whatever uses it, delete it and try again.")
+
+
+def say(words: str) -> None:
+    """Print to standard error, since standard output may be the command's table."""
+    print(words, file=sys.stderr, flush=True)
 
 
 def install_browser() -> None:
@@ -78,7 +144,7 @@ def pytest_in_parallel(*arguments: str) -> None:
 
 def check(pytest_arguments: list[str], quick: bool) -> None:
     """Lint, then test. Exit at the first step that fails."""
-    install("requirements-dev.txt")
+    install("requirements.txt", "requirements-dev.txt")
     if not quick:
         install_browser()
     lint()

@@ -3,13 +3,14 @@ import streamlit as st
 from verfair_app.analysis import comparison
 from verfair_app.figures.tradeoff import cutoff_figure
 from verfair_app.ui import compare
-from verfair_app.ui.components import curves, scenarios, widgets
+from verfair_app.ui.components import curves, notice, outcome, scenarios, widgets
 from verfair_app.ui.runtime import waiting
 from verfair_app.ui.state import session
 
 view = session.current_view()
 
 st.title("Which method or scenario is better?", anchor=False)
+outcome.reminder(view)
 tab, container = widgets.tabs(
     "compare",
     {
@@ -23,12 +24,14 @@ with container:
         with_slow = compare.with_slow_methods(view)
         tasks = comparison.match_tasks(view, with_slow)
         pending = waiting.start(tasks, patience=0.25)
-        table = comparison.match_table(view, [match for task in tasks if (match := task.result)])
+        matches = [match for task in tasks if (match := task.result)]
+        table = comparison.match_table(view, matches)
         complete = with_slow and not pending
         with st.container(key="answer"):
             widgets.answer(comparison.match_sentence(view, table, complete, bool(pending)))
         widgets.chart(cutoff_figure(table), "cutoffs", "Relevance at each cutoff, at equal fairness")
         with st.container(key="chart_controls"):
+            notice.draw([] if pending else [compare.advice(view, matches)])
             waiting.show_progress(tasks, pending)
             if not with_slow and not pending:
                 compare.offer_slow_methods(view)

@@ -3,7 +3,7 @@ import streamlit as st
 from verfair_app.analysis.consumers import consumer_sentence
 from verfair_app.base import text
 from verfair_app.ui import consumers
-from verfair_app.ui.components import baseline
+from verfair_app.ui.components import baseline, outcome
 from verfair_app.ui.state import session
 
 view = session.current_view()
@@ -12,6 +12,7 @@ is_about_one = "consumer" in st.session_state.first_query or st.session_state.ge
 st.session_state.consumer_came_first = is_about_one
 
 st.title(f"Which {view.dataset.nouns.consumers} pay?", anchor=False)
+outcome.reminder(view)
 # A link to one consumer opens on their lists.
 first, second = st.container(), st.container()
 one, everyone = (first, second) if is_about_one else (second, first)

@@ -1,9 +1,8 @@
 import streamlit as st
 
-from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.wording import sentences
-from verfair_app.ui.components import baseline, widgets
-from verfair_app.ui.exposure import paper_charts, tabs
+from verfair_app.ui.components import baseline, outcome, widgets
+from verfair_app.ui.exposure import over_time, paper_charts, tabs
 from verfair_app.ui.state import session
 
 view = session.current_view()
@@ -12,7 +11,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     st.title(f"Does every {view.owner} get a fair share?", anchor=False)
     with st.container(width="content"):
         other = baseline.choose(view)
-summary = summarise(view)
+summary = outcome.reminder(view)
 with st.container(key="answer"):
     widgets.answer(sentences.delivery(summary, other))
 
@@ -24,6 +23,7 @@ tab, container = widgets.tabs(
         "winners": "Against quota, winners and losers",
         "one": f"One {view.owner}",
         "table": f"All {view.owners}",
+        "time": "Over time",
         "charts": "More charts",
     },
     moved=dict.fromkeys(paper_charts.CHARTS, "charts"),
@@ -35,5 +35,7 @@ with container:
         tabs.owner_tab(view, other)
     elif tab == "table":
         tabs.table_tab(view, other)
+    elif tab == "time":
+        over_time.tab(view)
     else:
         paper_charts.tab(view, other)

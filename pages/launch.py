@@ -1,37 +1,40 @@
 import streamlit as st
 
-from verfair_app.analysis.summary import summarise
-from verfair_app.analysis.uncertainty import reality
+from verfair_app.analysis.launch import decision
 from verfair_app.analysis.wording import sentences
 from verfair_app.base import text
-from verfair_app.data.split import can_be_checked
+from verfair_app.base.messages import for_page
 from verfair_app.figures.gains import who_gains
-from verfair_app.ui.components import curves, sharing, widgets
-from verfair_app.ui.launch import boosts
+from verfair_app.ui.components import curves, notice, outcome, widgets
+from verfair_app.ui.launch import batches, boosts, experiment, sharing
 from verfair_app.ui.runtime import waiting
 from verfair_app.ui.state import session
-from verfair_app.ui.tradeoff import budget
+from verfair_app.ui.tradeoff import answer, budget
 
 view = session.current_view()
 
+budget.apply_answer(view)
 st.title("What do I hand over?", anchor=False)
-checks = [reality.now_task(view)] if can_be_checked(view.dataset) else []
-pending = waiting.start(checks, patience=0.25)
-check = checks[0].result if checks else None
-summary = summarise(view, observed=check.checks[0] if check else None, target=budget.asked(view))
+summary, checking = outcome.summary(view, budget.asked(view))
+tasks = [task for task in (budget.search(view), *checking, *notice.tasks(summary)) if task]
+pending = waiting.start(tasks)
+traffic, baselines = experiment.traffic(), curves.chosen_baselines()
+
 with st.container(key="answer"):
     widgets.answer(sentences.headline(summary))
 with st.grid(2, min_column_width=380, gap="medium"):
-    widgets.chart(who_gains(view, 280), "who_gains", "Shares of exposure under Top-k and now")
-    with st.container():
-        st.markdown(text.markdown(" ".join([sentences.policy(view), *sentences.rule_results(summary)])))
-        widgets.notes(summary.cautions)
-        sharing.report_and_project(view)
-        waiting.show_progress(pending, pending)
+    widgets.chart(who_gains(view, 270), "who_gains", "Shares of exposure under Top-k and now")
+    with st.container(key="decision"):
+        st.markdown(text.markdown(for_page(decision.paragraph(summary, with_cost=False))))
+        sharing.report_project_and_link(view, traffic)
+        waiting.show_progress(pending, pending or checking)
+notice.draw(answer.before_launch(summary))
 
-tab, container = widgets.tabs("launch", {"share": "Link, tables and command", "boosts": "Serve it live"})
+tab, container = widgets.tabs("launch", {"share": "Serve it in batches", "boosts": "Serve it live", "test": "Test it"})
 with container:
     if tab == "share":
-        sharing.share_tab(view, curves.chosen_baselines())
+        batches.tab(view, baselines)
+    elif tab == "boosts":
+        boosts.tab(summary)
     else:
-        boosts.tab(view)
+        experiment.tab(summary, bool(checking))

@@ -1,12 +1,9 @@
 import streamlit as st
 
 from verfair_app.analysis import prefetch
-from verfair_app.analysis.summary import summarise
-from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.wording import sentences
-from verfair_app.data.split import can_be_checked
 from verfair_app.figures.gains import who_gains
-from verfair_app.ui.components import curves, notice, scenarios, widgets
+from verfair_app.ui.components import curves, notice, outcome, scenarios, widgets
 from verfair_app.ui.runtime import navigation, waiting
 from verfair_app.ui.state import session
 from verfair_app.ui.tradeoff import answer, budget, tabs, what_if
@@ -29,17 +26,16 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     st.title("What does fairness cost?", anchor=False)
     budget.question(view)
 
-check = answer.check_now(view)
-summary = summarise(view, observed=check.checks[0] if check else None, target=budget.asked(view))
+summary, checking = outcome.summary(view, budget.asked(view))
 with st.container(key="answer"):
     widgets.answer(sentences.headline(summary))
 answer.cards(summary)
 
 # These two can change the headline, so they come before the curves.
-first = [budget.search(view), reality.now_task(view) if can_be_checked(view.dataset) and check is None else None]
+first = [task for task in (budget.search(view), *checking) if task]
 charts = st.grid(2, min_column_width=340)
 with st.container(key="chart_controls", horizontal=True, vertical_alignment="center"):
-    progress = curves.tradeoff_chart(view, charts, [task for task in first if task], notice.tasks(summary))
+    progress = curves.tradeoff_chart(view, charts, first, notice.tasks(summary))
     what_if.button(view)
     with st.container(width="stretch"):
         progress()
@@ -56,7 +52,7 @@ tab, container = widgets.tabs(
 )
 with container:
     if tab == "sure":
-        tabs.sure_tab(summary, check, notices)
+        tabs.sure_tab(summary, notices)
     elif tab == "value":
         tabs.cost_tab(summary)
     else:

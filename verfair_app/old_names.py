@@ -24,19 +24,20 @@ _MODULES = {
     "data.projects": "data.project=contents data.project_archive=archive",
     "data.samples": "synthetic data.synthetic reading.templates data.templates data.sample_values=building",
     "analysis": "comparison consumers providers results=view scenarios settings targets",
+    "analysis.launch": "analysis.serving=boosts",
     "analysis.uncertainty": "click_rates sensitivity analysis.click_rates analysis.reality analysis.sensitivity",
     "analysis.wording": "sentences analysis.caveats analysis.sentences",
     "output": "exports recipes report",
     "command": "cli=main cli_arguments=arguments serve command.opening=inputs",
     "ui": "ui.comparing=compare",
-    "ui.components": "ui.baseline ui.curves ui.downloads ui.scenarios ui.sharing ui.side_files ui.widgets",
+    "ui.components": "ui.baseline ui.curves ui.downloads ui.scenarios ui.side_files ui.widgets",
     "ui.data": "ui.about_data ui.upload ui.upload_controls",
     "ui.exposure": "ui.paper_charts ui.providers=tabs",
     "ui.runtime": "ui.internals ui.navigation ui.waiting",
     "ui.sidebar": "ui.model_controls ui.policy_controls ui.share_table",
     "ui.state": "ui.desk=dataset_state ui.holdings=upload_keys ui.link ui.opening=view_builder ui.session "
     "ui.upload_link ui.upload_state",
-    "ui.launch": "ui.boosts",
+    "ui.launch": "ui.boosts ui.sharing",
     "ui.tradeoff": "ui.budget ui.choosing=sensitivity_tabs ui.consequences=tabs",
 }
 # By module: old=new, or old=module:new for a name that lives elsewhere now.

@@ -3,6 +3,7 @@
 from . import old_names
 from .allocation.trace import Trace, trace_allocation
 from .allocation.verfair import Allocation, allocate
+from .carrying import still_owed
 from .curves import Point, UnreachableTarget, find_tradeoff, match_fairness, sweep, tradeoff_grid
 from .methods import METHODS, Method, rank
 from .metrics import MET, MISSED, WITHIN_ONE_SLOT, Report, attention, evaluate
@@ -44,6 +45,7 @@ __all__ = [
     "match_fairness",
     "rank",
     "rule_reach",
+    "still_owed",
     "sweep",
     "trace_allocation",
     "tradeoff_grid",

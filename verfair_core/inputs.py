@@ -119,3 +119,11 @@ def _check_range(name: str, values: Floats, where: Callable[[int], str]) -> None
         raise ValueError(f"{name} is all zero, so nothing has a share. At least one value must be positive.")
     if not 1e-100 < highest < 1e100:
         raise ValueError(f"{name} peaks at {highest:g}. Rescale it to peak between 1e-100 and 1e100.")
+
+
+def per_owner(name: str, values: ArrayLike, owners: int, level: str) -> Floats:
+    """Check that there is one finite number for each owner, and give a copy."""
+    array = np.asarray(values)
+    if array.shape != (owners,) or array.dtype.kind not in "fiu" or not np.isfinite(array).all():
+        raise ValueError(f"{name} must hold one finite number for each of the {owners} {level}s.")
+    return array.astype(np.float64)

@@ -82,6 +82,7 @@ class Problem:
         mean_relevance: Each item's merit, which is its relevance averaged over all consumers.
         group_labels: The distinct groups in sorted order, or None.
         rules: The floors and caps from `with_rules`, as a tuple.
+        owed: What earlier runs still owe each owner, by level, from `with_owed`.
         longest_list: The largest k that can be filled: `n_items`, unless the candidates have been cut.
 
     Raises:
@@ -128,6 +129,7 @@ class Problem:
         self.listed = self._uncut = listed
         self._cuts = Cuts(frozen(np.zeros(listed.n_items, bool)))
         self.rules: tuple[Rule, ...] = ()
+        self.owed: dict[str, Floats] = {}
         self.longest_list: int = listed.n_items
         self.n_consumers: int = len(listed.counts)
         self.n_items: int = listed.n_items
@@ -139,6 +141,7 @@ class Problem:
 
     def _set_groups(self, groups: ArrayLike | None) -> None:
         self._owners = {"item": self._owners["item"]}
+        self.owed = {level: owed for level, owed in self.owed.items() if level == "item"}
         self.group_labels: NDArray | None = None
         if groups is not None:
             self.group_labels, group_of_item = inputs.groups(groups, self.n_items)
@@ -188,6 +191,35 @@ class Problem:
             chosen_owners = replace(chosen_owners, segment=frozen(members))
         problem._owners = self._owners | {level: chosen_owners}
         return problem
+
+    def with_owed(self, owed: ArrayLike | None, level: str = "item") -> Self:
+        """The same data, with what earlier runs still owe added to the quotas.
+
+        VerFair, least cost, boosts and `evaluate` then use those quotas. The baselines ignore what is owed.
+
+        Args:
+            owed: A finite number for each item, or for each of `group_labels`, as `still_owed` gives them. A negative
+                one is exposure given in advance. None clears them.
+            level: "item" or "group". The other level keeps what it is owed.
+
+        Returns:
+            A new `Problem`, which shares this one's memory.
+
+        Raises:
+            ValueError: There is not one finite number per owner.
+        """
+        problem, size = copying.copy(self), len(self.owners(level))
+        problem.owed = {other: values for other, values in self.owed.items() if other != level}
+        if owed is not None:
+            problem.owed[level] = frozen(inputs.per_owner("owed", owed, size, level))
+        return problem
+
+    def carried_over(self, quota: Floats, attention: Floats, level: str) -> Floats:
+        """Add what is owed to plain quotas, as far as each owner can hold it and there is exposure to give."""
+        if level not in self.owed:
+            return quota
+        wanted = np.clip(quota + self.owed[level], 0, self.capacity(attention, level)) * ~self.owners(level).left_out
+        return wanted / max(1, wanted.sum() / (self.n_consumers * attention.sum()))
 
     def with_groups(self, groups: ArrayLike | None) -> Self:
         """The same data, sharing this one's memory, with other `groups` as `Problem` takes them.
@@ -335,6 +367,10 @@ class Problem:
             topped_up = self._cuts.topped_up(self.listed, self.checked_length(k), self.mean_relevance)
             kept = self._kept.topped_up = k, topped_up
         return kept[1]
+
+    def fillers(self, k: int) -> Ints:
+        """The k items from which short lists are topped up, in the order in which they are tried."""
+        return self._cuts.fillers(self.mean_relevance)[:k]
 
     def relevance_of(self, lists: Ints) -> Floats:
         """The relevance in each slot of `lists`, which has a row of item indices per consumer. It builds no matrix."""

@@ -32,7 +32,7 @@ class Request:
     """What a method's `build` is asked for.
 
     Attributes:
-        k, tradeoff, seed, exact, progress: As given to `rank`, and checked.
+        k, tradeoff, seed, exact, progress, level: As given to `rank`, and checked.
         attention: The attention of each rank.
         owners: Who holds the quotas.
         order: The consumers, in the order they are to be served.
@@ -49,6 +49,7 @@ class Request:
     exact: bool
     progress: Progress
     neighbours: dict[float, Floats] | None = None
+    level: str = "item"
 
     @property
     def turns(self) -> Ints:
@@ -85,4 +86,4 @@ def make_request(
     seed = checks.whole_number("seed", seed, 0)
     consumers = problem.n_consumers
     order = np.random.default_rng(seed).permutation(consumers) if shuffle else np.arange(consumers)
-    return Request(k, tradeoff, attention(k, eta), problem.owners(level), order, seed, exact, progress)
+    return Request(k, tradeoff, attention(k, eta), problem.owners(level), order, seed, exact, progress, level=level)

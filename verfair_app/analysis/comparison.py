@@ -1,7 +1,7 @@
 """Every method at the fairness of the current VerFair setting or, with a segment, at its share of exposure."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from .settings import PROMISING
 from .view import VERFAIR_METHODS, View
 
 _SAME = 0.0005  # half of the last decimal shown
+_LEAST_COST_PAIRS = 2_000_000
+_CLEARLY = 0.002  # of the best possible relevance
 _OF_A_REPORT = ("quota_delivered", "worst_served", "unlisted_slots")
 
 
@@ -29,6 +31,13 @@ class Match:
     figures: list[dict[str, float]]  # for each run, those in `_OF_A_REPORT`
 
 
+def waiting_for_a_click(view: View) -> list[str]:
+    """List the methods that take too long to run unasked on large data. Least cost is the main rival, so it runs."""
+    is_affordable = view.problem.n_pairs <= _LEAST_COST_PAIRS
+    slow = [name for name, entry in vf.METHODS.items() if entry.slow and name != view.settings.method]
+    return [name for name in slow if name != "least-cost" or not is_affordable]
+
+
 def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
     """Make a task for each other method, quick ones first."""
     settings = view.settings
@@ -37,7 +46,8 @@ def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
         name = ("match", method, settings.method, settings.alpha)
         return view.task(method_label(method), name, lambda progress: _match(view, method, progress), 4_000)
 
-    others = [name for name, entry in vf.METHODS.items() if name != settings.method and (with_slow or not entry.slow)]
+    left_out = [settings.method, *([] if with_slow else waiting_for_a_click(view))]
+    others = [name for name in vf.METHODS if name not in left_out]
     return [
         task(name)
         for name in sorted(
@@ -132,7 +142,7 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
             f"{start}, {name} keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance. Not "
             "every method has been run yet."
         )
-    start += "" if complete else ", among the quick methods"
+    start += "" if complete else ", among the methods run so far"
     rivals = table[
         table.reached & ~table.method.isin(VERFAIR_METHODS if ours.method in VERFAIR_METHODS else [ours.method])
     ]
@@ -142,7 +152,7 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
     def verdict(cutoff: int, where: str) -> str:
         column = f"NDCG@{cutoff}"
         best = rivals.loc[rivals[column].idxmax()]
-        figures = [f"{row[column]:.3f}" for row in (ours, best)]
+        figures = [f"{row[column]:.1%}" for row in (ours, best)]
         if abs(ours[column] - best[column]) < 0.001:
             return f"{name} and {best.label} are level {where} (about {figures[0]})"
         if ours[column] > best[column]:
@@ -154,3 +164,30 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
     starves = best.worst_served == 0 < ours.worst_served and best[f"NDCG@{settings.k}"] > ours[f"NDCG@{settings.k}"]
     but = f" But {best.label} leaves some {view.owners} with nothing." if starves else ""
     return f"{start}, {listing([*top, verdict(settings.k, 'over the whole list')])}.{but}"
+
+
+class Advice(NamedTuple):
+    """What to do after the comparison, with the method and alpha to switch to, if any."""
+
+    words: str
+    method: str = ""
+    alpha: float = 0.0
+
+
+def advice(view: View, matches: list[Match]) -> Advice:
+    """Name the method that can be launched and is clearly more relevant at no less fairness, or say to stay."""
+    ours, aim, cutoff = view.run(), view.goal_metric, view.cutoff
+    as_fair = [
+        (match.method, match.points[-1])
+        for match in matches
+        if match.method in PROMISING
+        and (vf.METHODS[match.method].keeps_rules or not view.problem.rules)
+        and getattr(match.points[-1], aim) >= getattr(ours.point, aim) - _SAME
+    ]
+    method, best = max(as_fair, key=lambda pair: pair[1].ndcg(), default=(ours.method, ours.point))
+    if (gain := best.ndcg() - ours.point.ndcg()) < _CLEARLY:
+        return Advice(f"Keep {ours.short_label}: no other way to keep quotas that was run is clearly more relevant.")
+    words = f"{PROMISING[method]} is as fair at alpha {best.tradeoff:.2f}, and saves {percent(gain, 1)} of relevance"
+    if (loss := ours.point.ndcg(cutoff) - best.ndcg(cutoff)) >= _CLEARLY:
+        words += f", but loses {percent(loss, 1)} in the top {cutoff}. Keep {ours.short_label} if those matter most"
+    return Advice(f"{words}.", method, best.tradeoff)

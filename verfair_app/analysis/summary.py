@@ -9,6 +9,7 @@ import numpy as np
 from ..base.messages import Message, for_page
 from . import cost, quotas, rules, who_pays
 from .cost import Amount, Changes, Step
+from .launch import experiment
 from .rules import RuleResult
 from .run import Run
 from .targets import Target
@@ -59,6 +60,7 @@ class Summary:
     rules: list[RuleResult]
     cautions: list[Message]  # the user should act on these
     notes: list[Message]  # these only say what was assumed
+    target: Target | None = None
 
     @property
     def cost(self) -> Changes:
@@ -95,7 +97,7 @@ class Summary:
                 label: [each._asdict() for each in self.payers(column)]
                 for column, label in who_pays.columns(view).items()
             },
-            "test_size": None,
+            "test_size": experiment.size(view, self.run, self.cost),
             "cautions": [{"code": each.code, "text": str(each)} for each in self.cautions],
             "notes": [{"code": each.code, "text": for_page(each)} for each in self.notes],
         }
@@ -117,6 +119,7 @@ def summarise(
         rules.results(view.dataset, run.lists, run.report),
         cautions,
         notes,
+        target,
     )
 
 

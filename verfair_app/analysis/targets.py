@@ -1,6 +1,7 @@
 """Finding the alpha that meets a target. A budget is a floor on the share of Top-k's figure that is kept."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from .uncertainty import reality
 from .view import View
 
 GOALS = ("fairness", "segment")  # the other measures are budgets
+MEASURES = (*GOALS, "relevance", "top", "clicks", "revenue", "hits")
 _SAME_FAIRNESS = 0.001
 
 
@@ -35,6 +37,17 @@ class Target:
 
     minimum: float
     measure: str = "relevance"
+
+    def __str__(self) -> str:
+        return f"{self.measure}:{self.minimum:.10g}"
+
+    @classmethod
+    def parse(cls, written: str) -> "Target":
+        """Read a target as a link or a project holds it, such as "revenue:0.98". Raises `ValueError`."""
+        measure, _, minimum = written.partition(":")
+        if measure not in MEASURES or not 0 <= float(minimum) <= 1:
+            raise ValueError(f"{written!r} is not a target.")
+        return cls(float(minimum), measure)
 
     def is_observed(self, view: View) -> bool:
         return self.measure == "hits" or (self.measure == "revenue" and not view.dataset.has_chances)
@@ -60,6 +73,14 @@ class TargetResult(NamedTuple):
     @property
     def alpha(self) -> float:
         return self.outcome.point.tradeoff
+
+
+def stored(query: Mapping[str, str]) -> Target | None:
+    """Give the target among a project's settings, if there is one."""
+    try:
+        return Target.parse(query.get("target", ""))
+    except ValueError:
+        return None
 
 
 def measures_for(view: View) -> list[str]:

@@ -107,7 +107,8 @@ class View:
     def quota(self) -> Floats:
         settings = self.settings
         attention = vf.attention(settings.k, settings.eta)
-        return settings.alpha * self.problem.n_consumers * attention.sum() * self.problem.owners(settings.level).shares
+        plain = settings.alpha * self.problem.n_consumers * attention.sum() * self.problem.owners(settings.level).shares
+        return self.problem.carried_over(plain, attention, settings.level)
 
     def evaluate(self, lists: Ints, alpha: float | None = None) -> vf.Report:
         settings = self.settings

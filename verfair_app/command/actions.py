@@ -10,7 +10,10 @@ import verfair_core as vf
 from verfair_core import checks
 from verfair_core.request import part_of
 
-from ..analysis import scenarios, serving, who_pays
+from ..analysis import scenarios, who_pays
+from ..analysis.launch import boosts as boosting
+from ..analysis.launch import decision, experiment
+from ..analysis.launch.steps import has_own_scores, steps_for
 from ..analysis.run import Run
 from ..analysis.settings import Settings
 from ..analysis.summary import summarise
@@ -23,9 +26,11 @@ from ..base.options import flag
 from ..base.text import percent
 from ..data import cache
 from ..data.split import can_be_checked
-from ..output import exports
+from ..output import exports, serving
+from ..output.owed import owed_table
 from ..output.projects import CONTAINS_DATA, project_file
-from ..output.serving import boosts_table
+from ..output.serving_python import python
+from ..output.serving_sql import sql
 from .inputs import Reparse, open_view, target_of
 from .terminal import progress_line, say, solver_silenced
 from .writing import check_table_path, write, write_table
@@ -39,12 +44,21 @@ def rank(options: argparse.Namespace, reparse: Reparse) -> None:
         run = view.run_task(options.method, tradeoff, options.exact).run_now(progress)
     write_table(exports.lists_in_parts(view.dataset, run.lists), options)
     _tell(view, run, options)
+    _write_owed(view, run, options)
+
+
+def _write_owed(view: View, run: Run, options: argparse.Namespace) -> None:
+    """Write what is still owed. It comes last, so that a run which fails leaves the earlier file for another try."""
+    if options.owed_out:
+        write_table([owed_table(view, run.lists)], options, options.owed_out)
 
 
 def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
     """Print the summary of a run, and write it as JSON if asked."""
     target, observed = target_of(options), None
-    is_wanted = options.summary or view.applied.later is not None or (target and target.is_observed(view))
+    is_wanted = (
+        options.summary or options.traffic or view.applied.later is not None or (target and target.is_observed(view))
+    )
     if can_be_checked(view.dataset) and (is_wanted or view.prices or options.command == "report"):
         try:
             with solver_silenced(), progress_line("Checking on held-out data") as progress:
@@ -63,6 +77,21 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
         say(line)
     for column in view.applied.consumers.columns if view.applied.consumers else ():
         say(who_pays.sentence(view, summary.payers(column), summary.predicted_cost, column))
+    if options.saved_target or options.command == "report":
+        say(decision.paragraph(summary))
+    if options.traffic:
+        size = experiment.sentence(view, run, summary.cost, options.traffic)
+        say(
+            joined(
+                [
+                    size,
+                    experiment.design(view),
+                    "Watch these.",
+                    *experiment.what_to_watch(view),
+                    experiment.limits(view),
+                ]
+            )
+        )
     for caution in summary.cautions:
         say(f"Caution: {caution}")
     if options.summary:
@@ -99,7 +128,7 @@ def _with_checks(table: pd.DataFrame, test: reality.HeldOutTest, exact: bool) ->
         ]
     if not found[0].is_known:
         say(f"{'Caution' if test.is_saturated else 'Note'}: {found[0].why_unknown} The held_out columns are empty.")
-    kept, low, high, _, revenue, _ = zip(*found, strict=True)
+    kept, low, high, _, revenue, *_ = zip(*found, strict=True)
     table = table.assign(held_out=kept, held_out_low=low, held_out_high=high)
     return table.assign(held_out_revenue=[each.kept for each in revenue]) if all(revenue) else table
 
@@ -109,7 +138,7 @@ def report(options: argparse.Namespace, reparse: Reparse) -> None:
 
     view = open_view(options, reparse)
     with progress_line("Building the report") as progress:
-        page = build_report(view.dataset, view.settings, progress, target_of(options), options.owner)
+        page = build_report(view.dataset, view.settings, progress, target_of(options), options.owner, options.traffic)
     write(options.out, [page.encode(errors="replace")])
     _tell(view, view.run(), options)
 
@@ -118,18 +147,30 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
     check_table_path(options)
     view = open_view(options, reparse)
     with progress_line("Fitting the boosts") as progress:
-        made = serving.boosts_task(view).run_now(progress)
-    write_table([boosts_table(view, made.boosts)], options)
+        made = boosting.boosts_task(view).run_now(progress)
+    is_by_item = options.by_item or options.rule_out
+    write_table([(serving.item_table if is_by_item else serving.boosts_table)(view, made.boosts)], options)
+    if options.rule_out:
+        as_code = sql if options.rule_out.lower().endswith(".sql") else python
+        write(options.rule_out, [as_code(steps_for(view)).encode()])
+    if options.scores_out and has_own_scores(view.dataset):
+        say("Note: The boosts are served with your file's own scores, so --scores-out writes nothing.")
+    elif options.scores_out:
+        write_table(serving.scores_in_parts(view), options, options.scores_out)
     _tell(view, made.run, options)
-    _note(view, serving.cautions(view, made))
-    say(f"{serving.sentence(view, made)} {serving.rule(view)}")
+    _note(view, boosting.cautions(view, made))
+    say(joined([boosting.sentence(view, made), boosting.rule(view), *boosting.assumptions(view)]))
+    if not options.rule_out:
+        whose = "" if is_by_item or not view.problem.rules else " Under floors and caps, the table's owners are items."
+        say(f"--rule-out serve.sql writes a query that does all this, for a table with a row per item.{whose}")
+    _write_owed(view, made.run, options)
 
 
 def save(options: argparse.Namespace, reparse: Reparse) -> None:
     view = open_view(options, reparse)
     saved = view.dataset.saved
     _check_for_the_dashboard(view)
-    write(options.out, [project_file(view, scenarios.from_link(saved.pins) if saved else [])])
+    write(options.out, [project_file(view, scenarios.from_link(saved.pins) if saved else [], target_of(options))])
     say(f"Saved {options.out}. {CONTAINS_DATA}")
 
 
@@ -142,7 +183,8 @@ def start(options: argparse.Namespace, reparse: Reparse) -> None:
     _check_for_the_dashboard(view)
     view.problem.prepare(view.settings.k)
     pins = {"pins": view.dataset.saved.pins} if view.dataset.saved else {}
-    cache.OPENED = cache.StartupData(view.dataset, view.settings.plain_query() | pins)
+    target = {"target": str(wanted)} if (wanted := target_of(options)) else {}
+    cache.OPENED = cache.StartupData(view.dataset, view.settings.plain_query() | pins | target)
     serve(options.port, options.host, not options.no_browser, options.base_path, options.allow_host)
 
 

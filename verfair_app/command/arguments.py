@@ -23,6 +23,7 @@ SIDE_FILES = {
     "current": "today's lists (consumer, item, rank), to show what re-sorting them changes",
     "outcomes": "what consumers later used (consumer, item), to check the cost against",
     "consumers": "a table of the consumers' own columns, such as a segment, to split the cost by",
+    "owed": "what earlier runs still owe (owner, owed), from their --owed-out; it is added to the quotas",
 }
 OPTION_SETS: dict[type[Options], tuple[str, ...]] = {
     Policy: ("policy",),
@@ -72,6 +73,7 @@ _SHORTENED = {
     "--ou": "--out",
     "--see": "--seed",
     "--sh": "--sheet",
+    **{"--tradeoff"[:end]: "--tradeoff" for end in (4, 5)},
 }
 _SHORTENED_IN = {
     "rank": {"--ex": "--exact"},
@@ -176,6 +178,28 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
         _add_table_output(command)
     for command in (rank, report, boosts):
         command.add_argument("--summary", metavar="FILE", help="also write the headline figures and cautions as JSON")
+        command.add_argument(
+            "--traffic", type=int, metavar="N", help="consumers a day, to say how long an A/B test takes"
+        )
+    for command in (rank, boosts):
+        command.add_argument(
+            "--owed-out",
+            metavar="FILE",
+            help="write what this run leaves owing, for the next one's --owed; it may be the same file",
+        )
+    boosts.add_argument(
+        "--by-item",
+        action="store_true",
+        help="write a row per item, as item,owner,boost,tie, under your file's own ids",
+    )
+    boosts.add_argument(
+        "--rule-out",
+        metavar="FILE",
+        help="write the rule that serves that table, as a .sql or .py file; it implies --by-item",
+    )
+    boosts.add_argument(
+        "--scores-out", metavar="FILE", help="write the candidates' scores, if a model here made them from your data"
+    )
     for name, command in commands.items():
         for setting in RUN_SETTINGS:
             _add_option(command, setting, Settings.declared()[setting])
@@ -186,7 +210,8 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
 
 def _defaults(name: str, saved: dict[str, Any]) -> dict[str, Any]:
     """Give every command the same attributes, whether or not it has a flag for each."""
-    absent = ("out", "cutoff", "max_loss", "max_held_out_loss", "max_revenue_loss", "segment_share", "summary")
+    absent = ["out", "cutoff", "max_loss", "max_held_out_loss", "max_revenue_loss", "segment_share", "summary"]
+    absent += ["traffic", "owed_out", "rule_out", "scores_out", "saved_target"]
     defaults = dict.fromkeys(absent) | {"command": "start" if name == "open" else name, "is_method_named": False}
     defaults |= asdict(Corrections()) | {key: saved.get(key, getattr(Settings, key)) for key in RUN_SETTINGS}
     defaults["saved_method" if name == "sweep" else "method"] = (

@@ -4,17 +4,17 @@ import argparse
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import verfair_core as vf
 from verfair_core import checks
 
+from ..analysis import targets
 from ..analysis.rules import check_list_length
 from ..analysis.settings import PROMISING, Settings
-from ..analysis.targets import Target, target_task
+from ..analysis.targets import Target
 from ..analysis.view import View
-from ..analysis.wording import sentences
+from ..analysis.wording import caveats, sentences
 from ..base.errors import InputError
 from ..base.options import flag
 from ..base.text import count
@@ -24,7 +24,7 @@ from ..data.policy import Policy
 from .arguments import OPTION_SETS, RUN_SETTINGS, SIDE_FILES
 from .idle_flags import idle_flag_notes
 from .terminal import progress_line, say
-from .writing import check_out
+from .writing import check_outputs
 
 Reparse = Callable[[dict[str, Any]], argparse.Namespace]
 """Parses the command line again, with a project's settings as the defaults."""
@@ -34,23 +34,23 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     """Read FILE and apply the flags. For a project, `options` is brought up to date."""
     _check(options)
     paths = {name: getattr(options, name) for name in SIDE_FILES}
-    inputs, typed = [name for name in (options.file, *paths.values()) if name], copy(options)
-    if options.out is not None:
-        check_out(options.out, inputs)
-    if options.summary is not None:
-        check_out(options.summary, inputs, "--summary")
-        if options.out and Path(options.out).resolve() == Path(options.summary).resolve():
-            raise InputError("--summary and --out name the same file. Choose another name for one.")
+    typed = copy(options)
+    check_outputs(options, {"file": options.file} | paths)
     keywords = {name: getattr(options, name) for group in OPTION_SETS for name in group.declared()}
     with progress_line("Reading") as progress:
         dataset = loading.load(options.file, progress=progress, **paths, **keywords)
-    usual_alpha = Settings.alpha
+    usual_alpha, solve = Settings.alpha, target_of(options)
     if dataset.saved:
         saved = Settings.from_query(dataset.saved.settings)[0]
         vars(options).update(vars(reparse(vars(saved))), out=options.out)
         usual_alpha, options.cutoff = saved.alpha, options.cutoff or min(saved.cutoff, options.k)
-        if options.alpha is None and options.command != "sweep" and options.method in PROMISING:
-            options.alpha = saved.alpha
+        if options.command != "sweep" and options.method in PROMISING:
+            options.saved_target = targets.stored(dataset.saved.settings)
+            if options.alpha is None and not solve and options.method != saved.method:
+                solve = options.saved_target  # the same alpha would give this method other figures
+                was = vf.METHODS[saved.method].label
+                say(f"Note: The project was saved with {was}, so these figures differ from those of its report.")
+            options.alpha = saved.alpha if options.alpha is None else options.alpha
     _check_fit(options, dataset)
     check_list_length(dataset, options.k)
 
@@ -72,16 +72,21 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     view = View(dataset, settings)
     for note in idle_flag_notes(typed, options, view):
         say(f"Note: {note}")
-    return _at_target(view, options)
+    _check_owed(view, options)
+    if options.saved_target and options.saved_target.measure not in targets.measures_for(view):
+        say("Note: The project's target does not apply under these flags, so it is left out.")
+        solve, options.saved_target = None if solve is options.saved_target else solve, None
+    return _at_target(view, solve, options) if solve else view
 
 
 def target_of(options: argparse.Namespace) -> Target | None:
+    """Give the target of the flags, or else that of the project."""
     if options.segment_share is not None:
         return Target(checks.number("--segment-share", options.segment_share, 0, 1), "segment")
     for name, measure in (("max_loss", "relevance"), ("max_held_out_loss", "hits"), ("max_revenue_loss", "revenue")):
         if (loss := getattr(options, name)) is not None:
             return Target(1 - checks.number(flag(name), loss, 0, 1), measure)
-    return None
+    return options.saved_target
 
 
 def _run_settings(options: argparse.Namespace) -> dict[str, Any]:
@@ -93,6 +98,8 @@ def _check(options: argparse.Namespace) -> None:
     Settings(**_run_settings(options))
     if isinstance(options.alpha, float) and options.method in PROMISING:
         Settings(alpha=options.alpha)
+    if options.traffic is not None:
+        checks.whole_number("--traffic", options.traffic, 1)
     if target_of(options) and options.method not in PROMISING:
         raise InputError("A target finds alpha. For another method, give its tradeoff (--tradeoff).")
 
@@ -124,12 +131,20 @@ def _choose_method_for_rules(options: argparse.Namespace) -> None:
         say(f"Note: Quotas apply too, at alpha {Settings.alpha}. For the rules alone, give --alpha 0.")
 
 
-def _at_target(view: View, options: argparse.Namespace) -> View:
-    target = target_of(options)
-    if target is None:
-        return view
+def _check_owed(view: View, options: argparse.Namespace) -> None:
+    if fault := caveats.owed_at_other_level(view):
+        raise InputError(fault)
+    methods = (options.method or []) if options.command == "sweep" else [options.method]
+    if (view.policy.owed or options.owed_out) and (unable := [name for name in methods if name not in PROMISING]):
+        raise InputError(
+            f"{vf.METHODS[unable[0]].label} has no quotas to carry over. Leave out --owed and --owed-out, or use one "
+            f"of {', '.join(PROMISING)} (--method)."
+        )
+
+
+def _at_target(view: View, target: Target, options: argparse.Namespace) -> View:
     with progress_line("Finding alpha") as progress:
-        found = target_task(view, target).run_now(progress)
+        found = targets.target_task(view, target).run_now(progress)
     if not found.reached:
         raise InputError(f"{sentences.target_result(view, target, found)} Ask for less, or give --alpha.")
     say(sentences.target_result(view, target, found, with_costs=False))

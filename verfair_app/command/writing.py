@@ -4,12 +4,13 @@ import argparse
 import errno
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..base.errors import InputError
+from ..base.options import flag as flag_of
 from .terminal import say
 
 if TYPE_CHECKING:
@@ -19,7 +20,25 @@ PARQUET = (".parquet", ".pq")
 _NOT_WRITTEN = (".xlsx", ".xls", ".json", ".jsonl", ".tsv", ".gz", ".zip", ".npy", ".html", ".verfair")
 
 
-def check_out(name: str, inputs: Sequence[str], flag: str = "--out") -> None:
+def check_outputs(options: argparse.Namespace, inputs: Mapping[str, str | None]) -> None:
+    """Refuse any file that cannot be written, or that would overwrite an input or another output."""
+    seen: dict[Path, str] = {}
+    for name in ("out", "summary", "owed_out", "rule_out", "scores_out"):
+        if (path := getattr(options, name)) is None:
+            continue
+        # Each run replaces the file of what is owed.
+        read = [each for role, each in inputs.items() if each and (role, name) != ("owed", "owed_out")]
+        _check_out(path, read, option := flag_of(name))
+        if (earlier := seen.setdefault(Path(path).resolve(), option)) != option:
+            raise InputError(f"{option} and {earlier} name the same file. Choose another name for one.")
+        suffix = Path(path).suffix.lower()
+        if name == "rule_out" and suffix not in (".sql", ".py"):
+            raise InputError("--rule-out writes SQL or Python. End the name in .sql or .py.")
+        if name in ("owed_out", "scores_out"):
+            _check_table_name(path, option)
+
+
+def _check_out(name: str, inputs: Sequence[str], flag: str) -> None:
     out = Path(name)
     try:
         if name.endswith(("/", os.sep)) or out.is_dir() or not out.absolute().parent.is_dir():
@@ -40,19 +59,24 @@ def check_out(name: str, inputs: Sequence[str], flag: str = "--out") -> None:
 def check_table_path(options: argparse.Namespace) -> None:
     if options.out == "-":
         options.out = None
-    if options.out and Path(options.out).suffix.lower() in _NOT_WRITTEN:
-        raise InputError(
-            f"--out writes CSV or Parquet. End the name in .csv or .parquet, not {Path(options.out).suffix}."
-        )
+    if options.out:
+        _check_table_name(options.out, "--out")
 
 
-def write_table(parts: "Iterable[pd.DataFrame]", options: argparse.Namespace) -> None:
+def _check_table_name(path: str, flag: str) -> None:
+    if Path(path).suffix.lower() in _NOT_WRITTEN:
+        raise InputError(f"{flag} writes CSV or Parquet. End the name in .csv or .parquet, not {Path(path).suffix}.")
+
+
+def write_table(parts: "Iterable[pd.DataFrame]", options: argparse.Namespace, path: str | None = None) -> None:
+    """Write a table to `path`, or else to --out, in the style of --csv."""
     from ..output import exports
 
-    if options.out and Path(options.out).suffix.lower() in PARQUET:
-        write(options.out, [exports.to_parquet(parts)])
+    path = path or options.out
+    if path and Path(path).suffix.lower() in PARQUET:
+        write(path, [exports.to_parquet(parts)])
         return
-    style, changed = options.csv or ("safe" if options.out else "exact"), False
+    style, changed = options.csv or ("safe" if path else "exact"), False
 
     def as_csv() -> Iterator[bytes]:
         nonlocal changed
@@ -61,7 +85,7 @@ def write_table(parts: "Iterable[pd.DataFrame]", options: argparse.Namespace) ->
             changed = changed or not safe.equals(part)
             yield exports.to_csv(safe, spreadsheet=style == "excel", first=index == 0)
 
-    write(options.out, as_csv())
+    write(path, as_csv())
     if changed:
         say(
             "Note: Ids that a spreadsheet would run as formulas now start with an apostrophe. --csv exact keeps them "
@@ -84,6 +108,4 @@ def write(path: str | None, data: Iterable[bytes]) -> None:
     except OSError as error:
         if not path and error.errno in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as the latter
             raise BrokenPipeError from None
-        raise InputError(
-            f"{path or 'The output'} cannot be written: {error.strerror}. Choose another place (--out)."
-        ) from None
+        raise InputError(f"{path or 'The output'} cannot be written: {error.strerror}. Choose another place.") from None

@@ -40,6 +40,7 @@ def load(
     current: Source | None = None,
     outcomes: Source | None = None,
     consumers: Source | None = None,
+    owed: Source | None = None,
     progress: Progress = no_progress,
     **corrections: Any,
 ) -> Dataset:
@@ -54,6 +55,7 @@ def load(
         current: The path of today's lists, as consumer, item and rank. Reports then show what re-sorting changes.
         outcomes: The path of what consumers later used, as consumer and item, for the reality check.
         consumers: The path of a table with a row per consumer, by whose columns the cost can be split.
+        owed: The path of what earlier runs still owe, as owner and owed. It is added to the quotas.
         progress: Called often with the share done. It may raise, which abandons the work.
         corrections: Any other flag of `verfair rank` that is about the data, with underscores for hyphens: how to read
             it (`kind="counts"`, `group_column="seller"`) or a side file (`hit_column="bought"`), how values become
@@ -70,7 +72,7 @@ def load(
     Modelling(**modelling), Policy(**chosen)  # so that a mistake shows before a long read
     choices = SideChoices(**_taken(SideChoices, corrections))
     checked = Corrections(**corrections)
-    sources = {"shares": shares, "current": current, "outcomes": outcomes, "consumers": consumers}
+    sources = {"shares": shares, "current": current, "outcomes": outcomes, "consumers": consumers, "owed": owed}
     sides = {role: _open(each, role) for role, each in sources.items() if each is not None}
     _check_choices(choices, sides)
 

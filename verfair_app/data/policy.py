@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 SHARE_BY = {"relevance": "By relevance", "equal": "Equally", "items": "By number of items"}
 EVERYONE, LONG_TAIL, NEW = "all", "long-tail", "new"
 NEW_ITEMS = ("ignore", "include")
-SIDES = ("current", "outcomes", "consumers")  # the files that change no list
+SIDES = ("current", "outcomes", "consumers", "owed")  # the files that a link or a pin does not carry
 SHARES_FILE = "verfair-shares.csv"
 
 
@@ -66,6 +66,23 @@ class ConsumersFile:
     @property
     def nbytes(self) -> int:
         return 70 * sum(map(len, self.columns.values()))
+
+
+@dataclass(frozen=True)
+class OwedFile:
+    """The exposure that earlier runs still owe each owner."""
+
+    name: str
+    digest: str
+    owed: tuple[tuple[str, float], ...] = field(compare=False, repr=False)
+
+    @property
+    def short_name(self) -> str:
+        return PurePath(self.name).name
+
+    @property
+    def nbytes(self) -> int:
+        return 150 * len(self.owed)
 
 
 def _describe_split(rule: str) -> str:
@@ -142,6 +159,7 @@ class Policy(Options):
     current: SideFile | None = None
     outcomes: SideFile | None = None
     consumers: ConsumersFile | None = None
+    owed: OwedFile | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -194,7 +212,7 @@ class Policy(Options):
 
     @property
     def for_lists(self) -> "Policy":
-        """The part of the policy that decides the lists."""
+        """The part of the policy that decides the lists, but for what is owed, which changes from run to run."""
         others = {name: each.default for name, each in self.declared().items() if not each.changes_lists}
         return replace(self.without_side_files, **others)
 

@@ -97,9 +97,9 @@ def _lists(view: View) -> pd.DataFrame:
     data, lists = view.dataset, view.run().lists
     return pd.DataFrame(
         {
-            "consumer": _as_given(data.consumers, data.own_ids.get("consumer", {})).repeat(lists.shape[1]),
+            "consumer": as_given(data.consumers, data.own_ids.get("consumer", {})).repeat(lists.shape[1]),
             "rank": np.tile(np.arange(1, lists.shape[1] + 1), len(lists)),
-            "item": _as_given(data.items, data.own_ids.get("item", {})).take(lists.ravel()),
+            "item": as_given(data.items, data.own_ids.get("item", {})).take(lists.ravel()),
             "relevance": data.problem.relevance_of(lists).ravel(),
         }
     )
@@ -110,14 +110,14 @@ def _exposure(view: View) -> pd.DataFrame:
     if view.settings.level == "group":
         table = table.rename(columns={"name": "group"})
     ids = {
-        role: _as_given(table[role].tolist(), view.dataset.own_ids.get(role, {}))
+        role: as_given(table[role].tolist(), view.dataset.own_ids.get(role, {}))
         for role in ("item", "group")
         if role in table
     }
     return table.assign(**ids)
 
 
-def _as_given(ids: Sequence[str] | np.ndarray, own: Mapping[str, object]) -> pd.Index:
+def as_given(ids: Sequence[str] | np.ndarray, own: Mapping[str, object]) -> pd.Index:
     """Give ids as they were in the user's table. Any others are whole numbers if all can be, and otherwise text."""
     are_whole = all(_WHOLE.fullmatch(each) and not isinstance(own.get(each), str) for each in ids)
     return pd.Index([int(each) if are_whole else own.get(each, each) for each in ids], tupleize_cols=False)

@@ -48,6 +48,7 @@ def _words(view: View, dataset: Dataset, name: str = "rank") -> list[str]:
         name,
         *dataset.arguments,
         *as_flags(options),
+        *(["--by-item", "--rule-out", "serve.sql"] if name == "boosts" else []),
         "--out",
         "lists.csv" if name == "rank" else f"{name}.csv",
     ]

@@ -9,10 +9,11 @@ import verfair_core as vf
 from verfair_core.request import Progress, no_progress, part_of
 
 from ..analysis import consumers, offer, owner, providers, who_pays
+from ..analysis.launch import decision, experiment
 from ..analysis.run import TODAY
 from ..analysis.settings import Settings
 from ..analysis.summary import Summary, summarise
-from ..analysis.targets import Outcome, Target
+from ..analysis.targets import Target
 from ..analysis.uncertainty import reality
 from ..analysis.view import DEFAULT_BASELINES, View
 from ..analysis.wording import headlines, names, sentences
@@ -40,8 +41,12 @@ def build_report(
     progress: Progress = no_progress,
     target: Target | None = None,
     card_for: str | None = None,
+    traffic: int | None = None,
 ) -> str:
-    """Write the report. `target` is what alpha was chosen for, and `card_for` an owner to give a section to."""
+    """Write the report.
+
+    `target` is what alpha was chosen for, `card_for` an owner to give a section to, and `traffic` the consumers a day.
+    """
     settings, notes = settings.fitted_to(dataset)
     view = View(dataset, settings)
     card = "" if card_for is None else _card(view, owner.find(view, card_for))
@@ -68,7 +73,7 @@ def build_report(
     by_alpha = cost_by_alpha(view, points, result, alphas, 190).update_layout(now_at(settings.alpha))
     body = [
         page.paragraph(opening, "help"),
-        page.paragraph(_recommendation(summary, target), "recommendation"),
+        page.paragraph(_recommendation(summary), "recommendation"),
         page.explorer(panels, settings.alpha, page.chart(by_alpha, "by-alpha")),
         '<section class="appendix">',
         page.heading(f"Appendix: the detail at alpha {settings.alpha:.2f}"),
@@ -77,6 +82,7 @@ def build_report(
         _tradeoff(view, part_of(progress, 2, 3)),
         _providers(summary),
         _consumers(summary),
+        _test(summary, traffic),
         _facts(summary, result),
         "</section>",
     ]
@@ -98,13 +104,20 @@ def _offer(summary: Summary) -> str:
     return offer.sentence(summary, found) if found else ""
 
 
-def _recommendation(summary: Summary, target: Target | None) -> str:
+def _recommendation(summary: Summary) -> str:
+    chosen = "" if summary.target else " No target was set, so this is the setting that the report's author chose."
+    return f"Recommended: alpha {summary.view.settings.alpha:.2f}. {for_page(decision.paragraph(summary))}{chosen}"
+
+
+def _test(summary: Summary, traffic: int | None) -> str:
     view = summary.view
-    start = f"Recommended: alpha {view.settings.alpha:.2f}. {sentences.policy(view)}"
-    if target is None:
-        return f"{start} No target was set, so this is the setting that the report's author chose."
-    is_met = target.is_met_by(view, Outcome(summary.run.point, summary.cost))
-    return f"{start} It {'meets' if is_met else 'does not meet'} the target of {names.target(view, target)}."
+    size = for_page(experiment.sentence(view, summary.run, summary.cost, traffic))
+    return page.together(
+        page.heading("The test that would settle the cost", 3),
+        page.paragraph(f"{size} {experiment.design(view)} Watch these:"),
+        page.bullets(experiment.what_to_watch(view)),
+        page.paragraph(experiment.limits(view)),
+    )
 
 
 def _panel(summary: Summary, notes: list[str]) -> str:

@@ -1,48 +1,80 @@
-"""What an engineer needs to serve boosts: the table, and the rule in Python and in SQL."""
+"""The tables that a live ranker needs: the boosts and, where a model here made them, the scores."""
 
+from collections.abc import Iterator
+
+import numpy as np
 import pandas as pd
 
-from verfair_core.arrays import Floats
+from verfair_core.arrays import Floats, Ints
 
-from ..analysis.serving import table_level
+from ..analysis.launch.boosts import table_level
+from ..analysis.launch.steps import steps_for
 from ..analysis.view import View
+from ..data import cache
 from ..data.applying.shares import owner_ids
+from ..data.applying.steps import new_item_count
+from ..data.dataset import Dataset
+from ..data.policy import Policy
+from .frames import as_given
 
-# The order in which the reader numbers items: u2 before u10.
-_TIES = "TRIM(TRAILING '0123456789' FROM item), LENGTH(item), item"
+_PAIRS_PER_PART = 1_000_000
 
 
 def boosts_table(view: View, boosts: Floats) -> pd.DataFrame:
+    """Give a row per owner."""
     return pd.DataFrame({"owner": owner_ids(view.dataset, table_level(view)), "boost": boosts})
 
 
-def python(k: int) -> str:
-    return f'''\
-def serve(candidates, boosts, k={k}):
-    """candidates: (item, owner, score) for one consumer. boosts: a dict from owner to boost."""
-    in_order = sorted(candidates, key=lambda c: (c[0].rstrip("0123456789"), len(c[0]), c[0]))  # settles ties
-    chosen = sorted(in_order, key=lambda c: -(c[2] + boosts.get(c[1], 0)))[:k]
-    return [item for item, owner, score in sorted(chosen, key=lambda c: (-c[2], in_order.index(c)))]
-'''
+def item_table(view: View, boosts: Floats) -> pd.DataFrame:
+    """Give a row per item under the file's own ids, with a further column for each step that needs one."""
+    steps, fitted, every = steps_for(view), view.problem.n_items, _with_every_item(view)
+    numbers = np.arange(1, len(every.items) + 1)
+    groups = every.problem.owners("group").of_item if every.has_groups else numbers
+    is_by_group, per_item = view.settings.level == "group", boosts[view.problem.owners(table_level(view)).of_item]
+    ids = as_given(every.items, every.own_ids.get("item", {}))
+    table = {
+        "item": ids,
+        "owner": every.item_groups() if is_by_group else ids,
+        "boost": np.append(per_item, _like_the_fitted(every, per_item, groups * is_by_group)),
+        "tie": numbers,
+    }
+    if steps.new_items:
+        table["new_number"] = np.maximum(numbers - (fitted - steps.new_items), 0)
+    if steps.excludes:
+        table["excluded"] = every.problem.excluded.astype(int)
+    if steps.per_list:
+        table["group_number"] = groups + 1
+    if steps.tops_up:
+        table["filler"] = np.zeros(len(numbers), int)
+        table["filler"][view.problem.fillers(steps.k)] = np.arange(1, steps.k + 1)
+    return pd.DataFrame(table)
 
 
-def sql(k: int) -> str:
-    return f"""\
--- scores(consumer, item, owner, score) and boosts(owner, boost); item and owner are text
-WITH boosted AS (
-  SELECT consumer, item, score,
-    ROW_NUMBER() OVER (
-      PARTITION BY consumer
-      ORDER BY score + COALESCE(boost, 0) DESC, {_TIES}
-    ) AS pick
-  FROM scores LEFT JOIN boosts ON boosts.owner = scores.owner
-)
-SELECT consumer,
-  ROW_NUMBER() OVER (
-    PARTITION BY consumer
-    ORDER BY score DESC, {_TIES}
-  ) AS place,
-  item, score
-FROM boosted
-WHERE pick <= {k}
-"""
+def _with_every_item(view: View) -> Dataset:
+    """Give the data with the items that only the items file has, which the rules must cover once they get a score."""
+    policy = view.policy
+    if policy.includes_new or not new_item_count(view.dataset):
+        return view.dataset
+    rules = {name: getattr(policy, name) for name in ("floor", "cap", "exclude", "group_column")}
+    return cache.with_policy(view.dataset.plain, Policy(new_items="include", **rules))
+
+
+def _like_the_fitted(every: Dataset, fitted: Floats, owners: Ints) -> Floats:
+    """Give each item that the fit did not see the least boost among those of the same owner and rules, or else 0."""
+    alike = [owners, *(rule.items for rule in every.problem.rules)]
+    boosts = pd.Series(np.append(fitted, np.full(len(owners) - len(fitted), np.nan)))
+    return boosts.groupby(alike).transform("min").fillna(0).to_numpy()[len(fitted) :]
+
+
+def scores_in_parts(view: View) -> Iterator[pd.DataFrame]:
+    """Give the candidates that the boosts were fitted on, before any rule and without new items."""
+    dataset = view.uncut.dataset
+    listed, scored = dataset.problem.listed, len(dataset.plain.items)
+    consumers = as_given(dataset.consumers, dataset.own_ids.get("consumer", {}))
+    items = as_given(_with_every_item(view).items, dataset.own_ids.get("item", {}))
+    rows, columns = np.arange(len(consumers), dtype=np.int32).repeat(listed.counts), listed.pair_items()
+    for start in range(0, len(rows), _PAIRS_PER_PART):
+        pairs = start + np.flatnonzero(columns[start : start + _PAIRS_PER_PART] < scored)
+        yield pd.DataFrame(
+            {"consumer": consumers[rows[pairs]], "item": items[columns[pairs]], "score": listed.relevance[pairs]}
+        )

@@ -1,6 +1,6 @@
 """The steps from a file to labelled values, in order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import PurePath
 
@@ -20,6 +20,7 @@ from .findings import Findings, listed, quoted
 from .items.catalogue import Source, describe_items, is_items_header, items_source
 from .items.item_table import ItemTable
 from .observed import Observed, sampled
+from .row_form import RowForm
 from .side_files import read_side_table
 from .stages import read_values
 from .tables.table import CHECK_THE_LAYOUT, BadRows, Pause
@@ -41,6 +42,7 @@ class Reading:
     bounds: limits.Limits = limits.COMMAND
     sampled_from: tuple[tuple[int, int], int] | None = None  # the shape of the whole, and its number of values
     value_label: str = ""
+    row_form: RowForm = field(default_factory=RowForm)
 
     @property
     def titles(self) -> list[str]:
@@ -100,6 +102,7 @@ def _read(file: File, items_file: File | None, context: Context) -> Reading:
     named = named[::-1] if findings.chosen["layout"] == "transposed" else named
     sampled_from, value_label = whole if sampling else None, findings.chosen.get("value_column", "")
     reading = Reading(file.name, items_name, corrections, observed, table, groups, tuple(findings.notes), sampling)
+    reading = replace(reading, row_form=RowForm.of(findings, corrections))
     return replace(reading, labels=named, bounds=context.bounds, sampled_from=sampled_from, value_label=value_label)
 
 

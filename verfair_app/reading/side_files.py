@@ -25,7 +25,7 @@ from .tables.numbers import Clues, find_decimal
 from .tables.table import Column, RowCheck, Table, is_index, labels
 
 _WANTED = ("target", "goal", "desired", "wanted", "planned", "proposed", "new", "fair")
-_WEIGHT = ("weight", "weights", "share", "shares", "quota", "owed", "allocation", "gewicht", "anteil")
+_WEIGHT = ("weight", "weights", "share", "shares", "quota", "allocation", "gewicht", "anteil")
 _UNITS = ("pct", "percent", "percentage", "exposure", "of")
 _AS_IT_IS = ("current", "actual", "today", "now", "last", "previous", "prior", "old", "existing", "baseline")
 
@@ -41,6 +41,20 @@ def read_columns(file: File, bounds: limits.Limits) -> dict[str, list[str]]:
     """Read a table with a header and at least two columns, as text."""
     table, columns = _plain_columns(file, lambda row: True, bounds)
     return {column.label: column.head(len(table.rows)) for column in columns}
+
+
+def read_owed(file: File, bounds: limits.Limits) -> list[tuple[str, float]]:
+    """Read the columns owner and owed. Nothing is guessed, since a table of boosts or shares looks much the same."""
+    table, columns = _plain_columns(file, lambda row: True, bounds)
+    owner, owed = table.find("owner"), table.find("owed")
+    if owner is None or owed is None:
+        raise InputError(f"It has the columns {listed(labels(columns))}.", code="no-such-column")
+    values = _numbers(owed)
+    if (bad := ~np.isfinite(values)).any():
+        row = int(bad.argmax())
+        cell = quoted(owed.cell(row)) if owed.cell(row) else "nothing"
+        raise InputError(f"{table.rows.where(row).capitalize()} has {cell} in place of a number.", code="not-numbers")
+    return list(zip(owner.head(len(values)), values.tolist(), strict=True))
 
 
 def read_weights(

@@ -1,22 +1,25 @@
 """The Compare page's tables."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 import verfair_core as vf
 
-from ..analysis.comparison import written_level
+from ..analysis import comparison
 from ..analysis.run import method_label
+from ..analysis.settings import PROMISING
 from ..analysis.view import View
 from ..analysis.wording import sentences
 from ..base import text
-from .components import widgets
+from .components import notice, widgets
 from .state import session
 
 
 def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
     """Draw the table of methods. Once all have finished, each column's best among those that get far enough is bold."""
-    levels = [written_level(view, level) for level in table[view.goal_metric]]
+    levels = [comparison.written_level(view, level) for level in table[view.goal_metric]]
     shown = {
         "Method": [text.markdown(label) for label in table.label],
         "Fairness" if view.segment is None else "Segment": levels,
@@ -51,13 +54,25 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
     )
 
 
+def advice(view: View, matches: list[comparison.Match]) -> notice.Notice:
+    found = comparison.advice(view, matches)
+    if not found.method:
+        return notice.Notice(found.words, "success")
+    switch = partial(_switch, found.method, found.alpha)
+    return notice.Notice(found.words, "info", f"Use {PROMISING[found.method].partition(',')[0]}", switch)
+
+
+def _switch(method: str, alpha: float) -> None:
+    st.session_state.update(method=method, alpha=alpha)
+
+
 def with_slow_methods(view: View) -> bool:
     """Say whether to run the slow methods, which on large data wait for a click."""
     return not view.is_large or st.session_state.get("slow_methods_for") == view.dataset.key
 
 
 def offer_slow_methods(view: View) -> None:
-    slow = text.listing([entry.label for entry in vf.METHODS.values() if entry.slow])
+    slow = text.listing([vf.METHODS[name].label for name in comparison.waiting_for_a_click(view)])
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Run the slow methods too", on_click=session.assign, args=("slow_methods_for", view.dataset.key))
         st.caption(text.markdown(f"Tuning {slow} to this fairness takes minutes on so much data."))

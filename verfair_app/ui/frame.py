@@ -8,7 +8,7 @@ from ..base.background import drawing_page
 from . import phone, sidebar
 from .runtime import waiting
 from .state import link, session, stale, upload_keys
-from .tradeoff import what_if
+from .tradeoff import budget, what_if
 
 # Streamlit adds a history entry for every change to the address, which would leave Back doing nothing many times
 # over. With this, only a change of page adds one.
@@ -43,6 +43,7 @@ def draw(page: st.Page) -> None:
             run.has_data = run.view is not None
             if run.view:
                 what_if.remember(run.view)
+                budget.keep_target(run.view)
             if run.view and page.url_path != "data":
                 run.view = stale.view_to_show(run.view)
         if page.url_path != "data":

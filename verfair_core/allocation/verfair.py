@@ -106,7 +106,7 @@ def _run(
     problem: Problem, request: Request, strict: bool, horizontal: bool = False, from_origin: bool = False
 ) -> Allocation:
     candidates = problem.candidates(request.k)
-    quota, stretches = _anchor(problem.n_consumers, request, strict, from_origin)
+    quota, stretches = _anchor(problem, request, strict, from_origin)
     if horizontal:
         stretches = _consumer_by_consumer(stretches)
     taken, allocated, fallback = _allocate(candidates, request, quota, stretches, strict)
@@ -117,10 +117,14 @@ def _run(
     return Allocation(lists, draft, allocated, fallback, quota, request.order, stretches)
 
 
-def _anchor(consumers: int, request: Request, strict: bool, from_origin: bool) -> tuple[Floats, list[Stretch]]:
+def _anchor(problem: Problem, request: Request, strict: bool, from_origin: bool) -> tuple[Floats, list[Stretch]]:
     """Find the quotas, and the fewest slots, counted back from the last, whose attention adds up to them (step 1)."""
     alpha, attention, owners = request.tradeoff, request.attention, request.owners
+    consumers = problem.n_consumers
     total = consumers * attention.sum()
+    plain = alpha * total * owners.shares
+    quota = problem.carried_over(plain, attention, request.level)
+    alpha = min(1.0, alpha + (quota - plain).sum() / total)
     lifted = ~owners.left_out
     lift = min(attention[-1], (1 - alpha) * total / lifted.sum()) if strict and alpha > 0 else 0.0
     wanted, stretches = alpha * total + lift * lifted.sum(), []
@@ -131,7 +135,7 @@ def _anchor(consumers: int, request: Request, strict: bool, from_origin: bool) -
         first = 0 if from_origin else consumers - count
         stretches.append(Stretch(rank, first, first + count))
         wanted -= count * attention[rank]
-    return alpha * total * owners.shares + lift * lifted, sorted(stretches)
+    return quota + lift * lifted, sorted(stretches)
 
 
 def _consumer_by_consumer(stretches: list[Stretch]) -> list[Stretch]:

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import inputs
 from ..arrays import Floats, Ints, per_row
 from ..candidates import Candidates
 from ..metrics import DEFAULT_ALPHA
@@ -96,10 +97,8 @@ def apply_boosts(problem: Problem, boosts: ArrayLike, *, k: int = 10, level: str
         ValueError: There is not one boost per owner, or an argument is out of range.
     """
     request = alpha_request(problem, k, 0, 1, level, no_progress)
-    values = np.asarray(boosts)
-    if values.shape != (len(request.owners),) or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
-        raise ValueError(f"boosts must hold one finite number for each of the {len(request.owners)} {level}s.")
-    return _lists(problem, request, values.astype(np.float64)[request.owners.of_item])
+    values = inputs.per_owner("boosts", boosts, len(request.owners), level)
+    return _lists(problem, request, values[request.owners.of_item])
 
 
 def check_boosts(
@@ -151,7 +150,7 @@ def boost(problem: Problem, request: Request) -> Ints:
 
 def _item_boosts(problem: Problem, request: Request) -> Floats:
     def attempt(problem: Problem, request: Request, rules_only: bool) -> Attempt[Floats]:
-        fit = _Fit(problem, replace(request, tradeoff=0) if rules_only else request)
+        fit = _Fit(problem, request, rules_only)
         found = fit.run(request.order)
         return Attempt(fit.promises.per_item(found.prices), found.item_exposure)
 
@@ -163,8 +162,8 @@ class _Fit(Search):
 
     as_good_within = 1e-4  # a later round has smaller boosts
 
-    def __init__(self, problem: Problem, request: Request) -> None:
-        promises = Promises(problem, request, quotas(problem, request))
+    def __init__(self, problem: Problem, request: Request, rules_only: bool = False) -> None:
+        promises = Promises(problem, request, quotas(problem, request) * (not rules_only))
         super().__init__(problem.candidates(request.k), problem.ideal_gains(1), request, promises)
 
     def play(self, prices: Floats, consumers: Ints, progress: Progress) -> Round:

@@ -86,8 +86,7 @@ def _run(problem: Problem, request: Request) -> LeastCost:
 
 
 def _attempt(problem: Problem, request: Request, rules_only: bool) -> Attempt[LeastCost]:
-    level = "item" if request.owners is problem.owners("item") else "group"
-    quota = np.minimum(quotas(problem, request), problem.capacity(request.attention, level))
+    quota = np.minimum(quotas(problem, request), problem.capacity(request.attention, request.level))
     promises, attention, progress = Promises(problem, request, quota), request.attention, request.progress
     # Nothing is scaled yet, so that ties fall exactly as they do for Top-k.
     plain, everyone = problem.candidates(request.k), np.arange(problem.n_consumers)

@@ -10,6 +10,7 @@ from ..arrays import TOLERANCE, Floats
 from ..problem import Problem
 from ..request import Request, alpha_request, between, no_progress
 from ..rules import Rule, UnreachableRule, check_fits, is_kept, share_held
+from .promises import quotas
 
 T = TypeVar("T")
 _CONCESSIONS = (0, 0.001, 0.005, 0.025, 0.125, 1)  # of all exposure, tried in turn
@@ -108,7 +109,7 @@ def _contradicted(problem: Problem) -> dict[int, float]:
 def _rules_first(attempt: Attempter[T], problem: Problem, request: Request) -> Attempt[T]:
     """An attempt at the rules and the quotas, or if that breaks a rule, at the rules before all else."""
     made = attempt(problem, replace(request, progress=between(request.progress, 0, 0.8)), rules_only=False)
-    if request.tradeoff == 0 or not _broken(problem, made.shares(problem)):
+    if not quotas(problem, request).any() or not _broken(problem, made.shares(problem)):
         return made
     again = replace(request, progress=between(request.progress, 0.8, 1), neighbours=None)
     return attempt(problem, again, rules_only=True)

@@ -22,6 +22,7 @@ from ...reading.pairs import Pairs
 from ...relevance.modelling import MODELS, models_for
 from ..run import Run
 from ..view import View
+from .power import Arms
 
 ALPHAS = [step / 10 for step in range(11)]
 FEWEST_HITS = 20
@@ -42,6 +43,7 @@ class Check(NamedTuple):
     hits: int  # in Top-k's lists
     revenue: "Check | None" = None  # the same with each hit counted at its price, if there are prices
     is_saturated: bool = False  # whether nearly every pair is a hit, so that any lists would pass
+    arms: Arms | None = None  # for the size of an A/B test
 
     @property
     def is_known(self) -> bool:
@@ -101,10 +103,12 @@ class HeldOutTest:
         if self.is_saturated:
             return Check(math.nan, math.nan, math.nan, int(old.sum()), is_saturated=True)
         check = compare(new @ attention, old @ attention, int(old.sum()))
+        check = check._replace(arms=Arms.of(old * attention, new * attention))
         if prices is None:
             return check
-        old, new = old * prices.values[before], new * prices.values[after]
-        return check._replace(revenue=compare(new @ attention, old @ attention, check.hits))
+        worth = prices.values[before], prices.values[after]
+        revenue = compare((new * worth[1]) @ attention, (old * worth[0]) @ attention, check.hits)
+        return check._replace(revenue=revenue._replace(arms=Arms.of(old * attention, new * attention, worth)))
 
 
 def held_out_test(view: View, progress: Progress = no_progress) -> HeldOutTest:
@@ -115,7 +119,7 @@ def held_out_test(view: View, progress: Progress = no_progress) -> HeldOutTest:
         if hits is None:
             split = _split(dataset.plain, progress)
             dataset, hits, how = (
-                cache.with_policy(split.dataset, view.policy.without_side_files),
+                cache.with_policy(split.dataset, replace(view.policy.without_side_files, owed=view.policy.owed)),
                 split.hits,
                 split.how,
             )

@@ -19,6 +19,9 @@ from ..targets import Target
 from ..uncertainty import scores
 from ..view import View
 
+# These describe the result, and do not undermine it.
+CALM = ("quotas-missed", "quotas-out-of-reach", "short-candidate-lists")
+
 
 def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tuple[list[Message], list[Message]]:
     """Give the cautions, the gravest first, and the notes."""
@@ -26,6 +29,7 @@ def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tu
     short_lists = _short_lists(view, is_ours)
     cautions = [
         _segment_of_all(view),
+        owed_at_other_level(view),
         _too_many_hits(view, changes),
         *about_the_budget(view, run, changes, target),
         *(_quota_failures(view, run) if run.method in PROMISING else []),
@@ -318,6 +322,19 @@ def today(view: View) -> Message | None:
             Message(f"Including the new {nouns.items} would count any of those.", Flag("--new-items include"))
         )
     return Message(joined(sentences), code="todays-lists")
+
+
+def owed_at_other_level(view: View) -> Message | None:
+    levels, nouns = list(view.problem.owed), view.dataset.nouns
+    if not levels or view.settings.level in levels:
+        return None
+    return Message(
+        f"The amounts owed are for each {nouns.owner(levels[0])}, but quotas go to each {view.owner}, so they cannot "
+        f"be carried over. Give quotas to each {nouns.owner(levels[0])},",
+        Flag(f"--level {levels[0]}"),
+        " or start again without that file.",
+        code="owed-at-other-level",
+    )
 
 
 def _segment_of_all(view: View) -> Message | None:

@@ -29,17 +29,19 @@ def policy(view: View) -> str:
     rule = view.policy.share_by or "relevance"
     split = SHARE_BY[rule].lower() if rule in SHARE_BY else f"by {rule}"
     who = f"all {view.owners}" if view.segment is None else names.segment(view)
-    return (
+    promise = (
         f"{view.settings.alpha:.0%} of all exposure is promised as quotas to {who}, split "
-        f"{'by your table' if view.policy.shares else split}. The method is {view.run().label}."
+        f"{'by your table' if view.policy.shares else split}"
     )
+    owed = ", and earlier runs' unpaid quota is added" if view.settings.level in view.problem.owed else ""
+    return f"{promise if view.settings.alpha else 'No exposure is reserved'}{owed}. The method is {view.run().label}."
 
 
 def headline(summary: Summary) -> str:
     """Say what is gained and what that costs, in one sentence."""
     has_cuts = summary.view.uncut is not summary.view
     if not np.array_equal(summary.run.lists, summary.view.top_k().lists):
-        words = f"{_gain(summary)} {_whole_price(summary)}."
+        words = f"{_gain(summary)} {whole_price(summary)}."
         return f"On top of your exclusions and limits, {words[0].lower()}{words[1:]}" if has_cuts else words
     if has_cuts:
         return (
@@ -49,7 +51,8 @@ def headline(summary: Summary) -> str:
     return "These lists are those of Top-k, which ranks by relevance alone, so nothing is gained or lost."
 
 
-def _whole_price(summary: Summary) -> str:
+def whole_price(summary: Summary) -> str:
+    """Word the cost in the headline's unit, as in "costs 2.0% of revenue"."""
     view, amount, observed = summary.view, summary.headline_cost, summary.cost.observed
     really = f"counted on what {view.dataset.nouns.consumers} really did"
     if amount.check and amount.check.high < 1:

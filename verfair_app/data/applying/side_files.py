@@ -22,24 +22,26 @@ from ...reading.files.archives import File, unpack
 from ...reading.findings import Findings, listed, quoted
 from ...reading.items.item_table import ItemTable
 from ...reading.pairs import Pairs
-from ...reading.side_files import read_columns, read_weights
+from ...reading.side_files import read_columns, read_owed, read_weights
 from ...reading.sides.choices import BY_FILE, SideChoices
 from ...reading.sides.hits import are_hits, lowest_liked, read_outcomes
 from ...reading.sides.ids import respelled, respelled_note
 from ...reading.sides.order import read_lists
 from ...reading.sides.pairs import KnownIds
 from ..dataset import Dataset
-from ..policy import ConsumersFile, HowRead, ShareTable, SideFile
+from ..policy import ConsumersFile, HowRead, OwedFile, ShareTable, SideFile
 
 NAMES = {
     "shares": "The table of shares",
     "current": "Today's lists",
     "outcomes": "The later outcomes",
     "consumers": "The consumers' columns",
+    "owed": "The amounts owed",
 }
 _FORMS = {
     "shares": " It needs a column of owners and one of their weights.",
     "consumers": " It needs a header, a column of the consumers' ids, and a column such as a segment.",
+    "owed": " It needs the columns owner and owed, as an earlier run wrote them.",
     "current": " The plainest form has the columns consumer, item and rank.",
     "outcomes": " The plainest form has the columns consumer and item, and only the rows that count as a hit.",
 }
@@ -60,7 +62,7 @@ def read_side_file(
     bounds: limits.Limits = limits.COMMAND,
     known: KnownIds | None = None,
     choices: SideChoices | None = None,
-) -> ShareTable | SideFile | ConsumersFile:
+) -> ShareTable | SideFile | ConsumersFile | OwedFile:
     """Read a side file. Raises a `Question` if one of the `choices` must be made first."""
     findings, known, choices = Findings(), known or KnownIds(), choices or SideChoices()
     given, title = choices.for_file(role), f"{NAMES[role]} ({quoted(PurePath(file.name).name)})"
@@ -75,6 +77,8 @@ def read_side_file(
         limits.check_file_size(len(file.data), bounds)
         if role == "consumers":
             return ConsumersFile(file.name, digest.hexdigest()[:16], read_columns(file, bounds))
+        if role == "owed":
+            return OwedFile(file.name, digest.hexdigest()[:16], tuple(read_owed(file, bounds)))
         if role == "shares":
             weights = read_weights(file, (known.items, known.groups), choices.weight_column, findings)
             return ShareTable(tuple(weights), file.name, how_read())

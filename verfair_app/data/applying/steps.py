@@ -18,8 +18,8 @@ from ...reading.pairs import Pairs
 from ...relevance.reserve import CONSUMERS_EACH
 from ..dataset import AppliedPolicy, Dataset, as_argument
 from ..nouns import group_noun
-from ..policy import NEW, ConsumersFile, Policy, ShareTable, SideFile
-from . import consumer_columns, prices, rules, shares, side_files
+from ..policy import NEW, ConsumersFile, OwedFile, Policy, ShareTable, SideFile
+from . import consumer_columns, owed, prices, rules, shares, side_files
 
 NEW_EACH = 10
 _NEW_ITEMS_SEED = 0
@@ -65,12 +65,13 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
         applied = replace(applied, consumers=described)
         notes.append(described.note)
 
-    lists = policy.for_lists
+    dataset = replace(dataset, notes=tuple(dict.fromkeys(notes)))
+    dataset = owed.with_owed(dataset, policy.owed) if policy.owed else dataset
+
+    lists = replace(policy.for_lists, owed=policy.owed)
     digest = hashlib.sha256(repr((lists, lists.shares and lists.shares.weights)).encode()).hexdigest()[:16]
     key = plain.key if lists == Policy() else f"{plain.key} {digest}"
-    return replace(dataset, notes=tuple(dict.fromkeys(notes)), terms=applied, key=key).loaded_with(
-        policy_keywords(plain, policy)
-    )
+    return replace(dataset, terms=applied, key=key).loaded_with(policy_keywords(plain, policy))
 
 
 def policy_keywords(plain: Dataset, policy: Policy) -> dict[str, object]:
@@ -81,7 +82,7 @@ def policy_keywords(plain: Dataset, policy: Policy) -> dict[str, object]:
     options: dict[str, object] = {}
     for name in dict.fromkeys([*policy.given(), *saved.given()]):
         if (value := getattr(policy, name)) != getattr(saved, name):
-            is_file = isinstance(value, ShareTable | SideFile | ConsumersFile)
+            is_file = isinstance(value, ShareTable | SideFile | ConsumersFile | OwedFile)
             options[name] = as_argument(value.name) if is_file else defaults.get(name) if value is None else value
             options |= value.how.given if isinstance(value, ShareTable | SideFile) else {}
     if policy.shares:

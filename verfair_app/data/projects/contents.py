@@ -20,13 +20,14 @@ from ...reading.items.item_table import ItemTable
 from ...reading.observed import ByTime, Observed
 from ...reading.pairs import Pairs
 from ...reading.reader import Reading
+from ...reading.row_form import RowForm
 from ...reading.sides.choices import SideChoices
 from ...relevance.modelling import Modelling
 from ...relevance.reserve import WithReserve
 from ..building import build_dataset
 from ..dataset import Dataset, SavedState, as_argument
 from ..nouns import Nouns
-from ..policy import ConsumersFile, HowRead, Policy, ShareTable, SideFile
+from ..policy import ConsumersFile, HowRead, OwedFile, Policy, ShareTable, SideFile
 from . import stored_messages
 from .archive import DAMAGED, Archive, pack
 
@@ -35,6 +36,7 @@ _SIDES = ("current", "outcomes")
 _FORMAT_1 = (
     *("alpha", "eta", "k", "level", "cutoff", "strict", "seed", "unlisted", "seen", "model", "min_ratings"),
     *("share_by", "shares", "only", "new_items", "worth_column", "group_column"),
+    "target",  # it changes no list, so an older release may ignore it
 )
 Members = dict[str, Any]
 
@@ -70,10 +72,13 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
     manifest = {
         "consumers": described
         and {"name": described.short_name, "digest": described.digest, "columns": list(described.columns)},
+        "owed": policy.owed
+        and {"name": policy.owed.short_name, "digest": policy.owed.digest, "rows": policy.owed.owed},
         "version": _version(plain, policy, settings, pins),
         "story": {name: getattr(plain, name) for name in _STORY} | {"notes": plain.notes, "nouns": asdict(plain.nouns)},
         "kind": reading.observed.kind,
         "value_column": reading.value_label,
+        "row_form": asdict(reading.row_form),
         "items": problem.n_items,
         "columns": list(table.columns),
         "group_column": table.group_column,
@@ -166,6 +171,9 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
         name, None, Corrections(**manifest["svd"]), observed, table, groups, notes, sampling, bounds=bounds
     )
     reading = replace(reading, value_label=str(manifest.get("value_column", stored_messages.value_column(notes))))
+    if form := manifest.get("row_form"):
+        names = {role: str(name) for role, name in form.items() if role != "no_value"}
+        reading = replace(reading, row_form=RowForm(**names, no_value=tuple(map(float, form["no_value"]))))
     has_own = "relevance/matrix.npy" in archive or "relevance/values.npy" in archive
     fitted = _values(archive, "relevance", (observed.shape[0], manifest["items"])) if has_own else observed.values
     if isinstance(fitted, Pairs) and "reserve/values.npy" in archive:
@@ -186,6 +194,9 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
         cells = (column.to_pylist() for column in archive.texts("consumers.parquet"))
         described = dict(zip(map(str, about["columns"]), cells, strict=True))
         files["consumers"] = ConsumersFile(str(about["name"]), str(about["digest"]), described)
+    if about := manifest.get("owed"):
+        rows = tuple((str(owner), float(amount)) for owner, amount in about["rows"])
+        files["owed"] = OwedFile(str(about["name"]), str(about["digest"]), rows)
     if manifest["shares"]:
         files["shares"] = ShareTable(tuple((str(owner), float(weight)) for owner, weight in manifest["shares"]))
     for role, how in manifest.get("how_read", {}).items():

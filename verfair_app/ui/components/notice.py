@@ -9,14 +9,12 @@ import streamlit as st
 from ...analysis import offer
 from ...analysis.settings import PROMISING
 from ...analysis.summary import Summary
-from ...analysis.wording import sentences
+from ...analysis.wording import caveats, sentences
 from ...base import text
 from ...base.background import Task
 from ...base.messages import for_page
 from ..state import dataset_state, session
 
-# These describe the result, and do not undermine it. Yellow is kept for those that do.
-_CALM = ("quotas-missed", "quotas-out-of-reach", "short-candidate-lists")
 _ICONS = {"success": "check_circle", "info": "info", "warning": "warning"}
 
 
@@ -37,7 +35,7 @@ def of_cautions(summary: Summary) -> list[Notice]:
     """Make a notice of each caution, yellow first. Missed quotas come with a method that has been seen to keep them."""
     found = []
     for caution in summary.cautions:
-        notice = Notice(caution, "info" if caution.code in _CALM else "warning")
+        notice = Notice(caution, "info" if caution.code in caveats.CALM else "warning")
         offers = offer.offer_task(summary.view).result if caution.code == "quotas-missed" and tasks(summary) else None
         if offers and (best := offer.best(summary, offers)):
             use = partial(session.assign, "method", best.method)

@@ -30,6 +30,7 @@ _LABELS = {
     "current": "Today's lists: a row per slot, with consumer, item and rank",
     "outcomes": "Later outcomes: a row per click or purchase, with consumer and item",
     "consumers": "Consumers: a row for each, with their id and columns such as a segment",
+    "owed": "Owed from earlier runs: the file that the last one left, with owner and owed",
 }
 _CONTROLS = {
     "order_column": "The order comes from",

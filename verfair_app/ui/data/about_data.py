@@ -11,7 +11,8 @@ from ...base import text
 from ...base.messages import for_page
 from ...base.store import UPLOADS
 from ...relevance.modelling import MODELS, models_for
-from ..components import sharing, widgets
+from ..components import widgets
+from ..launch import sharing
 from ..runtime import waiting
 from ..state import session, upload_link
 from . import upload

@@ -1,64 +1,112 @@
 """The Launch page's tab on serving the policy live."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
-from ...analysis import serving
-from ...analysis.summary import summarise
+from ...analysis import targets
+from ...analysis.launch import boosts
+from ...analysis.launch.steps import has_own_scores, steps_for
+from ...analysis.summary import Summary
 from ...analysis.view import View
-from ...analysis.wording import headlines, sentences
+from ...analysis.wording import names, sentences
 from ...base import text
-from ...output import exports, recipes
-from ...output import serving as handed_over
-from ..components import downloads, sharing, widgets
+from ...output import exports, recipes, serving
+from ...output.serving_python import python
+from ...output.serving_sql import sql
+from ..components import downloads, outcome, widgets
 from ..runtime import waiting
+from ..tradeoff import budget
+from . import sharing
 
 
-def tab(view: View) -> None:
+def tab(summary: Summary) -> None:
+    if summary.view.settings.method == "boost":
+        _hand_over(summary.view)
+    else:
+        _offer_boosts(summary)
+
+
+def _offer_boosts(summary: Summary) -> None:
+    """Show what boosts would give. Their table waits until they are the decision, so that the two cannot differ."""
+    view, target = summary.view, boosts.target_to_match(summary, budget.chose_alpha(summary.view))
     st.markdown(
-        "The other methods need everyone's lists at once. A live ranker can use **boosts**, this project's own "
-        "method: one "
-        f"number per {view.dataset.nouns.owner(serving.table_level(view))}. {text.markdown(serving.rule(view))}"
+        f"{text.markdown(summary.run.short_label)} needs everyone's lists at once. A live ranker can use **boosts**, "
+        f"one number per {view.dataset.nouns.item}, but those make other lists with other figures."
     )
+    live, how = View(view.dataset, replace(view.settings, method="boost")), "At the same alpha"
     with st.container():
-        made = waiting.request(serving.boosts_task(view))
+        if target:
+            if (found := waiting.request(targets.target_task(live, target))) is None:
+                return
+            live = View(view.dataset, replace(live.settings, alpha=found.alpha))
+            wanted = names.target(view, target)
+            how = f"Set for {wanted}" if found.reached else f"Boosts cannot give {wanted}. At their nearest"
+            how += f", with alpha {found.alpha:.2f}"
+        if waiting.request(live.own_task()) is None:
+            return
+    with st.container():
+        other, checking = outcome.summary(live)
+        headline = sentences.headline(other)
+        widgets.answer(f"{how}: {headline[0].lower()}{headline[1:]}")
+        waiting.show_progress(checking, waiting.start(checking))
+    help = "The decision, the report and the table then all describe the boosts."
+    st.button("Use Boosts", type="primary", help=help, on_click=_switch, args=(live.settings.alpha,))
+
+
+def _switch(alpha: float) -> None:
+    state = st.session_state
+    if state.get("answered_at") == state.alpha:
+        state.answered_at = alpha
+    state.update(method="boost", alpha=alpha)
+
+
+def _hand_over(view: View) -> None:
+    with st.container():
+        made = waiting.request(boosts.boosts_task(view))
     if made is None:
         return
-    widgets.answer(serving.sentence(view, made))
-    boosted = summarise(view, made.run)
-    st.markdown(text.markdown(sentences.costs(view, boosted.cost)))
-    lines = headlines.measures(summarise(view), boosted.figures)
-    rows = {
-        "Measure": [line.label for line in lines],
-        view.run().short_label: [line.value for line in lines],
-        "Boosts": [line.reference for line in lines],
+    st.markdown(text.markdown(f"{boosts.rule(view)} {boosts.sentence(view, made)}"))
+    widgets.cautions(boosts.cautions(view, made))
+    ids = pd.DataFrame({"item": view.dataset.item_table.ids if view.dataset.item_table else view.dataset.items})
+    is_csv_exact = exports.without_formulas(ids).equals(ids)
+    files = {
+        "Boosts (CSV)": ("boosts", "CSV", _items_as_csv) if is_csv_exact else None,
+        "Boosts (Parquet)": ("boosts", "Parquet", _items_as_parquet),
+        "Scores (Parquet)": None if has_own_scores(view.dataset) else ("scores", "Parquet", _scores),
+        f"Per {view.owner} (CSV)": None if view.problem.rules else ("boosts-per-owner", "CSV", _owners_as_csv),
     }
-    if view.settings.method != "boost":
-        widgets.table(pd.DataFrame(rows))
-    widgets.cautions(serving.cautions(view, made))
     with st.container(horizontal=True):
-        for form, build in (("CSV", _as_csv), ("Parquet", _as_parquet)):
-            name = sharing.file_name(view, "boosts", form.lower())
-            downloads.button(f"Boosts ({form})", build, name, sharing.FORMATS[form], icon=":material/download:")
-    st.caption(
-        text.markdown(
-            "In the CSV, a name that a spreadsheet would run as a formula starts with an apostrophe. Parquet has "
-            "every name as it is."
-        )
-    )
-    with st.expander("The rule in Python and SQL, and the command for this table"):
-        st.code(handed_over.python(view.settings.k), language="python")
-        st.code(handed_over.sql(view.settings.k), language="sql")
+        for label, file in files.items():
+            if file:
+                what, form, build = file
+                name = sharing.file_name(view, what, form.lower())
+                downloads.button(label, build, name, sharing.FORMATS[form], icon=":material/download:")
+    no_csv = "Some ids would run as formulas in a spreadsheet, so the table per item comes only as Parquet."
+    widgets.notes([*boosts.assumptions(view), "" if is_csv_exact else no_csv])
+    form = widgets.linked_choice("The rule as", "code", {"sql": "SQL", "python": "Python", "command": "Command"})
+    if form == "command":
         sharing.show_commands(recipes.commands(view, name="boosts"))
+    else:
+        st.code((sql if form == "sql" else python)(steps_for(view)), language=form)
 
 
-def _table(view: View) -> pd.DataFrame:
-    return handed_over.boosts_table(view, serving.boosts_task(view).run_now().boosts)
+def _fitted(view: View) -> boosts.Boosted:
+    return boosts.boosts_task(view).run_now()
 
 
-def _as_csv(view: View) -> bytes:
-    return exports.to_csv(exports.without_formulas(_table(view)), spreadsheet=False)
+def _items_as_csv(view: View) -> bytes:
+    return exports.to_csv(exports.without_formulas(serving.item_table(view, _fitted(view).boosts)), spreadsheet=False)
 
 
-def _as_parquet(view: View) -> bytes:
-    return exports.to_parquet(_table(view))
+def _items_as_parquet(view: View) -> bytes:
+    return exports.to_parquet(serving.item_table(view, _fitted(view).boosts))
+
+
+def _owners_as_csv(view: View) -> bytes:
+    return exports.to_csv(exports.without_formulas(serving.boosts_table(view, _fitted(view).boosts)), spreadsheet=False)
+
+
+def _scores(view: View) -> bytes:
+    return exports.to_parquet(serving.scores_in_parts(view))

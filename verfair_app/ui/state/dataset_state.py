@@ -15,7 +15,7 @@ from ...base.errors import InputError
 from ...base.store import UPLOADS
 from ...data import cache
 from ...data.dataset import Dataset
-from ...data.policy import SIDES, ConsumersFile, Policy, SideFile
+from ...data.policy import SIDES, ConsumersFile, OwedFile, Policy, SideFile
 from ...reading.doubts.question import Choice
 from ...relevance.modelling import Modelling
 
@@ -31,7 +31,7 @@ class SideFileReference(NamedTuple):
     file_key: str = ""  # of its bytes, which are held for a while so that it can be read again
 
     @classmethod
-    def of(cls, file: SideFile | ConsumersFile, key: str, file_key: str = "") -> "SideFileReference":
+    def of(cls, file: SideFile | ConsumersFile | OwedFile, key: str, file_key: str = "") -> "SideFileReference":
         choices = tuple(file.how.given.items()) if isinstance(file, SideFile) else ()
         return cls(file.name, file.digest[:8], key, choices, file_key)
 

@@ -111,6 +111,7 @@ def use(dataset: Dataset) -> None:
         upload_keys.release(key)
     if dataset.saved and not is_awaited:
         state.next_settings = Settings.from_query(dataset.saved.settings)[0]
+        state.update(target=None, next_target=dataset.saved.settings.get("target"))
     upload_keys.hold(dataset, dataset.nbytes, dataset.key)
     uploads()[dataset.key], dataset_state.all_states()[dataset.key] = _describe(dataset), made
     state.next_data = dataset.key

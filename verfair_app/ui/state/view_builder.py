@@ -23,7 +23,7 @@ from ...base.store import UPLOAD_HOURS, UPLOADS
 from ...data import cache
 from ...data.applying.side_files import NAMES
 from ...data.dataset import Dataset
-from ...data.policy import SIDES, ConsumersFile, Policy, SideFile
+from ...data.policy import SIDES, ConsumersFile, OwedFile, Policy, SideFile
 from ...data.samples import SAMPLES
 from ...reading.sides.choices import BY_FILE
 from ...relevance.modelling import Modelling
@@ -89,7 +89,7 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
     for role in SIDES:
         if name := link.take(role) or "":
             check, own = link.take(f"{role}_check"), base and getattr(dataset_state.own_policy(base), role)
-            kind: Any = ConsumersFile if role == "consumers" else SideFile
+            kind: Any = {"consumers": ConsumersFile, "owed": OwedFile}.get(role, SideFile)
             held = [
                 SideFileReference.of(file, key) for key, file in {**upload_keys.of_type(kind), OWN: own}.items() if file
             ]
@@ -99,7 +99,7 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
                 st.session_state[f"linked_{role}"] = {each: link.take(each) for each in BY_FILE.get(role, ())}
                 session.note(
                     f"{NAMES[role]} ({text.shortened(name, 60)}) are not in the link. Upload that file again, on the "
-                    "Data page."
+                    f"{'Launch' if role == 'owed' else 'Data'} page."
                 )
     if (written := link.take("pins")) is not None:
         try:

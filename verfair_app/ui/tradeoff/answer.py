@@ -3,27 +3,16 @@
 import streamlit as st
 
 from ...analysis import cost, quotas
+from ...analysis.launch import decision
 from ...analysis.summary import Summary
 from ...analysis.uncertainty import reality
-from ...analysis.view import View
 from ...analysis.wording import caveats, headlines, sentences
 from ...base import text
-from ...base.background import is_busy
 from ...base.messages import joined
 from ...data.split import can_be_checked
 from ..components import notice, widgets
 from ..components.notice import Notice
 from . import budget
-
-
-def check_now(view: View) -> reality.Result | None:
-    """Give the reality check at the current alpha, if it is ready or takes only a moment."""
-    if not can_be_checked(view.dataset):
-        return None
-    task = reality.now_task(view)
-    if not task.finished and reality.is_quick(view) and not is_busy():
-        task.store.put(task.key, result := task.run_now(), task.size(result))
-    return task.result
 
 
 def cards(summary: Summary) -> None:
@@ -94,3 +83,13 @@ def notices(summary: Summary) -> list[Notice]:
         else []
     )
     return [*found, *grave, *rules, *cautions[len(grave) :], *notice.suggestions(summary)]
+
+
+def before_launch(summary: Summary) -> list[Notice]:
+    """List what can still be put right with one click: a target that is not met, or quotas that are missed."""
+    search, found = budget.result(summary.view), [each for each in notice.of_cautions(summary) if each.button]
+    if decision.meets_target(summary) is not False or summary.target is None:
+        return found
+    if search and search.result and not search.result.reached:
+        return [Notice(sentences.target_result(summary.view, summary.target, search.result), "warning")]
+    return [Notice("These settings no longer meet your target.", "warning", "Find alpha again", budget.ask_again)]

@@ -7,7 +7,9 @@ from ...analysis.targets import Target, TargetResult
 from ...analysis.view import View
 from ...analysis.wording import names
 from ...base.background import Task
+from ...base.options import bad_link_note
 from ..runtime import waiting
+from ..state import link, session
 
 _FIRST_VALUES = {"segment": 15.0, "fairness": 0.9, "hits": 10.0}
 _GOALS = {"segment": "% for the segment", "fairness": "fairness"}
@@ -17,7 +19,7 @@ def question(view: View) -> None:
     """Draw the budget as a sentence, into the caller's container, which should be horizontal."""
     state = st.session_state
     goals = {name: _GOALS.get(name) or f"% of {names.measure(view, name)}" for name in targets.measures_for(view)}
-    if state.get("goal") not in goals or state.get("first_goal") != next(iter(goals)):
+    if state.get("goal") not in goals:
         state.goal = state.first_goal = next(iter(goals))
         state.pop("target", None)
     goal, is_fairness = state.goal, state.goal == "fairness"
@@ -59,8 +61,39 @@ def _ask() -> None:
     state = st.session_state
     value = state[f"budget_{state.goal}"]
     minimum = {"fairness": value, "segment": value / 100}.get(state.goal, 1 - value / 100)
-    state.update(target=Target(round(minimum, 8), state.goal), is_target_waiting=True)
-    state.pop("alpha_before", None)
+    state.target = Target(round(minimum, 8), state.goal)
+    ask_again()
+
+
+def ask_again() -> None:
+    st.session_state.is_target_waiting = True
+    st.session_state.pop("alpha_before", None)
+
+
+def keep_target(view: View) -> None:
+    """Take the target from the opening address or a project, and keep it in the address. Call it on every page."""
+    state, first = st.session_state, targets.measures_for(view)[0]
+    if (written := state.pop("next_target", None) or link.take("target")) is not None:
+        try:
+            target = Target.parse(written)
+        except ValueError:
+            session.note(
+                bad_link_note("target", written, "a measure and its least value, such as relevance:0.98", "none")
+            )
+        else:
+            value = {"fairness": target.minimum, "segment": 100 * target.minimum}.get(
+                target.measure, 100 * (1 - target.minimum)
+            )
+            state.update(target=target, goal=target.measure, first_goal=first, answered_at=view.settings.alpha)
+            state[f"budget_{target.measure}"] = round(value, 6)
+    if state.get("first_goal", first) != first:  # other data, or another policy, has another best unit
+        state.update(target=None, goal=first, first_goal=first)
+    link.keep("target", asked(view))
+
+
+def chose_alpha(view: View) -> bool:
+    """Say whether alpha is still where the target put it."""
+    return st.session_state.get("answered_at") == view.settings.alpha
 
 
 def _undo() -> None:
@@ -93,7 +126,7 @@ def apply_answer(view: View) -> None:
 def result(view: View) -> Task[TargetResult] | None:
     """Give the finished search, for as long as the settings are those that it answered."""
     target = asked(view)
-    if target is None or search(view) or st.session_state.get("answered_at") != view.settings.alpha:
+    if target is None or search(view) or not chose_alpha(view):
         return None
     task = targets.target_task(view, target)
     return task if task.finished else None

@@ -22,20 +22,20 @@ from . import sensitivity_tabs
 DOUBTS = {"reality": "Against what people did", "eta": "If attention falls differently", "seed": "Another shuffle"}
 
 
-def sure_tab(summary: Summary, now: reality.Result | None, notices: Sequence[notice.Notice]) -> None:
+def sure_tab(summary: Summary, notices: Sequence[notice.Notice]) -> None:
     """Draw what did not fit in the page's one notice, and then the chosen check."""
     notice.draw_the_rest(notices)
     widgets.notes(summary.notes)
     doubt = widgets.linked_choice("Check", "doubt", DOUBTS)
     if doubt == "reality":
-        _reality(summary, now)
+        _reality(summary)
     elif doubt == "eta":
         sensitivity_tabs.eta_tab(summary.view)
     else:
         sensitivity_tabs.seed_tab(summary.view)
 
 
-def _reality(summary: Summary, now: reality.Result | None) -> None:
+def _reality(summary: Summary) -> None:
     view = summary.view
     if not can_be_checked(view.dataset):
         st.markdown(
@@ -47,6 +47,7 @@ def _reality(summary: Summary, now: reality.Result | None) -> None:
         )
         return
     task = reality.checks_task(view, reality.ALPHAS)
+    now = reality.now_task(view).result if summary.cost.observed else None
     if error := task.error or reality.now_task(view).error:
         st.markdown(text.markdown(for_page(error)))
     elif now is None:

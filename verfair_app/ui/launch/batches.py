@@ -1,7 +1,6 @@
-"""Handing the decision on: pins, the link, downloads, and the code that repeats the run."""
+"""The Launch page's tab on making everyone's lists at once, as for a weekly email."""
 
-from collections.abc import Callable, Iterable, Mapping
-from pathlib import PurePath
+from collections.abc import Callable, Iterable
 
 import pandas as pd
 import streamlit as st
@@ -10,25 +9,23 @@ from ...analysis import providers
 from ...analysis.view import View
 from ...base import text
 from ...data.policy import SHARES_FILE
-from ...output import exports, recipes
-from ...output.projects import CONTAINS_DATA, project_file
-from ...output.report import build_report
+from ...output import exports, owed, recipes
 from ...reading.files.archives import PARTS_FOLDER
+from ..components import downloads, side_files
+from ..runtime import navigation
 from ..sidebar import share_table
-from ..state import link, upload_link
-from ..tradeoff import budget
-from . import downloads, scenarios
+from .sharing import FORMATS, file_name, show_commands
 
-FORMATS = {"CSV": "text/csv", "Parquet": "application/vnd.apache.parquet"}
 Parts = Callable[[View], Iterable[pd.DataFrame]]
 
 
-def share_tab(view: View, baselines: list[str]) -> None:
+def tab(view: View, baselines: list[str]) -> None:
     _downloads(view, view.with_rivals(baselines))
-    st.header("Link to this view", anchor=False)
-    st.code(link.address(view.settings), language=None, wrap_lines=True)
-    if st.session_state.data in upload_link.uploads() or any(view.sides):
-        st.caption("The link carries the settings and your corrections, but not your files. It asks others for those.")
+    _pipeline(view)
+    _carrying_over(view)
+
+
+def _pipeline(view: View) -> None:
     st.header("The same lists in a pipeline", anchor=False)
     st.caption("Install with `pip install .` in VerFair's folder, then run either in the folder that holds the data.")
     if view.dataset.arguments[:1] == (PARTS_FOLDER,):
@@ -52,43 +49,20 @@ def share_tab(view: View, baselines: list[str]) -> None:
         )
 
 
-def show_commands(commands: Mapping[str, str]) -> None:
-    for shell, command in commands.items():
-        if shell:
-            st.caption(shell)
-        st.code(command, language="bash", wrap_lines=True)
-
-
-def file_name(view: View, what: str, extension: str) -> str:
-    return f"verfair-{what}{'-of-a-sample' if view.dataset.sampling else ''}.{extension}"
-
-
-def save_button(view: View) -> None:
-    if view.dataset.reading:
-        pins = list(scenarios.pinned())
-        name = f"{PurePath(view.dataset.arguments[0].removeprefix('sample:')).stem}.verfair"
-        downloads.button(
-            "Save as a project",
-            lambda again: project_file(again, pins),
-            name,
-            "application/zip",
-            icon=":material/save:",
-        )
-        st.caption(f"It reopens with these settings and pins, and no refit. {CONTAINS_DATA}")
-
-
-def report_and_project(view: View) -> None:
-    target = budget.asked(view)
-    downloads.button(
-        "Report (HTML)",
-        lambda again: build_report(again.dataset, again.settings, target=target).encode(errors="replace"),
-        file_name(view, "report", "html"),
-        "text/html",
-        type="primary",
-        icon=":material/description:",
-        help="The decision on one page, with its own alpha slider and an appendix. It opens offline and prints.",
+def _carrying_over(view: View) -> None:
+    st.header("Carry unpaid quota over", anchor=False)
+    st.markdown(
+        f"A quota smaller than a slot is never paid in one run. To pay it over several, give each run what the last "
+        f"one left owing. Add `--owed-out {owed.FILE_NAME}` to the first command, and `--owed {owed.FILE_NAME}` as "
+        "well to every later one. Later runs can cost more than the first."
     )
-    save_button(view)
+    st.page_link(navigation.page("exposure"), label="See what that does over time", query_params={"tab": "time"})
+    side_files.uploader("owed")
+    downloads.button("What these lists leave owing", _owed, owed.FILE_NAME, "text/csv", icon=":material/download:")
+
+
+def _owed(view: View) -> bytes:
+    return exports.to_csv(exports.without_formulas(owed.owed_table(view, view.run().lists)), spreadsheet=False)
 
 
 def _downloads(view: View, methods: list[str]) -> None:

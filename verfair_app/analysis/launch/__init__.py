@@ -1,0 +1,1 @@
+"""What is handed over: the decision, the boosts, what is carried over between runs, and the test."""

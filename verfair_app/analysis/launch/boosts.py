@@ -1,0 +1,176 @@
+"""Boosts for the current policy, and how well they hold."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import verfair_core as vf
+from verfair_core.arrays import Floats
+from verfair_core.pricing.boosts import highest_boost, on_unseen_half
+from verfair_core.request import Progress, alpha_request, part_of
+from verfair_core.rules import is_kept, share_held
+
+from ...base.background import Task
+from ...base.messages import Flag, Message
+from ...base.store import RUNS
+from ...base.text import count, listing, percent
+from ...data.rules import BOUNDS
+from ...reading.findings import listed, quoted
+from ..run import Run
+from ..summary import Summary
+from ..targets import Target
+from ..view import View
+from .steps import has_own_scores, steps_for
+
+_POOR = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Boosted:
+    boosts: Floats  # for each owner at `table_level`
+    run: Run
+    unseen: float | None  # the quota delivered to consumers that the fit did not see; None with a single consumer
+    unseen_shares: tuple[float, ...]  # what each floor and cap holds among those
+
+
+def boosts_task(view: View) -> Task[Boosted]:
+    problem, settings = view.problem, view.settings
+    k, alpha, eta, level = settings.k, settings.alpha, settings.eta, settings.level
+
+    def work(progress: Progress) -> Boosted:
+        started, fit = time.thread_time(), vf.fit_item_boosts if problem.rules else vf.fit_boosts
+        with view.rules_explained():
+            boosts = fit(problem, k=k, tradeoff=alpha, eta=eta, level=level, progress=part_of(progress, 0, 2))
+        lists = vf.apply_boosts(problem, boosts, k=k, level=table_level(view))
+        run = view.run_of("boost", lists, alpha, time.thread_time() - started)
+        if problem.n_consumers > 1:
+            with suppress(vf.UnreachableRule):  # on half the consumers
+                half = on_unseen_half(problem, alpha_request(problem, k, alpha, eta, level, part_of(progress, 1, 2)))
+                return Boosted(
+                    boosts, run, half.quality, tuple(share_held(each, half.item_exposure) for each in problem.rules)
+                )
+        return Boosted(boosts, run, None, ())
+
+    return replace(view.task("the boosts", ("boosts", alpha), work), size=lambda made: made.run.nbytes, store=RUNS)
+
+
+def target_to_match(approved: Summary, chose_alpha: bool) -> Target | None:
+    """Give what boosts must be set for, to stand in for another method: its target, or else its segment's share.
+
+    With neither, the promise is alpha itself.
+    """
+    if approved.target and chose_alpha:
+        return approved.target
+    share = approved.figures.segment_share
+    return None if share is None or share == 1 else Target(math.floor(1000 * share) / 1000, "segment")
+
+
+def table_level(view: View) -> str:
+    """Say whose boosts are fitted. The prices of floors and caps can differ within a group."""
+    return "item" if view.problem.rules else view.settings.level
+
+
+def rule(view: View) -> str:
+    nouns = view.dataset.nouns
+    return (
+        f"For each {nouns.consumer}, add each candidate's boost to its score, take the {view.settings.k} highest, and "
+        "show them in order of their plain scores."
+    )
+
+
+def assumptions(view: View) -> list[str]:
+    """Say what serving must do besides the rule. The SQL and the Python do all of it."""
+    steps, nouns = steps_for(view), view.dataset.nouns
+    scaling = {
+        "logit": "turn the logits into chances",
+        "ranks": "turn each rank into 1 / log2(1 + rank)",
+        "reversed": "use minus each value, since the lowest is best",
+    }
+    first = [scaling[steps.scale]] if steps.scale else []
+    first += [f"leave out {each.who}" for each in view.applied.rules if each.rule.kind == "exclude"]
+    first += [f"keep each {nouns.consumer}'s best {steps.per_list} of each {nouns.group}"] if steps.per_list else []
+    new = (
+        f"The scores have no rows for the {count(steps.new_items, f'new {nouns.item}')}, so add {steps.new_each} of "
+        f"them to each {nouns.consumer}'s candidates, at the lowest score that the {nouns.consumer} has."
+    )
+    if steps.new_each < steps.new_items:
+        new += " Who gets which is a matter of chance, so the figures will differ a little."
+    short = f"is topped up with the most relevant {nouns.items} overall" if steps.tops_up else "gets a shorter list"
+    return [
+        *([f"Before the boosts, {listing(first)}."] if first else []),
+        *([new] if steps.new_items else []),
+        f"A {nouns.consumer} with fewer than {steps.k} candidates {short}.",
+        f"Any {nouns.item} that is not in the table has no boost, and no rule covers it, until you fit again.",
+    ]
+
+
+def sentence(view: View, made: Boosted) -> str:
+    report, consumers = made.run.report, view.dataset.nouns.consumers
+    unseen = (
+        "" if made.unseen is None else f", and {percent(made.unseen, 1)} on {consumers} that they were not fitted on"
+    )
+    found = [f"Boosts deliver {percent(report.quota_delivered, 1)} of the quotas{unseen}."]
+    if not report.quota.any():
+        found = ["At alpha 0 there are no quotas."]
+    bounds = [each for each in view.applied.rules if each.rule.kind in BOUNDS]
+    for applied, rule, share in zip(bounds, view.problem.rules, made.unseen_shares, strict=False):
+        verdict = "holds" if is_kept(rule, share) else "slips"
+        found.append(f"On new {consumers}, “{applied.sentence}” {verdict}, at {percent(share, 1)}.")
+    return " ".join(found)
+
+
+def cautions(view: View, made: Boosted) -> list[str]:
+    report, nouns, found = made.run.report, view.dataset.nouns, []
+    if made.unseen is None:
+        found.append(f"There are too few {nouns.consumers} to check the boosts on others than they were fitted on.")
+    elif made.unseen < min(_POOR, report.quota_delivered - 0.02):
+        each = np.median(report.quota[report.quota > 0]) / report.attention.mean()
+        groups = f"give quotas to each {nouns.group}, or " if view.settings.level == "item" else ""
+        found.append(
+            f"On new {nouns.consumers} the boosts deliver {percent(made.unseen)} of the quotas, down from "
+            f"{percent(report.quota_delivered)}. With a typical quota of {each:,.1f} slots, they partly fit this "
+            f"data's accidents. For a table that holds better, {groups}fit on more {nouns.consumers}."
+        )
+    per_item, highest = made.boosts[view.problem.owners(table_level(view)).of_item], np.zeros(len(report.quota))
+    np.maximum.at(highest, view.problem.owners(view.settings.level).of_item, per_item)
+    capped = np.flatnonzero((highest >= highest_boost(view.problem) / 2) & (report.shortfall > 0))
+    if len(capped):
+        names = view.dataset.owner_names(view.settings.level)[
+            capped[np.argsort(-report.shortfall[capped], kind="stable")]
+        ]
+        found.append(
+            f"No boost can bring {count(len(capped), view.owner)} to quota: {listed(list(map(str, names)))}. They are "
+            f"in too few {nouns.consumers}' candidates, or rank too low in the lists. Lower alpha or use longer "
+            "candidate lists."
+        )
+    return found + _about_the_scores(view)
+
+
+def _about_the_scores(view: View) -> list[str]:
+    """Say where the user's rows, as they stand, would not give these lists."""
+    rows, found = steps_for(view).rows, list[str]()
+    if not has_own_scores(view.dataset):
+        found.append(
+            Message(
+                "The boosts fit the scores that were made here from your data, and not the file's own values. Serve "
+                "them with those scores,",
+                Flag("--scores-out FILE"),
+                " or fit them again on your own model's scores.",
+                code="scores-made-here",
+            )
+        )
+    if rows.where:
+        found.append(f"The fit used only the rows with {quoted(rows.where)}. Give the rule only such rows.")
+    if rows.repeats == "last":
+        found.append(
+            Message(
+                "Some pairs are repeated. These figures use the last score of each, but a query cannot tell which is "
+                "last and uses the best. Remove the repeats, or use their mean.",
+                Flag("--repeats mean"),
+                code="repeated-pairs",
+            )
+        )
+    return found

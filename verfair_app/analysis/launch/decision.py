@@ -1,0 +1,56 @@
+"""The decision in a few sentences: the policy, the method, the cost, the target and the main risk."""
+
+import math
+
+from ...base.messages import Message, joined
+from .. import cost
+from ..summary import Summary
+from ..targets import Outcome
+from ..uncertainty import reality
+from ..wording import caveats, names, sentences
+
+
+def paragraph(summary: Summary, with_cost: bool = True) -> Message:
+    """Write the decision. Leave the cost out only where the headline stands beside it."""
+    price = f"Against Top-k, that {sentences.whole_price(summary)}." if with_cost else ""
+    return joined(
+        [
+            sentences.policy(summary.view),
+            *sentences.rule_results(summary),
+            price,
+            *sentences.cuts(summary),
+            target_sentence(summary),
+            Message("Main risk: ", main_risk(summary)),
+        ]
+    )
+
+
+def meets_target(summary: Summary) -> bool | None:
+    """Say whether the run meets its target, or give None if there is none or that is not known yet."""
+    outcome, target = Outcome(summary.run.point, summary.cost), summary.target
+    if target is None or math.isnan(target.reached_by(summary.view, outcome)):
+        return None
+    return target.is_met_by(summary.view, outcome)
+
+
+def target_sentence(summary: Summary) -> str:
+    if summary.target is None:
+        return ""
+    wanted, is_met = names.target(summary.view, summary.target), meets_target(summary)
+    if is_met is None:
+        return f"The target is {wanted}."
+    return f"It {'meets' if is_met else 'does not meet'} the target of {wanted}."
+
+
+def main_risk(summary: Summary) -> str:
+    """Give what is most likely to make the decision a wrong one."""
+    check = summary.cost.observed
+    if grave := [each for each in summary.cautions if each.code not in caveats.CALM]:
+        return grave[0]
+    if cost.understates(summary.run, check):
+        return "The model understates the cost, so budget by what people really did."
+    if missed := [each for each in summary.cautions if each.code.startswith("quotas-")]:
+        return missed[0]
+    if check and check.is_known:
+        return reality.CAVEAT
+    return "The cost is the model's own estimate, and has not been checked against what people really did."

@@ -1,0 +1,162 @@
+"""The A/B test that settles the cost: its size, its length and its limits."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.messages import Flag, Message, joined
+from ...base.text import change, count, percent
+from ...data.split import can_be_checked
+from ..cost import Changes
+from ..run import Run
+from ..uncertainty.power import Arms
+from ..view import View
+
+_LONG_DAYS, _GUARD_DAYS, _GUARDED_LOSS = 56, 28, 0.02
+
+
+class Measure(NamedTuple):
+    """One thing that the test can count."""
+
+    word: str
+    arms: Arms
+    is_clear: bool = True  # False if the held-out change could be chance
+
+    @property
+    def size(self) -> int | None:
+        return self.arms.size() if self.is_clear else None
+
+
+def measures(view: View, run: Run, changes: Changes) -> list[Measure]:
+    """List what the test can be sized for: responses, and then revenue if there are prices."""
+    money, check = view.prices.word if view.prices else "", changes.observed
+    if view.dataset.has_chances:
+        runs = view.top_k(), run
+        control, treated = (each.report.gains * each.report.attention for each in runs)
+        found = [Measure(view.response, Arms.of(control, treated))]
+        if view.prices:
+            before, after = (view.prices.values[each.lists] for each in runs)
+            found.append(Measure(money, Arms.of(control, treated, (before, after))))
+    else:
+        checks = [("hits", check), (money, check.revenue)] if check else []
+        found = [
+            Measure(word, each.arms, not each.low <= 1 <= each.high)
+            for word, each in checks
+            if each and each.arms and each.is_known
+        ]
+    return [each for each in found if each.arms.control > 0]
+
+
+def size(view: View, run: Run, changes: Changes) -> int | None:
+    """Count the consumers that each arm needs, or give None if the data cannot tell."""
+    return next((each.size for each in measures(view, run, changes)), None)
+
+
+def days(size: int, traffic: int) -> int:
+    return math.ceil(2 * size / traffic)
+
+
+def sentence(view: View, run: Run, changes: Changes, traffic: int | None = None) -> Message:
+    """Say how large the test must be and, at `traffic` consumers a day, how long it takes."""
+    found, consumers = measures(view, run, changes), view.dataset.nouns.consumers
+    if np.array_equal(run.lists, view.top_k().lists):
+        return Message("These lists are those of Top-k, so a test has nothing to detect.", code="nothing-to-test")
+    if not found:
+        return _no_size(view, changes)
+    first, needed = found[0], found[0].size
+    if needed is None:
+        needed = first.arms.size(-_GUARDED_LOSS) or 0
+        cause = "is too small to measure" if first.is_clear else "could be chance, and more held-out data would tell"
+        words = [
+            f"The change in {first.word} {cause}. To detect a loss of {percent(_GUARDED_LOSS)}, each arm needs "
+            f"{_rounded_up(needed)} {consumers}."
+        ]
+    else:
+        words = [
+            f"Each arm needs {_rounded_up(needed)} {consumers} to detect the expected "
+            f"{change(1 + first.arms.change, 1)} in {first.word}."
+        ]
+    if traffic:
+        words.append(f"At {traffic:,} {consumers} a day, that takes {count(days(needed, traffic), 'day')}.")
+        words.append(_advice_on_length(first, days(needed, traffic), traffic))
+    for other in found[1:]:
+        if other.size:
+            length = f" ({count(days(other.size, traffic), 'day')})" if traffic else ""
+            words.append(
+                f"To detect the {change(1 + other.arms.change, 1)} in {other.word}, each arm needs "
+                f"{_rounded_up(other.size)}{length}."
+            )
+    return Message(joined(words), code="test-size")
+
+
+def _advice_on_length(measure: Measure, length: int, traffic: int) -> str:
+    if length < 7:
+        return "Run it for a full week all the same, since days of the week differ."
+    if length <= _LONG_DAYS:
+        return ""
+    smallest = measure.arms.smallest_change(_GUARD_DAYS * traffic / 2)
+    if smallest >= 1:
+        return "Four weeks would not show even a large loss, so at this traffic a test cannot settle the cost."
+    return (
+        f"Four weeks would show only a loss of {percent(smallest, 1)} or more, so a shorter test guards against a "
+        "bad surprise and cannot confirm the estimate."
+    )
+
+
+def _no_size(view: View, changes: Changes) -> Message:
+    start, more = "The test cannot be sized yet.", Flag("--outcomes FILE")
+    if changes.observed and not changes.observed.is_known:
+        return Message(f"{start} ", changes.observed.why_unknown, " A longer period of outcomes may do.", more)
+    if can_be_checked(view.dataset):
+        return Message(f"{start} It needs the check on held-out data, or later outcomes.", more, code="no-test-size")
+    return Message(
+        f"{start} These scores are not chances of a click or a purchase. If they are logits, say so,",
+        Flag("--scale logit"),
+        f" or add what {view.dataset.nouns.consumers} did later.",
+        more,
+        code="no-test-size",
+    )
+
+
+def _rounded_up(number: int) -> str:
+    """Write a number with two digits that say something."""
+    unit = 10 ** max(0, len(str(number)) - 2)
+    return f"{-(-number // unit) * unit:,}"
+
+
+def design(view: View) -> str:
+    """Say how the test is run, and what its size assumes."""
+    nouns = view.dataset.nouns
+    control = "Top-k" if view.uncut is view else "Top-k with the same exclusions and limits"
+    basis = (
+        "that the scores are true chances"
+        if view.dataset.has_chances
+        else "that each responds as often as in the held-out data"
+    )
+    return (
+        f"Split {nouns.consumers} at random into two equal arms: one gets {control}, and the other this policy. The "
+        f"size gives an 80% chance of a significant result at the 5% level. It counts each {nouns.consumer} once, "
+        f"with one list, and assumes {basis}."
+    )
+
+
+def what_to_watch(view: View) -> list[str]:
+    nouns = view.dataset.nouns
+    counted = view.response if view.dataset.has_chances else "clicks or purchases"
+    counted += f" and {view.prices.word}" if view.prices else ""
+    promised = "The segment's share of exposure" if view.segment is not None else f"Each {view.owner}'s exposure"
+    promised += ", and that of each floor and cap" if view.problem.rules else ""
+    return [
+        f"The cost: {counted} per {nouns.consumer}, in each arm.",
+        f"{promised}, within the new arm. It shows in far less time than the cost does.",
+        "That the two arms are of equal size. If they are not, the split is faulty.",
+    ]
+
+
+def limits(view: View) -> str:
+    sellers = view.dataset.nouns.owner("group") if view.dataset.has_groups else "provider"
+    return (
+        f"It cannot show how a {sellers} responds to more or less exposure, since each is in both arms. Nor does it "
+        f"show whether {view.dataset.nouns.consumers} come back over the following months."
+    )

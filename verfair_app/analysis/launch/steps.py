@@ -1,0 +1,66 @@
+"""The steps by which a live ranker turns its own scores into the lists on the page."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.messages import code_of
+from ...data.applying.steps import NEW_EACH, new_item_count
+from ...data.dataset import Dataset
+from ...reading.row_form import RowForm
+from ...relevance.modelling import SCORE_KINDS
+from ..view import View
+
+_NO_LIMIT = 1e30
+
+
+@dataclass(frozen=True)
+class Steps:
+    """What the SQL and the Python do, in the order of the fields. A step that does not apply is 0 or False."""
+
+    rows: RowForm
+    lowest: float  # a score at or below this is a mask
+    rank_step: float  # taken off per place in the file's rank, to order tied scores
+    scale: str  # "logit", "ranks", "reversed", or "" for scores that are used as they are
+    offset: float  # what reversed scores are taken from, or what is added to ranks
+    shift: float
+    new_items: int
+    excludes: bool
+    per_list: int
+    tops_up: bool
+    k: int
+
+    @property
+    def new_each(self) -> int:
+        return min(NEW_EACH, self.new_items)
+
+    @property
+    def is_lowest_best(self) -> bool:
+        return self.scale in ("ranks", "reversed")
+
+
+def has_own_scores(dataset: Dataset) -> bool:
+    """Say whether the candidates and their scores are the file's own rows, and not the work of a model here."""
+    return dataset.kind in (*SCORE_KINDS, "ranks") and dataset.modelling.for_kind(dataset.kind).unlisted != "zero"
+
+
+def steps_for(view: View) -> Steps:
+    dataset, policy, k = view.dataset, view.policy, view.settings.k
+    after_scaling = (
+        new_item_count(dataset) if policy.includes_new else 0,
+        bool(policy.exclude),
+        policy.per_list or 0,
+        view.problem.listed.shortest < k,
+        k,
+    )
+    if dataset.reading is None or not has_own_scores(dataset):
+        return Steps(RowForm(), -_NO_LIMIT, 0, "", 0, 0, *after_scaling)
+    reading, known = dataset.reading, dataset.reading.observed.known
+    largest, scale, offset = float(np.abs(known).max()), "logit" if dataset.scale == "logit" else "", 0.0
+    if dataset.kind == "ranks":
+        scale, offset = "ranks", 2 - min(1.0, float(known.min()))
+    elif "lowest-is-best" in map(code_of, reading.notes):
+        scale, offset = "reversed", float(known.min() + known.max())
+    mask = min(-9_000.0, -float(f"{100 * largest:.0e}"))  # as the reader finds masks
+    rank_step = float(f"{1e-12 * largest:.0e}") if reading.row_form.rank else 0.0
+    return Steps(reading.row_form, mask, rank_step, scale, offset, dataset.shift, *after_scaling)

@@ -1,0 +1,83 @@
+"""The serving rule as a Python function, for one request."""
+
+from textwrap import indent
+
+from ..analysis.launch.steps import Steps
+
+
+def python(steps: Steps) -> str:
+    """Write the source of `read_table` and `serve`, which take the same steps as the query."""
+    fields = "item, score, rank" if steps.rank_step else "item, score"
+    imports = ["csv", "math", *(["random"] if steps.new_each < steps.new_items else [])]
+    body = "\n".join(filter(None, [_relevance(steps, fields), _new(steps), _rules(steps), _fill(steps)]))
+    return f'''\
+{"".join(f"import {name}{chr(10)}" for name in imports)}
+
+def read_table(path):
+    """Read the boosts with a row per item, from CSV."""
+    with open(path, newline="", encoding="utf-8") as file:
+        return {{row["item"]: row for row in csv.DictReader(file)}}
+
+
+def serve(candidates, table, k={steps.k}):
+    """Give one consumer's list. `candidates` has ({fields}) for each, and `table` is from `read_table`."""
+
+    def cell(item, column, default=0):
+        return float(table[item][column]) if item in table else default
+
+    def best_first(items, boosted=False):
+        return sorted(items, key=lambda i: (-(relevance[i] + boosted * cell(i, "boost")), cell(i, "tie", math.inf), i))
+
+{indent(body, "    ")}
+    return [as_given.get(item, item) for item in best_first(best_first(kept, boosted=True)[:k])]
+'''
+
+
+def _relevance(steps: Steps, fields: str) -> str:
+    best = "min" if steps.is_lowest_best else "max"
+    merged = {"sum": "sum(found)", "mean": "sum(found) / len(found)"}.get(steps.rows.repeats, f"{best}(found)")
+    score = f"score {'+' if steps.is_lowest_best else '-'} {steps.rank_step!r} * rank" if steps.rank_step else "score"
+    relevance = {
+        "logit": "1 / (1 + math.exp(min(700, -{})))",
+        "ranks": f"1 / math.log2({steps.offset!r} + {{}})",
+        "reversed": f"{steps.offset!r} - {{}}",
+        "": "{}",
+    }[steps.scale].format(f"({merged})" if steps.scale and "/" in merged else merged)
+    relevance += f" + {steps.shift!r}" if steps.shift else ""
+    codes = "".join(f" and score != {code!r}" for code in steps.rows.no_value)
+    return f"""\
+as_given, scores = {{}}, {{}}
+for {fields} in candidates:
+    if score is not None and {steps.lowest!r} < score < 1e30{codes}:  # not missing or masked
+        as_given[str(item)] = item
+        scores.setdefault(str(item), []).append({score})
+relevance = {{item: {relevance} for item, found in scores.items()}}"""
+
+
+def _new(steps: Steps) -> str:
+    if not steps.new_items:
+        return ""
+    some = f"random.sample(new, {steps.new_each})" if steps.new_each < steps.new_items else "new"
+    return f"""\
+new = [item for item in table if cell(item, "new_number")]  # they get the consumer's lowest score
+relevance = dict.fromkeys({some}, min(relevance.values(), default=0)) | relevance"""
+
+
+def _rules(steps: Steps) -> str:
+    kept = '[item for item in relevance if not cell(item, "excluded")]' if steps.excludes else "relevance"
+    return f"kept = best_first({kept})"
+
+
+def _fill(steps: Steps) -> str:
+    """Write the limit per list and the top-up, which must obey it."""
+    fillers = """\
+own = set(kept)
+fillers = sorted((item for item in table if cell(item, "filler")), key=lambda item: cell(item, "filler"))
+kept += [item for item in fillers if item not in own]  # in case the list is short
+relevance = dict.fromkeys(fillers, 0) | relevance"""
+    limit = f"""\
+groups = [cell(item, "group_number") for item in kept]
+kept = [item for at, item in enumerate(kept) if groups[:at].count(groups[at]) < {steps.per_list}]"""
+    enough = "kept = [item for at, item in enumerate(kept) if item in own or at < k]"
+    parts = [(steps.tops_up, fillers), (steps.per_list, limit), (steps.tops_up, enough)]
+    return "\n".join(code for applies, code in parts if applies)

@@ -1,0 +1,144 @@
+"""The serving rule as a query. It uses no string functions, so that engines agree on it."""
+
+import re
+from textwrap import indent
+
+from ..analysis.launch.steps import Steps
+
+_PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_RESERVED = ("group", "index", "order", "values", "select", "from", "to", "table", "default", "limit", "references")
+_LAST = 2_000_000_000  # the tie of an item that is not in the table
+Part = tuple[str, str, str]  # a named step, its comment and its query
+
+
+def sql(steps: Steps) -> str:
+    """Write the query, which reads the tables `scores` and `boosts`."""
+    parts = [_given(steps), _scaled(steps)]
+    if steps.new_items:
+        parts.append(_with_new(steps))
+    parts.append(_joined(steps, parts[-1][0]))
+    if steps.tops_up:
+        parts.append(_with_fillers(steps))
+    if steps.per_list:
+        parts.append(_limited(steps, parts[-1][0]))
+    if steps.tops_up:
+        parts.append(_topped_up(steps, parts[-1][0]))
+    parts.append(_picked(parts[-1][0]))
+    body = ",\n".join(f"{name} AS (\n  -- {comment}\n{indent(query, '  ')}\n)" for name, comment, query in parts)
+    quotes = "\n-- Spark, BigQuery and MySQL need backticks in place of the double quotes." * ('"' in body)
+    return f"""\
+-- scores has a row per consumer and candidate. boosts is the table with a row per item.{quotes}
+WITH {body}
+SELECT consumer,
+  ROW_NUMBER() OVER (PARTITION BY consumer ORDER BY relevance DESC, tie, item) AS place,
+  item, relevance
+FROM picked
+WHERE pick <= {steps.k}
+"""
+
+
+def _column(name: str) -> str:
+    is_plain = _PLAIN_NAME.fullmatch(name) and name.lower() not in _RESERVED
+    return f"s.{name}" if is_plain else 's."{}"'.format(name.replace('"', '""'))
+
+
+def _double(number: float) -> str:
+    """Write a number with an exponent, since some engines take any other for a decimal and round with it."""
+    written = repr(float(number))
+    return written if "e" in written else f"{written.removesuffix('.0')}e0"
+
+
+def _given(steps: Steps) -> Part:
+    rows = steps.rows
+    consumer, item, score = map(_column, (rows.consumer, rows.item, rows.score))
+    best = "MIN" if steps.is_lowest_best else "MAX"
+    merge, word = {"sum": ("SUM", "sum"), "mean": ("AVG", "mean")}.get(rows.repeats, (best, "best"))
+    merged = f"{merge}({score})"
+    comment = f"Leave out NULL, NaN and masked scores. If a pair is repeated, the {word} of its scores counts."
+    if steps.rank_step:
+        sign = "+" if steps.is_lowest_best else "-"
+        merged += f" {sign} {_double(steps.rank_step)} * COALESCE(MIN({_column(rows.rank)}), 0)"
+        comment += " The rank orders equal scores."
+    codes = "".join(f" AND {score} <> {_double(code)}" for code in rows.no_value)
+    query = f"""\
+SELECT {consumer} AS consumer, {item} AS item, {merged} AS score
+FROM scores s
+WHERE {score} > {_double(steps.lowest)} AND {score} < 1e30 AND {item} IS NOT NULL{codes}
+GROUP BY {consumer}, {item}"""
+    return "given", comment, query
+
+
+def _scaled(steps: Steps) -> Part:
+    comment, relevance = {
+        "logit": ("Turn logits into chances.", "1e0 / (1e0 + EXP(-1e0 * score))"),
+        "ranks": ("Turn ranks into relevance.", f"LN(2e0) / LN({_double(steps.offset)} + score)"),
+        "reversed": ("The lowest score is best, so turn them round.", f"{_double(steps.offset)} - score"),
+        "": ("The boosts are in the units of these scores.", "score"),
+    }[steps.scale]
+    relevance += f" + {_double(steps.shift)}" if steps.shift else ""
+    return "scaled", comment, f"SELECT consumer, item, {relevance} AS relevance FROM given"
+
+
+def _with_new(steps: Steps) -> Part:
+    is_all = steps.new_each == steps.new_items
+    turn = "" if is_all else ", ROW_NUMBER() OVER (ORDER BY consumer) AS turn"
+    window = f" AND MOD(b.new_number + {steps.new_each} * c.turn, {steps.new_items}) < {steps.new_each}"
+    which = "the new items" if is_all else f"{steps.new_each} of the new items, in turn,"
+    query = f"""\
+SELECT consumer, item, relevance FROM scaled
+UNION ALL
+SELECT c.consumer, b.item, c.lowest
+FROM (SELECT consumer, MIN(relevance) AS lowest{turn} FROM scaled GROUP BY consumer) c
+CROSS JOIN boosts b
+LEFT JOIN scaled known ON known.consumer = c.consumer AND known.item = b.item
+WHERE b.new_number > 0 AND known.item IS NULL{"" if is_all else window}"""
+    return "with_new", f"Give each consumer {which} as candidates, at the lowest score that they have.", query
+
+
+def _joined(steps: Steps, source: str) -> Part:
+    more = ", COALESCE(b.group_number, 0) AS group_number" if steps.per_list else ""
+    query = f"""\
+SELECT c.consumer, c.item, c.relevance, COALESCE(b.boost, 0) AS boost, COALESCE(b.tie, {_LAST}) AS tie{more}
+FROM {source} c LEFT JOIN boosts b ON b.item = c.item"""
+    comment = "An item that is not in the table has no boost."
+    if steps.excludes:
+        return "joined", f"{comment} Excluded items are left out.", f"{query}\nWHERE COALESCE(b.excluded, 0) = 0"
+    return "joined", comment, query
+
+
+def _with_fillers(steps: Steps) -> Part:
+    query = f"""\
+SELECT joined.*, 0 AS filler FROM joined
+UNION ALL
+SELECT c.consumer, b.item, 0e0, b.boost, b.tie{", b.group_number" if steps.per_list else ""}, b.filler
+FROM (SELECT DISTINCT consumer FROM given) c
+CROSS JOIN boosts b
+LEFT JOIN joined known ON known.consumer = c.consumer AND known.item = b.item
+WHERE b.filler > 0 AND known.item IS NULL"""
+    return "with_fillers", "Offer the most relevant items overall, in case a list is short.", query
+
+
+def _limited(steps: Steps, source: str) -> Part:
+    order = f"{'filler, ' if steps.tops_up else ''}relevance DESC, tie, item"
+    query = f"""\
+SELECT * FROM (
+  SELECT c.*, ROW_NUMBER() OVER (PARTITION BY consumer, group_number ORDER BY {order}) AS nth
+  FROM {source} c
+) numbered WHERE nth <= {steps.per_list}"""
+    return "limited", f"Keep each consumer's best {steps.per_list} of each group.", query
+
+
+def _topped_up(steps: Steps, source: str) -> Part:
+    query = f"""\
+SELECT * FROM (
+  SELECT c.*, ROW_NUMBER() OVER (PARTITION BY consumer ORDER BY filler) AS taken FROM {source} c
+) numbered WHERE filler = 0 OR taken <= {steps.k}"""
+    return "topped_up", f"Use those only as far as it takes to have {steps.k} candidates.", query
+
+
+def _picked(source: str) -> Part:
+    query = f"""\
+SELECT consumer, item, relevance, tie,
+  ROW_NUMBER() OVER (PARTITION BY consumer ORDER BY relevance + boost DESC, tie, item) AS pick
+FROM {source}"""
+    return "picked", "Choose by boosted score. The chosen are then shown in order of their plain scores.", query

@@ -1,0 +1,63 @@
+"""Handing the decision on: the report, the project and the link."""
+
+from collections.abc import Mapping
+from pathlib import PurePath
+
+import streamlit as st
+
+from ...analysis.view import View
+from ...output.projects import CONTAINS_DATA, project_file
+from ...output.report import build_report
+from ..components import downloads, scenarios
+from ..state import link, upload_link
+from ..tradeoff import budget
+
+FORMATS = {"CSV": "text/csv", "Parquet": "application/vnd.apache.parquet"}
+
+
+def show_commands(commands: Mapping[str, str]) -> None:
+    for shell, command in commands.items():
+        if shell:
+            st.caption(shell)
+        st.code(command, language="bash", wrap_lines=True)
+
+
+def file_name(view: View, what: str, extension: str) -> str:
+    return f"verfair-{what}{'-of-a-sample' if view.dataset.sampling else ''}.{extension}"
+
+
+def save_button(view: View) -> None:
+    if view.dataset.reading:
+        pins, target = list(scenarios.pinned()), budget.asked(view)
+        name = f"{PurePath(view.dataset.arguments[0].removeprefix('sample:')).stem}.verfair"
+        downloads.button(
+            "Save as a project",
+            lambda again: project_file(again, pins, target),
+            name,
+            "application/zip",
+            icon=":material/save:",
+            help=f"It reopens with these settings, the target and the pins, and needs no new fit. {CONTAINS_DATA}",
+        )
+
+
+def report_project_and_link(view: View, traffic: int | None) -> None:
+    target = budget.asked(view)
+
+    def report(again: View) -> bytes:
+        return build_report(again.dataset, again.settings, target=target, traffic=traffic).encode(errors="replace")
+
+    with st.container(horizontal=True, gap="xsmall"):
+        downloads.button(
+            "Report (HTML)",
+            report,
+            file_name(view, "report", "html"),
+            "text/html",
+            type="primary",
+            icon=":material/description:",
+            help="The decision on one page, with its own alpha slider and an appendix. It opens offline and prints.",
+        )
+        save_button(view)
+    st.code(link.address(view.settings), language=None)
+    has_files = st.session_state.data in upload_link.uploads() or any(view.sides)
+    carries = "the settings, and asks for your files" if has_files else "the settings"
+    st.caption(f"Link to this view: it carries {carries}. {CONTAINS_DATA if view.dataset.reading else ''}")

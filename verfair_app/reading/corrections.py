@@ -56,7 +56,7 @@ class SvdSettings:
 class Corrections(Options):
     """Choices that overrule the reader's guesses. A column is given by name, by number from 1, or as none."""
 
-    member: str | None = option("the file to read inside a zip", "NAME")
+    member: str | None = option("the one file to read inside a zip or a folder", "NAME")
     sheet: str | None = option("the sheet to read in a workbook", "NAME")
     encoding: str | None = option("the text encoding, such as cp1250 or shift_jis", "NAME")
     separator: str | None = option(f"what separates cells: {', '.join(SEPARATORS)} or the text itself", "SEP")

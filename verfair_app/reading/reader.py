@@ -151,7 +151,7 @@ def _for_items(place: str, note: str) -> Message:
     """Reword a message for the items file, which only has flags for its sheet and its encoding."""
     message, theirs = message_of(note), {"--sheet": "--items-sheet", "--encoding": "--items-encoding"}
     parts = [Flag(theirs[part]) if part in theirs else part for part in message.parts]
-    kept = (part for part in parts if part != "--header-line" and part not in CHECK_THE_LAYOUT.parts)
+    kept = (part for part in parts if part not in ("--header-line", "--member") and part not in CHECK_THE_LAYOUT.parts)
     return Message(f"{place}: ", *kept, code=message.code)
 
 

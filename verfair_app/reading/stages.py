@@ -22,8 +22,10 @@ from .shapes.detection import find_shape
 from .shapes.list_forms.ragged import ragged_table
 from .shapes.long_form import read_long
 from .shapes.matrix_form import read_bare_array, read_matrix
+from .shapes.nested import with_fields_opened
 from .shapes.roles import find_roles
 from .shapes.shape import Shape
+from .shapes.ties import with_ties_broken
 from .tables.grid import Grid
 from .tables.row_filter import filtered
 from .tables.table import WIDEST_LIST, Pause, Table, is_index, labels
@@ -43,7 +45,7 @@ def read_values(parts: Sequence[File], context: Context) -> tuple[Observed, list
         observed = read_bare_array(content, context)
         raise_doubts(MatrixGuess(observed, corrections, findings, None))
     else:
-        table = as_table(content, context.pause)
+        table = with_fields_opened(as_table(content, context.pause), corrections)
         table.show(findings)
         _offer_columns(table, findings)
         table, filtered_by = filtered(table, corrections.where, findings)
@@ -82,8 +84,8 @@ def _read_pairs(shape: Shape, filtered_by: list[str], context: Context) -> tuple
     table, corrections, findings = shape.table, context.corrections, context.findings
     _offer_columns(table, findings)
     roles = find_roles(shape, corrections, findings)
-    taken = (roles.consumer, roles.item, roles.value, roles.time)
-    spare = [column for column in table.columns[:WIDEST_LIST] if column not in taken and not is_index(column, table)]
+    taken = [column.label for column in (roles.consumer, roles.item, roles.value, roles.time) if column]
+    spare = [each for each in table.columns[:WIDEST_LIST] if each.label not in taken and not is_index(each, table)]
     opening = "Read" if table.has_header else "There is no header. Read"
     ids = f"consumers from {quoted(roles.consumer.label)}, items from {quoted(roles.item.label)}"
     values = f"values from {quoted(roles.value.label)}" if roles.value else "no column of values"
@@ -94,10 +96,14 @@ def _read_pairs(shape: Shape, filtered_by: list[str], context: Context) -> tuple
         findings.note(
             "With no header, consumers and items could be the other way round.", flags_for(swap), code="no-header"
         )
-    observed, used = read_long(shape, roles, corrections, findings)
+    observed, used, rows = read_long(shape, roles, corrections, findings)
     unused = len(used) - int(np.count_nonzero(used))
     raise_doubts(PairsGuess(observed, corrections, findings, shape, roles, spare, unused, filtered_by))
-    return observed, Source(table, roles.item, spare, used, False)
+    if roles.rank and observed.kind in ("scores", "top-n"):
+        observed = with_ties_broken(
+            observed, roles.rank, rows, findings, sign=-1 if corrections.best == "lowest" else 1
+        )
+    return observed, Source(table, roles.item, spare, used, roles.consumer)
 
 
 def _inverted(observed: Observed, findings: Findings) -> Observed:

@@ -23,6 +23,7 @@ ITEM = _words(
     "lecturer listing job content document doc business restaurant hotel recipe joke offer post stock app place venue "
     "artikel produkt produit producto produto prodotto articulo articolo pelicula товар фильм 商品 物品 アイテム 상품"
 )
+ITEM_CODES = ("sku", "asin", "isbn")
 RATING = _words(
     "rating ratings stars star rate overall grade vote bewertung sterne note notation valoracion calificacion "
     "puntuacion avaliacao nota voto valutazione beoordeling оценка рейтинг 评分 評価 평점"
@@ -33,7 +34,6 @@ COUNT = _words(
     "plays playcount count counts cnt clicks views purchases listens streams visits orders quantity qty units freq "
     "frequency times playtime watchtime hours minutes anzahl menge quantite cantidad"
 )
-# These say what kind a column of values is, but are too loose to say which column that is.
 AMOUNT = _words(
     "spend spent spending amount revenue sales gmv paid dollars usd eur gbp duration dwell seconds secs sec ms mins "
     "played num n tally umsatz betrag montant importe dauer"
@@ -56,6 +56,13 @@ HISTORY = _words(
 YES_OR_NO = _words("liked like clicked click purchased bought watched")
 RANK = _words("rank ranking position rang")
 VALUE = (*RATING, *SCORE, *COUNT, *YES_OR_NO)
+_OTHER_MEASURES = (*_words("ctr pctr cvr sim cosine dot confidence propensity"), *DISTANCE, *AMOUNT)
+# These measure anything, as in 'tax rate', so they name values only alone or with words for what consumers do.
+_OF_ANYTHING = _words("value wert weight label rate note overall est count counts cnt units times hours minutes")
+_OF_FEEDBACK = (
+    *(*VALUE, *_OTHER_MEASURES, *EVENT, *EVENTS, *HISTORY, *RECOMMENDED),
+    *_words("user review order line edge rated listened listening viewing reading time total sum number no of in is p"),
+)
 TIME = _words(
     "timestamp datetime time date ts unixtime tstamp created updated at datum zeit zeitstempel fecha day week"
 )
@@ -66,7 +73,10 @@ GROUP = _words(
     "gruppe marke kategorie hersteller groupe marque categorie grupo marca categoria"
 )
 WHETHER = _words("national private own generic branded unbranded yes no true false")
-NEVER_A_VALUE = _words("id no nr number code zip age year month week price cost avg average mean preis prix precio")
+NEVER_A_VALUE = _words(
+    "id no nr number code zip age year month week price cost avg average mean preis prix precio freight shipping tax "
+    "discount fee width height"
+)
 INDEX = ("", "index", "unnamed0", "rownames", "row", "rowid", "level0", "indexlevel0")
 RECORD = _words("session order invoice transaction basket receipt")
 PERSON = _words("email emailaddress name fullname")
@@ -82,6 +92,10 @@ MASKED = ("-inf", "-infinity", "-∞")
 PADDING = ("[pad]", "<pad>", "[mask]")
 
 _ID = "(?:id|ids|no|nr|num|number|nummer|key|code|idx|index|uuid|ref)"
+_STAND_INS = {
+    CONSUMER[0]: ("[a-z]*email(address)?", "(device|cookie)id"),
+    ITEM[0]: (f"[a-z]+({'|'.join(ITEM_CODES)})", "[a-z]+(item|product)(name|title)"),
+}
 
 
 @lru_cache(maxsize=4096)
@@ -112,19 +126,60 @@ def is_tally(name: str) -> bool:
     return len(words) > 1 and words[0] in ("number", "no", "nr") and (words[1] == "of" or words[1] in COUNT)
 
 
-def find_id(names: Sequence[str], nouns: Sequence[str]) -> int | None:
-    """The position of the name that best reads as the id of one of `nouns`."""
+def rank_ids(names: Sequence[str], nouns: Sequence[str], *, loosely: bool = False) -> list[int]:
+    """The positions of the names that read as the id of one of `nouns`, best first.
+
+    A nested field also goes by the end of its name. `loosely` adds stand-ins for an id, such as an email address.
+    """
     noun = f"({'|'.join(nouns)})s?"
-    forms = [f"{noun}{_ID}", f"id{noun}", noun, f"{noun}(?:name|title)", f"[a-z]+?{noun}{_ID}"]
+    forms = [f"{noun}unique{_ID}", f"{noun}{_ID}", f"id{noun}", noun, f"{noun}(?:name|title)", f"[a-z]+?{noun}{_ID}"]
     forms.append(f"{noun}(?:pseudo|anon|anonymous|unique|external|hash|hashed){_ID}?")
     patterns = [re.compile(form) for form in forms]
     found = [
-        (form > 2, nouns.index(match[1]), form, position)
+        (form > 3, nouns.index(match[1]), depth, form, position)
         for position, name in enumerate(names)
+        for depth, ending in enumerate(_endings(name))
         for form, pattern in enumerate(patterns)
-        if (match := pattern.fullmatch(squashed(name)))
+        if (match := pattern.fullmatch(ending))
     ]
-    return min(found)[-1] if found else None
+    stand_ins = [
+        position
+        for form in (_STAND_INS[nouns[0]] if loosely else ())
+        for position, name in enumerate(names)
+        if re.fullmatch(form, _endings(name)[-1]) and (nouns is ITEM or not mentions(name, PROVIDER))
+    ]
+    return list(dict.fromkeys([*(each[-1] for each in sorted(found)), *stand_ins]))
+
+
+def _endings(name: str) -> list[str]:
+    steps = name.split(".", 5)
+    return [squashed(".".join(steps[depth:])) for depth in range(len(steps))]
+
+
+def find_id(names: Sequence[str], nouns: Sequence[str]) -> int | None:
+    """The position of the name that best reads as the id of one of `nouns`."""
+    return next(iter(rank_ids(names, nouns)), None)
+
+
+def rank_values(names: Sequence[str]) -> list[int]:
+    """The positions of the names that say that a column holds feedback, scores or ranks, best first."""
+    order, found = (*VALUE, *RANK, *_OTHER_MEASURES), []
+    for position, name in enumerate(names):
+        field = name.rpartition(".")[2] if len(name.rpartition(".")[2]) > 2 else name
+        words = (squashed(field),) if squashed(field) in order else words_of(field)
+        if mentions(field, (*NEVER_A_VALUE, *UNWANTED)) and not is_tally(field):
+            continue
+        is_of_feedback = all(word in _OF_FEEDBACK or word.isdigit() for word in words)
+        for word in set(words).intersection(order):
+            is_weak = word in (*_OF_ANYTHING, *YES_OR_NO, *_OTHER_MEASURES)
+            if is_of_feedback or not is_weak:
+                found.append((word not in VALUE, is_weak, word != squashed(name), order.index(word), position))
+    return list(dict.fromkeys(each[-1] for each in sorted(found)))
+
+
+def is_plain_value(name: str) -> bool:
+    """Whether a name can only mean values, as 'rating' does and 'weight' or 'seller rating' need not."""
+    return squashed(name) in VALUE and squashed(name) not in _OF_ANYTHING
 
 
 def find(names: Sequence[str], words: Sequence[str], *, loosely: bool = False) -> int | None:

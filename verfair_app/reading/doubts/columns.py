@@ -7,9 +7,35 @@ import numpy as np
 from .. import vocabulary
 from ..findings import counted, quoted
 from ..formats.json_text import DICTIONARY_COLUMNS
+from ..shapes.id_columns import is_constant, is_per_row
 from ..tables.table import first_rows, labels
 from .evidence import PairsGuess
 from .question import NO_VALUES, Question, in_column
+
+
+def cells_are_no_ids(guess: PairsGuess) -> Question | None:
+    """Ask about consumers or items that are the same in every row or new in each, if another column's recur."""
+    if not guess.shape.table.has_header or guess.shape.from_lists:
+        return None
+    is_log = guess.observed.kind in ("implicit", "counts")
+    for noun, column, nouns in (
+        ("consumer", guess.roles.consumer, vocabulary.CONSUMER),
+        ("item", guess.roles.item, vocabulary.ITEM),
+    ):
+        # Everyone may have bought once, and every search may have its own results.
+        may_be_unique = vocabulary.has_id([column.name], nouns) and (noun == "consumer" or not is_log)
+        is_odd = is_constant(column) or (is_per_row(column) and not may_be_unique)
+        if not is_odd or getattr(guess.corrections, f"{noun}_column") or column.label in guess.filtered_by:
+            continue
+        others = [each for each in guess.spare if not (each.has_fractions or each.is_time or each.holds_lists)]
+        others = [each for each in others if 2 < each.distinct < len(each.rows) and not each.mentions(vocabulary.GROUP)]
+        if others or (is_constant(column) and not vocabulary.has_id([column.name], nouns)):
+            how = "the same" if is_constant(column) else "different"
+            return Question(
+                f"The column {quoted(column.label)} is {how} in every row, so it may not hold the {noun}s.",
+                [in_column(noun, each.label) for each in (*others[:6], column)],
+            )
+    return None
 
 
 def too_few_consumers(guess: PairsGuess) -> Question | None:

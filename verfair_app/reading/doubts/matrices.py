@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from .. import remedies
 from ..corrections import NONE, ROLES
 from ..pairs import Pairs, pairs_of
 from .evidence import MatrixGuess
@@ -35,6 +36,10 @@ def numbered_by_pandas(guess: MatrixGuess) -> Question | None:
     stand_out = (others % 1).any() or (len(others) > 0 and ids.max() > 2 * others.max())
     if not len(ids) or (ids % 1).any() or ids.min() < 0 or ids.max() <= (10 if stand_out else 100):
         return None
+    tops = [cells.values[cells.columns == column].max(initial=0) for column in range(len(items))]
+    are_written_alike = len({"." in column.cell(0) for column in guess.table.columns[-len(items) :]}) == 1
+    if not stand_out and are_written_alike and max(tops) < 2 * min(tops) and len(np.unique(ids)) > 0.7 * len(ids):
+        return None  # one scale throughout, and nothing recurs as ids would
     roles = dict(zip(ROLES[:3], items, strict=False))
     return Question(
         "The header is pandas' own numbering, and the first two columns hold whole numbers that could be ids.",
@@ -64,6 +69,12 @@ def cells_are_ids(guess: MatrixGuess) -> Question | None:
     are_places = cells.values.max() <= width
     if not are_places and cells.values.max() <= 10 and len(cells) < 60:
         return None  # a few stars can differ by chance
+    if not are_places and not _recur_as_items(cells, is_labelled=table is not None and table.has_header):
+        guess.findings.note(
+            "The whole numbers were read as scores. If they are items' ids, each row is a list.",
+            remedies.CELLS_AS_LISTS,
+        )
+        return None
     readings: list[Choice] = []
     for owner in [table.columns[0].label, NONE] if table and may_be_label else [label]:
         lists = {"layout": "lists", "consumer_column": owner}
@@ -76,3 +87,13 @@ def cells_are_ids(guess: MatrixGuess) -> Question | None:
         "The cells are whole numbers that never repeat within a row, so they could be items' ids and not scores.",
         [*readings, AS_MATRIX],
     )
+
+
+def _recur_as_items(cells: Pairs, *, is_labelled: bool) -> bool:
+    """Whether the numbers recur between rows as items do. Scores from a wide range seldom tie anywhere."""
+    times, lengths = np.unique(cells.values, return_counts=True)[1], np.bincount(cells.rows)
+    repeats, chance = len(cells) - len(times), (times * (times - 1)).sum() / (len(cells) * (len(cells) - 1))
+    expected_ties = chance * (lengths * (lengths - 1)).sum() / 2
+    spread = np.ptp(np.quantile(cells.values, [0.25, 0.75]))
+    are_bunched = repeats >= 5 and chance * spread > 3  # far more than numbers as spread out as these would
+    return bool(expected_ties >= 4 or are_bunched or (not is_labelled and repeats >= 0.05 * len(cells)))

@@ -4,6 +4,7 @@ from itertools import compress
 
 import numpy as np
 
+from ...base.messages import code_of
 from .. import remedies, vocabulary
 from ..corrections import NONE
 from ..findings import listed, quoted
@@ -78,6 +79,25 @@ def several_models(guess: PairsGuess) -> Question | None:
                 [*readings, _all_rows(guess, column, "merge them all")],
             )
     return None
+
+
+def overlapping_parts(guess: PairsGuess) -> Question | None:
+    """Ask whether files that were joined are alternatives, since many pairs have a value in more than one."""
+    files, rows = guess.findings.offered.get("member", []), len(guess.roles.item.rows) - guess.rows_without_value
+    is_joined = "joined-parts" in map(code_of, guess.findings.notes) and len(files) > 1
+    is_explained = guess.corrections.repeats or guess.corrections.where or guess.roles.time
+    if not is_joined or is_explained or guess.observed.kind in ("counts", "implicit"):
+        return None
+    if (repeats := 1 - guess.observed.known.size / rows) < 0.2:
+        return None
+    return Question(
+        f"In the joined files, {repeats:.0%} of the rows repeat a consumer and item, so the files may be separate "
+        "models, runs or copies.",
+        [
+            ("join them, and keep a pair's last value", {"repeats": "last"}),
+            *((f"use only {quoted(name)}", {"member": name}) for name in files[:6]),
+        ],
+    )
 
 
 def mixed_events(guess: PairsGuess) -> Question | None:

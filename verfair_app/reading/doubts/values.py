@@ -8,7 +8,7 @@ from .. import vocabulary
 from ..corrections import NONE
 from ..findings import quoted
 from ..pairs import Pairs
-from ..tables.table import Column, first_rows
+from ..shapes.ties import rank_trend
 from .evidence import Guess, PairsGuess
 from .question import Choice, Question
 
@@ -49,20 +49,11 @@ def lowest_is_best(guess: PairsGuess) -> Question | None:
     if value.mentions(vocabulary.DISTANCE):
         return Question(f"The name {quoted(value.label)} suggests that a lower value is better.", readings)
     for column in guess.spare:
-        if column.mentions(vocabulary.RANK) and column.is_numeric and _rise_together(guess, value, column):
+        falls, rises = rank_trend(guess.roles.consumer, value, column, guess.findings.chosen.get("decimal", "point"))
+        if rises >= max(6, 20 * falls):
             doubt = f"By {quoted(column.label)}, the lowest values in {quoted(value.label)} come first."
             return Question(doubt, readings)
     return None
-
-
-def _rise_together(guess: PairsGuess, value: Column, rank: Column) -> bool:
-    consumer, *columns = first_rows([guess.roles.consumer, value, rank])
-    decimal = guess.findings.chosen.get("decimal", "point")
-    values, ranks = (column.numbers(decimal) for column in columns)
-    usable = np.flatnonzero(np.isfinite(values) & np.isfinite(ranks))
-    order = usable[np.lexsort((ranks[usable], consumer.codes[usable]))]
-    steps = np.diff(values[order])[(np.diff(consumer.codes[order]) == 0) & (np.diff(ranks[order]) > 0)]
-    return bool((steps > 0).sum() >= max(6, 20 * (steps < 0).sum()))
 
 
 def code_for_missing(guess: Guess) -> Question | None:

@@ -21,6 +21,7 @@ from . import member_names
 PARTS_FOLDER = "folder-of-parts"  # stands for files that were uploaded together, whatever their names
 _MOST_LAYERS = 3
 _CHUNK_BYTES = 2 * limits.MB
+_ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 _ALL_PARTS = b"parts of one table"  # a zip's comment, so that its members are joined whatever their names
 
 
@@ -31,7 +32,7 @@ class File:
 
 
 def open_path(path: str | os.PathLike[str], bounds: limits.Limits) -> File:
-    """Read a file, a pipe, or a folder of part files."""
+    """Read a file, a pipe, or a folder whose files are the parts of one table."""
     name = os.fspath(path)
     try:
         if Path(name).is_dir():
@@ -55,17 +56,14 @@ def open_path(path: str | os.PathLike[str], bounds: limits.Limits) -> File:
 def _open_folder(name: str, bounds: limits.Limits) -> File:
     paths: dict[str, Path] = {}
     for folder, inner, files in os.walk(name):
-        inner[:] = [each for each in inner if "=" in each or each == "_delta_log"]
+        inner[:] = [each for each in inner if each[0] not in "._" or "=" in each or each == "_delta_log"]
         paths |= {Path(folder, each).relative_to(name).as_posix(): Path(folder, each) for each in files}
     names = member_names.data_files(each for each, path in paths.items() if path.is_file())
-    joins_all = Path(name).name == PARTS_FOLDER and names and not member_names.items_files(names)
-    if not (joins_all or member_names.parts_among(names)):
-        raise InputError(
-            f"{name} is a folder, but not of one table's numbered parts. Name the file inside it that holds the values."
-        )
+    if not names:
+        raise InputError(f"{name} is a folder with no data files in it. Check the name.", code="unreadable-path")
     limits.check_file_size(sum(paths[each].stat().st_size for each in names), bounds)
     parts = (File(each, paths[each].read_bytes()) for each in names)
-    return File(name, _zipped(parts, _ALL_PARTS if joins_all else b""))
+    return File(name, _zipped(parts, _ALL_PARTS))
 
 
 def join_parts(files: list[File]) -> File:
@@ -186,17 +184,21 @@ def _unzipped(
         raise InputError("The file is PyTorch's, which could run code if opened. Save the scores with numpy.save.")
     if not (names := member_names.data_files(entries)):
         raise InputError("The zip holds no data file. Pack a CSV, .xlsx, Parquet, JSON Lines or .npy file.")
-    if archive.comment == _ALL_PARTS:
-        main, items = names, None
-    elif for_items:
+    if for_items:
         main, items = member_names.choose_items_file(names), None
     else:
-        main, items = member_names.choose(names, member, context.findings)
+        main, items = member_names.choose(names, member, context.findings, joins_all=archive.comment == _ALL_PARTS)
     limits.check_unpacked_size(size_so_far + sum(entries[name].file_size for name in (*main, items) if name), bounds)
 
     def extracted(name: str, report: Progress) -> File:
         if entries[name].flag_bits & 1:
             raise InputError("The zip has a password. Unpack it first.", code="password")
+        if entries[name].compress_type not in _ZIP_METHODS:
+            raise InputError(
+                "The zip is packed by a method that cannot be read, such as the Deflate64 that Windows uses for large "
+                "files. Unpack it, and use the file inside or, if there are several, all of them.",
+                code="unsupported-format",
+            )
         return File(name, _gather(chunks_of(archive, entries[name].filename), entries[name].file_size, report))
 
     beside = extracted(items, lambda done: progress(0)) if items else None

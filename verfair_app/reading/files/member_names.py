@@ -6,17 +6,16 @@ from pathlib import PurePosixPath
 
 from ...base.errors import InputError
 from .. import remedies, vocabulary
-from ..findings import Findings, counted, listed, quoted
+from ..findings import Findings, counted, listed
 
 _NOT_DATA = re.compile(
     r"(^|/)(\.|~\$|readme|licen[cs]e|thumbs\.db|desktop\.ini|_SUCCESS|_committed|_started|_(common_)?metadata"
-    r"|manifest|(notes|changelog)\.txt)[^/]*$|(^|/)(__MACOSX|\.git|\.ipynb_checkpoints|_temporary)/"
-    r"|\.(md|pdf|html?|docx?|pptx?|log|sh|pl|py|r|ipynb|png|jpe?g|crc)$|/$",
+    r"|([^/]*-)?manifest|(notes|changelog)\.txt)[^/]*$|(^|/)(__MACOSX|\.git|\.ipynb_checkpoints|_temporary|_spark_metadata)/"
+    r"|\.(md|pdf|html?|docx?|pptx?|log|sh|pl|py|r|ipynb|png|jpe?g|crc|metadata)$|/$",
     re.I,
 )
-_PART = re.compile(r"(?i)(^|[^a-z])(part|chunk|shard)[-_.]?([rm]-)?[0-9]|(?<![0-9])0000[0-9]|^data_[0-9]")
 _ARRAYS = {
-    "user": r"(user|consumer|customer)_?(id)?s?",
+    "user": r"(user|consumer|customer)_?(id)?s?|uids?",
     "items": r"(top_?k?_?)?((item|product)_?(id)?s?|ids|indices|recs|recommendations)",
     "scores": r"(top_?k?_?)?(scores?|ratings|predictions|values)",
 }
@@ -33,17 +32,13 @@ def items_files(names: Sequence[str]) -> list[str]:
     return [name for name in names if vocabulary.is_items_file(PurePosixPath(name).name)]
 
 
-def parts_among(names: Sequence[str]) -> list[str]:
-    """The files other than items files, if they are the numbered parts of one table."""
-    described = set(items_files(names))
-    paths = {name: PurePosixPath(name) for name in names if name not in described}
-    tables = {
-        (*(each.partition("=")[0] for each in path.parent.parts), re.sub(r"^[0-9a-f]{32}|[0-9].*", "", path.name))
-        for path in paths.values()
-    }
-    are_parts = len(tables) == 1 and all(_PART.search(path.name) or "=" in path.parent.name for path in paths.values())
-    in_order = sorted(paths, key=lambda name: re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name))
-    return in_order if are_parts else []
+def _in_order(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=lambda name: re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name))
+
+
+def _stem(name: str) -> str:
+    """What the parts of one table share: ratings_2.csv and 'ratings (1).csv' go with ratings.csv."""
+    return re.sub(r"[-_ (]+[0-9][-_0-9)]*(?=\.)", "", PurePosixPath(name).name)
 
 
 def list_arrays(names: Iterable[str]) -> dict[str, str]:
@@ -55,28 +50,43 @@ def list_arrays(names: Iterable[str]) -> dict[str, str]:
 
 
 def choose_items_file(names: Sequence[str]) -> list[str]:
-    fitting = items_files(names) or list(names)
-    if len(fitting) > 1 and not (fitting := parts_among(names)):
-        raise InputError(f"The zip holds {listed(names)}. Unpack the one with the items and use that.")
-    return fitting
+    """The file that describes items, or its parts."""
+    stems = set(map(_stem, items_files(names)))
+    return _in_order(name for name in names if not stems or _stem(name) in stems)
 
 
-def choose(names: list[str], member: str | None, findings: Findings) -> tuple[list[str], str | None]:
-    """The file with the values, or its parts, and an items file if one lies beside it."""
+def choose(
+    names: list[str], member: str | None, findings: Findings, *, joins_all: bool
+) -> tuple[list[str], str | None]:
+    """The files with the values, which must then be parts of one table, and an items file if one lies beside them.
+
+    Unless it `joins_all`, a file with a name such as ratings.csv is picked from the others.
+    """
     described = items_files(names)
-    if member is None and len(parts := parts_among(names)) > 1:
-        return parts, described[0] if len(described) == 1 else None
+    others = [name for name in names if name not in described] or names
     findings.offered["member"] = names
     if member is not None:
         member = member.replace("\\", "/").removeprefix("./")
-        fitting = [member] if member in names else [name for name in names if PurePosixPath(name).name == member]
+        main = [member] if member in names else [name for name in names if PurePosixPath(name).name == member]
+        if len(main) != 1:
+            raise InputError(f"There are {listed(names, 12)}. Choose the file to read.", remedies.WHICH_MEMBER)
+    elif len(others) > 1 and all(name.endswith(".npy") and not re.search("[0-9]", name) for name in others):
+        raise InputError(
+            f"It is not clear what the arrays {listed(others, 12)} hold. Save them as numpy.savez(file, users=…, "
+            "items=…, scores=…), or choose one that is a whole matrix.",
+            remedies.WHICH_MEMBER,
+        )
     else:
-        fitting = [name for name in names if vocabulary.is_ratings_file(PurePosixPath(name).name)]
-        fitting = fitting or [name for name in names if name not in described] or names
-    if len(fitting) != 1:
-        raise InputError(f"The zip holds {listed(names, 12)}. Choose the file to read.", remedies.WHICH_MEMBER)
-    main = findings.chosen["member"] = fitting[0]
-    if len(names) > 1 and member is None:
-        findings.note(f"Read {quoted(main)}, one of {counted(len(names), 'file')} in the zip.", remedies.WHICH_MEMBER)
-    beside = [name for name in described if name != main and PurePosixPath(name).parent == PurePosixPath(main).parent]
-    return [main], beside[0] if len(beside) == 1 else None
+        stems = {_stem(name) for name in others if vocabulary.is_ratings_file(PurePosixPath(name).name)}
+        main = _in_order(name for name in others if joins_all or not stems or _stem(name) in stems)
+    if len(main) == 1:
+        findings.chosen["member"] = main[0]
+    if member is None and len(main) < len(others):
+        findings.note(
+            f"Read {listed(main, 2)}, out of {counted(len(names), 'file')} in the zip.", remedies.WHICH_MEMBER
+        )
+    folder = PurePosixPath(main[0]).parent
+    beside = [
+        name for name in described if name not in main and (len(main) > 1 or PurePosixPath(name).parent == folder)
+    ]
+    return main, beside[0] if len(beside) == 1 else None

@@ -41,7 +41,10 @@ def _view(data: bytes) -> np.ndarray:
     with warnings.catch_warnings(action="ignore"):
         shape, by_column, dtype = read_header(stream)
     if dtype.hasobject:
-        raise InputError("The array holds pickled objects, which could run code if opened. Save it with dtype=float.")
+        remedy = "Save it again, with .astype(str) for ids that are text and .astype(float) for scores."
+        if dtype.names or len(shape) == 0:  # a frame's records, or a whole dictionary or sparse matrix
+            remedy = "Save a row for each consumer and item as CSV or Parquet, or use scipy.sparse.save_npz."
+        raise InputError(f"The array holds pickled objects, which could run code if opened. {remedy}", code="pickled")
     return np.frombuffer(data, dtype, math.prod(shape), stream.tell()).reshape(shape, order="F" if by_column else "C")
 
 
@@ -55,7 +58,7 @@ def table_of(array: np.ndarray, pause: Pause) -> Table:
 def _column(values: np.ndarray) -> pa.Array:
     if values.ndim > 1 or values.dtype.kind not in "biuf":
         return pa.array(values.tolist())
-    return pa.array(values.astype(np.float64 if values.dtype.kind == "f" else np.int64))
+    return pa.array(values.astype({"f": np.float64, "u": np.uint64}.get(values.dtype.kind, np.int64)))
 
 
 def read_npz(data: bytes, findings: Findings, pause: Pause) -> Table:

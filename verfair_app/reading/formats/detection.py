@@ -38,15 +38,33 @@ _UNREADABLE = [
     (rb"FEA1", "in the first version of Feather. Save it with a current pyarrow, or as Parquet"),
     (rb"PARE[\0-\xff]*\0", "encrypted Parquet. Save it without encryption"),
 ]
+_AS_ROWS = "Save a row for each {}, with the columns user, item and {}"
+_OTHER_TEXT = [
+    (
+        rb"(#.*\n)*-?[0-9.]+[ \t]+qid:\S+\s",
+        f"in the LETOR or SVMrank format. {_AS_ROWS.format('query and document', 'score')}",
+    ),
+    (
+        rb"(.*\n)?[^\t\n]*\t[^\t\n]+\t[0-9/-]+ [0-9:]+( [AP]M)?\t[^\t\n]*\t(\w+-[01]( \w+-[01])+|N[0-9]+( N[0-9]+)+)\n",
+        f"a log of impressions in MIND's format. {_AS_ROWS.format('user and article', 'clicked')}",
+    ),
+    (
+        rb"((\+?1|-1|0)( [0-9]+(:[0-9]+)?:[0-9.eE+-]+)+ ?\n){6}",
+        f"a list of labels and features, in the format of LIBSVM or libFM. {_AS_ROWS.format('pair', 'score')}",
+    ),
+    (
+        rb"(-?[0-9.]+ ([^|\n]* )?\|\w* [^|\n]+ \|\w+ .*\n){2}",
+        f"in Vowpal Wabbit's format. {_AS_ROWS.format('pair', 'score')}",
+    ),
+    (rb"(?i)(%.*\n|\n)*+@relation\s", f"in Weka's ARFF format. {_EXPORT}"),
+]
 
 
 def read_content(file: File, context: Context) -> Table | Grid | np.ndarray:
     """Parse a file: to a table if its format names the columns, an array if it is a bare matrix, or else rows."""
     data, corrections, findings = file.data, context.corrections, context.findings
     bounds, pause = context.bounds, context.pause
-    for signature, what in _UNREADABLE:
-        if re.match(signature, data[:1000]):
-            raise InputError(f"The file is {what}.", code="unsupported-format")
+    _refuse(_UNREADABLE, data[:1000])
     if is_workbook(data):
         blocks = workbooks.sheet_blocks(data, corrections.sheet, bounds, findings)
         return Grid(_tidy_blocks(blocks, context), place="row")
@@ -64,7 +82,11 @@ def read_content(file: File, context: Context) -> Table | Grid | np.ndarray:
     if data.startswith(b"%%MatrixMarket"):
         return arrays.read_matrix_market(data, findings, pause)
 
+    if re.match(rb"([^\0-\x09\n]*(\x01[^\0-\x09\n]*)+\n){2}", data[:10_000]) and b"\t" not in data:
+        data = data.replace(b"\x01", b"\t")  # Hive's and Athena's own separator
     data = to_utf8(data, corrections.encoding, findings)
+    if not (corrections.layout or corrections.item_column):
+        _refuse(_OTHER_TEXT, data[: 2**16] + b"\n")
     limits.check_rows(delimited.count_lines(data) - 1)
     if corrections.separator is None and json_text.is_json(data):
         limits.check_unpacked_size(len(data), bounds)
@@ -76,6 +98,12 @@ def read_content(file: File, context: Context) -> Table | Grid | np.ndarray:
     findings.chosen["separator"] = {text: name for name, text in SEPARATORS.items()}.get(separator, separator)
     blocks = delimited.blocks(separators.with_header_separated(data, separator), separator)
     return Grid(_tidy_blocks(blocks, context), separator)
+
+
+def _refuse(formats: list[tuple[bytes, str]], start: bytes) -> None:
+    for signature, what in formats:
+        if re.match(signature, start):
+            raise InputError(f"The file is {what}.", code="unsupported-format")
 
 
 def _tidy_blocks(blocks: Blocks, context: Context) -> list[Block | TypedBlock]:

@@ -190,6 +190,8 @@ def _is_header(first: Row, below: Grid, pause: Pause) -> bool:
         is_written_alike = any(cell.isdigit() for cell in columns[2].sample)
         if not recurs(columns[0]) or rows[0][:2] in (["0", "0"], ["0", "1"]) or not is_written_alike:
             return True
+    if len(names) > 3 and names == ["", *map(str, range(len(names) - 1))] and all(row[0] for row in rows):
+        return True  # the same, after an index
     if not _cell(names, corner) and columns[corner].is_unique:
         # The empty corner of a labelled matrix, unless it is a gap in a bare one.
         are_values = columns[corner].has_fractions and all(map(NUMBER.fullmatch, [*edge, *columns[corner].sample]))

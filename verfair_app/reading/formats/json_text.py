@@ -4,6 +4,7 @@ import json
 import re
 from array import array
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
@@ -62,7 +63,8 @@ def read_json(data: bytes, findings: Findings, progress: Progress, pause: Pause)
 
     if not (sources := columns_of(counting())):
         raise NoRows(f"The file's records are empty. {_RECORD_FORM}", code="no-rows")
-    return Table.of(Rows(len(numbers), lambda row: f"{place} {numbers[row]:,}", pause), sources)
+    rows = Rows(len(numbers), lambda row: f"{place} {numbers[row]:,}", pause)
+    return replace(Table.of(rows, sources), of_records=True)
 
 
 def _checked(number: int, record: object) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Nested Python values, as JSON gives them, as columns of text and of lists of text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..tables.table import Parts, in_memory
 Flat = dict[str, str | list[str]]
 
 _RECORDS_PER_PART = 2_000
+_MOST_FIELDS = 50
 _FIELD_WORDS = ("id", *vocabulary.VALUE, *vocabulary.TIME, *vocabulary.RANK)
 
 
@@ -76,9 +77,21 @@ def _flatten(value: Any, name: str, flat: Flat, depth: int) -> None:
     elif not isinstance(value[0], dict | list):
         flat[name] = [text_of(each) for each in value]
     else:
-        entries = [_fields(each) for each in value]
-        for key in islice(dict.fromkeys(key for entry in entries for key in entry), 20):
-            flat[f"{name}.{key}"] = [text_of(_unwrapped(entry.get(key))) for entry in entries]
+        entries = [dict(_plain_fields(_fields(each), depth)) for each in value]
+        for key in islice(dict.fromkeys(key for entry in entries for key in entry), _MOST_FIELDS):
+            flat[f"{name}.{key}"] = [entry.get(key, "") for entry in entries]
+
+
+def _plain_fields(entry: dict[str, Any], depth: int) -> Iterator[tuple[str, str]]:
+    """Yield the fields of a list's entry as text, with those of any record inside it."""
+    for key, value in entry.items():
+        if type(value) is str:
+            yield key, value
+        elif isinstance(value := _unwrapped(value), dict):
+            limits.check_nesting(depth)
+            yield from ((f"{key}.{inner}", text) for inner, text in _plain_fields(value, depth + 1))
+        else:
+            yield key, text_of(value)
 
 
 def _fields(entry: object) -> dict[str, Any]:
@@ -91,8 +104,8 @@ def _fields(entry: object) -> dict[str, Any]:
 
 
 def _unwrapped(value: object) -> object:
-    """The one value that an object stands for, as in {"id": 7, …} or MongoDB's {"$oid": …} and {"$date": …}."""
-    while isinstance(value, dict) and (key := next((each for each in value if each == "id" or each[:1] == "$"), "")):
+    """The one value that an object stands for, as in MongoDB's {"$oid": …} and {"$date": …}."""
+    while isinstance(value, dict) and len(value) == 1 and (key := next(iter(value))).startswith("$"):
         value = value[key]
     return value
 

@@ -38,13 +38,15 @@ def read_table_or_array(files: Sequence[File], find_table: FindTable, context: C
         except NoRows:
             continue
         except InputError as error:
-            raise InputError(f"In {quoted(file.name)}: ", error.message) from None
+            other = " If that file is no part of the data, take it out." if error.code != "too-large" else ""
+            raise InputError(f"In {quoted(file.name)}: ", error.message, other) from None
         tables.append((file.name, as_table(part, context.pause)))
     if not tables:
         raise NoRows("Every part is empty. Export the table again.", code="no-rows")
     findings.notes[:] = dict.fromkeys(findings.notes)
+    table = joined(tables)
     findings.note(f"Joined {len(files):,} parts: {listed([file.name for file in files], 2)}.", code="joined-parts")
-    return joined(tables)
+    return table
 
 
 def as_table(content: Table | np.ndarray, pause: Pause) -> Table:

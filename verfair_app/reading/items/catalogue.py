@@ -16,7 +16,8 @@ from .. import remedies, vocabulary
 from ..corrections import NONE, Corrections, flag
 from ..findings import Findings, counted, listed, quoted
 from ..tables.cells import as_text, flags, list_lengths
-from ..tables.table import Column, RowCheck, Table, in_memory, is_index, labels, names_of
+from ..tables.parents import with_gaps_filled
+from ..tables.table import Column, RowCheck, Table, first_rows, in_memory, is_index, labels, names_of
 from .item_table import ItemTable, no_such_column
 
 _MOST_COLUMNS = 60
@@ -36,9 +37,13 @@ class Source:
     ids: Column
     columns: list[Column]
     rows: Flags  # those that count
-    is_items_file: bool
+    consumers: Column | None  # None in an items file
     spellings: dict[str, str] = field(default_factory=dict)  # by item, its id here if that is written differently
     unmatched: list[str] = field(default_factory=list)  # the ids here that no item of the data has
+
+    @property
+    def is_items_file(self) -> bool:
+        return self.consumers is None
 
 
 def is_items_header(row: list[str], items: pa.Array) -> bool:
@@ -79,7 +84,10 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
         ignored = f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}."
         findings.note(f"{ignored} They can be included as new items.", remedies.UNSCORED_ITEMS)
     others = [column for column in columns if column is not ids and not is_index(column, table)]
-    return Source(table, ids, others, check.good, True, spellings, unknown)
+    others = with_gaps_filled(others, columns, findings)
+    filled = {column.label: column for column in others}
+    table = replace(table, columns=[filled.get(column.label, column) for column in table.columns])
+    return Source(table, ids, others, check.good, None, spellings, unknown)
 
 
 def _other_spellings(items: list[str], written: list[str]) -> dict[str, str]:
@@ -185,6 +193,8 @@ def _column_named(source: Source, words: Sequence[str], taken: Column | None) ->
         column = columns.pop(position)
         if words is vocabulary.NAME and column.mentions(vocabulary.GROUP):
             continue  # "brand name" names the brand
+        if words is vocabulary.NAME and not _may_be_names(source, column):
+            continue
         if words is vocabulary.GROUP and _is_a_date(column):
             continue
         if words is vocabulary.GROUP and _is_yes_or_no(column):
@@ -192,6 +202,15 @@ def _column_named(source: Source, words: Sequence[str], taken: Column | None) ->
         if column.sample and (source.is_items_file or _is_one_per_item(source, column)):
             return column
     return None
+
+
+def _may_be_names(source: Source, column: Column) -> bool:
+    """Whether the cells are text that tells items apart. A plain title may be shared by a product's variants."""
+    if vocabulary.squashed(column.name) in ("title", "name") and source.is_items_file:
+        return True
+    is_of_items = vocabulary.has_name([column.name], vocabulary.NAME) or column.mentions(vocabulary.ITEM)
+    fewest = min(2, source.ids.filled_distinct) if is_of_items else source.ids.filled_distinct / 2
+    return not (column.is_numeric or column.is_time) and column.filled_distinct >= fewest
 
 
 def _is_a_date(column: Column) -> bool:
@@ -213,7 +232,32 @@ def _is_one_per_item(source: Source, column: Column) -> bool:
     if column.distinct > 10 * source.ids.distinct:
         return False
     ids, cells, _ = _combinations(source, column)
-    return int(_values_per_id(ids, cells, column).sum()) <= 1.25 * source.ids.distinct
+    return int(_values_per_id(ids, cells, column).sum()) <= 1.25 * source.ids.distinct and _follows_the_item(
+        source, column
+    )
+
+
+def _follows_the_item(source: Source, column: Column) -> bool:
+    """Whether different consumers of an item agree on the cell, at least as well as one consumer's items do.
+
+    Where most items come up once, or most cells are empty, even a buyer's name has one value per item.
+    """
+    assert source.consumers
+    consumers, items, cells = first_rows([source.consumers, source.ids, column])
+    is_filled = ~cells.is_blank
+    rows = np.flatnonzero(is_filled)
+    rows = rows[np.unique(consumers.codes[rows].astype(np.int64) * items.distinct + items.codes[rows], True)[1]]
+
+    def share_differing(owner: Column) -> float | None:
+        owners, pairs = owner.codes[rows], owner.codes[rows].astype(np.int64) * cells.distinct + cells.codes[rows]
+        count = len(np.unique(owners))
+        return (len(np.unique(pairs)) - count) / (len(rows) - count) if count < len(rows) else None
+
+    by_item, by_consumer = share_differing(items), share_differing(consumers)
+    if by_item is not None:
+        return by_item <= min(0.5, 1 if by_consumer is None else by_consumer)
+    is_named = column.mentions((*vocabulary.ITEM, *vocabulary.GROUP, "title", "price"))
+    return is_named or (by_consumer is not None and by_consumer > 0.5 and bool(is_filled.all()))
 
 
 def _values_per_id(ids: Ints, cells: Ints, column: Column) -> Ints:

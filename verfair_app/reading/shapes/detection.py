@@ -26,7 +26,7 @@ def find_shape(table: Table, corrections: Corrections, findings: Findings) -> Sh
     if shape is None:
         layout = findings.chosen["layout"] = guess_layout(table, corrections)
         return Shape(table) if layout == "long" else None
-    findings.chosen["layout"] = "long" if shape.table is table else "lists"
+    findings.chosen["layout"] = "long" if shape.table.rows is table.rows else "lists"
     if corrections.layout != "transposed":
         return shape
     swapped = {"consumer_column": shape.roles["item_column"], "item_column": shape.roles["consumer_column"]}

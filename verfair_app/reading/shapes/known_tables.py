@@ -1,6 +1,7 @@
 """Tables whose columns are known without a header: TREC's runs and judgements, and a sparse matrix's entries."""
 
 import re
+from dataclasses import replace
 
 from ..corrections import ROLES, Corrections
 from ..findings import Findings
@@ -25,4 +26,6 @@ def known_shape(table: Table, corrections: Corrections, findings: Findings) -> S
     if iteration.sample[0].isdigit() and not ends_as_expected:
         return None
     findings.note(f"Read as TREC's {'run' if is_run else 'qrels'} format, with a consumer for each query.")
+    if is_run:
+        table = replace(table, columns=[query, iteration, document, replace(rest[0], name="rank"), *rest[1:]])
     return Shape(table, dict(zip(ROLES[:3], labels([query, document, value]), strict=True)), "top-n")

@@ -61,7 +61,8 @@ def _is_numbered_list(table: Table) -> bool:
     first, *rest = table.columns
     if len(rest) not in (3, 4) or any(column.name not in ("", str(at)) for at, column in enumerate(rest)):
         return False
-    if not (first.is_numeric and first.is_unique) or any(column.has_fractions for column in table.columns[:3]):
+    is_count = first.is_numeric and (first.is_unique or is_index(first, table))
+    if not is_count or any(column.has_fractions for column in table.columns[:3]):
         return False
     consumers_recur = rest[0].distinct < 0.7 * len(table.rows)
     return consumers_recur and all(each.is_numeric for each in rest) and bool(_numbers_are_pairs(rest))

@@ -29,8 +29,8 @@ _ROWS_PER_STRETCH = 2**10
 _MONEY = re.compile(r".*[$€£].*")
 
 
-def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Findings) -> tuple[Observed, Flags]:
-    """Read the values of a table of pairs, and say which of its rows were used."""
+def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Findings) -> tuple[Observed, Flags, Ints]:
+    """Read the values of a table of pairs. Also give the rows that were used, and each pair's last row."""
     table = shape.table
     check = RowCheck(table, corrections.skip_bad_rows, findings)
     is_padded = _leave_out_padding(shape, roles, check, findings)
@@ -56,7 +56,8 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
     else:
         name = f"{value.name} amount" if value.mostly(_MONEY) else value.name
         kind = guess_kind(name, values, per_consumer, len(items), are_listed=are_listed)
-        kind = "top-n" if is_masked and kind != "scores" else kind
+        is_ranked = roles.rank is not None and kind == "ratings" and not value.mentions(vocabulary.RATING)
+        kind = "top-n" if is_ranked or (is_masked and kind != "scores") else kind
     if value is None and kind not in ("implicit", "counts"):
         choose = Message("There is no column of values. Choose one,", remedies.NO_VALUES)
         raise InputError(choose, " or implicit feedback.", Flag("--kind implicit"))
@@ -67,8 +68,9 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
     if has_repeats:
         _note_repeats(rows[~is_first], how, roles, findings)
         values = repeats.merge(values, is_first, rows, how, roles.time)
+        rows = rows[np.append(is_first[1:], True)]
     pairs = Pairs(consumer_codes, item_codes, values, (len(consumers), len(items)))
-    return Observed(consumers, items, pairs, kind, by_time), used
+    return Observed(consumers, items, pairs, kind, by_time), used, rows
 
 
 def _note_repeats(rows: Ints, how: str, roles: Roles, findings: Findings) -> None:

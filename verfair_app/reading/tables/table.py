@@ -169,6 +169,11 @@ class Column:
         numbers = filter(NUMBER.fullmatch, self.sample)
         return self.is_numeric and any(not is_whole(cell) and cell != "-1" for cell in numbers)
 
+    @property
+    def filled_distinct(self) -> int:
+        """How many different cells there are, other than the empty one."""
+        return self.distinct - (pc.index(self.uniques, "").as_py() >= 0)
+
     def is_set_by(self, other: "Column") -> bool:
         """Whether rows that agree in `other` always agree here."""
         return not self.departures_from(other)
@@ -189,6 +194,7 @@ class Table:
     grid: Grid | None = None  # the rows below the header, if the columns are cut straight from them
     lengths: Ints | None = None  # the cells in each row, where rows can differ
     overlong: Flags | None = None  # the rows with cells beyond the last column
+    of_records: bool = False  # a column that it lacks is then a field that none of its records has
 
     @classmethod
     def of(cls, rows: Rows, sources: Sequence[tuple[str, Parts]], *, has_header: bool = True) -> "Table":
@@ -209,9 +215,10 @@ class Table:
         return Table(rows, columns, self.has_header, None, lengths, overlong)
 
     def find(self, wanted: str) -> Column | None:
-        """Find a column by name, by name in any letter case, or by number from 1."""
+        """Find a column by name, by name in any letter case, or by number from 1. A record stands for its id."""
         numbers = [str(column.position + 1) for column in self.columns]
-        for keys in (labels(self.columns), map(str.casefold, names_of(self.columns)), numbers):
+        records = (name.removesuffix(".id") for name in names_of(self.columns))
+        for keys in (labels(self.columns), map(str.casefold, names_of(self.columns)), numbers, records):
             for key, column in zip(keys, self.columns, strict=True):
                 if wanted and key in (wanted, wanted.casefold()):
                     return column
@@ -239,7 +246,14 @@ def names_of(columns: Sequence[Column]) -> list[str]:
 
 def is_index(column: Column, table: Table) -> bool:
     """Whether a column holds row numbers or row names, as pandas and R add."""
-    return table.has_header and vocabulary.squashed(column.name) in vocabulary.INDEX and column.is_unique
+    if not (table.has_header and vocabulary.squashed(column.name) in vocabulary.INDEX):
+        return False
+    if column.is_unique:
+        return True
+    # Frames that were joined each count from the start. So can consumers, where no other column could hold them.
+    names = names_of(table.columns[1:WIDEST_LIST])
+    is_spare = vocabulary.has_id(names, vocabulary.CONSUMER) or (len(names) > 2 and not vocabulary.has_id(names))
+    return is_spare and column.is_numeric and bool(np.mean(np.diff(column.codes) > 0) > 0.7)
 
 
 def first_rows(columns: list[Column], count: int = 100_000) -> list[Column]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from ...base.messages import code_of
 from ...reading.corrections import BEST, DECIMALS, KINDS, KNOWN_RATINGS, LAYOUTS, NONE, REPEATS, SEPARATORS
 from ...reading.files.decoding import ENCODINGS
 from ...reading.findings import Findings
@@ -14,7 +15,7 @@ from ..state import upload_state
 _AUTOMATIC = "Automatic"
 # Each control's label and help, by its field of `Corrections`.
 _WORDS = {
-    "member": ("File in the zip", "The file that holds the values."),
+    "member": ("File", "Which of the files holds the values."),
     "sheet": ("Sheet", "The sheet that holds the values."),
     "layout": ("Layout", "How the table is arranged."),
     "kind": ("Kind of values", "This decides how the values become relevance."),
@@ -52,9 +53,10 @@ _WORDS = {
 def main_choices(findings: Findings) -> None:
     """Draw the choices that most often need a second look."""
     layout, offered, select = findings.chosen.get("layout"), findings.offered, partial(_select, findings)
+    is_joined = "joined-parts" in map(code_of, findings.notes)  # one part alone is not the data
     with st.container(horizontal=True):
         for name in ("member", "sheet"):
-            if len(offered.get(name, ())) > 1:
+            if len(offered.get(name, ())) > 1 and not (name == "member" and is_joined):
                 select(name)
         if findings.rows:
             select("layout", LAYOUTS)

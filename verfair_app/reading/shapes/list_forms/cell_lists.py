@@ -106,7 +106,7 @@ def _parsed(cell: str, separator: str, has_scores: bool) -> object:
                 return json.loads(cell, parse_int=str, parse_float=str, parse_constant=str)
         except RecursionError:
             raise limits.TooDeep from None
-        return [_record(group) for group in _GROUP.findall(_NUMPY_SCALAR.sub(r"\1", cell[1:-1]))]
+        return [record_in(group) for group in _GROUP.findall(_NUMPY_SCALAR.sub(r"\1", cell[1:-1]))]
     entries = _entries(cell, separator)
     if not has_scores:
         return list(map(_unquoted, entries))
@@ -114,7 +114,8 @@ def _parsed(cell: str, separator: str, has_scores: bool) -> object:
     return [{"key": _unquoted(item), "value": score} for item, score in pairs]
 
 
-def _record(group: str) -> object:
+def record_in(group: str) -> object:
+    """What stands between brackets: fields such as a=1, b=2 as a dictionary, and anything else as a list."""
     entries = _entries(f"[{group}]", "")
     fields = [match for entry in entries if (match := _FIELD.fullmatch(entry))]
     if len(fields) < len(entries):

@@ -15,6 +15,7 @@ from ...corrections import NONE, Corrections
 from ...findings import Findings, quoted
 from ...tables.cells import list_lengths
 from ...tables.table import Column, Table, in_memory, is_index, names_of
+from ..id_columns import named_id, names_a_pair
 from ..shape import Shape
 
 Positions = Callable[[], tuple[Ints, Ints]]  # for each entry, its list from 0 and its place there from 1
@@ -29,8 +30,8 @@ def owner_of(table: Table, others: Sequence[Column], corrections: Corrections) -
         return None
     if (chosen := table.find(corrections.consumer_column or "")) in others:
         return chosen
-    if (named := vocabulary.find_id(names_of(others), vocabulary.CONSUMER)) is not None:
-        return others[named]
+    if named := named_id(others, vocabulary.CONSUMER, may_be_unique=True):
+        return named
     usable = [column for column in others[:5] if column.sample and not column.is_time and not column.has_fractions]
     return min(usable, key=lambda column: (not column.is_unique, is_index(column, table)), default=None)
 
@@ -46,8 +47,14 @@ def has_lists(table: Table, corrections: Corrections) -> bool:
     plain = [column for column in table.columns if column not in lists]
     if not lists or corrections.layout == "lists":
         return bool(lists)
-    if vocabulary.names_consumer_and_item(names_of(plain)):
-        return table.find(corrections.item_column or "") in lists
+    chosen = table.find(corrections.item_column or "")
+    if chosen in lists or (chosen and table.find(corrections.consumer_column or "") in plain):
+        return chosen in lists
+    if names_a_pair(plain):
+        # An order's app_id is no rival to its lines' product_id.
+        has_ids = vocabulary.has_id([_field(column) for column in lists if "." in column.name], vocabulary.ITEM)
+        item = named_id(plain, vocabulary.ITEM)
+        return has_ids and not chosen and item is not None and item.filled_distinct <= min(5, len(table.rows) / 4)
     if any(names_items(column.name) for column in lists) or not plain:
         return True
     owner = owner_of(table, plain, corrections)
@@ -74,9 +81,11 @@ def from_list_columns(table: Table, corrections: Corrections, findings: Findings
                 remedies.UNEVEN_LISTS,
             )
     numeric = [each for each in beside if each is not item and entries[each].is_numeric and not entries[each].is_time]
-    named = vocabulary.find([_field(column) for column in numeric], (*vocabulary.VALUE, *vocabulary.RANK), loosely=True)
+    named = [numeric[position] for position in vocabulary.rank_values(names_of(numeric))]
     unnamed = [each for each in numeric if not vocabulary.mentions(_field(each), vocabulary.NEVER_A_VALUE)]
-    value = numeric[named] if named is not None else next(iter(unnamed), None)
+    # Entries such as (item, score, time) have no names, and then the first number is the value.
+    unnamed = [each for each in unnamed if len(beside) == 2 or _field(each).isdigit()]
+    value = next((each for each in (*named, *unnamed) if entries[each].sample), None)
 
     parents = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
     pairs = table.at(parents)
@@ -143,10 +152,13 @@ def _item_list(table: Table, entries: dict[Column, Column], corrections: Correct
             f"The column {quoted(next(iter(entries)).label)} holds lists of numbers, but no column lists the items. "
             "Add a list of the items' ids beside it, or write a column for each item."
         )
+    of_ids = [column for column in of_ids if entries[column].sample] or of_ids
+    named = named_id([entries[column] for column in of_ids if "." in column.name], vocabulary.ITEM)
     return max(
         of_ids,
         key=lambda column: (
             column.mentions(vocabulary.RECOMMENDED),
+            entries[column] is named,
             vocabulary.has_id([_field(column)], vocabulary.ITEM) or _field(column) == "id",
             names_items(column.name),
         ),

@@ -16,7 +16,8 @@ from ... import limits, remedies, vocabulary
 from ...corrections import NONE, Corrections
 from ...findings import Findings, listed, quoted
 from ...tables.cells import is_missing, is_string
-from ...tables.table import Column, Table, is_index, labels
+from ...tables.table import WIDEST_LIST, Column, Table, is_index, labels
+from ..id_columns import named_id, names_a_pair
 from ..shape import Shape
 from .lists import listed_pairs, names_items, owner_of
 
@@ -58,7 +59,9 @@ def _items_and_scores(table: Table) -> tuple[str | None, str | None]:
     series = _numbered_series(table)
     not_scores = [stem for stem in series if not vocabulary.mentions(stem, _SCORE_WORDS)]
     of_ids = [stem for stem in not_scores if not any(each.has_fractions for each in series[stem][:3])]
-    items = max(of_ids, key=lambda stem: (vocabulary.is_id(stem), names_items(stem)), default=None)
+    items = max(
+        of_ids, key=lambda stem: (_names_the_items(stem), vocabulary.is_id(stem), names_items(stem)), default=None
+    )
     beside = (
         stem
         for stem, columns in series.items()
@@ -66,6 +69,16 @@ def _items_and_scores(table: Table) -> tuple[str | None, str | None]:
         if vocabulary.mentions(stem, (*_SCORE_WORDS, *vocabulary.VALUE, *vocabulary.DISTANCE))
     )
     return items, next(beside, None)
+
+
+def _names_the_items(stem: str) -> bool:
+    """Whether the columns are called items, as 'product id' is and 'product option' is not."""
+    last = [word for word in stem.split() if word not in vocabulary.NAME and not vocabulary.is_id(word)][-1:]
+    return (
+        vocabulary.mentions(stem, vocabulary.RECOMMENDED)
+        or vocabulary.has_id([stem], vocabulary.ITEM)
+        or any(map(names_items, last))
+    )
 
 
 def is_wide(table: Table) -> bool:
@@ -76,10 +89,13 @@ def is_wide(table: Table) -> bool:
         return len(columns) > 1 and all(each.is_text for each in columns[:5]) and owner.is_unique and _are_ids(columns)
     columns = _numbered_series(table)[items]
     numbered = set(columns)
-    others = [column.name for column in table.columns if column not in numbered]
+    others = [column for column in table.columns if column not in numbered][:WIDEST_LIST]
+    is_named = _names_the_items(items)
+    if not is_named and 2 * len(columns) * (1 + (scores is not None)) < len(table.columns):
+        return False  # such as the lines of an address, among an export's many columns
     if scores is not None:
-        return names_items(items) or (not vocabulary.has_id(others, vocabulary.ITEM) and _are_ids(columns))
-    if vocabulary.names_consumer_and_item(others[:200]):
+        return is_named or (named_id(others, vocabulary.ITEM) is None and (names_items(items) or _are_ids(columns)))
+    if names_a_pair(others):
         return False
     if vocabulary.mentions(items, vocabulary.RECOMMENDED):
         return _are_ids(columns, is_expected=True)

@@ -1,0 +1,78 @@
+"""Which column holds the consumers or the items: its name proposes it, and its cells can rule it out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import remedies, vocabulary
+from ..findings import Findings, quoted
+from ..tables.table import FEW_BAD_ROWS, Column, names_of
+
+_FEWEST_ROWS = 8  # in fewer, any column may be constant or never repeat
+
+
+def named_id(columns: Sequence[Column], nouns: Sequence[str], *, may_be_unique: bool = False) -> Column | None:
+    """The best named column that holds anything. One whose cells are unlike ids gives way to the next."""
+    named = (column for column in _named(columns, nouns) if column.filled_distinct)
+    if (best := next(named, None)) is None:
+        return None
+    if is_constant(best):
+        return next((each for each in named if not is_constant(each)), best)
+    # Plain words such as 'client' or 'artist' are too often something else.
+    rivals = (each for each in named if vocabulary.squashed(each.name) not in set(nouns) - set(vocabulary.ITEM_CODES))
+    if is_per_row(best) and not may_be_unique:
+        return next((each for each in rivals if not (is_constant(each) or is_per_row(each))), best)
+    if nouns is vocabulary.ITEM and _counts_lines(best):
+        return next((each for each in rivals if each.distinct > best.distinct and not is_per_row(each)), best)
+    return best
+
+
+def names_a_pair(columns: Sequence[Column]) -> bool:
+    """Whether plain columns hold both consumers and items, by their names and their cells."""
+    item = named_id(columns, vocabulary.ITEM)
+    return item is not None and not is_constant(item) and named_id(columns, vocabulary.CONSUMER) is not None
+
+
+def is_constant(column: Column) -> bool:
+    return len(column.rows) >= _FEWEST_ROWS and column.filled_distinct < 2
+
+
+def is_per_row(column: Column) -> bool:
+    return column.distinct == len(column.rows) >= _FEWEST_ROWS
+
+
+def completed(column: Column, columns: Sequence[Column], nouns: Sequence[str], findings: Findings) -> Column:
+    """Swap an id that many rows lack for one that every row has, such as a visitor's for a customer's."""
+    is_item = nouns is vocabulary.ITEM
+    if column.is_blank.mean() <= FEW_BAD_ROWS:
+        return column
+    for other in _named(columns, nouns):
+        if other.is_blank.any() or is_constant(other) or is_per_row(other):
+            continue
+        # An event with no item has none, so another id must stand for the same items.
+        if _agree(column, other) if is_item else not other.mentions(("session", "name")):
+            cause = f"{quoted(column.label)} is empty in {column.is_blank.mean():.0%} of the rows"
+            noun, remedy = ("items", remedies.ITEM_COLUMN) if is_item else ("consumers", remedies.CONSUMER_COLUMN)
+            findings.note(f"{cause}, so the {noun} come from {quoted(other.label)}.", remedy)
+            return other
+    return column
+
+
+def _named(columns: Sequence[Column], nouns: Sequence[str]) -> list[Column]:
+    return [columns[position] for position in vocabulary.rank_ids(names_of(columns), nouns, loosely=True)]
+
+
+def _agree(column: Column, other: Column) -> bool:
+    """Whether each id in `column` goes with one of `other`'s, and `other` tells a fair share of them apart."""
+    filled = ~column.is_blank
+    pairs = np.unique(column.codes[filled].astype(np.int64) * other.distinct + other.codes[filled])
+    return len(pairs) <= 1.1 * column.filled_distinct and len(np.unique(pairs % other.distinct)) > max(
+        1, len(pairs) / 10
+    )
+
+
+def _counts_lines(column: Column) -> bool:
+    """Whether the cells count 1, 2, 3, 1, 2 in runs of several lengths, as the lines of orders do."""
+    codes = column.codes[:1000]
+    starts = np.flatnonzero(codes == 0)
+    return bool(((np.diff(codes) == 1) | (codes[1:] == 0)).all()) and len(set(np.diff(starts))) > 1

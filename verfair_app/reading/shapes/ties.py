@@ -1,0 +1,65 @@
+"""Scores beside the file's own rank column, which says how its ties were broken."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from verfair_core.problem import Floats, Ints
+
+from .. import vocabulary
+from ..findings import Findings, counted, quoted
+from ..observed import Observed
+from ..pairs import Pairs
+from ..tables.table import Column, first_rows
+
+_STEP = 1e-12  # of the largest score: too little to change a figure, and enough to outlast a shift or a logit's curve
+
+
+def rank_trend(consumer: Column, value: Column, rank: Column, decimal: str) -> tuple[int, int]:
+    """How often the value falls from one of a consumer's ranks to the next, and how often it rises."""
+    if not (rank.mentions(vocabulary.RANK) and rank.is_numeric) or rank.holds_lists:
+        return 0, 0
+    consumer, *columns = first_rows([consumer, value, rank], 20_000)
+    values, ranks = (column.numbers(decimal) for column in columns)
+    usable = np.flatnonzero(np.isfinite(values) & np.isfinite(ranks))
+    order = usable[np.lexsort((ranks[usable], consumer.codes[usable]))]
+    steps = np.diff(values[order])[(np.diff(consumer.codes[order]) == 0) & (np.diff(ranks[order]) > 0)]
+    return int((steps < 0).sum()), int((steps > 0).sum())
+
+
+def with_ties_broken(observed: Observed, rank: Column, rows: Ints, findings: Findings, *, sign: int) -> Observed:
+    """Move tied scores apart, in the order of `rank`. `rows` has each pair's row, and `sign` is 1 if high is best."""
+    pairs = observed.values
+    assert isinstance(pairs, Pairs)
+    order = _in_rank_order(pairs.rows, rank.numbers("point")[rows])
+    values = sign * pairs.values[order]
+    is_same_list = pairs.rows[1:] == pairs.rows[:-1]
+    is_tied = is_same_list & (values[1:] == values[:-1])
+    if not is_tied.any():
+        return observed
+    edges = np.diff(is_tied.astype(np.int8), prepend=0, append=0)
+    starts = np.flatnonzero(edges == 1)
+    lengths = np.flatnonzero(edges == -1) - starts + 1
+    # The lowest scores move up and all others down, so that the range stays, and never as far as the next score.
+    is_lowest = values[starts] == values.min()
+    beside = np.where(is_lowest, starts - 1, starts + lengths).clip(0, len(values) - 1)
+    gaps = np.abs(values[beside] - values[starts])
+    steps = np.minimum(_STEP * np.abs(values).max(), np.where(gaps > 0, gaps, np.inf) / (2 * lengths))
+    places = np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths)
+    moves = (places - (is_lowest * (lengths - 1)).repeat(lengths)) * steps.repeat(lengths)
+    broken = pairs.values.copy()
+    broken[order[starts.repeat(lengths) + places]] -= sign * moves
+    findings.note(f"{quoted(rank.label)} decides among {counted(int(lengths.sum()), 'tied score')}.", code="ties")
+    return replace(observed, values=replace(pairs, values=broken))
+
+
+def _in_rank_order(consumers: Ints, ranks: Floats) -> Ints:
+    """The order that sorts each consumer's pairs by rank. Ranks with no gap are their own places, which is quicker."""
+    starts = consumers.searchsorted(np.arange(consumers[-1] + 1, dtype=consumers.dtype))
+    places = starts[consumers] + (ranks - ranks.min())
+    if places.max() < len(places):  # which NaN fails
+        order = np.full(len(places), -1)
+        order[places.astype(np.intp)] = np.arange(len(places))
+        if order.min() >= 0 and (consumers[order] == consumers).all():
+            return order
+    return np.lexsort((ranks, consumers))

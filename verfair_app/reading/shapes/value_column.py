@@ -1,0 +1,87 @@
+"""Which column holds the values. Being a number is no evidence: exports are full of freight, tax and screen widths."""
+
+import numpy as np
+import pyarrow as pa
+
+from .. import remedies, vocabulary
+from ..corrections import DECIMALS
+from ..doubts.question import NO_VALUES, Question, in_column
+from ..findings import Findings, listed
+from ..tables.cells import NUMBER
+from ..tables.numbers import to_numbers, truth_values
+from ..tables.table import Column, Table, first_rows, is_index, labels, names_of
+from .kinds import are_multiples
+
+
+def find_value(table: Table, free: list[Column], consumer: Column, item: Column, findings: Findings) -> Column | None:
+    """Among the `free` columns, the one that its name or its place shows to hold the values."""
+    free = [column for column in free if not is_index(column, table)]
+    if not table.has_header:
+        return _by_place(table, free, item)
+
+    def is_of_the_pair(column: Column) -> bool:
+        if not column.sample or not column.is_numeric or column.is_time:
+            return False
+        if len(free) == 1 and column.mentions(vocabulary.VALUE):
+            return True  # scores need not be personal
+        return not (_describes(consumer, column) or _describes(item, column))
+
+    for column in (free[position] for position in vocabulary.rank_values(names_of(free))):
+        is_yes_or_no = vocabulary.has_name([column.name], vocabulary.VALUE) and _is_yes_or_no(column)
+        if is_yes_or_no or is_of_the_pair(column):
+            return column
+    numbers = [column for column in free if not _is_an_id(column) and is_of_the_pair(column)]
+    unknown = [
+        each for each in numbers if vocabulary.is_tally(each.name) or not each.mentions(vocabulary.NEVER_A_VALUE)
+    ]
+    if unknown and len(table.columns) - sum(is_index(each, table) for each in table.columns) == 3:
+        return unknown[0]
+    # It is still the only one left beside a time, a row's key and the items' names and groups, if its cells agree.
+    described = (*vocabulary.NAME, *vocabulary.GROUP)
+    rest = (each for each in free if each not in unknown and not each.mentions(described))
+    is_alone = len(unknown) == 1 and all(each.is_unique and not each.has_fractions for each in rest)
+    if is_alone and (_looks_like_feedback(unknown[0]) or "1" in unknown[0].sample):
+        return unknown[0]
+    if likely := list(filter(_looks_like_feedback, unknown)):
+        readings = [in_column("value", label) for label in labels(likely[:12])]
+        raise Question("It is not clear which column holds the values.", [*readings, NO_VALUES])
+    if numbers:
+        findings.note(
+            f"The numbers in {listed(labels(numbers), 3)} were left unused, since nothing shows that they are ratings, "
+            "scores or counts. If they are, choose them as the values.",
+            remedies.UNUSED_NUMBERS,
+        )
+    return None
+
+
+def _by_place(table: Table, free: list[Column], item: Column) -> Column | None:
+    candidates = [column for column in free if column.sample and column.is_numeric]
+    if not candidates and len(table.columns) == 3 and free and any(map(NUMBER.fullmatch, free[0].sample)):
+        return free[0]  # so that its bad values are reported
+    return next(iter([column for column in candidates if column.position > item.position] or candidates), None)
+
+
+def _describes(owner: Column, column: Column) -> bool:
+    start, start_of_owner = first_rows([column, owner])  # which rules out most, without coding every number
+    return owner.distinct <= len(owner.rows) / 2 and start.is_set_by(start_of_owner) and column.is_set_by(owner)
+
+
+def _is_an_id(column: Column) -> bool:
+    name = vocabulary.squashed(column.name)
+    return name.endswith("id") or name in vocabulary.RECORD
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    return bool(column.sample) and truth_values(pa.array(column.sample)) is not None
+
+
+def _looks_like_feedback(column: Column) -> bool:
+    """Whether the cells are stars, or are scores: graded more finely than money is, or all between 0 and 1."""
+    cells = pa.array(column.sample)
+    values = max((to_numbers(cells, mark) for mark in DECIMALS), key=lambda each: np.isfinite(each).sum())
+    if not len(values := values[np.isfinite(values)]):
+        return False
+    distinct, largest = len(np.unique(values)), np.abs(values).max()
+    if are_multiples(values, 0.5):
+        return distinct > 2 and bool(largest <= 10 and values.min() >= 0 and np.median(values) > 1)
+    return distinct > min(len(values) / 4, 20) and (largest <= 1 or not are_multiples(values, 0.01))

@@ -44,3 +44,9 @@ def test_links(page):
     prose = re.sub(r"`[^`\n]*`", "", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_notebook_example_prints_what_the_manual_shows(capsys):
+    page = SITE / "docs" / "python.md"
+    exec("".join(blocks(page, "python")[:2]), {})
+    assert capsys.readouterr().out.split() == blocks(page, "text")[0].split()

@@ -20,6 +20,7 @@ from verfair_app.loading import load
 from verfair_app.output import recipes
 from verfair_app.output.projects import project_file
 from verfair_app.reading.corrections import Corrections
+from verfair_app.reading.sides.choices import SideChoices
 from verfair_app.relevance.modelling import Modelling
 
 CASES = SITE / "tests" / "reading" / "cases"
@@ -69,7 +70,7 @@ def no_effects(monkeypatch):
     return record
 
 
-@each_option(Settings, Policy, Modelling, Corrections)
+@each_option(Settings, Policy, Modelling, Corrections, SideChoices)
 def test_a_flag_and_a_link_parameter_carry_the_value(options, name):
     chosen = options(**{name: example(options, name)})
     assert options.from_query(chosen.to_query()) == (chosen, [])

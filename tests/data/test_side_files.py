@@ -73,6 +73,13 @@ ORDERED = {
     "score rank": shuffled(score_rank=PLACE),
     "unknown score": shuffled(xgb=1 / PLACE + NOISE / 100),
     "unknown points, best first": PAIRS.assign(points=(1000 / PLACE + 40 * NOISE).astype(int)),
+    "an amount": shuffled(views=30 * (SHOWN + 1 - PLACE)),
+    "a number": shuffled(no=PLACE),
+    "a slot's id": shuffled(slot_id=PLACE),
+    "score beside a rating": shuffled(rating=SOME, score=1 / PLACE),
+    "ranks in a dictionary": json.dumps(
+        {100 + user: {500 + int(item): at + 1 for at, item in enumerate(row)} for user, row in enumerate(LISTS)}
+    ),
     "distance": shuffled(distance=PLACE + NOISE / 2),
     "slot beside another score": shuffled(score=NOISE, slot=PLACE),
     "slot beside a price and an order": shuffled(price=NOISE, order_id=OTHER_PLACE, slot=PLACE),
@@ -159,6 +166,9 @@ DECIDED = {
     "no header, numbers": shuffled(hit=HIT * 1).to_csv(index=False, header=False),
     "a discount": shuffled(discount=COIN * 5)[lambda rows: HIT[rows.index]],
     "a gift": shuffled(is_gift=COIN)[lambda rows: HIT[rows.index]],
+    "a first order": PAIRS.assign(is_first_purchase=COIN)[HIT],
+    "a channel": PAIRS.assign(purchase_channel=np.where(COIN, "web", "shop"))[HIT],
+    "next week": shuffled(purchased_next_week=HIT),
     "an hour": PAIRS.assign(uur=(24 * NOISE).astype(int))[HIT],
     "the buyer's own flag": PAIRS.assign(vip=PAIRS.user_id % 2 == 0)[HIT].loc[lambda rows: rows.index.repeat(2)],
     "sorts of use": PAIRS.assign(event=np.where(COIN, "cart", "purchase"))[HIT],
@@ -190,6 +200,8 @@ def test_only_hits_count(content):
 UNCLEAR_HITS = {
     "two steps": shuffled(clicked=HIT | COIN, purchased=HIT),
     "two unknown flags": shuffled(a=COIN, b=HIT),
+    "a flag that may mean anything": PAIRS.assign(on_sale=COIN)[HIT],
+    "views": shuffled(status=either("converted", "viewed")),
     "three events": shuffled(event=np.where(HIT, "purchase", np.where(COIN, "click", "impression"))),
     "unknown words": shuffled(result=either("treffer", "daneben")),
 }
@@ -202,7 +214,7 @@ def test_unclear_hits_are_asked_about_and_one_answer_works(content):
 
 
 def test_hits_can_be_corrected():
-    content = shuffled(event=either("purchase", "view"), returned=COIN, rating=PLACE)
+    content = shuffled(event=either("purchase", "cart"), returned=COIN, rating=PLACE)
     assert hits_of(loaded("outcomes", content)) == pairs(PLACE >= 3)
     assert hits_of(loaded("outcomes", content, hit_values="Purchase")) == pairs(HIT)
     assert hits_of(loaded("outcomes", content, hit_column="rating", hit_values="4,5")) == pairs(PLACE >= 4)
@@ -217,6 +229,7 @@ WEIGHED = {
     "trailing commas": "seller,weight,\nAlder,1,\nBirch,3,\nCedar,4,\n",
     "a total": "Seller,Share\nAlder,12.5%\nBirch,37.5%\nCedar,50%\nTotal,100%\n",
     "a total on top": "Seller,Share\nAll sellers,8\nAlder,1\nBirch,3\nCedar,4\n",
+    "a rounded total": "Seller,Share\nAlder,12.5%\nBirch,37.5%\nCedar,50%\nAlle,100.1%\n",
     "a nameless total": "Seller,Share\nAlder,1\nBirch,3\nCedar,4\n,8\n",
     "other spellings": "seller,weight\nALDER,1\nbirch ,3\nCedar,4\n",
     "today and a target": "Seller,Current share,Target share\nAlder,70%,12.5%\nBirch,20%,37.5%\nCedar,10%,50%\n",

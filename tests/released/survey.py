@@ -23,6 +23,7 @@ PUBLIC = [
     "verfair_core.problem:Owners",
     "verfair_core.request:Request",
     *(f"verfair_app.loading:{name}" for name in ("load", "Dataset", "InputError")),
+    *(f"verfair_app:{name}" for name in getattr(verfair_app, "__all__", ())),
 ]
 QUICK = ["verfair", "verfair-strict", "top-k", "random-k", "pr-k", "fairco", "fairrec"]
 OTHER = {"k": 4, "eta": 2, "tradeoff": 0.9, "seed": 5, "level": "group"}

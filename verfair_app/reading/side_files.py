@@ -10,7 +10,7 @@ import numpy as np
 from verfair_core.problem import Floats
 
 from ..base.errors import InputError
-from ..base.messages import Flag
+from ..base.messages import Flag, Message
 from . import limits, vocabulary
 from .context import Context
 from .corrections import Corrections
@@ -24,10 +24,10 @@ from .tables.cells import NUMBER
 from .tables.numbers import Clues, find_decimal
 from .tables.table import Column, RowCheck, Table, is_index, labels
 
-_WANTED = ("target", "goal", "desired", "wanted", "planned", "proposed", "new", "fair")
+_WANTED = ("target", "goal", "desired", "wanted", "planned", "plan", "proposed", "soll")
 _WEIGHT = ("weight", "weights", "share", "shares", "quota", "owed", "allocation", "gewicht", "anteil")
-_UNITS = ("pct", "percent", "percentage", "exposure", "of")
-_AS_IT_IS = ("current", "actual", "today", "now", "last", "previous", "prior", "old", "existing", "baseline")
+_QUALIFIERS = ("new", "fair", "pct", "percent", "percentage", "exposure", "of")
+_AS_IT_IS = ("current", "actual", "today", "now", "last", "previous", "prior", "old", "existing", "baseline", "ist")
 
 
 def read_side_table(file: File, is_header: Callable[[list[str]], bool], context: Context) -> Table:
@@ -65,9 +65,10 @@ def read_weights(
     findings.offered["weight_column"] = labels(numeric)
     weight = named or _weight_column(numeric, columns)
     findings.chosen["weight_column"] = weight.label
+    unused = [each.label for each in numeric if each is not weight]
     findings.note(
         f"Owners come from {quoted(owner.label)} and their weights from {quoted(weight.label)}.",
-        Flag("--weight-column") if len(numeric) > 1 else "",
+        Message(Flag("--weight-column"), f" Not used: {listed(unused)}.") if unused else "",
         code="weight-column",
     )
     values = _numbers(weight)
@@ -130,7 +131,7 @@ def _weight_column(numeric: list[Column], columns: list[Column]) -> Column:
         raise InputError(f"{cause} Give each owner a number.", code="no-weights")
     numeric = [each for each in numeric if vocabulary.words_of(each.name)[-1:] != ("id",)] or numeric
     named = [each for each in numeric if each.mentions((*_WEIGHT, *_WANTED)) and not each.mentions(_AS_IT_IS)]
-    plain = [each for each in named if set(vocabulary.words_of(each.name)) <= {*_WEIGHT, *_WANTED, *_UNITS}]
+    plain = [each for each in named if set(vocabulary.words_of(each.name)) <= {*_WEIGHT, *_WANTED, *_QUALIFIERS}]
     first, *rivals = found = plain or named or numeric
 
     def shares(column: Column) -> Floats:
@@ -148,7 +149,12 @@ def _without_totals(rows: list[tuple[str, float]], known: set[str], findings: Fi
     whole = math.fsum(weight for _, weight in rows if not math.isnan(weight))
 
     def is_summary(at: int, name: str, weight: float) -> bool:
-        adds_up = bool(known) and len(rows) > 2 and at in (0, len(rows) - 1) and math.isclose(2 * weight, whole)
+        adds_up = (
+            bool(known)
+            and len(rows) > 2
+            and at in (0, len(rows) - 1)
+            and math.isclose(2 * weight, whole, rel_tol=0.005)
+        )
         return (is_total(name) or adds_up or (not name and math.isnan(weight))) and not known & looks_of([name])
 
     totals = {at: name for at, (name, weight) in enumerate(rows) if is_summary(at, name, weight)}

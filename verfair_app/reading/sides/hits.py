@@ -1,5 +1,6 @@
 """Later outcomes, and the column that decides which rows are hits."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -26,16 +27,45 @@ _SUCCESS = (
     *("converted", "conversion", "conversions", "convert", "conv", "hit", "hits", "purchase", "purchases", "buy"),
     *("clicks", "ordered", "orders", "booked", "booking", "bookings", "sold", "quantity", "qty", "units", "success"),
     *("outcome", "result", "response", "responded", "engaged", "accepted", "applied", "redeemed", "subscribed"),
-    *("label", "target", "reward", "relevant", "gekauft", "anzahl", "menge", "quantite", "cantidad"),
+    *(
+        "label",
+        "target",
+        "reward",
+        "relevant",
+        "positive",
+        "cart",
+        "opened",
+        "interacted",
+        "gekauft",
+        "anzahl",
+        "menge",
+        "quantite",
+        "cantidad",
+    ),
 )
 _AMOUNT = (*vocabulary.VALUE, *vocabulary.AMOUNT, "total", "viewed")
-_NOT_AN_OUTCOME = (*vocabulary.PREDICTION, *vocabulary.RANK, "slot", "pos", "impressions", "shown", "previous", "prior")
+_NOT_AN_OUTCOME = (
+    *vocabulary.PREDICTION,
+    *vocabulary.RANK,
+    "slot",
+    "pos",
+    "impressions",
+    "shown",
+    "previous",
+    "first",
+    "repeat",
+    "new",
+    "verified",
+    "helpful",
+    "prior",
+)
 _FAILURE = (
     *vocabulary.UNWANTED,
     *("impressions", "shown", "served", "displayed", "ignore", "ignored", "miss", "missed", "lost", "failed", "fail"),
     *("failure", "rejected", "declined", "abandoned", "bounce", "bounced", "void", "voided", "expired", "unpaid"),
     *("no", "non", "none", "nothing", "noclick", "unclicked", "returns", "refunds", "storniert"),
 )
+_LOOKING = ("view", "views", "viewed", "pageview", "pv", "seen")
 _NO = ("false", "f", "no", "n", "0", "nein", "non", "nee", "nej", "nao", "não", "falsch", "faux", "falso", "off")
 _YES = ("true", "t", "yes", "y", "1", "x", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero", "vero", "on")
 _SORT = (*vocabulary.EVENT, "status", "state", "type", "kind")
@@ -154,11 +184,12 @@ def _is_yes_or_no(column: Column) -> bool:
 
 
 def _ask_about_sorts(column: Column) -> None:
-    """Ask which sorts of row are hits, if some plainly are not and several may be, or if none is known."""
+    """Ask which sorts of row are hits, if several may be and some are misses, mere views or unknown words."""
     cells = [] if column.is_numeric or _is_yes_or_no(column) else _sorts(column)
     wanted = [cell for cell in cells if not _is_failure(cell)]
-    says_how_it_went = column.mentions(_SUCCESS) and not column.mentions(_SORT)
-    if len(wanted) > 1 and (len(wanted) < len(cells) or (says_how_it_went and not column.is_blank.any())):
+    says_how_it_went = column.mentions(("outcome", "result", "response"))
+    has_looks = any(vocabulary.mentions(cell, _LOOKING) for cell in wanted)
+    if len(wanted) > 1 and (len(wanted) < len(cells) or has_looks or (says_how_it_went and not column.is_blank.any())):
         sets = [wanted, *([cell] for cell in wanted[:6])]
         raise Question(
             f"The column {quoted(column.label)} has {listed(cells, 8)}. Not all of those may be hits.",
@@ -170,17 +201,18 @@ def _strength(rows: PairRows, column: Column) -> int:
     """How surely a column decides a hit: 3 by its name, 2 as an amount, 1 by its cells alone and 0 not at all."""
     if column.mentions(_NOT_AN_OUTCOME) or (column.mentions(_FAILURE) and not vocabulary.is_tally(column.name)):
         return 0
-    is_named = column.mentions(_SUCCESS) or vocabulary.squashed(column.name).removeprefix("is") in _SUCCESS
+    name = re.sub("^(is|has|did|was)", "", vocabulary.squashed(column.name))
+    is_named = column.mentions(_SUCCESS) or name in (*_SUCCESS, "order")
     if not column.sample:
         return 1 if is_named else 0
     if column.is_time or vocabulary.words_of(column.name)[-1:] == ("id",):  # as when a join leaves purchased_at empty
         is_of_a_sale = is_named or column.mentions(("order", "transaction"))
         return 2 if is_of_a_sale and column.is_blank.mean() > FEW_BAD_ROWS else 0
     if is_context(column) and not column.mentions(_SORT):
-        return 2 if is_named and column.is_numeric else 0
+        return 2 if is_named and _has_many_misses(rows, column) else 0
     if not column.is_numeric and not _is_yes_or_no(column):
         cells = _sorts(column)
-        has_events = not set(vocabulary.EVENTS).isdisjoint(map(str.lower, cells))
+        has_events = not {*vocabulary.EVENTS, *_LOOKING}.isdisjoint(map(str.lower, cells))
         if is_named or has_events or column.mentions(vocabulary.EVENT):
             return 3 if cells and (any(map(_is_failure, cells)) or not rows.describes_an_id(column)) else 0
         is_status = column.mentions(("status", "state", "type", "kind")) or not column.name
@@ -191,27 +223,34 @@ def _strength(rows: PairRows, column: Column) -> int:
         return 2
     if not rows.shape.table.has_header:
         return 1
-    mostly_none = np.mean(~(_values(rows, column) > 0)) >= 1 / 3
-    return 1 if (_is_yes_or_no(column) or mostly_none) and not rows.describes_an_id(column) else 0
+    return 1 if _has_many_misses(rows, column) and not rows.describes_an_id(column) else 0
+
+
+def _has_many_misses(rows: PairRows, column: Column) -> bool:
+    """Whether a column is of yes and no, or of numbers with more zeros than an hour or a weekday has."""
+    return _is_yes_or_no(column) or (column.is_numeric and bool(np.mean(~(_values(rows, column) > 0)) >= 1 / 3))
 
 
 def _hit_column(rows: PairRows, choices: SideChoices) -> Column | None:
     """Choose the surest column. Among equals, one that rules out no row gives way. If the rest disagree, ask."""
     if choices.hit_values is not None:
-        first = vocabulary.plain_spelling(choices.hit_values.split(",")[0].strip())
-        found = [each for each in rows.others if first in map(vocabulary.plain_spelling, _sorts(each))]
+        value = vocabulary.plain_spelling(choices.hit_values.split(",")[0].strip())
+        found = [each for each in rows.others if value in map(vocabulary.plain_spelling, _sorts(each))]
         if len(found) == 1:
             return found[0]
     strengths = {column: _strength(rows, column) for column in rows.others}
     found = [column for column, strength in strengths.items() if strength == max(1, *strengths.values())]
-    if len(found) < 2 or not rows.shape.table.has_header:
+    if not found or not rows.shape.table.has_header:
         return found[0] if found else None
     verdicts = {column: _values(rows, column) > 0 for column in found}
     telling = [each for each in found if not verdicts[each].all() or (each.is_numeric and _is_graded(each))] or found
-    rivals = telling[1:]
-    if any(
-        _is_graded(each) != _is_graded(telling[0]) or (verdicts[each] != verdicts[telling[0]]).any() for each in rivals
+    first, *rivals = telling
+    # A name such as is_organic says something, though not what.
+    is_doubtful = strengths[first] == 1 and len(vocabulary.words_of(first.name)) > 1 and not verdicts[first].all()
+    if is_doubtful or any(
+        _is_graded(each) != _is_graded(first) or (verdicts[each] != verdicts[first]).any() for each in rivals
     ):
         readings = [(f"{quoted(each.label)} decides", {"hit_column": each.label}) for each in telling[:8]]
-        raise Question(f"Each of {listed(labels(telling))} could decide which rows are hits.", [*readings, _EVERY_ROW])
-    return telling[0]
+        doubt = f"{'Each of ' if rivals else ''}{listed(labels(telling))} could decide which rows are hits."
+        raise Question(doubt, [*readings, _EVERY_ROW])
+    return first

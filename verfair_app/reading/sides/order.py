@@ -28,7 +28,13 @@ _PLACE = (
     *("slot", "pos", "rnk", "place", "placement", "order", "ordering", "sort", "sortorder", "sequence", "seq"),
     *("ordinal", "index", "idx", "tile", "rn", "rownum", "platz", "reihenfolge", "ordre", "orden", "posicion"),
 )
-_SCORE = (*vocabulary.SCORE, *vocabulary.RATING, "ctr", "cvr", "confidence", "likelihood", "propensity", "popularity")
+_SCORE = (
+    *vocabulary.PREDICTION,
+    *vocabulary.RATING,
+    *("score", "scores", "relevance", "affinity", "preference", "utility", "weight", "boost", "ctr", "cvr"),
+    *("confidence", "likelihood", "propensity", "popularity"),
+)
+_AMOUNT = (*vocabulary.COUNT, "sales", "revenue", "spend", "amount", "total")
 _NOT_SHOWN = ("previous", "prev", "prior", "old", "last", "yesterday", "original", "new", "proposed", "model")
 _KINDS = {"lowest": "ranks", "highest": "top-n"}
 _BY_ROWS: Choice = ("the rows are in the order shown", {"order_column": NONE})
@@ -86,9 +92,7 @@ def _from_matrix(files: Sequence[File], choices: SideChoices, context: Context) 
     are_places = _are_places(pairs.rows, pairs.values) and _tied(pairs.rows, pairs.values) <= 1 / 20
     first = choices.order_first or ("lowest" if observed.kind == "ranks" or are_places else "highest")
     context.findings.chosen["order_first"] = first
-    context.findings.note(
-        f"In each row, the {first} rank or value is first.", Flag("--order-first"), code="order-column"
-    )
+    context.findings.note(f"Each list has its {first} value first.", Flag("--order-first"), code="order-column")
     return replace(observed, kind=_KINDS[first])
 
 
@@ -105,16 +109,16 @@ def _values(rows: PairRows, column: Column) -> Floats | None:
 
 def _is_score(column: Column) -> bool:
     """Whether the name is a score's. The last word decides between "rank_score" and "score_rank"."""
-    words = [word for word in vocabulary.words_of(column.name) if word in (*_SCORE, *_PLACE)]
-    is_place_by = bool({"by", "value"} & set(vocabulary.words_of(column.name))) and column.mentions(_PLACE)
-    return bool(words) and words[-1] in _SCORE and not is_place_by and not column.mentions(vocabulary.DISTANCE)
+    words = vocabulary.words_of(column.name)
+    telling = [word for word in words if word in (*_SCORE, *_PLACE)]
+    is_place_by = "by" in words and column.mentions(_PLACE)
+    return bool(telling) and telling[-1] in _SCORE and not is_place_by and not column.mentions(vocabulary.DISTANCE)
 
 
 def _is_place(column: Column) -> bool:
-    is_of_an_order = column.mentions(("id", "total", "amount", *vocabulary.COUNT)) or vocabulary.squashed(
-        column.name
-    ) in ("ordervalue", "ordernumber", "orderno")
-    return column.mentions(_PLACE) and not _is_score(column) and not is_of_an_order
+    words = vocabulary.words_of(column.name)
+    is_of_a_sale = words[:1] == ("order",) and column.mentions(("id", "no", "number", "value", *_AMOUNT))
+    return column.mentions(_PLACE) and not _is_score(column) and not is_of_a_sale
 
 
 def _order_column(rows: PairRows, values: dict[Column, Floats]) -> Column | None:
@@ -124,16 +128,19 @@ def _order_column(rows: PairRows, values: dict[Column, Floats]) -> Column | None
     places = [each for each in values if _is_place(each) and each is not own]
     places = [each for each in places if _tied(consumers, values[each]) < 0.5] or places
     scores = [each for each in values if _is_score(each) or each.mentions(vocabulary.DISTANCE)]
-    unnamed = [each for each in values if each not in scores and not is_context(each) and each is not own]
-    unnamed = [each for each in unnamed if _tied(consumers, values[each]) < 0.5]
+    scores = [each for each in scores if vocabulary.squashed(each.name) == "score"] or scores
+    others = [
+        each for each in values if each not in scores and each is not own and _tied(consumers, values[each]) < 0.5
+    ]
     if shape.table.has_header:
-        unnamed = [each for each in unnamed if each.name and not (len(values) > 1 and rows.describes_an_id(each))]
-    counting = [each for each in unnamed if _are_places(consumers, values[each]) and not _tied(consumers, values[each])]
+        others = [each for each in others if each.name and not (len(values) > 1 and rows.describes_an_id(each))]
+    counting = [each for each in others if _are_places(consumers, values[each]) and not _tied(consumers, values[each])]
+    unnamed = [each for each in others if not is_context(each)]
     if own in values and not places and not scores:
         return own
     found = places or [*counting, *scores] or unnamed
     found = [each for each in found if not each.mentions(_NOT_SHOWN) or each in scores] or found
-    found = [each for each in found if not rows.describes_an_id(each)] or found
+    found = [each for each in found if _are_places(consumers, values[each]) or not rows.describes_an_id(each)] or found
     if not found:
         if rows.consumer.distinct == len(consumers):
             return None  # lists of one item
@@ -172,12 +179,14 @@ def _likely_first(rows: PairRows, column: Column, values: Floats) -> str | None:
         return "highest"
     if _is_place(column) or column.mentions(vocabulary.DISTANCE):
         return "lowest"
+    if column.mentions(_AMOUNT):
+        return "highest"
     consumers = rows.consumer.codes
     order = np.argsort(consumers, kind="stable")
     steps = np.diff(values[order])[np.diff(consumers[order]) == 0]
     rises, falls = bool((steps > 0).any()), bool((steps < 0).any())
     if column.has_fractions:
-        return "highest" if falls or not rises else None
+        return "highest" if falls or not rises or rows.shape.from_lists else None
     are_places = _are_places(consumers, values)
     if falls and not rises and not (are_places and np.nanmin(values) <= 1):
         return "highest"

@@ -31,7 +31,7 @@ from ..stages import read_values
 from ..tables.cells import flags
 from ..tables.grid import Grid
 from ..tables.numbers import Clues, find_decimal
-from ..tables.table import WIDEST_LIST, Column, Pause, Table, in_memory, is_index, labels
+from ..tables.table import WIDEST_LIST, Column, Pause, Table, in_memory, is_index, labels, names_of
 from .ids import is_total, looks_of
 
 # Columns that describe the occasion or the goods, and say nothing of a row's place or its success.
@@ -39,7 +39,20 @@ _CONTEXT = (
     *vocabulary.NEVER_A_VALUE,
     *("discount", "tax", "vat", "freight", "shipping", "fee", "coupon", "promo", "gift", "stock", "size", "width"),
     *("height", "hour", "day", "weekday", "weekend", "mobile", "device", "member", "sponsored", "variant", "test"),
-    *("treatment", "treated", "control", "version", "page", "latitude", "longitude"),
+    *(
+        "treatment",
+        "treated",
+        "control",
+        "version",
+        "page",
+        "organic",
+        "online",
+        "app",
+        "guest",
+        "returning",
+        "latitude",
+        "longitude",
+    ),
 )
 
 
@@ -114,18 +127,25 @@ def read_pair_rows(files: Sequence[File], known: KnownIds, kind: str, context: C
         return None
     try:
         shape = find_shape(table, Corrections(kind=kind), own)
-    except Question:  # a few columns of whole numbers, which are pairs if they hold the data's ids
-        if not all(map(_holds, table.columns[:2], known[:2])):
+    except Question:
+        if not _starts_with_ids(table, known):
             raise
-        shape = Shape(table)
-    if shape is None:
+        shape = None
+    if shape is None and not _starts_with_ids(table, known):
         return None
+    shape = shape or Shape(table)
     consumer, item = _id_columns(shape, known)
     shape, consumer, item = _without_totals(shape, consumer, item, known, context.findings)
     table = shape.table
     others = [each for each in table.columns[:WIDEST_LIST] if each not in (consumer, item) and not each.holds_lists]
     others = [each for each in others if not is_index(each, table)]
     return PairRows(shape, consumer, item, others)
+
+
+def _starts_with_ids(table: Table, known: KnownIds) -> bool:
+    """Whether a table that could be a small matrix has the data's consumers and items in its first two columns."""
+    has_items_across = not set(names_of(table.columns)).isdisjoint(known.items)
+    return 1 < len(table.columns) < 5 and not has_items_across and all(map(_holds, table.columns[:2], known[:2]))
 
 
 def _holds(column: Column, ids: Collection[str], share: float = 0.5) -> bool:

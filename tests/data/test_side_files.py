@@ -272,7 +272,7 @@ def test_consumers_match_as_items_do():
     rows = "".join(f"{100 + user}.0,{'ab'[user % 2]}\n" for user in range(USERS))
     data = loaded("consumers", f"who,segment\n{rows}Total,40\n")
     assert data.terms.consumers.columns["segment"].tolist() == ["a", "b"] * (USERS // 2)
-    assert "Matched 40 ids written slightly differently" in data.terms.consumers.note
+    assert "Matched 40 user ids written slightly differently" in data.terms.consumers.note
 
 
 @pytest.mark.parametrize(

@@ -38,4 +38,4 @@ def match(dataset: Dataset, file: ConsumersFile) -> ConsumerColumns:
     rows = np.array([row_of.get(consumer, -1) for consumer in dataset.consumers])
     columns = {label: np.array([*cells, ""], object)[rows] for label, cells in others.items()}
     note = f"{name} describes {(rows >= 0).sum():,} of the {count(len(rows), nouns.consumer)}, by {quoted(id_label)}."
-    return ConsumerColumns(columns, f"{note} {respelled_note(spellings)}".strip())
+    return ConsumerColumns(columns, f"{note} {respelled_note(spellings, nouns.consumer)}".strip())

@@ -72,7 +72,7 @@ def by_table(dataset: Dataset, table: ShareTable, notes: list[str]) -> tuple[dic
     names_at = {level: [spellings[level].get(name, name) for name in written] for level in known}
     level = min(known, key=lambda level: len(set(names_at[level]) ^ set(known[level])))
     names = names_at[level]
-    if note := joined([table.how.note, respelled_note(spellings[level])]):
+    if note := joined([table.how.note, respelled_note(spellings[level], dataset.nouns.owner(level))]):
         notes.append(note)
     noun, ids, what = dataset.nouns.owner(level), known[level], "The table of shares"
     if unknown := sorted(set(names) - set(ids)):

@@ -120,14 +120,14 @@ def later_hits(dataset: Dataset, file: SideFile) -> tuple[Pairs, str]:
 def _matched(dataset: Dataset, file: SideFile, role: str) -> tuple[Pairs, str]:
     """The file's pairs whose consumer the data set has, under its indices and in no order. Items may be `UNKNOWN`."""
     theirs, nouns, name = file.observed, dataset.nouns, quoted(PurePath(file.name).name)
-    pairs, indices, parts, spellings = theirs.pairs, [], [], dict[str, str]()
+    pairs, indices, parts, notes = theirs.pairs, [], [], []
     for ids, ours, noun in (
         (theirs.consumers, dataset.consumers, nouns.consumer),
         (theirs.items, dataset.items, nouns.item),
     ):
-        found, others = _indices(ids, ours)
+        found, spellings = _indices(ids, ours)
         indices.append(found)
-        spellings |= others
+        notes.append(respelled_note(spellings, noun))
         if (indices[-1] < 0).all():
             raise InputError(
                 f"{NAMES[role]} ({name}) share no {noun} with the data: they have {listed(ids[:3].to_pylist())}, and "
@@ -144,7 +144,7 @@ def _matched(dataset: Dataset, file: SideFile, role: str) -> tuple[Pairs, str]:
         )
     kept = np.append(kept, np.flatnonzero((rows >= 0) & (columns < 0)))
     matched = Pairs(rows[kept], columns[kept], pairs.values[kept], (len(dataset.consumers), len(dataset.items)))
-    return matched, f"In {name}, {parts[0]} and {parts[1]} match the data. {respelled_note(spellings)}".strip()
+    return matched, joined([f"In {name}, {parts[0]} and {parts[1]} match the data.", *notes])
 
 
 def _indices(ids: pa.Array, ours: Collection[str]) -> tuple[Ints, dict[str, str]]:

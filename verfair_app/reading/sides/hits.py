@@ -139,8 +139,8 @@ def _by_column(rows: PairRows, column: Column, choices: SideChoices, findings: F
     hit_cells = column.uniques.take(np.unique(column.codes[is_hit])).to_pylist() if cells else []
     findings.chosen["hit_values"] = ",".join(hit_cells)
     what = _bar_in_words(observed) if is_numbers else listed(hit_cells).replace("”, “", "” or “") or "a yes or a date"
-    share = f"{is_hit.sum():,} of the {counted(len(is_hit), 'row')}"
-    return observed, f"A hit is a row with {what} in {quoted(column.label)}, which {share} have."
+    share = f"{is_hit.sum():,} of {len(is_hit):,}"
+    return observed, f"Hits are the rows with {what} in {quoted(column.label)}: {share}."
 
 
 def _sorts(column: Column) -> list[str]:

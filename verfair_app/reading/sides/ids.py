@@ -26,11 +26,10 @@ def respelled(written: Iterable[str], known: Collection[str]) -> dict[str, str]:
     return found | {each: free[look] for look, each in by_look(unmatched - set(found)).items() if look in free}
 
 
-def respelled_note(spellings: dict[str, str]) -> str:
-    if not spellings:
-        return ""
-    example = listed(min(spellings.items()))
-    return f"Matched {counted(len(spellings), 'id')} written slightly differently, such as {example}."
+def respelled_note(spellings: dict[str, str], noun: str) -> str:
+    """Say how many ids were matched that way. It quotes none, since a report must not name a consumer."""
+    ids = counted(len(spellings), f"{noun} id")
+    return f"Matched {ids} written slightly differently, as in letter case or a final .0." if spellings else ""
 
 
 def looks_of(ids: Iterable[str]) -> set[str]:

@@ -15,7 +15,7 @@ from ..corrections import NONE
 from ..doubts import Question
 from ..doubts.question import Choice
 from ..files.archives import File
-from ..findings import Findings, counted, listed, quoted
+from ..findings import Findings, listed, quoted
 from ..observed import Observed
 from ..tables.cells import is_missing
 from ..tables.table import FEW_BAD_ROWS, Column, labels

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 
 from .. import vocabulary
-from ..findings import counted, listed
+from ..findings import counted
 
 _TOTALS = (*vocabulary.TOTALS, "subtotal", "gesamtsumme", "totale", "totaal")
 

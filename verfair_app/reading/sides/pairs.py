@@ -25,6 +25,7 @@ from ..observed import Observed
 from ..shapes.detection import find_shape
 from ..shapes.list_forms.ragged import ragged_table
 from ..shapes.long_form import read_long
+from ..shapes.nested import with_fields_opened
 from ..shapes.roles import Roles, find_roles
 from ..shapes.shape import Shape
 from ..stages import read_values
@@ -100,9 +101,9 @@ class PairRows:
         """Gather a value for each pair. A row with NaN is left out, and without a `kind` it is guessed."""
         column = replace(self.item, name=name, label=name, source=in_memory(pa.array(values)))
         times = [each for each in self.others if each.mentions(vocabulary.TIME) and each.is_time]
-        roles = Roles(self.consumer, self.item, column, times[0] if times and kind in (None, "ratings") else None)
-        own = Findings()
-        observed, _ = read_long(replace(self.shape, kind=None), roles, Corrections(kind=kind), own)
+        time = times[0] if times and kind in (None, "ratings") else None  # the latest of a pair's ratings counts
+        roles, own = Roles(self.consumer, self.item, column, time, None), Findings()
+        observed = read_long(replace(self.shape, kind=None), roles, Corrections(kind=kind), own)[0]
         findings.chosen |= {name: how for name, how in own.chosen.items() if name == "repeats"}
         findings.notes += [for_page(note) for note in own.notes if code_of(note) in ("left-out", "padding")]
         return replace(observed, by_time=None)
@@ -125,6 +126,7 @@ def read_pair_rows(files: Sequence[File], known: KnownIds, kind: str, context: C
     table = read_table_or_array(files, table_in, replace(context, findings=own))
     if not isinstance(table, Table):
         return None
+    table = with_fields_opened(table, Corrections())
     try:
         shape = find_shape(table, Corrections(kind=kind), own)
     except Question:
@@ -135,6 +137,11 @@ def read_pair_rows(files: Sequence[File], known: KnownIds, kind: str, context: C
         return None
     shape = shape or Shape(table)
     consumer, item = _id_columns(shape, known)
+    # The ids may have had their gaps filled.
+    ids = {consumer.label: consumer, item.label: item}
+    shape = replace(
+        shape, table=replace(shape.table, columns=[ids.get(each.label, each) for each in shape.table.columns])
+    )
     shape, consumer, item = _without_totals(shape, consumer, item, known, context.findings)
     table = shape.table
     others = [each for each in table.columns[:WIDEST_LIST] if each not in (consumer, item) and not each.holds_lists]

@@ -15,6 +15,7 @@ from ...base.errors import InputError
 from .. import remedies, vocabulary
 from ..corrections import NONE, Corrections, flag
 from ..findings import Findings, counted, listed, quoted
+from ..sides.ids import respelled
 from ..tables.cells import as_text, flags, list_lengths
 from ..tables.parents import with_gaps_filled
 from ..tables.table import Column, RowCheck, Table, first_rows, in_memory, is_index, labels, names_of
@@ -74,7 +75,7 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     best = min(likely, key=lambda at: (at != named, is_index(columns[at], table), -matches[at] * table.has_header))
     ids = columns[best]
     findings.note(f"Items were matched by {quoted(ids.label)}.", code="items-id-column")
-    spellings = _other_spellings(items.to_pylist(), ids.uniques.to_pylist())
+    spellings = {item: written for written, item in respelled(ids.uniques.to_pylist(), items.to_pylist()).items()}
     if spellings:
         example = listed(next(iter(spellings.items())))
         findings.note(f"Matched {counted(len(spellings), 'id')} written slightly differently, such as {example}.")
@@ -88,18 +89,6 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
     filled = {column.label: column for column in others}
     table = replace(table, columns=[filled.get(column.label, column) for column in table.columns])
     return Source(table, ids, others, check.good, None, spellings, unknown)
-
-
-def _other_spellings(items: list[str], written: list[str]) -> dict[str, str]:
-    """Match ids that have no exact match to those that look alike, if neither has a rival."""
-
-    def by_look(ids: set[str]) -> dict[str, str]:
-        looks = {each: vocabulary.plain_spelling(each) for each in sorted(ids)}
-        rivals = Counter(looks.values())
-        return {look: each for each, look in looks.items() if rivals[look] == 1}
-
-    ours, theirs = by_look(set(items) - set(written)), by_look(set(written) - set(items))
-    return {item: theirs[look] for look, item in ours.items() if look in theirs}
 
 
 def _with_movielens_genres(table: Table) -> Table:

@@ -139,6 +139,33 @@ def test_shares_can_be_a_series():
     assert by_size.problem.owners("group").shares.tolist() == [0.5, 0.25, 0.25]
 
 
+def test_a_series_of_groups_may_go_by_row_number():
+    data = load(pd.DataFrame(PIVOT.to_numpy()), items=ITEMS.seller_id)
+    assert data.item_groups().tolist() == list("77778899")
+
+
+def test_lists_can_be_given_back_as_todays():
+    today = rank(load(SCORES), alpha=1, k=3).lists
+    data = load(SCORES, current=today)
+    assert data.items[data.terms.today].ravel().tolist() == today["item"].astype(str).tolist()
+
+
+def test_side_tables_can_be_pivots():
+    today = BEST.assign(slot=[1, 2, 3] * 30).pivot(index="user_id", columns="slot", values="item_id")
+    data = load(SCORES, current=today, outcomes=PIVOT > 0.7)
+    assert (500 + data.terms.today).tolist() == today.to_numpy().tolist()
+    assert np.array_equal((data.terms.later.rows, data.terms.later.columns), (PIVOT.to_numpy() > 0.7).nonzero())
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [pd.period_range("2024", periods=240), pd.cut(SCORES.score, 3), pd.Timedelta(1), 1j, [{"a": 1}] * 240, None],
+    ids=["period", "bins", "duration", "complex", "records", "empty"],
+)
+def test_other_columns_may_be_of_any_type(cells):
+    assert rank(load(SCORES.assign(other=cells)), alpha=0, k=3).lists["item"].tolist() == BEST.item_id.tolist()
+
+
 def test_the_frame_is_left_as_it_was():
     frame = PIVOT.copy()
     rank(load(frame), k=2)

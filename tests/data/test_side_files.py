@@ -97,6 +97,7 @@ ORDERED = {
     "a column for each slot": pd.DataFrame(500 + LISTS, pd.RangeIndex(100, 100 + USERS, name="user"))
     .rename(columns=lambda at: f"rec{at + 1}")
     .to_csv(),
+    "a pivot by slot": PAIRS.assign(slot=PLACE).pivot(index="user_id", columns="slot", values="item_id").to_csv(),
     "a pivot": PAIRS.assign(slot=PLACE).pivot(index="user_id", columns="item_id", values="slot").to_csv(),
     "lists": json.dumps({100 + user: (500 + row).tolist() for user, row in enumerate(LISTS)}),
     "records": "\n".join(

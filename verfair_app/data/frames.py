@@ -55,6 +55,8 @@ def frame_file(frame: Any, keyword: str) -> FrameFile:
     pandas, layout = sys.modules.get("pandas"), {}
     if pandas and isinstance(frame, pandas.DataFrame | pandas.Series):
         frame = frame.to_frame("value" if frame.name is None else frame.name) if frame.ndim == 1 else frame
+        if frame.shape[1] > 2 and all(kind.kind == "b" for kind in frame.dtypes):  # a matrix of yes and no
+            frame = frame.astype(float)
         labels, index = _labels(frame.columns), _index_columns(frame)
         header, layout = {text_of(label).strip(): label for label in labels}, _layout(frame, list(index))
         named = [*index.items(), *zip(map(text_of, labels), (cells for _, cells in frame.items()), strict=True)]
@@ -120,7 +122,7 @@ def _index_columns(frame: "pd.DataFrame") -> dict[str, "pd.Series"]:
             has_ids = vocabulary.names_consumer_and_item(
                 [text_of(each) for each in (*index.names, *frame.columns[:200])]
             )
-            if has_ids or (index.nlevels == 1 and (is_default or not cells.is_unique)):
+            if frame.shape[1] > 1 and (has_ids or (index.nlevels == 1 and (is_default or not cells.is_unique))):
                 continue
         label = text_of(name) if name is not None else "index" if index.nlevels == 1 else f"index {level + 1}"
         if name is None or name not in frame.columns.tolist():

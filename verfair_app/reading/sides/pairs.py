@@ -151,8 +151,10 @@ def read_pair_rows(files: Sequence[File], known: KnownIds, kind: str, context: C
 
 def _starts_with_ids(table: Table, known: KnownIds) -> bool:
     """Whether a table that could be a small matrix has the data's consumers and items in its first two columns."""
-    has_items_across = not set(names_of(table.columns)).isdisjoint(known.items)
-    return 1 < len(table.columns) < 5 and not has_items_across and all(map(_holds, table.columns[:2], known[:2]))
+    columns = table.columns
+    if not 1 < len(columns) < 5 or not set(names_of(columns)).isdisjoint(known.items):
+        return False
+    return all(map(_holds, columns[:2], known[:2])) and not any(_holds(each, known.items) for each in columns[2:])
 
 
 def _holds(column: Column, ids: Collection[str], share: float = 0.5) -> bool:

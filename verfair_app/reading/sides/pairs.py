@@ -25,13 +25,14 @@ from ..observed import Observed
 from ..shapes.detection import find_shape
 from ..shapes.list_forms.ragged import ragged_table
 from ..shapes.long_form import read_long
+from ..shapes.nested import with_fields_opened
 from ..shapes.roles import Roles, find_roles
 from ..shapes.shape import Shape
 from ..stages import read_values
 from ..tables.cells import flags
 from ..tables.grid import Grid
 from ..tables.numbers import Clues, find_decimal
-from ..tables.table import WIDEST_LIST, Column, Pause, Table, in_memory, is_index, labels
+from ..tables.table import WIDEST_LIST, Column, Pause, Table, in_memory, is_index, labels, names_of
 from .ids import is_total, looks_of
 
 # Columns that describe the occasion or the goods, and say nothing of a row's place or its success.
@@ -39,7 +40,20 @@ _CONTEXT = (
     *vocabulary.NEVER_A_VALUE,
     *("discount", "tax", "vat", "freight", "shipping", "fee", "coupon", "promo", "gift", "stock", "size", "width"),
     *("height", "hour", "day", "weekday", "weekend", "mobile", "device", "member", "sponsored", "variant", "test"),
-    *("treatment", "treated", "control", "version", "page", "latitude", "longitude"),
+    *(
+        "treatment",
+        "treated",
+        "control",
+        "version",
+        "page",
+        "organic",
+        "online",
+        "app",
+        "guest",
+        "returning",
+        "latitude",
+        "longitude",
+    ),
 )
 
 
@@ -87,9 +101,9 @@ class PairRows:
         """Gather a value for each pair. A row with NaN is left out, and without a `kind` it is guessed."""
         column = replace(self.item, name=name, label=name, source=in_memory(pa.array(values)))
         times = [each for each in self.others if each.mentions(vocabulary.TIME) and each.is_time]
-        roles = Roles(self.consumer, self.item, column, times[0] if times and kind in (None, "ratings") else None)
-        own = Findings()
-        observed, _ = read_long(replace(self.shape, kind=None), roles, Corrections(kind=kind), own)
+        time = times[0] if times and kind in (None, "ratings") else None  # the latest of a pair's ratings counts
+        roles, own = Roles(self.consumer, self.item, column, time, None), Findings()
+        observed = read_long(replace(self.shape, kind=None), roles, Corrections(kind=kind), own)[0]
         findings.chosen |= {name: how for name, how in own.chosen.items() if name == "repeats"}
         findings.notes += [for_page(note) for note in own.notes if code_of(note) in ("left-out", "padding")]
         return replace(observed, by_time=None)
@@ -112,20 +126,35 @@ def read_pair_rows(files: Sequence[File], known: KnownIds, kind: str, context: C
     table = read_table_or_array(files, table_in, replace(context, findings=own))
     if not isinstance(table, Table):
         return None
+    table = with_fields_opened(table, Corrections())
     try:
         shape = find_shape(table, Corrections(kind=kind), own)
-    except Question:  # a few columns of whole numbers, which are pairs if they hold the data's ids
-        if not all(map(_holds, table.columns[:2], known[:2])):
+    except Question:
+        if not _starts_with_ids(table, known):
             raise
-        shape = Shape(table)
-    if shape is None:
+        shape = None
+    if shape is None and not _starts_with_ids(table, known):
         return None
+    shape = shape or Shape(table)
     consumer, item = _id_columns(shape, known)
+    # The ids may have had their gaps filled.
+    ids = {consumer.label: consumer, item.label: item}
+    shape = replace(
+        shape, table=replace(shape.table, columns=[ids.get(each.label, each) for each in shape.table.columns])
+    )
     shape, consumer, item = _without_totals(shape, consumer, item, known, context.findings)
     table = shape.table
     others = [each for each in table.columns[:WIDEST_LIST] if each not in (consumer, item) and not each.holds_lists]
     others = [each for each in others if not is_index(each, table)]
     return PairRows(shape, consumer, item, others)
+
+
+def _starts_with_ids(table: Table, known: KnownIds) -> bool:
+    """Whether a table that could be a small matrix has the data's consumers and items in its first two columns."""
+    columns = table.columns
+    if not 1 < len(columns) < 5 or not set(names_of(columns)).isdisjoint(known.items):
+        return False
+    return all(map(_holds, columns[:2], known[:2])) and not any(_holds(each, known.items) for each in columns[2:])
 
 
 def _holds(column: Column, ids: Collection[str], share: float = 0.5) -> bool:

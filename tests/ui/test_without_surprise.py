@@ -49,12 +49,12 @@ def test_the_dashboard_opens_on_a_result_whose_link_names_its_data():
     assert float(figure(app, "Fairness")) > 0
     assert not app.error
     assert "Surprise" not in words([*app.info, *app.warning])
-    assert app.query_params["data"] in ("groceries", ["groceries"])
+    assert app.query_params["data"] in ("synthetic-groups", ["synthetic-groups"])
 
 
 @pytest.mark.slow
 def test_a_link_made_on_the_usual_sample_says_that_the_data_is_other():
-    assert "This is Groceries in place of MovieLens films" in words(open_page(alpha=0.4, wait=False).info)
+    assert "This is Five sellers (synthetic) in place of MovieLens films" in words(open_page(alpha=0.4, wait=False).info)
 
 
 @pytest.mark.parametrize("page", [WITH_DATA[0], *map(slow, WITH_DATA[1:])])

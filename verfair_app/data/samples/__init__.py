@@ -67,5 +67,5 @@ SAMPLES: dict[str, Sample] = {
 
 
 def default_sample() -> str:
-    """Name the sample that the dashboard opens on: the first, or real data that needs no Surprise if that is absent."""
-    return next(iter(SAMPLES)) if surprise_package.is_installed() else "groceries"
+    """Name the sample that the dashboard opens on: the first, or without Surprise a quick one of scores."""
+    return next(iter(SAMPLES)) if surprise_package.is_installed() else "synthetic-groups"

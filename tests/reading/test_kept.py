@@ -109,6 +109,7 @@ def test_weights(form):
     assert read_weights(File("shares", as_bytes(content))) == [("Acme", 0.25), ("007", 3)]
 
 
-def test_a_mistyped_year_is_just_an_early_time():
-    content = "user,item,rating,date\nu,a,5,2024/01/02\nu,a,1,0202/01/03\nv,b,2,2024/01/01\n"
-    assert reading(content).observed.known.tolist() == [5, 2]
+@pytest.mark.parametrize(("date", "latest"), [("0202/01/03", 5), ("0202-01-03T10:00Z", 5), ("9999-12-31", 1)])
+def test_a_far_off_year_is_just_an_early_or_late_time(date, latest):
+    content = f"user,item,rating,date\nu,a,5,2024/01/02\nu,a,1,{date}\nv,b,2,2024/01/01\n"
+    assert reading(content).observed.known.tolist() == [latest, 2]

@@ -54,7 +54,9 @@ def test_the_dashboard_opens_on_a_result_whose_link_names_its_data():
 
 @pytest.mark.slow
 def test_a_link_made_on_the_usual_sample_says_that_the_data_is_other():
-    assert "This is Five sellers (synthetic) in place of MovieLens films" in words(open_page(alpha=0.4, wait=False).info)
+    assert "This is Five sellers (synthetic) in place of MovieLens films" in words(
+        open_page(alpha=0.4, wait=False).info
+    )
 
 
 @pytest.mark.parametrize("page", [WITH_DATA[0], *map(slow, WITH_DATA[1:])])

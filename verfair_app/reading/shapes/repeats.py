@@ -117,4 +117,12 @@ def _day_first_options(texts: pd.Series) -> list[bool]:
 
 def _seconds(texts: pd.Series, **options: object) -> pd.Series:
     moments = pd.to_datetime(texts, errors="coerce", utc=True, **options)
-    return (moments - pd.Timestamp(0, tz="UTC").as_unit("s")).dt.total_seconds()
+    seconds = (moments - pd.Timestamp(0, tz="UTC").as_unit("s")).dt.total_seconds()
+    if options["format"] == "mixed":
+        # Before pandas 3, only a single `Timestamp` can hold a year outside 1678 to 2261.
+        for at, text in texts[seconds.isna()].items():
+            try:
+                seconds[at] = pd.Timestamp(text).timestamp()
+            except (ValueError, OverflowError):
+                break  # the first that is no time is the one to report
+    return seconds

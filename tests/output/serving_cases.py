@@ -66,6 +66,7 @@ CASES = {
     "negative scores": (lambda: _logits(_scores(2)), {}),
     "distances": (lambda: _scores().rename(columns={"score": "distance"}), {"best": "lowest"}),
     "ranks": (lambda: _scores().assign(rank=_ranked).drop(columns="score"), {"kind": "ranks"}),
+    "ties by rank": (_tied_with_rank, {}),
     "repeats": (lambda: pd.concat([_scores(), _scores()[::7].assign(score=0.25)]), {"repeats": "mean"}),
     "exclusion and limit": (_scores, _CUTS),
     "short lists": (lambda: _scores(1), {}),
@@ -73,7 +74,7 @@ CASES = {
     "new items": (_scores, {"new_items": "include"}),
     "everything": (
         lambda: _logits(_scores(2)),
-        {"scale": "logit", "new_items": "include", "floor": ("size=small:35%",), **_CUTS},
+        {"scale": "logit", "new_items": "include", "floor": ("size=small:28%",), **_CUTS},
     ),
 }
 

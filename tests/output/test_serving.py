@@ -31,7 +31,7 @@ def hand_over(folder, name, *more):
 
 
 def read_boosts(folder):
-    return pd.read_csv(folder / "boosts.csv", keep_default_na=False, float_precision="round_trip")
+    return pd.read_csv(folder / "boosts.csv", keep_default_na=False)
 
 
 def on_duckdb(query, scores, boosts):

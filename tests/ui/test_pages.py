@@ -18,8 +18,11 @@ from verfair_app.loading import load
 
 TABS = [
     *(("tradeoff", tab) for tab in ("reality", "value", "eta", "seed", "scenarios")),
-    *(("launch", tab) for tab in ("boosts", "share")),
-    *(("exposure", tab) for tab in ("table", "winners", "concentration", "one", "alphas", "distributions", "niche")),
+    *(("launch", tab) for tab in ("boosts", "share", "test")),
+    *(
+        ("exposure", tab)
+        for tab in ("table", "winners", "time", "concentration", "one", "alphas", "distributions", "niche")
+    ),
     *(("compare", tab) for tab in ("methods", "scenarios", "etas")),
     ("consumers", None),
     ("data", None),

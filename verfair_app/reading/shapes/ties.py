@@ -49,6 +49,7 @@ def with_ties_broken(observed: Observed, rank: Column, rows: Ints, findings: Fin
     moves = (places - (is_lowest * (lengths - 1)).repeat(lengths)) * steps.repeat(lengths)
     broken = pairs.values.copy()
     broken[order[starts.repeat(lengths) + places]] -= sign * moves
+    findings.chosen["rank_column"] = rank.label
     findings.note(f"{quoted(rank.label)} decides among {counted(int(lengths.sum()), 'tied score')}.", code="ties")
     return replace(observed, values=replace(pairs, values=broken))
 

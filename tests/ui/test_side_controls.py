@@ -65,3 +65,12 @@ def test_a_correction_that_fails_changes_nothing(app):
     app.run()
     assert "Upload it again. Nothing was changed." in words(app.error)
     assert values(app, "outcomes") == [1] * 6
+
+
+@pytest.mark.slow
+def test_outcomes_of_every_pair_give_a_caution_and_no_held_out_figure(app):
+    everything = [("user", "item"), *((f"u{n}", f"i{at}") for n in range(6) for at in range(12))]
+    upload(app, "later.csv", lines(everything).encode(), slot=3)
+    settle(app.switch_page("pages/tradeoff.py"))
+    assert "Nearly every pair" in words(app.warning)
+    assert not [card for card in app.metric if "held-out" in card.delta]

@@ -144,6 +144,8 @@ def _layout(frame: "pd.DataFrame", index: list[str]) -> dict[str, Any]:
 def _array(cells: "pd.Series") -> pa.Array:
     if hasattr(cells, "sparse"):
         cells = cells.sparse.to_dense()
+    if hasattr(cells, "cat") and cells.cat.categories.dtype.name.startswith(("interval", "period")):
+        cells = cells.cat.rename_categories(str)  # Arrow cannot read such categories back
     try:
         array = pa.array(cells, from_pandas=True)
     except (pa.ArrowException, OverflowError, TypeError):  # such as numbers among text

@@ -78,6 +78,8 @@ _SHORTENED = {
 _SHORTENED_IN = {
     "rank": {"--ex": "--exact"},
     "sweep": {"--ex": "--exact", "--p": "--points"},
+    "report": {"--ow": "--owner"},
+    "boosts": {"--b": "--best"},
     "open": {"--a": "--alpha", "--al": "--alpha", "--p": "--port"},
 }
 

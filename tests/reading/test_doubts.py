@@ -223,7 +223,7 @@ TABLE = [("user", "item", "score"), *(row[:3] for row in ROWS)]
 @pytest.mark.parametrize(
     ("content", "wrong", "flag", "right"),
     [
-        (zipped({"a.csv": "x", "b.csv": CSV}), {}, "--member", {"member": "b.csv"}),
+        (zipped({"a.csv": "x,y\n1,2\n", "b.csv": CSV}), {}, "--member", {"member": "b.csv"}),
         (CSV, {"member": "b.csv"}, "--member", {}),
         (workbook({"Data": TABLE}), {"sheet": "One"}, "--sheet", {"sheet": "Data"}),
         (CSV, {"sheet": "One"}, "--sheet", {}),
@@ -273,8 +273,14 @@ def test_the_advised_sample_is_read():
         (zipped({"t/_delta_log/0.json": "{}", "t/part-0.csv": CSV}), "Delta"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
         ("-- export\nSET NAMES utf8;\nCREATE TABLE ratings (user int);\n", "SQL dump"),
+        ("2 qid:10 1:0.9 2:0.1 #docid = GX1\n0 qid:10 1:0.2 2:0.3 #docid = GX2\n", "LETOR"),
+        ("1\tU13\t11/11/2019 9:05:58 AM\tN55 N42\tN56-1 N35-0\n2\tU9\t11/12/2019 6:11:30 PM\t\tN20-0 N39-1\n", "MIND"),
+        ("1\tU13\t11/19/2019 9:05:58 AM\t\tN56 N35\r\n2\tU9\t11/19/2019 6:11:30 PM\tN1\tN20 N39\r\n", "MIND"),
+        ("1 3:1 17:0.5\n0 4:1 17:0.25\n" * 4, "LIBSVM"),
+        ("5 |user 1 |item 7\n3 |user 2 |item 7\n", "Vowpal Wabbit"),
+        ("% ratings\n@RELATION ratings\n@ATTRIBUTE user NUMERIC\n", "ARFF"),
     ],
-    ids=range(8),
+    ids=range(14),
 )
 def test_a_format_that_is_not_read_is_named_and_not_called_damaged(content, name):
     with pytest.raises(InputError, match=name) as caught:

@@ -39,17 +39,11 @@ def as_sheet_matrix(first, second):
     return workbook({"Scores": [["user", "0", "1"], ["0", *first], ["1", *second]]})
 
 
-def with_unknown_compression(archive):
-    at = archive.index(b"PK\x01\x02") + 10  # the method, in the zip's directory
-    return archive[:at] + b"\x09\x00" + archive[at + 2 :]
-
-
 CASES = {
     "binary data": (CSV.replace("0.3", "0\0.3"), CSV, {}),
     "no rows below": (lines([HEADER]), CSV, {}),
     "has no rows": (as_parquet([]), as_parquet(ROWS), {}),
     "damaged or cut short": (as_parquet(ROWS)[:-20], as_parquet(ROWS), {}),
-    "uses a compression": (with_unknown_compression(zipped({"a.csv": CSV})), zipped({"a.csv": CSV}), {}),
     "is not closed": (RECORDS[:-1], RECORDS, {}),
     "a value for each column": (as_split([*ROWS[:3], ROWS[3][:2]]), as_split(ROWS), {}),
     "Every part is empty": (

@@ -323,7 +323,7 @@ def test_ids_are_in_natural_order():
 
 
 def test_lookalike_ids_stay_apart_with_a_note():
-    result = reading(CSV + "di,oat\xa0bar,3\n")
+    result = reading(CSV + "di,Oat Bar,3\n")
     assert result.observed.shape == (4, 4)
     assert "Item ids that look alike" in said(result)
 
@@ -391,7 +391,7 @@ REFUSED = [
     (npy(np.array([[{}]]), allow_pickle=True), "pickled"),
     (pickle.dumps(ROWS), "pickle"),
     (b"\xd0\xcf\x11\xe0" + bytes(99), "Save it as .xlsx"),
-    (zipped({"a.csv": CSV, "b.csv": CSV}), "“a.csv”, “b.csv”. Choose"),
+    (zipped({"a.csv": CSV, "b.csv": CSV}), "separate models, runs or copies"),
 ]
 
 

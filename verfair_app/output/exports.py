@@ -16,6 +16,7 @@ from verfair_core.problem import Ints
 
 from ..analysis.view import View
 from ..data.dataset import Dataset
+from ..reading.shapes.ties import as_written
 
 _ROWS_PER_PART = 200_000
 # A signed number such as -5 is not a formula.
@@ -32,7 +33,7 @@ def lists_in_parts(dataset: Dataset, lists: Ints, named: bool = False) -> Iterat
 
     `named` adds the names and groups that a reader of a spreadsheet wants.
     """
-    k, gains = lists.shape[1], dataset.problem.relevance_of(lists)
+    k, gains = lists.shape[1], as_written(dataset.problem.relevance_of(lists), dataset.notes)
     size = max(1, _ROWS_PER_PART // k)
     for start in range(0, len(lists), size):
         rows = slice(start, start + size)

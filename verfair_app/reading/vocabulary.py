@@ -56,12 +56,16 @@ HISTORY = _words(
 YES_OR_NO = _words("liked like clicked click purchased bought watched")
 RANK = _words("rank ranking position rang")
 VALUE = (*RATING, *SCORE, *COUNT, *YES_OR_NO)
-_OTHER_MEASURES = (*_words("ctr pctr cvr sim cosine dot confidence propensity"), *DISTANCE, *AMOUNT)
+_OTHER_MEASURES = (
+    *_words("ctr pctr cvr sim cosine dot confidence propensity yhat feedback interactions events strength engagement"),
+    *("ratio", *DISTANCE, *AMOUNT),
+)
 # These measure anything, as in 'tax rate', so they name values only alone or with words for what consumers do.
-_OF_ANYTHING = _words("value wert weight label rate note overall est count counts cnt units times hours minutes")
+_OF_ANYTHING = _words("value wert weight label rate note times hours minutes")
 _OF_FEEDBACK = (
     *(*VALUE, *_OTHER_MEASURES, *EVENT, *EVENTS, *HISTORY, *RECOMMENDED),
-    *_words("user review order line edge rated listened listening viewing reading time total sum number no of in is p"),
+    *_words("user review order line edge rated listened listening viewing reading conversion completion"),
+    *_words("time total sum number no of in is p"),
 )
 TIME = _words(
     "timestamp datetime time date ts unixtime tstamp created updated at datum zeit zeitstempel fecha day week"
@@ -167,11 +171,12 @@ def rank_values(names: Sequence[str]) -> list[int]:
     for position, name in enumerate(names):
         field = name.rpartition(".")[2] if len(name.rpartition(".")[2]) > 2 else name
         words = (squashed(field),) if squashed(field) in order else words_of(field)
-        if mentions(field, (*NEVER_A_VALUE, *UNWANTED)) and not is_tally(field):
+        is_undone = mentions(field, UNWANTED) and not mentions(field, (*RATING, *SCORE))  # as in 'qty refunded'
+        if is_undone or (mentions(field, NEVER_A_VALUE) and not is_tally(field)):
             continue
         is_of_feedback = all(word in _OF_FEEDBACK or word.isdigit() for word in words)
         for word in set(words).intersection(order):
-            is_weak = word in (*_OF_ANYTHING, *YES_OR_NO, *_OTHER_MEASURES)
+            is_weak = word in (*_OF_ANYTHING, "overall", "est", *YES_OR_NO, *_OTHER_MEASURES)
             if is_of_feedback or not is_weak:
                 found.append((word not in VALUE, is_weak, word != squashed(name), order.index(word), position))
     return list(dict.fromkeys(each[-1] for each in sorted(found)))

@@ -70,7 +70,7 @@ def choose(
         main = [member] if member in names else [name for name in names if PurePosixPath(name).name == member]
         if len(main) != 1:
             raise InputError(f"There are {listed(names, 12)}. Choose the file to read.", remedies.WHICH_MEMBER)
-    elif len(others) > 1 and all(name.endswith(".npy") and not re.search("[0-9]", name) for name in others):
+    elif len(others) > 1 and all(re.fullmatch(r"(arr_[0-9]+|[^0-9]+)\.npy", name) for name in others):
         raise InputError(
             f"It is not clear what the arrays {listed(others, 12)} hold. Save them as numpy.savez(file, users=…, "
             "items=…, scores=…), or choose one that is a whole matrix.",

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from .. import remedies, vocabulary
 from ..findings import Findings, quoted
+from ..tables.cells import flags
 from ..tables.table import FEW_BAD_ROWS, Column, names_of
 
 _FEWEST_ROWS = 8  # in fewer, any column may be constant or never repeat
@@ -44,18 +47,40 @@ def is_per_row(column: Column) -> bool:
 def completed(column: Column, columns: Sequence[Column], nouns: Sequence[str], findings: Findings) -> Column:
     """Swap an id that many rows lack for one that every row has, such as a visitor's for a customer's."""
     is_item = nouns is vocabulary.ITEM
-    if column.is_blank.mean() <= FEW_BAD_ROWS:
+    if not (others := [each for each in _named(columns, nouns) if each.label != column.label]):
         return column
-    for other in _named(columns, nouns):
+    # Shops and analytics tools also write a stand-in for a visitor whom they do not know.
+    nobody = pa.array([""] if is_item else [*vocabulary.MISSING, "0", "(not set)", "guest", "undefined"])
+    lacks = flags(pc.is_in(pc.utf8_lower(column.uniques), nobody))[column.codes]
+    if lacks.mean() <= FEW_BAD_ROWS:
+        return column
+    for other in others:
         if other.is_blank.any() or is_constant(other) or is_per_row(other):
             continue
+        if not column.is_blank.any() and len(np.unique(other.codes[lacks])) < 3:
+            continue  # so 0 is just an id
         # An event with no item has none, so another id must stand for the same items.
         if _agree(column, other) if is_item else not other.mentions(("session", "name")):
-            cause = f"{quoted(column.label)} is empty in {column.is_blank.mean():.0%} of the rows"
+            cause = f"{quoted(column.label)} has no id in {lacks.mean():.0%} of the rows"
             noun, remedy = ("items", remedies.ITEM_COLUMN) if is_item else ("consumers", remedies.CONSUMER_COLUMN)
             findings.note(f"{cause}, so the {noun} come from {quoted(other.label)}.", remedy)
             return other
     return column
+
+
+def with_spaces_alike(column: Column, findings: Findings) -> Column:
+    """Join ids that differ only by a no-break space, as text copied from a web page has. Nobody can tell them apart."""
+    ids = column.uniques
+    if pc.all(pc.string_is_ascii(ids)).as_py():
+        return column
+    twins = pc.index_in(pc.replace_substring_regex(ids, r"\p{Zs}", " "), ids).fill_null(-1).to_numpy()
+    own = np.arange(len(ids))
+    codes = np.where(twins < 0, own, twins)
+    if (codes == own).all():
+        return column
+    example = quoted(ids[int((codes != own).argmax())].as_py())
+    findings.note(f"Ids that differ only in the kind of space, such as {example}, were joined.", code="joined-ids")
+    return column.recoded(codes[column.codes])
 
 
 def _named(columns: Sequence[Column], nouns: Sequence[str]) -> list[Column]:

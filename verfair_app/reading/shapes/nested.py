@@ -19,7 +19,7 @@ from .. import limits, vocabulary
 from ..corrections import Corrections
 from ..formats.records import columns_of
 from ..tables.cells import as_text, flags, is_missing, list_lengths
-from ..tables.table import WIDEST_LIST, Column, Table, names_of
+from ..tables.table import WIDEST_LIST, Column, Parts, Table, names_of
 from .list_forms.cell_lists import record_in
 
 _ROWS_CHECKED = 500
@@ -44,7 +44,7 @@ def with_fields_opened(table: Table, corrections: Corrections) -> Table:
             ]
             opened, sources = [column, *values], fields if is_wanted([name for name, _ in fields]) else []
         else:
-            names = _field_names(column)
+            names = [] if vocabulary.is_id(column.name) else _field_names(column)
             opened, sources = [column], columns_of(_records(column.label, _cells(column))) if is_wanted(names) else []
         if sources:
             start = columns[-1].position + 1

@@ -11,7 +11,7 @@ from ..doubts.question import Question, in_column
 from ..findings import Findings, listed, quoted
 from ..tables.parents import with_gaps_filled
 from ..tables.table import WIDEST_LIST, Column, Table, is_index, labels, names_of
-from .id_columns import completed, named_id
+from .id_columns import completed, named_id, with_spaces_alike
 from .shape import Shape
 from .ties import rank_trend
 from .value_column import find_value
@@ -93,6 +93,7 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
         raise _only_items(consumer)
     value = roles["value_column"]
     rank = next((each for each in free() if value and _ranks(each, consumer, value, corrections)), None)
+    consumer, item = (with_spaces_alike(column, findings) for column in (consumer, item))
     return Roles(consumer, item, value, roles["time_column"], rank)
 
 

@@ -1,18 +1,20 @@
 """Scores beside the file's own rank column, which says how its ties were broken."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from verfair_core.problem import Floats, Ints
 
+from ...base.messages import code_of
 from .. import vocabulary
 from ..findings import Findings, counted, quoted
 from ..observed import Observed
 from ..pairs import Pairs
 from ..tables.table import Column, first_rows
 
-_STEP = 1e-12  # of the largest score: too little to change a figure, and enough to outlast a shift or a logit's curve
+_STEP = 1e-13  # of the largest score: too little to change a figure, and enough to outlast a shift or a logit's curve
 
 
 def rank_trend(consumer: Column, value: Column, rank: Column, decimal: str) -> tuple[int, int]:
@@ -51,6 +53,14 @@ def with_ties_broken(observed: Observed, rank: Column, rows: Ints, findings: Fin
     broken[order[starts.repeat(lengths) + places]] -= sign * moves
     findings.note(f"{quoted(rank.label)} decides among {counted(int(lengths.sum()), 'tied score')}.", code="ties")
     return replace(observed, values=replace(pairs, values=broken))
+
+
+def as_written(scores: Floats, notes: Iterable[str]) -> Floats:
+    """Round away what `with_ties_broken` did, so that an export has the file's 0.9 and not 0.8999999999999."""
+    if "ties" not in map(code_of, notes) or not (largest := np.abs(scores).max()):
+        return scores
+    rounded = scores.round(8 - int(np.ceil(np.log10(largest))))
+    return np.where(np.abs(rounded - scores) < 200 * _STEP * largest, rounded, scores)
 
 
 def _in_rank_order(consumers: Ints, ranks: Floats) -> Ints:

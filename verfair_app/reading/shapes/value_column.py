@@ -28,11 +28,13 @@ def find_value(table: Table, free: list[Column], consumer: Column, item: Column,
 
     for column in (free[position] for position in vocabulary.rank_values(names_of(free))):
         is_yes_or_no = vocabulary.has_name([column.name], vocabulary.VALUE) and _is_yes_or_no(column)
-        if is_yes_or_no or is_of_the_pair(column):
+        if is_yes_or_no or (is_of_the_pair(column) and not _is_place_on_page(column, consumer, table)):
             return column
     numbers = [column for column in free if not _is_an_id(column) and is_of_the_pair(column)]
     unknown = [
-        each for each in numbers if vocabulary.is_tally(each.name) or not each.mentions(vocabulary.NEVER_A_VALUE)
+        each
+        for each in numbers
+        if vocabulary.is_tally(each.name) or not each.mentions((*vocabulary.NEVER_A_VALUE, *vocabulary.RANK))
     ]
     if unknown and len(table.columns) - sum(is_index(each, table) for each in table.columns) == 3:
         return unknown[0]
@@ -40,7 +42,7 @@ def find_value(table: Table, free: list[Column], consumer: Column, item: Column,
     described = (*vocabulary.NAME, *vocabulary.GROUP)
     rest = (each for each in free if each not in unknown and not each.mentions(described))
     is_alone = len(unknown) == 1 and all(each.is_unique and not each.has_fractions for each in rest)
-    if is_alone and (_looks_like_feedback(unknown[0]) or "1" in unknown[0].sample):
+    if is_alone and (_looks_like_feedback(unknown[0]) or _looks_like_counts(unknown[0])):
         return unknown[0]
     if likely := list(filter(_looks_like_feedback, unknown)):
         readings = [in_column("value", label) for label in labels(likely[:12])]
@@ -66,6 +68,17 @@ def _describes(owner: Column, column: Column) -> bool:
     return owner.distinct <= len(owner.rows) / 2 and start.is_set_by(start_of_owner) and column.is_set_by(owner)
 
 
+def _is_place_on_page(column: Column, consumer: Column, table: Table) -> bool:
+    """Whether a position says where a logged click fell. In a ranking, a consumer has each position once."""
+    if not column.mentions(("position",)) or not any(each.mentions(vocabulary.TIME) for each in table.columns):
+        return False
+    consumer, column = first_rows([consumer, column])
+    pairs = consumer.codes.astype(np.int64) * column.distinct + column.codes
+    return len(np.unique(pairs)) < 0.9 * len(pairs) and not any(
+        each.mentions(vocabulary.MODEL) for each in table.columns
+    )
+
+
 def _is_an_id(column: Column) -> bool:
     name = vocabulary.squashed(column.name)
     return name.endswith("id") or name in vocabulary.RECORD
@@ -73,6 +86,10 @@ def _is_an_id(column: Column) -> bool:
 
 def _is_yes_or_no(column: Column) -> bool:
     return bool(column.sample) and truth_values(pa.array(column.sample)) is not None
+
+
+def _looks_like_counts(column: Column) -> bool:
+    return not column.has_fractions and sum(cell in ("0", "1") for cell in column.sample) >= len(column.sample) / 10
 
 
 def _looks_like_feedback(column: Column) -> bool:

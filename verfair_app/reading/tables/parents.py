@@ -1,16 +1,14 @@
 """Cells that an export writes only once: a buyer on an order's first line, or a vendor on a product's first variant."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from verfair_core.problem import Ints
 
 from ..findings import Findings, listed, quoted
-from .table import Column, in_memory, labels
+from .table import Column, labels
 
 
 def with_gaps_filled(columns: Sequence[Column], keys: Sequence[Column], findings: Findings) -> list[Column]:
@@ -58,5 +56,4 @@ def _rows_referred_to(key: Column, columns: Sequence[Column]) -> Ints | None:
 
 
 def _inheriting(column: Column, parents: Ints) -> Column:
-    codes = np.where(column.is_blank, column.codes[parents], column.codes)
-    return replace(column, source=in_memory(pa.DictionaryArray.from_arrays(codes, column.uniques)))
+    return column.recoded(np.where(column.is_blank, column.codes[parents], column.codes))

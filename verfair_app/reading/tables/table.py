@@ -174,6 +174,10 @@ class Column:
         """How many different cells there are, other than the empty one."""
         return self.distinct - (pc.index(self.uniques, "").as_py() >= 0)
 
+    def recoded(self, codes: Ints) -> "Column":
+        """The same column with other `codes` for its rows."""
+        return replace(self, source=in_memory(pa.DictionaryArray.from_arrays(codes, self.uniques)))
+
     def is_set_by(self, other: "Column") -> bool:
         """Whether rows that agree in `other` always agree here."""
         return not self.departures_from(other)

@@ -125,7 +125,8 @@ def listed_pairs(
     is_recommended = item.mentions(vocabulary.RECOMMENDED)
     if value is not None and corrections.value_column != NONE:
         roles["value_column"] = value.label
-        kind = "top-n" if is_recommended and not vocabulary.mentions(_field(value), vocabulary.RANK) else None
+        is_score = not vocabulary.mentions(_field(value), (*vocabulary.RANK, "quantity", "qty"))
+        kind = "top-n" if is_recommended and is_score else None
     else:
         rows, places = positions()
         lengths = np.bincount(rows[~next(each for each in columns if each.label == item.label).is_blank])
@@ -146,7 +147,9 @@ def _item_list(table: Table, entries: dict[Column, Column], corrections: Correct
     if (chosen := table.find(corrections.item_column or "")) and chosen in entries:
         return chosen
     whole = [column for column, first in entries.items() if not first.has_fractions]
-    of_ids = [column for column in whole if not vocabulary.mentions(_field(column), ("score", "scores", "rank"))]
+    of_ids = [
+        column for column in whole if not vocabulary.mentions(_field(column), ("score", "scores", *vocabulary.RANK))
+    ]
     if not of_ids:
         raise InputError(
             f"The column {quoted(next(iter(entries)).label)} holds lists of numbers, but no column lists the items. "

@@ -219,7 +219,14 @@ class Problem:
         if level not in self.owed:
             return quota
         wanted = np.clip(quota + self.owed[level], 0, self.capacity(attention, level)) * ~self.owners(level).left_out
-        return wanted / max(1, wanted.sum() / (self.n_consumers * attention.sum()))
+        if (share := self.n_consumers * attention.sum() / (wanted.sum() or 1)) >= 1:
+            return wanted
+        # Scaled below a slot, a quota could never be paid, however long it is owed. Those who are owed most pool them.
+        scaled, small = share * wanted, np.flatnonzero(share * wanted < attention[-1])
+        small = small[np.argsort(-wanted[small], kind="stable")]
+        paid_so_far = np.minimum(np.minimum(wanted[small], attention[0]).cumsum(), scaled[small].sum())
+        scaled[small] = np.diff(paid_so_far, prepend=0)
+        return scaled
 
     def with_groups(self, groups: ArrayLike | None) -> Self:
         """The same data, sharing this one's memory, with other `groups` as `Problem` takes them.

@@ -50,7 +50,7 @@ def test_from_an_upload_to_a_rule_a_budget_and_the_served_lists(visit, tmp_path)
     expect(decision).to_contain_text("The method is Boosts")
     expect(decision).to_contain_text("It meets the target of a loss of at most 3% in revenue")
     driving.settle(page)
-    promised_share = re.search(r"kept, \D*([\d.]+)%", decision.inner_text())[1]
+    promised_share = re.search(r"they get ([\d.]+)%", decision.inner_text())[1]
     promised_cost = re.search(r"costs ([\d.]+)% of revenue", page.locator(".st-key-answer").inner_text())[1]
     (tmp_path / "boosts.csv").write_bytes(download(page, "Boosts (CSV)"))
     query = page.get_by_test_id("stCode").filter(has_text="ROW_NUMBER").locator("code").inner_text()

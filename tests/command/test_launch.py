@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -24,8 +25,7 @@ def market(tmp_path, monkeypatch):
 
 def summary_of(*words):
     assert not main([*words, "--out", "out.csv", "--summary", "summary.json"])
-    with open("summary.json") as file:
-        return json.load(file)
+    return json.loads(Path("summary.json").read_text())
 
 
 def test_two_runs_carry_over_through_one_file_as_the_core_does(tmp_path):

@@ -45,7 +45,8 @@ def test_quotas_smaller_than_a_slot_are_paid_over_many_runs(method):
         problem = plain.with_owed(vf.still_owed(problem, lists, alpha=0.8))
     assert np.count_nonzero(report.exposure) <= 18
     assert given.all()
-    assert np.minimum(given, 30 * report.quota).sum() > 0.9 * 30 * report.quota.sum()
+    assert np.minimum(given, 30 * report.quota).sum() > 0.85 * 30 * report.quota.sum()
+    assert report.quota_delivered < 0.5
 
 
 def test_a_floor_still_comes_first_when_much_is_owed():

@@ -146,6 +146,7 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
     rivals = table[
         table.reached & ~table.method.isin(VERFAIR_METHODS if ours.method in VERFAIR_METHODS else [ours.method])
     ]
+    rivals = rivals.assign(label=[label.removesuffix(" (our own)") for label in rivals.label])
     if rivals.empty:
         return f"{start}, no other method gets as far as {name}."
 

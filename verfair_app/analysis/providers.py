@@ -12,6 +12,7 @@ from verfair_core.request import Progress, part_of
 from ..base.background import Task
 from ..base.text import change, small_percent
 from ..data.applying.shares import relevance_of
+from ..data.nouns import as_kind
 from ..data.rules import BOUNDS
 from . import quotas
 from .run import Run
@@ -106,7 +107,8 @@ def telling_sets(view: View) -> tuple[str, dict[str, Ints]]:
         if each.rule.kind in BOUNDS
     }
     if view.segment is not None:
-        sets = {"The segment": view.segment[owners.of_item]} | sets
+        column, _, value = (view.policy.only or "").partition("=")
+        sets = {(as_kind(column, value, view.owner) or "the segment").capitalize(): view.segment[owners.of_item]} | sets
     if sets:
         sets["All others"] = ~np.any(list(sets.values()), axis=0)
         return "Who gains", {name: np.flatnonzero(items) for name, items in sets.items() if items.any()}

@@ -36,7 +36,9 @@ def serve(candidates, table, k={steps.k}):
 def _relevance(steps: Steps, fields: str) -> str:
     best = "min" if steps.is_lowest_best else "max"
     merged = {"sum": "sum(found)", "mean": "sum(found) / len(found)"}.get(steps.rows.repeats, f"{best}(found)")
-    score = f"score {'+' if steps.is_lowest_best else '-'} {steps.rank_step!r} * rank" if steps.rank_step else "score"
+    untie = f"""
+        ahead = sum(other == score and place < rank for _, other, place in candidates)  # the rank orders equal scores
+        score {"+" if steps.is_lowest_best else "-"}= {steps.rank_step!r} * ahead"""
     relevance = {
         "logit": "1 / (1 + math.exp(min(700, -{})))",
         "ranks": f"1 / math.log2({steps.offset!r} + {{}})",
@@ -48,9 +50,9 @@ def _relevance(steps: Steps, fields: str) -> str:
     return f"""\
 as_given, scores = {{}}, {{}}
 for {fields} in candidates:
-    if score is not None and {steps.lowest!r} < score < 1e30{codes}:  # not missing or masked
+    if score is not None and {steps.lowest!r} < score < 1e30{codes}:  # not missing or masked{untie if steps.rank_step else ""}
         as_given[str(item)] = item
-        scores.setdefault(str(item), []).append({score})
+        scores.setdefault(str(item), []).append(score)
 relevance = {{item: {relevance} for item, found in scores.items()}}"""
 
 

@@ -13,7 +13,8 @@ Part = tuple[str, str, str]  # a named step, its comment and its query
 
 def sql(steps: Steps) -> str:
     """Write the query, which reads the tables `scores` and `boosts`."""
-    parts = [_given(steps), _scaled(steps)]
+    parts = [_given(steps), *([_untied(steps)] if steps.rank_step else [])]
+    parts.append(_scaled(steps, parts[-1][0]))
     if steps.new_items:
         parts.append(_with_new(steps))
     parts.append(_joined(steps, parts[-1][0]))
@@ -53,22 +54,27 @@ def _given(steps: Steps) -> Part:
     consumer, item, score = map(_column, (rows.consumer, rows.item, rows.score))
     best = "MIN" if steps.is_lowest_best else "MAX"
     merge, word = {"sum": ("SUM", "sum"), "mean": ("AVG", "mean")}.get(rows.repeats, (best, "best"))
-    merged = f"{merge}({score})"
+    rank = f", MIN({_column(rows.rank)}) AS file_rank" if steps.rank_step else ""
     comment = f"Leave out NULL, NaN and masked scores. If a pair is repeated, the {word} of its scores counts."
-    if steps.rank_step:
-        sign = "+" if steps.is_lowest_best else "-"
-        merged += f" {sign} {_double(steps.rank_step)} * COALESCE(MIN({_column(rows.rank)}), 0)"
-        comment += " The rank orders equal scores."
     codes = "".join(f" AND {score} <> {_double(code)}" for code in rows.no_value)
     query = f"""\
-SELECT {consumer} AS consumer, {item} AS item, {merged} AS score
+SELECT {consumer} AS consumer, {item} AS item, {merge}({score}) AS score{rank}
 FROM scores s
 WHERE {score} > {_double(steps.lowest)} AND {score} < 1e30 AND {item} IS NOT NULL{codes}
 GROUP BY {consumer}, {item}"""
     return "given", comment, query
 
 
-def _scaled(steps: Steps) -> Part:
+def _untied(steps: Steps) -> Part:
+    place = "(ROW_NUMBER() OVER (PARTITION BY consumer, score ORDER BY file_rank) - 1)"
+    query = f"""\
+SELECT consumer, item,
+  score {"+" if steps.is_lowest_best else "-"} {_double(steps.rank_step)} * {place} AS score
+FROM given"""
+    return "untied", "Move equal scores a hair apart, in the order of their ranks.", query
+
+
+def _scaled(steps: Steps, source: str) -> Part:
     comment, relevance = {
         "logit": ("Turn logits into chances.", "1e0 / (1e0 + EXP(-1e0 * score))"),
         "ranks": ("Turn ranks into relevance.", f"LN(2e0) / LN({_double(steps.offset)} + score)"),
@@ -76,7 +82,7 @@ def _scaled(steps: Steps) -> Part:
         "": ("The boosts are in the units of these scores.", "score"),
     }[steps.scale]
     relevance += f" + {_double(steps.shift)}" if steps.shift else ""
-    return "scaled", comment, f"SELECT consumer, item, {relevance} AS relevance FROM given"
+    return "scaled", comment, f"SELECT consumer, item, {relevance} AS relevance FROM {source}"
 
 
 def _with_new(steps: Steps) -> Part:

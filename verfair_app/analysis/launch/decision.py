@@ -49,7 +49,8 @@ def main_risk(summary: Summary) -> str:
         return grave[0]
     if cost.understates(summary.run, check):
         return "The model understates the cost, so budget by what people really did."
-    if missed := [each for each in summary.cautions if each.code.startswith("quotas-")]:
+    counts, missed = summary.figures.quotas, [each for each in summary.cautions if each.code.startswith("quotas-")]
+    if missed and (counts.missed > counts.total / 10 or summary.figures.quota_delivered < 0.95):
         return missed[0]
     if check and check.is_known:
         return reality.CAVEAT

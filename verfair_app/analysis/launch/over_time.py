@@ -1,5 +1,6 @@
 """The same policy run many times on the same scores, with and without carrying unpaid quota over."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from verfair_core.request import Progress, part_of
 
 from ...base.background import Task
 from ...base.text import count, percent
-from ..view import View
+from ..view import VERFAIR_METHODS, View
 
 RUNS = 26  # half a year of weekly emails
 
@@ -29,34 +30,35 @@ class OverTime(NamedTuple):
 
 
 def task(view: View) -> Task[OverTime]:
-    settings, plain = view.settings, view.problem.with_owed(None, view.settings.level)
-    measured: dict = {"alpha": settings.alpha, "eta": settings.eta, "level": settings.level}
+    has_quota = view.problem.owners(view.settings.level).shares > 0
 
     def work(progress: Progress) -> OverTime:
-        problem, reports = plain, []
-        for done in range(RUNS):
+        afresh, carried = (_history(view, bool(step), part_of(progress, step, 2)) for step in range(2))
+        return OverTime(int(has_quota.sum()), afresh, carried)
+
+    return view.task(f"{RUNS} runs", ("over time", view.settings.method, view.settings.alpha), work, 8_000)
+
+
+def _history(view: View, carries_over: bool, progress: Progress) -> History:
+    settings, history = view.settings, History([], [], [])
+    alpha, eta, level = settings.alpha, settings.eta, settings.level
+    plain = problem = view.problem.with_owed(None, level)
+    given, relevance = np.zeros(len(plain.owners(level))), 0.0
+    for done in range(RUNS):
+        if not done or carries_over or settings.method in VERFAIR_METHODS:  # the others draw nothing at random
+            options = replace(settings, seed=settings.seed + done).options
             with view.rules_explained():
-                step = part_of(progress, done, RUNS)
-                lists = vf.rank(problem, settings.method, tradeoff=settings.alpha, progress=step, **settings.options)
-            report = vf.evaluate(plain, lists, **measured)
-            reports.append((report.exposure, report.ndcg()))
-            problem = plain.with_owed(vf.still_owed(problem, lists, **measured), settings.level)
-        has_quota = report.quota > 0
-
-        def history(runs: list[tuple[np.ndarray, float]]) -> History:
-            given = np.cumsum([exposure[has_quota] for exposure, _ in runs], axis=0)
-            counts = np.arange(1, RUNS + 1)
-            promised = np.outer(counts, report.quota[has_quota])
-            return History(
-                np.count_nonzero(given, axis=1).tolist(),
-                (np.minimum(given, promised).sum(axis=1) / promised.sum(axis=1)).tolist(),
-                (np.cumsum([ndcg for _, ndcg in runs]) / counts).tolist(),
-            )
-
-        # With the same scores and seed, every run that starts afresh makes the first one's lists.
-        return OverTime(int(has_quota.sum()), history(reports[:1] * RUNS), history(reports))
-
-    return view.task(f"{RUNS} runs", ("over time", settings.method, settings.alpha), work, 8_000)
+                lists = vf.rank(
+                    problem, settings.method, tradeoff=alpha, progress=part_of(progress, done, RUNS), **options
+                )
+            report = vf.evaluate(plain, lists, alpha=alpha, eta=eta, level=level)
+        if carries_over:
+            problem = plain.with_owed(vf.still_owed(problem, lists, alpha=alpha, eta=eta, level=level), level)
+        given, relevance, promised = given + report.exposure, relevance + report.ndcg(), (done + 1) * report.quota
+        history.shown.append(int(np.count_nonzero(given[promised > 0])))
+        history.delivered.append(float(np.minimum(given, promised).sum() / promised.sum()))
+        history.relevance.append(relevance / (done + 1))
+    return history
 
 
 def sentence(view: View, found: OverTime) -> str:
@@ -71,6 +73,6 @@ def sentence(view: View, found: OverTime) -> str:
             f"leaves {f'{still:,}' if still else 'none'}, and delivers {delivered}."
         )
     return (
-        f"{gain} It gives up {percent(1 - carried.relevance[-1], 1)} of relevance, against "
+        f"{gain} On average it costs {percent(1 - carried.relevance[-1], 1)} of relevance, against "
         f"{percent(1 - afresh.relevance[-1], 1)}."
     )

@@ -20,7 +20,7 @@ class Steps:
 
     rows: RowForm
     lowest: float  # a score at or below this is a mask
-    rank_step: float  # taken off per place in the file's rank, to order tied scores
+    rank_step: float  # how far apart tied scores are moved, in the order of the file's rank
     scale: str  # "logit", "ranks", "reversed", or "" for scores that are used as they are
     offset: float  # what reversed scores are taken from, or what is added to ranks
     shift: float
@@ -62,5 +62,5 @@ def steps_for(view: View) -> Steps:
     elif "lowest-is-best" in map(code_of, reading.notes):
         scale, offset = "reversed", float(known.min() + known.max())
     mask = min(-9_000.0, -float(f"{100 * largest:.0e}"))  # as the reader finds masks
-    rank_step = float(f"{1e-12 * largest:.0e}") if reading.row_form.rank else 0.0
+    rank_step = float(f"{1e-13 * largest:.0e}") if reading.row_form.rank else 0.0
     return Steps(reading.row_form, mask, rank_step, scale, offset, dataset.shift, *after_scaling)

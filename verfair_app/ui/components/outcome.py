@@ -33,5 +33,5 @@ def reminder(view: View) -> Summary:
                 waiting.show_progress(checking, waiting.start(checking) or checking)
         else:
             st.caption(text.markdown(sentences.headline(found)), width="stretch")
-        st.page_link(navigation.page("launch"), label="Happy? Launch it", icon=":material/arrow_forward:")
+        st.page_link(navigation.page("launch"), label="Next: Launch", icon=":material/arrow_forward:")
     return found

@@ -25,7 +25,8 @@ def tab(view: View) -> None:
     widgets.notes(
         [
             "A quota smaller than a slot can be paid only over several runs, as in a weekly email. This assumes that "
-            "the scores stay the same from run to run, and that nothing is owed at first."
+            "the scores stay the same from run to run, that each run has another shuffle seed, and that "
+            "nothing is owed at first."
         ]
     )
     st.page_link(navigation.page("launch"), label="Set it up on the Launch page", query_params={"tab": "share"})

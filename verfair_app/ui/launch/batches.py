@@ -54,7 +54,8 @@ def _carrying_over(view: View) -> None:
     st.markdown(
         f"A quota smaller than a slot is never paid in one run. To pay it over several, give each run what the last "
         f"one left owing. Add `--owed-out {owed.FILE_NAME}` to the first command, and `--owed {owed.FILE_NAME}` as "
-        "well to every later one. Later runs can cost more than the first."
+        "well to every later one, with another `--seed` each time. Later runs can cost more than the first, "
+        "unless a budget such as `--max-loss` takes the place of `--alpha`."
     )
     st.page_link(navigation.page("exposure"), label="See what that does over time", query_params={"tab": "time"})
     side_files.uploader("owed")

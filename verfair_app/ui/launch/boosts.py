@@ -89,7 +89,7 @@ def _hand_over(view: View) -> None:
     if form == "command":
         sharing.show_commands(recipes.commands(view, name="boosts"))
     else:
-        st.code((sql if form == "sql" else python)(steps_for(view)), language=form)
+        st.code((sql if form == "sql" else python)(steps_for(view)), language=form, wrap_lines=True)
 
 
 def _fitted(view: View) -> boosts.Boosted:

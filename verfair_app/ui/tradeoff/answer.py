@@ -89,7 +89,7 @@ def before_launch(summary: Summary) -> list[Notice]:
     """List what can still be put right with one click: a target that is not met, or quotas that are missed."""
     search, found = budget.result(summary.view), [each for each in notice.of_cautions(summary) if each.button]
     if decision.meets_target(summary) is not False or summary.target is None:
-        return found
+        return [] if summary.run.method == "boost" else found  # the other methods cannot be served live
     if search and search.result and not search.result.reached:
         return [Notice(sentences.target_result(summary.view, summary.target, search.result), "warning")]
     return [Notice("These settings no longer meet your target.", "warning", "Find alpha again", budget.ask_again)]

@@ -29,13 +29,15 @@ def add_rule(page, kind, column, value, share=None):
 
 def test_from_an_upload_to_a_rule_a_budget_and_the_served_lists(visit, tmp_path):
     _, items = write_market(tmp_path, shoppers=600, listed=40)
-    page = visit("/data?methods=none&level=group&share_by=equal")
+    page = visit("/data?methods=none&level=group")
     driving.upload(page, tmp_path / "scores.csv", tmp_path / "items.csv")
     page.get_by_role("link", name="See the tradeoff").click()
     driving.settle(page)
     page.locator(".st-key-rules_fold summary").click()
     add_rule(page, "At least", "size", "small", "15")
-    page.locator(".st-key-budget_revenue input").fill("3")
+    driving.choose(page, "goal", "% of clicks")
+    driving.settle(page)
+    page.locator(".st-key-budget_clicks input").fill("0.8")
     page.keyboard.press("Enter")
     driving.settle(page)
     page.get_by_role("button", name="Find alpha").click()
@@ -43,15 +45,15 @@ def test_from_an_upload_to_a_rule_a_budget_and_the_served_lists(visit, tmp_path)
 
     go_to(page, "Launch")
     page.get_by_role("tab", name="Serve it live").click()
-    expect(page.get_by_text("Set for a loss of at most 3% in revenue")).to_be_visible()
+    expect(page.get_by_text("Set for a loss of at most 0.8% in clicks")).to_be_visible()
     assert page.get_by_role("button", name="Boosts (CSV)").count() == 0  # the decision is still about least cost
     page.get_by_role("button", name="Use Boosts").click()
     decision = page.locator(".st-key-decision")
     expect(decision).to_contain_text("The method is Boosts")
-    expect(decision).to_contain_text("It meets the target of a loss of at most 3% in revenue")
+    expect(decision).to_contain_text("It meets the target of a loss of at most 0.8% in clicks")
     driving.settle(page)
     promised_share = re.search(r"they get ([\d.]+)%", decision.inner_text())[1]
-    promised_cost = re.search(r"costs ([\d.]+)% of revenue", page.locator(".st-key-answer").inner_text())[1]
+    promised_cost, unit = re.search(r"costs ([\d.]+)% of (\w+)", page.locator(".st-key-answer").inner_text()).groups()
     (tmp_path / "boosts.csv").write_bytes(download(page, "Boosts (CSV)"))
     query = page.get_by_test_id("stCode").filter(has_text="ROW_NUMBER").locator("code").inner_text()
 
@@ -62,20 +64,22 @@ def test_from_an_upload_to_a_rule_a_budget_and_the_served_lists(visit, tmp_path)
         database.sql("UPDATE boosts SET boost = 0")
         top_k = database.sql(query).df()
 
-    def share_and_revenue(lists):
+    def share_and_totals(lists):
         rows = lists.merge(items, left_on="item", right_on="product")
         attention = 1 / np.log2(1 + rows.place)
         share = attention[rows["size"] == "small"].sum() / attention.sum()
-        return share, (attention * rows.relevance * rows.price).sum()
+        clicks = attention * rows.relevance
+        return share, {"clicks": clicks.sum(), "revenue": (clicks * rows.price).sum()}
 
-    (share, revenue), (share_before, revenue_before) = map(share_and_revenue, (served, top_k))
+    (share, totals), (share_before, before) = map(share_and_totals, (served, top_k))
     assert share_before < 0.15 <= share
     assert f"{100 * share:.1f}" == promised_share
-    assert f"{100 * (1 - revenue / revenue_before):.1f}" == promised_cost
+    assert f"{100 * (1 - totals[unit] / before[unit]):.1f}" == promised_cost
+    assert 0.992 <= totals["clicks"] / before["clicks"] < 1
 
     project = tmp_path / "shop.verfair"
     project.write_bytes(download(page, "Save as a project"))
     colleague = visit("/data")
     driving.upload(colleague, project)
     go_to(colleague, "Launch")
-    expect(colleague.locator(".st-key-decision")).to_contain_text("It meets the target of a loss of at most 3%")
+    expect(colleague.locator(".st-key-decision")).to_contain_text("It meets the target of a loss of at most 0.8%")

@@ -16,7 +16,7 @@ from ..analysis.launch import decision, experiment
 from ..analysis.launch.steps import has_own_scores, steps_for
 from ..analysis.run import Run
 from ..analysis.settings import Settings
-from ..analysis.summary import summarise
+from ..analysis.summary import Summary, summarise
 from ..analysis.uncertainty import reality
 from ..analysis.view import View
 from ..analysis.wording import headlines, sentences
@@ -79,23 +79,21 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
         say(who_pays.sentence(view, summary.payers(column), summary.predicted_cost, column))
     if options.saved_target or options.command == "report":
         say(decision.paragraph(summary))
-    if options.traffic:
-        size = experiment.sentence(view, run, summary.cost, options.traffic)
-        say(
-            joined(
-                [
-                    size,
-                    experiment.design(view),
-                    "Watch these.",
-                    *experiment.what_to_watch(view),
-                    experiment.limits(view),
-                ]
-            )
-        )
+    _tell_of_the_test(summary, options.traffic)
     for caution in summary.cautions:
         say(f"Caution: {caution}")
     if options.summary:
         write(options.summary, [json.dumps(summary.as_dict(), indent=1, allow_nan=False).encode() + b"\n"])
+
+
+def _tell_of_the_test(summary: Summary, traffic: int | None) -> None:
+    """Print the size of an A/B test if the data gives one, and the whole plan if the traffic is given."""
+    view, size = summary.view, experiment.sentence(summary.view, summary.run, summary.cost, traffic)
+    if traffic:
+        watched = "".join(f"\n- {each}" for each in experiment.what_to_watch(view))
+        say(f"A/B test: {size}\n{experiment.design(view)} Watch these:{watched}\n{experiment.limits(view)}")
+    elif size.code == "test-size":
+        say(f"A/B test: {size} --traffic N gives its length and its plan.")
 
 
 def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
@@ -158,7 +156,8 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
     elif options.scores_out:
         write_table(serving.scores_in_parts(view), options, options.scores_out)
     _tell(view, made.run, options)
-    _note(view, boosting.cautions(view, made))
+    for caution in boosting.cautions(view, made):
+        say(f"Caution: {caution}")
     say(joined([boosting.sentence(view, made), boosting.rule(view), *boosting.assumptions(view)]))
     if not options.rule_out:
         whose = "" if is_by_item or not view.problem.rules else " Under floors and caps, the table's owners are items."

@@ -37,8 +37,8 @@ def _relevance(steps: Steps, fields: str) -> str:
     best = "min" if steps.is_lowest_best else "max"
     merged = {"sum": "sum(found)", "mean": "sum(found) / len(found)"}.get(steps.rows.repeats, f"{best}(found)")
     untie = f"""
-        ahead = sum(other == score and place < rank for _, other, place in candidates)  # the rank orders equal scores
-        score {"+" if steps.is_lowest_best else "-"}= {steps.rank_step!r} * ahead"""
+        ahead = sum(other == score and place < rank for _, other, place in candidates)
+        score {"+" if steps.is_lowest_best else "-"}= {steps.rank_step!r} * ahead  # the rank orders equal scores"""
     relevance = {
         "logit": "1 / (1 + math.exp(min(700, -{})))",
         "ranks": f"1 / math.log2({steps.offset!r} + {{}})",

@@ -92,6 +92,8 @@ def _gain(summary: Summary) -> str:
     if names.shows_more(summary):
         shown = f"every {view.owner}" if ours.shown == 1 else f"{percent(ours.shown)} of {view.owners}"
         return f"Showing {shown}, {before(ours.shown, theirs.shown)},"
+    if percent(ours.concentration) == percent(theirs.concentration) and ours.fairness >= theirs.fairness + 0.001:
+        return f"Raising fairness to {ours.fairness:.3f}, from {theirs.fairness:.3f},"
     share = f"{percent(ours.concentration)} of exposure"
     return f"Leaving the {names.largest(view)} {share}, {before(ours.concentration, theirs.concentration)},"
 

@@ -189,7 +189,7 @@ class Matrix(Candidates):
 
     def lists_reached(self, owner_of: Ints, k: int) -> Ints:
         sizes = np.bincount(owner_of)
-        return len(self.counts) * (np.arange(min(k, sizes.max())) < sizes[:, None])
+        return len(self.counts) * (np.arange(min(k, int(sizes.max()))) < sizes[:, None])
 
     def pair_items(self) -> Ints:
         return np.tile(self.items.astype(np.int32), len(self.counts))

@@ -180,7 +180,7 @@ class _Fit(Search):
         # Half a slot above the quota, so that whole slots land on it more often than under it.
         # If those aims added up to more than there is, all boosts would chase each other upwards.
         promises, half_a_slot = self.promises, self.request.attention[-1] / 2
-        spare = found.surplus[promises.owners].sum() / max(1, np.count_nonzero(promises.quota))
+        spare = found.surplus[promises.owners].sum() / max(1, int(np.count_nonzero(promises.quota)))
         margins = np.full(len(found.prices), min(half_a_slot, spare))
         margins[promises.rules] = _RULE_MARGIN * found.item_exposure.sum()
         return margins

@@ -199,7 +199,7 @@ def _are_places(consumers: Ints, values: Floats) -> bool:
     distinct = np.unique(values[is_known])
     if not len(distinct) or (distinct % 1).any():
         return False
-    return len(distinct) <= 2 * np.bincount(consumers[is_known]).max()
+    return len(distinct) <= 2 * int(np.bincount(consumers[is_known]).max())
 
 
 def _tied(consumers: Ints, values: Floats) -> float:

@@ -137,7 +137,7 @@ def test_a_nested_field_can_be_chosen_and_a_record_stands_for_its_id():
     content = json_lines(lambda x: {"user": {"id": x.buyer, "email": x.email}, "item": {"id": x.sku}})
     assert values(content, consumer_column="user") == SEEN
     assert values(content, consumer_column="user.email") == totals(EMAIL, SKU, counted=False)
-    in_cells = csv(lambda x: {"user": x.buyer, "data": json.dumps({"slug": x.sku, "k": x.row})})
+    in_cells = csv(lambda x: {"user": x.buyer, "data": json.dumps({"slug": x.sku, "k": "v"})})
     assert values(in_cells, item_column="data.slug") == SEEN
 
 
@@ -159,14 +159,15 @@ def test_a_variant_takes_its_products_vendor(form):
         vendor = property(lambda self: "ABCA"[self.product // 3])
 
     catalogue = [Variant(0, 0, 0, 0, product, 0, 0) for product in range(12)]
-    found = reading(log_with(), csv(lambda x: VARIANTS[form](x, x.product % 3 == 0), lines=catalogue))
-    assert found.groups == list("AAABBBCCCAAA")
-    assert "filled from the main row" in said(found)
+    for rows in (catalogue, catalogue[::2] + catalogue[::-2]):
+        found = reading(log_with(), csv(lambda x: VARIANTS[form](x, x.product % 3 == 0), lines=rows))
+        assert found.groups == list("AAABBBCCCAAA")
+        assert "filled from the main row" in said(found)
 
 
 def test_gaps_that_follow_no_parent_stay():
-    items = "item,category,brand\n" + lines((f"M-{at}", "xyz"[at // 4], "A" * (at % 3 == 0)) for at in range(12))
-    assert reading(log_with(), items).groups.count("ungrouped") == 8
+    items = "item,category,brand\n" + lines((f"M-{at}", "xyz"[at // 4], "A" * (at % 4 == 0)) for at in range(12))
+    assert reading(log_with(), items).groups.count("ungrouped") == 9
 
 
 @pytest.mark.parametrize("shape", [(30, 8), (6, 5), (200, 3), (40, 4), (10, 12)])

@@ -77,7 +77,9 @@ def _flatten(value: Any, name: str, flat: Flat, depth: int) -> None:
     elif not isinstance(value[0], dict | list):
         flat[name] = [text_of(each) for each in value]
     else:
-        entries = [dict(_plain_fields(_fields(each), depth)) for each in value]
+        entries = [_fields(each) for each in value]
+        if {type(field) for entry in entries for field in entry.values()} != {str}:
+            entries = [dict(_plain_fields(entry, depth)) for entry in entries]
         for key in islice(dict.fromkeys(key for entry in entries for key in entry), _MOST_FIELDS):
             flat[f"{name}.{key}"] = [entry.get(key, "") for entry in entries]
 
@@ -85,9 +87,7 @@ def _flatten(value: Any, name: str, flat: Flat, depth: int) -> None:
 def _plain_fields(entry: dict[str, Any], depth: int) -> Iterator[tuple[str, str]]:
     """Yield the fields of a list's entry as text, with those of any record inside it."""
     for key, value in entry.items():
-        if type(value) is str:
-            yield key, value
-        elif isinstance(value := _unwrapped(value), dict):
+        if isinstance(value := _unwrapped(value), dict):
             limits.check_nesting(depth)
             yield from ((f"{key}.{inner}", text) for inner, text in _plain_fields(value, depth + 1))
         else:

@@ -17,10 +17,14 @@ from ..corrections import NONE, Corrections, flag
 from ..findings import Findings, counted, listed, quoted
 from ..tables.cells import as_text, flags, list_lengths
 from ..tables.parents import with_gaps_filled
-from ..tables.table import Column, RowCheck, Table, first_rows, in_memory, is_index, labels, names_of
+from ..tables.table import Column, RowCheck, Table, in_memory, is_index, labels, names_of
 from .item_table import ItemTable, no_such_column
 
 _MOST_COLUMNS = 60
+_ROWS_CHECKED = 200_000
+# A column that can tie a product's variants together is named for the product, not for its sort or its maker.
+_OF_PRODUCTS = ("handle", "slug", "parent", "id", "style", "model", *vocabulary.ITEM, *vocabulary.NAME)
+_SORTS = tuple(word for word in vocabulary.GROUP if word != "group")
 _YEAR = re.compile(r"(19|20)[0-9]{2}(\.0)?")
 # MovieLens 100K's u.item has no header, and ends in a column of 0 or 1 for each of these.
 _MOVIELENS_GENRES = (
@@ -84,7 +88,8 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
         ignored = f"Ignored {counted(rows, 'row')} matching no item in the data: {listed(unknown, 3)}."
         findings.note(f"{ignored} They can be included as new items.", remedies.UNSCORED_ITEMS)
     others = [column for column in columns if column is not ids and not is_index(column, table)]
-    others = with_gaps_filled(others, columns, findings)
+    keys = [each for each in columns if each.mentions(_OF_PRODUCTS) and not each.mentions(_SORTS)]
+    others = with_gaps_filled(others, keys, findings)
     filled = {column.label: column for column in others}
     table = replace(table, columns=[filled.get(column.label, column) for column in table.columns])
     return Source(table, ids, others, check.good, None, spellings, unknown)
@@ -243,15 +248,16 @@ def _follows_the_item(source: Source, column: Column) -> bool:
     Where most items come up once, or most cells are empty, even a buyer's name has one value per item.
     """
     assert source.consumers
-    consumers, items, cells = first_rows([source.consumers, source.ids, column])
-    is_filled = ~cells.is_blank
+    consumers, items, cells = (each.codes[:_ROWS_CHECKED] for each in (source.consumers, source.ids, column))
+    is_filled = ~column.is_blank[:_ROWS_CHECKED]
     rows = np.flatnonzero(is_filled)
-    rows = rows[np.unique(consumers.codes[rows].astype(np.int64) * items.distinct + items.codes[rows], True)[1]]
+    rows = rows[np.unique(consumers[rows].astype(np.int64) * source.ids.distinct + items[rows], return_index=True)[1]]
 
-    def share_differing(owner: Column) -> float | None:
-        owners, pairs = owner.codes[rows], owner.codes[rows].astype(np.int64) * cells.distinct + cells.codes[rows]
-        count = len(np.unique(owners))
-        return (len(np.unique(pairs)) - count) / (len(rows) - count) if count < len(rows) else None
+    def share_differing(owners: Ints) -> float | None:
+        """Of the rows whose owner has come up before, the share with a new cell. None if there are none."""
+        keys = np.sort(owners[rows].astype(np.int64) * column.distinct + cells[rows])
+        is_repeat = np.diff(keys // column.distinct) == 0
+        return float(np.mean(np.diff(keys)[is_repeat] > 0)) if is_repeat.any() else None
 
     by_item, by_consumer = share_differing(items), share_differing(consumers)
     if by_item is not None:
@@ -262,6 +268,8 @@ def _follows_the_item(source: Source, column: Column) -> bool:
 
 def _values_per_id(ids: Ints, cells: Ints, column: Column) -> Ints:
     """For each id's code, how many different values it has. Acme and ACME are one."""
+    if (counts := np.bincount(ids)).max(initial=0) < 2:
+        return counts
     plain = np.array([vocabulary.plain_spelling(cell) for cell in column.uniques.to_pylist()], object)
     looks = np.unique(plain, return_inverse=True)[1]
     return np.bincount(np.unique(np.stack([ids, looks[cells]]), axis=1)[0])

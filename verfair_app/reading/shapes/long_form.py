@@ -56,7 +56,8 @@ def read_long(shape: Shape, roles: Roles, corrections: Corrections, findings: Fi
     else:
         name = f"{value.name} amount" if value.mostly(_MONEY) else value.name
         kind = guess_kind(name, values, per_consumer, len(items), are_listed=are_listed)
-        is_ranked = roles.rank is not None and kind == "ratings" and not value.mentions(vocabulary.RATING)
+        is_feedback = value.mentions((*vocabulary.RATING, *vocabulary.COUNT, *vocabulary.AMOUNT, *vocabulary.YES_OR_NO))
+        is_ranked = roles.rank is not None and kind in ("ratings", "counts") and not is_feedback
         kind = "top-n" if is_ranked or (is_masked and kind != "scores") else kind
     if value is None and kind not in ("implicit", "counts"):
         choose = Message("There is no column of values. Choose one,", remedies.NO_VALUES)

@@ -61,7 +61,7 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
         if not (column := roles.get(role) or named_id(free(), nouns)):
             continue
         if nouns is vocabulary.CONSUMER:
-            orders = [each for each in free() if each.mentions((*vocabulary.RECORD, "name", "id"))]
+            orders = [each for each in free() if _names_an_order(each.name)]
             column = with_gaps_filled([column], orders, findings)[0]
         is_settled = getattr(corrections, role) is not None or (shape.from_lists and nouns is vocabulary.ITEM)
         assign(role, column if is_settled else completed(column, free(), nouns, findings))
@@ -95,6 +95,11 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
     rank = next((each for each in free() if value and _ranks(each, consumer, value, corrections)), None)
     consumer, item = (with_spaces_alike(column, findings) for column in (consumer, item))
     return Roles(consumer, item, value, roles["time_column"], rank)
+
+
+def _names_an_order(name: str) -> bool:
+    """Whether a column could number orders. Shopify calls that one Name."""
+    return vocabulary.has_id([name], vocabulary.RECORD) or vocabulary.has_name([name], ("name", "id", "number"))
 
 
 def _ranks(rank: Column, consumer: Column, value: Column, corrections: Corrections) -> bool:
@@ -137,6 +142,8 @@ def _id_columns(
         raise _only_items(free[position])
     nouns = [role.removesuffix("_column") for role in roles]
     doubt = f"It is not clear which column holds the {' and which the '.join(noun + 's' for noun in nouns)}."
+    empty = [each for each in free if not each.sample and vocabulary.has_id([each.name])]
+    doubt += f" There is nothing in {listed(labels(empty))}." if empty else ""
     if len(roles) == 1 and 0 < len(candidates) <= 8:
         raise Question(doubt, [in_column(nouns[0], column.label) for column in candidates])
     raise InputError(

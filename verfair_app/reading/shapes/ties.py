@@ -21,7 +21,7 @@ def rank_trend(consumer: Column, value: Column, rank: Column, decimal: str) -> t
     """How often the value falls from one of a consumer's ranks to the next, and how often it rises."""
     if not (rank.mentions(vocabulary.RANK) and rank.is_numeric) or rank.holds_lists:
         return 0, 0
-    consumer, *columns = first_rows([consumer, value, rank], 20_000)
+    consumer, *columns = first_rows([consumer, value, rank], 10_000)
     values, ranks = (column.numbers(decimal) for column in columns)
     usable = np.flatnonzero(np.isfinite(values) & np.isfinite(ranks))
     order = usable[np.lexsort((ranks[usable], consumer.codes[usable]))]
@@ -33,12 +33,13 @@ def with_ties_broken(observed: Observed, rank: Column, rows: Ints, findings: Fin
     """Move tied scores apart, in the order of `rank`. `rows` has each pair's row, and `sign` is 1 if high is best."""
     pairs = observed.values
     assert isinstance(pairs, Pairs)
-    order = _in_rank_order(pairs.rows, rank.numbers("point")[rows])
-    values = sign * pairs.values[order]
+    order = _in_rank_order(pairs.rows, rank.numbers("point"), rows)
+    values = pairs.values[order]
     is_same_list = pairs.rows[1:] == pairs.rows[:-1]
     is_tied = is_same_list & (values[1:] == values[:-1])
     if not is_tied.any():
         return observed
+    values *= sign
     edges = np.diff(is_tied.astype(np.int8), prepend=0, append=0)
     starts = np.flatnonzero(edges == 1)
     lengths = np.flatnonzero(edges == -1) - starts + 1
@@ -63,13 +64,14 @@ def as_written(scores: Floats, notes: Iterable[str]) -> Floats:
     return np.where(np.abs(rounded - scores) < 200 * _STEP * largest, rounded, scores)
 
 
-def _in_rank_order(consumers: Ints, ranks: Floats) -> Ints:
+def _in_rank_order(consumers: Ints, ranks: Floats, rows: Ints) -> Ints:
     """The order that sorts each consumer's pairs by rank. Ranks with no gap are their own places, which is quicker."""
-    starts = consumers.searchsorted(np.arange(consumers[-1] + 1, dtype=consumers.dtype))
-    places = starts[consumers] + (ranks - ranks.min())
-    if places.max() < len(places):  # which NaN fails
-        order = np.full(len(places), -1)
-        order[places.astype(np.intp)] = np.arange(len(places))
-        if order.min() >= 0 and (consumers[order] == consumers).all():
-            return order
-    return np.lexsort((ranks, consumers))
+    starts = consumers.searchsorted(np.arange(consumers[-1] + 2, dtype=consumers.dtype)).astype(np.int32)
+    if np.ptp(ranks) < len(rows):  # which NaN fails
+        places = (ranks - ranks.min()).astype(np.int32)[rows]
+        if (np.maximum.reduceat(places, starts[:-1]) < np.diff(starts)).all():
+            order = np.full(len(rows), -1, np.int32)
+            order[places + starts[:-1].repeat(np.diff(starts))] = np.arange(len(rows), dtype=np.int32)
+            if order.min() >= 0:
+                return order
+    return np.lexsort((ranks[rows], consumers))

@@ -8,40 +8,39 @@ import pyarrow.compute as pc
 from verfair_core.problem import Ints
 
 from ..findings import Findings, listed, quoted
-from .table import Column, labels
+from .table import Column, first_rows, labels
 
 
 def with_gaps_filled(columns: Sequence[Column], keys: Sequence[Column], findings: Findings) -> list[Column]:
-    """Fill the columns' gaps from each row's parent, if one of `keys` shows which row that is."""
-    gappy = [column for column in columns if column.filled_distinct and column.is_blank.any()]
+    """Fill the columns' gaps from each row's main row, if one of `keys` shows which row that is."""
+    gappy = [column for column in columns if keys and column.filled_distinct and column.is_blank.any()]
     for key in keys if gappy else ():
-        if key.mentions(("parent",)) and (parents := _rows_referred_to(key, keys)) is not None:
-            heirs = [each for each in gappy if each is not key and (each.is_blank & ~each.is_blank[parents]).any()]
-        elif (parents := _first_rows_alike(key)) is not None:
-            is_first = parents == np.arange(len(parents))
-            heirs = [each for each in gappy if each.is_blank[~is_first].all()]
-            # A few cells could be on first rows by chance.
-            heirs = heirs if any(each.is_blank[parents[~is_first]].mean() <= 0.2 for each in heirs) else []
-        else:
-            continue
-        if heirs:
-            findings.note(
-                f"Empty cells in {listed(labels(heirs), 3)} were filled from the main row of their "
-                f"{quoted(key.label)}.",
-                code="filled-from-parent",
-            )
-            return [_inheriting(column, parents) if column in heirs else column for column in columns]
+        parents = _rows_referred_to(key, keys) if key.mentions(("parent",)) else None
+        found = {
+            each: _only_filled_rows(each, key) if parents is None else parents for each in gappy if each is not key
+        }
+        heirs = {
+            each: rows
+            for each, rows in found.items()
+            if rows is not None and (each.is_blank > each.is_blank[rows]).any()
+        }
+        # A few scattered cells are once to a key by chance, so some column must be filled nearly throughout.
+        if heirs and (parents is not None or any(each.is_blank[rows].mean() <= 0.2 for each, rows in heirs.items())):
+            filled = listed(labels(list(heirs)), 3)
+            findings.note(f"Empty cells in {filled} were filled from the main row of their {quoted(key.label)}.")
+            return [_inheriting(column, heirs[column]) if column in heirs else column for column in columns]
     return list(columns)
 
 
-def _first_rows_alike(key: Column) -> Ints | None:
-    """For each row, the first of its run. None unless the key's values come in runs, and several runs are long."""
-    head = key.head(1000)
-    if "" in head or len(set(head)) != 1 + sum(map(str.__ne__, head, head[1:])):
-        return None
-    starts = np.flatnonzero(np.diff(key.codes, prepend=-1))
-    lengths = np.diff(starts, append=len(key.rows))
-    return starts.repeat(lengths) if len(starts) == key.filled_distinct and (lengths > 1).sum() > 1 else None
+def _only_filled_rows(column: Column, key: Column) -> Ints | None:
+    """For each row, the one with the same key that has a cell, or else itself. None if any key has several."""
+    for some, their_key in (first_rows([column, key], 1000), (column, key)):  # the start rules out most
+        filled = np.flatnonzero(~some.is_blank & ~their_key.is_blank)
+        if len(np.unique(their_key.codes[filled])) < len(filled):
+            return None
+    rows = np.full(key.distinct, -1)
+    rows[key.codes[filled]] = filled
+    return np.where(rows[key.codes] < 0, np.arange(len(key.rows)), rows[key.codes])
 
 
 def _rows_referred_to(key: Column, columns: Sequence[Column]) -> Ints | None:

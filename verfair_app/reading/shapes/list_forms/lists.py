@@ -155,6 +155,8 @@ def _item_list(table: Table, entries: dict[Column, Column], corrections: Correct
             f"The column {quoted(next(iter(entries)).label)} holds lists of numbers, but no column lists the items. "
             "Add a list of the items' ids beside it, or write a column for each item."
         )
+    if len(of_ids) == 1:
+        return of_ids[0]
     of_ids = [column for column in of_ids if entries[column].sample] or of_ids
     named = named_id([entries[column] for column in of_ids if "." in column.name], vocabulary.ITEM)
     return max(

@@ -11,7 +11,8 @@ from ...base import text
 from ...base.messages import for_page
 from ...base.store import UPLOADS
 from ...relevance.modelling import MODELS, models_for
-from ..components import sharing, widgets
+from ..components import widgets
+from ..launch import sharing
 from ..runtime import waiting
 from ..state import session, upload_link
 from . import upload
@@ -53,7 +54,10 @@ def models(view: View) -> None:
     pending, in_use = waiting.start(tasks), plain.modelling.for_kind(plain.kind).model
     if error := next((task.error for task in tasks if task.error), None):
         st.caption(text.markdown(for_page(error)))
-        return
+        names = [name for name, task in zip(names, tasks, strict=True) if not task.error]
+        tasks = [task for task in tasks if not task.error]
+        if "popularity" not in names:
+            return
     results, popular = [task.result for task in tasks], tasks[names.index("popularity")].result
     rows = {
         "Model": [f"{MODELS[name]} (in use)" if name == in_use else MODELS[name] for name in names],

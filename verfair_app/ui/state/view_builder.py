@@ -23,8 +23,9 @@ from ...base.store import UPLOAD_HOURS, UPLOADS
 from ...data import cache
 from ...data.applying.side_files import NAMES
 from ...data.dataset import Dataset
-from ...data.policy import SIDES, ConsumersFile, Policy, SideFile
+from ...data.policy import SIDES, ConsumersFile, OwedFile, Policy, SideFile
 from ...data.samples import SAMPLES
+from ...reading.sides.choices import BY_FILE
 from ...relevance.modelling import Modelling
 from . import dataset_state, link, session, upload_keys, upload_link
 from .dataset_state import OWN, Choices, DatasetState, SideFileReference, ViewReference
@@ -49,7 +50,11 @@ def open_view(option: str, settings: Settings) -> View | None:
 
 def _base(option: str, progress: Progress) -> Dataset | None:
     if option in SAMPLES:
-        return cache.sample(option, progress)
+        try:
+            return cache.sample(option, progress)
+        except InputError as error:  # a sample of ratings, without Surprise
+            session.this_run().notes.warning(text.markdown(f"{for_page(error)} Or pick other data in the sidebar."))
+            return None
     if option == session.OPENED and cache.OPENED:
         return cache.OPENED.dataset.plain
     if dataset := UPLOADS.get(option):
@@ -84,16 +89,17 @@ def _read_link(mine: DatasetState, base: Dataset | None) -> None:
     for role in SIDES:
         if name := link.take(role) or "":
             check, own = link.take(f"{role}_check"), base and getattr(dataset_state.own_policy(base), role)
-            kind: Any = ConsumersFile if role == "consumers" else SideFile
+            kind: Any = {"consumers": ConsumersFile, "owed": OwedFile}.get(role, SideFile)
             held = [
                 SideFileReference.of(file, key) for key, file in {**upload_keys.of_type(kind), OWN: own}.items() if file
             ]
             if fitting := [side for side in held if side.name == name and check in (None, side.check)]:
                 mine.proposals.append({role: fitting[-1]})
             else:
+                st.session_state[f"linked_{role}"] = {each: link.take(each) for each in BY_FILE.get(role, ())}
                 session.note(
                     f"{NAMES[role]} ({text.shortened(name, 60)}) are not in the link. Upload that file again, on the "
-                    "Data page."
+                    f"{'Launch' if role == 'owed' else 'Data'} page."
                 )
     if (written := link.take("pins")) is not None:
         try:
@@ -146,6 +152,8 @@ def _keep_in_link(mine: DatasetState, base: Dataset | None) -> None:
     for role, side in choices.sides.items():
         link.keep(role, side.name)
         link.keep(f"{role}_check", side.check)
+        for name, value in side.choices:
+            link.keep(name, value)
     if mine.pins:
         link.keep("pins", scenarios.to_link(mine.pins))
 

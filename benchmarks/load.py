@@ -4,6 +4,7 @@ import random
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -25,19 +26,20 @@ ROUNDS, CHANGES_PER_ROUND, SPELL = 20, 25, 10
 GB = 2**30
 
 
-def measure() -> list[Row]:
+def measure() -> Iterator[Row]:
     with driving.chromium() as browser, tempfile.TemporaryDirectory() as folder:
         with driving.server() as server:
-            rows = [*_crowd(server, browser, Path(folder)), *_neighbours(server, browser, Path(folder))]
+            yield from _crowd(server, browser, Path(folder))
+            yield from _neighbours(server, browser, Path(folder))
         with driving.server() as server:
-            return [*rows, *_memory(server, browser, Path(folder))]
+            yield from _memory(server, browser, Path(folder))
 
 
 def _summary(times: list[float]) -> str:
     return f"median {np.median(times):.2f} s, 95th percentile {np.percentile(times, 95):.2f} s"
 
 
-def _crowd(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
+def _crowd(server: driving.Server, browser: Browser, folder: Path) -> Iterator[Row]:
     """Each visitor moves a slider every one to three seconds: alpha, and one time in six eta."""
     uploader = _upload(browser, server, _write_file(folder / "private.csv", 50, 40, 10, "score"))
     seen: list[tuple[float, float, str]] = []
@@ -62,8 +64,16 @@ def _crowd(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
         with ThreadPoolExecutor(count) as pool:
             return [taken for times in pool.map(visit, range(count, 2 * count)) for taken in times]
 
-    alone, together, crowd = visit(0), visit_together(VISITORS), visit_together(CROWD)
+    yield Row("One visitor, slider to whole page sent", _summary(alone := visit(0)))
+    together = visit_together(VISITORS)
     ratio = float(np.median(together) / np.median(alone))
+    yield Row(
+        f"{VISITORS} visitors, each moving a slider every 1 to 3 s",
+        f"{_summary(together)}: {ratio:.1f}x one visitor's",
+        "median at most 2x",
+        ratio <= 2,
+    )
+    yield Row(f"{CROWD} visitors", _summary(visit_together(CROWD)))
     uploader.close()
     problem = load_sample("movielens").problem
     wrong = sum(
@@ -71,20 +81,10 @@ def _crowd(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
         for alpha, eta, shown in seen
     )
     total = wrong + len(faults)
-    return [
-        Row("One visitor, slider to whole page sent", _summary(alone)),
-        Row(
-            f"{VISITORS} visitors, each moving a slider every 1 to 3 s",
-            f"{_summary(together)}: {ratio:.1f}x one visitor's",
-            "median at most 2x",
-            ratio <= 2,
-        ),
-        Row(f"{CROWD} visitors", _summary(crowd)),
-        Row("Errors, others' figures or others' uploads seen", f"{total} in {len(seen)} moves", "none", total == 0),
-    ]
+    yield Row("Errors, others' figures or others' uploads seen", f"{total} in {len(seen)} moves", "none", total == 0)
 
 
-def _neighbours(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
+def _neighbours(server: driving.Server, browser: Browser, folder: Path) -> Iterator[Row]:
     def moves_until(done: threading.Event, seed: int) -> list[float]:
         times = []
         with Visitor(server, f"seed={seed}") as visitor:
@@ -105,7 +105,6 @@ def _neighbours(server: driving.Server, browser: Browser, folder: Path) -> list[
         "a long sweep": long_sweep,
         "the upload of a million ratings": lambda: _upload(browser, server, large).close(),
     }
-    rows = []
     for seed, (name, burden) in enumerate(reversed(burdens.items()), 1):
         ready, done = threading.Event(), threading.Event()
         with ThreadPoolExecutor(1) as pool:
@@ -113,17 +112,14 @@ def _neighbours(server: driving.Server, browser: Browser, folder: Path) -> list[
             ready.wait(90)
             burden()
             done.set()
-        rows.append(Row(f"One visitor beside {name}", _summary(moving.result())))
+        yield Row(f"One visitor beside {name}", _summary(moving.result()))
     process = psutil.Process(server.pid)
     time.sleep(7)
     busy = process.cpu_percent(2)
-    return [
-        *rows,
-        Row("Processor use 7 s after that sweep's visitor left", f"{busy:.0f}%", "work has stopped", busy < 10),
-    ]
+    yield Row("Processor use 7 s after that sweep's visitor left", f"{busy:.0f}%", "work has stopped", busy < 10)
 
 
-def _memory(server: driving.Server, browser: Browser, folder: Path) -> list[Row]:
+def _memory(server: driving.Server, browser: Browser, folder: Path) -> Iterator[Row]:
     """Uploaders stay connected, and each one's data set takes about 100 MB."""
     process, chance, sizes = psutil.Process(server.pid), random.Random(0), []
     file = _write_file(folder / "scores.parquet", 40_000, 2_100, 100, "score")
@@ -134,30 +130,28 @@ def _memory(server: driving.Server, browser: Browser, folder: Path) -> list[Row]
                 visitor.move(alpha=chance.randrange(101) / 100, eta=chance.randrange(61) / 20)
             uploaders.append(_upload(browser, server, file))
             sizes.append(process.memory_info().rss / GB)
+    half_way, last, most = sizes[ROUNDS // 2 - 1], sizes[-1], max(sizes)
+    yield Row(
+        f"Memory over {ROUNDS * CHANGES_PER_ROUND} changes at 15,400 x 1,000 and {ROUNDS} uploads",
+        f"{half_way:.2f} GB half-way, {last:.2f} GB at the end, {most:.2f} GB at most",
+        "level, under 2 GB",
+        most < 2 and last < 1.1 * half_way and not visitor.errors,
+    )
     driving.slider(uploaders[0], "alpha").press("ArrowLeft")
     driving.settle(uploaders[0])
     told = uploaders[0].get_by_text("was dropped").count() > 0
-    half_way, last, most = sizes[ROUNDS // 2 - 1], sizes[-1], max(sizes)
+    yield Row("The first uploader is told that their data was dropped", "yes" if told else "no", "yes", told)
     # Memory can only level off once the last store, that of the files themselves, is full.
     for _ in range(PENDING.budget // file.stat().st_size - ROUNDS + 2 * SPELL):
         _upload(browser, server, file).close()
         sizes.append(process.memory_info().rss / GB)
     earlier, later = np.median(sizes[-2 * SPELL : -SPELL]), np.median(sizes[-SPELL:])
-    return [
-        Row(
-            f"Memory over {ROUNDS * CHANGES_PER_ROUND} changes at 15,400 x 1,000 and {ROUNDS} uploads",
-            f"{half_way:.2f} GB half-way, {last:.2f} GB at the end, {most:.2f} GB at most",
-            "level, under 2 GB",
-            most < 2 and last < 1.1 * half_way and not visitor.errors,
-        ),
-        Row(
-            f"With the store of files full too, over {SPELL} more uploads and then {SPELL} more",
-            f"median {earlier:.2f} GB, then {later:.2f} GB; {max(sizes):.2f} GB at most",
-            "level, within 5%",
-            later < 1.05 * earlier,
-        ),
-        Row("The first uploader is told that their data was dropped", "yes" if told else "no", "yes", told),
-    ]
+    yield Row(
+        f"With the store of files full too, over {SPELL} more uploads and then {SPELL} more",
+        f"median {earlier:.2f} GB, then {later:.2f} GB; {max(sizes):.2f} GB at most",
+        "level, within 5%",
+        later < 1.05 * earlier,
+    )
 
 
 def _write_file(path: Path, consumers: int, items: int, each: int, column: str) -> Path:

@@ -3,7 +3,8 @@
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page
@@ -14,7 +15,7 @@ from verfair_app.base.background import SILENCE_SECONDS
 from .candidates import write_scores
 from .rows import Row
 
-_MOVES = 15
+_MOVES, _FIRST_VISITS = 15, 5
 _HEADLINES = "[data-testid=stMetricValue]"
 _ANSWER = ".st-key-answer"
 _EVERY_FIGURE = ".st-key-curve .point"  # the mark of the current alpha moves even when the rounded figures do not
@@ -39,55 +40,65 @@ _CURVES_DRAWN = """document.querySelector('[data-testid=stApp]').dataset.testScr
     ).length === 1"""
 
 
-def measure() -> list[Row]:
-    bare_command = driving.streamlit_command(driving.ROOT / "benchmarks" / "bare_page.py")
-    bare_command += ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
+def measure() -> Iterator[Row]:
     with driving.chromium() as browser:
-        with driving.server(bare_command, cwd=driving.ROOT / "benchmarks") as server:
-            bare_first = _first_result(browser, server.url, _CHART_TITLES)
+        yield from _first_visits(browser)
+        with _bare_server() as server:
             bare = _alpha_moves(_open(browser, server.url), _CHART_TITLES, _BOTH_CHARTS_DRAWN)
+        yield Row("Bare page, slider to both charts redrawn", f"{bare:.2f} s")
         with driving.server(driving.verfair_command()) as server:
-            first = _first_result(browser, server.url)
-            default = _alpha_moves(_open(browser, server.url))
-            curves = _eta_moves(_open(browser, server.url))
-            large = _alpha_moves(_open(browser, f"{server.url}/?data=synthetic-large"))
-            step = _lesson_steps(_open(browser, f"{server.url}/learn?lesson=steps"))
-            market = _alpha_moves(
-                _open(browser, f"{server.url}/?data=synthetic-marketplace"), _EVERY_FIGURE, _FIGURES_DRAWN
-            )
-            picked = _pick_groceries(_open(browser, server.url))
-            huge, is_marked = _huge_upload(browser, server.url)
+            yield from _moves(browser, server.url, bare)
         with driving.server(driving.verfair_command()) as server:
             _open(browser, server.url).close()
             linked = _first_result(browser, f"{server.url}/?data=groceries")
+        yield Row(
+            "A link to `groceries`, in a browser with nothing loaded", f"{linked:.1f} s", "at most 10 s", linked <= 10
+        )
 
+
+def _bare_server() -> AbstractContextManager[driving.Server]:
+    command = driving.streamlit_command(driving.ROOT / "benchmarks" / "bare_page.py")
+    flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
+    return driving.server([*command, *flags], cwd=driving.ROOT / "benchmarks")
+
+
+def _first_visits(browser: Browser) -> Iterator[Row]:
+    """Time each kind of new server in turn, since a single visit varies by a third."""
+    bare_times, times = [], []
+    for _ in range(_FIRST_VISITS):
+        with _bare_server() as server:
+            bare_times.append(_first_result(browser, server.url, _CHART_TITLES))
+        with driving.server(driving.verfair_command()) as server:
+            times.append(_first_result(browser, server.url))
+    bare, first = statistics.median(bare_times), statistics.median(times)
+    yield Row("First visit to the bare page", f"{bare:.1f} s")
+    yield Row(
+        "First visit to a new `verfair` server, until figures and chart show",
+        f"{first / bare:.2f}x the bare page's ({first:.1f} s)",
+        "at most 1.3x",
+        first <= 1.3 * bare,
+    )
+
+
+def _moves(browser: Browser, url: str, bare: float) -> Iterator[Row]:
     def against_bare(what: str, taken: float, most: float) -> Row:
-        return Row(what, f"{taken / bare:.1f}x the bare page ({taken:.2f} s)", f"at most {most}x", taken <= most * bare)
+        return Row(what, f"{taken / bare:.2f}x the bare page ({taken:.2f} s)", f"at most {most}x", taken <= most * bare)
 
-    return [
-        Row(
-            "First visit to a new `verfair` server, until figures and chart show",
-            f"{first / bare_first:.2f}x the bare page's ({first:.1f} s)",
-            "at most 1.3x",
-            first <= 1.3 * bare_first,
-        ),
-        Row("First visit to the bare page", f"{bare_first:.1f} s"),
-        Row("Bare page, slider to both charts redrawn", f"{bare:.2f} s"),
-        against_bare("Slider to new headline figures, default sample", default, 1.4),
-        against_bare("The same at 15,400 x 1,000", large, 3),
-        against_bare("Slider to every figure on the page, `synthetic-marketplace`", market, 2),
-        against_bare("The same on an upload of 200,000 x 50 candidates over 50,000 items", huge, 8),
-        Row("Meanwhile the old figures are marked as stale", "yes" if is_marked else "no", "yes", is_marked),
-        Row("Picking `groceries` to figures and chart, fit included", f"{picked:.1f} s", "at most 10 s", picked <= 10),
-        Row("The same from a link, in a browser with nothing loaded", f"{linked:.1f} s", "at most 10 s", linked <= 10),
-        against_bare("New eta to all default curves, default sample", curves, 6),
-        Row(
-            "A step on the Learn page",
-            f"{step / default:.1f}x a slider move ({step:.2f} s)",
-            "at most 1x",
-            step <= default,
-        ),
-    ]
+    default = _alpha_moves(_open(browser, url))
+    yield against_bare("Slider to new headline figures, default sample", default, 1.4)
+    yield against_bare("The same at 15,400 x 1,000", _alpha_moves(_open(browser, f"{url}/?data=synthetic-large")), 3)
+    market = _alpha_moves(_open(browser, f"{url}/?data=synthetic-marketplace"), _EVERY_FIGURE, _FIGURES_DRAWN)
+    yield against_bare("Slider to every figure on the page, `synthetic-marketplace`", market, 2)
+    yield against_bare("New eta to all default curves, default sample", _eta_moves(_open(browser, url)), 6)
+    step = _lesson_steps(_open(browser, f"{url}/learn?lesson=steps"))
+    yield Row(
+        "A step on the Learn page", f"{step / default:.1f}x a slider move ({step:.2f} s)", "at most 1x", step <= default
+    )
+    picked = _pick_groceries(_open(browser, url))
+    yield Row("Picking `groceries` to figures and chart, fit included", f"{picked:.1f} s", "at most 10 s", picked <= 10)
+    huge, is_marked = _huge_upload(browser, url)
+    yield against_bare("Slider to every figure, on an upload of 200,000 x 50 candidates over 50,000 items", huge, 8)
+    yield Row("Meanwhile the old figures are marked as stale", "yes" if is_marked else "no", "yes", is_marked)
 
 
 def _first_result(browser: Browser, url: str, figures: str = _HEADLINES) -> float:

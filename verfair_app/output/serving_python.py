@@ -39,6 +39,7 @@ def _relevance(steps: Steps, fields: str) -> str:
     untie = f"""
         ahead = sum(other == score and place < rank for _, other, place in candidates)
         score {"+" if steps.is_lowest_best else "-"}= {steps.rank_step!r} * ahead  # the rank orders equal scores"""
+    untie = untie if steps.rank_step else ""
     relevance = {
         "logit": "1 / (1 + math.exp(min(700, -{})))",
         "ranks": f"1 / math.log2({steps.offset!r} + {{}})",
@@ -50,7 +51,7 @@ def _relevance(steps: Steps, fields: str) -> str:
     return f"""\
 as_given, scores = {{}}, {{}}
 for {fields} in candidates:
-    if score is not None and {steps.lowest!r} < score < 1e30{codes}:  # not missing or masked{untie if steps.rank_step else ""}
+    if score is not None and {steps.lowest!r} < score < 1e30{codes}:  # not missing or masked{untie}
         as_given[str(item)] = item
         scores.setdefault(str(item), []).append(score)
 relevance = {{item: {relevance} for item, found in scores.items()}}"""

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.data.test_project import VERSION_1
+from tests.reading import shops
 from tests.reading.files import CASES, lines, workbook
 from tests.reading.test_cases import CLEAN
 from tests.ui.harness import open_page, press, settle, words
@@ -222,3 +223,10 @@ def test_a_reload_tells_side_files_of_one_name_apart():
     for consumers, link in links.items():
         again = open_page("data", state={"held_keys": app.session_state.held_keys}, **link)
         assert f"{consumers} of its {consumers} shoppers" in words(again.caption)
+
+
+def test_nested_fields_are_offered_as_columns(app):
+    upload(app, "events.jsonl", shops.json_lines(shops.mixpanel).encode())
+    assert control(app.selectbox, "Items").value == "properties.product_id"
+    control(app.selectbox, "Values").select("properties.$screen_width")
+    assert "Ratings from 300" in words(settle(app).markdown)

@@ -11,6 +11,7 @@ import pytest
 from tests.reading import shops
 from tests.reading.files import lines, npy, parquet, reading, said, values
 from tests.reading.shops import LINES, csv, json_lines, totals
+from tests.reading.test_doubts import advice
 from verfair_app.base.errors import InputError
 from verfair_app.reading.doubts import Question
 
@@ -133,6 +134,12 @@ def test_a_column_that_the_item_does_not_determine_neither_names_nor_groups_it(n
     assert found.groups is None
 
 
+@pytest.mark.parametrize("option", ["name_column", "group_column"])
+def test_a_buyers_name_cannot_even_be_chosen_for_the_items(option):
+    with pytest.raises(InputError, match="describes the consumers"):
+        reading(EXPORTS["Shopify"][0], **{option: "Billing Name"})
+
+
 def test_a_nested_field_can_be_chosen_and_a_record_stands_for_its_id():
     content = json_lines(lambda x: {"user": {"id": x.buyer, "email": x.email}, "item": {"id": x.sku}})
     assert values(content, consumer_column="user") == SEEN
@@ -176,6 +183,14 @@ def test_a_pandas_matrix_of_whole_numbers_is_scores(shape, top):
     for seed in range(10):
         matrix = np.random.default_rng(seed).integers(0, top, shape)
         assert (reading(pd.DataFrame(matrix).to_csv()).observed.values == matrix).all()
+
+
+def test_ids_that_nothing_gives_away_can_be_read_as_the_note_says():
+    ids = np.random.default_rng(0).choice(10**6, (6, 4), replace=False)
+    for content in (npy(ids), pd.DataFrame(ids).to_csv()):
+        note = next(note for note in reading(content).notes if note.code == "cells-as-lists")
+        wanted = {(str(row), str(item)): at for row, items in enumerate(ids) for at, item in enumerate(items, 1)}
+        assert values(content, **advice(note)[0]) == wanted
 
 
 def test_whole_numbers_that_recur_as_items_do_are_still_asked_about():

@@ -17,8 +17,9 @@ from .corrections import Corrections
 from .files.archives import File, is_workbook, unpack
 from .files.decoding import ENCODINGS
 from .findings import Findings, listed, quoted
-from .items.catalogue import Source, describe_items, is_items_header, items_source
+from .items.catalogue import describe_items, is_items_header, items_source
 from .items.item_table import ItemTable
+from .items.source import Source
 from .observed import Observed, sampled
 from .row_form import RowForm
 from .side_files import read_side_table

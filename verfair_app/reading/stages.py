@@ -15,7 +15,7 @@ from .files.archives import File
 from .findings import Findings, flags_for, listed, quoted
 from .formats.header import find_table
 from .formats.tables import as_table, read_table_or_array
-from .items.catalogue import Source
+from .items.source import Source
 from .observed import Observed
 from .pairs import Pairs
 from .shapes.detection import find_shape

@@ -16,7 +16,7 @@ Flat = dict[str, str | list[str]]
 
 _RECORDS_PER_PART = 2_000
 _MOST_FIELDS = 50
-_FIELD_WORDS = ("id", *vocabulary.VALUE, *vocabulary.TIME, *vocabulary.RANK)
+_FIELD_WORDS = ("id", "width", "lat", "latitude", "price", *vocabulary.VALUE, *vocabulary.TIME, *vocabulary.RANK)
 
 
 def columns_of(records: Iterable[dict[str, Any]]) -> list[tuple[str, Parts]]:

@@ -3,15 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from verfair_core.problem import Flags, Ints
-
 from ...base.errors import InputError
+from ...base.messages import Flag
 from .. import remedies, vocabulary
 from ..corrections import NONE, Corrections, flag
 from ..findings import Findings, counted, listed, quoted
@@ -20,9 +19,9 @@ from ..tables.cells import as_text, flags, list_lengths
 from ..tables.parents import with_gaps_filled
 from ..tables.table import Column, RowCheck, Table, in_memory, is_index, labels, names_of
 from .item_table import ItemTable, no_such_column
+from .source import Source, combinations, follows_the_consumer, is_one_per_item, may_describe_items, values_per_id
 
 _MOST_COLUMNS = 60
-_ROWS_CHECKED = 200_000
 # A column that can tie a product's variants together is named for the product, not for its sort or its maker.
 _OF_PRODUCTS = ("handle", "slug", "parent", "id", "style", "model", *vocabulary.ITEM, *vocabulary.NAME)
 _SORTS = tuple(word for word in vocabulary.GROUP if word != "group")
@@ -32,23 +31,6 @@ _MOVIELENS_GENRES = (
     "unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy Film-Noir Horror Musical "
     "Mystery Romance Sci-Fi Thriller War Western"
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """Columns that may describe items."""
-
-    table: Table
-    ids: Column
-    columns: list[Column]
-    rows: Flags  # those that count
-    consumers: Column | None  # None in an items file
-    spellings: dict[str, str] = field(default_factory=dict)  # by item, its id here if that is written differently
-    unmatched: list[str] = field(default_factory=list)  # the ids here that no item of the data has
-
-    @property
-    def is_items_file(self) -> bool:
-        return self.consumers is None
 
 
 def is_items_header(row: list[str], items: pa.Array) -> bool:
@@ -156,24 +138,21 @@ def describe_items(
     for source in sources:
         for column in source.columns:
             is_spare = column.label not in columns and not (names and column is names[1])
-            if is_spare and (source.is_items_file or _may_describe_items(source, column)):
+            if is_spare and (source.is_items_file or may_describe_items(source, column)):
                 columns[column.label] = _per_item(source, column, ids, Findings())
     return ItemTable(ids, titles, columns, groups[1].label if groups else None)
-
-
-def _may_describe_items(source: Source, column: Column) -> bool:
-    """Whether the column has one value per item. The first rows rule out most, which saves reading all."""
-    cells = dict.fromkeys(zip(*(each.head(20_000) for each in (source.ids, column)), strict=True))
-    is_steady = len(cells) <= 1.25 * len({item for item, _ in cells}) or not column.is_numeric
-    return is_steady and not column.is_time and _is_one_per_item(source, column)
 
 
 def _chosen_column(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:
     if wanted is None:
         return None
     for source in sources:
-        if column := source.table.find(wanted):
-            return source, column
+        if not (column := source.table.find(wanted)):
+            continue
+        if not source.is_items_file and follows_the_consumer(source, column):
+            cause = f"The column {quoted(column.label)} describes the consumers, not the items."
+            raise InputError(f"{cause} Choose another, or none.", Flag(flag(option)), code="describes-consumers")
+        return source, column
     if wanted == NONE:
         return None
     known = [label for source in sources for label in labels(source.columns)]
@@ -193,7 +172,7 @@ def _column_named(source: Source, words: Sequence[str], taken: Column | None) ->
             continue
         if words is vocabulary.GROUP and _is_yes_or_no(column):
             column = _column_named(replace(source, columns=columns), vocabulary.PROVIDER, taken) or column
-        if column.sample and (source.is_items_file or _is_one_per_item(source, column)):
+        if column.sample and (source.is_items_file or is_one_per_item(source, column)):
             return column
     return None
 
@@ -219,49 +198,6 @@ def _is_yes_or_no(column: Column) -> bool:
     """Whether the column says only if an item has a brand, such as National or Private, and not whose."""
     cells = set(column.sample)
     return len(cells) == 2 and all(vocabulary.mentions(cell, vocabulary.WHETHER) for cell in cells)
-
-
-def _is_one_per_item(source: Source, column: Column) -> bool:
-    """Whether each item has one value, apart from a few slips, which are reported if the column is used."""
-    if column.distinct > 10 * source.ids.distinct:
-        return False
-    ids, cells, _ = _combinations(source, column)
-    return int(_values_per_id(ids, cells, column).sum()) <= 1.25 * source.ids.distinct and _follows_the_item(
-        source, column
-    )
-
-
-def _follows_the_item(source: Source, column: Column) -> bool:
-    """Whether different consumers of an item agree on the cell, at least as well as one consumer's items do.
-
-    Where most items come up once, or most cells are empty, even a buyer's name has one value per item.
-    """
-    assert source.consumers
-    consumers, items, cells = (each.codes[:_ROWS_CHECKED] for each in (source.consumers, source.ids, column))
-    is_filled = ~column.is_blank[:_ROWS_CHECKED]
-    rows = np.flatnonzero(is_filled)
-    rows = rows[np.unique(consumers[rows].astype(np.int64) * source.ids.distinct + items[rows], return_index=True)[1]]
-
-    def share_differing(owners: Ints) -> float | None:
-        """Of the rows whose owner has come up before, the share with a new cell. None if there are none."""
-        keys = np.sort(owners[rows].astype(np.int64) * column.distinct + cells[rows])
-        is_repeat = np.diff(keys // column.distinct) == 0
-        return float(np.mean(np.diff(keys)[is_repeat] > 0)) if is_repeat.any() else None
-
-    by_item, by_consumer = share_differing(items), share_differing(consumers)
-    if by_item is not None:
-        return by_item <= min(0.5, 1 if by_consumer is None else by_consumer)
-    is_named = column.mentions((*vocabulary.ITEM, *vocabulary.GROUP, "title", "price"))
-    return is_named or (by_consumer is not None and by_consumer > 0.5 and bool(is_filled.all()))
-
-
-def _values_per_id(ids: Ints, cells: Ints, column: Column) -> Ints:
-    """For each id's code, how many different values it has. Acme and ACME are one."""
-    if (counts := np.bincount(ids)).max(initial=0) < 2:
-        return counts
-    plain = np.array([vocabulary.plain_spelling(cell) for cell in column.uniques.to_pylist()], object)
-    looks = np.unique(plain, return_inverse=True)[1]
-    return np.bincount(np.unique(np.stack([ids, looks[cells]]), axis=1)[0])
 
 
 def _guess_groups(sources: Sequence[Source], taken: Column | None) -> tuple[Source, Column] | None:
@@ -290,21 +226,13 @@ def _guess_names(sources: Sequence[Source], taken: Column | None) -> tuple[Sourc
     return None
 
 
-def _combinations(source: Source, column: Column) -> tuple[Ints, Ints, Ints]:
-    """Each id and non-empty cell that come together, as codes, and how often they do."""
-    cells, codes = column.coded
-    rows = source.rows & flags(pc.not_equal(cells, ""))[codes]
-    keys, times = np.unique(source.ids.codes[rows].astype(np.int64) * len(cells) + codes[rows], return_counts=True)
-    return keys // len(cells), keys % len(cells), times
-
-
 def _per_item(source: Source, column: Column, items: list[str], findings: Findings) -> list[str]:
     """Each item's cell, or an empty text. Of several, the commonest counts, so the order of rows does not."""
-    ids, cells, times = _combinations(source, column)
+    ids, cells, times = combinations(source, column)
     order = np.lexsort((-cells, times))
     keys, values = source.ids.uniques.take(ids[order]), column.uniques.take(cells[order])
     found = dict(zip(keys.to_pylist(), values.to_pylist(), strict=True))
-    if disputed := source.ids.uniques.take(np.flatnonzero(_values_per_id(ids, cells, column) > 1)).to_pylist():
+    if disputed := source.ids.uniques.take(np.flatnonzero(values_per_id(ids, cells, column) > 1)).to_pylist():
         findings.note(
             f"{quoted(column.label)} has more than one value for {counted(len(disputed), 'item')} "
             f"({listed(disputed, 3)}). The commonest counts, or the first alphabetically."

@@ -84,7 +84,9 @@ def with_spaces_alike(column: Column, findings: Findings) -> Column:
 
 
 def _named(columns: Sequence[Column], nouns: Sequence[str]) -> list[Column]:
-    return [columns[position] for position in vocabulary.rank_ids(names_of(columns), nouns, loosely=True)]
+    named = (columns[position] for position in vocabulary.rank_ids(names_of(columns), nouns, loosely=True))
+    # A device's id stands for a visitor, unless it only numbers the sorts of device.
+    return [column for column in named if not (column.mentions(("device",)) and column.distinct <= 5)]
 
 
 def _agree(column: Column, other: Column) -> bool:

@@ -57,7 +57,8 @@ def _wanted(table: Table, corrections: Corrections) -> Callable[[Sequence[str]],
     """A test of whether some fields add an id, a value or a column that the user names. None if none could."""
     names = names_of([column for column in table.columns if not re.search(r"\.(key|value)(\.|$)", column.name)])
     asked = " ".join(each for each in corrections.given().values() if isinstance(each, str))
-    if "." not in asked and vocabulary.names_consumer_and_item(names) and any(map(vocabulary.is_plain_value, names)):
+    has_pair = vocabulary.names_consumer_and_item(names)
+    if "." not in asked and has_pair and any(map(vocabulary.is_plain_value, names)):
         return None
 
     def is_wanted(fields: Sequence[str]) -> bool:
@@ -66,7 +67,9 @@ def _wanted(table: Table, corrections: Corrections) -> Callable[[Sequence[str]],
             vocabulary.is_id(name) or name.lower() in vocabulary.ITEM_CODES for name in own if vocabulary.has_id([name])
         )
         is_named = any(field in asked for field in fields if not field.endswith((".key", ".value")))
-        return has_ids or is_named or any(map(vocabulary.is_plain_value, own))
+        # With no column of items, the keys may be items, and 'Star Wars' is no rating.
+        has_value = any(map(vocabulary.is_plain_value, own)) or (has_pair and bool(vocabulary.rank_values(own)))
+        return has_ids or is_named or has_value
 
     return is_wanted
 

@@ -1,4 +1,4 @@
-"""Boosts against VerFair. `python -m benchmarks.boosts` prints the table in docs/boosts.md."""
+"""Boosts against VerFair. `python -m benchmarks.boosts` prints a table for several samples."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,4 +1,4 @@
-"""Print the tables of docs/baselines.md: `python -m benchmarks.claims [fairest] [equal] [cutoffs] [ilp]`."""
+"""Print the tables that test the paper's claims: `python -m benchmarks.claims [fairest] [equal] [cutoffs] [ilp]`."""
 
 import argparse
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.reality` prints the table in docs/relevance.md."""
+"""`python -m benchmarks.reality` prints the reality check for each sample and model."""
 
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.uncertainty import reality

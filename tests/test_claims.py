@@ -1,4 +1,4 @@
-"""The paper's comparisons, on the samples: those that hold and those that do not (see docs/baselines.md)."""
+"""The paper's comparisons, on the samples: those that hold and those that do not (see docs/choosing-a-method.md)."""
 
 from functools import cache
 

@@ -42,11 +42,17 @@ def test_command_examples(line, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     prose = re.sub(r"`[^`\n]*`", "", page.read_text(encoding="utf-8"))
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, section in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if section:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert section in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
 
 
-def test_the_notebook_example_prints_what_the_manual_shows(capsys):
-    page = SITE / "docs" / "python.md"
-    exec("".join(blocks(page, "python")[:2]), {})
-    assert capsys.readouterr().out.split() == blocks(page, "text")[0].split()
+@pytest.mark.parametrize(
+    ("page", "count"), [("docs/python.md", 2), pytest.param("README.md", 1, marks=pytest.mark.slow)]
+)
+def test_an_example_prints_what_the_manual_shows(page, count, capsys):
+    exec("".join(blocks(SITE / page, "python")[:count]), {})
+    assert capsys.readouterr().out.split() == blocks(SITE / page, "text")[0].split()

@@ -32,12 +32,14 @@ class Ranking:
         exposure: A row per item or group, with its quota and its exposure, and those under Top-k as the baseline.
         summary: The headline figures, cautions and notes, as the command's `--summary` writes them.
         text: The same in a few sentences.
+        headline: What the lists gain and cost, in one sentence.
     """
 
     lists: pd.DataFrame
     exposure: pd.DataFrame
     summary: dict[str, Any]
     text: str
+    headline: str
 
     def __repr__(self) -> str:
         return self.text
@@ -77,7 +79,7 @@ def rank(
     summary = summarise(view, run, None if view.applied.later is None else reality.check_of(view, run))
     told = joined([sentences.headline(summary), sentences.costs(view, summary.cost), sentences.other_steps(summary)])
     text = "\n".join([told, *(f"Caution: {each}" for each in summary.cautions)])
-    return Ranking(_lists(view), _exposure(view), summary.as_dict(), text)
+    return Ranking(_lists(view), _exposure(view), summary.as_dict(), text, sentences.headline(summary))
 
 
 def _fitted(settings: Settings, data: Dataset, is_method_named: bool) -> Settings:

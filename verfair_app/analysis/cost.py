@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verfair_core.arrays import Flags, Floats
+from verfair_core.arrays import TOLERANCE, Flags, Floats
 
 from ..base.store import RESULTS
 from .run import Run, relevance_kept
@@ -21,6 +21,16 @@ class Amount(NamedTuple):
     word: str  # the user's word for it
     change: float
     check: Check | None = None  # if it was observed, and not predicted
+
+    @property
+    def is_no_gain(self) -> bool:
+        """Whether it can be given as a cost. An observed loss must be beyond chance."""
+        return self.check.high < 1 if self.check else self.change <= TOLERANCE
+
+
+def telling(amounts: list[Amount]) -> Amount:
+    """Pick the best unit that shows the cost, so that a gain in revenue from dearer items cannot hide it."""
+    return next((each for each in amounts if each.is_no_gain), amounts[0])
 
 
 @dataclass(frozen=True)

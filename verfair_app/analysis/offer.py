@@ -66,9 +66,7 @@ def sentence(summary: Summary, offer: Offer) -> str:
     """Say what is missed, what the offered method keeps and costs, and what it gives up in the top ranks."""
     view, missed = summary.view, offer.counts.missed
     few = "almost none" if missed <= summary.figures.quotas.missed / 100 else f"only {missed:,}"
-    amounts = offer.changes.amounts(view)
-    # As in the headline, only a loss that is beyond chance is given.
-    amount = next((each for each in amounts if (each.check.high < 1 if each.check else each.change <= 0)), amounts[0])
+    amount = cost.telling(offer.changes.amounts(view))
     words = (
         f"{summary.run.short_label} misses {count(summary.figures.quotas.missed, 'quota')}. {PROMISING[offer.method]} "
         f"misses {few if missed else 'none'} and {sentences.price(amount)}"

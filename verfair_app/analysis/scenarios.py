@@ -86,19 +86,21 @@ def differences(view: View, scenarios: Sequence[Scenario], observed: Mapping[str
     """
     rows: list[dict[str, str]] = []
     now = summarise(view, observed=observed.get(""))
-    for scenario in [Scenario("", view.settings), *scenarios]:
-        other = summarise(scenario.view_like(view), observed=observed.get(scenario.name))
-        row = {"Scenario": scenario.name or "Current settings", "Settings": other.view.settings.describe()}
+    others = [(each.name, summarise(each.view_like(view), observed=observed.get(each.name))) for each in scenarios]
+    is_alike = [False, *(each.shares_axes_with(view) for each in scenarios)]
+    for (name, other), is_comparable in zip([("Current settings", now), *others], is_alike, strict=True):
+        row = {"Scenario": name, "Settings": other.view.settings.describe()}
         amount = other.cost.amount(other.view, now.headline_cost.measure) or other.headline_cost
         price = headlines.cost(amount)
         row[f"{price.label} against Top-k"] = price.value
         if cuts := sentences.cut_amount(other):
             row[sentences.STEP_LABELS["cuts"]] = f"{change(1 + cuts.change, 1)} in {cuts.word}, before that"
-        is_comparable = bool(rows) and scenario.shares_axes_with(view)
         for line in headlines.measures(other, now.figures):
             row[line.label] = f"{line.value} ({line.change})" if is_comparable else line.value
         rows.append(row)
-    return pd.DataFrame(rows, columns=list(max(rows, key=len) | {name: "" for row in rows for name in row})).fillna("–")
+    # The fullest row sets the order of the columns.
+    columns = dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row)
+    return pd.DataFrame(rows, columns=list(columns)).fillna("–")
 
 
 def verdict(view: View, scenarios: Sequence[Scenario]) -> str:

@@ -55,7 +55,7 @@ def whole_price(summary: Summary) -> str:
     """Word the cost in the headline's unit, as in "costs 2.0% of revenue"."""
     view, amount, observed = summary.view, summary.headline_cost, summary.cost.observed
     really = f"counted on what {view.dataset.nouns.consumers} really did"
-    if amount.check and amount.check.high < 1:
+    if amount.check and amount.is_no_gain:
         return f"{price(amount)}, {really}"
     # An observed change that could be chance, or a gain, must not hide the predicted loss.
     words = _predicted_price(summary.cost, view)
@@ -68,7 +68,7 @@ def whole_price(summary: Summary) -> str:
 
 def _predicted_price(changes: cost.Changes, view: View) -> str:
     best, *others = (each for each in changes.amounts(view) if not each.check)
-    return f"{price(others[0])}, though it {price(best)}" if best.change > TOLERANCE and others else price(best)
+    return f"{price(others[0])}, though it {price(best)}" if others and not best.is_no_gain else price(best)
 
 
 def _gain(summary: Summary) -> str:
@@ -151,7 +151,7 @@ def other_steps(summary: Summary) -> str:
 def cut_amount(summary: Summary) -> Amount | None:
     """Give what exclusions and the limit per list change, in the best unit that shows a loss."""
     steps = [step.changes.amounts(summary.view) for step in summary.steps if step.name == "cuts"]
-    return next((each for each in steps[0] if each.change <= TOLERANCE), steps[0][0]) if steps else None
+    return cost.telling(steps[0]) if steps else None
 
 
 def cuts(summary: Summary) -> list[str]:

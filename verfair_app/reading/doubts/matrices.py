@@ -70,7 +70,7 @@ def cells_are_ids(guess: MatrixGuess) -> Question | None:
     if not are_places and cells.values.max() <= 10 and len(cells) < 60:
         return None  # a few stars can differ by chance
     if not are_places and not _recur_as_items(cells, is_labelled=table is not None and table.has_header):
-        as_lists = flags_for({"layout": "lists"} | ({} if may_be_label else {"consumer_column": label}))
+        as_lists = flags_for({"layout": "lists", "consumer_column": label})
         note = "The whole numbers were read as scores. If they are items' ids, each row is a list."
         guess.findings.note(note, as_lists, code="cells-as-lists")
         return None

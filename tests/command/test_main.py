@@ -117,7 +117,7 @@ def test_ids_reach_a_pipeline_as_typed_and_a_spreadsheet_as_text(run, tmp_path):
     ("arguments", "words"),
     [
         (["nowhere.csv"], "no file nowhere.csv"),
-        ([CASES], "is a folder"),
+        ([CASES], "not of one table"),
         (["sample:nope"], "movielens"),
         (["sample:movielens", "--kind", "counts"], "Leave out --kind"),
         ([FILE], "Use -k 5 or less"),

@@ -182,7 +182,7 @@ def test_with_no_command_it_serves(run, monkeypatch):
     calls = []
     monkeypatch.setattr("verfair_app.command.serve.serve", lambda *arguments: calls.append(arguments))
     run("--port", 9000, "--no-browser")
-    assert calls == [(9000, "127.0.0.1", False, "")]
+    assert calls == [(9000, "127.0.0.1", False, "", [])]
 
 
 def test_ctrl_c_is_quiet(run, monkeypatch):

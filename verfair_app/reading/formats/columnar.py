@@ -79,7 +79,7 @@ def read_feather(data: bytes, bounds: limits.Limits, pause: Pause) -> Table:
     kept, rows, size = [], 0, 0
     for batch in _feather_batches(data):
         pause()
-        rows, size = rows + len(batch), size + batch.nbytes
+        rows, size = rows + len(batch), size + batch.get_total_buffer_size()  # `nbytes` fails on views in PyArrow 18
         limits.check_rows(rows)
         limits.check_unpacked_size(size, bounds)
         kept.append(batch)

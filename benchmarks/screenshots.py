@@ -3,7 +3,7 @@
 from tests.support import driving
 
 _SMALL_SELLERS = "data=synthetic-marketplace&level=group&only=seller_size%3Dsmall"
-_DECIDED = f"{_SMALL_SELLERS}&alpha=0.15&method=least-cost&target=segment:0.15"
+_DECIDED = f"{_SMALL_SELLERS}&alpha=0.15&method=least-cost&target=segment:0.15:0.15"
 PICTURES = {
     "tradeoff": "/",
     "data": "/data",

@@ -10,6 +10,7 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
+from verfair_app import rank
 from verfair_app.command.main import main
 from verfair_app.loading import load
 
@@ -119,3 +120,38 @@ def test_the_size_of_a_test_follows_its_definition(capsys):
 def test_without_chances_or_outcomes_it_says_what_would_give_a_size(capsys):
     assert summary_of("rank", *SMALL, "--scale", "other", "--traffic", "500")["test_size"] is None
     assert re.search(r"cannot be sized yet.*--outcomes FILE", capsys.readouterr().err)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", [[], ["--segment-share", "0.12"]])
+def test_boosts_from_a_project_give_the_share_that_was_approved(target):
+    assert not main(["save", *SMALL, *target, "--out", "first.verfair"])
+    assert not main(["save", "first.verfair", "--alpha", "0.15", "--out", "shop.verfair"])
+    approved, live = (summary_of(command, "shop.verfair") for command in ("rank", "boosts"))
+    assert live["alpha"] != approved["alpha"] == 0.15
+    assert -0.001 <= live["segment_share"] - approved["segment_share"] < 0.011
+
+
+@pytest.mark.slow
+def test_flags_that_change_a_projects_lists_find_its_alpha_again():
+    assert not main(["save", *SMALL, "--segment-share", "0.2", "--out", "shop.verfair"])
+    saved, changed = (
+        summary_of("rank", "shop.verfair"),
+        summary_of("rank", "shop.verfair", "--floor", "category=c1:30%"),
+    )
+    assert (saved["method"], changed["method"]) == ("verfair", "least-cost")
+    assert changed["target"] == {"measure": "segment", "minimum": 0.2, "met": True}
+    assert summary_of("rank", "shop.verfair", "--alpha", "0")["target"]["met"] is False
+    assert rank(load("shop.verfair")).summary["cost"] == saved["cost"]
+
+
+def test_a_limit_per_list_alone_is_tested_against_lists_without_it(capsys):
+    assert summary_of("rank", *SELLERS, "--alpha", "0", "--per-list", "1", "--traffic", "500")["test_size"] > 100
+    assert "one gets Top-k, and the other" in capsys.readouterr().err
+
+
+def test_an_items_file_is_matched_by_its_ids_though_a_few_prices_look_like_those_of_the_scores(tmp_path):
+    scores, items = (pd.read_csv(name) for name in ("scores.csv", "items.csv"))
+    scores.assign(product=scores["product"].str[1:].astype(float)).to_csv("scores.csv", index=False)
+    items.assign(product=items["product"].str[1:], price=items.price.round()).to_csv("items.csv", index=False)
+    assert load("scores.csv", items="items.csv").item_groups().tolist() == items.seller[:120].tolist()

@@ -59,6 +59,11 @@ CASES = {
         lambda: _scores().assign(sku=lambda rows: rows.sku.str[1:].astype(int)),
         {"items": None, "level": "item"},
     ),
+    "whole numbers as floats": (
+        lambda: _scores().assign(sku=lambda rows: rows.sku.str[1:].astype(float)),
+        {"items": None, "level": "item"},
+    ),
+    "padded ids": (lambda: _scores().assign(sku=lambda rows: rows.sku.str.ljust(5)), _CUTS),
     "odd headers": (lambda: _scores().set_axis(["User ID", "Item", 'the "score"'], axis=1), {}),
     "gaps and masks": (_with_gaps, {}),
     "zero is missing": (lambda: _scores(3).assign(score=lambda rows: rows.score.round(1)), {"zero_is_missing": True}),

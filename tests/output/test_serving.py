@@ -15,12 +15,12 @@ from verfair_app.command.main import main
 from verfair_app.loading import load
 
 
-def hand_over(folder, name, *more):
+def hand_over(folder, name):
     """Run `verfair boosts` on a case, and give its raw rows and the lists that the command's figures are of."""
     raw, keywords, flags = write_case(folder, name)
     for ending in ("sql", "py"):
         rule = ["--rule-out", str(folder / f"serve.{ending}"), "--summary", str(folder / "summary.json")]
-        assert not main(["boosts", *flags, *rule, "--out", str(folder / "boosts.csv"), "--csv", "exact", *more])
+        assert not main(["boosts", *flags, *rule, "--out", str(folder / "boosts.csv")])
     level = keywords.pop("level")
     data = load(folder / "scores.csv", **keywords)
     lists = vf.rank(data.problem, "boost", k=K, tradeoff=0.6, level=level)
@@ -68,8 +68,8 @@ def test_the_query_and_the_python_give_exactly_our_lists_on_raw_rows(tmp_path, n
         str(consumer): names["serve"](list(rows.iloc[:, fields].itertuples(index=False)), table)
         for consumer, rows in raw.groupby(raw.columns[0])
     }
-    assert {consumer: list(map(str, items)) for consumer, items in served.items()} == ours
-    assert {type(item) for items in served.values() for item in items} == {int if "whole" in name else str}
+    assert {consumer: [str(item).strip() for item in items] for consumer, items in served.items()} == ours
+    assert {type(item) for items in served.values() for item in items} == {type(raw.iloc[:, 1].tolist()[0])}
 
 
 def test_the_table_per_item_has_the_fixed_columns_and_the_one_per_owner_stays(tmp_path):
@@ -133,3 +133,12 @@ def test_repeats_that_a_query_cannot_follow_and_a_row_filter_are_named(tmp_path,
     told = capsys.readouterr().err
     assert "cannot tell which is last" in told
     assert "Give the rule only such rows" in told
+
+
+def test_an_unscored_row_with_a_word_for_its_id_leaves_the_ids_whole_numbers(tmp_path):
+    _, _, flags = write_case(tmp_path, "whole numbers")
+    rows = "".join(f"{item},s{item % 5}\n" for item in [*range(41)])
+    (tmp_path / "shop.csv").write_text(f"sku,seller\n{rows}GIFTCARD,s1\n")
+    out = ["--by-item", "--out", str(tmp_path / "boosts.parquet")]
+    assert not main(["boosts", *flags, "--items", str(tmp_path / "shop.csv"), *out])
+    assert pd.read_parquet(tmp_path / "boosts.parquet")["item"].tolist() == list(range(41))

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.data.market import write_market
-from tests.ui.harness import open_page, press, uploaded, words
+from tests.ui.harness import open_page, press, settle, uploaded, words
 from verfair_app.loading import load
 
 pytestmark = pytest.mark.slow
@@ -63,3 +63,10 @@ def test_over_time_counts_the_owners_that_are_never_shown():
     app = open_page("exposure", data="groceries", level="group", tab="time")
     assert re.search(r"After 26 runs, 656 manufacturers .* Carrying over leaves 207,", words(app.markdown))
     assert "assumes that the scores stay the same" in words(app.caption)
+
+
+def test_each_data_set_keeps_its_own_target(market):
+    app = open_page("launch", state=market, target="relevance:0.9", k=5, methods="none")
+    for data, has_target in (("synthetic-groups", False), (market["data"], True)):
+        app.selectbox("data").set_value(data)
+        assert ("the target of" in words(settle(app).markdown)) == has_target

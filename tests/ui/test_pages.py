@@ -262,10 +262,11 @@ def test_the_sidebar_switches_the_model_and_the_link_follows():
     assert not [cell for table in app.table for cell in table.value["Film and genre"] if "[rated]" in cell]
 
 
-def test_compare_on_large_data_names_a_leader_among_the_quick_methods_only():
+def test_compare_on_large_data_names_a_leader_among_those_that_have_run():
     app = open_page("compare", data="synthetic-marketplace", level="group")
-    assert "among the quick methods" in words(app.markdown)
-    assert "FairCo beats VerFair over the whole list" in words(app.markdown)
+    assert "among the methods run so far" in words(app.markdown)
+    assert "beats VerFair over the whole list" in words(app.markdown)
+    assert "Least cost is as fair at alpha" in words(app.info)
     assert "Worst served" in app.table[0].value
     assert not app.table[0].value.map(lambda cell: "**" in cell).any(axis=None)
 

@@ -1,5 +1,6 @@
 """The summary of a view: every headline figure and caution. Pages, pins, the report and the command print from it."""
 
+import math
 from dataclasses import asdict, dataclass
 from functools import reduce
 from typing import Any
@@ -12,7 +13,7 @@ from .cost import Amount, Changes, Step
 from .launch import experiment
 from .rules import RuleResult
 from .run import Run
-from .targets import Target
+from .targets import Outcome, Target
 from .uncertainty.reality import Check
 from .view import View
 from .wording import caveats
@@ -76,6 +77,14 @@ class Summary:
         """The cost in the best unit that the model predicts, which can be split among consumers."""
         return next(each for each in self.cost.amounts(self.view) if not each.check)
 
+    @property
+    def meets_target(self) -> bool | None:
+        """Whether the run meets its target, or None if there is none or that is not known yet."""
+        outcome = Outcome(self.run.point, self.cost)
+        if self.target is None or math.isnan(self.target.reached_by(self.view, outcome)):
+            return None
+        return bool(self.target.is_met_by(self.view, outcome))
+
     def payers(self, column: str) -> list[who_pays.Payer]:
         return who_pays.payers(self.view, self.run, column, self.predicted_cost)
 
@@ -97,6 +106,8 @@ class Summary:
                 label: [each._asdict() for each in self.payers(column)]
                 for column, label in who_pays.columns(view).items()
             },
+            "target": self.target
+            and {"measure": self.target.measure, "minimum": self.target.minimum, "met": self.meets_target},
             "test_size": experiment.size(view, self.run, self.cost),
             "cautions": [{"code": each.code, "text": str(each)} for each in self.cautions],
             "notes": [{"code": each.code, "text": for_page(each)} for each in self.notes],

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import verfair_core as vf
@@ -37,17 +37,19 @@ class Target:
 
     minimum: float
     measure: str = "relevance"
+    alpha: float | None = field(default=None, compare=False)  # the one that was found for it
 
     def __str__(self) -> str:
-        return f"{self.measure}:{self.minimum:.10g}"
+        return f"{self.measure}:{self.minimum:.10g}" + ("" if self.alpha is None else f":{self.alpha:g}")
 
     @classmethod
     def parse(cls, written: str) -> "Target":
-        """Read a target as a link or a project holds it, such as "revenue:0.98". Raises `ValueError`."""
-        measure, _, minimum = written.partition(":")
-        if measure not in MEASURES or not 0 <= float(minimum) <= 1:
+        """Read a target as a link writes it, such as "revenue:0.98" or, with its alpha, "revenue:0.98:0.4"."""
+        measure, *parts = written.split(":")
+        numbers = [float(each) for each in parts]
+        if measure not in MEASURES or len(numbers) not in (1, 2) or not all(0 <= each <= 1 for each in numbers):
             raise ValueError(f"{written!r} is not a target.")
-        return cls(float(minimum), measure)
+        return cls(numbers[0], measure, *numbers[1:])
 
     def is_observed(self, view: View) -> bool:
         return self.measure == "hits" or (self.measure == "revenue" and not view.dataset.has_chances)

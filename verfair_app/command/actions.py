@@ -31,7 +31,7 @@ from ..output.owed import owed_table
 from ..output.projects import CONTAINS_DATA, project_file
 from ..output.serving_python import python
 from ..output.serving_sql import sql
-from .inputs import Reparse, open_view, target_of
+from .inputs import Reparse, open_view
 from .terminal import progress_line, say, solver_silenced
 from .writing import check_table_path, write, write_table
 
@@ -55,7 +55,7 @@ def _write_owed(view: View, run: Run, options: argparse.Namespace) -> None:
 
 def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
     """Print the summary of a run, and write it as JSON if asked."""
-    target, observed = target_of(options), None
+    target, observed = options.target, None
     is_wanted = (
         options.summary or options.traffic or view.applied.later is not None or (target and target.is_observed(view))
     )
@@ -77,7 +77,7 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
         say(line)
     for column in view.applied.consumers.columns if view.applied.consumers else ():
         say(who_pays.sentence(view, summary.payers(column), summary.predicted_cost, column))
-    if options.saved_target or options.command == "report":
+    if (target and view.dataset.saved) or options.command == "report":
         say(decision.paragraph(summary))
     _tell_of_the_test(summary, options.traffic)
     for caution in summary.cautions:
@@ -91,7 +91,9 @@ def _tell_of_the_test(summary: Summary, traffic: int | None) -> None:
     view, size = summary.view, experiment.sentence(summary.view, summary.run, summary.cost, traffic)
     if traffic:
         watched = "".join(f"\n- {each}" for each in experiment.what_to_watch(view))
-        say(f"A/B test: {size}\n{experiment.design(view)} Watch these:{watched}\n{experiment.limits(view)}")
+        say(
+            f"A/B test: {size}\n{experiment.design(view, summary.run)} Watch these:{watched}\n{experiment.limits(view)}"
+        )
     elif size.code == "test-size":
         say(f"A/B test: {size} --traffic N gives its length and its plan.")
 
@@ -136,7 +138,7 @@ def report(options: argparse.Namespace, reparse: Reparse) -> None:
 
     view = open_view(options, reparse)
     with progress_line("Building the report") as progress:
-        page = build_report(view.dataset, view.settings, progress, target_of(options), options.owner, options.traffic)
+        page = build_report(view.dataset, view.settings, progress, options.target, options.owner, options.traffic)
     write(options.out, [page.encode(errors="replace")])
     _tell(view, view.run(), options)
 
@@ -146,15 +148,17 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
     view = open_view(options, reparse)
     with progress_line("Fitting the boosts") as progress:
         made = boosting.boosts_task(view).run_now(progress)
-    is_by_item = options.by_item or options.rule_out
-    write_table([(serving.item_table if is_by_item else serving.boosts_table)(view, made.boosts)], options)
+    is_by_item = bool(options.by_item or options.rule_out)
+    write_table(
+        [(serving.item_table if is_by_item else serving.boosts_table)(view, made.boosts)], options, is_joined=is_by_item
+    )
     if options.rule_out:
         as_code = sql if options.rule_out.lower().endswith(".sql") else python
         write(options.rule_out, [as_code(steps_for(view)).encode()])
     if options.scores_out and has_own_scores(view.dataset):
         say("Note: The boosts are served with your file's own scores, so --scores-out writes nothing.")
     elif options.scores_out:
-        write_table(serving.scores_in_parts(view), options, options.scores_out)
+        write_table(serving.scores_in_parts(view), options, options.scores_out, is_joined=True)
     _tell(view, made.run, options)
     for caution in boosting.cautions(view, made):
         say(f"Caution: {caution}")
@@ -169,7 +173,7 @@ def save(options: argparse.Namespace, reparse: Reparse) -> None:
     view = open_view(options, reparse)
     saved = view.dataset.saved
     _check_for_the_dashboard(view)
-    write(options.out, [project_file(view, scenarios.from_link(saved.pins) if saved else [], target_of(options))])
+    write(options.out, [project_file(view, scenarios.from_link(saved.pins) if saved else [], options.target)])
     say(f"Saved {options.out}. {CONTAINS_DATA}")
 
 
@@ -182,7 +186,7 @@ def start(options: argparse.Namespace, reparse: Reparse) -> None:
     _check_for_the_dashboard(view)
     view.problem.prepare(view.settings.k)
     pins = {"pins": view.dataset.saved.pins} if view.dataset.saved else {}
-    target = {"target": str(wanted)} if (wanted := target_of(options)) else {}
+    target = {"target": str(options.target)} if options.target else {}
     cache.OPENED = cache.StartupData(view.dataset, view.settings.plain_query() | pins | target)
     serve(options.port, options.host, not options.no_browser, options.base_path, options.allow_host)
 

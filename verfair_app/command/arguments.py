@@ -213,7 +213,7 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
 def _defaults(name: str, saved: dict[str, Any]) -> dict[str, Any]:
     """Give every command the same attributes, whether or not it has a flag for each."""
     absent = ["out", "cutoff", "max_loss", "max_held_out_loss", "max_revenue_loss", "segment_share", "summary"]
-    absent += ["traffic", "owed_out", "rule_out", "scores_out", "saved_target"]
+    absent += ["traffic", "owed_out", "rule_out", "scores_out", "target"]
     defaults = dict.fromkeys(absent) | {"command": "start" if name == "open" else name, "is_method_named": False}
     defaults |= asdict(Corrections()) | {key: saved.get(key, getattr(Settings, key)) for key in RUN_SETTINGS}
     defaults["saved_method" if name == "sweep" else "method"] = (

@@ -10,8 +10,10 @@ import verfair_core as vf
 from verfair_core import checks
 
 from ..analysis import targets
+from ..analysis.launch import boosts
 from ..analysis.rules import check_list_length
 from ..analysis.settings import PROMISING, Settings
+from ..analysis.summary import summarise
 from ..analysis.targets import Target
 from ..analysis.view import View
 from ..analysis.wording import caveats, sentences
@@ -39,18 +41,16 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     keywords = {name: getattr(options, name) for group in OPTION_SETS for name in group.declared()}
     with progress_line("Reading") as progress:
         dataset = loading.load(options.file, progress=progress, **paths, **keywords)
-    usual_alpha, solve = Settings.alpha, target_of(options)
+    usual_alpha, saved, is_alpha_given = Settings.alpha, None, True
     if dataset.saved:
         saved = Settings.from_query(dataset.saved.settings)[0]
         vars(options).update(vars(reparse(vars(saved))), out=options.out)
         usual_alpha, options.cutoff = saved.alpha, options.cutoff or min(saved.cutoff, options.k)
-        if options.command != "sweep" and options.method in PROMISING:
-            options.saved_target = targets.stored(dataset.saved.settings)
-            if options.alpha is None and not solve and options.method != saved.method:
-                solve = options.saved_target  # the same alpha would give this method other figures
-                was = vf.METHODS[saved.method].label
-                say(f"Note: The project was saved with {was}, so these figures differ from those of its report.")
-            options.alpha = saved.alpha if options.alpha is None else options.alpha
+        is_alpha_given = options.alpha is not None
+        if options.command == "sweep" or options.method not in PROMISING:
+            saved = None
+        elif not is_alpha_given:
+            options.alpha = saved.alpha
     _check_fit(options, dataset)
     check_list_length(dataset, options.k)
 
@@ -73,20 +73,54 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     for note in idle_flag_notes(typed, options, view):
         say(f"Note: {note}")
     _check_owed(view, options)
-    if options.saved_target and options.saved_target.measure not in targets.measures_for(view):
+    if target := _target_of(options):
+        view, options.target = _at_target(view, target)
+    elif saved:
+        view, options.target = _from_project(view, saved, is_alpha_given)
+    if options.target:
+        options.alpha = view.settings.alpha
+    return view
+
+
+def _from_project(view: View, saved: Settings, is_alpha_given: bool) -> tuple[View, Target | None]:
+    """Give the view with the project's target. If the flags change the lists, alpha is found again."""
+    project, settings = view.dataset.saved, view.settings
+    assert project
+    target = targets.stored(project.settings)
+    if target and target.measure not in targets.measures_for(view):
         say("Note: The project's target does not apply under these flags, so it is left out.")
-        solve, options.saved_target = None if solve is options.saved_target else solve, None
-    return _at_target(view, solve, options) if solve else view
+        target = None
+    now = (settings.method, settings.options, view.policy.for_lists, view.policy.owed, view.dataset.modelling)
+    if is_alpha_given or now == (
+        saved.method,
+        saved.options,
+        project.policy.for_lists,
+        project.policy.owed,
+        project.modelling,
+    ):
+        return view, target
+    if settings.method != saved.method:
+        say(
+            f"Note: The project was saved with {vf.METHODS[saved.method].label}, so these figures differ from "
+            "its report's."
+        )
+    if target and target.alpha == saved.alpha:
+        return _at_target(view, target)
+    if settings.method == "boost" != saved.method and view.segment is not None:
+        approved = View(view.dataset, replace(settings, method=saved.method).fitted_to(view.dataset)[0])
+        if share := boosts.target_to_match(summarise(approved)):
+            view, matched = _at_target(view, share)
+            return view, target or matched
+    return view, target
 
 
-def target_of(options: argparse.Namespace) -> Target | None:
-    """Give the target of the flags, or else that of the project."""
+def _target_of(options: argparse.Namespace) -> Target | None:
     if options.segment_share is not None:
         return Target(checks.number("--segment-share", options.segment_share, 0, 1), "segment")
     for name, measure in (("max_loss", "relevance"), ("max_held_out_loss", "hits"), ("max_revenue_loss", "revenue")):
         if (loss := getattr(options, name)) is not None:
             return Target(1 - checks.number(flag(name), loss, 0, 1), measure)
-    return options.saved_target
+    return None
 
 
 def _run_settings(options: argparse.Namespace) -> dict[str, Any]:
@@ -100,7 +134,7 @@ def _check(options: argparse.Namespace) -> None:
         Settings(alpha=options.alpha)
     if options.traffic is not None:
         checks.whole_number("--traffic", options.traffic, 1)
-    if target_of(options) and options.method not in PROMISING:
+    if _target_of(options) and options.method not in PROMISING:
         raise InputError("A target finds alpha. For another method, give its tradeoff (--tradeoff).")
 
 
@@ -127,7 +161,7 @@ def _choose_method_for_rules(options: argparse.Namespace) -> None:
     if not named and not vf.METHODS[getattr(options, attribute)].keeps_rules:
         setattr(options, attribute, "least-cost")
         say("Note: Floors and caps need the method least-cost, so that is used.")
-    if options.alpha is None and options.command != "sweep" and not target_of(options):
+    if options.alpha is None and options.command != "sweep" and not _target_of(options):
         say(f"Note: Quotas apply too, at alpha {Settings.alpha}. For the rules alone, give --alpha 0.")
 
 
@@ -142,11 +176,11 @@ def _check_owed(view: View, options: argparse.Namespace) -> None:
         )
 
 
-def _at_target(view: View, target: Target, options: argparse.Namespace) -> View:
+def _at_target(view: View, target: Target) -> tuple[View, Target]:
+    """Find alpha, and give the view at it with the target that chose it."""
     with progress_line("Finding alpha") as progress:
         found = targets.target_task(view, target).run_now(progress)
     if not found.reached:
         raise InputError(f"{sentences.target_result(view, target, found)} Ask for less, or give --alpha.")
     say(sentences.target_result(view, target, found, with_costs=False))
-    options.alpha = found.alpha
-    return View(view.dataset, replace(view.settings, alpha=found.alpha))
+    return View(view.dataset, replace(view.settings, alpha=found.alpha)), replace(target, alpha=found.alpha)

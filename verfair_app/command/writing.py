@@ -68,25 +68,29 @@ def _check_table_name(path: str, flag: str) -> None:
         raise InputError(f"{flag} writes CSV or Parquet. End the name in .csv or .parquet, not {Path(path).suffix}.")
 
 
-def write_table(parts: "Iterable[pd.DataFrame]", options: argparse.Namespace, path: str | None = None) -> None:
-    """Write a table to `path`, or else to --out, in the style of --csv."""
+def write_table(
+    parts: "Iterable[pd.DataFrame]", options: argparse.Namespace, path: str | None = None, is_joined: bool = False
+) -> None:
+    """Write a table to `path`, or else to --out, in the style of --csv. One that `is_joined` on its ids keeps them."""
     from ..output import exports
 
     path = path or options.out
     if path and Path(path).suffix.lower() in PARQUET:
         write(path, [exports.to_parquet(parts)])
         return
-    style, changed = options.csv or ("safe" if path else "exact"), False
+    style, changed = options.csv or ("safe" if path and not is_joined else "exact"), False
 
     def as_csv() -> Iterator[bytes]:
         nonlocal changed
         for index, part in enumerate(parts):
-            safe = part if style == "exact" else exports.without_formulas(part)
+            safe = part if style == "exact" and not is_joined else exports.without_formulas(part)
             changed = changed or not safe.equals(part)
-            yield exports.to_csv(safe, spreadsheet=style == "excel", first=index == 0)
+            yield exports.to_csv(part if style == "exact" else safe, spreadsheet=style == "excel", first=index == 0)
 
     write(path, as_csv())
-    if changed:
+    if changed and style == "exact":
+        say("Note: A spreadsheet would run some ids as formulas. They are kept as typed, so that a join finds them.")
+    elif changed:
         say(
             "Note: Ids that a spreadsheet would run as formulas now start with an apostrophe. --csv exact keeps them "
             "as typed."

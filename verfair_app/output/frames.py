@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..base.messages import joined
 from ..data.dataset import Dataset
 from ..data.policy import Policy
 
-_WHOLE = re.compile("0|-?[1-9][0-9]{0,18}")
+WHOLE = re.compile("(?:0|-?[1-9][0-9]{0,18})")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,23 +48,23 @@ class Ranking:
 def rank(
     data: Dataset,
     *,
-    alpha: float = Settings.alpha,
-    k: int = Settings.k,
-    level: str = Settings.level,
+    alpha: float | None = None,
+    k: int | None = None,
+    level: str | None = None,
     method: str | None = None,
-    eta: float = Settings.eta,
-    seed: int = Settings.seed,
+    eta: float | None = None,
+    seed: int | None = None,
 ) -> Ranking:
-    """Make each consumer's list, as `verfair rank` does.
+    """Make each consumer's list, as `verfair rank` does. Settings left out have their defaults, or a project's.
 
     Args:
         data: What `load` gave.
-        alpha: The share of exposure that is reserved as quotas, from 0 to 1.
-        k: The length of each list.
-        level: Who holds the quotas: "item" or "group".
+        alpha: The share of exposure that is reserved as quotas, from 0 to 1. The default is 0.7.
+        k: The length of each list. The default is 10.
+        level: Who holds the quotas: "item", which is the default, or "group".
         method: "verfair", "verfair-strict", "least-cost" or "boost". The default is the first, or "least-cost" if there
             are floors or caps.
-        eta: How fast attention falls down a list.
+        eta: How fast attention falls down a list. The default is 1.
         seed: Decides the order in which consumers are served.
 
     Raises:
@@ -73,7 +73,9 @@ def rank(
     if not isinstance(data, Dataset):
         raise InputError("Load the data first, as in rank(load(table)).", code="not-loaded")
     policy = data.terms.policy if data.terms else Policy()
-    wanted = Settings(alpha=alpha, k=k, level=level, method=method or "verfair", eta=eta, seed=seed, policy=policy)
+    given: dict[str, Any] = {"alpha": alpha, "k": k, "level": level, "method": method, "eta": eta, "seed": seed}
+    usual = Settings.from_query(data.saved.settings)[0] if data.saved else Settings()
+    wanted = replace(usual, policy=policy, **{name: value for name, value in given.items() if value is not None})
     view = View(data, _fitted(wanted, data, is_method_named=method is not None))
     run = view.run()
     summary = summarise(view, run, None if view.applied.later is None else reality.check_of(view, run))
@@ -121,5 +123,5 @@ def _exposure(view: View) -> pd.DataFrame:
 
 def as_given(ids: Sequence[str] | np.ndarray, own: Mapping[str, object]) -> pd.Index:
     """Give ids as they were in the user's table. Any others are whole numbers if all can be, and otherwise text."""
-    are_whole = all(_WHOLE.fullmatch(each) and not isinstance(own.get(each), str) for each in ids)
+    are_whole = all(WHOLE.fullmatch(each) and not isinstance(own.get(each), str) for each in ids)
     return pd.Index([int(each) if are_whole else own.get(each, each) for each in ids], tupleize_cols=False)

@@ -114,7 +114,7 @@ def _test(summary: Summary, traffic: int | None) -> str:
     size = for_page(experiment.sentence(view, summary.run, summary.cost, traffic))
     return page.together(
         page.heading("The test that would settle the cost", 3),
-        page.paragraph(f"{size} {experiment.design(view)} Watch these:"),
+        page.paragraph(f"{size} {experiment.design(view, summary.run)} Watch these:"),
         page.bullets(experiment.what_to_watch(view)),
         page.paragraph(experiment.limits(view)),
     )

@@ -15,7 +15,7 @@ from ..data.applying.shares import owner_ids
 from ..data.applying.steps import new_item_count
 from ..data.dataset import Dataset
 from ..data.policy import Policy
-from .frames import as_given
+from .frames import WHOLE, as_given
 
 _PAIRS_PER_PART = 1_000_000
 
@@ -31,10 +31,9 @@ def item_table(view: View, boosts: Floats) -> pd.DataFrame:
     numbers = np.arange(1, len(every.items) + 1)
     groups = every.problem.owners("group").of_item if every.has_groups else numbers
     is_by_group, per_item = view.settings.level == "group", boosts[view.problem.owners(table_level(view)).of_item]
-    ids = as_given(every.items, every.own_ids.get("item", {}))
     table = {
-        "item": ids,
-        "owner": every.item_groups() if is_by_group else ids,
+        "item": every.items,
+        "owner": every.item_groups() if is_by_group else every.items,
         "boost": np.append(per_item, _like_the_fitted(every, per_item, groups * is_by_group)),
         "tie": numbers,
     }
@@ -47,7 +46,15 @@ def item_table(view: View, boosts: Floats) -> pd.DataFrame:
     if steps.tops_up:
         table["filler"] = np.zeros(len(numbers), int)
         table["filler"][view.problem.fillers(steps.k)] = np.arange(1, steps.k + 1)
-    return pd.DataFrame(table)
+    return _under_own_ids(pd.DataFrame(table), view.dataset)
+
+
+def _under_own_ids(table: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
+    """Give the ids the type that the scores have. An unscored item that is not of that type could never be joined."""
+    own = dataset.own_ids.get("item", {})
+    if as_given(dataset.items, own).dtype.kind in "iu":
+        table = table[table["item"].str.fullmatch(WHOLE.pattern)].reset_index(drop=True)
+    return table.assign(item=as_given(table["item"].tolist(), own))
 
 
 def _with_every_item(view: View) -> Dataset:
@@ -71,7 +78,7 @@ def scores_in_parts(view: View) -> Iterator[pd.DataFrame]:
     dataset = view.uncut.dataset
     listed, scored = dataset.problem.listed, len(dataset.plain.items)
     consumers = as_given(dataset.consumers, dataset.own_ids.get("consumer", {}))
-    items = as_given(_with_every_item(view).items, dataset.own_ids.get("item", {}))
+    items = as_given(dataset.items, dataset.own_ids.get("item", {}))
     rows, columns = np.arange(len(consumers), dtype=np.int32).repeat(listed.counts), listed.pair_items()
     for start in range(0, len(rows), _PAIRS_PER_PART):
         pairs = start + np.flatnonzero(columns[start : start + _PAIRS_PER_PART] < scored)

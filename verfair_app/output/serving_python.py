@@ -13,10 +13,19 @@ def python(steps: Steps) -> str:
     return f'''\
 {"".join(f"import {name}{chr(10)}" for name in imports)}
 
+def key(item):
+    """Write an id as text, in the same way whether it is 7, 7.0 or "7"."""
+    return str(item).strip().removesuffix(".0")
+
+
 def read_table(path):
-    """Read the boosts with a row per item, from CSV."""
+    """Read the boosts with a row per item, from CSV or Parquet."""
+    if str(path).endswith(".parquet"):
+        import pyarrow.parquet
+
+        return {{key(row["item"]): row for row in pyarrow.parquet.read_table(path).to_pylist()}}
     with open(path, newline="", encoding="utf-8") as file:
-        return {{row["item"]: row for row in csv.DictReader(file)}}
+        return {{key(row["item"]): row for row in csv.DictReader(file)}}
 
 
 def serve(candidates, table, k={steps.k}):
@@ -52,8 +61,8 @@ def _relevance(steps: Steps, fields: str) -> str:
 as_given, scores = {{}}, {{}}
 for {fields} in candidates:
     if score is not None and {steps.lowest!r} < score < 1e30{codes}:  # not missing or masked{untie}
-        as_given[str(item)] = item
-        scores.setdefault(str(item), []).append(score)
+        as_given[key(item)] = item
+        scores.setdefault(key(item), []).append(score)
 relevance = {{item: {relevance} for item, found in scores.items()}}"""
 
 

@@ -1,4 +1,4 @@
-"""The serving rule as a query. It uses no string functions, so that engines agree on it."""
+"""The serving rule as a query. Ties go by a number in the table, so that no engine's order of text matters."""
 
 import re
 from textwrap import indent
@@ -28,7 +28,7 @@ def sql(steps: Steps) -> str:
     body = ",\n".join(f"{name} AS (\n  -- {comment}\n{indent(query, '  ')}\n)" for name, comment, query in parts)
     quotes = "\n-- Spark, BigQuery and MySQL need backticks in place of the double quotes." * ('"' in body)
     return f"""\
--- scores has a row per consumer and candidate. boosts is the table with a row per item.{quotes}
+-- scores has a row per consumer and candidate, with a number or NULL as its score. boosts has a row per item.{quotes}
 WITH {body}
 SELECT consumer,
   ROW_NUMBER() OVER (PARTITION BY consumer ORDER BY relevance DESC, tie, item) AS place,
@@ -52,6 +52,7 @@ def _double(number: float) -> str:
 def _given(steps: Steps) -> Part:
     rows = steps.rows
     consumer, item, score = map(_column, (rows.consumer, rows.item, rows.score))
+    item = f"TRIM({item})" if steps.trims else item
     best = "MIN" if steps.is_lowest_best else "MAX"
     merge, word = {"sum": ("SUM", "sum"), "mean": ("AVG", "mean")}.get(rows.repeats, (best, "best"))
     rank = f", MIN({_column(rows.rank)}) AS file_rank" if steps.rank_step else ""

@@ -16,6 +16,7 @@ class RowForm:
     rank: str = ""  # the column that decided among tied scores
     repeats: str = ""  # how repeated pairs were merged, if there were any
     where: str = ""
+    spaces: str = ""  # "ignored" if cells had spaces round them
     no_value: tuple[float, ...] = ()  # the scores that stand for none
 
     @classmethod
@@ -28,6 +29,7 @@ class RowForm:
         return cls(
             **(names if is_named else dict.fromkeys(names.keys() & {"rank"}, "rank")),
             repeats=chosen.get("repeats", ""),
+            spaces=chosen.get("spaces", ""),
             where="" if corrections.where in (None, NONE) else corrections.where or "",
             no_value=tuple(code for code in codes if code is not None),
         )

@@ -26,6 +26,7 @@ from .shapes.nested import with_fields_opened
 from .shapes.roles import find_roles
 from .shapes.shape import Shape
 from .shapes.ties import with_ties_broken
+from .tables.cells import has_spaces_round
 from .tables.grid import Grid
 from .tables.row_filter import filtered
 from .tables.table import WIDEST_LIST, Pause, Table, is_index, labels
@@ -96,6 +97,8 @@ def _read_pairs(shape: Shape, filtered_by: list[str], context: Context) -> tuple
         findings.note(
             "With no header, consumers and items could be the other way round.", flags_for(swap), code="no-header"
         )
+    if has_spaces_round(next(roles.item.parts())):
+        findings.chosen["spaces"] = "ignored"
     observed, used, rows = read_long(shape, roles, corrections, findings)
     unused = len(used) - int(np.count_nonzero(used))
     raise_doubts(PairsGuess(observed, corrections, findings, shape, roles, spare, unused, filtered_by))

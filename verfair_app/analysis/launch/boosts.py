@@ -57,12 +57,12 @@ def boosts_task(view: View) -> Task[Boosted]:
     return replace(view.task("the boosts", ("boosts", alpha), work), size=lambda made: made.run.nbytes, store=RUNS)
 
 
-def target_to_match(approved: Summary, chose_alpha: bool) -> Target | None:
-    """Give what boosts must be set for, to stand in for another method: its target, or else its segment's share.
+def target_to_match(approved: Summary) -> Target | None:
+    """Give what boosts must be set for, to stand in for another method.
 
-    With neither, the promise is alpha itself.
+    That is the target that chose its alpha, or else its segment's share. With neither, the promise is alpha itself.
     """
-    if approved.target and chose_alpha:
+    if approved.target and approved.target.alpha == approved.view.settings.alpha:
         return approved.target
     share = approved.figures.segment_share
     return None if share is None or share == 1 else Target(math.floor(1000 * share) / 1000, "segment")

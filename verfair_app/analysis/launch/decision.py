@@ -1,11 +1,8 @@
 """The decision in a few sentences: the policy, the method, the cost, the target and the main risk."""
 
-import math
-
 from ...base.messages import Message, joined
 from .. import cost
 from ..summary import Summary
-from ..targets import Outcome
 from ..uncertainty import reality
 from ..wording import caveats, names, sentences
 
@@ -25,18 +22,10 @@ def paragraph(summary: Summary, with_cost: bool = True) -> Message:
     )
 
 
-def meets_target(summary: Summary) -> bool | None:
-    """Say whether the run meets its target, or give None if there is none or that is not known yet."""
-    outcome, target = Outcome(summary.run.point, summary.cost), summary.target
-    if target is None or math.isnan(target.reached_by(summary.view, outcome)):
-        return None
-    return target.is_met_by(summary.view, outcome)
-
-
 def target_sentence(summary: Summary) -> str:
     if summary.target is None:
         return ""
-    wanted, is_met = names.target(summary.view, summary.target), meets_target(summary)
+    wanted, is_met = names.target(summary.view, summary.target), summary.meets_target
     if is_met is None:
         return f"The target is {wanted}."
     return f"It {'meets' if is_met else 'does not meet'} the target of {wanted}."

@@ -14,6 +14,7 @@ from ..uncertainty.power import Arms
 from ..view import View
 
 _LONG_DAYS, _GUARD_DAYS, _GUARDED_LOSS = 56, 28, 0.02
+_NEGLIGIBLE = 0.0005  # a change that is written as 0.0%
 
 
 class Measure(NamedTuple):
@@ -28,16 +29,22 @@ class Measure(NamedTuple):
         return self.arms.size() if self.is_clear else None
 
 
+def control(view: View, run: Run) -> Run:
+    """Give the lists of the other arm. If exclusions and limits are all that the policy does, it goes without them."""
+    is_only_cuts = view.dataset.has_chances and np.array_equal(run.lists, view.top_k().lists)
+    return view.uncut.top_k() if is_only_cuts else view.top_k()
+
+
 def measures(view: View, run: Run, changes: Changes) -> list[Measure]:
     """List what the test can be sized for: responses, and then revenue if there are prices."""
     money, check = view.prices.word if view.prices else "", changes.observed
     if view.dataset.has_chances:
-        runs = view.top_k(), run
-        control, treated = (each.report.gains * each.report.attention for each in runs)
-        found = [Measure(view.response, Arms.of(control, treated))]
+        runs = control(view, run), run
+        old, new = (each.report.gains * each.report.attention for each in runs)
+        found = [Measure(view.response, Arms.of(old, new))]
         if view.prices:
             before, after = (view.prices.values[each.lists] for each in runs)
-            found.append(Measure(money, Arms.of(control, treated, (before, after))))
+            found.append(Measure(money, Arms.of(old, new, (before, after))))
     else:
         checks = [("hits", check), (money, check.revenue)] if check else []
         found = [
@@ -60,12 +67,15 @@ def days(size: int, traffic: int) -> int:
 def sentence(view: View, run: Run, changes: Changes, traffic: int | None = None) -> Message:
     """Say how large the test must be and, at `traffic` consumers a day, how long it takes."""
     found, consumers = measures(view, run, changes), view.dataset.nouns.consumers
-    if np.array_equal(run.lists, view.top_k().lists):
-        return Message("These lists are those of Top-k, so a test has nothing to detect.", code="nothing-to-test")
+    if np.array_equal(run.lists, control(view, run).lists):
+        why = "These lists are those of Top-k, so a test has nothing to detect."
+        if view.uncut is not view and not view.dataset.has_chances:
+            why = "Only your exclusions and limits change these lists. A test of those can be sized only on chances."
+        return Message(why, code="nothing-to-test")
     if not found:
         return _no_size(view, changes)
     first, needed = found[0], found[0].size
-    if needed is None:
+    if needed is None or abs(first.arms.change) < _NEGLIGIBLE:
         needed = first.arms.size(-_GUARDED_LOSS) or 0
         cause = "is too small to measure" if first.is_clear else "could be chance, and more held-out data would tell"
         words = [
@@ -81,7 +91,7 @@ def sentence(view: View, run: Run, changes: Changes, traffic: int | None = None)
         words.append(f"At {traffic:,} {consumers} a day, that takes {count(days(needed, traffic), 'day')}.")
         words.append(_advice_on_length(first, days(needed, traffic), traffic))
     for other in found[1:]:
-        if other.size:
+        if other.size and abs(other.arms.change) >= _NEGLIGIBLE:
             length = f" ({count(days(other.size, traffic), 'day')})" if traffic else ""
             words.append(
                 f"To detect the {change(1 + other.arms.change, 1)} in {other.word}, each arm needs "
@@ -125,17 +135,18 @@ def _rounded_up(number: int) -> str:
     return f"{-(-number // unit) * unit:,}"
 
 
-def design(view: View) -> str:
+def design(view: View, run: Run) -> str:
     """Say how the test is run, and what its size assumes."""
     nouns = view.dataset.nouns
-    control = "Top-k" if view.uncut is view else "Top-k with the same exclusions and limits"
+    is_cut = view.uncut is not view and control(view, run) is view.top_k()
+    other = "Top-k with the same exclusions and limits" if is_cut else "Top-k"
     basis = (
         "that the scores are true chances"
         if view.dataset.has_chances
         else "that each responds as often as in the held-out data"
     )
     return (
-        f"Split {nouns.consumers} at random into two equal arms: one gets {control}, and the other this policy. The "
+        f"Split {nouns.consumers} at random into two equal arms: one gets {other}, and the other this policy. The "
         f"size gives an 80% chance of a significant result at the 5% level. It counts each {nouns.consumer} once, "
         f"with one list, and assumes {basis}."
     )

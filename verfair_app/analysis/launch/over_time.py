@@ -21,6 +21,7 @@ class History(NamedTuple):
     shown: list[int]  # the owners with a quota that have been in any list
     delivered: list[float]  # the share of the plain quotas
     relevance: list[float]  # the mean NDCG of the whole list
+    segment_share: list[float]  # the mean
 
 
 class OverTime(NamedTuple):
@@ -40,7 +41,7 @@ def task(view: View) -> Task[OverTime]:
 
 
 def _history(view: View, carries_over: bool, progress: Progress) -> History:
-    settings, history = view.settings, History([], [], [])
+    settings, history = view.settings, History([], [], [], [])
     alpha, eta, level = settings.alpha, settings.eta, settings.level
     plain = problem = view.problem.with_owed(None, level)
     given, relevance = np.zeros(len(plain.owners(level))), 0.0
@@ -58,6 +59,9 @@ def _history(view: View, carries_over: bool, progress: Progress) -> History:
         history.shown.append(int(np.count_nonzero(given[promised > 0])))
         history.delivered.append(float(np.minimum(given, promised).sum() / promised.sum()))
         history.relevance.append(relevance / (done + 1))
+        history.segment_share.append(
+            float(given[True if report.segment is None else report.segment].sum() / given.sum())
+        )
     return history
 
 
@@ -72,6 +76,9 @@ def sentence(view: View, found: OverTime) -> str:
             f"After {RUNS} runs, {count(never, view.owner)} with a quota would never have been shown. Carrying over "
             f"leaves {f'{still:,}' if still else 'none'}, and delivers {delivered}."
         )
+    if view.segment is not None:
+        shares = [percent(each.segment_share[-1], 1) for each in (carried, afresh)]
+        gain += f" The segment gets {shares[0]} of exposure, against {shares[1]}."
     return (
         f"{gain} On average it costs {percent(1 - carried.relevance[-1], 1)} of relevance, against "
         f"{percent(1 - afresh.relevance[-1], 1)}."

@@ -8,6 +8,7 @@ from ...base.messages import code_of
 from ...data.applying.steps import NEW_EACH, new_item_count
 from ...data.dataset import Dataset
 from ...reading.row_form import RowForm
+from ...reading.tables.cells import NUMBER
 from ...relevance.modelling import SCORE_KINDS
 from ..view import View
 
@@ -19,6 +20,7 @@ class Steps:
     """What the SQL and the Python do, in the order of the fields. A step that does not apply is 0 or False."""
 
     rows: RowForm
+    trims: bool  # whether the items' ids are text with spaces round it
     lowest: float  # a score at or below this is a mask
     rank_step: float  # how far apart tied scores are moved, in the order of the file's rank
     scale: str  # "logit", "ranks", "reversed", or "" for scores that are used as they are
@@ -54,7 +56,7 @@ def steps_for(view: View) -> Steps:
         k,
     )
     if dataset.reading is None or not has_own_scores(dataset):
-        return Steps(RowForm(), -_NO_LIMIT, 0, "", 0, 0, *after_scaling)
+        return Steps(RowForm(), False, -_NO_LIMIT, 0, "", 0, 0, *after_scaling)
     reading, known = dataset.reading, dataset.reading.observed.known
     largest, scale, offset = float(np.abs(known).max()), "logit" if dataset.scale == "logit" else "", 0.0
     if dataset.kind == "ranks":
@@ -63,4 +65,5 @@ def steps_for(view: View) -> Steps:
         scale, offset = "reversed", float(known.min() + known.max())
     mask = min(-9_000.0, -float(f"{100 * largest:.0e}"))  # as the reader finds masks
     rank_step = float(f"{1e-13 * largest:.0e}") if reading.row_form.rank else 0.0
-    return Steps(reading.row_form, mask, rank_step, scale, offset, dataset.shift, *after_scaling)
+    trims = bool(reading.row_form.spaces) and not all(map(NUMBER.fullmatch, dataset.plain.items))
+    return Steps(reading.row_form, trims, mask, rank_step, scale, offset, dataset.shift, *after_scaling)

@@ -46,6 +46,7 @@ def about_the_budget(view: View, run: Run, changes: Changes, target: Target | No
         _scale(view, target),
         _dearer_items(view, changes),
         _noisy_budget(view, changes, target),
+        _overshoot(view, run, target),
         _understated(view, run, changes, target),
     )
     return [each for each in found if each]
@@ -122,6 +123,21 @@ def _noisy_budget(view: View, changes: Changes, target: Target | None) -> Messag
         f"The held-out data is too small to hold so tight a budget: the loss of {amount.word} could be as much as "
         f"{percent(1 - amount.check.low, 1)}. Confirm it with an experiment.",
         code="noisy-budget",
+    )
+
+
+def _overshoot(view: View, run: Run, target: Target | None) -> Message | None:
+    if target is None or target.measure != "segment" or target.alpha != run.point.tradeoff or not target.alpha:
+        return None
+    if run.point.segment_share < 1.2 * target.minimum + 0.01:
+        return None
+    return Message(
+        f"The segment gets {percent(run.point.segment_share, 1)}, far more than was asked, and that costs more than it "
+        "need. Small quotas are overpaid, since each takes a whole slot. Try another method,",
+        Flag("--method"),
+        " or a floor in place of quotas.",
+        Flag("--floor"),
+        code="target-overshot",
     )
 
 

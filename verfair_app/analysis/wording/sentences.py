@@ -217,11 +217,15 @@ def target_result(view: View, target: Target, found: TargetResult, with_costs: b
             f"No alpha gives {wanted}. The most within reach is {written}, at alpha {found.alpha:.2f}. "
             f"{costs(view, changes)}"
         )
-    best = "most relevant" if target.measure in GOALS else "fairest"
+    # A slow method's alpha is found by bisection, which can pass over a better one.
+    best = ("lowest" if view.is_slow else "most relevant") if target.measure in GOALS else "fairest"
     gain = f"Fairness is {point.fairness:.3f}, against {top_k.fairness:.3f}"
     if view.segment is not None:
         gain = f"The segment gets {percent(point.segment_share, 1)}, against {percent(top_k.segment_share, 1)}"
-    answer = f"Alpha {found.alpha:.2f} is the {best} setting with {wanted}. {gain} under Top-k."
+    answer = (
+        f"Alpha {found.alpha:.2f} is the {best} setting "
+        f"{'found ' if view.is_slow and target.measure in GOALS else ''}with {wanted}. {gain} under Top-k."
+    )
     return f"{answer} {costs(view, changes)}" if with_costs else answer
 
 

@@ -118,5 +118,6 @@ def _tidy_blocks(blocks: Blocks, context: Context) -> list[Block | TypedBlock]:
     if not kept:
         raise NoRows("The file is empty. It needs a row for each consumer and item, or a matrix of values.")
     if trimmed:
+        context.findings.chosen["spaces"] = "ignored"
         context.findings.note("Spaces at the start and end of cells were ignored.", code="left-out")
     return kept

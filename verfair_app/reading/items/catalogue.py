@@ -1,5 +1,6 @@
 """Items' names and groups, from an items file or from spare columns of the main one."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -40,6 +41,12 @@ def is_items_header(row: list[str], items: pa.Array) -> bool:
     return not pc.any(pc.is_in(pa.array(row, pa.string()), items)).as_py() and not row[0].isdigit()
 
 
+def _loose_matches(column: Column, plain: set[str]) -> int:
+    """Estimate from a sample how many of a column's cells are among these plain spellings."""
+    looks = set(map(vocabulary.plain_spelling, column.sample))
+    return math.ceil(len(plain & looks) * column.distinct / len(looks)) if looks else 0
+
+
 def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: Findings) -> Source:
     table = _with_a_row_per_item(_with_movielens_genres(table), items)
     columns = table.columns[:_MOST_COLUMNS]
@@ -47,9 +54,9 @@ def items_source(table: Table, items: pa.Array, skip_bad_rows: bool, findings: F
         raise InputError("Only one column was found. It needs a column of item ids, and one of names or groups.")
     check = RowCheck(table, skip_bad_rows, findings)
     matches = [int(flags(pc.is_in(column.uniques, items)).sum()) for column in columns]
-    if not max(matches):
+    if max(matches) < len(items) / 2:  # a few may match by chance, while the ids are written another way
         plain = set(map(vocabulary.plain_spelling, items.to_pylist()))
-        matches = [len(plain.intersection(map(vocabulary.plain_spelling, column.sample))) for column in columns]
+        matches = [max(exact, _loose_matches(column, plain)) for exact, column in zip(matches, columns, strict=True)]
     if not max(matches):
         raise InputError(
             f"None of its columns holds the items' ids, such as {listed(items[:3].to_pylist())}. "

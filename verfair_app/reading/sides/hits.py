@@ -93,7 +93,7 @@ def read_outcomes(files: Sequence[File], known: KnownIds, choices: SideChoices, 
         raise InputError("Say which column has those values.", Flag("--hit-column"), code="no-hit-column")
     else:
         observed, how = rows.observed(np.ones(len(rows.item.rows)), "", "implicit", findings), "Every row is a hit."
-    flags = Flag("--hit-column, --hit-values" if "hit_values" in findings.offered else "--hit-column")
+    flags = Flag("--hit-column and --hit-values" if "hit_values" in findings.offered else "--hit-column")
     findings.notes.insert(0, Message(how, flags if rows.others else "", rows.unused(column), code="hit-column"))
     return observed
 

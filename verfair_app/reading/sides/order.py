@@ -75,7 +75,7 @@ def _from_rows(rows: PairRows, choices: SideChoices, findings: Findings) -> Obse
         if first == "lowest" and _is_place(column):
             order = np.where(order < 0, np.nan, order)  # -1 stands for not shown
     findings.chosen |= {"order_column": column.label if column else NONE, "order_first": first}
-    flags = Flag("--order-column, --order-first")
+    flags = Flag("--order-column and --order-first")
     findings.notes.insert(0, Message(f"Each list is in {how}.", flags, rows.unused(column), code="order-column"))
     return rows.observed(order, column.label if column else "", _KINDS[first], findings)
 

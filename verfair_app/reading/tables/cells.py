@@ -89,6 +89,12 @@ def as_text(part: pa.Array) -> pa.Array:
     return pa.array([text_of(value) for value in values.to_pylist()], pa.string())
 
 
+def has_spaces_round(part: pa.Array) -> bool:
+    """Whether any of the first cells is text with a space at either end, as a fixed-width column has."""
+    cells = (part.dictionary if pa.types.is_dictionary(part.type) else part)[:100_000]
+    return is_string(cells.type) and any(pc.any(test(cells, " ")).as_py() for test in (pc.starts_with, pc.ends_with))
+
+
 def natural_order(ids: pa.Array) -> Ints:
     """The order that sorts ids alphabetically, except that u2 comes before u10."""
     plain = pc.replace_substring_regex(ids, r"\.0+$", "")  # 2.0 comes before 10.0 too

@@ -51,11 +51,15 @@ def _pipeline(view: View) -> None:
 
 def _carrying_over(view: View) -> None:
     st.header("Carry unpaid quota over", anchor=False)
+    holding = (
+        "a share such as `--segment-share 0.15`" if view.segment is not None else "a budget such as `--max-loss 0.02`"
+    )
     st.markdown(
-        f"A quota smaller than a slot is never paid in one run. To pay it over several, give each run what the last "
+        "A quota smaller than a slot is never paid in one run. To pay it over several, give each run what the last "
         f"one left owing. Add `--owed-out {owed.FILE_NAME}` to the first command, and `--owed {owed.FILE_NAME}` as "
-        "well to every later one, with another `--seed` each time. Later runs can cost more than the first, "
-        "unless a budget such as `--max-loss` takes the place of `--alpha`."
+        "well to every later one, with another `--seed` each time. **Later runs have other figures than those "
+        f"above:** the cost can rise, and a segment's share can fall. To hold one, give {holding} in place of "
+        "`--alpha`."
     )
     st.page_link(navigation.page("exposure"), label="See what that does over time", query_params={"tab": "time"})
     side_files.uploader("owed")

@@ -17,7 +17,7 @@ from ...output.serving_python import python
 from ...output.serving_sql import sql
 from ..components import downloads, outcome, widgets
 from ..runtime import waiting
-from ..tradeoff import budget
+from ..state import dataset_state
 from . import sharing
 
 
@@ -30,7 +30,7 @@ def tab(summary: Summary) -> None:
 
 def _offer_boosts(summary: Summary) -> None:
     """Show what boosts would give. Their table waits until they are the decision, so that the two cannot differ."""
-    view, target = summary.view, boosts.target_to_match(summary, budget.chose_alpha(summary.view))
+    view, target = summary.view, boosts.target_to_match(summary)
     st.markdown(
         f"{text.markdown(summary.run.short_label)} needs everyone's lists at once. A live ranker can use **boosts**, "
         f"one number per {view.dataset.nouns.item}, but those make other lists with other figures."
@@ -56,10 +56,10 @@ def _offer_boosts(summary: Summary) -> None:
 
 
 def _switch(alpha: float) -> None:
-    state = st.session_state
-    if state.get("answered_at") == state.alpha:
-        state.answered_at = alpha
-    state.update(method="boost", alpha=alpha)
+    mine = dataset_state.current()
+    if mine.target and mine.target.alpha == st.session_state.alpha:
+        mine.target = replace(mine.target, alpha=alpha)
+    st.session_state.update(method="boost", alpha=alpha)
 
 
 def _hand_over(view: View) -> None:

@@ -46,7 +46,7 @@ def tab(summary: Summary, is_checking: bool) -> None:
     elif size.code != "nothing-to-test":
         label = "Add later outcomes on the Data page"
         st.page_link(navigation.page("data"), label=label, query_params={"add": "outcomes"})
-    st.markdown(text.markdown(experiment.design(view)))
+    st.markdown(text.markdown(experiment.design(view, summary.run)))
     st.markdown(
         "**What to watch**\n" + "".join(f"\n- {text.markdown(each)}" for each in experiment.what_to_watch(view))
     )

@@ -10,6 +10,7 @@ from verfair_core.request import Progress, no_progress
 
 from ...analysis.scenarios import Scenario
 from ...analysis.settings import Settings
+from ...analysis.targets import Target
 from ...analysis.view import View
 from ...base.errors import InputError
 from ...base.store import UPLOADS
@@ -90,6 +91,7 @@ def own_policy(base: Dataset) -> Policy:
 class DatasetState:
     choices: Choices = field(default_factory=Choices)
     pins: list[Scenario] = field(default_factory=list)
+    target: Target | None = None
     latest: Settings | None = None  # as last drawn
     before: Settings | None = None  # the same before the last change of anything but alpha
     proposals: list[dict[str, Any]] = field(default_factory=list)  # changes to the choices, each kept only if it works

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from ...analysis import scenarios
+from ...analysis import scenarios, targets
 from ...analysis.settings import Settings
 from ...base import text
 from ...base.options import bad_link_note
@@ -106,12 +106,13 @@ def use(dataset: Dataset) -> None:
         if earlier and (not dataset.saved or is_awaited):  # a link's pins and choices go to the file brought for it
             made.pins = list({pin.name: pin for pin in [*made.pins, *earlier.pins]}.values())[: scenarios.MAX_SCENARIOS]
             chosen = (earlier.choices.modelling.given(), earlier.choices.policy.given(), dict(earlier.choices.sides))
+            made.target = earlier.target
             made.proposals = [each for each in chosen if each] + earlier.proposals
         del uploads()[key]
         upload_keys.release(key)
     if dataset.saved and not is_awaited:
         state.next_settings = Settings.from_query(dataset.saved.settings)[0]
-        state.update(target=None, next_target=dataset.saved.settings.get("target"))
+        made.target = targets.stored(dataset.saved.settings)
     upload_keys.hold(dataset, dataset.nbytes, dataset.key)
     uploads()[dataset.key], dataset_state.all_states()[dataset.key] = _describe(dataset), made
     state.next_data = dataset.key

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from ...analysis import cost, quotas
-from ...analysis.launch import decision
 from ...analysis.summary import Summary
 from ...analysis.uncertainty import reality
 from ...analysis.wording import caveats, headlines, sentences
@@ -88,7 +87,7 @@ def notices(summary: Summary) -> list[Notice]:
 def before_launch(summary: Summary) -> list[Notice]:
     """List what can still be put right with one click: a target that is not met, or quotas that are missed."""
     search, found = budget.result(summary.view), [each for each in notice.of_cautions(summary) if each.button]
-    if decision.meets_target(summary) is not False or summary.target is None:
+    if summary.meets_target is not False or summary.target is None:
         return [] if summary.run.method == "boost" else found  # the other methods cannot be served live
     if search and search.result and not search.result.reached:
         return [Notice(sentences.target_result(summary.view, summary.target, search.result), "warning")]

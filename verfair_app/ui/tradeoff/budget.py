@@ -1,5 +1,7 @@
 """The question beside the Tradeoff page's title: which alpha meets my target?"""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from ...analysis import targets
@@ -9,7 +11,7 @@ from ...analysis.wording import names
 from ...base.background import Task
 from ...base.options import bad_link_note
 from ..runtime import waiting
-from ..state import link, session
+from ..state import dataset_state, link, session
 
 _FIRST_VALUES = {"segment": 15.0, "fairness": 0.9, "hits": 10.0}
 _GOALS = {"segment": "% for the segment", "fairness": "fairness"}
@@ -19,9 +21,14 @@ def question(view: View) -> None:
     """Draw the budget as a sentence, into the caller's container, which should be horizontal."""
     state = st.session_state
     goals = {name: _GOALS.get(name) or f"% of {names.measure(view, name)}" for name in targets.measures_for(view)}
-    if state.get("goal") not in goals:
+    if state.get("goal") not in goals or state.get("first_goal") != next(iter(goals)):
         state.goal = state.first_goal = next(iter(goals))
-        state.pop("target", None)
+    if (target := asked(view)) and target != state.get("shown_target"):  # as when it came with a link or a project
+        typed = {"fairness": target.minimum, "segment": 100 * target.minimum}.get(
+            target.measure, 100 * (1 - target.minimum)
+        )
+        state.update({"goal": target.measure, f"budget_{target.measure}": round(typed, 6)})
+    state.shown_target = target
     goal, is_fairness = state.goal, state.goal == "fairness"
     bound = "Reach at least" if goal in _GOALS else "Give up at most"
     st.markdown(bound, width=100, text_alignment="right")
@@ -61,7 +68,7 @@ def _ask() -> None:
     state = st.session_state
     value = state[f"budget_{state.goal}"]
     minimum = {"fairness": value, "segment": value / 100}.get(state.goal, 1 - value / 100)
-    state.target = Target(round(minimum, 8), state.goal)
+    dataset_state.current().target = Target(round(minimum, 8), state.goal)
     ask_again()
 
 
@@ -71,38 +78,23 @@ def ask_again() -> None:
 
 
 def keep_target(view: View) -> None:
-    """Take the target from the opening address or a project, and keep it in the address. Call it on every page."""
-    state, first = st.session_state, targets.measures_for(view)[0]
-    if (written := state.pop("next_target", None) or link.take("target")) is not None:
+    """Take the target from the opening address, and keep it in the address. Call it on every page."""
+    if (written := link.take("target")) is not None:
         try:
-            target = Target.parse(written)
+            dataset_state.current().target = Target.parse(written)
         except ValueError:
-            session.note(
-                bad_link_note("target", written, "a measure and its least value, such as relevance:0.98", "none")
-            )
-        else:
-            value = {"fairness": target.minimum, "segment": 100 * target.minimum}.get(
-                target.measure, 100 * (1 - target.minimum)
-            )
-            state.update(target=target, goal=target.measure, first_goal=first, answered_at=view.settings.alpha)
-            state[f"budget_{target.measure}"] = round(value, 6)
-    if state.get("first_goal", first) != first:  # other data, or another policy, has another best unit
-        state.update(target=None, goal=first, first_goal=first)
+            allowed = "a measure and its least value, such as relevance:0.98"
+            session.note(bad_link_note("target", written, allowed, "no target"))
     link.keep("target", asked(view))
 
 
-def chose_alpha(view: View) -> bool:
-    """Say whether alpha is still where the target put it."""
-    return st.session_state.get("answered_at") == view.settings.alpha
-
-
 def _undo() -> None:
-    st.session_state.update(alpha=st.session_state.pop("alpha_before"), target=None)
+    st.session_state.alpha, dataset_state.current().target = st.session_state.pop("alpha_before"), None
 
 
 def asked(view: View) -> Target | None:
-    """Give the last target, if it still means something for this view."""
-    target = st.session_state.get("target")
+    """Give the last target for this data set, if it still means something for this view."""
+    target = dataset_state.current().target
     return target if target and target.measure in targets.measures_for(view) else None
 
 
@@ -116,9 +108,10 @@ def apply_answer(view: View) -> None:
     """Start the search that was asked for and, once it has an answer, move the slider there."""
     if (task := search(view)) is None or waiting.start([task], urgent=True, patience=0.3):
         return
-    state = st.session_state
+    state, mine = st.session_state, dataset_state.current()
     state.update(is_target_waiting=False, answered_at=view.settings.alpha)
-    if (found := task.result) and found.reached:
+    if (found := task.result) and found.reached and mine.target:
+        mine.target = replace(mine.target, alpha=found.alpha)
         state.update(alpha_before=state.alpha, answered_at=found.alpha, next_alpha=found.alpha)
         st.rerun()
 
@@ -126,7 +119,7 @@ def apply_answer(view: View) -> None:
 def result(view: View) -> Task[TargetResult] | None:
     """Give the finished search, for as long as the settings are those that it answered."""
     target = asked(view)
-    if target is None or search(view) or not chose_alpha(view):
+    if target is None or search(view) or st.session_state.get("answered_at") != view.settings.alpha:
         return None
     task = targets.target_task(view, target)
     return task if task.finished else None

@@ -26,6 +26,13 @@ with st.grid(2, min_column_width=380, gap="medium"):
     widgets.chart(who_gains(view, 270), "who_gains", "Shares of exposure under Top-k and now")
     with st.container(key="decision"):
         st.markdown(text.markdown(for_page(decision.paragraph(summary, with_cost=False))))
+        widgets.notes(
+            [
+                ""
+                if summary.target
+                else "No budget is set. If this costs too much, set one on Tradeoff before you launch."
+            ]
+        )
         sharing.report_project_and_link(view, traffic)
         waiting.show_progress(pending, pending or checking)
 notice.draw(answer.before_launch(summary))

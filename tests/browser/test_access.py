@@ -12,6 +12,8 @@ PAGES = [
     "/consumers",
     "/compare?data=synthetic-marketplace&level=group",
     "/launch",
+    "/launch?tab=boosts&method=boost&level=group",
+    "/launch?tab=test",
     "/data",
     "/learn",
     "/learn?lesson=anchor&step=last",

@@ -187,8 +187,14 @@ def advice(view: View, matches: list[Match]) -> Advice:
     ]
     method, best = max(as_fair, key=lambda pair: pair[1].ndcg(), default=(ours.method, ours.point))
     if (gain := best.ndcg() - ours.point.ndcg()) < _CLEARLY:
-        return Advice(f"Keep {ours.short_label}: no other way to keep quotas that was run is clearly more relevant.")
-    words = f"{PROMISING[method]} is as fair at alpha {best.tradeoff:.2f}, and saves {percent(gain, 1)} of relevance"
+        return Advice(
+            f"Of the methods here that you can launch, none costs clearly less than {ours.short_label} at this "
+            "fairness. To pay less, lower alpha."
+        )
+    words = (
+        f"Of the methods that you can launch, {PROMISING[method]} is as fair at alpha {best.tradeoff:.2f} and saves "
+        f"{percent(gain, 1)} of relevance"
+    )
     if (loss := ours.point.ndcg(cutoff) - best.ndcg(cutoff)) >= _CLEARLY:
-        words += f", but loses {percent(loss, 1)} in the top {cutoff}. Keep {ours.short_label} if those matter most"
+        words += f". It loses {percent(loss, 1)} in the top {cutoff}, so keep {ours.short_label} if those matter most"
     return Advice(f"{words}.", method, best.tradeoff)

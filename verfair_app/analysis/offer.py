@@ -67,9 +67,12 @@ def sentence(summary: Summary, offer: Offer) -> str:
     view, missed = summary.view, offer.counts.missed
     few = "almost none" if missed <= summary.figures.quotas.missed / 100 else f"only {missed:,}"
     amount = cost.telling(offer.changes.amounts(view))
+    mine, price = summary.cost.amount(view, amount.measure), sentences.price(amount)
+    if mine and amount.change < 0 and abs(mine.change - amount.change) >= 0.001:
+        price = f"costs {'more' if amount.change < mine.change else 'less'} ({price.removeprefix('costs ')})"
     words = (
         f"{summary.run.short_label} misses {count(summary.figures.quotas.missed, 'quota')}. {PROMISING[offer.method]} "
-        f"misses {few if missed else 'none'} and {sentences.price(amount)}"
+        f"misses {few if missed else 'none'} and {price}"
     )
     top, now = offer.changes.top_relevance, summary.cost.top_relevance
     if view.settings.cutoff == view.settings.k or top is None or now is None:

@@ -53,6 +53,9 @@ def sentence(view: View, found: list[Payer], unit: Amount, column: str) -> str:
             f"All sorts of {nouns.consumer} {'pay' if unit.change <= 0 else 'gain'} alike: "
             f"{change(1 + unit.change, 1)} in {unit.word}."
         )
+    if most.change < least.change < 0.85 * most.change:
+        ends = f"from {change(1 + least.change, 1)} to {change(1 + most.change, 1)}"
+        return f"All sorts of {nouns.consumer} pay about alike: {ends} in {unit.word}."
     who, others = f"{nouns.consumers.capitalize()} with {column} “{most.name}”", f"those with “{least.name}”"
     if column == ACTIVITY:
         who, others = f"The {most.name.lower()} {nouns.consumers}", f"the {least.name.lower()}"

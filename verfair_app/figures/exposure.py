@@ -42,7 +42,7 @@ def _scatter(view: View, other: Run) -> go.Figure:
             traces.append(_dots(name, names[chosen], x[chosen], report.exposure[chosen], look, is_log))
     traces.append(_quotas(view, "Quota", report.quota, GREEN, "solid"))
     yaxis = _exposure_axis(max(report.exposure.max(), other.report.exposure.max()), other.report.exposure.min())
-    return figure(traces, height=370, xaxis=_share_axis(view), yaxis=yaxis)
+    return figure(traces, height=320, xaxis=_share_axis(view), yaxis=yaxis)
 
 
 def thinning_note(view: View) -> str:
@@ -87,7 +87,7 @@ def _bars(view: View, other: Run) -> go.Figure:
         )
     ticks = [text.chart(text.shortened(str(name), 22)) for name in view.dataset.owner_names("group")[order]]
     xaxis = axis(view.owner.capitalize(), tickvals=positions, ticktext=ticks)
-    return figure(traces, height=370, xaxis=xaxis, yaxis=axis(_EXPOSURE), barmode="group")
+    return figure(traces, height=320, xaxis=xaxis, yaxis=axis(_EXPOSURE), barmode="group")
 
 
 def several_alphas(view: View, exposure: Mapping[float, Floats], quota: Mapping[float, Floats]) -> go.Figure:

@@ -266,15 +266,19 @@ def _unreachable(ceiling: vf.Ceiling, left: float, top: float) -> Trace:
     }
 
 
-def cutoff_figure(table: pd.DataFrame, height: int = 340) -> go.Figure:
+def cutoff_figure(table: pd.DataFrame, height: int = 300) -> go.Figure:
     """Chart relevance at each cutoff, for the methods that can be set to the same fairness. The chosen one is first."""
     rows = list(table[table.reached & (table.tradeoff != "none")].itertuples())
     cutoffs, lowest = list(range(1, len(rows[0].by_cutoff) + 1)), min(rows[0].by_cutoff)
     bottom = lowest - max(1 - lowest, 0.0005)
+    # Among many lines, only ours, least cost and those that lead at some cutoff stand out.
+    leaders = {max(rows, key=lambda row: round(row.by_cutoff[at], 3)).method for at in range(len(cutoffs))}
+    clear = {rows[0].method, "least-cost", *leaders} if len(rows) > 5 else {row.method for row in rows}
     traces = [
         {
             "type": "scatter",
             "mode": "lines+markers",
+            "opacity": 1 if row.method in clear else 0.3,
             "name": row.label + (f" ↓ {row.by_cutoff[-1]:.0%}" if max(row.by_cutoff) < bottom else ""),
             "legendrank": place,
             "x": cutoffs,

@@ -57,7 +57,7 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
 def advice(view: View, matches: list[comparison.Match]) -> notice.Notice:
     found = comparison.advice(view, matches)
     if not found.method:
-        return notice.Notice(found.words, "success")
+        return notice.Notice(found.words)
     switch = partial(_switch, found.method, found.alpha)
     return notice.Notice(found.words, "info", f"Use {PROMISING[found.method].partition(',')[0]}", switch)
 

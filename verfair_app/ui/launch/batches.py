@@ -63,7 +63,7 @@ def _carrying_over(view: View) -> None:
     )
     st.page_link(navigation.page("exposure"), label="See what that does over time", query_params={"tab": "time"})
     side_files.uploader("owed")
-    downloads.button("What these lists leave owing", _owed, owed.FILE_NAME, "text/csv", icon=":material/download:")
+    downloads.button("What is still owed", _owed, owed.FILE_NAME, "text/csv", icon=":material/download:")
 
 
 def _owed(view: View) -> bytes:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import PurePath
+from urllib.parse import urlsplit
 
 import streamlit as st
 
 from ...analysis.view import View
 from ...output.projects import CONTAINS_DATA, project_file
 from ...output.report import build_report
-from ..components import downloads, scenarios
+from ..components import downloads, scenarios, widgets
 from ..state import link, upload_link
 from ..tradeoff import budget
 
@@ -57,7 +58,16 @@ def report_project_and_link(view: View, traffic: int | None) -> None:
             help="The decision on one page, with its own alpha slider and an appendix. It opens offline and prints.",
         )
         save_button(view)
-    st.code(link.address(view.settings), language=None)
-    has_files = st.session_state.data in upload_link.uploads() or any(view.sides)
-    carries = "the settings, and asks for your files" if has_files else "the settings"
-    st.caption(f"Link to this view: it carries {carries}. {CONTAINS_DATA if view.dataset.reading else ''}")
+    if view.dataset.reading:
+        st.caption(CONTAINS_DATA)
+    is_link_wanted = st.session_state.setdefault("is_link_wanted", st.session_state.first_query.get("tab") == "share")
+    with st.expander("Link to this view", is_link_wanted, icon=":material/link:"):
+        st.code(address := link.address(view.settings), language=None, wrap_lines=True)
+        has_files = st.session_state.data in upload_link.uploads() or any(view.sides)
+        is_local = urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1")
+        widgets.notes(
+            [
+                "It carries the settings, and asks for your files." if has_files else "",
+                "It works only on this machine. To reach others, send the report or the project." if is_local else "",
+            ]
+        )

@@ -23,7 +23,7 @@ def slider(page):
 
 def expect_alpha(page, alpha, points):
     now = market.outcome(alpha)
-    expect(page.locator(".learn-caption")).to_have_text(f"At alpha {alpha:g}{market.conclusion(now)}")
+    expect(page.locator(".learn-caption")).to_have_text([f"At alpha {alpha:g}{market.conclusion(now)}"])
     expect(page.locator(".slot")).to_contain_text([market.DISHES[dish] for dish in now.lists.ravel()])
     expect(page.locator(".point")).to_have_count(points)
     expect(slider(page)).to_have_value(f"{alpha:g}")

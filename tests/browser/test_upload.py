@@ -51,9 +51,9 @@ def test_an_upload_survives_page_changes_and_is_the_visitors_alone(visit):
 
 def test_names_show_literally(visit):
     page = visit("/data")
-    content = b"user,item,**Sale** $5 or $6,<b>New</b>\nu,a,1,x\nu,b,2,y\nv,a,3,z\nv,b,5,x\n"
+    content = b"user,item,**Sale** $5 or $6 rating,<b>New</b>\nu,a,1,x\nu,b,2,y\nv,a,3,z\nv,b,5,x\n"
     upload(page, {"name": "[more](x).csv", "mimeType": "text/csv", "buffer": content})
-    page.get_by_text("values from “**Sale** $5 or $6”. Other columns: “<b>New</b>”.").wait_for()
+    page.get_by_text("values from “**Sale** $5 or $6 rating”. Other columns: “<b>New</b>”.").wait_for()
     use(page)
     expect(page.get_by_text("[more](x).csv: 2 users")).to_be_visible()
 

@@ -73,6 +73,7 @@ ORDERED = {
     "score rank": shuffled(score_rank=PLACE),
     "unknown score": shuffled(xgb=1 / PLACE + NOISE / 100),
     "unknown points, best first": PAIRS.assign(points=(1000 / PLACE + 40 * NOISE).astype(int)),
+    "points": shuffled(points=SHOWN + 1 - PLACE),
     "an amount": shuffled(views=30 * (SHOWN + 1 - PLACE)),
     "a number": shuffled(no=PLACE),
     "a slot's id": shuffled(slot_id=PLACE),
@@ -120,6 +121,7 @@ UNCLEAR_ORDERS = {
     "places or a score": shuffled(plats=PLACE, score=NOISE),
     "scattered numbers": shuffled(code2=(1000 * (PLACE + NOISE / 2)).astype(int)),
     "only the rows": PAIRS,
+    "a sort value that could be a score": shuffled(sort_value=(PLACE + NOISE) / 10),
     "only a price": PAIRS.assign(price=NOISE),
 }
 
@@ -147,6 +149,12 @@ DECIDED = {
     "1 or empty": shuffled(is_click=either(1, "")),
     "1 or -1": shuffled(y=either(1, -1)),
     "an unknown flag": shuffled(flag=either("true", "false"), date="2024-01-05"),
+    "an unknown flag of two words": shuffled(signed_up=HIT * 1, date="2024-01-05"),
+    "a deed": shuffled(app_installed=HIT),
+    "won or lost": shuffled(stage=either("Won", "Lost")),
+    "paid": shuffled(quantity=SOME, paid=HIT),
+    "0 for no order": shuffled(order_id=HIT * (1 + np.arange(len(HIT)))),
+    "free shipping": PAIRS.assign(shipping_paid=COIN * 5)[HIT],
     "conversions": shuffled(conversions=HIT * SOME),
     "an unknown count": shuffled(signups=HIT * SOME),
     "returns": shuffled(quantity=np.where(HIT, SOME, -1)),
@@ -204,6 +212,10 @@ UNCLEAR_HITS = {
     "a flag that may mean anything": PAIRS.assign(on_sale=COIN)[HIT],
     "views": shuffled(status=either("converted", "viewed")),
     "three events": shuffled(event=np.where(HIT, "purchase", np.where(COIN, "click", "impression"))),
+    "a use and an unknown event": shuffled(event=either("purchase", "exposure")),
+    "a use and an unknown status": shuffled(status=either("clicked", "sent")),
+    "the model's score beside a flag": shuffled(score=NOISE, y_true=HIT * 1),
+    "how it was sold": PAIRS.assign(quantity=SOME, sold_via_ads=COIN)[HIT],
     "unknown words": shuffled(result=either("treffer", "daneben")),
 }
 
@@ -263,6 +275,11 @@ def test_two_possible_weights_are_asked_about(header):
     assert np.allclose(found, [[0.25, 0.25, 0.5], [0.125, 0.375, 0.5]])
 
 
+def test_a_column_that_adds_up_to_a_whole_rivals_one_that_is_only_named_like_a_share():
+    content = "seller,market share,agreed,products\nAlder,25,12.5,4\nBirch,25,37.5,4\nCedar,50,50,4\n"
+    assert asked("shares", content) == [{"weight_column": "market share"}, {"weight_column": "agreed"}]
+
+
 def test_a_seller_called_total_keeps_its_weight():
     SELLERS.replace("Cedar", "Total").to_csv("items.csv", index=False)
     data = loaded("shares", "seller,weight\nAlder,1\nBirch,3\nTotal,4\n")
@@ -289,6 +306,7 @@ def test_consumers_match_as_items_do():
         ("outcomes", PAIRS + 5000, {}, "share no user"),
         ("outcomes", PAIRS[["user_id"]], {}, "one column"),
         ("shares", WEIGHED["plain"], {"weight_column": "target"}, "no column “target”"),
+        ("shares", 'seller,spend\nAlder,"1,000"\nBirch,"3,000"\n', {}, "Write “spend” with no thousands"),
         ("shares", "seller,tier,city\nAlder,a,b\nBirch,a,c\n", {}, "no weights"),
     ],
 )

@@ -73,7 +73,18 @@ def log_with(**columns):
 
 
 @pytest.mark.parametrize(
-    "name", ["freight_value", "Tax 1 Value", "handling", "tip_amount", "exchange rate", "parcel weight", "load_ms"]
+    "name",
+    [
+        "freight_value",
+        "Tax 1 Value",
+        "handling",
+        "tip_amount",
+        "exchange rate",
+        "parcel weight",
+        "load_ms",
+        "stock_quantity",
+        "user_properties.loyalty_score",
+    ],
 )
 def test_a_number_that_nothing_shows_to_be_feedback_is_left_unused_with_a_note(name):
     content = log_with(price=attrgetter("price"), **{name: attrgetter("money")})
@@ -83,7 +94,8 @@ def test_a_number_that_nothing_shows_to_be_feedback_is_left_unused_with_a_note(n
 
 
 @pytest.mark.parametrize(
-    "name", ["Lineitem quantity", "review_score", "play_count", "watch_minutes", "ms_played", "spend", "EVENT_VALUE"]
+    "name",
+    ["Lineitem quantity", "review_score", "play_count", "watch_minutes", "ms_played", "spend", "EVENT_VALUE", "points"],
 )
 def test_a_number_whose_name_says_so_is_the_value(name):
     content = log_with(weight=attrgetter("price"), tax=attrgetter("money"), **{name: attrgetter("quantity")})
@@ -98,11 +110,45 @@ def test_an_unknown_name_is_the_value_only_if_it_is_the_only_one_left():
     def stars(line):
         return line.row % 5 + 1
 
-    assert reading(log_with(Punkte=attrgetter("money"))).value_label == "Punkte"
-    assert reading(log_with(Punkte=stars, timestamp=attrgetter("time"))).value_label == "Punkte"
+    assert reading(log_with(Gefallen=attrgetter("money"))).value_label == "Gefallen"
+    assert reading(log_with(Gefallen=stars, timestamp=attrgetter("time"))).value_label == "Gefallen"
     assert values(log_with(viewport=lambda x: 300 + x.row, timestamp=attrgetter("time"))) == SEEN
     with pytest.raises(Question, match="which column holds the values"):
         reading(log_with(instalments=stars, price=attrgetter("price")))
+    with pytest.raises(Question, match="which column holds the values"):
+        reading(log_with(instalments=stars, order_date=attrgetter("time")))
+    assert "Only its numbers suggest" in said(reading(log_with(Gefallen=stars, timestamp=attrgetter("time"))))
+    assert reading(log_with(xgb=lambda x: x.row / 997, country=lambda x: "AB"[x.buyer % 2])).value_label == "xgb"
+
+
+def test_a_number_of_the_whole_order_is_not_its_lines_value():
+    assert values(log_with(order_id=attrgetter("order"), order_dow=lambda x: x.order % 7)) == SEEN
+    found = reading(log_with(total_quantity=lambda x: 3 + x.order % 4, product_qty=attrgetter("quantity")))
+    assert found.value_label == "product_qty"
+
+
+def test_a_few_products_with_no_sku_are_kept_but_a_few_slips_are_bad_rows():
+    def export(lacks):
+        return csv(
+            lambda x: {"user": x.buyer, "sku": "" if lacks(x) else x.sku, "Lineitem name": x.title}, lines=orders
+        )
+
+    orders = shops.synthetic_lines(products=30)
+    rare = sorted({x.product for x in orders})[-3:]
+    assert {item for _, item in values(export(lambda x: x.product in rare))} == {x.title for x in orders}
+    commonest = max(rare, key=[x.product for x in orders].count)
+    with pytest.raises(InputError, match="has nothing in the column"):
+        reading(export(lambda x: x is next(each for each in orders if each.product == commonest)))
+
+
+def test_events_that_each_list_one_item_are_no_rankings():
+    assert values(json_lines(lambda x: {"user_id": x.buyer, "items": [{"item_id": x.sku}]})) == SEEN
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+def test_a_count_of_records_below_the_table_is_ignored(separator):
+    footer = f"\n90{separator}record(s) downloaded,from May to June\nSeller ID : mugs\n"
+    assert values(log_with(quantity=attrgetter("quantity")) + footer) == totals(BUYER, SKU)
 
 
 def test_a_column_that_is_constant_or_new_in_every_row_is_asked_about():

@@ -20,8 +20,8 @@ from .findings import Findings, listed, quoted
 from .formats.header import find_table
 from .formats.tables import as_table, read_table_or_array
 from .sides.ids import is_total, looks_of
+from .sides.pairs import numbers_in
 from .tables.cells import NUMBER
-from .tables.numbers import Clues, find_decimal
 from .tables.table import Column, RowCheck, Table, is_index, labels
 
 _WANTED = ("target", "goal", "desired", "wanted", "planned", "plan", "proposed", "soll")
@@ -49,7 +49,7 @@ def read_owed(file: File, bounds: limits.Limits) -> list[tuple[str, float]]:
     owner, owed = table.find("owner"), table.find("owed")
     if owner is None or owed is None:
         raise InputError(f"It has the columns {listed(labels(columns))}.", code="no-such-column")
-    values = _numbers(owed)
+    values = numbers_in(owed)
     if (bad := ~np.isfinite(values)).any():
         row = int(bad.argmax())
         cell = quoted(owed.cell(row)) if owed.cell(row) else "nothing"
@@ -85,7 +85,7 @@ def read_weights(
         Message(Flag("--weight-column"), f" Not used: {listed(unused)}.") if unused else "",
         code="weight-column",
     )
-    values = _numbers(weight)
+    values = numbers_in(weight)
     if (bad := np.isinf(values)).any():
         row = int(bad.argmax())
         place = table.rows.where(row).capitalize()
@@ -134,10 +134,6 @@ def _owner_column(columns: list[Column], table: Table, sets: list[set[str]]) -> 
     )
 
 
-def _numbers(column: Column) -> Floats:
-    return column.numbers(find_decimal(column.parts, None, Clues(column.rows.separator), Findings()))
-
-
 def _weight_column(numeric: list[Column], columns: list[Column]) -> Column:
     """Choose the column that is named most plainly as what owners should get. Between equals that disagree, ask."""
     if not numeric:
@@ -146,11 +142,15 @@ def _weight_column(numeric: list[Column], columns: list[Column]) -> Column:
     numeric = [each for each in numeric if vocabulary.words_of(each.name)[-1:] != ("id",)] or numeric
     named = [each for each in numeric if each.mentions((*_WEIGHT, *_WANTED)) and not each.mentions(_AS_IT_IS)]
     plain = [each for each in named if set(vocabulary.words_of(each.name)) <= {*_WEIGHT, *_WANTED, *_QUALIFIERS}]
-    first, *rivals = found = plain or named or numeric
+    # Beside 'market share', any other column that adds up to a whole could be meant.
+    wholes = [
+        each for each in numeric if not each.mentions(_AS_IT_IS) and round(np.nansum(numbers_in(each)), 2) in (1, 100)
+    ]
+    first, *rivals = found = plain or [each for each in numeric if named and each in (*named, *wholes)] or numeric
 
     def shares(column: Column) -> Floats:
         with np.errstate(all="ignore"):
-            return (values := _numbers(column)) / np.nansum(values)
+            return (values := numbers_in(column)) / np.nansum(values)
 
     if not all(np.allclose(shares(each), shares(first), rtol=0.02, equal_nan=True) for each in rivals):
         readings = [(f"the weights are in {quoted(each.label)}", {"weight_column": each.label}) for each in found[:8]]

@@ -58,12 +58,16 @@ RANK = _words("rank ranking position rang")
 VALUE = (*RATING, *SCORE, *COUNT, *YES_OR_NO)
 _OTHER_MEASURES = (
     *_words("ctr pctr cvr sim cosine dot confidence propensity yhat feedback interactions events strength engagement"),
-    *("ratio", *DISTANCE, *AMOUNT),
+    *_words("ratio points punkte match interest enjoyment satisfaction"),
+    *DISTANCE,
+    *AMOUNT,
 )
 # These measure anything, as in 'tax rate', so they name values only alone or with words for what consumers do.
 _OF_ANYTHING = _words("value wert weight label rate note times hours minutes")
+_OF_PAIRS = (*VALUE, *EVENT, *EVENTS, *HISTORY, *RECOMMENDED)
 _OF_FEEDBACK = (
-    *(*VALUE, *_OTHER_MEASURES, *EVENT, *EVENTS, *HISTORY, *RECOMMENDED),
+    *_OF_PAIRS,
+    *_OTHER_MEASURES,
     *_words("user review order line edge rated listened listening viewing reading conversion completion"),
     *_words("time total sum number no of in is p"),
 )
@@ -79,7 +83,7 @@ GROUP = _words(
 WHETHER = _words("national private own generic branded unbranded yes no true false")
 NEVER_A_VALUE = _words(
     "id no nr number code zip age year month week price cost avg average mean preis prix precio freight shipping tax "
-    "discount fee width height"
+    "discount fee width height stock inventory lat lng lon latitude longitude"
 )
 INDEX = ("", "index", "unnamed0", "rownames", "row", "rowid", "level0", "indexlevel0")
 RECORD = _words("session order invoice transaction basket receipt")
@@ -169,17 +173,28 @@ def rank_values(names: Sequence[str]) -> list[int]:
     """The positions of the names that say that a column holds feedback, scores or ranks, best first."""
     order, found = (*VALUE, *RANK, *_OTHER_MEASURES), []
     for position, name in enumerate(names):
+        if any(map(_is_about_the_visitor, name.split(".")[:-1])):
+            continue
         field = name.rpartition(".")[2] if len(name.rpartition(".")[2]) > 2 else name
         words = (squashed(field),) if squashed(field) in order else words_of(field)
         is_undone = mentions(field, UNWANTED) and not mentions(field, (*RATING, *SCORE))  # as in 'qty refunded'
         if is_undone or (mentions(field, NEVER_A_VALUE) and not is_tally(field)):
             continue
         is_of_feedback = all(word in _OF_FEEDBACK or word.isdigit() for word in words)
+        is_total = "total" in words  # an order's total quantity gives way to its lines' own
         for word in set(words).intersection(order):
             is_weak = word in (*_OF_ANYTHING, "overall", "est", *YES_OR_NO, *_OTHER_MEASURES)
             if is_of_feedback or not is_weak:
-                found.append((word not in VALUE, is_weak, word != squashed(name), order.index(word), position))
+                found.append(
+                    (word not in VALUE, is_weak, is_total, word != squashed(name), order.index(word), position)
+                )
     return list(dict.fromkeys(each[-1] for each in sorted(found)))
+
+
+def _is_about_the_visitor(record: str) -> bool:
+    """Whether a nested record describes who acted, as user_properties does, and not what they did."""
+    is_of_pairs = mentions(record, (*ITEM, *_OF_PAIRS, "items", "products"))
+    return mentions(record, ("user", "customer", "person", "traits", "device")) and not is_of_pairs
 
 
 def is_plain_value(name: str) -> bool:

@@ -158,6 +158,7 @@ def _without_footer(grid: Grid, findings: Findings) -> Grid:
     for line, row in reversed(list(last.rows())):
         is_remark = len(row) == 1 or re.search(r"(?i)^(#|total|end of|generated|exported|source)|\brows?\b", row[0])
         is_total = vocabulary.squashed(row[0]) in vocabulary.TOTALS and not _cell(row, 1)
+        is_total |= bool(re.match(r"(?i)[0-9]+ (row|record)\(?s\b", " ".join(row[:2])))  # a count, even over two cells
         if not is_total and (any(row[1:]) or not is_remark or NUMBER.fullmatch(row[0])):
             break
         footer.insert(0, (line, row))

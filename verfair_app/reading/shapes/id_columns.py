@@ -6,6 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from verfair_core.problem import Flags
+
 from .. import remedies, vocabulary
 from ..findings import Findings, quoted
 from ..tables.cells import flags
@@ -45,22 +47,24 @@ def is_per_row(column: Column) -> bool:
 
 
 def completed(column: Column, columns: Sequence[Column], nouns: Sequence[str], findings: Findings) -> Column:
-    """Swap an id that many rows lack for one that every row has, such as a visitor's for a customer's."""
+    """Swap an id that some rows lack for one that every row has, such as a visitor's for a customer's."""
     is_item = nouns is vocabulary.ITEM
     if not (others := [each for each in _named(columns, nouns) if each.label != column.label]):
         return column
     # Shops and analytics tools also write a stand-in for a visitor whom they do not know.
     nobody = pa.array([""] if is_item else [*vocabulary.MISSING, "0", "(not set)", "guest", "undefined"])
     lacks = flags(pc.is_in(pc.utf8_lower(column.uniques), nobody))[column.codes]
-    if lacks.mean() <= FEW_BAD_ROWS:
+    if lacks.sum() <= min(2, FEW_BAD_ROWS * len(lacks)):
         return column
     for other in others:
         if other.is_blank.any() or is_constant(other) or is_per_row(other):
             continue
         if not column.is_blank.any() and len(np.unique(other.codes[lacks])) < 3:
             continue  # so 0 is just an id
+        if lacks.mean() <= FEW_BAD_ROWS and not _is_lacked_throughout(column, lacks, other):
+            continue
         # An event with no item has none, so another id must stand for the same items.
-        if _agree(column, other) if is_item else not other.mentions(("session", "name")):
+        if _agree(column, lacks, other) if is_item else not other.mentions(("session", "name")):
             cause = f"{quoted(column.label)} has no id in {lacks.mean():.0%} of the rows"
             noun, remedy = ("items", remedies.ITEM_COLUMN) if is_item else ("consumers", remedies.CONSUMER_COLUMN)
             findings.note(f"{cause}, so the {noun} come from {quoted(other.label)}.", remedy)
@@ -89,9 +93,14 @@ def _named(columns: Sequence[Column], nouns: Sequence[str]) -> list[Column]:
     return [column for column in named if not (column.mentions(("device",)) and column.distinct <= 5)]
 
 
-def _agree(column: Column, other: Column) -> bool:
+def _is_lacked_throughout(column: Column, lacks: Flags, other: Column) -> bool:
+    """Whether the gaps are whole products or buyers that have no id, and not slips in a few rows."""
+    return len(np.setdiff1d(other.codes[lacks], other.codes[~lacks])) > 1 and _agree(column, lacks, other)
+
+
+def _agree(column: Column, lacks: Flags, other: Column) -> bool:
     """Whether each id in `column` goes with one of `other`'s, and `other` tells a fair share of them apart."""
-    filled = ~column.is_blank
+    filled = ~lacks
     pairs = np.unique(column.codes[filled].astype(np.int64) * other.distinct + other.codes[filled])
     return len(pairs) <= 1.1 * column.filled_distinct and len(np.unique(pairs % other.distinct)) > max(
         1, len(pairs) / 10

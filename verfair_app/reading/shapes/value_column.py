@@ -36,13 +36,17 @@ def find_value(table: Table, free: list[Column], consumer: Column, item: Column,
         for each in numbers
         if vocabulary.is_tally(each.name) or not each.mentions((*vocabulary.NEVER_A_VALUE, *vocabulary.RANK))
     ]
+    orders = [each for each in free if vocabulary.has_id([each.name], vocabulary.RECORD)]
+    unknown = [each for each in unknown if not any(_describes_orders(order, each) for order in orders)]
     if unknown and len(table.columns) - sum(is_index(each, table) for each in table.columns) == 3:
         return unknown[0]
-    # It is still the only one left beside a time, a row's key and the items' names and groups, if its cells agree.
-    described = (*vocabulary.NAME, *vocabulary.GROUP)
-    rest = (each for each in free if each not in unknown and not each.mentions(described))
-    is_alone = len(unknown) == 1 and all(each.is_unique and not each.has_fractions for each in rest)
-    if is_alone and (_looks_like_feedback(unknown[0]) or _looks_like_counts(unknown[0])):
+
+    if len(unknown) == 1 and _stands_alone(unknown[0], free, table, (consumer, item)):
+        findings.note(
+            f"Only its numbers suggest that {listed(labels(unknown))} holds ratings, scores or counts. If it does not, "
+            "choose none as the values.",
+            remedies.UNUSED_NUMBERS,
+        )
         return unknown[0]
     if likely := list(filter(_looks_like_feedback, unknown)):
         readings = [in_column("value", label) for label in labels(likely[:12])]
@@ -56,6 +60,20 @@ def find_value(table: Table, free: list[Column], consumer: Column, item: Column,
     return None
 
 
+def _stands_alone(number: Column, free: list[Column], table: Table, ids: tuple[Column, Column]) -> bool:
+    """Whether a number looks like feedback, and has only a time, a row's key or descriptions beside it."""
+
+    def is_a_description(column: Column) -> bool:
+        if column.mentions((*vocabulary.NAME, *vocabulary.GROUP)) or (column.is_unique and not column.has_fractions):
+            return True
+        return number.has_fractions and not column.is_numeric and any(_describes(each, column) for each in ids)
+
+    # In a log of orders, a number from 1 to 5 is more likely days or instalments than stars.
+    is_of_orders = any(each.mentions(vocabulary.RECORD) for each in table.columns)
+    is_alone = all(is_a_description(each) for each in free if each is not number)
+    return is_alone and (not is_of_orders if _looks_like_feedback(number) else _looks_like_counts(number))
+
+
 def _by_place(table: Table, free: list[Column], item: Column) -> Column | None:
     candidates = [column for column in free if column.sample and column.is_numeric]
     if not candidates and len(table.columns) == 3 and free and any(map(NUMBER.fullmatch, free[0].sample)):
@@ -66,6 +84,12 @@ def _by_place(table: Table, free: list[Column], item: Column) -> Column | None:
 def _describes(owner: Column, column: Column) -> bool:
     start, start_of_owner = first_rows([column, owner])  # which rules out most, without coding every number
     return owner.distinct <= len(owner.rows) / 2 and start.is_set_by(start_of_owner) and column.is_set_by(owner)
+
+
+def _describes_orders(order: Column, column: Column) -> bool:
+    """Whether a number is the same on all the lines of each order, as its weekday or its instalments are."""
+    order, column = first_rows([order, column])
+    return len(order.rows) - order.distinct >= 8 and column.is_set_by(order)
 
 
 def _is_place_on_page(column: Column, consumer: Column, table: Table) -> bool:

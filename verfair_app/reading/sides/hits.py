@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,44 +21,25 @@ from ..observed import Observed
 from ..tables.cells import is_missing
 from ..tables.table import FEW_BAD_ROWS, Column, labels
 from .choices import SideChoices
-from .pairs import KnownIds, PairRows, is_context, read_matrix, read_pair_rows
+from .pairs import KnownIds, PairRows, is_context, numbers_in, read_matrix, read_pair_rows
 
 _SUCCESS = (
     *vocabulary.YES_OR_NO,
     *("converted", "conversion", "conversions", "convert", "conv", "hit", "hits", "purchase", "purchases", "buy"),
     *("clicks", "ordered", "orders", "booked", "booking", "bookings", "sold", "quantity", "qty", "units", "success"),
     *("outcome", "result", "response", "responded", "engaged", "accepted", "applied", "redeemed", "subscribed"),
-    *(
-        "label",
-        "target",
-        "reward",
-        "relevant",
-        "positive",
-        "cart",
-        "opened",
-        "interacted",
-        "gekauft",
-        "anzahl",
-        "menge",
-        "quantite",
-        "cantidad",
-    ),
+    *("label", "target", "reward", "relevant", "positive", "cart", "opened", "interacted", "gekauft", "anzahl"),
+    *("menge", "quantite", "cantidad"),
+)
+# The events that plainly show interest.
+_USES = (
+    *(*_SUCCESS, *vocabulary.EVENTS),
+    *("order", "transaction", "checkout", "share", "comment", "save", "favorite", "wishlist", "review", "download"),
 )
 _AMOUNT = (*vocabulary.VALUE, *vocabulary.AMOUNT, "total", "viewed")
 _NOT_AN_OUTCOME = (
-    *vocabulary.PREDICTION,
-    *vocabulary.RANK,
-    "slot",
-    "pos",
-    "impressions",
-    "shown",
-    "previous",
-    "first",
-    "repeat",
-    "new",
-    "verified",
-    "helpful",
-    "prior",
+    *(*vocabulary.PREDICTION, *vocabulary.RANK),
+    *("slot", "pos", "impressions", "shown", "previous", "first", "repeat", "new", "verified", "helpful", "prior"),
 )
 _FAILURE = (
     *vocabulary.UNWANTED,
@@ -123,7 +105,7 @@ def _by_column(rows: PairRows, column: Column, choices: SideChoices, findings: F
         values = _has_one_of(column, choices.hit_values).astype(float)
     else:
         _ask_about_sorts(column)
-        values = _values(rows, column)
+        values = _values(column)
     if (bad := np.isinf(values)).any():
         place, cell = column.rows.where(int(bad.argmax())).capitalize(), quoted(column.cell(int(bad.argmax())))
         cause = f"{place} has {cell} in {quoted(column.label)}."
@@ -158,10 +140,10 @@ def _is_graded(column: Column) -> bool:
     return not column.name or column.mentions((*vocabulary.RATING, "score"))
 
 
-def _values(rows: PairRows, column: Column) -> Floats:
+def _values(column: Column) -> Floats:
     """Read a column so that 0, false, no, empty and negative are not above 0."""
     if column.is_numeric and not column.is_time:
-        values = rows.numbers(column)
+        values = numbers_in(column)
         if not np.isinf(values).any() or not _is_yes_or_no(column):
             return values
     return np.array([not _is_failure(cell) for cell in column.uniques.to_pylist()], float)[column.codes]
@@ -189,7 +171,8 @@ def _ask_about_sorts(column: Column) -> None:
     wanted = [cell for cell in cells if not _is_failure(cell)]
     says_how_it_went = column.mentions(("outcome", "result", "response"))
     has_looks = any(vocabulary.mentions(cell, _LOOKING) for cell in wanted)
-    if len(wanted) > 1 and (len(wanted) < len(cells) or has_looks or (says_how_it_went and not column.is_blank.any())):
+    is_mixed = len(wanted) < len(cells) or len({vocabulary.mentions(cell, _USES) for cell in wanted}) > 1
+    if len(wanted) > 1 and (is_mixed or has_looks or (says_how_it_went and not column.is_blank.any())):
         sets = [wanted, *([cell] for cell in wanted[:6])]
         raise Question(
             f"The column {quoted(column.label)} has {listed(cells, 8)}. Not all of those may be hits.",
@@ -201,34 +184,51 @@ def _strength(rows: PairRows, column: Column) -> int:
     """How surely a column decides a hit: 3 by its name, 2 as an amount, 1 by its cells alone and 0 not at all."""
     if column.mentions(_NOT_AN_OUTCOME) or (column.mentions(_FAILURE) and not vocabulary.is_tally(column.name)):
         return 0
-    name = re.sub("^(is|has|did|was)", "", vocabulary.squashed(column.name))
-    is_named = column.mentions(_SUCCESS) or name in (*_SUCCESS, "order")
+    is_named = column.mentions(_SUCCESS) or _is_plainly_named(column)
     if not column.sample:
         return 1 if is_named else 0
     if column.is_time or vocabulary.words_of(column.name)[-1:] == ("id",):  # as when a join leaves purchased_at empty
         is_of_a_sale = is_named or column.mentions(("order", "transaction"))
-        return 2 if is_of_a_sale and column.is_blank.mean() > FEW_BAD_ROWS else 0
-    if is_context(column) and not column.mentions(_SORT):
-        return 2 if is_named and _has_many_misses(rows, column) else 0
+        zeros = column.sample.count("0") / len(column.sample)
+        return 2 if is_of_a_sale and column.is_blank.mean() + zeros > FEW_BAD_ROWS else 0
+    if is_context(column) and not column.mentions(_SORT) and not _is_a_deed(column):
+        return 2 if is_named and _has_many_misses(column) else 0
     if not column.is_numeric and not _is_yes_or_no(column):
         cells = _sorts(column)
         has_events = not {*vocabulary.EVENTS, *_LOOKING}.isdisjoint(map(str.lower, cells))
         if is_named or has_events or column.mentions(vocabulary.EVENT):
             return 3 if cells and (any(map(_is_failure, cells)) or not rows.describes_an_id(column)) else 0
-        is_status = column.mentions(("status", "state", "type", "kind")) or not column.name
-        return 3 if is_status and any(map(_is_failure, cells)) and not rows.describes_an_id(column) else 0
+        if not cells or rows.describes_an_id(column):
+            return 0
+        if column.mentions(_SORT) or not column.name:
+            return (
+                3 if any(_is_failure(cell) or vocabulary.mentions(cell, vocabulary.YES_OR_NO) for cell in cells) else 0
+            )
+        return 1 if any(cell.lower() in set(_FAILURE) - {*_NO, "none"} for cell in cells) else 0
     if is_named or column.mentions(vocabulary.RATING):
         return 3
+    if column.mentions(("score",)) and column.has_fractions:
+        return 1  # most likely the model's own
     if column.mentions(_AMOUNT) or vocabulary.is_tally(column.name):
         return 2
     if not rows.shape.table.has_header:
         return 1
-    return 1 if _has_many_misses(rows, column) and not rows.describes_an_id(column) else 0
+    return 1 if _has_many_misses(column) and not rows.describes_an_id(column) else 0
 
 
-def _has_many_misses(rows: PairRows, column: Column) -> bool:
+def _is_plainly_named(column: Column) -> bool:
+    return re.sub("^(is|has|did|was)", "", vocabulary.squashed(column.name)) in (*_SUCCESS, "order", "paid")
+
+
+def _is_a_deed(column: Column) -> bool:
+    """Whether a name says that something was done, as app_installed does and is_sponsored does not."""
+    last = vocabulary.words_of(column.name)[-1:]
+    return any(word.endswith("ed") and not is_context(replace(column, name=word)) for word in last)
+
+
+def _has_many_misses(column: Column) -> bool:
     """Whether a column is of yes and no, or of numbers with more zeros than an hour or a weekday has."""
-    return _is_yes_or_no(column) or (column.is_numeric and bool(np.mean(~(_values(rows, column) > 0)) >= 1 / 3))
+    return _is_yes_or_no(column) or (column.is_numeric and bool(np.mean(~(_values(column) > 0)) >= 1 / 3))
 
 
 def _hit_column(rows: PairRows, choices: SideChoices) -> Column | None:
@@ -242,11 +242,15 @@ def _hit_column(rows: PairRows, choices: SideChoices) -> Column | None:
     found = [column for column, strength in strengths.items() if strength == max(1, *strengths.values())]
     if not found or not rows.shape.table.has_header:
         return found[0] if found else None
-    verdicts = {column: _values(rows, column) > 0 for column in found}
+    verdicts = {column: _values(column) > 0 for column in found}
     telling = [each for each in found if not verdicts[each].all() or (each.is_numeric and _is_graded(each))] or found
     first, *rivals = telling
-    # A name such as is_organic says something, though not what.
-    is_doubtful = strengths[first] == 1 and len(vocabulary.words_of(first.name)) > 1 and not verdicts[first].all()
+    # A name such as on_sale says how things stood, and 'Sold Via Ads' beside a quantity only how it was sold.
+    is_a_state = vocabulary.words_of(first.name)[:1] in (("is",), ("has",), ("on",), ("in",)) and not _is_a_deed(first)
+    outvotes = any(_is_plainly_named(each) for each in found if each not in telling) and _is_yes_or_no(first)
+    is_doubtful = not verdicts[first].all() and (
+        is_a_state if strengths[first] == 1 else outvotes and not _is_plainly_named(first)
+    )
     if is_doubtful or any(
         _is_graded(each) != _is_graded(first) or (verdicts[each] != verdicts[first]).any() for each in rivals
     ):

@@ -21,7 +21,7 @@ from ..observed import Observed
 from ..tables.numbers import to_numbers
 from ..tables.table import Column, labels
 from .choices import FIRST, SideChoices
-from .pairs import KnownIds, PairRows, is_context, read_matrix, read_pair_rows
+from .pairs import KnownIds, PairRows, is_context, numbers_in, read_matrix, read_pair_rows
 
 _PLACE = (
     *vocabulary.RANK,
@@ -32,7 +32,7 @@ _SCORE = (
     *vocabulary.PREDICTION,
     *vocabulary.RATING,
     *("score", "scores", "relevance", "affinity", "preference", "utility", "weight", "boost", "ctr", "cvr"),
-    *("confidence", "likelihood", "propensity", "popularity"),
+    *("confidence", "likelihood", "propensity", "popularity", "points"),
 )
 _AMOUNT = (*vocabulary.COUNT, "sales", "revenue", "spend", "amount", "total")
 _NOT_SHOWN = ("previous", "prev", "prior", "old", "last", "yesterday", "original", "new", "proposed", "model")
@@ -49,15 +49,15 @@ def read_lists(files: Sequence[File], known: KnownIds, choices: SideChoices, con
     pairs = observed.pairs
     if "repeats" in findings.chosen or (observed.kind == "ranks" and _tied(pairs.rows, pairs.values) > 1 / 20):
         raise InputError(
-            "It gives a consumer the same item or the same rank twice, as a file of several days would. Keep one list "
-            "for each consumer.",
+            "It gives a consumer the same item or the same rank twice, as a file of several days, pages or rows of a "
+            "grid would. Keep one list for each consumer, and number it straight through.",
             code="several-lists",
         )
     return observed
 
 
 def _from_rows(rows: PairRows, choices: SideChoices, findings: Findings) -> Observed:
-    values = {each: found for each in rows.others if (found := _values(rows, each)) is not None}
+    values = {each: found for each in rows.others if (found := _values(each)) is not None}
     findings.offered["order_column"] = [*labels(list(values)), NONE]
     wanted = choices.order_column
     column = _order_column(rows, values) if wanted is None else rows.chosen(wanted, "--order-column")
@@ -65,7 +65,7 @@ def _from_rows(rows: PairRows, choices: SideChoices, findings: Findings) -> Obse
         first, order = choices.order_first or "lowest", np.arange(len(rows.item.rows), dtype=float)
         how = f"the order of the file{'' if first == 'lowest' else ', backwards'}"
     else:
-        order = values.get(column, rows.numbers(column))
+        order = values.get(column, numbers_in(column))
         if (bad := np.isinf(order)).any():
             place, cell = column.rows.where(int(bad.argmax())).capitalize(), quoted(column.cell(int(bad.argmax())))
             cause = f"{place} has {cell} in {quoted(column.label)}."
@@ -96,12 +96,12 @@ def _from_matrix(files: Sequence[File], choices: SideChoices, context: Context) 
     return replace(observed, kind=_KINDS[first])
 
 
-def _values(rows: PairRows, column: Column) -> Floats | None:
+def _values(column: Column) -> Floats | None:
     """Read a column of numbers, or of places such as "#1" and "2nd". None for any other."""
     if not column.sample or column.is_time:
         return None
     if column.is_numeric:
-        return rows.numbers(column)
+        return numbers_in(column)
     digits = pc.replace_substring_regex(column.uniques, r"^\D*(\d+)\D*$", r"\1")
     values = to_numbers(digits, "point")[column.codes]
     return values if _is_place(column) and not np.isinf(values).any() else None
@@ -177,8 +177,10 @@ def _likely_first(rows: PairRows, column: Column, values: Floats) -> str | None:
     """Tell which end is shown first from the name, or else from the numbers and how the file is sorted."""
     if _is_score(column):
         return "highest"
-    if _is_place(column) or column.mentions(vocabulary.DISTANCE):
+    if column.mentions(vocabulary.DISTANCE):
         return "lowest"
+    if _is_place(column):  # though a sort value between 0 and 1 is as likely a score
+        return None if column.has_fractions and 0 < np.nanmax(values) <= 1 else "lowest"
     if column.mentions(_AMOUNT):
         return "highest"
     consumers = rows.consumer.codes

@@ -38,22 +38,9 @@ from .ids import is_total, looks_of
 # Columns that describe the occasion or the goods, and say nothing of a row's place or its success.
 _CONTEXT = (
     *vocabulary.NEVER_A_VALUE,
-    *("discount", "tax", "vat", "freight", "shipping", "fee", "coupon", "promo", "gift", "stock", "size", "width"),
-    *("height", "hour", "day", "weekday", "weekend", "mobile", "device", "member", "sponsored", "variant", "test"),
-    *(
-        "treatment",
-        "treated",
-        "control",
-        "version",
-        "page",
-        "organic",
-        "online",
-        "app",
-        "guest",
-        "returning",
-        "latitude",
-        "longitude",
-    ),
+    *("vat", "coupon", "promo", "gift", "size", "hour", "day", "weekday", "weekend", "mobile", "device", "member"),
+    *("sponsored", "variant", "test", "treatment", "treated", "control", "version", "page", "organic", "online"),
+    *("app", "guest", "returning"),
 )
 
 
@@ -73,11 +60,6 @@ class PairRows:
     consumer: Column
     item: Column
     others: list[Column]
-
-    def numbers(self, column: Column) -> Floats:
-        """Read a column, with NaN for an empty cell and infinity for one that is no number."""
-        clues = Clues(column.rows.separator, column.mentions(vocabulary.COUNT))
-        return column.numbers(find_decimal(column.parts, None, clues, Findings()))
 
     def chosen(self, wanted: str, flag: str) -> Column | None:
         """Find the column that the user has named, or None for "none"."""
@@ -107,6 +89,18 @@ class PairRows:
         findings.chosen |= {name: how for name, how in own.chosen.items() if name == "repeats"}
         findings.notes += [for_page(note) for note in own.notes if code_of(note) in ("left-out", "padding")]
         return replace(observed, by_time=None)
+
+
+def numbers_in(column: Column) -> Floats:
+    """Read a column, with NaN for an empty cell and infinity for one that is no number."""
+    clues = Clues(column.rows.separator, column.mentions(vocabulary.COUNT))
+    try:
+        return column.numbers(find_decimal(column.parts, None, clues, Findings()))
+    except InputError as error:  # no flag sets a side file's decimal mark
+        cause = (
+            f"{error.message.parts[0]}Write {quoted(column.label)} with no thousands separators and a decimal point."
+        )
+        raise InputError(cause, code=error.code) from None
 
 
 def is_context(column: Column) -> bool:

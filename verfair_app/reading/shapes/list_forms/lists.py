@@ -130,7 +130,7 @@ def listed_pairs(
     else:
         rows, places = positions()
         lengths = np.bincount(rows[~next(each for each in columns if each.label == item.label).is_blank])
-        are_alike = len(lengths) > 0 and np.mean(lengths == lengths.max()) >= 0.8
+        are_alike = lengths.max(initial=0) > 1 and np.mean(lengths == lengths.max()) >= 0.8
         is_ranked = is_recommended or (are_alike and not item.mentions(vocabulary.HISTORY))
         kind = corrections.kind or ("ranks" if is_ranked else "implicit")
         roles["value_column"] = add(_PLACE, places) if kind == "ranks" else NONE

@@ -150,7 +150,8 @@ DECIDED = {
     "1 or -1": shuffled(y=either(1, -1)),
     "an unknown flag": shuffled(flag=either("true", "false"), date="2024-01-05"),
     "an unknown flag of two words": shuffled(signed_up=HIT * 1, date="2024-01-05"),
-    "a deed": shuffled(app_installed=HIT),
+    "a flag beside units": shuffled(units=SOME, conversion_flag=HIT),
+    "uses with unknown names": PAIRS.assign(action=np.where(COIN, "like", "repost"))[HIT],
     "won or lost": shuffled(stage=either("Won", "Lost")),
     "paid": shuffled(quantity=SOME, paid=HIT),
     "0 for no order": shuffled(order_id=HIT * (1 + np.arange(len(HIT)))),
@@ -215,6 +216,7 @@ UNCLEAR_HITS = {
     "a use and an unknown event": shuffled(event=either("purchase", "exposure")),
     "a use and an unknown status": shuffled(status=either("clicked", "sent")),
     "the model's score beside a flag": shuffled(score=NOISE, y_true=HIT * 1),
+    "a deed that may be a circumstance": shuffled(app_installed=HIT),
     "how it was sold": PAIRS.assign(quantity=SOME, sold_via_ads=COIN)[HIT],
     "unknown words": shuffled(result=either("treffer", "daneben")),
 }

@@ -127,6 +127,25 @@ def test_a_number_of_the_whole_order_is_not_its_lines_value():
     assert found.value_label == "product_qty"
 
 
+@pytest.mark.parametrize(
+    "names", [("total_score", "text_score"), ("total_clicks", "mobile_clicks"), ("stock_score", "x")]
+)
+def test_only_a_quantity_gives_way_for_being_a_total_or_stock(names):
+    assert reading(log_with(**dict.fromkeys(names, attrgetter("quantity")))).value_label == names[0]
+
+
+def test_an_empty_rating_gives_way_to_the_quantity_and_a_username_is_a_consumer():
+    content = csv(
+        lambda x: {"Order ID": x.order, "Buyer Username": x.buyer, "SKU": x.sku, "Rating": "", "Qty": x.quantity}
+    )
+    assert values(content) == totals(BUYER, SKU)
+
+
+def test_a_sellers_sku_is_no_group():
+    found = reading(log_with(seller_sku=SKU, category=attrgetter("vendor")))
+    assert found.item_table.group_column == "category"
+
+
 def test_a_few_products_with_no_sku_are_kept_but_a_few_slips_are_bad_rows():
     def export(lacks):
         return csv(

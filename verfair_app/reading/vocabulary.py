@@ -83,7 +83,7 @@ GROUP = _words(
 WHETHER = _words("national private own generic branded unbranded yes no true false")
 NEVER_A_VALUE = _words(
     "id no nr number code zip age year month week price cost avg average mean preis prix precio freight shipping tax "
-    "discount fee width height stock inventory lat lng lon latitude longitude"
+    "discount fee width height lat lng lon latitude longitude"
 )
 INDEX = ("", "index", "unnamed0", "rownames", "row", "rowid", "level0", "indexlevel0")
 RECORD = _words("session order invoice transaction basket receipt")
@@ -101,7 +101,7 @@ PADDING = ("[pad]", "<pad>", "[mask]")
 
 _ID = "(?:id|ids|no|nr|num|number|nummer|key|code|idx|index|uuid|ref)"
 _STAND_INS = {
-    CONSUMER[0]: ("[a-z]*email(address)?", "(device|cookie)id"),
+    CONSUMER[0]: ("[a-z]*(email(address)?|username)", "(device|cookie)id"),
     ITEM[0]: (f"[a-z]+({'|'.join(ITEM_CODES)})", "[a-z]+(item|product)(name|title)"),
 }
 
@@ -177,11 +177,12 @@ def rank_values(names: Sequence[str]) -> list[int]:
             continue
         field = name.rpartition(".")[2] if len(name.rpartition(".")[2]) > 2 else name
         words = (squashed(field),) if squashed(field) in order else words_of(field)
-        is_undone = mentions(field, UNWANTED) and not mentions(field, (*RATING, *SCORE))  # as in 'qty refunded'
-        if is_undone or (mentions(field, NEVER_A_VALUE) and not is_tally(field)):
+        # 'Qty refunded' and 'qty in stock' count what nobody kept.
+        is_unsold = mentions(field, (*UNWANTED, "stock", "inventory")) and not mentions(field, (*RATING, *SCORE))
+        if is_unsold or (mentions(field, NEVER_A_VALUE) and not is_tally(field)):
             continue
         is_of_feedback = all(word in _OF_FEEDBACK or word.isdigit() for word in words)
-        is_total = "total" in words  # an order's total quantity gives way to its lines' own
+        is_total = "total" in words and mentions(field, ("quantity", "qty"))  # the order's, not the line's
         for word in set(words).intersection(order):
             is_weak = word in (*_OF_ANYTHING, "overall", "est", *YES_OR_NO, *_OTHER_MEASURES)
             if is_of_feedback or not is_weak:

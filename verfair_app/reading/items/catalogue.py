@@ -175,8 +175,10 @@ def _column_named(source: Source, words: Sequence[str], taken: Column | None) ->
             continue  # "brand name" names the brand
         if words is vocabulary.NAME and not _may_be_names(source, column):
             continue
-        if words is vocabulary.GROUP and _is_a_date(column):
-            continue
+        if words is vocabulary.GROUP and (
+            vocabulary.squashed(column.name).endswith(vocabulary.ITEM_CODES) or _is_a_date(column)
+        ):
+            continue  # a seller's SKU is no seller
         if words is vocabulary.GROUP and _is_yes_or_no(column):
             column = _column_named(replace(source, columns=columns), vocabulary.PROVIDER, taken) or column
         if column.sample and (source.is_items_file or is_one_per_item(source, column)):

@@ -66,7 +66,7 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
         is_settled = getattr(corrections, role) is not None or (shape.from_lists and nouns is vocabulary.ITEM)
         assign(role, column if is_settled else completed(column, free(), nouns, findings))
     columns = [column for column in free() if vocabulary.is_plain_value(column.name)]
-    if corrections.where:  # the rows kept may be of a sort that has no value
+    if corrections.where or len(columns) > 1:  # an empty one gives way, and the rows kept may have no value
         columns = [column for column in columns if column.sample]
     if "value_column" not in roles and (position := vocabulary.find(names_of(columns), vocabulary.VALUE)) is not None:
         assign("value_column", columns[position])

@@ -69,7 +69,7 @@ def _stands_alone(number: Column, free: list[Column], table: Table, ids: tuple[C
         return number.has_fractions and not column.is_numeric and any(_describes(each, column) for each in ids)
 
     # In a log of orders, a number from 1 to 5 is more likely days or instalments than stars.
-    is_of_orders = any(each.mentions(vocabulary.RECORD) for each in table.columns)
+    is_of_orders = any(each.mentions(("order", "invoice", "receipt")) for each in table.columns)
     is_alone = all(is_a_description(each) for each in free if each is not number)
     return is_alone and (not is_of_orders if _looks_like_feedback(number) else _looks_like_counts(number))
 

@@ -171,7 +171,9 @@ def _ask_about_sorts(column: Column) -> None:
     wanted = [cell for cell in cells if not _is_failure(cell)]
     says_how_it_went = column.mentions(("outcome", "result", "response"))
     has_looks = any(vocabulary.mentions(cell, _LOOKING) for cell in wanted)
-    is_mixed = len(wanted) < len(cells) or len({vocabulary.mentions(cell, _USES) for cell in wanted}) > 1
+    is_use = np.array([vocabulary.mentions(cell, _USES) for cell in (column.uniques.to_pylist() if cells else [])])
+    # Beside a plain use, unknown words that far outnumber it are likely misses.
+    is_mixed = len(wanted) < len(cells) or (is_use.any() and is_use[column.codes].mean() < 1 / 3)
     if len(wanted) > 1 and (is_mixed or has_looks or (says_how_it_went and not column.is_blank.any())):
         sets = [wanted, *([cell] for cell in wanted[:6])]
         raise Question(
@@ -245,13 +247,14 @@ def _hit_column(rows: PairRows, choices: SideChoices) -> Column | None:
     verdicts = {column: _values(column) > 0 for column in found}
     telling = [each for each in found if not verdicts[each].all() or (each.is_numeric and _is_graded(each))] or found
     first, *rivals = telling
-    # A name such as on_sale says how things stood, and 'Sold Via Ads' beside a quantity only how it was sold.
-    is_a_state = vocabulary.words_of(first.name)[:1] in (("is",), ("has",), ("on",), ("in",)) and not _is_a_deed(first)
-    outvotes = any(_is_plainly_named(each) for each in found if each not in telling) and _is_yes_or_no(first)
-    is_doubtful = not verdicts[first].all() and (
-        is_a_state if strengths[first] == 1 else outvotes and not _is_plainly_named(first)
-    )
-    if is_doubtful or any(
+    words = vocabulary.words_of(first.name)
+    if strengths[first] == 1:  # on_sale and gift_wrapped may only say how things stood
+        is_doubtful = is_context(first) or (
+            words[:1] in (("is",), ("has",), ("on",), ("in",)) and not _is_a_deed(first)
+        )
+    else:  # and beside a quantity, sold_via_ads only how it was sold
+        is_doubtful = len(words) > 2 and any(_is_plainly_named(each) for each in found if each not in telling)
+    if (is_doubtful and not verdicts[first].all()) or any(
         _is_graded(each) != _is_graded(first) or (verdicts[each] != verdicts[first]).any() for each in rivals
     ):
         readings = [(f"{quoted(each.label)} decides", {"hit_column": each.label}) for each in telling[:8]]

@@ -40,7 +40,7 @@ _CONTEXT = (
     *vocabulary.NEVER_A_VALUE,
     *("vat", "coupon", "promo", "gift", "size", "hour", "day", "weekday", "weekend", "mobile", "device", "member"),
     *("sponsored", "variant", "test", "treatment", "treated", "control", "version", "page", "organic", "online"),
-    *("app", "guest", "returning"),
+    *("stock", "app", "guest", "returning"),
 )
 
 

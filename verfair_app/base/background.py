@@ -29,6 +29,7 @@ _SMALL_WORK_BYTES = 20 * MB  # never waits
 _STAND_BACK_SECONDS = 0.1
 _PAGE_SECONDS = 0.12  # how long the next page waits for one that is being drawn
 _TURN_SECONDS = 0.05  # how long the next worker waits for the one that is running
+_PAUSE_SECONDS = 0.3
 _WORKER_NAME = "verfair-worker"
 
 _condition = threading.Condition()
@@ -70,6 +71,17 @@ class Task(Generic[T]):
     def watched(self) -> "Task[T]":
         """Copy the task without its work, which holds the data. Streamlit keeps a fragment's arguments for long."""
         return replace(self, work=_no_work, size=sys.getsizeof)
+
+    def after_a_pause(self) -> "Task[T]":
+        """Copy the task, to start once the browser has had time to draw. On a laptop the two share the cores."""
+
+        def work(progress: Progress) -> T:
+            _end_workers_turn()
+            time.sleep(_PAUSE_SECONDS)
+            progress(0)
+            return self.work(progress)
+
+        return replace(self, work=work)
 
     def run_now(self, progress: Progress = no_progress) -> T:
         """Give the result, made on this thread if no worker has made it yet."""

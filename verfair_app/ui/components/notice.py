@@ -28,7 +28,7 @@ class Notice:
 
 def tasks(summary: Summary) -> list[Task]:
     """List the background work that the notices wait for."""
-    return [offer.offer_task(summary.view)] if offer.is_needed(summary) else []
+    return [offer.offer_task(summary.view).after_a_pause()] if offer.is_needed(summary) else []
 
 
 def of_cautions(summary: Summary) -> list[Notice]:

@@ -15,6 +15,7 @@ from . import internals
 T = TypeVar("T")
 
 _POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.2, 2.0
+_FIRST_POLL_SECONDS = 1.5  # a browser that is still loading should not have to draw the page twice
 internals.keep_timers_from_undoing_changes()
 
 _requested: ContextVar[list[Task]] = ContextVar("requested tasks")
@@ -74,6 +75,7 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None, 
     if pending:
         # On a busy server, polling less often leaves more time for the work itself.
         seconds = min(_POLL_SECONDS * max(1, busy_workers()), _LONGEST_POLL_SECONDS)
+        seconds = _FIRST_POLL_SECONDS if _is_first_drawing() else seconds
         poll = st.fragment(_poll, run_every=seconds)
         poll([task.watched() for task in tasks], [task.watched() for task in pending], before, drawn=[])
 

@@ -24,6 +24,7 @@ def main() -> None:
             if name == "goal":
                 page.get_by_role("button", name="Find alpha").click()
                 page.get_by_text("is the most relevant setting").wait_for(timeout=120_000)
+                page.mouse.move(0, 0)  # or the button's help would show
                 driving.settle(page)
             page.wait_for_timeout(1_000)  # Plotly draws after Streamlit is done
             page.screenshot(path=driving.ROOT / "docs" / "images" / f"{name}.png")

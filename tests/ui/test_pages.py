@@ -90,7 +90,7 @@ def test_missed_quotas_are_counted_and_the_offered_method_keeps_them(page):
     app = open_page(page, state=uploaded(dataset), methods="none", eta=2)
     report, kept = (report_for(dataset.problem, method=method, eta=2) for method in ("verfair", "least-cost"))
     assert f"VerFair misses {(report.status == vf.MISSED).sum()} quotas. Least cost misses none" in words(app.info)
-    assert f"the top ranks lose {report.ndcg(3) - kept.ndcg(3):.1%} more relevance" in words(app.info)
+    assert f"The top ranks lose {report.ndcg(3) - kept.ndcg(3):.1%} more." in words(app.info)
     assert not press(app, "Use Least cost").info
     assert app.query_params["method"] == "least-cost"
     assert kept.quota_delivered == 1

@@ -79,4 +79,4 @@ def sentence(summary: Summary, offer: Offer) -> str:
         return f"{words}."
     if now - top < 0.0005:
         return f"{words}, with no further loss in the top ranks."
-    return f"{words}, but the top ranks lose {percent(now - top, 1)} more relevance."
+    return f"{words}. The top ranks lose {percent(now - top, 1)} more."

@@ -91,13 +91,8 @@ def _from_project(view: View, saved: Settings, is_alpha_given: bool) -> tuple[Vi
         say("Note: The project's target does not apply under these flags, so it is left out.")
         target = None
     now = (settings.method, settings.options, view.policy.for_lists, view.policy.owed, view.dataset.modelling)
-    if is_alpha_given or now == (
-        saved.method,
-        saved.options,
-        project.policy.for_lists,
-        project.policy.owed,
-        project.modelling,
-    ):
+    then = (saved.method, saved.options, project.policy.for_lists, project.policy.owed, project.modelling)
+    if is_alpha_given or now == then:
         return view, target
     if settings.method != saved.method:
         say(

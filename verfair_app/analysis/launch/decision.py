@@ -36,7 +36,7 @@ def main_risk(summary: Summary) -> str:
     check = summary.cost.observed
     if grave := [each for each in summary.cautions if each.code not in caveats.CALM]:
         return grave[0]
-    if cost.understates(summary.run, check):
+    if cost.understates(summary.run, check) and not summary.headline_cost.check:
         return "The model understates the cost, so budget by what people really did."
     counts, missed = summary.figures.quotas, [each for each in summary.cautions if each.code.startswith("quotas-")]
     if missed and (counts.missed > counts.total / 10 or summary.figures.quota_delivered < 0.95):

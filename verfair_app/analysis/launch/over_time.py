@@ -59,9 +59,8 @@ def _history(view: View, carries_over: bool, progress: Progress) -> History:
         history.shown.append(int(np.count_nonzero(given[promised > 0])))
         history.delivered.append(float(np.minimum(given, promised).sum() / promised.sum()))
         history.relevance.append(relevance / (done + 1))
-        history.segment_share.append(
-            float(given[True if report.segment is None else report.segment].sum() / given.sum())
-        )
+        members = given if report.segment is None else given[report.segment]
+        history.segment_share.append(float(members.sum() / given.sum()))
     return history
 
 

@@ -155,8 +155,8 @@ def _end_workers_turn() -> None:
 
 
 def is_busy() -> bool:
-    """Whether other visitors' pages are waiting or being drawn. Call it inside `drawing_page`."""
-    return len(_pages) > 1
+    """Whether other visitors' pages are waiting, or several have work running. Call it inside `drawing_page`."""
+    return len(_pages) > 1 or busy_workers() > 2
 
 
 def await_task(task: Task, seconds: float) -> None:

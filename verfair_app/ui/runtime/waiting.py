@@ -49,7 +49,7 @@ def start(tasks: Sequence[Task], *, urgent: bool = False, patience: float = 0.0)
     if _is_first_drawing() and not urgent:
         return [task for task in tasks if not task.finished]
     _worker().want_first(requested)
-    is_worth_waiting = urgent or busy_workers() <= 2  # among many workers, this one will not finish in time
+    is_worth_waiting = urgent or not is_busy()  # among many workers, this one will not finish in time
     if tasks and patience and not tasks[0].share_done and is_worth_waiting:
         await_task(tasks[0], patience)
     return [task for task in tasks if not task.finished]

@@ -16,7 +16,8 @@ view = session.current_view()
 budget.apply_answer(view)
 st.title("What do I hand over?", anchor=False)
 summary, checking = outcome.summary(view, budget.asked(view))
-tasks = [task for task in (budget.search(view), *checking, *notice.tasks(summary)) if task]
+offers = [] if view.settings.method == "boost" else notice.tasks(summary)  # no other method can be served live
+tasks = [task for task in (budget.search(view), *checking, *offers) if task]
 pending = waiting.start(tasks)
 traffic, baselines = experiment.traffic(), curves.chosen_baselines()
 

@@ -231,7 +231,7 @@ def evaluate(
         item_exposure=per_item,
         exposure=np.bincount(owners.of_item, per_item).astype(np.float64),
         merit=owners.merit,
-        quota=problem.carried_over(alpha * problem.n_consumers * weights.sum() * owners.shares, weights, level),
+        quota=problem.quotas(alpha, weights, level),
         capacity=problem.capacity(weights, level),
         gains=problem.listed.relevance_at(columns),
         ideal_gains=problem.ideal_gains(k),

@@ -214,6 +214,11 @@ class Problem:
             problem.owed[level] = frozen(inputs.per_owner("owed", owed, size, level))
         return problem
 
+    def quotas(self, alpha: float, attention: Floats, level: str) -> Floats:
+        """Each owner's quota at `level`, with anything that it is owed, given each rank's `attention`."""
+        plain = alpha * self.n_consumers * attention.sum() * self.owners(level).shares
+        return self.carried_over(plain, attention, level)
+
     def carried_over(self, quota: Floats, attention: Floats, level: str) -> Floats:
         """Add what is owed to plain quotas, as far as each owner can hold it and there is exposure to give."""
         if level not in self.owed:

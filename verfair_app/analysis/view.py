@@ -106,9 +106,7 @@ class View:
     @property
     def quota(self) -> Floats:
         settings = self.settings
-        attention = vf.attention(settings.k, settings.eta)
-        plain = settings.alpha * self.problem.n_consumers * attention.sum() * self.problem.owners(settings.level).shares
-        return self.problem.carried_over(plain, attention, settings.level)
+        return self.problem.quotas(settings.alpha, vf.attention(settings.k, settings.eta), settings.level)
 
     def evaluate(self, lists: Ints, alpha: float | None = None) -> vf.Report:
         settings = self.settings

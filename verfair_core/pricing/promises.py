@@ -14,8 +14,7 @@ SHORT = -TOLERANCE / 2  # a surplus below this breaks a promise; the other half 
 
 
 def quotas(problem: Problem, request: Request) -> Floats:
-    plain = request.tradeoff * problem.n_consumers * request.attention.sum() * request.owners.shares
-    return problem.carried_over(plain, request.attention, request.level)
+    return problem.quotas(request.tradeoff, request.attention, request.level)
 
 
 class Promises:

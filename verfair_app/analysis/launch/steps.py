@@ -8,6 +8,8 @@ from ...base.messages import code_of
 from ...data.applying.steps import NEW_EACH, new_item_count
 from ...data.dataset import Dataset
 from ...reading.row_form import RowForm
+from ...reading.shapes.masks import HIGHEST_MASK
+from ...reading.shapes.ties import TIE_STEP
 from ...reading.tables.cells import NUMBER
 from ...relevance.modelling import SCORE_KINDS
 from ..view import View
@@ -63,7 +65,7 @@ def steps_for(view: View) -> Steps:
         scale, offset = "ranks", 2 - min(1.0, float(known.min()))
     elif "lowest-is-best" in map(code_of, reading.notes):
         scale, offset = "reversed", float(known.min() + known.max())
-    mask = min(-9_000.0, -float(f"{100 * largest:.0e}"))  # as the reader finds masks
-    rank_step = float(f"{1e-13 * largest:.0e}") if reading.row_form.rank else 0.0
+    mask = min(float(HIGHEST_MASK), -float(f"{100 * largest:.0e}"))  # as the reader finds masks
+    rank_step = float(f"{TIE_STEP * largest:.0e}") if reading.row_form.rank else 0.0
     trims = bool(reading.row_form.spaces) and not all(map(NUMBER.fullmatch, dataset.plain.items))
     return Steps(reading.row_form, trims, mask, rank_step, scale, offset, dataset.shift, *after_scaling)

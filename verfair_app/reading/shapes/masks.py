@@ -11,7 +11,7 @@ from ..corrections import Corrections
 from ..findings import Findings, counted
 from ..tables.cells import flags
 
-_HIGHEST_MASK = -9_000
+HIGHEST_MASK = -9_000
 _SURE_MASK = -1e8  # a higher one, such as -9999, is also what surveys write for no answer
 
 
@@ -24,11 +24,11 @@ def blank_codes(values: Floats, corrections: Corrections) -> None:
 
 def blank_masks(values: Floats, corrections: Corrections, findings: Findings) -> bool:
     """Put NaN in place of -inf and of negative values that dwarf the rest. True if only a model writes those."""
-    masked = values < _HIGHEST_MASK
+    masked = values < HIGHEST_MASK
     if not masked.any():
         return False
     low, high = (extreme.reduce(values, None, where=~masked, initial=0) for extreme in (np.fmin, np.fmax))
-    is_gap = values[masked].max() < -100 * max(1, high, -low) and (values >= _HIGHEST_MASK).any()
+    is_gap = values[masked].max() < -100 * max(1, high, -low) and (values >= HIGHEST_MASK).any()
     if not is_gap or corrections.missing_value is not None:
         masked = values < -1e30
     if not masked.any():

@@ -14,7 +14,9 @@ from ..observed import Observed
 from ..pairs import Pairs
 from ..tables.table import Column, first_rows
 
-_STEP = 1e-13  # of the largest score: too little to change a figure, and enough to outlast a shift or a logit's curve
+TIE_STEP = (
+    1e-13  # of the largest score: too little to change a figure, and enough to outlast a shift or a logit's curve
+)
 
 
 def rank_trend(consumer: Column, value: Column, rank: Column, decimal: str) -> tuple[int, int]:
@@ -47,7 +49,7 @@ def with_ties_broken(observed: Observed, rank: Column, rows: Ints, findings: Fin
     is_lowest = values[starts] == values.min()
     beside = np.where(is_lowest, starts - 1, starts + lengths).clip(0, len(values) - 1)
     gaps = np.abs(values[beside] - values[starts])
-    steps = np.minimum(_STEP * np.abs(values).max(), np.where(gaps > 0, gaps, np.inf) / (2 * lengths))
+    steps = np.minimum(TIE_STEP * np.abs(values).max(), np.where(gaps > 0, gaps, np.inf) / (2 * lengths))
     places = np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths)
     moves = (places - (is_lowest * (lengths - 1)).repeat(lengths)) * steps.repeat(lengths)
     broken = pairs.values.copy()
@@ -62,7 +64,7 @@ def as_written(scores: Floats, notes: Iterable[str]) -> Floats:
     if "ties" not in map(code_of, notes) or not (largest := np.abs(scores).max()):
         return scores
     rounded = scores.round(8 - int(np.ceil(np.log10(largest))))
-    return np.where(np.abs(rounded - scores) < 200 * _STEP * largest, rounded, scores)
+    return np.where(np.abs(rounded - scores) < 200 * TIE_STEP * largest, rounded, scores)
 
 
 def _in_rank_order(consumers: Ints, ranks: Floats, rows: Ints) -> Ints:

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from verfair_app.analysis import comparison
-from verfair_app.figures.tradeoff import cutoff_figure
+from verfair_app.figures.cutoffs import cutoff_figure
 from verfair_app.ui import compare
 from verfair_app.ui.components import curves, notice, outcome, scenarios, widgets
 from verfair_app.ui.runtime import waiting
@@ -29,9 +29,9 @@ with container:
         complete = with_slow and not pending
         with st.container(key="answer"):
             widgets.answer(comparison.match_sentence(view, table, complete, bool(pending)))
-        widgets.chart(cutoff_figure(table), "cutoffs", "Relevance at each cutoff, at equal fairness")
+        widgets.chart(cutoff_figure(table, view.cutoff), "cutoffs", "Relevance at each cutoff, at equal fairness")
         with st.container(key="chart_controls"):
-            notice.draw([] if pending else [compare.advice(view, matches)])
+            notice.draw([] if pending else [compare.advice(view, matches, table)])
             waiting.show_progress(tasks, pending)
             if not with_slow and not pending:
                 compare.offer_slow_methods(view)

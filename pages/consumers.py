@@ -12,7 +12,7 @@ is_about_one = "consumer" in st.session_state.first_query or st.session_state.ge
 st.session_state.consumer_came_first = is_about_one
 
 st.title(f"Which {view.dataset.nouns.consumers} pay?", anchor=False)
-outcome.reminder(view)
+summary = outcome.reminder(view)
 # A link to one consumer opens on their lists.
 first, second = st.container(), st.container()
 one, everyone = (first, second) if is_about_one else (second, first)
@@ -29,4 +29,4 @@ with one:
     consumers.lists_side_by_side(view, consumer, other)
 
 with everyone:
-    consumers.who_pays(view, other)
+    consumers.who_pays(summary, other)

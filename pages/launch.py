@@ -15,7 +15,7 @@ view = session.current_view()
 
 budget.apply_answer(view)
 st.title("What do I hand over?", anchor=False)
-summary, checking = outcome.summary(view, budget.asked(view))
+summary, checking = outcome.summary(view)
 offers = [] if view.settings.method == "boost" else notice.tasks(summary)  # no other method can be served live
 tasks = [task for task in (budget.search(view), *checking, *offers) if task]
 pending = waiting.start(tasks)
@@ -26,14 +26,8 @@ with st.container(key="answer"):
 with st.grid(2, min_column_width=380, gap="medium"):
     widgets.chart(who_gains(view, 270), "who_gains", "Shares of exposure under Top-k and now")
     with st.container(key="decision"):
-        st.markdown(text.markdown(for_page(decision.paragraph(summary, with_cost=False))))
-        widgets.notes(
-            [
-                ""
-                if summary.target
-                else "No budget is set. If this costs too much, set one on Tradeoff before you launch."
-            ]
-        )
+        points = decision.points(summary).items()
+        st.markdown("  \n".join(f"**{name}:** {text.markdown(for_page(words))}" for name, words in points))
         sharing.report_project_and_link(view, traffic)
         waiting.show_progress(pending, pending or checking)
 notice.draw(answer.before_launch(summary))

@@ -22,11 +22,11 @@ elif linked in tabs.DOUBTS:
     st.session_state.doubt = linked
 
 budget.apply_answer(view)
+summary, checking = outcome.summary(view)
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     st.title("What does fairness cost?", anchor=False)
-    budget.question(view)
+    budget.question(summary)
 
-summary, checking = outcome.summary(view, budget.asked(view))
 with st.container(key="answer"):
     widgets.answer(sentences.headline(summary))
 answer.cards(summary)

@@ -10,7 +10,7 @@ import verfair_core as vf
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
-from ..base.text import listing, percent
+from ..base.text import percent
 from . import quotas
 from .run import TODAY, method_label
 from .settings import PROMISING
@@ -136,7 +136,7 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
     """Say which method leads among those that have run. It names none during the work, since that keeps changing."""
     ours, settings = table.iloc[0], view.settings
     level, name = written_level(view, ours[view.goal_metric]), view.run().short_label
-    start = f"At fairness {level}" if view.segment is None else f"With {level} of exposure for the segment"
+    start = "At equal fairness" if view.segment is None else f"With {level} of exposure for the segment"
     if is_working:
         return (
             f"{start}, {name} keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance. Not "
@@ -150,21 +150,21 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
     if rivals.empty:
         return f"{start}, no other method gets as far as {name}."
 
-    def verdict(cutoff: int, where: str) -> str:
+    def verdict(cutoff: int) -> tuple[str, str]:
         column = f"NDCG@{cutoff}"
         best = rivals.loc[rivals[column].idxmax()]
-        figures = [f"{row[column]:.1%}" for row in (ours, best)]
         if abs(ours[column] - best[column]) < 0.001:
-            return f"{name} and {best.label} are level {where} (about {figures[0]})"
+            return f"{name} and {best.label} are level", ""
         if ours[column] > best[column]:
-            return f"{name} leads {where} ({figures[0]} against {figures[1]} for {best.label})"
-        return f"{best.label} beats {name} {where} ({figures[1]} against {figures[0]})"
+            return f"{name} leads", f" ({ours[column]:.1%} against {best[column]:.1%} for {best.label})"
+        return f"{best.label} beats {name}", f" ({best[column]:.1%} against {ours[column]:.1%})"
 
-    top = [verdict(settings.cutoff, f"in the top {settings.cutoff}")] if settings.cutoff < settings.k else []
-    best = rivals.loc[rivals[f"NDCG@{settings.k}"].idxmax()]
-    starves = best.worst_served == 0 < ours.worst_served and best[f"NDCG@{settings.k}"] > ours[f"NDCG@{settings.k}"]
-    but = f" But {best.label} leaves some {view.owners} with nothing." if starves else ""
-    return f"{start}, {listing([*top, verdict(settings.k, 'over the whole list')])}.{but}"
+    who, figures = verdict(settings.k)
+    if settings.cutoff == settings.k:
+        return f"{start}, {who} over the whole list{figures}."
+    at_the_top = verdict(settings.cutoff)[0]
+    rest = "" if who == at_the_top else f"{who} "
+    return f"{start}, {at_the_top} in the top {settings.cutoff}{rest and ','} and {rest}over the whole list{figures}."
 
 
 class Advice(NamedTuple):
@@ -175,7 +175,7 @@ class Advice(NamedTuple):
     alpha: float = 0.0
 
 
-def advice(view: View, matches: list[Match]) -> Advice:
+def advice(view: View, matches: list[Match], table: pd.DataFrame) -> Advice:
     """Name the method that can be launched and is clearly more relevant at no less fairness, or say to stay."""
     ours, aim, cutoff = view.run(), view.goal_metric, view.cutoff
     as_fair = [
@@ -186,15 +186,30 @@ def advice(view: View, matches: list[Match]) -> Advice:
         and getattr(match.points[-1], aim) >= getattr(ours.point, aim) - _SAME
     ]
     method, best = max(as_fair, key=lambda pair: pair[1].ndcg(), default=(ours.method, ours.point))
+    start = _why_not_the_leader(view, table)
     if (gain := best.ndcg() - ours.point.ndcg()) < _CLEARLY:
         return Advice(
-            f"Of the methods here that you can launch, none costs clearly less than {ours.short_label} at this "
-            "fairness. To pay less, lower alpha."
+            f"{start}With a quota per {view.owner}, keep {ours.short_label}: no method here that you can launch "
+            "costs clearly less at this "
+            "fairness. To "
+            "pay less, lower alpha."
         )
-    words = (
-        f"Of the methods that you can launch, {PROMISING[method]} is as fair at alpha {best.tradeoff:.2f} and saves "
-        f"{percent(gain, 1)} of relevance"
+    loss = ours.point.ndcg(cutoff) - best.ndcg(cutoff)
+    unless = f", unless the top {cutoff} matter most" if loss >= _CLEARLY else ""
+    there = f", but loses {percent(loss, 1)} at the top" if unless else ""
+    return Advice(
+        f"{start}Switch to {PROMISING[method]}{unless}: at alpha {best.tradeoff:.2f} it is as fair and saves "
+        f"{percent(gain, 1)} of relevance{there}.",
+        method,
+        best.tradeoff,
     )
-    if (loss := ours.point.ndcg(cutoff) - best.ndcg(cutoff)) >= _CLEARLY:
-        words += f". It loses {percent(loss, 1)} in the top {cutoff}, so keep {ours.short_label} if those matter most"
-    return Advice(f"{words}.", method, best.tradeoff)
+
+
+def _why_not_the_leader(view: View, table: pd.DataFrame) -> str:
+    """Say why the most relevant method is not on offer, if it is not."""
+    column = f"NDCG@{view.settings.k}"
+    ours, leader = table.iloc[0], table.loc[table[column][table.reached].idxmax()]
+    if leader.method in PROMISING or leader.method == TODAY or leader[column] - ours[column] < 0.001:
+        return ""
+    starves = f" and leaves some {view.owners} with nothing" if leader.worst_served == 0 < ours.worst_served else ""
+    return f"{leader.label.removesuffix(' (our own)')} promises no quotas{starves}. "

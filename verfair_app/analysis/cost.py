@@ -51,11 +51,16 @@ class Changes:
         if hits and hits.revenue and hits.revenue.is_known:
             found.append(Amount("revenue", money, hits.revenue.kept - 1, hits.revenue))
         found += [] if self.relevance is None else [Amount("relevance", "relevance", self.relevance)]
-        return found + ([Amount("hits", "held-out hits", hits.kept - 1, hits)] if hits and hits.is_known else [])
+        return found + ([Amount("hits", view.hits, hits.kept - 1, hits)] if hits and hits.is_known else [])
 
     def amount(self, view: View, measure: str) -> Amount | None:
         """Give the best figure for one measure: the predicted one, or else the observed one."""
         return next((each for each in self.amounts(view) if each.measure == measure), None)
+
+    def like(self, view: View, other: Amount) -> Amount | None:
+        """Give the figure that can be set beside `other`: the same measure, predicted or observed as that is."""
+        same = (each for each in self.amounts(view) if each.measure == other.measure)
+        return next((each for each in same if bool(each.check) == bool(other.check)), None)
 
     def then(self, step: "Changes") -> "Changes":
         """Combine the predicted changes of this step and the next."""

@@ -1,4 +1,4 @@
-"""When quotas are missed, another method that has been run and seen to keep them."""
+"""When quotas are missed, another way that has been run and seen to keep them."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -13,15 +13,17 @@ from . import cost, quotas
 from .cost import Changes
 from .settings import PROMISING
 from .summary import Summary
-from .targets import is_revenue_observed
 from .uncertainty import reality
-from .uncertainty.reality import Check
 from .view import View
 from .wording import sentences
+
+_ALMOST_NONE = 0.01  # of the quotas that are missed now
+_STILL_MANY = 0.1  # likewise
 
 
 class Offer(NamedTuple):
     method: str
+    level: str
     counts: quotas.Counts
     changes: Changes
 
@@ -30,53 +32,85 @@ def is_needed(summary: Summary) -> bool:
     return summary.figures.quotas.missed > 0 and summary.run.method != "least-cost"
 
 
-def offer_task(view: View) -> Task[list[Offer]]:
-    """Run the methods that are made to keep quotas, at the same alpha, with the fewest misses and least cost first."""
+def offer_task(summary: Summary) -> Task[list[Offer]]:
+    """Find the best way to keep the quotas at the same alpha. The list is empty if none halves the misses.
+
+    The methods that are made to keep quotas come first. If they too miss many items' quotas, groups' are tried.
+    """
+    view, missed, is_observed = summary.view, summary.figures.quotas.missed, bool(summary.headline_cost.check)
     methods = ["least-cost"] if view.problem.rules else ["verfair-strict", "least-cost"]
 
     def work(progress: Progress) -> list[Offer]:
-        offers = []
-        for done, method in enumerate(methods):
-            other = View(view.dataset, replace(view.settings, method=method))
-            run = other.run(part_of(progress, 2 * done, 2 * len(methods)))
-            observed = _observed_revenue(other, part_of(progress, 2 * done + 1, 2 * len(methods)))
-            offers.append(Offer(method, quotas.Counts.of(run.report), cost.of_fairness(other, run, observed)))
-        return sorted(offers, key=lambda offer: (offer.counts.missed, -offer.changes.amounts(view)[0].change))
+        level = view.settings.level
+        offers = [_tried(view, method, level, part_of(progress, done, 4)) for done, method in enumerate(methods)]
+        best = min(offers, key=lambda offer: (offer.counts.missed, -offer.changes.amounts(view)[0].change))
+        if best.counts.missed > _STILL_MANY * missed and _can_regroup(view):
+            grouped = _tried(view, "least-cost", "group", part_of(progress, 2, 4))
+            best = grouped if grouped.counts.missed <= _ALMOST_NONE * min(missed, grouped.counts.total) else best
+        if best.counts.missed > missed / 2:
+            return []
+        if is_observed:  # so that the offer's cost is in the headline's unit
+            other = _view_of(view, best.method, best.level)
+            with suppress(InputError):
+                check = reality.check_of(other, other.run(), progress=part_of(progress, 3, 4))
+                best = best._replace(changes=replace(best.changes, observed=check))
+        return [best]
 
-    return view.task(
-        "other ways to keep the quotas", ("offer", view.settings.alpha, view.settings.cutoff, view.sides), work
-    )
-
-
-def _observed_revenue(view: View, progress: Progress) -> Check | None:
-    """Run the reality check if the headline's unit needs it, so that the offer's cost is in the same unit."""
-    if not is_revenue_observed(view):
-        return None
-    with suppress(InputError):  # too little data, and then the headline has no revenue either
-        return reality.check_of(view, view.run(), progress=progress)
-    return None
+    settings = view.settings
+    name = ("offer", settings.method, settings.alpha, settings.cutoff, view.sides, is_observed)
+    return view.task("other ways to keep the quotas", name, work)
 
 
-def best(summary: Summary, offers: list[Offer]) -> Offer | None:
-    """Pick the offer, if it misses at most half as many quotas."""
-    return offers[0] if offers[0].counts.missed <= summary.figures.quotas.missed / 2 else None
+def _view_of(view: View, method: str, level: str) -> View:
+    return View(view.dataset, replace(view.settings, method=method, level=level))
+
+
+def _tried(view: View, method: str, level: str, progress: Progress) -> Offer:
+    other = _view_of(view, method, level)
+    run = other.run(progress)
+    return Offer(method, level, quotas.Counts.of(run.report), cost.of_fairness(other, run))
+
+
+def _can_regroup(view: View) -> bool:
+    """Say whether groups could hold the quotas, with no segment, shares or amounts owed that were meant for items."""
+    is_plain = not view.problem.owners("item").is_chosen and not view.problem.owed
+    return view.settings.level == "item" and view.dataset.has_groups and is_plain
+
+
+def action(view: View, offer: Offer) -> str:
+    """Label the button that takes the offer."""
+    if offer.level != view.settings.level:
+        return f"Use {view.dataset.nouns.group} quotas"
+    return f"Use {PROMISING[offer.method]}"
 
 
 def sentence(summary: Summary, offer: Offer) -> str:
-    """Say what is missed, what the offered method keeps and costs, and what it gives up in the top ranks."""
-    view, missed = summary.view, offer.counts.missed
-    few = "almost none" if missed <= summary.figures.quotas.missed / 100 else f"only {missed:,}"
-    amount = cost.telling(offer.changes.amounts(view))
-    mine, price = summary.cost.amount(view, amount.measure), sentences.price(amount)
-    if mine and amount.change < 0 and abs(mine.change - amount.change) >= 0.001:
-        price = f"costs {'more' if amount.change < mine.change else 'less'} ({price.removeprefix('costs ')})"
+    """Say what is missed, what the offer keeps and costs, and what it gives up in the top ranks."""
+    view, missed, now_missed = summary.view, offer.counts.missed, summary.figures.quotas.missed
+    few = "almost none" if missed <= _ALMOST_NONE * now_missed else f"only {missed:,}"
+    who = PROMISING[offer.method]
+    if offer.level != view.settings.level:
+        who = f"Promise less: with a quota per {view.dataset.nouns.group}, not per {view.owner}, {who}"
     words = (
-        f"{summary.run.short_label} misses {count(summary.figures.quotas.missed, 'quota')}. {PROMISING[offer.method]} "
-        f"misses {few if missed else 'none'} and {price}"
+        f"{summary.run.short_label} misses {count(now_missed, 'quota')}. {who} misses {few if missed else 'none'} "
+        f"{_price(summary, offer)}"
     )
     top, now = offer.changes.top_relevance, summary.cost.top_relevance
     if view.settings.cutoff == view.settings.k or top is None or now is None:
         return f"{words}."
     if now - top < 0.0005:
         return f"{words}, with no further loss in the top ranks."
-    return f"{words}. The top ranks lose {percent(now - top, 1)} more."
+    return f"{words}, but the top ranks lose {percent(now - top, 1)} more."
+
+
+def _price(summary: Summary, offer: Offer) -> str:
+    """Word the offer's cost against the current one, in the headline's unit if that shows a loss."""
+    view, amount = summary.view, offer.changes.like(summary.view, summary.headline_cost)
+    amount = amount if amount and amount.is_no_gain else cost.telling(offer.changes.amounts(view))
+    mine, price = summary.cost.like(view, amount), sentences.price(amount)
+    if mine is None or amount.change >= 0 or abs(mine.change - amount.change) < 0.001:
+        return f"and {price}"
+    how = "higher" if amount.change < mine.change else "lower"
+    if amount.check and amount.check.low <= 1 + mine.change <= amount.check.high:
+        how = "similar"
+    return f"at a {how} cost ({price.removeprefix('costs ')})"

@@ -1,6 +1,6 @@
 """What the lists do for the items or groups, as tables."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from .run import Run
 from .view import View
 
 ALPHAS = [step / 10 for step in range(11)]
-_BANDS = ("Largest 10%", "Next 20%", "Next 30%", "Smallest 40%")
+_BANDS, _STEEP_BANDS = (10, 20, 30, 40), (1, 4, 10, 85)  # per cent of the owners, from the largest
 _MOST_APART = 6  # owners that are shown one by one
 _SIMILAR_SHARE = 0.2
 
@@ -92,10 +92,10 @@ def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
     """The exposure table added up by size, which is total relevance. With only a few owners it stays as it is."""
     if len(table) <= _MOST_APART:
         return table
-    edges = _band_edges(len(table))
+    names, edges = _bands(view)
     sums = [name for name in table if name.endswith(("exposure", "share"))]
     bands = pd.DataFrame([table[sums].iloc[start:stop].sum() for start, stop in pairwise(edges)])
-    return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(_BANDS, np.diff(edges), strict=True)])
+    return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(names, np.diff(edges), strict=True)])
 
 
 def telling_sets(view: View) -> tuple[str, dict[str, Ints]]:
@@ -116,13 +116,19 @@ def telling_sets(view: View) -> tuple[str, dict[str, Ints]]:
     if len(order) <= _MOST_APART:
         bands = dict(zip(map(str, view.dataset.owner_names(level)[order]), order[:, None], strict=True))
     else:
-        bands = dict(zip(_BANDS, np.split(order, _band_edges(len(order))[1:-1]), strict=True))
+        names, edges = _bands(view)
+        bands = dict(zip(names, np.split(order, edges[1:-1]), strict=True))
     title = "Who gains" if len(order) <= _MOST_APART else f"Who gains: {view.owners}, by total relevance"
     return title, {name: np.flatnonzero(np.isin(owners.of_item, band)) for name, band in bands.items()}
 
 
-def _band_edges(owners: int) -> list[int]:
-    return [round(owners * share) for share in (0, 0.1, 0.3, 0.6, 1)]
+def _bands(view: View) -> tuple[list[str], list[int]]:
+    """Give the names and edges of the bands by size. Where a tenth hold nearly all relevance, the first are narrow."""
+    relevance = np.sort(relevance_of(view.problem, view.settings.level))[::-1]
+    is_steep = len(relevance) >= 100 and relevance[: len(relevance) // 10].sum() > 0.8 * relevance.sum()
+    sizes = _STEEP_BANDS if is_steep else _BANDS
+    names = [f"{word} {size}%" for word, size in zip(("Largest", "Next", "Next", "Smallest"), sizes, strict=True)]
+    return names, [round(len(relevance) * edge / 100) for edge in (0, *accumulate(sizes))]
 
 
 def missed_quotas(table: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from ..base.errors import InputError
 from ..base.text import change
 from .comparison import written_level
 from .settings import TOO_LONG, Settings
-from .summary import summarise
+from .summary import Summary, summarise
 from .uncertainty.reality import Check
 from .uncertainty.sensitivity import aim_name
 from .view import View
@@ -79,18 +79,17 @@ def from_link(written: str) -> list[Scenario]:
     return scenarios
 
 
-def differences(view: View, scenarios: Sequence[Scenario], observed: Mapping[str, Check]) -> pd.DataFrame:
+def differences(now: Summary, scenarios: Sequence[Scenario], observed: Mapping[str, Check]) -> pd.DataFrame:
     """Tabulate the current settings, then each scenario with its change from them in brackets.
 
-    `observed` has the reality checks that are ready, by the scenarios' names, and under "" for the current settings.
+    `observed` has the scenarios' reality checks that are ready, by name.
     """
-    rows: list[dict[str, str]] = []
-    now = summarise(view, observed=observed.get(""))
+    view, rows = now.view, []
     others = [(each.name, summarise(each.view_like(view), observed=observed.get(each.name))) for each in scenarios]
     is_alike = [False, *(each.shares_axes_with(view) for each in scenarios)]
     for (name, other), is_comparable in zip([("Current settings", now), *others], is_alike, strict=True):
         row = {"Scenario": name, "Settings": other.view.settings.describe()}
-        amount = other.cost.amount(other.view, now.headline_cost.measure) or other.headline_cost
+        amount = other.cost.like(other.view, now.headline_cost) or other.headline_cost
         price = headlines.cost(amount)
         row[f"{price.label} against Top-k"] = price.value
         if cuts := sentences.cut_amount(other):

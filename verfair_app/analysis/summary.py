@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base.background import Task
 from ..base.messages import Message, for_page
 from . import cost, quotas, rules, who_pays
 from .cost import Amount, Changes, Step
@@ -25,7 +26,8 @@ class Figures:
 
     fairness: float
     segment_share: float | None
-    shown: float  # the share of the owners that are in any list
+    owners: int
+    shown: float  # the share of them that are in any list
     concentration: float
     quota_delivered: float
     worst_served: float | None
@@ -33,12 +35,17 @@ class Figures:
     ndcg: float
     top_ndcg: float
 
+    @property
+    def number_shown(self) -> int:
+        return round(self.shown * self.owners)
+
     @classmethod
     def of(cls, view: View, run: Run) -> "Figures":
         report, point, worst = run.report, run.point, quotas.worst_served(run.report)
         return cls(
             point.fairness,
             None if view.segment is None else point.segment_share,
+            len(report.exposure),
             float(np.mean(report.exposure > 0)),
             point.concentration,
             report.quota_delivered,
@@ -69,12 +76,19 @@ class Summary:
 
     @property
     def headline_cost(self) -> Amount:
-        """The cost in the best unit that the data supports."""
-        return self.cost.amounts(self.view)[0]
+        """The cost to plan for, in the best unit that the data supports.
+
+        It is an observed one if the budget is set in that, or if the model is seen to understate the loss.
+        """
+        amounts = self.cost.amounts(self.view)
+        observed = [each for each in amounts if each.check]
+        if observed and self.target and self.target.measure == "hits":
+            return observed[-1]
+        return cost.telling(observed) if cost.understates(self.run, self.cost.observed) else amounts[0]
 
     @property
     def predicted_cost(self) -> Amount:
-        """The cost in the best unit that the model predicts, which can be split among consumers."""
+        """The cost in the best unit that the model predicts."""
         return next(each for each in self.cost.amounts(self.view) if not each.check)
 
     @property
@@ -87,6 +101,11 @@ class Summary:
 
     def payers(self, column: str) -> list[who_pays.Payer]:
         return who_pays.payers(self.view, self.run, column, self.predicted_cost)
+
+    def observed_payers(self, column: str) -> Task[list[who_pays.Payer]] | None:
+        """Give a task that splits the headline's cost among consumers, if that is an observed loss."""
+        unit = self.headline_cost
+        return who_pays.observed_task(self.view, column, unit) if unit.check and unit.is_no_gain else None
 
     def as_dict(self) -> dict[str, Any]:
         """Give the summary for JSON. What is not known is None."""
@@ -103,7 +122,9 @@ class Summary:
             "least_possible_cost": None if self.run.bound is None else self.run.bound - 1,
             "rules": [{"rule": each.sentence, "holds": each.holds, "share": each.share} for each in self.rules],
             "who_pays": {
-                label: [each._asdict() for each in self.payers(column)]
+                label: [
+                    {"name": name, "consumers": size, "change": change} for name, size, change, _ in self.payers(column)
+                ]
                 for column, label in who_pays.columns(view).items()
             },
             "target": self.target

@@ -100,11 +100,6 @@ def measures_for(view: View) -> list[str]:
     return [measure for measure, is_offered in offered.items() if is_offered]
 
 
-def is_revenue_observed(view: View) -> bool:
-    """Say whether the best unit is revenue on held-out data, since none can be predicted."""
-    return "revenue" in measures_for(view) and not view.dataset.has_chances
-
-
 def target_task(view: View, target: Target) -> Task[TargetResult]:
     name = ("target", view.settings.method, target, view.settings.cutoff, view.sides)
     return view.task("the search for alpha", name, lambda progress: _search(view, target, progress), 4_000)

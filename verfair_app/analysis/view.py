@@ -29,6 +29,7 @@ from .settings import Settings
 T = TypeVar("T")
 
 _EXTRA_POINTS = 5
+_HITS = {"rated": "likes", "bought": "purchases", "played": "plays"}
 VERFAIR_METHODS = ("verfair", "verfair-strict")
 DEFAULT_BASELINES = tuple(name for name, entry in vf.METHODS.items() if not entry.slow and name not in VERFAIR_METHODS)
 
@@ -70,6 +71,11 @@ class View:
     def response(self) -> str:
         """What a chance is the chance of, in the plural."""
         return "clicks" if self.dataset.nouns.response == "response" else self.dataset.nouns.response
+
+    @property
+    def hits(self) -> str:
+        """What the reality check counts, in the plural. Only the data's own history says what a hit is."""
+        return "hits" if self.applied.later is not None else _HITS.get(self.dataset.nouns.had, "hits")
 
     @property
     def uses_groups(self) -> bool:

@@ -15,7 +15,9 @@ from ..analysis.view import View
 from ..analysis.who_pays import Payer
 from ..base import text
 from ..base.text import plural
-from .style import NEUTRAL, axis, figure, line, style_of
+from .style import NEUTRAL, ORANGE, axis, figure, line, style_of
+
+HEIGHT = 300
 
 
 def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.Figure:
@@ -44,30 +46,37 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
         annotations.append({"text": f"worst {share:.0%}", "showarrow": False, **place})
     xaxis, yaxis = axis("Share of their best possible relevance", tickformat=".1~%"), axis(plural(noun).capitalize())
     marks: dict[str, Any] = {"shapes": shapes, "annotations": annotations}
-    return figure(traces, height=300, xaxis=xaxis, yaxis=yaxis, showlegend=bool(others), bargap=0.05, **marks)
+    return figure(traces, height=HEIGHT, xaxis=xaxis, yaxis=yaxis, showlegend=bool(others), bargap=0.05, **marks)
 
 
 def payers_chart(view: View, payers: Sequence[Payer], unit: Amount) -> go.Figure:
-    """Chart a bar for each sort of consumer."""
-    changes, rows = [each.change for each in payers], list(range(len(payers)))
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "y": rows,
-        "x": changes,
-        "text": [text.change(1 + each, 1) for each in changes],
-        "textposition": "outside",
-        "hoverinfo": "skip",
-        "marker": {"color": style_of(view.settings.method).colour},
+    """Chart a bar for each sort of consumer, with its 95% interval if it was observed."""
+    spans = [np.subtract(each.check[:3], 1) if each.check else [each.change] * 3 for each in payers]
+    (changes, lows, highs), rows = np.nan_to_num(spans).T.tolist(), list(range(len(payers)))
+    common = {"y": rows, "hoverinfo": "skip"}
+    bars = {"type": "bar", "orientation": "h", "x": changes, "marker": {"color": style_of(view.settings.method).colour}}
+    if unit.check:
+        margins = {"array": np.subtract(highs, changes), "arrayminus": np.subtract(changes, lows)}
+        bars["error_x"] = margins | {"symmetric": False, "color": ORANGE}
+    labels = {  # apart from the bars, so that they clear the intervals
+        "type": "scatter",
+        "mode": "text",
+        "x": [low if each <= 0 else high for each, low, high in zip(changes, lows, highs, strict=True)],
+        "text": [
+            f" {'too few to tell' if np.isnan(each.change) else text.change(1 + each.change, 1)} " for each in payers
+        ],
+        "textposition": ["middle left" if each <= 0 and min(lows) < 0 else "middle right" for each in changes],
     }
-    low, high = min(*changes, 0), max(*changes, 0)
-    margin = 0.18 * max(high - low, 0.001)
-    span = [low - margin, high + (margin if high > 0 else 0)]
+    low, high = min(*lows, 0), max(*highs, 0)
+    margin = 0.2 * max(high - low, 0.001)
+    span = [low - margin, high + (margin if high > 0 else 0.05 * margin)]
     names = [text.chart(f"{each.name} ({each.consumers:,})") for each in payers]
+    word = text.chart(unit.word)
+    title = f"Observed change in {word}, with 95% intervals" if unit.check else f"Predicted change in {word}"
     return figure(
-        [bars],
-        height=300,
-        xaxis=axis(f"Predicted change in {text.chart(unit.word)}, against Top-k", tickformat="+.1~%", range=span),
-        yaxis=axis("", tickvals=rows, ticktext=names, autorange="reversed"),
+        [common | bars, common | labels],
+        height=HEIGHT,
+        xaxis=axis(title, tickformat="+.1~%", range=span),
+        yaxis=axis("", tickvals=rows, ticktext=names, range=[len(rows) - 0.5, -0.5], showgrid=False),
         showlegend=False,
     )

@@ -35,7 +35,7 @@ def cost_by_alpha(
             "hoverinfo": "skip",
         }
         look: Trace = {"color": RED, "dash": "dash", "width": 3}
-        measured: Trace = {"name": "Held-out hits", "x": x, "y": [each - 1 for each in kept], "line": look}
+        measured: Trace = {"name": f"Observed {view.hits}", "x": x, "y": [each - 1 for each in kept], "line": look}
         traces = [{"type": "scatter", "mode": "lines"} | band, common | measured, *traces]
     return figure(
         traces,

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
 import verfair_core as vf
@@ -108,11 +107,11 @@ def tradeoff_figure(
     low, high = chart.span(chart.across.of)
     high = min(high + _NEAR * (high - low), 1) if chart.across == FAIRNESS else high
     lowest = min(chart.span(measure.of)[0] for measure in measures)
-    x_range = _padded(low, high)[:: -1 if chart.across.falls else 1]
-    return _figure(chart, shown, x_range, _padded(lowest - _NEAR * (1 - lowest), 1), height, legend)
+    x_range = padded(low, high)[:: -1 if chart.across.falls else 1]
+    return _figure(chart, shown, x_range, padded(lowest - _NEAR * (1 - lowest), 1), height, legend)
 
 
-def _padded(lowest: float, highest: float) -> list[float]:
+def padded(lowest: float, highest: float) -> list[float]:
     width = max(highest - lowest, 0.0005)
     return [highest - 1.06 * width, highest + 0.06 * width]
 
@@ -264,39 +263,3 @@ def _unreachable(ceiling: vf.Ceiling, left: float, top: float) -> Trace:
         "line": {"width": 0},
         "hoverinfo": "skip",
     }
-
-
-def cutoff_figure(table: pd.DataFrame, height: int = 300) -> go.Figure:
-    """Chart relevance at each cutoff, for the methods that can be set to the same fairness. The chosen one is first."""
-    rows = list(table[table.reached & (table.tradeoff != "none")].itertuples())
-    cutoffs, lowest = list(range(1, len(rows[0].by_cutoff) + 1)), min(rows[0].by_cutoff)
-    bottom = lowest - max(1 - lowest, 0.0005)
-    # Among many lines, only ours, least cost and those that lead at some cutoff stand out.
-    leaders = {max(rows, key=lambda row: round(row.by_cutoff[at], 3)).method for at in range(len(cutoffs))}
-    clear = {rows[0].method, "least-cost", *leaders} if len(rows) > 5 else {row.method for row in rows}
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines+markers",
-            "opacity": 1 if row.method in clear else 0.3,
-            "name": row.label + (f" ↓ {row.by_cutoff[-1]:.0%}" if max(row.by_cutoff) < bottom else ""),
-            "legendrank": place,
-            "x": cutoffs,
-            "y": row.by_cutoff,
-            "line": line(row.method, 4 if row is rows[0] else 1.6),
-            "marker": marker(row.method, 8 if row is rows[0] else 6),
-            "hovertemplate": f"{row.label}<br>Top %{{x}}: %{{y:.1%}}<extra></extra>",
-        }
-        for place, row in enumerate(rows)
-    ]
-    return figure(
-        traces[::-1],
-        height=height,
-        xaxis=axis("Top ranks counted", dtick=max(1, len(cutoffs) // 10), automargin=False),
-        yaxis=axis(
-            "Share of the best possible relevance", range=_padded(bottom, 1), tickformat=".1~%", automargin=False
-        ),
-        margin={"l": 70, "r": 10, "t": 10, "b": 48},
-        showlegend=True,
-        legend={"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"},
-    )

@@ -100,8 +100,8 @@ def _check(view: View, alphas: list[float], progress: Progress) -> tuple[reality
 
 
 def _offer(summary: Summary) -> str:
-    found = offer.best(summary, offer.offer_task(summary.view).run_now()) if offer.is_needed(summary) else None
-    return offer.sentence(summary, found) if found else ""
+    found = offer.offer_task(summary).run_now() if offer.is_needed(summary) else []
+    return offer.sentence(summary, found[0]) if found else ""
 
 
 def _recommendation(summary: Summary) -> str:
@@ -198,7 +198,8 @@ def _providers(summary: Summary) -> str:
         "Largest losers": providers.movers(view, baseline, losers),
         f"Missed quotas{part}": pd.DataFrame(reached),
     }
-    answer = f"{sentences.delivery(summary, baseline)} An exposure of 1 is one showing at rank 1. {thinning_note(view)}"
+    delivered = f"{sentences.delivery(summary, baseline)} {sentences.delivery_details(summary)}".strip()
+    answer = f"{delivered} An exposure of 1 is one showing at rank 1. {thinning_note(view)}"
     return (
         page.together(
             page.heading("Who gets the exposure", 3),
@@ -211,9 +212,12 @@ def _providers(summary: Summary) -> str:
 
 
 def _consumers(summary: Summary) -> str:
-    view, unit, payers = summary.view, summary.predicted_cost, []
+    view, payers = summary.view, []
     for column in list(who_pays.columns(view))[:_MOST_COLUMNS]:
-        found = summary.payers(column)
+        observed = (task := summary.observed_payers(column)) and task.run_now()
+        unit, found = (
+            (summary.headline_cost, observed) if observed else (summary.predicted_cost, summary.payers(column))
+        )
         words = page.paragraph(who_pays.sentence(view, found, unit, column))
         payers.append(page.together(words, page.chart(payers_chart(view, found, unit))))
     histogram = ndcg_histogram(view, consumers.bin_edges(view.run().report.ndcg_per_consumer()))
@@ -234,7 +238,7 @@ def _facts(summary: Summary, result: reality.Result | None) -> str:
             f"Eta {settings.eta:g} assumes that rank {settings.k} gets {last_rank:.0%} of rank 1's attention",
         ),
         *((line.label, line.help) for line in headlines.measures(summary)),
-        ("Held-out hits", result.how if result else ""),
+        (f"Observed {view.hits}", result.how if result else ""),
         ("Data", f"{dataset.name}. {dataset.about}"),
         ("Source", dataset.source),
         ("Licence", dataset.licence),

@@ -56,5 +56,5 @@ def refit(observed: Observed, corrections: Corrections, asked: Modelling, progre
         hits = hits.only(~np.isin(wanted, seen))
     part = "the latest fifth" if observed.by_time else "a random fifth"
     hit = f"rated {bar:g} or more" if is_ratings else "used" if repeats else "used for the first time"
-    how = f"The model was fitted again without {part} of the data. A hit is an item that the consumer {hit} there."
+    how = f"The model was fitted again without {part} of the data. An item counts if the consumer {hit} there."
     return Refit(relevance, hits, how)

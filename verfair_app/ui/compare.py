@@ -54,8 +54,8 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
     )
 
 
-def advice(view: View, matches: list[comparison.Match]) -> notice.Notice:
-    found = comparison.advice(view, matches)
+def advice(view: View, matches: list[comparison.Match], table: pd.DataFrame) -> notice.Notice:
+    found = comparison.advice(view, matches, table)
     if not found.method:
         return notice.Notice(found.words)
     switch = partial(_switch, found.method, found.alpha)

@@ -9,13 +9,13 @@ import streamlit as st
 from ..analysis import consumers
 from ..analysis import who_pays as paying
 from ..analysis.run import Run
-from ..analysis.summary import summarise
+from ..analysis.summary import Summary
 from ..analysis.view import View
 from ..analysis.wording import caveats, headlines
 from ..base import text
 from ..figures.consumers import ndcg_histogram, payers_chart
-from .components import widgets
-from .runtime import navigation
+from .components import notice, widgets
+from .runtime import navigation, waiting
 from .state import link, session
 
 _MOST_LISTED = 500
@@ -90,16 +90,21 @@ def _movement(rank: int, other_rank: int, is_ours: bool, is_quota: bool) -> str:
     return f"{mark} :blue-badge[quota]" if is_quota else mark
 
 
-def who_pays(view: View, other: Run) -> None:
+def who_pays(summary: Summary, other: Run) -> None:
     """Draw the cost by sort of consumer beside its spread over all, and a table that leads to single lists."""
-    summary, noun, state = summarise(view), view.dataset.nouns.consumer, st.session_state
-    columns, unit, answer = paying.columns(view), summary.predicted_cost, st.container(key="answer")
+    view, state = summary.view, st.session_state
+    columns, noun = paying.columns(view), view.dataset.nouns.consumer
     link.restore("by", next(iter(columns)), str, "a column")
     column = state.by if state.by in columns and state.get("by_for") in (None, view.sides) else next(iter(columns))
     state.by, state.by_for = column, view.sides
     link.keep("by", column, default=next(iter(columns)))
-    payers = summary.payers(column)
-    with answer:
+    counting = list(filter(None, [summary.observed_payers(column)]))
+    pending = waiting.start(counting, urgent=True, patience=0.3)
+    unit = summary.predicted_cost
+    payers = predicted = summary.payers(column)
+    if counting and not pending and (observed := counting[0].result):
+        unit, payers = summary.headline_cost, observed
+    with st.container(key="answer"):
         widgets.answer(paying.sentence(view, payers, unit, column))
     others = [] if other.method == "top-k" or other.scored is not None else [other]
     ndcg = view.run().report.ndcg_per_consumer()
@@ -120,6 +125,10 @@ def who_pays(view: View, other: Run) -> None:
             figure, "histogram", "Relevance kept per consumer", on_select="rerun", selection_mode="points"
         )
         widgets.notes([consumers.spread_sentence(view), "Click a bar to list them."])
+    with st.container(key="chart_controls"):
+        waiting.show_progress(pending, pending)
+        advice = notice.Notice(paying.advice(view, payers, predicted, column), button="Set a budget", page="tradeoff")
+        notice.draw([] if pending or not unit.change else [advice])
     with st.expander(
         f"The {text.plural(noun)} who lose most. Tick one to see their lists",
         bool(picked),

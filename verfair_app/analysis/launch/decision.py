@@ -1,25 +1,29 @@
 """The decision in a few sentences: the policy, the method, the cost, the target and the main risk."""
 
 from ...base.messages import Message, joined
-from .. import cost
 from ..summary import Summary
 from ..uncertainty import reality
 from ..wording import caveats, names, sentences
 
 
-def paragraph(summary: Summary, with_cost: bool = True) -> Message:
-    """Write the decision. Leave the cost out only where the headline stands beside it."""
-    price = f"Against Top-k, that {sentences.whole_price(summary)}." if with_cost else ""
+def paragraph(summary: Summary) -> Message:
     return joined(
         [
             sentences.policy(summary.view),
             *sentences.rule_results(summary),
-            price,
+            f"Against Top-k, that {sentences.whole_price(summary)}.",
             *sentences.cuts(summary),
             target_sentence(summary),
             Message("Main risk: ", main_risk(summary)),
         ]
     )
+
+
+def points(summary: Summary) -> dict[str, str]:
+    """Give the decision under headings, without the cost, for a page that has the headline above it."""
+    policy = [sentences.policy(summary.view), *sentences.rule_results(summary), *sentences.cuts(summary)]
+    unset = "None is set. Unless you accept the cost above, set one on Tradeoff before you launch."
+    return {"Policy": " ".join(policy), "Budget": target_sentence(summary) or unset, "Main risk": main_risk(summary)}
 
 
 def target_sentence(summary: Summary) -> str:
@@ -36,8 +40,6 @@ def main_risk(summary: Summary) -> str:
     check = summary.cost.observed
     if grave := [each for each in summary.cautions if each.code not in caveats.CALM]:
         return grave[0]
-    if cost.understates(summary.run, check) and not summary.headline_cost.check:
-        return "The model understates the cost, so budget by what people really did."
     counts, missed = summary.figures.quotas, [each for each in summary.cautions if each.code.startswith("quotas-")]
     if missed and (counts.missed > counts.total / 10 or summary.figures.quota_delivered < 0.95):
         return missed[0]

@@ -46,7 +46,7 @@ def measures(view: View, run: Run, changes: Changes) -> list[Measure]:
             before, after = (view.prices.values[each.lists] for each in runs)
             found.append(Measure(money, Arms.of(old, new, (before, after))))
     else:
-        checks = [("hits", check), (money, check.revenue)] if check else []
+        checks = [(view.hits, check), (money, check.revenue)] if check else []
         found = [
             Measure(word, each.arms, not each.low <= 1 <= each.high)
             for word, each in checks

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 import verfair_core as vf
-from verfair_core.arrays import Floats, Ints
+from verfair_core.arrays import Flags, Floats, Ints
 from verfair_core.request import Progress, no_progress, part_of
 
 from ...base.background import Task
@@ -86,27 +86,29 @@ class HeldOutTest:
     is_saturated: bool = False
 
     def check(self, method: str, tradeoff: float, exact: bool = False, progress: Progress = no_progress) -> Check:
+        return self.between(self.top_k, self.lists(method, tradeoff, exact, progress))
+
+    def lists(self, method: str, tradeoff: float, exact: bool = False, progress: Progress = no_progress) -> Ints:
         problem, options = self.view.problem_for(method), self.view.settings.options | {"exact": exact}
         tradeoff = min(tradeoff, vf.tradeoff_grid(problem, method)[-1])  # FairCo's range follows the data
         try:
-            lists = vf.rank(problem, method, tradeoff=tradeoff, progress=progress, **options)
+            return vf.rank(problem, method, tradeoff=tradeoff, progress=progress, **options)
         except vf.UnreachableRule:
             raise InputError(
                 "Without the held-out data a rule is out of reach, so the cost cannot be checked."
             ) from None
-        return self.between(self.top_k, lists)
 
-    def between(self, before: Ints, after: Ints) -> Check:
-        """Count the change in hits, and in their revenue, from one set of lists to another."""
+    def between(self, before: Ints, after: Ints, among: Flags | slice = slice(None)) -> Check:
+        """Count the change in hits, and in their revenue, from one set of lists to another, `among` some consumers."""
         attention, prices = vf.attention(self.view.settings.k, self.view.settings.eta), self.view.prices
-        old, new = _found(self.hits, before), _found(self.hits, after)
+        old, new = _found(self.hits, before)[among], _found(self.hits, after)[among]
         if self.is_saturated:
             return Check(math.nan, math.nan, math.nan, int(old.sum()), is_saturated=True)
         check = compare(new @ attention, old @ attention, int(old.sum()))
         check = check._replace(arms=Arms.of(old * attention, new * attention))
         if prices is None:
             return check
-        worth = prices.values[before], prices.values[after]
+        worth = prices.values[before[among]], prices.values[after[among]]
         revenue = compare((new * worth[1]) @ attention, (old * worth[0]) @ attention, check.hits)
         return check._replace(revenue=revenue._replace(arms=Arms.of(old * attention, new * attention, worth)))
 

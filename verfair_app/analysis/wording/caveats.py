@@ -70,7 +70,7 @@ def _scale(view: View, target: Target | None) -> Message | None:
         cause = "Even poor scores lie far above 0"
     else:
         return None
-    remedy = Message("Budget in held-out hits.", Flag("--max-held-out-loss"))
+    remedy = Message(f"Budget in observed {view.hits}.", Flag("--max-held-out-loss"))
     if is_scores:
         remedy = Message(
             "If they are logits, say so,",
@@ -147,7 +147,8 @@ def _understated(view: View, run: Run, changes: Changes, target: Target | None) 
     if not (changes.observed and cost.understates(run, changes.observed)):
         return None
     return Message(
-        f"The budget holds only by the model's estimate: held-out hits change by {change(changes.observed.kept, 1)}. "
+        f"The budget holds only by the model's estimate: observed {view.hits} change by "
+        f"{change(changes.observed.kept, 1)}. "
         "Budget in those instead.",
         Flag("--max-held-out-loss"),
         code="cost-understated",

@@ -47,7 +47,7 @@ def gain(summary: Summary) -> Headline:
                 1,
             )
     if names.shows_more(summary):
-        return _share(f"{view.owners.capitalize()} shown", ours.shown, theirs.shown, "The share that are in any list.")
+        return _shown(summary, ours, theirs)
     largest = names.largest(view)
     help = f"The share of all exposure that goes to the {largest}."
     return _share(largest[0].upper() + largest[1:], ours.concentration, theirs.concentration, help)
@@ -77,7 +77,7 @@ def quotas_kept(summary: Summary, other: Figures | None = None) -> Headline:
 def cost(amount: Amount) -> Headline:
     """Give one change against Top-k. `reference` says how it is known."""
     if amount.check:
-        label = amount.word.capitalize() if amount.measure == "hits" else f"Held-out {amount.word}"
+        label = f"Observed {amount.word}"
         help = "The change against Top-k in what people really did, among data that the model never saw."
         return Headline(label, change(1 + amount.change, 1), "", amount.check.interval, help)
     help = "The change against Top-k, which ranks by relevance alone. It is the model's own estimate."
@@ -93,9 +93,7 @@ def measures(summary: Summary, other: Figures | None = None) -> list[Headline]:
 
     found = [
         goal(summary, other),
-        _share(
-            f"{summary.view.owners.capitalize()} shown", ours.shown, theirs.shown, "The share that are in any list."
-        ),
+        _shown(summary, ours, theirs),
         quotas_kept(summary, other),
         _share("Quota delivered", ours.quota_delivered, theirs.quota_delivered, QUOTAS_HELP),
     ]
@@ -112,6 +110,12 @@ def table(summary: Summary) -> pd.DataFrame:
     rows = [(line.label, "", "", f"{line.value} ({line.reference})") for line in map(cost, costs)]
     rows += [(line.label, line.reference, line.value, line.change) for line in measures(summary)]
     return pd.DataFrame(rows, columns=["Measure", view.top_k().label, summary.run.short_label, "Change"])
+
+
+def _shown(summary: Summary, ours: Figures, theirs: Figures) -> Headline:
+    owners, gained = summary.view.owners, f"{ours.number_shown - theirs.number_shown:+,}".replace("-", "−")
+    help = f"How many of the {ours.owners:,} {owners} are in any list."
+    return Headline(f"{owners.capitalize()} shown", f"{ours.number_shown:,}", gained, f"{theirs.number_shown:,}", help)
 
 
 def _share(label: str, ours: float, theirs: float, help: str, decimals: int = 0) -> Headline:

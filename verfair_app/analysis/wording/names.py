@@ -39,7 +39,7 @@ def measure(view: View, name: str) -> str:
     """Name what a budget is a share of."""
     money = view.prices.word if view.prices else "revenue"
     top = f"relevance in the top {view.settings.cutoff}"
-    return {"revenue": money, "clicks": view.response, "hits": "held-out hits", "top": top}.get(name, name)
+    return {"revenue": money, "clicks": view.response, "hits": f"observed {view.hits}", "top": top}.get(name, name)
 
 
 def target(view: View, wanted: Target) -> str:

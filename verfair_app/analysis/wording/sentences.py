@@ -53,17 +53,29 @@ def headline(summary: Summary) -> str:
 
 def whole_price(summary: Summary) -> str:
     """Word the cost in the headline's unit, as in "costs 2.0% of revenue"."""
-    view, amount, observed = summary.view, summary.headline_cost, summary.cost.observed
-    really = f"counted on what {view.dataset.nouns.consumers} really did"
+    view, amount = summary.view, summary.headline_cost
     if amount.check and amount.is_no_gain:
-        return f"{price(amount)}, {really}"
+        words = f"{price(amount)}, counted on what {view.dataset.nouns.consumers} really did"
+        expected = model_estimate(summary)
+        if expected is None:
+            return words
+        return f"{words}, though the model expects {f'only {_size(expected)}' if expected.change < 0 else 'no loss'}"
     # An observed change that could be chance, or a gain, must not hide the predicted loss.
     words = _predicted_price(summary.cost, view)
     if amount.check and amount.check.low <= 1:
         return f"{words}; the change in {amount.word} is too small to tell from chance"
-    if observed and cost.understates(summary.run, observed) and summary.predicted_cost.change <= 0:
-        return f"{words} by the model, but plan for more: {really}, the loss is {percent(1 - observed.kept)}"
     return words
+
+
+def model_estimate(summary: Summary) -> Amount | None:
+    """Give the predicted figure that an observed headline overrules, if it does."""
+    view, amount = summary.view, summary.headline_cost
+    if not cost.understates(summary.run, summary.cost.observed):
+        return None
+    expected = summary.cost.amount(view, "revenue" if amount.measure == "revenue" else "clicks")
+    if expected is None and amount.measure == "hits":
+        expected = summary.predicted_cost
+    return expected if expected and not expected.check and expected.change > amount.change else None
 
 
 def _predicted_price(changes: cost.Changes, view: View) -> str:
@@ -90,8 +102,9 @@ def _gain(summary: Summary) -> str:
         now, then = (vf.Rule(bounds[0].items, 0).share_in(run.report) for run in (summary.run, view.top_k()))
         return f"Giving {bounds[0].short_name} {percent(now, 1)} of exposure, {before(now, then, 1)},"
     if names.shows_more(summary):
-        shown = f"every {view.owner}" if ours.shown == 1 else f"{percent(ours.shown)} of {view.owners}"
-        return f"Showing {shown}, {before(ours.shown, theirs.shown)},"
+        shown = f"every {view.owner}" if ours.shown == 1 else count(ours.number_shown, view.owner)
+        moved = f"{'up' if ours.shown > theirs.shown else 'down'} from {theirs.number_shown:,}"
+        return f"Showing {shown}, {'as Top-k does' if ours.shown == theirs.shown else moved},"
     if percent(ours.concentration) == percent(theirs.concentration) and ours.fairness >= theirs.fairness + 0.001:
         return f"Raising fairness to {ours.fairness:.3f}, from {theirs.fairness:.3f},"
     share = f"{percent(ours.concentration)} of exposure"
@@ -102,8 +115,12 @@ def price(amount: Amount) -> str:
     """Word a change, as in "costs 2.0% of revenue"."""
     if abs(amount.change) < TOLERANCE:
         return f"costs no {amount.word}"
-    size = change(1 + abs(amount.change), 1).removeprefix("+") if abs(amount.change) >= 0.0005 else "under 0.1%"
+    size = _size(amount)
     return f"costs {size} of {amount.word}" if amount.change < 0 else f"adds {size} to {amount.word}"
+
+
+def _size(amount: Amount) -> str:
+    return change(1 + abs(amount.change), 1).removeprefix("+") if abs(amount.change) >= 0.0005 else "under 0.1%"
 
 
 def costs(view: View, changes: cost.Changes) -> str:
@@ -189,22 +206,34 @@ def quota_classes(summary: Summary) -> str:
 
 
 def delivery(summary: Summary, other: Run) -> str:
-    """Say how much of the promised exposure is delivered, and who is served worst."""
-    view, worst = summary.view, quotas.worst_served(summary.run.report)
-    if worst is None:
+    """Say how much of the promised exposure is delivered, and how many owners miss their quota."""
+    view, counts = summary.view, summary.figures.quotas
+    if summary.figures.worst_served is None:
         return "At alpha 0.00 no exposure is reserved, so there are no quotas to meet."
-    least = (
-        f"The worst served, {view.dataset.owner_names(view.settings.level)[worst[0]]}, gets {percent(worst[1])} of "
-        "its quota."
+    start = (
+        f"The lists deliver {percent(summary.figures.quota_delivered)} of the promised exposure, against "
+        f"{percent(other.report.quota_delivered)} under {other.name}"
     )
-    if unshown := int(((summary.run.report.exposure == 0) & (summary.run.report.quota > 0)).sum()):
+    if counts.missed:
+        return (
+            f"{start}, but {count(counts.missed, view.owner)} "
+            f"{'misses its' if counts.missed == 1 else 'miss their'} quota."
+        )
+    if counts.cannot_be_shown:
+        return f"{start}, but {count(counts.cannot_be_shown, view.owner)} cannot be shown enough."
+    return f"{start}, and every {view.owner} gets its quota{', or all but a slot of it' if counts.just_short else ''}."
+
+
+def delivery_details(summary: Summary) -> str:
+    """Count the owners in each class, and say who is served worst."""
+    view, report = summary.view, summary.run.report
+    if (worst := quotas.worst_served(report)) is None:
+        return ""
+    name = view.dataset.owner_names(view.settings.level)[worst[0]]
+    least = f"The worst served, {name}, gets {percent(worst[1])} of its quota." if worst[1] < 1 else ""
+    if unshown := int(((report.exposure == 0) & (report.quota > 0)).sum()):
         least = f"Of those with a quota, {unshown:,} {'is' if unshown == 1 else 'are'} never shown."
-    return (
-        f"At alpha {view.settings.alpha:.2f}, {percent(summary.figures.quota_delivered)} of the promised "
-        "exposure is delivered, "
-        f"against {percent(other.report.quota_delivered)} under {other.name}. {quota_classes(summary)} "
-        f"{least if worst[1] < 1 else ''}"
-    ).strip()
+    return f"{quota_classes(summary)} {least}".strip()
 
 
 def target_result(view: View, target: Target, found: TargetResult, with_costs: bool = True) -> str:
@@ -237,11 +266,8 @@ def reality_check(summary: Summary, advise: bool = True) -> str:
         return for_page(check.why_unknown)
     figures = costs(view, summary.cost)
     if cost.understates(summary.run, check):
-        remedy = (
-            "Set your budget in held-out hits, or try another model"
-            if reality.other_models(view)
-            else "Set your budget in held-out hits"
-        )
+        other = ", or try another model" if reality.other_models(view) else ""
+        remedy = f"Set your budget in {names.measure(view, 'hits')}{other}"
         verdict = f"{figures} The two disagree: the model understates the cost."
         return f"{verdict} {remedy}." if advise else verdict
     if check.low - 0.005 > expected:

@@ -7,13 +7,13 @@ from functools import partial
 import streamlit as st
 
 from ...analysis import offer
-from ...analysis.settings import PROMISING
 from ...analysis.summary import Summary
 from ...analysis.wording import caveats, sentences
 from ...base import text
 from ...base.background import Task
 from ...base.messages import for_page
-from ..state import dataset_state, session
+from ..runtime import navigation
+from ..state import dataset_state
 
 _ICONS = {"success": "check_circle", "info": "info", "warning": "warning"}
 
@@ -24,22 +24,23 @@ class Notice:
     look: str = "info"  # or "success" or "warning"
     button: str = ""
     action: Callable[[], None] | None = None
+    page: str = ""  # where the button leads
 
 
 def tasks(summary: Summary) -> list[Task]:
     """List the background work that the notices wait for."""
-    return [offer.offer_task(summary.view).after_a_pause()] if offer.is_needed(summary) else []
+    return [offer.offer_task(summary).after_a_pause()] if offer.is_needed(summary) else []
 
 
 def of_cautions(summary: Summary) -> list[Notice]:
-    """Make a notice of each caution, yellow first. Missed quotas come with a method that has been seen to keep them."""
+    """Make a notice of each caution, yellow first. Missed quotas come with a way that has been seen to keep them."""
     found = []
     for caution in summary.cautions:
         notice = Notice(caution, "info" if caution.code in caveats.CALM else "warning")
-        offers = offer.offer_task(summary.view).result if caution.code == "quotas-missed" and tasks(summary) else None
-        if offers and (best := offer.best(summary, offers)):
-            use = partial(session.assign, "method", best.method)
-            notice = Notice(offer.sentence(summary, best), "info", f"Use {PROMISING[best.method]}", use)
+        if caution.code == "quotas-missed" and offer.is_needed(summary):
+            for best in offer.offer_task(summary).result or ():
+                take = partial(st.session_state.update, method=best.method, level=best.level)
+                notice = Notice(offer.sentence(summary, best), "info", offer.action(summary.view, best), take)
         found.append(notice)
     return sorted(found, key=lambda each: each.look != "warning")
 
@@ -79,5 +80,9 @@ def draw_the_rest(notices: Sequence[Notice]) -> None:
 
 
 def _button(notice: Notice) -> None:
-    if notice.button:
-        st.button(notice.button, key=f"notice_{notice.button}", on_click=notice.action)
+    if (
+        notice.button
+        and st.button(notice.button, key=f"notice_{notice.button}", on_click=notice.action)
+        and notice.page
+    ):
+        st.switch_page(navigation.page(notice.page))

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from ...analysis.summary import Summary, summarise
-from ...analysis.targets import Target
 from ...analysis.uncertainty import reality
 from ...analysis.view import View
 from ...analysis.wording import sentences
@@ -11,10 +10,12 @@ from ...base import text
 from ...base.background import Task, is_busy
 from ...data.split import can_be_checked
 from ..runtime import navigation, waiting
+from ..state import dataset_state
 
 
-def summary(view: View, target: Target | None = None) -> tuple[Summary, list[Task]]:
+def summary(view: View) -> tuple[Summary, list[Task]]:
     """Summarise the view. If its reality check takes more than a moment, that comes back as a task to start."""
+    target = dataset_state.target_for(view)
     if not can_be_checked(view.dataset):
         return summarise(view, target=target), []
     task = reality.now_task(view)

@@ -8,14 +8,13 @@ import streamlit as st
 
 from ...analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario, differences, usable, verdict
 from ...analysis.settings import POLICY_PARAMETERS, Settings
-from ...analysis.targets import is_revenue_observed
 from ...analysis.uncertainty import reality
 from ...analysis.view import View
 from ...base import text
 from ...base.background import Task
 from ..runtime import waiting
 from ..state import dataset_state, link
-from . import widgets
+from . import outcome, widgets
 
 
 def pinned() -> list[Scenario]:
@@ -39,11 +38,11 @@ def ready(view: View, scenarios: Sequence[Scenario]) -> list[Scenario]:
 
 def table(view: View, scenarios: Sequence[Scenario]) -> None:
     """Draw the scenarios beside the current settings, with their cost in the headline's unit."""
-    views = {"": view} | {each.name: each.view_like(view) for each in scenarios}
-    checks = {name: reality.now_task(each) for name, each in views.items() if is_revenue_observed(view)}
-    pending = waiting.start(list(checks.values()), patience=0.25)
+    now, checking = outcome.summary(view)
+    checks = {each.name: reality.now_task(each.view_like(view)) for each in scenarios if now.headline_cost.check}
+    pending = [*checking, *waiting.start([*checking, *checks.values()], patience=0.25)]
     observed = {name: task.result.checks[0] for name, task in checks.items() if task.result}
-    rows = differences(view, scenarios, observed)
+    rows = differences(now, scenarios, observed)
     widgets.table(pd.DataFrame([[name, *rows[name]] for name in rows.columns[1:]], columns=["Measure", *rows.Scenario]))
     with st.container():
         waiting.show_progress(pending, pending)

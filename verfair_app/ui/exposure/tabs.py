@@ -9,6 +9,7 @@ from ...analysis import owner, providers
 from ...analysis.run import Run
 from ...analysis.summary import Summary
 from ...analysis.view import View
+from ...analysis.wording import sentences
 from ...base import text
 from ...data.applying.shares import owner_ids
 from ...figures import exposure as figures
@@ -29,7 +30,7 @@ def winners_tab(summary: Summary, other: Run) -> None:
     notice.draw(notices)
     with st.container(key="chart_controls"):
         waiting.show_progress(pending, pending)
-        widgets.notes([figures.thinning_note(view)])
+        widgets.notes([sentences.delivery_details(summary), figures.thinning_note(view)])
     notice.draw_the_rest(notices)
     table = providers.exposure_table(view, other)
     order = widgets.linked_choice("Rank by", "order", _ORDERS)

@@ -10,8 +10,7 @@ from ...analysis.view import View
 from ...output.projects import CONTAINS_DATA, project_file
 from ...output.report import build_report
 from ..components import downloads, scenarios, widgets
-from ..state import link, upload_link
-from ..tradeoff import budget
+from ..state import dataset_state, link, upload_link
 
 FORMATS = {"CSV": "text/csv", "Parquet": "application/vnd.apache.parquet"}
 
@@ -29,7 +28,7 @@ def file_name(view: View, what: str, extension: str) -> str:
 
 def save_button(view: View) -> None:
     if view.dataset.reading:
-        pins, target = list(scenarios.pinned()), budget.asked(view)
+        pins, target = list(scenarios.pinned()), dataset_state.target_for(view)
         name = f"{PurePath(view.dataset.arguments[0].removeprefix('sample:')).stem}.verfair"
         downloads.button(
             "Save as a project",
@@ -42,7 +41,7 @@ def save_button(view: View) -> None:
 
 
 def report_project_and_link(view: View, traffic: int | None) -> None:
-    target = budget.asked(view)
+    target = dataset_state.target_for(view)
 
     def report(again: View) -> bytes:
         return build_report(again.dataset, again.settings, target=target, traffic=traffic).encode(errors="replace")

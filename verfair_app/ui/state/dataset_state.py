@@ -10,7 +10,7 @@ from verfair_core.request import Progress, no_progress
 
 from ...analysis.scenarios import Scenario
 from ...analysis.settings import Settings
-from ...analysis.targets import Target
+from ...analysis.targets import Target, measures_for
 from ...analysis.view import View
 from ...base.errors import InputError
 from ...base.store import UPLOADS
@@ -105,6 +105,12 @@ def current() -> DatasetState:
 def all_states() -> dict[str, DatasetState]:
     """Give the visitor's state for each option of the sidebar's list of data sets."""
     return st.session_state.setdefault("all_states", {})
+
+
+def target_for(view: View) -> Target | None:
+    """Give the last target for this data set, if it still means something for this view."""
+    target = current().target
+    return target if target and target.measure in measures_for(view) else None
 
 
 def propose(**changes: Any) -> None:

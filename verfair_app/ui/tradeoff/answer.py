@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ...analysis import cost, quotas
+from ...analysis import quotas
 from ...analysis.summary import Summary
 from ...analysis.uncertainty import reality
 from ...analysis.wording import caveats, headlines, sentences
@@ -11,6 +11,7 @@ from ...base.messages import joined
 from ...data.split import can_be_checked
 from ..components import notice, widgets
 from ..components.notice import Notice
+from ..state import dataset_state
 from . import budget
 
 
@@ -39,29 +40,27 @@ def cards(summary: Summary) -> None:
 
 
 def _cost_card(summary: Summary) -> None:
+    """Draw the headline's cost and, under it, how it is known or what the other way of knowing says."""
     view, best, observed = summary.view, summary.headline_cost, summary.cost.observed
-    line, is_apart = headlines.cost(best), False
-    under = f"± {100 * (best.check.high - best.check.low) / 2:.1f} pts" if best.check else line.reference
-    if can_be_checked(view.dataset) and not best.check:
-        under = "held-out: …" if observed is None and not reality.now_task(view).error else under
-        if observed and observed.is_known:
-            under, is_apart = f"held-out hits {text.change(observed.kept, 1)}", cost.understates(summary.run, observed)
-    help = text.markdown(line.help)
-    st.metric(
-        text.markdown(line.label),
-        line.value,
-        under,
-        "orange" if is_apart else "off",
-        delta_arrow="off",
-        help=help,
-        border=True,
-    )
+    line = headlines.cost(best)
+    under, help = line.reference, line.help
+    if best.check:
+        under = f"± {100 * (best.check.high - best.check.low) / 2:.1f} pts"
+        help = f"{help} Its 95% interval is {line.reference}. {reality.CAVEAT}"
+        if expected := sentences.model_estimate(summary):
+            under = f"{expected.word} predicted {text.change(1 + expected.change, 1)}"
+    elif observed and observed.is_known:
+        under = f"observed {view.hits} {text.change(observed.kept, 1)}"
+    elif observed is None and can_be_checked(view.dataset) and not reality.now_task(view).error:
+        under = "predicted, being checked"
+    label, under, help = map(text.markdown, (line.label, under, help))
+    st.metric(label, line.value, under, "off", delta_arrow="off", help=help, border=True)
 
 
 def notices(summary: Summary) -> list[Notice]:
     """List all that could be said, in order: the answer to Find alpha, cautions, rules, and then suggestions."""
     view, found, cautions = summary.view, [], notice.of_cautions(summary)
-    if (search := budget.result(view)) and (target := budget.asked(view)):
+    if (search := budget.result(view)) and (target := dataset_state.target_for(view)):
         if (answer := search.result) is None:
             found.append(Notice(search.error or "", "warning"))
         else:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from ...analysis import targets
+from ...analysis.summary import Summary
 from ...analysis.targets import Target, TargetResult
 from ...analysis.view import View
 from ...analysis.wording import names
@@ -17,13 +18,14 @@ _FIRST_VALUES = {"segment": 15.0, "fairness": 0.9, "hits": 10.0}
 _GOALS = {"segment": "% for the segment", "fairness": "fairness"}
 
 
-def question(view: View) -> None:
+def question(summary: Summary) -> None:
     """Draw the budget as a sentence, into the caller's container, which should be horizontal."""
-    state = st.session_state
+    view, state = summary.view, st.session_state
     goals = {name: _GOALS.get(name) or f"% of {names.measure(view, name)}" for name in targets.measures_for(view)}
-    if state.get("goal") not in goals or state.get("first_goal") != next(iter(goals)):
-        state.goal = state.first_goal = next(iter(goals))
-    if (target := asked(view)) and target != state.get("shown_target"):  # as when it came with a link or a project
+    _suggest_goal(summary, list(goals))
+    if (target := dataset_state.target_for(view)) and target != state.get(
+        "shown_target"
+    ):  # as when it came with a link or a project
         typed = {"fairness": target.minimum, "segment": 100 * target.minimum}.get(
             target.measure, 100 * (1 - target.minimum)
         )
@@ -64,6 +66,17 @@ def question(view: View) -> None:
     st.button("Undo", key="undo_alpha", type="tertiary", disabled=not can_undo, on_click=_undo)
 
 
+def _suggest_goal(summary: Summary, goals: list[str]) -> None:
+    """Start on the most telling goal. If the headline overrules the model before one is chosen, take its unit."""
+    state, key = st.session_state, summary.view.dataset.plain.key
+    if state.get("goal") not in goals or state.get("first_goal") != (key, goals[0]):
+        state.update(goal=goals[0], first_goal=(key, goals[0]), is_goal_settled=False)
+    if summary.target or state.goal != goals[0] or state.goal in _GOALS:
+        state.is_goal_settled = True
+    if not state.is_goal_settled and summary.headline_cost.measure == "hits":
+        state.update(goal="hits", is_goal_settled=True)
+
+
 def _ask() -> None:
     state = st.session_state
     value = state[f"budget_{state.goal}"]
@@ -85,22 +98,16 @@ def keep_target(view: View) -> None:
         except ValueError:
             allowed = "a measure and its least value, such as relevance:0.98"
             session.note(bad_link_note("target", written, allowed, "no target"))
-    link.keep("target", asked(view))
+    link.keep("target", dataset_state.target_for(view))
 
 
 def _undo() -> None:
     st.session_state.alpha, dataset_state.current().target = st.session_state.pop("alpha_before"), None
 
 
-def asked(view: View) -> Target | None:
-    """Give the last target for this data set, if it still means something for this view."""
-    target = dataset_state.current().target
-    return target if target and target.measure in targets.measures_for(view) else None
-
-
 def search(view: View) -> Task[TargetResult] | None:
     """Give the search for the target, while it has not been answered."""
-    target = asked(view)
+    target = dataset_state.target_for(view)
     return targets.target_task(view, target) if target and st.session_state.get("is_target_waiting") else None
 
 
@@ -118,7 +125,7 @@ def apply_answer(view: View) -> None:
 
 def result(view: View) -> Task[TargetResult] | None:
     """Give the finished search, for as long as the settings are those that it answered."""
-    target = asked(view)
+    target = dataset_state.target_for(view)
     if target is None or search(view) or st.session_state.get("answered_at") != view.settings.alpha:
         return None
     task = targets.target_task(view, target)

@@ -57,7 +57,7 @@ def _reality(summary: Summary) -> None:
     if now and now.checks[0].is_known and not error:
         pending = waiting.start([task])
         figure = cost_by_alpha(view, view.curve_so_far(view.settings.method), task.result, reality.ALPHAS)
-        widgets.chart(figure, "reality_chart", "Predicted relevance and held-out hits by alpha")
+        widgets.chart(figure, "reality_chart", "The predicted and the observed cost by alpha")
         with st.container():
             waiting.show_progress([task], pending)
         widgets.notes([now.how, reality.CAVEAT])

@@ -13,7 +13,7 @@ from ..base.background import Task
 from ..base.text import percent
 from . import quotas
 from .run import TODAY, method_label
-from .settings import PROMISING
+from .settings import PROMISING, method_in_a_sentence
 from .view import VERFAIR_METHODS, View
 
 _SAME = 0.0005  # half of the last decimal shown
@@ -187,19 +187,17 @@ def advice(view: View, matches: list[Match], table: pd.DataFrame) -> Advice:
     ]
     method, best = max(as_fair, key=lambda pair: pair[1].ndcg(), default=(ours.method, ours.point))
     start = _why_not_the_leader(view, table)
-    if (gain := best.ndcg() - ours.point.ndcg()) < _CLEARLY:
+    gain, loss = best.ndcg() - ours.point.ndcg(), ours.point.ndcg(cutoff) - best.ndcg(cutoff)
+    # Where attention falls steeply, a loss at the top can outweigh the gain over the whole list.
+    if gain < _CLEARLY or best.weighted_ndcg <= ours.point.weighted_ndcg:
         return Advice(
             f"{start}With a quota per {view.owner}, keep {ours.short_label}: no method here that you can launch "
-            "costs clearly less at this "
-            "fairness. To "
-            "pay less, lower alpha."
+            "costs clearly less at this fairness. To pay less, lower alpha."
         )
-    loss = ours.point.ndcg(cutoff) - best.ndcg(cutoff)
-    unless = f", unless the top {cutoff} matter most" if loss >= _CLEARLY else ""
-    there = f", but loses {percent(loss, 1)} at the top" if unless else ""
+    despite = f" overall, even after losing {percent(loss, 1)} in the top {cutoff}" if loss >= _CLEARLY else ""
     return Advice(
-        f"{start}Switch to {PROMISING[method]}{unless}: at alpha {best.tradeoff:.2f} it is as fair and saves "
-        f"{percent(gain, 1)} of relevance{there}.",
+        f"{start}Switch to {method_in_a_sentence(method)}: at alpha {best.tradeoff:.2f} it is as fair and saves "
+        f"{percent(gain, 1)} of relevance{despite}.",
         method,
         best.tradeoff,
     )

@@ -101,6 +101,6 @@ def spread_sentence(view: View) -> str:
     ndcg = view.run().report.ndcg_per_consumer()
     five, one = (percent(float(ndcg[worst_off(ndcg, share)].mean()), 1) for share in (0.05, 0.01))
     return (
-        f"The typical {view.dataset.nouns.consumer} keeps {percent(float(ndcg[typical(ndcg)]), 1)} of their list's "
+        f"The typical {view.dataset.nouns.consumer} keeps {percent(float(ndcg[typical(ndcg)]), 1)} of their predicted "
         f"relevance. The worst-off 5% keep {five} on average, and the worst-off 1% keep {one}."
     )

@@ -11,7 +11,7 @@ from ..base.errors import InputError
 from ..base.text import count, percent
 from . import cost, quotas
 from .cost import Changes
-from .settings import PROMISING
+from .settings import PROMISING, method_in_a_sentence
 from .summary import Summary
 from .uncertainty import reality
 from .view import View
@@ -79,28 +79,26 @@ def _can_regroup(view: View) -> bool:
 
 def action(view: View, offer: Offer) -> str:
     """Label the button that takes the offer."""
-    if offer.level != view.settings.level:
-        return f"Use {view.dataset.nouns.group} quotas"
-    return f"Use {PROMISING[offer.method]}"
+    return f"Use {PROMISING[offer.method]}" if offer.level == view.settings.level else "Switch"
 
 
 def sentence(summary: Summary, offer: Offer) -> str:
-    """Say what is missed, what the offer keeps and costs, and what it gives up in the top ranks."""
+    """Say what the offer keeps and costs, and what it gives up in the top ranks."""
     view, missed, now_missed = summary.view, offer.counts.missed, summary.figures.quotas.missed
-    few = "almost none" if missed <= _ALMOST_NONE * now_missed else f"only {missed:,}"
-    who = PROMISING[offer.method]
+    method, few = method_in_a_sentence(offer.method), "almost no" if missed else "no"
     if offer.level != view.settings.level:
-        who = f"Promise less: with a quota per {view.dataset.nouns.group}, not per {view.owner}, {who}"
-    words = (
-        f"{summary.run.short_label} misses {count(now_missed, 'quota')}. {who} misses {few if missed else 'none'} "
-        f"{_price(summary, offer)}"
-    )
+        words = f"Promise less: with a quota per {view.dataset.nouns.group}, {method} misses {few} quota"
+    elif missed <= _ALMOST_NONE * now_missed:
+        words = f"Unlike {summary.run.short_label}, {method} misses {few} quota"
+    else:
+        words = f"Where {summary.run.short_label} misses {count(now_missed, 'quota')}, {method} misses {missed:,}"
+    words += _price(summary, offer)
     top, now = offer.changes.top_relevance, summary.cost.top_relevance
     if view.settings.cutoff == view.settings.k or top is None or now is None:
         return f"{words}."
     if now - top < 0.0005:
         return f"{words}, with no further loss in the top ranks."
-    return f"{words}, but the top ranks lose {percent(now - top, 1)} more."
+    return f"{words}, but the top ranks lose {percent(now - top, 1)} more relevance."
 
 
 def _price(summary: Summary, offer: Offer) -> str:
@@ -109,8 +107,8 @@ def _price(summary: Summary, offer: Offer) -> str:
     amount = amount if amount and amount.is_no_gain else cost.telling(offer.changes.amounts(view))
     mine, price = summary.cost.like(view, amount), sentences.price(amount)
     if mine is None or amount.change >= 0 or abs(mine.change - amount.change) < 0.001:
-        return f"and {price}"
+        return f" and {price}"
     how = "higher" if amount.change < mine.change else "lower"
     if amount.check and amount.check.low <= 1 + mine.change <= amount.check.high:
         how = "similar"
-    return f"at a {how} cost ({price.removeprefix('costs ')})"
+    return f", at a {how} cost ({price.removeprefix('costs ')})"

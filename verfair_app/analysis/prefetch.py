@@ -25,11 +25,10 @@ def tasks(view: View) -> list[Task[bool]]:
         for done, alpha in enumerate(alphas):
             other, step = View(view.dataset, replace(view.settings, alpha=alpha)), part_of(progress, done, len(alphas))
             step(0)
-            if not (task := other.own_task()).finished:
-                task.store.put(task.key, run := task.work(step), task.size(run))
+            other.own_task().finish_now(step)
             if can_be_checked(view.dataset) and reality.is_quick(view):
                 with suppress(InputError):  # the page says so when it gets there
-                    reality.now_task(other).run_now(step)
+                    reality.now_task(other).finish_now(step)
         return True
 
     return [

@@ -161,3 +161,8 @@ def _packed(table: ShareTable, whole: bool) -> str:
 def _unpacked(written: str) -> ShareTable:
     owners, weights = json.loads(zlib.decompressobj().decompress(base64.urlsafe_b64decode(written), _MOST_TABLE_BYTES))
     return ShareTable(tuple(zip(map(str, owners), map(float, weights), strict=True)))
+
+
+def method_in_a_sentence(method: str) -> str:
+    """Name one of the `PROMISING` methods so that it cannot be read as a phrase."""
+    return f"the {PROMISING[method]} method" if method == "least-cost" else PROMISING[method]

@@ -29,7 +29,7 @@ _SMALL_WORK_BYTES = 20 * MB  # never waits
 _STAND_BACK_SECONDS = 0.1
 _PAGE_SECONDS = 0.12  # how long the next page waits for one that is being drawn
 _TURN_SECONDS = 0.05  # how long the next worker waits for the one that is running
-_PAUSE_SECONDS = 0.3
+_PAUSE_SECONDS, _MOST_PAUSES = 0.3, 10
 _WORKER_NAME = "verfair-worker"
 
 _condition = threading.Condition()
@@ -73,12 +73,16 @@ class Task(Generic[T]):
         return replace(self, work=_no_work, size=sys.getsizeof)
 
     def after_a_pause(self) -> "Task[T]":
-        """Copy the task, to start once the browser has had time to draw. On a laptop the two share the cores."""
+        """Copy the task, to start once the browser has had time to draw. On a laptop the two share the cores.
+
+        The more visitors have work waiting, the longer the pause, so a busy server skips settings that are only passed.
+        """
 
         def work(progress: Progress) -> T:
-            _end_workers_turn()
-            time.sleep(_PAUSE_SECONDS)
-            progress(0)
+            for _ in range(min(max(busy_workers(), 1), _MOST_PAUSES)):
+                _end_workers_turn()
+                time.sleep(_PAUSE_SECONDS)
+                progress(0)
             return self.work(progress)
 
         return replace(self, work=work)
@@ -87,6 +91,11 @@ class Task(Generic[T]):
         """Give the result, made on this thread if no worker has made it yet."""
         result = self.result
         return self.work(progress) if result is None else result
+
+    def finish_now(self, progress: Progress = no_progress) -> None:
+        """Make and store the result on this thread, unless the task is finished."""
+        if not self.finished:
+            self.store.put(self.key, value := self.work(progress), self.size(value))
 
 
 def _no_work(progress: Progress) -> NoReturn:

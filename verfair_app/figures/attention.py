@@ -28,5 +28,5 @@ def under_true_eta(table: pd.DataFrame, eta: float, aim: str = "Fairness") -> go
     fairness = {"name": aim, "y": table.fairness.to_numpy(), "line": line("verfair", 3)}
     quota = {"name": "Quota delivered", "y": table.quota_delivered.to_numpy(), "line": {"color": GREEN, "dash": "dash"}}
     traces = [common | fairness, common | quota]
-    axes = {"xaxis": axis("True position bias (η)"), "yaxis": axis("From 0 to 1", range=[0, 1.03])}
+    axes = {"xaxis": axis("True position bias (eta)"), "yaxis": axis("From 0 to 1", range=[0, 1.03])}
     return figure(traces, height=320, title="The same lists under another eta", **axes, **now_at(eta))

@@ -44,7 +44,7 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
         shapes.append({"type": "line", "x0": limit, "x1": limit, "yref": "paper", "y0": 0, "y1": height, "line": look})
         place = {"x": limit, "yref": "paper", "y": height, "xanchor": "right", "yanchor": "top"}
         annotations.append({"text": f"worst {share:.0%}", "showarrow": False, **place})
-    xaxis, yaxis = axis("Share of their best possible relevance", tickformat=".1~%"), axis(plural(noun).capitalize())
+    xaxis, yaxis = axis("Predicted share of their best relevance", tickformat=".1~%"), axis(plural(noun).capitalize())
     marks: dict[str, Any] = {"shapes": shapes, "annotations": annotations}
     return figure(traces, height=HEIGHT, xaxis=xaxis, yaxis=yaxis, showlegend=bool(others), bargap=0.05, **marks)
 
@@ -52,24 +52,21 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
 def payers_chart(view: View, payers: Sequence[Payer], unit: Amount) -> go.Figure:
     """Chart a bar for each sort of consumer, with its 95% interval if it was observed."""
     spans = [np.subtract(each.check[:3], 1) if each.check else [each.change] * 3 for each in payers]
-    (changes, lows, highs), rows = np.nan_to_num(spans).T.tolist(), list(range(len(payers)))
-    common = {"y": rows, "hoverinfo": "skip"}
-    bars = {"type": "bar", "orientation": "h", "x": changes, "marker": {"color": style_of(view.settings.method).colour}}
+    (changes, lows, highs), rows = np.array(spans).T, list(range(len(payers)))
+    common, colour = {"y": rows, "hoverinfo": "skip"}, style_of(view.settings.method).colour
+    bars = {"type": "bar", "orientation": "h", "x": changes.tolist(), "marker": {"color": colour}}
     if unit.check:
-        margins = {"array": np.subtract(highs, changes), "arrayminus": np.subtract(changes, lows)}
-        bars["error_x"] = margins | {"symmetric": False, "color": ORANGE}
-    labels = {  # apart from the bars, so that they clear the intervals
+        bars["error_x"] = {"symmetric": False, "array": highs - changes, "arrayminus": changes - lows, "color": ORANGE}
+    low, high = np.nanmin([*lows, 0]), np.nanmax([*highs, 0])
+    labels = {  # in a column of their own, since at the end of an interval they would seem to give that end
         "type": "scatter",
         "mode": "text",
-        "x": [low if each <= 0 else high for each, low, high in zip(changes, lows, highs, strict=True)],
-        "text": [
-            f" {'too few to tell' if np.isnan(each.change) else text.change(1 + each.change, 1)} " for each in payers
-        ],
-        "textposition": ["middle left" if each <= 0 and min(lows) < 0 else "middle right" for each in changes],
+        "x": [high] * len(rows),
+        "text": [f"  {'too little data' if np.isnan(each) else text.change(1 + each, 1)}" for each in changes],
+        "textposition": "middle right",
     }
-    low, high = min(*lows, 0), max(*highs, 0)
-    margin = 0.2 * max(high - low, 0.001)
-    span = [low - margin, high + (margin if high > 0 else 0.05 * margin)]
+    width = max(high - low, 0.001)
+    span = [low - 0.03 * width, high + (0.45 if np.isnan(changes).any() else 0.25) * width]
     names = [text.chart(f"{each.name} ({each.consumers:,})") for each in payers]
     word = text.chart(unit.word)
     title = f"Observed change in {word}, with 95% intervals" if unit.check else f"Predicted change in {word}"

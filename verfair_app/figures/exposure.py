@@ -150,7 +150,7 @@ def owner_across_alpha(view: View, alphas: Sequence[float], exposure: Floats, qu
         common | {"name": "Exposure", "y": exposure, **look},
         common | {"name": "Quota", "y": quota, "mode": "lines", "line": {"color": GREEN, "dash": "dash"}},
     ]
-    xaxis = axis("Share of exposure reserved for fairness (α)")
+    xaxis = axis("Share of exposure reserved for fairness (alpha)")
     yaxis = axis("Share of all exposure", rangemode="tozero", tickformat=".3~p")
     return figure(traces, xaxis=xaxis, yaxis=yaxis, **now_at(view.settings.alpha))
 

@@ -40,7 +40,7 @@ def cost_by_alpha(
     return figure(
         traces,
         height=height,
-        xaxis=axis("Share of exposure reserved (α)", automargin=False, range=[-0.02, 1.02]),
+        xaxis=axis("Share of exposure reserved (alpha)", automargin=False, range=[-0.02, 1.02]),
         yaxis=axis("Against Top-k", tickformat="+.1~%", automargin=False),
         margin={"l": 66, "r": 10, "t": 26, "b": 44},
         showlegend=True,

@@ -117,7 +117,7 @@ def who_pays(summary: Summary, other: Run) -> None:
                 f"Sort {text.plural(noun)} by", "by", columns, column, partial(session.assign, "by"), width=260
             )
         else:
-            label = "Add their own columns, such as a segment, on the Data page"
+            label = f"To split by your own segments, add a file of {text.plural(noun)}"
             st.page_link(navigation.page("data"), label=label, query_params={"add": "consumers"})
     with grid.container():
         figure = ndcg_histogram(view, edges, others)

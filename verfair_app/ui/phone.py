@@ -16,7 +16,7 @@ def draw(page: st.Page, has_alpha: bool) -> None:
         if has_alpha:
             state.phone_alpha = round(state.alpha, 2)
             st.select_slider(
-                "Exposure reserved (α)",
+                "Exposure reserved (alpha)",
                 _ALPHAS,
                 key="phone_alpha",
                 on_change=lambda: session.assign("alpha", state.phone_alpha),

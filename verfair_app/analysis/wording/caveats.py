@@ -171,7 +171,7 @@ def _short_lists(view: View, is_ours: bool) -> Message | None:
 
 def _quota_failures(view: View, run: Run) -> list[Message]:
     settings, nouns, report = view.settings, view.dataset.nouns, run.report
-    classes, total, found = quotas.classes(report), quotas.Counts.of(report).total, []
+    classes, counts, found = quotas.classes(report), quotas.Counts.of(report), []
     slots, claims = view.problem.n_consumers * settings.k, int((report.quota > 0).sum())
     if slots < claims:
         found.append(
@@ -189,9 +189,12 @@ def _quota_failures(view: View, run: Run) -> list[Message]:
             never = f", and {unshown:,} of those {view.owners} {'is' if unshown == 1 else 'are'} never shown"
         if unshown == missed.sum():
             never = f", and that {view.owner} is never shown" if unshown == 1 else ", and none of those is ever shown"
+        kept = f"Only {counts.kept:,} {'is' if counts.kept == 1 else 'are'} kept in full. "
         found.append(
             Message(
-                f"{missed.sum():,} of {count(total, 'quota')} {'is' if missed.sum() == 1 else 'are'} missed{never}. ",
+                f"{counts.missed:,} of {count(counts.total, 'quota')} {'is' if counts.missed == 1 else 'are'} "
+                f"missed{never}. ",
+                kept if 0 < counts.kept < (counts.total - counts.missed) / 2 else "",
                 _cause_of_misses(view, run),
                 code="quotas-missed",
             )

@@ -34,7 +34,7 @@ def top_ranks(cutoff: int) -> str:
 
 
 def gain(summary: Summary) -> Headline:
-    """Give the plainest measure of what is gained: a rule's share, owners shown, or the largest ones' share."""
+    """Give the plainest measure of what is gained: a rule's share, owners shown, or the smaller ones' share."""
     view, ours, theirs = summary.view, summary.figures, summary.top_k
     for applied, result in zip(view.applied.rules[:1], summary.rules, strict=False):
         if applied.rule.kind in BOUNDS and result.share is not None:
@@ -48,9 +48,8 @@ def gain(summary: Summary) -> Headline:
             )
     if names.shows_more(summary):
         return _shown(summary, ours, theirs)
-    largest = names.largest(view)
-    help = f"The share of all exposure that goes to the {largest}."
-    return _share(largest[0].upper() + largest[1:], ours.concentration, theirs.concentration, help)
+    help = f"The share of all exposure that goes to {names.smaller(view)}."
+    return _share(f"Smaller {view.owners}", 1 - ours.concentration, 1 - theirs.concentration, help)
 
 
 def goal(summary: Summary, other: Figures | None = None) -> Headline:

@@ -26,12 +26,20 @@ def segment(view: View) -> str:
 
 def largest(view: View) -> str:
     """Name the most exposed tenth of the owners."""
-    is_one = len(view.problem.owners(view.settings.level)) < 20
-    return f"top {view.owner}" if is_one else f"top tenth of {view.owners}"
+    return f"top {view.owner}" if _is_tenth_one(view) else f"top tenth of {view.owners}"
+
+
+def smaller(view: View) -> str:
+    """Name the owners that are not among the `largest`."""
+    return f"smaller {view.owners} (all but the top {'one' if _is_tenth_one(view) else 'tenth'})"
+
+
+def _is_tenth_one(view: View) -> bool:
+    return len(view.problem.owners(view.settings.level)) < 20
 
 
 def shows_more(summary: Summary) -> bool:
-    """Say whether owners that Top-k never shows are the story, and not the largest ones' share."""
+    """Say whether owners that Top-k never shows are the story, and not the smaller ones' share."""
     return summary.top_k.shown < 0.9
 
 

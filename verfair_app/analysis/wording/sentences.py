@@ -55,7 +55,7 @@ def whole_price(summary: Summary) -> str:
     """Word the cost in the headline's unit, as in "costs 2.0% of revenue"."""
     view, amount = summary.view, summary.headline_cost
     if amount.check and amount.is_no_gain:
-        words = f"{price(amount)}, counted on what {view.dataset.nouns.consumers} really did"
+        words = f"{price(amount)} in a replay of what {view.dataset.nouns.consumers} really did"
         expected = model_estimate(summary)
         if expected is None:
             return words
@@ -105,10 +105,10 @@ def _gain(summary: Summary) -> str:
         shown = f"every {view.owner}" if ours.shown == 1 else count(ours.number_shown, view.owner)
         moved = f"{'up' if ours.shown > theirs.shown else 'down'} from {theirs.number_shown:,}"
         return f"Showing {shown}, {'as Top-k does' if ours.shown == theirs.shown else moved},"
-    if percent(ours.concentration) == percent(theirs.concentration) and ours.fairness >= theirs.fairness + 0.001:
+    now, then = 1 - ours.concentration, 1 - theirs.concentration
+    if percent(now) == percent(then) and ours.fairness >= theirs.fairness + 0.001:
         return f"Raising fairness to {ours.fairness:.3f}, from {theirs.fairness:.3f},"
-    share = f"{percent(ours.concentration)} of exposure"
-    return f"Leaving the {names.largest(view)} {share}, {before(ours.concentration, theirs.concentration)},"
+    return f"Giving {names.smaller(view)} {percent(now)} of exposure, {before(now, then)},"
 
 
 def price(amount: Amount) -> str:
@@ -135,7 +135,9 @@ def costs(view: View, changes: cost.Changes) -> str:
         sentence += f" ({change(1 + changes.top_relevance, 1)} in the top {view.settings.cutoff})"
     if not observed:
         return f"{sentence}."
-    return f"{sentence}. Counted on what {view.dataset.nouns.consumers} really did, they change {listing(observed)}."
+    return (
+        f"{sentence}. In a replay of what {view.dataset.nouns.consumers} really did, they change {listing(observed)}."
+    )
 
 
 def step_amounts(summary: Summary) -> dict[str, Amount]:

@@ -40,7 +40,8 @@ def of_cautions(summary: Summary) -> list[Notice]:
         if caution.code == "quotas-missed" and offer.is_needed(summary):
             for best in offer.offer_task(summary).result or ():
                 take = partial(st.session_state.update, method=best.method, level=best.level)
-                notice = Notice(offer.sentence(summary, best), "info", offer.action(summary.view, best), take)
+                then = "" if summary.target else " Switch first, then try a budget."
+                notice = Notice(offer.sentence(summary, best) + then, "info", offer.action(summary.view, best), take)
         found.append(notice)
     return sorted(found, key=lambda each: each.look != "warning")
 
@@ -80,9 +81,6 @@ def draw_the_rest(notices: Sequence[Notice]) -> None:
 
 
 def _button(notice: Notice) -> None:
-    if (
-        notice.button
-        and st.button(notice.button, key=f"notice_{notice.button}", on_click=notice.action)
-        and notice.page
-    ):
+    is_clicked = notice.button and st.button(notice.button, key=f"notice_{notice.button}", on_click=notice.action)
+    if is_clicked and notice.page:
         st.switch_page(navigation.page(notice.page))

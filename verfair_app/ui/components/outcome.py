@@ -19,8 +19,8 @@ def summary(view: View) -> tuple[Summary, list[Task]]:
     if not can_be_checked(view.dataset):
         return summarise(view, target=target), []
     task = reality.now_task(view)
-    if not task.finished and reality.is_quick(view) and not is_busy():
-        task.store.put(task.key, result := task.run_now(), task.size(result))
+    if reality.is_quick(view) and not is_busy():
+        task.finish_now()
     check = task.result
     return summarise(view, observed=check and check.checks[0], target=target), [] if check or task.error else [task]
 

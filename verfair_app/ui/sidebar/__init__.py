@@ -100,9 +100,9 @@ def _control(widget: Callable[..., Any], name: str, label: str, help: str, **loo
 
 def _draw_sliders() -> None:
     help = "Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out by quotas."
-    _control(st.slider, "alpha", "Share of exposure reserved for fairness (α)", help, step=0.01)
+    _control(st.slider, "alpha", "Share of exposure reserved for fairness (alpha)", help, step=0.01)
     help = "Eta: how steeply attention falls with rank. At 0 all ranks are alike; at 1 rank 3 gets half of rank 1."
-    _control(st.slider, "eta", "Position bias (η)", help, step=0.05)
+    _control(st.slider, "eta", "Position bias (eta)", help, step=0.05)
 
 
 def _choose_method(view: View) -> None:

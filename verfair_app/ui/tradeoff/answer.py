@@ -26,17 +26,22 @@ def cards(summary: Summary) -> None:
         st.metric(label, gain.value, f"{direction} Top-k", "off", delta_arrow="off", help=help, border=True)
         widgets.figures([headlines.goal(summary)], summary.view.top_k())
         _cost_card(summary)
-        line, counts = headlines.quotas_kept(summary), summary.figures.quotas
-        others = dict(zip(quotas.CLASSES[1:], (counts.just_short, counts.missed, counts.cannot_be_shown), strict=True))
-        commonest = max(others, key=others.__getitem__)
-        under = (
-            f"{'the' if others[commonest] == sum(others.values()) else 'many'} others {commonest}"
-            if others[commonest]
-            else "all in full"
-        )
-        under = under if summary.view.settings.alpha else "none promised"
+        line = headlines.quotas_kept(summary)
+        under = _the_other_quotas(summary.figures.quotas) if summary.view.settings.alpha else "none promised"
         help = text.markdown(f"{sentences.quota_classes(summary)} {line.help}")
         st.metric(line.label, line.value, under, "off", delta_arrow="off", help=help, border=True)
+
+
+def _the_other_quotas(counts: quotas.Counts) -> str:
+    """Account for the quotas that are not kept, in the few words that fit on a card."""
+    if counts.missed:
+        rest = ", rest short" if counts.cannot_be_shown else ", rest just short" if counts.just_short else ""
+        return f"{counts.missed:,} missed{rest}"
+    if counts.just_short and counts.cannot_be_shown:
+        return f"many others {'just short' if counts.just_short >= counts.cannot_be_shown else 'cannot be shown'}"
+    if counts.just_short or counts.cannot_be_shown:
+        return f"the others {'just short' if counts.just_short else 'cannot be shown'}"
+    return "all in full"
 
 
 def _cost_card(summary: Summary) -> None:

@@ -23,16 +23,15 @@ def question(summary: Summary) -> None:
     view, state = summary.view, st.session_state
     goals = {name: _GOALS.get(name) or f"% of {names.measure(view, name)}" for name in targets.measures_for(view)}
     _suggest_goal(summary, list(goals))
-    if (target := dataset_state.target_for(view)) and target != state.get(
-        "shown_target"
-    ):  # as when it came with a link or a project
+    target = dataset_state.target_for(view)
+    if target and target != state.get("shown_target"):  # as when it came with a link or a project
         typed = {"fairness": target.minimum, "segment": 100 * target.minimum}.get(
             target.measure, 100 * (1 - target.minimum)
         )
         state.update({"goal": target.measure, f"budget_{target.measure}": round(typed, 6)})
     state.shown_target = target
     goal, is_fairness = state.goal, state.goal == "fairness"
-    bound = "Reach at least" if goal in _GOALS else "Give up at most"
+    bound = "Try a goal of" if goal in _GOALS else "Try a budget of"
     st.markdown(bound, width=100, text_alignment="right")
     st.number_input(
         f"{bound}, {goals[goal]}",

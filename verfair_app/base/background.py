@@ -28,6 +28,7 @@ WORKING_BYTES = 1_000 * MB
 _SMALL_WORK_BYTES = 20 * MB  # never waits
 _STAND_BACK_SECONDS = 0.1
 _PAGE_SECONDS = 0.12  # how long the next page waits for one that is being drawn
+_REDRAW_SECONDS = 1.5  # how long a page that can wait does so
 _TURN_SECONDS = 0.05  # how long the next worker waits for the one that is running
 _PAUSE_SECONDS, _MOST_PAUSES = 0.3, 10
 _WORKER_NAME = "verfair-worker"
@@ -112,8 +113,14 @@ class _Abandoned(BaseException):
 
 
 @contextmanager
-def drawing_page() -> Iterator[None]:
-    """Wait for this page's turn, since pages drawn at once all finish later. A slow one is not waited for."""
+def drawing_page(can_wait: bool = False) -> Iterator[None]:
+    """Wait for this page's turn, since pages drawn at once all finish later. A slow one is not waited for.
+
+    A page that nobody asked for `can_wait`, and lets the others go first for a while.
+    """
+    if can_wait:
+        with _condition:
+            _condition.wait_for(lambda: not _pages, _REDRAW_SECONDS)
     _start_drawing()
     try:
         yield

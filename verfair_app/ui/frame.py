@@ -31,7 +31,8 @@ _STYLE = f"<style>{Path(__file__).with_name('frame.css').read_text(encoding='utf
 def draw(page: st.Page) -> None:
     st.set_page_config(page_title=f"{page.title} · VerFair")
     st.html(_STYLE)
-    with drawing_page(), session.page_run() as run, waiting.requests():
+    is_redraw = st.session_state.pop("is_redraw", False)
+    with drawing_page(can_wait=is_redraw), session.page_run(is_redraw) as run, waiting.requests():
         link.read_first_address()
         with st.container(key="unseen"):
             if "has_drawn" not in st.session_state and page.url_path not in ("data", "learn"):

@@ -34,12 +34,12 @@ _run: ContextVar[PageRun] = ContextVar("page run")
 
 
 @contextmanager
-def page_run() -> Iterator[PageRun]:
+def page_run(is_redraw: bool) -> Iterator[PageRun]:
     """Start a drawing of the page. Notes stay through a redraw that the visitor did not ask for."""
     token = _run.set(PageRun(st.container(key="notes")))
     earlier, st.session_state.shown_notes = st.session_state.get("shown_notes", []), []
     try:
-        for words, is_error in earlier if st.session_state.pop("is_redraw", False) else []:
+        for words, is_error in earlier if is_redraw else []:
             note(words, is_error)
         yield _run.get()
     finally:

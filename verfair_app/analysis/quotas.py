@@ -6,14 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 import verfair_core as vf
+from verfair_core.arrays import Ints
 from verfair_core.metrics import TOLERANCE
 
 KEPT, JUST_SHORT, MISSED, CANNOT_BE_SHOWN = CLASSES = ("kept", "just short", "missed", "cannot be shown")
 NO_QUOTA = "no quota"  # outside the segment
+_ALL = (*CLASSES, NO_QUOTA)
 
 
 def classes(report: vf.Report) -> NDArray[np.str_]:
     """Give each owner its class. One that is never shown is not just short, however small its quota is."""
+    return np.array(_ALL)[_places(report)]
+
+
+def _places(report: vf.Report) -> Ints:
+    """Give each owner's class as its place in `_ALL`, which is quicker to count than a name."""
     is_short = report.shortfall > 0
     tests = {
         NO_QUOTA: np.zeros(len(is_short), bool) if report.segment is None else ~report.segment,
@@ -21,7 +28,10 @@ def classes(report: vf.Report) -> NDArray[np.str_]:
         KEPT: ~is_short,
         JUST_SHORT: (report.status == vf.WITHIN_ONE_SLOT) & (report.exposure > 0),
     }
-    return np.select(list(tests.values()), list(tests), MISSED)
+    places = np.full(len(is_short), _ALL.index(MISSED))
+    for name, holds in reversed(tests.items()):  # so that the first test wins
+        places[holds] = _ALL.index(name)
+    return places
 
 
 def worst_served(report: vf.Report) -> tuple[int, float] | None:
@@ -44,8 +54,7 @@ class Counts:
 
     @classmethod
     def of(cls, report: vf.Report) -> "Counts":
-        found = classes(report)
-        return cls(*(int(np.count_nonzero(found == name)) for name in CLASSES))
+        return cls(*np.bincount(_places(report), minlength=len(_ALL))[: len(CLASSES)].tolist())
 
     @property
     def total(self) -> int:

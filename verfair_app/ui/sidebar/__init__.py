@@ -30,9 +30,13 @@ def draw() -> View | None:
         option = _choose_data()
         _draw_sliders()
         about_the_data = st.container()
-        with st.expander("Method and lists", key="lists_fold", icon=":material/format_list_numbered:"):
-            about_the_method = st.container()
-            _draw_list_controls()
+        fold = st.expander(
+            "Method and lists", key="lists_fold", icon=":material/format_list_numbered:", on_change="rerun"
+        )
+        if fold.open:
+            with fold:
+                about_the_method = st.container()
+                _draw_list_controls()
     settings = link.chosen_settings()
     is_first = "first_policy" in st.session_state
     view = view_builder.open_view(option, settings)
@@ -45,8 +49,9 @@ def draw() -> View | None:
         policy_controls.draw(view)
         rule_editor.draw(view)
         model_controls.draw(view)
-    with about_the_method:
-        _choose_method(view)
+    if fold.open:
+        with about_the_method:
+            _choose_method(view)
     # With no groups there is no control to change the level by, so only a link that asks for them gets a note.
     notes = (settings if is_first else replace(settings, level=view.settings.level)).fitted_to(view.dataset)[1]
     if notes or view.dataset.sampling:
@@ -92,16 +97,17 @@ def _default() -> str:
 
 
 def _control(widget: Callable[..., Any], name: str, label: str, help: str, **look: Any) -> None:
-    """Draw a setting's control, with its declared range and default, and bind it to the address."""
+    """Draw a setting's control, with its declared range and default."""
     option = Settings.declared()[name]
     limits = () if option.kind is bool else [None if end == math.inf else option.kind(end) for end in option.page_range]
-    widget(label, *limits, option.default, key=name, help=help, bind="query-params", persist_state="session", **look)
+    bind = "query-params" if name in link.BOUND else None
+    widget(label, *limits, option.default, key=name, help=help, bind=bind, persist_state="session", **look)
 
 
 def _draw_sliders() -> None:
-    help = "Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out by quotas."
+    help = "At 0 lists follow relevance alone; at 1 all exposure is shared out by quotas."
     _control(st.slider, "alpha", "Share of exposure reserved for fairness (alpha)", help, step=0.01)
-    help = "Eta: how steeply attention falls with rank. At 0 all ranks are alike; at 1 rank 3 gets half of rank 1."
+    help = "How steeply attention falls with rank. At 0 all ranks are alike; at 1 rank 3 gets half of rank 1."
     _control(st.slider, "eta", "Position bias (eta)", help, step=0.05)
 
 

@@ -1,7 +1,7 @@
 """The page's address.
 
-The sidebar's numbers are bound to the address by Streamlit. A bound choice would be written as its label, and
-rewording it would break links, so choices are read once from the opening address and written back by name.
+The sidebar's sliders are bound to the address by Streamlit. Other settings are read once from the opening address and
+written back by name, since a control in a closed fold is not drawn, and a bound choice would be written as its label.
 """
 
 from collections.abc import Callable, Collection
@@ -18,7 +18,7 @@ from . import upload_keys
 from .session import note, this_run
 
 T = TypeVar("T")
-_BOUND = [name for name, each in Settings.declared().items() if not each.choices]
+BOUND = ("alpha", "eta")
 _OF_LEARN = ("lesson", "part", "step", "preset")
 
 
@@ -59,7 +59,7 @@ def chosen_settings() -> Settings:
     values = {name: st.session_state[name] for name in Settings.declared()}
     for name, each in Settings.declared().items():
         values[name] = round(values[name], each.decimals) if each.decimals else values[name]
-        if name not in _BOUND:
+        if name not in BOUND:
             keep(name, values[name], each.default)
     return Settings(**values)
 
@@ -97,7 +97,7 @@ def carry_settings(has_sidebar: bool) -> None:
     """Keep the data set and the settings in the address of a page without the sidebar, so that a reload keeps them."""
     state, query = st.session_state, this_run().query
     if has_sidebar:
-        settings = Settings(**{name: state[name] for name in _BOUND})
+        settings = Settings(**{name: state[name] for name in BOUND})
         state.carried = query | Options.to_query(settings)
     else:
         query.update(
@@ -108,7 +108,7 @@ def carry_settings(has_sidebar: bool) -> None:
 def write(has_sidebar: bool) -> None:
     """Put this drawing's parameters in the address, but for those that a control writes itself."""
     had_sidebar, st.session_state.had_sidebar = st.session_state.get("had_sidebar", False), has_sidebar
-    bound = _BOUND if has_sidebar or had_sidebar else ()
+    bound = BOUND if has_sidebar or had_sidebar else ()
     wanted = {name: value for name, value in this_run().query.items() if name not in bound}
     if had_sidebar and not has_sidebar and wanted != this_run().query:
         # The sidebar's controls own their parameters until a whole run has ended without them.

@@ -147,3 +147,33 @@ def test_work_that_never_pauses_does_not_hold_up_other_visitors():
     until(lambda: quick.finished)
     assert not stuck.finished
     release.set()
+
+
+def test_a_redraw_lets_a_later_page_go_first(monkeypatch):
+    monkeypatch.setattr(background, "_PAGE_SECONDS", 60)
+    monkeypatch.setattr(background, "_REDRAW_SECONDS", 60)
+    order, arrived = [], threading.Event()
+
+    def draw(name, can_wait):
+        arrived.set()
+        with background.drawing_page(can_wait):
+            order.append(name)
+
+    redraw, move = (threading.Thread(target=draw, args=each) for each in (("redraw", True), ("move", False)))
+    with background.drawing_page():
+        redraw.start()
+        arrived.wait()
+        move.start()
+        until(lambda: move.ident in background._pages)
+    redraw.join()
+    move.join()
+    assert order == ["move", "redraw"]
+
+
+def test_work_that_is_dropped_during_its_pause_never_starts():
+    job, worker = Job(), Worker()
+    worker.want([job.task.after_a_pause()])
+    until(lambda: job.task.key in background._running)
+    worker.want([])
+    until(lambda: not worker.keep_going())
+    assert job.starts == 0

@@ -145,6 +145,7 @@ def test_the_sidebar_s_settings_survive_a_trip_to_learn(visit):
     driving.settle(page)
     expect(driving.slider(page, "alpha")).to_have_value("0.35")
     expect(driving.slider(page, "eta")).to_have_value("1.05")
+    page.locator(".st-key-lists_fold summary").click()
     expect(page.locator(".st-key-k input")).to_have_value("7")
     assert "lesson" not in page.url
 

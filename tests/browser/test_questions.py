@@ -26,7 +26,7 @@ def report(alpha=0.7, **policy):
 def test_the_six_questions(visit, tmp_path):
     page = visit("/?data=synthetic-marketplace&methods=none&axis=concentration")
     page.locator(".st-key-level_control").get_by_text("Seller").click()
-    expect(page.get_by_text("the top tenth of sellers").first).to_be_visible()
+    expect(page.get_by_text("smaller sellers (all but the top tenth)").first).to_be_visible()
 
     # 1. Split the reserved exposure equally, or by our own numbers.
     page.get_by_role("button", name="Split them equally").click()

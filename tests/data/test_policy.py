@@ -245,7 +245,7 @@ def test_the_link_the_command_and_the_python_give_the_lists_on_screen(market, po
 def test_an_owner_that_is_never_shown_has_not_met_its_quota():
     view = View(load("sample:movielens"), Settings(k=1, cutoff=1, alpha=0.3))
     assert view.run().report.quotas_met == 1
-    assert "with a quota, 438 are never shown" in sentences.delivery(summarise(view), view.top_k())
+    assert "with a quota, 438 are never shown" in sentences.delivery_details(summarise(view))
     assert (providers.exposure_table(view, view.top_k()).status == "missed").sum() == 438
 
 

@@ -15,6 +15,7 @@ import verfair_core as vf
 from tests.data.market import write_market
 from verfair_app.analysis import scenarios
 from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.view import View
 from verfair_app.command.main import main
 from verfair_app.data.policy import Policy
@@ -225,7 +226,7 @@ def test_boosts_say_how_a_rule_fares_on_other_consumers_and_claim_no_quota_at_al
 def test_a_pin_shows_what_its_exclusions_cost(items):
     view = View.of(load("scores.csv", items="items.csv"), Settings(k=5))
     pin = scenarios.Scenario("cut", Settings(k=5, policy=Policy(exclude=("category=c0",))))
-    now, pinned = scenarios.differences(view, [pin], {})["Exclusions and limits"]
+    now, pinned = scenarios.differences(summarise(view), [pin], {})["Exclusions and limits"]
     assert (now, pinned[0]) == ("–", "−")
 
 

@@ -43,6 +43,12 @@ def open_page(name="tradeoff", *, wait=True, state=None, **query):
     return settle(app) if wait and app.get("progress") else app
 
 
+def in_fold(app, fold):
+    """AppTest forgets an open fold on each run."""
+    app.session_state[fold] = True
+    return checked_run(app)
+
+
 def words(elements):
     """The elements' text without Markdown's escapes."""
     return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")

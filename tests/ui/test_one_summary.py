@@ -155,7 +155,8 @@ def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsy
         assert start in said
         assert start in html.unescape(report)
         assert start in shown or (
-            caution["code"] == "quotas-missed" and f"misses {summary['quotas']['missed']} quota" in shown
+            caution["code"] == "quotas-missed"
+            and page.metric[3].delta.startswith(f"{summary['quotas']['missed']} missed")
         )
     pins = open_page("compare", state=uploaded(project.plain), tab="scenarios", pins='{"Pin":""}', **query)
     row = {cell.replace("\\", "") for cell in pins.table[0].value["Current settings"]}

@@ -10,7 +10,7 @@ import pytest
 import verfair_core as vf
 from tests.data.market import write_market
 from tests.support.marks import slow
-from tests.ui.harness import figure, made_up, open_page, press, settle, uploaded, words
+from tests.ui.harness import figure, in_fold, made_up, open_page, press, settle, uploaded, words
 from verfair_app.base.store import UPLOADS
 from verfair_app.data.cache import sample
 from verfair_app.data.samples.synthetic import synthetic_marketplace
@@ -72,7 +72,7 @@ def test_headlines_follow_the_sidebar():
     assert app.slider[0].key == "alpha"
     assert [metric.label for metric in app.metric] == ["Films shown", "Fairness", "Relevance", "Quotas kept"]
     assert figure(app, "Fairness") == f"{report_for(problem).fairness:.3f}"
-    app.slider("alpha").set_value(0.4)
+    in_fold(app, "lists_fold").slider("alpha").set_value(0.4)
     app.slider("eta").set_value(2.0)
     app.number_input("k").set_value(6)
     app.number_input("cutoff").set_value(2)
@@ -82,6 +82,10 @@ def test_headlines_follow_the_sidebar():
     expected = [f"{report.fairness:.3f}", f"−{1 - report.ndcg():.1%}", f"{(report.shortfall == 0).sum()} of 500"]
     assert [metric.value for metric in app.metric[1:]] == expected
     assert f"costs {1 - report.ndcg():.1%} of relevance" in words(app.markdown)
+    app.session_state.lists_fold = False
+    assert not app.run().sidebar.number_input
+    assert [app.query_params[name] for name in ("k", "cutoff", "seed")] == ["6", "2", "5"]
+    assert in_fold(app, "lists_fold").number_input("k").value == 6
 
 
 @pytest.mark.parametrize("page", ["tradeoff", "exposure"])
@@ -89,8 +93,14 @@ def test_missed_quotas_are_counted_and_the_offered_method_keeps_them(page):
     dataset = made_up(150, 40)
     app = open_page(page, state=uploaded(dataset), methods="none", eta=2)
     report, kept = (report_for(dataset.problem, method=method, eta=2) for method in ("verfair", "least-cost"))
-    assert f"VerFair misses {(report.status == vf.MISSED).sum()} quotas. Least cost misses none" in words(app.info)
-    assert f"The top ranks lose {report.ndcg(3) - kept.ndcg(3):.1%} more." in words(app.info)
+    missed = (report.status == vf.MISSED).sum()
+    if page == "tradeoff":
+        assert words([app.metric[3]]) == f"{(report.shortfall == 0).sum()} of 40"
+        assert app.metric[3].delta.startswith(f"{missed} missed")
+    else:
+        assert f"{missed} items miss their quota" in words(app.markdown)
+    assert "the Least cost method misses no quota" in words(app.info)
+    assert f"the top ranks lose {report.ndcg(3) - kept.ndcg(3):.1%} more relevance." in words(app.info)
     assert not press(app, "Use Least cost").info
     assert app.query_params["method"] == "least-cost"
     assert kept.quota_delivered == 1
@@ -266,7 +276,7 @@ def test_compare_on_large_data_names_a_leader_among_those_that_have_run():
     app = open_page("compare", data="synthetic-marketplace", level="group")
     assert "among the methods run so far" in words(app.markdown)
     assert "beats VerFair over the whole list" in words(app.markdown)
-    assert "Least cost is as fair at alpha" in words(app.info)
+    assert "Switch to the Least cost method: at alpha" in words(app.info)
     assert "Worst served" in app.table[0].value
     assert not app.table[0].value.map(lambda cell: "**" in cell).any(axis=None)
 
@@ -302,8 +312,22 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
 
 
 @pytest.mark.slow
-def test_a_higher_held_out_cost_is_in_the_headline():
-    assert "plan for more: counted on what viewers really did, the loss is 29%" in words(
-        open_page(methods="none").markdown
+def test_a_higher_observed_cost_leads_and_is_the_unit_of_the_budget_and_of_pins():
+    app = open_page(methods="none", tab="scenarios", pins='{"Pin":"alpha=0"}')
+    assert "costs 29% of likes in a replay of what viewers really did, though the model expects only 6.3%" in words(
+        app.markdown
     )
-    assert "by the model" not in words(open_page(methods="none", alpha=0).markdown)
+    assert (figure(app, "Observed likes"), app.selectbox("goal").value) == ("−29%", "hits")
+    assert "Observed likes against Top\\-k" in app.table[0].value.Measure.tolist()
+    assert settle(app.selectbox("goal").set_value("relevance").run()).selectbox("goal").value == "relevance"
+    assert "the model expects only" not in words(open_page(methods="none", alpha=0).markdown)
+
+
+@pytest.mark.slow
+def test_where_no_method_keeps_the_items_quotas_the_groups_are_offered():
+    app = open_page("launch", data="groceries")
+    assert "Promise less: with a quota per manufacturer" in words(app.info)
+    press(app, "Switch")
+    assert (app.query_params["level"], app.query_params["method"]) == ("group", "least-cost")
+    problem = sample("groceries").problem
+    assert (report_for(problem, method="least-cost", level="group").status == vf.MISSED).mean() < 0.01

@@ -6,6 +6,7 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
+from tests.ui import harness
 from tests.ui.harness import checked_run, figure, open_page, settle, uploaded, words
 from verfair_app.loading import load
 
@@ -23,9 +24,11 @@ def tradeoff(market, **query):
 
 
 def in_fold(app, fold="rules_fold"):
-    """AppTest forgets an open fold on each run."""
-    app.session_state[fold] = True
-    return checked_run(app)
+    return harness.in_fold(app, fold)
+
+
+def method(app):
+    return in_fold(app, "lists_fold").selectbox("pick_method").value
 
 
 def add_rule(app, kind, column, value, share=None):
@@ -43,10 +46,10 @@ def test_a_floor_switches_the_method_says_so_and_can_be_removed(market):
     settle(add_rule(app, "floor", "size", "small", 40.0))
     assert "At least 40% to sellers whose size is small: kept, they get 40." in words(app.success)
     assert "the method is now Least cost" in words(app.success)
-    assert (app.selectbox("pick_method").value, app.query_params["floor"]) == ("least-cost", '["size=small:40%"]')
+    assert (method(app), app.query_params["floor"]) == ("least-cost", '["size=small:40%"]')
     in_fold(app).button("remove_rule_0").click()
     assert "floor" not in settle(app).query_params
-    assert app.selectbox("pick_method").value == "verfair"
+    assert method(app) == "verfair"
 
 
 def test_a_rule_out_of_reach_changes_nothing(market):
@@ -65,7 +68,7 @@ def test_a_links_bad_rule_leaves_the_rest_of_its_policy(market):
 
 def test_a_rule_that_a_later_setting_breaks_is_said_and_can_still_be_removed(market):
     app = tradeoff(market, floor="size=small:80%", alpha=0)
-    app.number_input("k").set_value(15)
+    in_fold(app, "lists_fold").number_input("k").set_value(15)
     assert "The most within reach is" in words(settle(app).error)
     assert not app.metric
     in_fold(app).button("remove_rule_0").click()

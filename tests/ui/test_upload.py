@@ -7,7 +7,7 @@ from tests.data.test_project import VERSION_1
 from tests.reading import shops
 from tests.reading.files import CASES, lines, workbook
 from tests.reading.test_cases import CLEAN
-from tests.ui.harness import open_page, press, settle, words
+from tests.ui.harness import in_fold, open_page, press, settle, words
 from verfair_app.analysis.scenarios import Scenario
 from verfair_app.analysis.settings import Settings
 from verfair_app.base.store import UPLOADS
@@ -159,6 +159,7 @@ def test_the_recovery_message_names_the_items_file_too(app):
 @pytest.mark.slow
 def test_a_project_brings_its_settings_policy_and_pins(app):
     press(upload(app, "shop.verfair", VERSION_1.read_bytes()), "Use this data")
+    in_fold(app, "lists_fold")
     assert (app.slider("alpha").value, app.number_input("k").value, app.selectbox("pick_method").value) == (
         0.4,
         3,

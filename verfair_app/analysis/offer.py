@@ -4,13 +4,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from verfair_core.metrics import TOLERANCE
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
 from ..base.errors import InputError
 from ..base.text import count, percent
 from . import cost, quotas
-from .cost import Changes
+from .cost import Amount, Changes
 from .settings import PROMISING, method_in_a_sentence
 from .summary import Summary
 from .uncertainty import reality
@@ -101,14 +102,34 @@ def sentence(summary: Summary, offer: Offer) -> str:
     return f"{words}, but the top ranks lose {percent(now - top, 1)} more relevance."
 
 
+def next_step(summary: Summary, offer: Offer) -> str:
+    """Say whether to take the offer. One that costs more, or that gives up live serving, is the reader's choice."""
+    if summary.run.method == "boost":
+        return "Switch only if you serve in batches."
+    amount = _amount(summary, offer)
+    mine = summary.cost.like(summary.view, amount)
+    if mine is None or _how_it_compares(amount, mine) == "higher":
+        return "Switch only if you must keep every quota."
+    return "Switch, then find alpha again." if summary.target else "Switch first, then try a budget."
+
+
+def _amount(summary: Summary, offer: Offer) -> Amount:
+    """Give the offer's cost, in the headline's unit if that shows a loss."""
+    amount = offer.changes.like(summary.view, summary.headline_cost)
+    return amount if amount and amount.is_no_gain else cost.telling(offer.changes.amounts(summary.view))
+
+
+def _how_it_compares(amount: Amount, mine: Amount) -> str:
+    is_within = amount.check and amount.check.low <= 1 + mine.change <= amount.check.high
+    if is_within or abs(mine.change - amount.change) < 0.001:
+        return "similar"
+    return "higher" if amount.change < mine.change else "lower"
+
+
 def _price(summary: Summary, offer: Offer) -> str:
-    """Word the offer's cost against the current one, in the headline's unit if that shows a loss."""
-    view, amount = summary.view, offer.changes.like(summary.view, summary.headline_cost)
-    amount = amount if amount and amount.is_no_gain else cost.telling(offer.changes.amounts(view))
-    mine, price = summary.cost.like(view, amount), sentences.price(amount)
-    if mine is None or amount.change >= 0 or abs(mine.change - amount.change) < 0.001:
+    """Word the offer's cost against the current one."""
+    amount = _amount(summary, offer)
+    mine, price = summary.cost.like(summary.view, amount), sentences.price(amount)
+    if mine is None or amount.change > -TOLERANCE:
         return f" and {price}"
-    how = "higher" if amount.change < mine.change else "lower"
-    if amount.check and amount.check.low <= 1 + mine.change <= amount.check.high:
-        how = "similar"
-    return f", at a {how} cost ({price.removeprefix('costs ')})"
+    return f", at a {_how_it_compares(amount, mine)} cost ({price.removeprefix('costs ')})"

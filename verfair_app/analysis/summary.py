@@ -19,6 +19,8 @@ from .uncertainty.reality import Check
 from .view import View
 from .wording import caveats
 
+_OBSERVED_KEYS = {"hits": "held_out", "revenue": "held_out_revenue"}
+
 
 @dataclass(frozen=True)
 class Figures:
@@ -109,13 +111,13 @@ class Summary:
 
     def as_dict(self) -> dict[str, Any]:
         """Give the summary for JSON. What is not known is None."""
-        view, changes = self.view, [step.changes for step in self.steps]
+        view, unit, changes = self.view, self.headline_cost, [step.changes for step in self.steps]
         return {
             "method": self.run.method,
             "alpha": self.run.point.tradeoff,
             **asdict(self.figures),
             "top_k": asdict(self.top_k),
-            "unit": self.headline_cost.measure,
+            "unit": _OBSERVED_KEYS[unit.measure] if unit.check else unit.measure,
             "cost": _as_dict(view, self.cost),
             "against_today": _as_dict(view, reduce(Changes.then, changes)) if view.today() else None,
             "steps": {step.name: _as_dict(view, step.changes) for step in self.steps},

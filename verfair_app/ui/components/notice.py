@@ -40,8 +40,8 @@ def of_cautions(summary: Summary) -> list[Notice]:
         if caution.code == "quotas-missed" and offer.is_needed(summary):
             for best in offer.offer_task(summary).result or ():
                 take = partial(st.session_state.update, method=best.method, level=best.level)
-                then = "" if summary.target else " Switch first, then try a budget."
-                notice = Notice(offer.sentence(summary, best) + then, "info", offer.action(summary.view, best), take)
+                words = f"{offer.sentence(summary, best)} {offer.next_step(summary, best)}"
+                notice = Notice(words, "info", offer.action(summary.view, best), take)
         found.append(notice)
     return sorted(found, key=lambda each: each.look != "warning")
 

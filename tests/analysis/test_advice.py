@@ -1,0 +1,139 @@
+"""What the pages advise, against counts made by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import verfair_core as vf
+from tests.data.market import write_market
+from tests.ui.harness import made_up
+from verfair_app.analysis import comparison, offer, prefetch, providers, who_pays
+from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.summary import summarise
+from verfair_app.analysis.uncertainty import reality
+from verfair_app.analysis.view import View
+from verfair_app.analysis.wording import sentences
+from verfair_app.loading import load
+
+
+@pytest.fixture
+def shop(tmp_path):
+    """Paying shoppers buy only their two best products, so the model understates what they lose. Others buy any."""
+    scores, items = write_market(tmp_path, shoppers=600, products=60, sellers=8, listed=20)
+    plan = pd.Series(["free", "paid"] * 300, scores.shopper.unique(), name="plan")
+    plan.iloc[:2] = "rare"
+    place = scores.groupby("shopper").click_probability.rank(method="first", ascending=False)
+    is_paid = scores.shopper.map(plan) == "paid"
+    scores["hit"] = np.where(is_paid, place <= 2, np.random.default_rng(0).random(len(scores)) < 0.15)
+    scores[scores.hit][["shopper", "product"]].to_csv(tmp_path / "later.csv", index=False)
+    plan.rename_axis("shopper").to_csv(tmp_path / "people.csv")
+    files = {"items": "items.csv", "outcomes": "later.csv", "consumers": "people.csv"}
+    data = load(
+        tmp_path / "scores.csv",
+        **{name: tmp_path / file for name, file in files.items()},
+        share_by="equal",
+        scale="other",
+    )
+    return View.of(data, Settings(alpha=1, k=2, cutoff=1)), scores.merge(items).assign(plan=scores.shopper.map(plan))
+
+
+def test_an_observed_cost_is_split_as_a_count_by_hand_splits_it(shop):
+    view, pairs = shop
+
+    def revenue(lists):
+        names = {"shopper": view.dataset.consumers.repeat(2), "product": view.dataset.items[lists.ravel()]}
+        slots = pd.DataFrame(names | {"attention": np.tile([1, 1 / np.log2(3)], len(lists))}).merge(pairs)
+        return (slots.attention * slots.hit * slots.price).groupby(slots.plan).sum()
+
+    new, old = revenue(view.run().lists), revenue(view.top_k().lists)
+    summary = summarise(view, observed=reality.check_of(view, view.run()))
+    written = summary.as_dict()
+    assert written["unit"] == "held_out_revenue"
+    assert written["cost"][written["unit"]] == summary.headline_cost.change == pytest.approx(new.sum() / old.sum() - 1)
+    found = summary.observed_payers("plan").run_now()
+    expected = (new / old - 1).to_dict() | {"rare": np.nan}
+    assert {each.name: each.change for each in found} == pytest.approx(expected, nan_ok=True)
+    assert who_pays.sentence(view, found, summary.headline_cost, "plan").startswith(
+        "Shoppers with plan “paid” lose most"
+    )
+    assert "what shoppers with plan “paid” can bear" in who_pays.advice(view, found, summary.payers("plan"), "plan")
+
+
+def test_sorts_whose_intervals_overlap_are_not_singled_out():
+    def sort(name, kept, margin):
+        return who_pays.Payer(name, 100, kept - 1, reality.Check(kept, kept - margin, kept + margin, 50))
+
+    assert who_pays.singled_out([sort("a", 0.6, 0.2), sort("b", 0.9, 0.2)]) is None
+    assert who_pays.singled_out([sort("a", 0.6, 0.1), sort("b", 0.9, 0.1)]).name == "a"
+
+
+def test_the_observed_cost_leads_only_if_it_is_clearly_higher():
+    view = View(made_up(60, 20), Settings(k=3))
+    predicted = view.run().point.weighted_ndcg
+
+    def lead(kept, margin):
+        return summarise(view, observed=reality.Check(kept, kept - margin, kept + margin, 99)).headline_cost
+
+    assert (lead(predicted - 0.2, 0.1).measure, lead(predicted - 0.2, 0.1).change) == ("hits", predicted - 0.2 - 1)
+    assert lead(predicted - 0.2, 0.3).measure == lead(predicted + 0.01, 0.001).measure == "relevance"
+
+
+@pytest.mark.parametrize(
+    ("method", "dearer_by", "compared", "step"),
+    [
+        ("verfair", -0.01, "lower", "Switch first"),
+        ("verfair", 0, "similar", "Switch first"),
+        ("verfair", 0.01, "higher", "Switch only if you must keep every quota"),
+        ("boost", -0.01, "lower", "Switch only if you serve in batches"),
+    ],
+)
+def test_an_offer_is_urged_only_if_it_costs_no_more_and_can_be_served_alike(method, dearer_by, compared, step):
+    summary = summarise(View(made_up(60, 20), Settings(k=3, alpha=1, method=method)))
+    changes = replace(summary.cost, relevance=summary.cost.relevance - dearer_by)
+    found = offer.Offer("least-cost", "item", replace(summary.figures.quotas, missed=0), changes)
+    assert f"at a {compared} cost" in offer.sentence(summary, found)
+    assert offer.next_step(summary, found).startswith(step)
+
+
+def test_alphas_that_were_run_ahead_have_their_reality_check_ready(shop):
+    view = shop[0]
+    reality.now_task(view).finish_now()
+    prefetch.tasks(view)[0].run_now()
+    assert reality.now_task(View(view.dataset, replace(view.settings, alpha=0.37))).finished
+
+
+def test_the_smaller_owners_are_named_when_all_are_shown_anyway():
+    view = View(
+        made_up(200, 20, np.random.default_rng(0).random((200, 20)) + 0.3 * (np.arange(20) < 2)),
+        Settings(k=2, cutoff=1, alpha=1),
+    )
+    now, then = (
+        np.sort(run.report.exposure)[:18].sum() / run.report.exposure.sum() for run in (view.run(), view.top_k())
+    )
+    gain = f"Giving smaller items (all but the top tenth) {now:.0%} of exposure, up from {then:.0%},"
+    assert sentences.headline(summarise(view)).startswith(gain)
+
+
+@pytest.mark.parametrize(("power", "sizes"), [(0.1, [20, 40, 60, 80]), (2, [2, 8, 20, 170])])
+def test_the_bands_are_narrow_where_a_few_hold_nearly_all_relevance(power, sizes):
+    view = View(made_up(3, 200, np.tile(np.arange(1.0, 201) ** -power, (3, 1))), Settings())
+    bands = list(providers.telling_sets(view)[1].values())
+    assert [len(band) for band in bands] == sizes
+    assert np.concatenate(bands).tolist() == list(range(200))
+
+
+@pytest.mark.slow
+def test_compare_advises_a_switch_only_if_it_gains_under_the_chosen_attention():
+    view = View(made_up(100, 60), Settings(eta=2, k=5))
+    matches, ours = [task.run_now() for task in comparison.match_tasks(view)], view.run().report
+    table = comparison.match_table(view, matches)
+    advice = comparison.advice(view, matches, table)
+    lists = vf.rank(view.problem, advice.method, tradeoff=advice.alpha, k=5, eta=2)
+    theirs = vf.evaluate(view.problem, lists, eta=2)
+    assert theirs.fairness >= ours.fairness - 0.001
+    assert f"saves {theirs.ndcg() - ours.ndcg():.1%} of relevance" in advice.words
+    for match in matches:
+        match.points[-1] = replace(match.points[-1], weighted_ndcg=ours.weighted_ndcg - 0.01)
+    assert "keep VerFair" in comparison.advice(view, matches, table).words

@@ -1,5 +1,6 @@
 """What the server does besides drawing pages, whether `verfair` or `streamlit run app.py` started it."""
 
+import importlib
 import logging
 import socket
 import sys
@@ -20,6 +21,8 @@ from . import internals
 async def lifespan(app: object) -> AsyncIterator[None]:
     """Say where the dashboard is, as the server starts. Streamlit's own welcome would ask an outside service."""
     internals.stay_offline()
+    # After a restart, open tabs all reconnect at once, and pages that import side by side find packages half made.
+    importlib.import_module("verfair_app.ui.frame")
     address = _address()
     url = _url(hosts.EVERYWHERE.get(address, address))
     print(f"VerFair is at {url}  (Ctrl-C stops it)", flush=True)

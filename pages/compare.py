@@ -1,6 +1,7 @@
 import streamlit as st
 
 from verfair_app.analysis import comparison
+from verfair_app.base import text
 from verfair_app.figures.cutoffs import cutoff_figure
 from verfair_app.ui import compare
 from verfair_app.ui.components import curves, notice, outcome, scenarios, widgets
@@ -27,11 +28,13 @@ with container:
         matches = [match for task in tasks if (match := task.result)]
         table = comparison.match_table(view, matches)
         complete = with_slow and not pending
-        with st.container(key="answer"):
-            widgets.answer(comparison.match_sentence(view, table, complete, bool(pending)))
+        advice = None if pending else comparison.advice(view, matches, table)
+        with st.container(key="answer", gap=None):
+            widgets.answer(advice.verdict if advice else "Not every method has been run yet.")
+            st.markdown(text.markdown(comparison.match_sentence(view, table, complete, bool(pending))))
         widgets.chart(cutoff_figure(table, view.cutoff), "cutoffs", "Relevance at each cutoff, at equal fairness")
         with st.container(key="chart_controls"):
-            notice.draw([] if pending else [compare.advice(view, matches, table)])
+            notice.draw([compare.next_step(advice)] if advice else [])
             waiting.show_progress(tasks, pending)
             if not with_slow and not pending:
                 compare.offer_slow_methods(view)

@@ -136,4 +136,4 @@ def test_compare_advises_a_switch_only_if_it_gains_under_the_chosen_attention():
     assert f"saves {theirs.ndcg() - ours.ndcg():.1%} of relevance" in advice.words
     for match in matches:
         match.points[-1] = replace(match.points[-1], weighted_ndcg=ours.weighted_ndcg - 0.01)
-    assert "keep VerFair" in comparison.advice(view, matches, table).words
+    assert "Keep VerFair" in comparison.advice(view, matches, table).words

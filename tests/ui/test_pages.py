@@ -276,6 +276,7 @@ def test_compare_on_large_data_names_a_leader_among_those_that_have_run():
     app = open_page("compare", data="synthetic-marketplace", level="group")
     assert "among the methods run so far" in words(app.markdown)
     assert "beats VerFair over the whole list" in words(app.markdown)
+    assert "Of the methods here that you can launch, the Least cost method is best." in words(app.markdown)
     assert "Switch to the Least cost method: at alpha" in words(app.info)
     assert "Worst served" in app.table[0].value
     assert not app.table[0].value.map(lambda cell: "**" in cell).any(axis=None)
@@ -314,13 +315,14 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
 @pytest.mark.slow
 def test_a_higher_observed_cost_leads_and_is_the_unit_of_the_budget_and_of_pins():
     app = open_page(methods="none", tab="scenarios", pins='{"Pin":"alpha=0"}')
-    assert "costs 29% of likes in a replay of what viewers really did, though the model expects only 6.3%" in words(
-        app.markdown
+    assert (
+        "costs 29% of likes in a replay of what viewers really did: plan for that, not for the model's 6.3%"
+        in words(app.markdown)
     )
     assert (figure(app, "Observed likes"), app.selectbox("goal").value) == ("−29%", "hits")
     assert "Observed likes against Top\\-k" in app.table[0].value.Measure.tolist()
     assert settle(app.selectbox("goal").set_value("relevance").run()).selectbox("goal").value == "relevance"
-    assert "the model expects only" not in words(open_page(methods="none", alpha=0).markdown)
+    assert "plan for that" not in words(open_page(methods="none", alpha=0).markdown)
 
 
 @pytest.mark.slow

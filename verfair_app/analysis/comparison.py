@@ -138,10 +138,7 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
     level, name = written_level(view, ours[view.goal_metric]), view.run().short_label
     start = "At equal fairness" if view.segment is None else f"With {level} of exposure for the segment"
     if is_working:
-        return (
-            f"{start}, {name} keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance. Not "
-            "every method has been run yet."
-        )
+        return f"{start}, {name} keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance."
     start += "" if complete else ", among the methods run so far"
     rivals = table[
         table.reached & ~table.method.isin(VERFAIR_METHODS if ours.method in VERFAIR_METHODS else [ours.method])
@@ -168,8 +165,9 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
 
 
 class Advice(NamedTuple):
-    """What to do after the comparison, with the method and alpha to switch to, if any."""
+    """Which method is best and what to do, with the method and alpha to switch to, if any."""
 
+    verdict: str
     words: str
     method: str = ""
     alpha: float = 0.0
@@ -191,11 +189,13 @@ def advice(view: View, matches: list[Match], table: pd.DataFrame) -> Advice:
     # Where attention falls steeply, a loss at the top can outweigh the gain over the whole list.
     if gain < _CLEARLY or best.weighted_ndcg <= ours.point.weighted_ndcg:
         return Advice(
-            f"{start}With a quota per {view.owner}, keep {ours.short_label}: no method here that you can launch "
-            "costs clearly less at this fairness. To pay less, lower alpha."
+            f"With a quota per {view.owner}, no method here that you can launch is clearly better than "
+            f"{ours.short_label}.",
+            f"{start}Keep {ours.short_label}. To pay less, lower alpha.",
         )
     despite = f" overall, even after losing {percent(loss, 1)} in the top {cutoff}" if loss >= _CLEARLY else ""
     return Advice(
+        f"Of the methods here that you can launch, {method_in_a_sentence(method)} is best.",
         f"{start}Switch to {method_in_a_sentence(method)}: at alpha {best.tradeoff:.2f} it is as fair and saves "
         f"{percent(gain, 1)} of relevance{despite}.",
         method,

@@ -54,8 +54,7 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
     )
 
 
-def advice(view: View, matches: list[comparison.Match], table: pd.DataFrame) -> notice.Notice:
-    found = comparison.advice(view, matches, table)
+def next_step(found: comparison.Advice) -> notice.Notice:
     if not found.method:
         return notice.Notice(found.words)
     switch = partial(_switch, found.method, found.alpha)
@@ -75,7 +74,7 @@ def offer_slow_methods(view: View) -> None:
     slow = text.listing([vf.METHODS[name].label for name in comparison.waiting_for_a_click(view)])
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Run the slow methods too", on_click=session.assign, args=("slow_methods_for", view.dataset.key))
-        st.caption(text.markdown(f"Tuning {slow} to this fairness takes minutes on so much data."))
+        st.caption(text.markdown(f"Optional: tuning {slow} takes minutes on so much data."))
 
 
 def guide() -> None:

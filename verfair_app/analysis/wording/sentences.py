@@ -59,7 +59,9 @@ def whole_price(summary: Summary) -> str:
         expected = model_estimate(summary)
         if expected is None:
             return words
-        return f"{words}, though the model expects {f'only {_size(expected)}' if expected.change < 0 else 'no loss'}"
+        if expected.change < 0:
+            return f"{words}: plan for that, not for the model's {_size(expected)}"
+        return f"{words}: plan for that, though the model expects no loss"
     # An observed change that could be chance, or a gain, must not hide the predicted loss.
     words = _predicted_price(summary.cost, view)
     if amount.check and amount.check.low <= 1:

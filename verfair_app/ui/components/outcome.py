@@ -33,6 +33,7 @@ def reminder(view: View) -> Summary:
             with st.container(width="stretch"):
                 waiting.show_progress(checking, waiting.start(checking) or checking)
         else:
-            st.caption(text.markdown(sentences.headline(found)), width="stretch")
+            source = "" if found.headline_cost.check or not found.headline_cost.change else " That is a prediction."
+            st.caption(text.markdown(sentences.headline(found) + source), width="stretch")
         st.page_link(navigation.page("launch"), label="Next: Launch", icon=":material/arrow_forward:")
     return found

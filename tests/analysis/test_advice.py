@@ -133,7 +133,7 @@ def test_compare_advises_a_switch_only_if_it_gains_under_the_chosen_attention():
     lists = vf.rank(view.problem, advice.method, tradeoff=advice.alpha, k=5, eta=2)
     theirs = vf.evaluate(view.problem, lists, eta=2)
     assert theirs.fairness >= ours.fairness - 0.001
-    assert f"saves {theirs.ndcg() - ours.ndcg():.1%} of relevance" in advice.words
+    assert f"{theirs.ndcg():.1%}, against {ours.ndcg():.1%} for VerFair" in advice.verdict
     for match in matches:
         match.points[-1] = replace(match.points[-1], weighted_ndcg=ours.weighted_ndcg - 0.01)
     assert "Keep VerFair" in comparison.advice(view, matches, table).words

@@ -276,7 +276,7 @@ def test_compare_on_large_data_names_a_leader_among_those_that_have_run():
     app = open_page("compare", data="synthetic-marketplace", level="group")
     assert "among the methods run so far" in words(app.markdown)
     assert "beats VerFair over the whole list" in words(app.markdown)
-    assert "Of the methods here that you can launch, the Least cost method is best." in words(app.markdown)
+    assert "Of those you can launch, the Least cost method keeps most relevance" in words(app.markdown)
     assert "Switch to the Least cost method: at alpha" in words(app.info)
     assert "Worst served" in app.table[0].value
     assert not app.table[0].value.map(lambda cell: "**" in cell).any(axis=None)

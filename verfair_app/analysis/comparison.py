@@ -188,16 +188,20 @@ def advice(view: View, matches: list[Match], table: pd.DataFrame) -> Advice:
     gain, loss = best.ndcg() - ours.point.ndcg(), ours.point.ndcg(cutoff) - best.ndcg(cutoff)
     # Where attention falls steeply, a loss at the top can outweigh the gain over the whole list.
     if gain < _CLEARLY or best.weighted_ndcg <= ours.point.weighted_ndcg:
+        could_regroup = quotas.Counts.of(ours.report).missed and view.can_regroup
+        other = f" To miss fewer quotas, try a quota per {view.dataset.nouns.group}." if could_regroup else ""
         return Advice(
             f"With a quota per {view.owner}, no method here that you can launch is clearly better than "
             f"{ours.short_label}.",
-            f"{start}Keep {ours.short_label}. To pay less, lower alpha.",
+            f"{start}Keep {ours.short_label}. To pay less, lower alpha.{other}",
         )
+    saved = round(best.ndcg(), 3) - round(ours.point.ndcg(), 3)  # so that it agrees with the two figures as written
     despite = f" overall, even after losing {percent(loss, 1)} in the top {cutoff}" if loss >= _CLEARLY else ""
     return Advice(
-        f"Of the methods here that you can launch, {method_in_a_sentence(method)} is best.",
+        f"Of those you can launch, {method_in_a_sentence(method)} keeps most relevance over the whole list: "
+        f"{best.ndcg():.1%}, against {ours.point.ndcg():.1%} for {ours.short_label}.",
         f"{start}Switch to {method_in_a_sentence(method)}: at alpha {best.tradeoff:.2f} it is as fair and saves "
-        f"{percent(gain, 1)} of relevance{despite}.",
+        f"{percent(saved, 1)} of relevance{despite}.",
         method,
         best.tradeoff,
     )

@@ -45,7 +45,7 @@ def offer_task(summary: Summary) -> Task[list[Offer]]:
         level = view.settings.level
         offers = [_tried(view, method, level, part_of(progress, done, 4)) for done, method in enumerate(methods)]
         best = min(offers, key=lambda offer: (offer.counts.missed, -offer.changes.amounts(view)[0].change))
-        if best.counts.missed > _STILL_MANY * missed and _can_regroup(view):
+        if best.counts.missed > _STILL_MANY * missed and view.can_regroup:
             grouped = _tried(view, "least-cost", "group", part_of(progress, 2, 4))
             best = grouped if grouped.counts.missed <= _ALMOST_NONE * min(missed, grouped.counts.total) else best
         if best.counts.missed > missed / 2:
@@ -70,12 +70,6 @@ def _tried(view: View, method: str, level: str, progress: Progress) -> Offer:
     other = _view_of(view, method, level)
     run = other.run(progress)
     return Offer(method, level, quotas.Counts.of(run.report), cost.of_fairness(other, run))
-
-
-def _can_regroup(view: View) -> bool:
-    """Say whether groups could hold the quotas, with no segment, shares or amounts owed that were meant for items."""
-    is_plain = not view.problem.owners("item").is_chosen and not view.problem.owed
-    return view.settings.level == "item" and view.dataset.has_groups and is_plain
 
 
 def action(view: View, offer: Offer) -> str:

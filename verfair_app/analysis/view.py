@@ -78,6 +78,12 @@ class View:
         return "hits" if self.applied.later is not None else _HITS.get(self.dataset.nouns.had, "hits")
 
     @property
+    def can_regroup(self) -> bool:
+        """Whether groups could hold the quotas, with no segment, shares or amounts owed that were meant for items."""
+        is_plain = not self.problem.owners("item").is_chosen and not self.problem.owed
+        return self.settings.level == "item" and self.dataset.has_groups and is_plain
+
+    @property
     def uses_groups(self) -> bool:
         return self.settings.level == "group" or self.policy.per_list is not None
 

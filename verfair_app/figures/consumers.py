@@ -58,18 +58,18 @@ def payers_chart(view: View, payers: Sequence[Payer], unit: Amount) -> go.Figure
     if unit.check:
         bars["error_x"] = {"symmetric": False, "array": highs - changes, "arrayminus": changes - lows, "color": ORANGE}
     low, high = np.nanmin([*lows, 0]), np.nanmax([*highs, 0])
+    width = max(high - low, 0.001)
     labels = {  # in a column of their own, since at the end of an interval they would seem to give that end
         "type": "scatter",
         "mode": "text",
-        "x": [high] * len(rows),
+        "x": [high + (0.06 * width if unit.check else 0)] * len(rows),
         "text": [f"  {'too little data' if np.isnan(each) else text.change(1 + each, 1)}" for each in changes],
         "textposition": "middle right",
     }
-    width = max(high - low, 0.001)
-    span = [low - 0.03 * width, high + (0.45 if np.isnan(changes).any() else 0.25) * width]
+    span = [low - 0.03 * width, high + (0.55 if np.isnan(changes).any() else 0.3) * width]
     names = [text.chart(f"{each.name} ({each.consumers:,})") for each in payers]
     word = text.chart(unit.word)
-    title = f"Observed change in {word}, with 95% intervals" if unit.check else f"Predicted change in {word}"
+    title = f"Observed change in {word}, 95% intervals" if unit.check else f"Predicted change in {word}"
     return figure(
         [common | bars, common | labels],
         height=HEIGHT,

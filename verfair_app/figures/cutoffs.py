@@ -42,16 +42,21 @@ def cutoff_figure(table: pd.DataFrame, top: int, height: int = 300) -> go.Figure
         }
         for row in others
     ]
-    ticks = cutoffs[:: -max(1, len(cutoffs) // 8)]
+    last = cutoffs[-1]
+    ticks = sorted({1, top, last}, reverse=True)
     labels = ["Whole list", *(f"Top {cutoff}" for cutoff in ticks[1:])]
+    band = {"type": "rect", "x0": last - 0.4, "x1": last + 0.4, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    words = {"text": "Overall cost", "x": last, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
     return figure(
         traces[::-1],
+        shapes=[band | {"fillcolor": NEUTRAL, "opacity": 0.15, "line": {"width": 0}}],
+        annotations=[words],
         height=height,
         xaxis=axis("How much of each list is counted", tickvals=ticks, ticktext=labels),
         yaxis=axis(
             "Share of the best possible relevance", range=padded(bottom, 1), tickformat=".1~%", automargin=False
         ),
-        margin={"l": 70, "r": 10, "t": 10, "b": 48},
+        margin={"l": 70, "r": 10, "t": 22, "b": 48},
         showlegend=True,
         legend={"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"},
     )

@@ -14,7 +14,8 @@ from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.summary import summarise
 from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.view import View
-from verfair_app.analysis.wording import sentences
+from verfair_app.analysis.wording import headlines, sentences
+from verfair_app.data.policy import Policy
 from verfair_app.loading import load
 
 
@@ -114,6 +115,9 @@ def test_the_smaller_owners_are_named_when_all_are_shown_anyway():
     )
     gain = f"Giving smaller items (all but the top tenth) {now:.0%} of exposure, up from {then:.0%},"
     assert sentences.headline(summarise(view)).startswith(gain)
+    assert headlines.gain(summarise(view)).label == "Smaller items"
+    with_a_segment = View.of(view.dataset, replace(view.settings, policy=Policy(only="long-tail")))
+    assert headlines.gain(summarise(with_a_segment)).label == "Top tenth of items"
 
 
 @pytest.mark.parametrize(("power", "sizes"), [(0.1, [20, 40, 60, 80]), (2, [2, 8, 20, 170])])

@@ -48,6 +48,10 @@ def gain(summary: Summary) -> Headline:
             )
     if names.shows_more(summary):
         return _shown(summary, ours, theirs)
+    if view.segment is not None:  # beside a segment such as small sellers, "smaller sellers" would mislead
+        largest = names.largest(view)
+        help = f"The share of all exposure that goes to the {largest}."
+        return _share(largest[0].upper() + largest[1:], ours.concentration, theirs.concentration, help)
     help = f"The share of all exposure that goes to {names.smaller(view)}."
     return _share(f"Smaller {view.owners}", 1 - ours.concentration, 1 - theirs.concentration, help)
 

@@ -225,7 +225,7 @@ def delivery(summary: Summary, other: Run) -> str:
         )
     if counts.cannot_be_shown:
         return f"{start}, but {count(counts.cannot_be_shown, view.owner)} cannot be shown enough."
-    return f"{start}, and every {view.owner} gets its quota{', or all but a slot of it' if counts.just_short else ''}."
+    return f"{start}, and every quota is kept{', or lacks less than a slot' if counts.just_short else ''}."
 
 
 def delivery_details(summary: Summary) -> str:

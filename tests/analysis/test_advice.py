@@ -98,6 +98,17 @@ def test_an_offer_is_urged_only_if_it_costs_no_more_and_can_be_served_alike(meth
     assert offer.next_step(summary, found).startswith(step)
 
 
+def test_a_switch_is_withdrawn_if_the_replay_shows_it_to_cost_more():
+    summary = summarise(View(made_up(60, 20), Settings(k=3)), observed=reality.Check(0.7, 0.65, 0.75, 99))
+    advice = comparison.Advice("It keeps most.", "Switch.", "least-cost", 0.6)
+    alike, worse = (
+        offer.after_the_replay(summary, advice, reality.Check(kept, kept - 0.05, kept + 0.05, 99))
+        for kept in (0.72, 0.6)
+    )
+    assert alike == advice._replace(words="Switch. In the replay its cost is similar (28% of likes).")
+    assert worse[1:3] == ("Keep VerFair: in the replay, the Least cost method costs more (40% of likes).", "")
+
+
 def test_alphas_that_were_run_ahead_have_their_reality_check_ready(shop):
     view = shop[0]
     reality.now_task(view).finish_now()

@@ -11,10 +11,12 @@ from ..base.background import Task
 from ..base.errors import InputError
 from ..base.text import count, percent
 from . import cost, quotas
+from .comparison import Advice
 from .cost import Amount, Changes
 from .settings import PROMISING, method_in_a_sentence
 from .summary import Summary
 from .uncertainty import reality
+from .uncertainty.reality import Check
 from .view import View
 from .wording import sentences
 
@@ -105,6 +107,18 @@ def next_step(summary: Summary, offer: Offer) -> str:
     if mine is None or _how_it_compares(amount, mine) == "higher":
         return "Switch only if you must keep every quota."
     return "Switch, then find alpha again." if summary.target else "Switch first, then try a budget."
+
+
+def after_the_replay(summary: Summary, advice: Advice, check: Check) -> Advice:
+    """Give advice that rests on relevance its observed cost too, and withdraw it if that is clearly higher."""
+    amount = replace(summary.cost, observed=check).like(summary.view, summary.headline_cost)
+    if amount is None or amount.change > -TOLERANCE:
+        return advice
+    how, price = _how_it_compares(amount, summary.headline_cost), sentences.price(amount).removeprefix("costs ")
+    if how == "higher":
+        words = f"Keep {summary.run.short_label}: in the replay, {method_in_a_sentence(advice.method)} costs more"
+        return Advice(advice.verdict, f"{words} ({price}).")
+    return advice._replace(words=f"{advice.words} In the replay its cost is {how} ({price}).")
 
 
 def _amount(summary: Summary, offer: Offer) -> Amount:

@@ -46,7 +46,7 @@ def cutoff_figure(table: pd.DataFrame, top: int, height: int = 300) -> go.Figure
     ticks = sorted({1, top, last}, reverse=True)
     labels = ["Whole list", *(f"Top {cutoff}" for cutoff in ticks[1:])]
     band = {"type": "rect", "x0": last - 0.4, "x1": last + 0.4, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    words = {"text": "Overall cost", "x": last, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
+    words = {"text": "Overall", "x": last, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
     return figure(
         traces[::-1],
         shapes=[band | {"fillcolor": NEUTRAL, "opacity": 0.15, "line": {"width": 0}}],

@@ -1,5 +1,6 @@
 """The Compare page's tables."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -7,13 +8,16 @@ import streamlit as st
 
 import verfair_core as vf
 
-from ..analysis import comparison
+from ..analysis import comparison, offer
 from ..analysis.run import method_label
 from ..analysis.settings import PROMISING
+from ..analysis.summary import Summary
+from ..analysis.uncertainty import reality
 from ..analysis.view import View
 from ..analysis.wording import sentences
 from ..base import text
 from .components import notice, widgets
+from .runtime import waiting
 from .state import session
 
 
@@ -54,7 +58,12 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
     )
 
 
-def next_step(found: comparison.Advice) -> notice.Notice:
+def next_step(summary: Summary, found: comparison.Advice) -> notice.Notice:
+    """Make the advice a notice. If the headline's cost is observed, a switch is checked in that unit too."""
+    if found.method and summary.headline_cost.check:
+        settings = replace(summary.view.settings, method=found.method, alpha=found.alpha)
+        if checked := waiting.request(reality.now_task(View(summary.view.dataset, settings))):
+            found = offer.after_the_replay(summary, found, checked.checks[0])
     if not found.method:
         return notice.Notice(found.words)
     switch = partial(_switch, found.method, found.alpha)

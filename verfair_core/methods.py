@@ -70,7 +70,7 @@ class Method:
         return f"{self.label} ({solver})" if self.approximate else self.label
 
 
-_ALPHA = Tradeoff("Share of exposure reserved (alpha)", DEFAULT_ALPHA)
+_ALPHA = Tradeoff("Share of exposure reserved (α)", DEFAULT_ALPHA)
 _NDCG_LOSS = Tradeoff("Share of relevance a list may lose", 0.05, solvers.ilp_losses)
 
 METHODS: dict[str, Method] = {

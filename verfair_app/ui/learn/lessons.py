@@ -45,7 +45,7 @@ def fairness() -> None:
     shares.html(pictures.board(example, pictures.unequal_exposure(example)))
     ranks.html(pictures.board(example, pictures.attention(example)))
     ranks.slider(
-        "**Try it:** position bias (eta)",
+        "**Try it:** position bias (η)",
         *(0.0, MAX_ETA),
         step=0.25,
         key="learn_eta",
@@ -109,7 +109,7 @@ def _filling_sample() -> Container:
     with (row := _controls()):
         player.buttons()
     row.slider(
-        "**Try it:** share of exposure reserved for fairness (alpha)",
+        "**Try it:** share of exposure reserved for fairness (α)",
         *(0.0, 1.0),
         step=0.1,
         key="learn_alpha",

@@ -63,8 +63,8 @@ def draw() -> None:
         consumers = st.number_input("Consumers", 1, MAX_SIZE, width=125, **control("consumers"))
         items = st.number_input("Items", 2, MAX_SIZE, width=125, **control("items"))
         k = st.number_input("List length (k)", 1, MAX_SIZE, width=125, **control("k"))
-        alpha = st.slider("Reserved (alpha)", 0.0, 1.0, step=0.05, width=140, **control("alpha"))
-        eta = st.slider("Position bias (eta)", 0.0, MAX_ETA, step=0.25, width=140, **control("eta"))
+        alpha = st.slider("Reserved (α)", 0.0, 1.0, step=0.05, width=140, **control("alpha"))
+        eta = st.slider("Position bias (η)", 0.0, MAX_ETA, step=0.25, width=140, **control("eta"))
         with st.container(gap=None, width="content"):
             by_group = st.toggle("Group quotas", **control("by_group"))
             strict = st.toggle("VerFair enforced", **control("strict"))

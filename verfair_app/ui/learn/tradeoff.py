@@ -22,7 +22,7 @@ def draw() -> None:
         player.buttons(frames, _STRIDE)
         st.space("stretch")  # so that a longer label on a button does not move the slider
         st.slider(
-            "**Try it:** share of exposure reserved for fairness (alpha)",
+            "**Try it:** share of exposure reserved for fairness (α)",
             *(0.0, 1.0),
             step=market.ALPHAS[1],
             format="%.1f",

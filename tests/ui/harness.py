@@ -43,7 +43,7 @@ def open_page(name="tradeoff", *, wait=True, state=None, **query):
     return settle(app) if wait and app.get("progress") else app
 
 
-def in_fold(app, fold):
+def in_fold(app, fold="rules_fold"):
     """AppTest forgets an open fold on each run."""
     app.session_state[fold] = True
     return checked_run(app)

@@ -6,8 +6,7 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
-from tests.ui import harness
-from tests.ui.harness import checked_run, figure, open_page, settle, uploaded, words
+from tests.ui.harness import checked_run, figure, in_fold, open_page, settle, uploaded, words
 from verfair_app.loading import load
 
 
@@ -21,10 +20,6 @@ def tradeoff(market, **query):
     return open_page(
         state=uploaded(market), **{"methods": "none", "axis": "coverage", "k": 3, "level": "group"} | query
     )
-
-
-def in_fold(app, fold="rules_fold"):
-    return harness.in_fold(app, fold)
 
 
 def method(app):

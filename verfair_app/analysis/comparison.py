@@ -160,8 +160,8 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
     if settings.cutoff == settings.k:
         return f"{start}, {who} over the whole list{figures}."
     at_the_top = verdict(settings.cutoff)[0]
-    rest = "" if who == at_the_top else f"{who} "
-    return f"{start}, {at_the_top} in the top {settings.cutoff}{rest and ','} and {rest}over the whole list{figures}."
+    joint = " and" if who == at_the_top else f", and {who}"
+    return f"{start}, {at_the_top} in the top {settings.cutoff}{joint} over the whole list{figures}."
 
 
 class Advice(NamedTuple):

@@ -92,7 +92,7 @@ def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
     """The exposure table added up by size, which is total relevance. With only a few owners it stays as it is."""
     if len(table) <= _MOST_APART:
         return table
-    names, edges = _bands(view)
+    names, edges = _bands(relevance_of(view.problem, view.settings.level))
     sums = [name for name in table if name.endswith(("exposure", "share"))]
     bands = pd.DataFrame([table[sums].iloc[start:stop].sum() for start, stop in pairwise(edges)])
     return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(names, np.diff(edges), strict=True)])
@@ -112,19 +112,20 @@ def telling_sets(view: View) -> tuple[str, dict[str, Ints]]:
     if sets:
         sets["All others"] = ~np.any(list(sets.values()), axis=0)
         return "Who gains", {name: np.flatnonzero(items) for name, items in sets.items() if items.any()}
-    order = np.argsort(-relevance_of(view.problem, level), kind="stable")
+    relevance = relevance_of(view.problem, level)
+    order = np.argsort(-relevance, kind="stable")
     if len(order) <= _MOST_APART:
         bands = dict(zip(map(str, view.dataset.owner_names(level)[order]), order[:, None], strict=True))
     else:
-        names, edges = _bands(view)
+        names, edges = _bands(relevance)
         bands = dict(zip(names, np.split(order, edges[1:-1]), strict=True))
     title = "Who gains" if len(order) <= _MOST_APART else f"Who gains: {view.owners}, by total relevance"
     return title, {name: np.flatnonzero(np.isin(owners.of_item, band)) for name, band in bands.items()}
 
 
-def _bands(view: View) -> tuple[list[str], list[int]]:
+def _bands(relevance: Floats) -> tuple[list[str], list[int]]:
     """Give the names and edges of the bands by size. Where a tenth hold nearly all relevance, the first are narrow."""
-    relevance = np.sort(relevance_of(view.problem, view.settings.level))[::-1]
+    relevance = np.sort(relevance)[::-1]
     is_steep = len(relevance) >= 100 and relevance[: len(relevance) // 10].sum() > 0.8 * relevance.sum()
     sizes = _STEEP_BANDS if is_steep else _BANDS
     names = [f"{word} {size}%" for word, size in zip(("Largest", "Next", "Next", "Smallest"), sizes, strict=True)]

@@ -17,7 +17,7 @@ from ..base import text
 from ..base.text import plural
 from .style import NEUTRAL, ORANGE, axis, figure, line, style_of
 
-HEIGHT = 300
+_HEIGHT = 300
 
 
 def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.Figure:
@@ -46,7 +46,7 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
         annotations.append({"text": f"worst {share:.0%}", "showarrow": False, **place})
     xaxis, yaxis = axis("Predicted share of their best relevance", tickformat=".1~%"), axis(plural(noun).capitalize())
     marks: dict[str, Any] = {"shapes": shapes, "annotations": annotations}
-    return figure(traces, height=HEIGHT, xaxis=xaxis, yaxis=yaxis, showlegend=bool(others), bargap=0.05, **marks)
+    return figure(traces, height=_HEIGHT, xaxis=xaxis, yaxis=yaxis, showlegend=bool(others), bargap=0.05, **marks)
 
 
 def payers_chart(view: View, payers: Sequence[Payer], unit: Amount) -> go.Figure:
@@ -72,7 +72,7 @@ def payers_chart(view: View, payers: Sequence[Payer], unit: Amount) -> go.Figure
     title = f"Observed change in {word}, 95% intervals" if unit.check else f"Predicted change in {word}"
     return figure(
         [common | bars, common | labels],
-        height=HEIGHT,
+        height=_HEIGHT,
         xaxis=axis(title, tickformat="+.1~%", range=span),
         yaxis=axis("", tickvals=rows, ticktext=names, range=[len(rows) - 0.5, -0.5], showgrid=False),
         showlegend=False,

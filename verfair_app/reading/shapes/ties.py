@@ -14,9 +14,8 @@ from ..observed import Observed
 from ..pairs import Pairs
 from ..tables.table import Column, first_rows
 
-TIE_STEP = (
-    1e-13  # of the largest score: too little to change a figure, and enough to outlast a shift or a logit's curve
-)
+# A share of the largest score: too little to change a figure, and enough to outlast a shift or a logit's curve.
+TIE_STEP = 1e-13
 
 
 def rank_trend(consumer: Column, value: Column, rank: Column, decimal: str) -> tuple[int, int]:

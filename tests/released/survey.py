@@ -47,6 +47,10 @@ RUNS_SINCE_F789980 = [
     ),
     *(("movielens", method, options) for method in ("p-mmf", "elasticrank") for options in ({}, OTHER)),
 ]
+RUNS_SINCE_3BB2F49 = [
+    *((name, "least-cost", OTHER) for name in ("movielens", "synthetic-marketplace")),
+    ("movielens", "least-cost", {}),
+]
 
 
 def arguments(function):
@@ -86,11 +90,6 @@ def flags():
     return found
 
 
-def modules():
-    packages = (verfair_app, vf)
-    return [each.name for top in packages for each in pkgutil.walk_packages(top.__path__, f"{top.__name__}.")]
-
-
 @cache
 def problem_of(sample):
     return load(f"sample:{sample}").problem
@@ -106,5 +105,5 @@ def digest(sample, method, options):
 
 
 if __name__ == "__main__":
-    lists = {run_name(*run): digest(*run) for run in RUNS_SINCE_F789980}
-    print(json.dumps({"names": names(), "flags": flags(), "modules": modules(), "lists": lists}, sort_keys=True))
+    lists = {run_name(*run): digest(*run) for run in RUNS_SINCE_3BB2F49}
+    print(json.dumps({"names": names(), "flags": flags(), "lists": lists}, sort_keys=True))

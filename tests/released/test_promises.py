@@ -76,7 +76,10 @@ def test_shortened_flags_mean_what_they_did(release, capsys):
 
 @pytest.mark.parametrize(
     "run",
-    [run if run[0] == "movielens" else slow(run) for run in survey.RUNS + survey.RUNS_SINCE_F789980],
+    [
+        *(run if run[0] == "movielens" else slow(run) for run in survey.RUNS + survey.RUNS_SINCE_F789980),
+        *map(slow, survey.RUNS_SINCE_3BB2F49),
+    ],
     ids=lambda run: survey.run_name(*run),
 )
 def test_lists_on_the_samples(run):
@@ -85,7 +88,7 @@ def test_lists_on_the_samples(run):
 
 
 def test_every_module_imports_and_a_moved_one_is_the_same_object():
-    released = {name for release in RELEASES.values() for name in release["modules"]}
+    released = {name for release in RELEASES.values() for name in release.get("modules", ())}
     assert set(MOVED) <= released
     for name in released:
         assert importlib.import_module(name) is importlib.import_module(MOVED.get(name, name))

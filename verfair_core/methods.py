@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .baselines import online, pr_k, simple, solvers
 from .metrics import DEFAULT_ALPHA
 from .pricing import boosts, least_cost, priced
 from .problem import Ints, Owners, Problem
-from .request import Progress, Request, make_request, no_progress
+from .request import Explained, Progress, Request, make_request, no_progress
 
 
 def hundredths(problem: Problem) -> list[float]:
@@ -33,6 +34,9 @@ class Tradeoff:
     grid: Callable[[Problem], list[float]] = field(default=hundredths, repr=False)
 
 
+ALPHA = Tradeoff("Share of exposure reserved (α)", DEFAULT_ALPHA)
+
+
 @dataclass(frozen=True)
 class Method:
     """An entry of `METHODS`. Add one there, and `rank`, the sweeps and the dashboard all have it.
@@ -48,6 +52,17 @@ class Method:
         keeps_rules: Whether it keeps the floors and caps of `Problem.with_rules`. If not, `rank` refuses them.
         bisects: Whether `find_tradeoff` bisects its grid, in place of running all of it.
         warm_starts: Whether `sweep` starts each of its runs from its neighbours'.
+        keeps_quotas: Whether it sets out to keep the quotas, so that a policy can use it. Its tradeoff is `ALPHA`.
+        enforces_quotas: Whether it keeps nearly all of them, so that it is offered when another method misses some.
+        serves_live: Whether its lists can be made one request at a time, from a table of boosts.
+        uses_seed: Whether the seed can change its lists.
+        keeps_to_candidates: Whether it shows a consumer only their own candidates. A limit per list needs that.
+        variant_of: The key of the method that it varies. A comparison does not set those two against each other.
+        explain: Like `build`, but gives a `request.Explained`.
+        name: What sentences and cards call it. By default it is the label.
+        choice: How the choice of a method lists it. By default it is the name.
+        best_when: When to prefer it, as in "the first few ranks matter most".
+        why_it_misses: Why it misses quotas, in a sentence, if the cause lies in the method.
     """
 
     label: str
@@ -60,6 +75,25 @@ class Method:
     keeps_rules: bool = False
     bisects: bool = False
     warm_starts: bool = False
+    keeps_quotas: bool = False
+    enforces_quotas: bool = False
+    serves_live: bool = False
+    uses_seed: bool = True
+    keeps_to_candidates: bool = True
+    variant_of: str = ""
+    explain: Callable[[Problem, Request], Explained] | None = None
+    name: str = ""
+    choice: str = ""
+    best_when: str = ""
+    why_it_misses: str = ""
+
+    def __post_init__(self) -> None:
+        if self.keeps_quotas and self.tradeoff is not ALPHA:
+            raise ValueError(
+                "A method that keeps quotas takes alpha. Give it verfair_core.methods.ALPHA as its tradeoff."
+            )
+        object.__setattr__(self, "name", self.name or self.label)
+        object.__setattr__(self, "choice", self.choice or self.name)
 
     def __repr__(self) -> str:
         return f"Method({self.label}: {self.summary})"
@@ -70,7 +104,6 @@ class Method:
         return f"{self.label} ({solver})" if self.approximate else self.label
 
 
-_ALPHA = Tradeoff("Share of exposure reserved (α)", DEFAULT_ALPHA)
 _NDCG_LOSS = Tradeoff("Share of relevance a list may lose", 0.05, solvers.ilp_losses)
 
 METHODS: dict[str, Method] = {
@@ -78,15 +111,25 @@ METHODS: dict[str, Method] = {
         "VerFair",
         "Reserves a share of exposure as quotas and fills all lists a rank at a time.",
         verfair.verfair,
-        _ALPHA,
+        ALPHA,
         group_level=True,
+        keeps_quotas=True,
+        explain=verfair.explain,
+        choice="VerFair as published",
+        best_when="the first few ranks matter most",
+        why_it_misses="VerFair as published does not guarantee them.",
     ),
     "verfair-strict": Method(
         "VerFair (quotas enforced)",
         "This project's variant of VerFair, which never moves a quota slot down the list.",
         verfair.verfair_strict,
-        _ALPHA,
+        ALPHA,
         group_level=True,
+        keeps_quotas=True,
+        enforces_quotas=True,
+        variant_of="verfair",
+        explain=partial(verfair.explain, strict=True),
+        name="VerFair enforced",
     ),
     "priced": Method(
         "Priced (our own)",
@@ -95,29 +138,46 @@ METHODS: dict[str, Method] = {
         Tradeoff("Weight on fairness", 0.5),
         group_level=True,
         slow=True,
+        name="Priced",
+        best_when="nothing is promised",
     ),
     "boost": Method(
         "Boosts (our own)",
         "This project's method: adds one fixed number per owner to the score, so it can serve a request at a time.",
         boosts.boost,
-        _ALPHA,
+        ALPHA,
         group_level=True,
         slow=True,
         keeps_rules=True,
         bisects=True,
+        keeps_quotas=True,
+        serves_live=True,
+        uses_seed=False,
+        name="Boosts",
+        choice="Boosts, for live serving",
+        best_when="lists are served one request at a time",
+        why_it_misses="One boost per owner is too coarse for such quotas.",
     ),
     "least-cost": Method(
         "Least cost (our own)",
         "This project's method: the most relevant lists it can find that keep every quota, floor and cap.",
         least_cost.least_cost_lists,
-        _ALPHA,
+        ALPHA,
         group_level=True,
         slow=True,
         keeps_rules=True,
         bisects=True,
         warm_starts=True,
+        keeps_quotas=True,
+        enforces_quotas=True,
+        uses_seed=False,
+        explain=least_cost.explain,
+        name="Least cost",
+        best_when="the quotas are a promise and the whole list counts",
     ),
-    "top-k": Method("Top-k", "Each consumer's most relevant items, with no thought of fairness.", simple.top_k),
+    "top-k": Method(
+        "Top-k", "Each consumer's most relevant items, with no thought of fairness.", simple.top_k, uses_seed=False
+    ),
     "random-k": Method("Random-k", "Items picked at random, with no thought of relevance.", simple.random_k),
     "pr-k": Method(
         "PR-k",
@@ -158,8 +218,9 @@ METHODS: dict[str, Method] = {
         "LP",
         "Draws everyone's list from one lottery that meets the quotas on average and ignores personal tastes.",
         solvers.lp,
-        _ALPHA,
+        ALPHA,
         slow=True,
+        keeps_to_candidates=False,
     ),
     "p-mmf": Method(
         "P-MMF",
@@ -267,7 +328,7 @@ def request_for(
     if entry.tradeoff:
         value = entry.tradeoff.default if tradeoff is None else tradeoff
         highest = entry.tradeoff.grid(problem)[-1]
-        name = "tradeoff (alpha)" if entry.tradeoff is _ALPHA else "tradeoff"
+        name = "tradeoff (alpha)" if entry.tradeoff is ALPHA else "tradeoff"
         request = replace(request, tradeoff=checks.number(name, value, 0, highest))
     if not entry.group_level:
         request = replace(request, owners=_per_item(problem, request.owners))

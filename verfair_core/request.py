@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -60,6 +61,14 @@ class Request:
 
     def __repr__(self) -> str:
         return f"Request(k={self.k}, tradeoff={self.tradeoff:g}, seed={self.seed}, owners={self.owners!r})"
+
+
+class Explained(NamedTuple):
+    """A method's lists, with what it can say about them."""
+
+    lists: Ints
+    charged: Ints | None = None  # the items that each list got against their quota, among -1s
+    bound: float | None = None  # the share of Top-k's relevance that no lists with these promises can pass
 
 
 def alpha_request(problem: Problem, k: int, alpha: float, eta: float, level: str, progress: Progress) -> Request:

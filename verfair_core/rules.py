@@ -1,15 +1,19 @@
 """Floors and caps: promises about the exposure that a set of items holds together."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from . import checks, inputs
 from .arrays import TOLERANCE, Flags, Floats, frozen
 
-if TYPE_CHECKING:
-    from .metrics import Report
+
+class Measured(Protocol):
+    """What a rule needs of a `Report`."""
+
+    @property
+    def item_exposure(self) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +43,11 @@ class Rule:
         side = "most" if self.is_cap else "least"
         return f"Rule(at {side} {100 * self.share:g}% to {self.items.sum():,} of {len(self.items):,} items)"
 
-    def share_in(self, report: "Report") -> float:
+    def share_in(self, report: Measured) -> float:
         """The share of all exposure that the set holds in the lists that `report` measures."""
         return share_held(self, report.item_exposure)
 
-    def holds_in(self, report: "Report") -> bool:
+    def holds_in(self, report: Measured) -> bool:
         """Whether the lists that `report` measures keep this rule."""
         return is_kept(self, self.share_in(report))
 

@@ -12,7 +12,7 @@ from ..arrays import Flags, Floats, Ints, spans
 from ..candidates import Candidates, Matrix
 from ..metrics import DEFAULT_ALPHA, TOLERANCE
 from ..problem import Problem
-from ..request import Progress, Request, make_request, no_progress
+from ..request import Explained, Progress, Request, make_request, no_progress
 from .picking import NO_CLAIM, Picker, Stretch
 from .picking_lists import ListPicker
 from .picking_matrix import MatrixPicker
@@ -100,6 +100,11 @@ def verfair(problem: Problem, request: Request) -> Ints:
 
 def verfair_strict(problem: Problem, request: Request) -> Ints:
     return _run(problem, request, strict=True).lists
+
+
+def explain(problem: Problem, request: Request, strict: bool = False) -> Explained:
+    made = _run(problem, request, strict)
+    return Explained(made.lists, charged=np.where(made.allocated & ~made.fallback, made.draft.astype(np.int32), -1))
 
 
 def _run(

@@ -16,7 +16,7 @@ from ..arrays import Floats, Ints, per_row
 from ..candidates import Candidates
 from ..metrics import DEFAULT_ALPHA, item_exposure
 from ..problem import Problem
-from ..request import Progress, Request, alpha_request, between, no_progress
+from ..request import Explained, Progress, Request, alpha_request, between, no_progress
 from .draft import Draft
 from .give_back import give_back
 from .market import cheapest
@@ -78,6 +78,11 @@ def least_cost(
 
 def least_cost_lists(problem: Problem, request: Request) -> Ints:
     return _run(problem, request).lists
+
+
+def explain(problem: Problem, request: Request) -> Explained:
+    solved = _run(problem, request)
+    return Explained(solved.lists, bound=solved.bound)
 
 
 def _run(problem: Problem, request: Request) -> LeastCost:

@@ -30,10 +30,10 @@ _CHART_IS_CURRENT = (
     === document.querySelectorAll('[data-testid=stMetricValue]')[1]?.textContent && """
     + _FIGURES_DRAWN
 )
-# The curve holds six methods and the new setting's mark. The check and the ceiling come later.
+# The curve holds six methods and the new setting's mark. The replay and the ceiling come later.
 _CURVES_DRAWN = """document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
-    && /best possible|reality|other ways/.test(
-        document.querySelector('[data-testid=stProgress]')?.textContent ?? 'reality')
+    && /best possible|replay|other ways/.test(
+        document.querySelector('[data-testid=stProgress]')?.textContent ?? 'replay')
     && [...document.querySelectorAll('.js-plotly-plot')].filter(chart =>
         chart.querySelectorAll('.scatterlayer .trace').length >= 7
         && chart.data.at(-1).x[0].toFixed(3) === document.querySelectorAll('[data-testid=stMetricValue]')[1].textContent

@@ -11,7 +11,7 @@ from verfair_app.ui.state import session
 view = session.current_view()
 
 st.title("Which method or scenario is better?", anchor=False)
-summary = outcome.reminder(view)
+outcome.reminder(view)
 tab, container = widgets.tabs(
     "compare",
     {
@@ -34,7 +34,7 @@ with container:
             st.markdown(text.markdown(comparison.match_sentence(view, table, complete, bool(pending))))
         widgets.chart(cutoff_figure(table, view.cutoff), "cutoffs", "Relevance at each cutoff, at equal fairness")
         with st.container(key="chart_controls"):
-            notice.draw([compare.next_step(summary, advice)] if advice else [])
+            notice.draw([compare.next_step(advice)] if advice else [])
             waiting.show_progress(tasks, pending)
             if not with_slow and not pending:
                 compare.offer_slow_methods(view)

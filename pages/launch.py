@@ -15,8 +15,9 @@ view = session.current_view()
 
 budget.apply_answer(view)
 st.title("What do I hand over?", anchor=False)
-summary, checking = outcome.summary(view)
-offers = [] if view.settings.method == "boost" else notice.tasks(summary)  # no other method can be served live
+summary = outcome.summary(view)
+checking = outcome.pending_replay(summary)
+offers = [] if view.method.serves_live else notice.tasks(summary)  # no other method can be served live
 tasks = [task for task in (budget.search(view), *checking, *offers) if task]
 pending = waiting.start(tasks)
 traffic, baselines = experiment.traffic(), curves.chosen_baselines()
@@ -39,4 +40,4 @@ with container:
     elif tab == "boosts":
         boosts.tab(summary)
     else:
-        experiment.tab(summary, bool(checking))
+        experiment.tab(summary)

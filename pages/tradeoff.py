@@ -22,17 +22,17 @@ elif linked in tabs.DOUBTS:
     st.session_state.doubt = linked
 
 budget.apply_answer(view)
-summary, checking = outcome.summary(view)
+summary = outcome.summary(view)
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     st.title("What does fairness cost?", anchor=False)
-    budget.question(summary)
+    budget.question(view)
 
 with st.container(key="answer"):
     widgets.answer(sentences.headline(summary))
 answer.cards(summary)
 
-# These two can change the headline, so they come before the curves.
-first = [task for task in (budget.search(view), *checking) if task]
+# These two fill in the answer above, so they come before the curves.
+first = [task for task in (budget.search(view), *outcome.pending_replay(summary)) if task]
 charts = st.grid(2, min_column_width=340)
 with st.container(key="chart_controls", horizontal=True, vertical_alignment="center"):
     progress = curves.tradeoff_chart(view, charts, first, notice.tasks(summary))

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
+from tests.support.stores import empty_stores
 from tests.support.waiting import until
-from verfair_app.base import background, store
+from verfair_app.base import background
 from verfair_app.data.dataset import PREFIX
 from verfair_app.data.samples.building import load_sample
 from verfair_app.data.split import hold_out
@@ -19,8 +20,6 @@ settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("repeatable")
-
-STORES = [each for each in vars(store).values() if isinstance(each, store.Store)]
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -66,5 +65,4 @@ def nothing_left_behind():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(background, "SILENCE_SECONDS", 0)
         until(lambda: not background.busy_workers())
-    for each in STORES:
-        each.drop_where(lambda key: True)
+    empty_stores()

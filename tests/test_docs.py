@@ -9,7 +9,7 @@ import verfair_core as vf
 from verfair_app.base.paths import SITE
 from verfair_app.command.main import main
 
-PAGES = [SITE / "README.md", *sorted((SITE / "docs").glob("*.md"))]
+PAGES = [SITE / "README.md", SITE / "CONTRIBUTING.md", *sorted((SITE / "docs").glob("*.md"))]
 
 
 def blocks(page, languages):

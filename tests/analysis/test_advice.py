@@ -9,19 +9,21 @@ import pytest
 import verfair_core as vf
 from tests.data.market import write_market
 from tests.ui.harness import made_up
-from verfair_app.analysis import comparison, offer, prefetch, providers, who_pays
+from verfair_app.analysis import comparison, offer, prefetch, providers, scenarios, units
 from verfair_app.analysis.settings import Settings
-from verfair_app.analysis.summary import summarise
+from verfair_app.analysis.summary import assess
+from verfair_app.analysis.targets import Target
 from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.view import View
 from verfair_app.analysis.wording import headlines, sentences
+from verfair_app.base.text import change
 from verfair_app.data.policy import Policy
 from verfair_app.loading import load
 
 
 @pytest.fixture
 def shop(tmp_path):
-    """Paying shoppers buy only their two best products, so the model understates what they lose. Others buy any."""
+    """Paying shoppers buy only their two best products, which the model does not know. Others buy any."""
     scores, items = write_market(tmp_path, shoppers=600, products=60, sellers=8, listed=20)
     plan = pd.Series(["free", "paid"] * 300, scores.shopper.unique(), name="plan")
     plan.iloc[:2] = "rare"
@@ -37,48 +39,47 @@ def shop(tmp_path):
         share_by="equal",
         scale="other",
     )
-    return View.of(data, Settings(alpha=1, k=2, cutoff=1)), scores.merge(items).assign(plan=scores.shopper.map(plan))
+    return View(data, Settings(alpha=1, k=2, cutoff=1, policy=data.applied.policy)), scores.merge(items).assign(
+        plan=scores.shopper.map(plan)
+    )
 
 
-def test_an_observed_cost_is_split_as_a_count_by_hand_splits_it(shop):
+@pytest.mark.parametrize("target", [None, Target(0.9, "revenue")])
+def test_the_headline_the_offer_and_pins_share_a_unit_which_is_replayed_only_for_such_a_budget(shop, target):
     view, pairs = shop
 
-    def revenue(lists):
-        names = {"shopper": view.dataset.consumers.repeat(2), "product": view.dataset.items[lists.ravel()]}
-        slots = pd.DataFrame(names | {"attention": np.tile([1, 1 / np.log2(3)], len(lists))}).merge(pairs)
-        return (slots.attention * slots.hit * slots.price).groupby(slots.plan).sum()
+    def revenue_change(other):
+        def revenue(lists):
+            names = {"shopper": view.dataset.consumers.repeat(2), "product": view.dataset.items[lists.ravel()]}
+            slots = pd.DataFrame(names | {"attention": np.tile([1, 1 / np.log2(3)], len(lists))}).merge(pairs)
+            return (slots.attention * slots.hit * slots.price).sum()
 
-    new, old = revenue(view.run().lists), revenue(view.top_k().lists)
-    summary = summarise(view, observed=reality.check_of(view, view.run()))
+        return revenue(other.run().lists) / revenue(view.top_k().lists) - 1
+
+    def change_of(other):
+        return revenue_change(other) if target else other.run().report.ndcg() - 1
+
+    view = view.changed(alpha=0.5)
+    summary, word = assess(view, target), "revenue" if target else "relevance"
     written = summary.as_dict()
-    assert written["unit"] == "held_out_revenue"
-    assert written["cost"][written["unit"]] == summary.headline_cost.change == pytest.approx(new.sum() / old.sum() - 1)
-    found = summary.observed_payers("plan").run_now()
-    expected = (new / old - 1).to_dict() | {"rare": np.nan}
-    assert {each.name: each.change for each in found} == pytest.approx(expected, nan_ok=True)
-    assert who_pays.sentence(view, found, summary.headline_cost, "plan").startswith(
-        "Shoppers with plan “paid” lose most"
-    )
-    assert "what shoppers with plan “paid” can bear" in who_pays.advice(view, found, summary.payers("plan"), "plan")
+    assert written["unit"] == ("held_out_revenue" if target else "relevance")
+    assert written["cost"][written["unit"]] == pytest.approx(change_of(view))
+    assert written["cost"]["held_out_revenue"] == pytest.approx(revenue_change(view))
+    assert f" of {word}" in sentences.headline(summary)
+
+    (found,) = offer.offer_task(summary).run_now()
+    offered = view.changed(method=found.method, level=found.level)
+    assert found.changes[summary.unit].change == pytest.approx(change_of(offered))
+    assert f"% of {word}" in offer.sentence(summary, found)
+    table = scenarios.differences(summary, [scenarios.Scenario("Offer", offered.settings)])
+    assert table.iloc[:, 2].tolist() == [change(1 + change_of(each), 1) for each in (view, offered)]
 
 
-def test_sorts_whose_intervals_overlap_are_not_singled_out():
-    def sort(name, kept, margin):
-        return who_pays.Payer(name, 100, kept - 1, reality.Check(kept, kept - margin, kept + margin, 50))
-
-    assert who_pays.singled_out([sort("a", 0.6, 0.2), sort("b", 0.9, 0.2)]) is None
-    assert who_pays.singled_out([sort("a", 0.6, 0.1), sort("b", 0.9, 0.1)]).name == "a"
-
-
-def test_the_observed_cost_leads_only_if_it_is_clearly_higher():
-    view = View(made_up(60, 20), Settings(k=3))
-    predicted = view.run().point.weighted_ndcg
-
-    def lead(kept, margin):
-        return summarise(view, observed=reality.Check(kept, kept - margin, kept + margin, 99)).headline_cost
-
-    assert (lead(predicted - 0.2, 0.1).measure, lead(predicted - 0.2, 0.1).change) == ("hits", predicted - 0.2 - 1)
-    assert lead(predicted - 0.2, 0.3).measure == lead(predicted + 0.01, 0.001).measure == "relevance"
+def test_the_predicted_cost_is_split_as_a_count_by_hand_splits_it(shop):
+    view, pairs = shop
+    plans = pairs.groupby("shopper").plan.first()[view.dataset.consumers].to_numpy()
+    expected = pd.Series(view.run().report.ndcg_per_consumer() - 1).groupby(plans).mean()
+    assert {each.name: each.change for each in assess(view).payers("plan")} == pytest.approx(expected.to_dict())
 
 
 @pytest.mark.parametrize(
@@ -91,29 +92,18 @@ def test_the_observed_cost_leads_only_if_it_is_clearly_higher():
     ],
 )
 def test_an_offer_is_urged_only_if_it_costs_no_more_and_can_be_served_alike(method, dearer_by, compared, step):
-    summary = summarise(View(made_up(60, 20), Settings(k=3, alpha=1, method=method)))
-    changes = replace(summary.cost, relevance=summary.cost.relevance - dearer_by)
+    summary = assess(View(made_up(60, 20), Settings(k=3, alpha=1, method=method)))
+    changes = summary.cost | {units.RELEVANCE: summary.predicted._replace(change=summary.predicted.change - dearer_by)}
     found = offer.Offer("least-cost", "item", replace(summary.figures.quotas, missed=0), changes)
     assert f"at a {compared} cost" in offer.sentence(summary, found)
     assert offer.next_step(summary, found).startswith(step)
 
 
-def test_a_switch_is_withdrawn_if_the_replay_shows_it_to_cost_more():
-    summary = summarise(View(made_up(60, 20), Settings(k=3)), observed=reality.Check(0.7, 0.65, 0.75, 99))
-    advice = comparison.Advice("It keeps most.", "Switch.", "least-cost", 0.6)
-    alike, worse = (
-        offer.after_the_replay(summary, advice, reality.Check(kept, kept - 0.05, kept + 0.05, 99))
-        for kept in (0.72, 0.6)
-    )
-    assert alike == advice._replace(words="Switch. In the replay its cost is similar (28% of likes).")
-    assert worse[1:3] == ("Keep VerFair: in the replay, the Least cost method costs more (40% of likes).", "")
-
-
-def test_alphas_that_were_run_ahead_have_their_reality_check_ready(shop):
+def test_alphas_that_were_run_ahead_have_their_replay_ready(shop):
     view = shop[0]
-    reality.now_task(view).finish_now()
+    assess(view)
     prefetch.tasks(view)[0].run_now()
-    assert reality.now_task(View(view.dataset, replace(view.settings, alpha=0.37))).finished
+    assert reality.task(view, view.changed(alpha=0.37).run()).finished
 
 
 def test_the_smaller_owners_are_named_when_all_are_shown_anyway():
@@ -125,10 +115,10 @@ def test_the_smaller_owners_are_named_when_all_are_shown_anyway():
         np.sort(run.report.exposure)[:18].sum() / run.report.exposure.sum() for run in (view.run(), view.top_k())
     )
     gain = f"Giving smaller items (all but the top tenth) {now:.0%} of exposure, up from {then:.0%},"
-    assert sentences.headline(summarise(view)).startswith(gain)
-    assert headlines.gain(summarise(view)).label == "Smaller items"
+    assert sentences.headline(assess(view)).startswith(gain)
+    assert headlines.gain(assess(view)).label == "Smaller items"
     with_a_segment = View.of(view.dataset, replace(view.settings, policy=Policy(only="long-tail")))
-    assert headlines.gain(summarise(with_a_segment)).label == "Top tenth of items"
+    assert headlines.gain(assess(with_a_segment)).label == "Top tenth of items"
 
 
 @pytest.mark.parametrize(("power", "sizes"), [(0.1, [20, 40, 60, 80]), (2, [2, 8, 20, 170])])

@@ -1,6 +1,7 @@
 """Cases in which right arithmetic once led to a wrong decision."""
 
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -8,12 +9,14 @@ import pandas as pd
 import pytest
 
 import verfair_core as vf
-from verfair_app.analysis import quotas
+from verfair_app.analysis import owner, quotas
 from verfair_app.analysis.settings import Settings
-from verfair_app.analysis.summary import summarise
+from verfair_app.analysis.summary import assess
 from verfair_app.analysis.view import View
 from verfair_app.analysis.wording import sentences
+from verfair_app.base.text import percent
 from verfair_app.command.main import main
+from verfair_app.data.policy import Policy
 from verfair_app.loading import InputError, load
 
 USERS, ITEMS = 80, 30
@@ -211,6 +214,66 @@ def test_each_owner_is_in_one_class():
     assert quotas.worst_served(report) == (3, 0)
 
 
-def test_the_headline_has_at_most_three_figures():
-    summary = summarise(View(load("all.csv", items="items.csv"), Settings(k=3)))
-    assert sentences.headline(summary).count("%") <= 3
+def test_the_headline_has_the_share_now_and_before_and_one_cost(rank):
+    written = rank("all.csv", "--items", "items.csv", "--level", "group", "--only", "size=small", "--alpha", 0.9)
+    summary = assess(View(load("all.csv", items="items.csv", only="size=small"), Settings(0.9, k=3, level="group")))
+    figures = [written["segment_share"], written["top_k"]["segment_share"], -written["cost"]["revenue"]]
+    shown = [float(each) / 100 for each in re.findall(r"([\d.]+)%", sentences.headline(summary))]
+    assert shown == pytest.approx(figures, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "cuts", [["--exclude", "stock=0"], ["--per-list", 1], ["--exclude", "stock=0", "--per-list", 1], []]
+)
+def test_the_total_is_against_top_k_with_no_exclusion_or_limit(rank, chances, cuts):
+    chances["hit"] = np.random.default_rng(0).random(len(chances)) < 3 * chances.score
+    chances[chances.hit][["user", "item"]].to_csv("later.csv", index=False)
+    summary = rank("all.csv", "--items", "items.csv", "--outcomes", "later.csv", *cuts)
+    pairs = chances.merge(pd.read_csv("items.csv"))
+    ours, plain = pd.read_csv("out.csv").rename(columns={"consumer": "user"}).merge(pairs), best(pairs, 3)
+
+    def sums(lists, *columns):
+        return (lists[list(columns)].prod(axis=1) / np.log2(1 + lists["rank"])).groupby(lists.user).sum()
+
+    counted = {"relevance": (sums(ours, "score") / sums(plain, "score")).mean() - 1}
+    for key, *columns in [("clicks", "score"), ("revenue", "score", "price"), ("held_out", "hit")]:
+        counted[key] = sums(ours, *columns).sum() / sums(plain, *columns).sum() - 1
+    assert {key: summary["total"][key] for key in counted} == pytest.approx(counted)
+    assert summary["total"].keys() == summary["cost"].keys()
+    assert (summary["total"] == summary["cost"]) == (not cuts)
+    assert ("out of stock" in summary["said"]) == ("--exclude" in cuts)
+    size = percent(-counted["revenue"], int(counted["revenue"] > -0.1))
+    assert (f"In all, the policy costs {size} of revenue" in summary["said"]) == bool(cuts)
+    assert (
+        f"Against Top-k, that costs {size} of revenue"
+        in rank("all.csv", "--items", "items.csv", *cuts, command="report")["said"]
+    )
+
+
+@pytest.mark.parametrize("chance_inside", [0.9, 0.02])
+def test_hits_that_lie_inside_todays_lists_are_pointed_out(rank, chances, chance_inside):
+    today = best(chances, 3)
+    today[["user", "item", "rank"]].to_csv("today.csv", index=False)
+    is_inside = chances.index.isin(today.index)
+    is_hit = np.random.default_rng(0).random(len(chances)) < np.where(is_inside, chance_inside, 0.02)
+    chances[is_hit][["user", "item"]].to_csv("later.csv", index=False)
+    notes = {
+        each["code"]: each["text"]
+        for each in rank("all.csv", "--current", "today.csv", "--outcomes", "later.csv")["notes"]
+    }
+    inside = is_inside[is_hit].mean()
+    assert (f"hold {inside:.0%} of" in notes.get("hits-inside-todays-lists", "")) == (inside > 0.5)
+
+
+def test_a_sellers_card_names_the_rules_that_bear_on_it():
+    rules = {"exclude": "stock=0", "cap": "seller=s1:5%", "per_list": 1}
+    view = View.of(load("all.csv", items="items.csv"), Settings(0, k=3, level="group", policy=Policy(**rules)))
+    cards = {name: owner.card(view, owner.find(view, name), view.top_k()).why for name in ("s0", "s1", "s2")}
+    plain = best(pd.read_csv("all.csv").merge(pd.read_csv("items.csv")), 3)
+    attention = 1 / np.log2(1 + plain["rank"])
+    assert cards["s0"].startswith("Your rule “Never show sellers whose stock is 0” excludes it.")
+    assert f"Top-k would give it {attention[plain.seller == 's0'].sum() / attention.sum():.1%}" in cards["s0"]
+    assert ["At most 5% to" in why for why in cards.values()] == [False, True, False]
+    lost = plain[plain.duplicated(["user", "seller"])].seller.value_counts()
+    assert f"takes {lost.iloc[0]} places" in owner.card(view, owner.find(view, lost.index[0]), view.top_k()).why
+    assert not any("relevance alone gives it" in why for why in cards.values())

@@ -6,9 +6,10 @@ import pytest
 import verfair_core as vf
 from tests.reading.files import dataset, lines, reading
 from verfair_app.analysis.settings import Settings
-from verfair_app.analysis.summary import summarise
+from verfair_app.analysis.summary import assess
 from verfair_app.analysis.targets import Target, target_task
 from verfair_app.analysis.uncertainty import reality
+from verfair_app.analysis.units import HITS, RELEVANCE
 from verfair_app.analysis.view import View
 from verfair_app.analysis.wording import sentences
 from verfair_app.base.errors import InputError
@@ -88,31 +89,38 @@ def test_the_interval_covers_the_true_loss_about_as_often_as_it_claims(alpha):
     for _ in range(600):
         clicks = RANDOM.random(chance.shape) < chance
         hits = [np.take_along_axis(clicks, each, 1) for each in lists]
-        check = reality.compare(hits[0] @ attention, hits[1] @ attention, hits[1].sum())
-        covered.append(check.low <= ours / theirs <= check.high)
+        change, margin = reality.compare(hits[0] @ attention, hits[1] @ attention)
+        covered.append(abs(ours / theirs - 1 - change) <= margin)
     assert 0.925 < np.mean(covered) < 0.975
 
 
 @pytest.mark.slow
-def test_on_movielens_the_model_understates_the_cost_and_says_so():
+def test_on_movielens_the_replay_is_far_worse_and_leads_only_as_a_budget():
     view = View(sample("movielens"), Settings())
-    result = reality.now_task(view).run_now()
-    assert 0.6 < result.checks[0].low < result.checks[0].high < 0.85 < view.run().point.ndcg()
-    assert "understates the cost" in sentences.reality_check(summarise(view, observed=result.checks[0]))
-    assert reality.checks_task(view, [0]).run_now().checks[0][:3] == (1, 1, 1)
+    summary = assess(view)
+    assert -0.4 < summary.replayed.low < summary.replayed.high < -0.15 < summary.predicted.change
+    assert sentences.headline(summary).endswith("costs 6.3% of relevance.")
+    assert sentences.headline(assess(view, Target(0.9, "relevance"))) == sentences.headline(summary)
+    assert "costs 29% of likes in a replay" in sentences.headline(assess(view, Target(0.9, "hits")))
+    assert assess(view.changed(alpha=0)).replayed[2:4] == (0, 0)
     found = target_task(view, Target(0.9, "hits")).run_now()
-    assert (
-        found.outcome.changes.observed.kept
-        >= 0.9
-        > reality.checks_task(view, [round(found.alpha + 0.01, 2)]).run_now().checks[0].kept
-    )
+    next_alpha = view.changed(alpha=round(found.alpha + 0.01, 2))
+    assert found.outcome.changes[HITS].change >= -0.1 > assess(next_alpha).replayed.change
 
 
-def test_too_few_hits_are_said_to_be_that():
-    view = View(dataset("user,item\n" + lines(PAIRS[:40])), Settings(k=2))
-    assert "too few held-out hits" in sentences.reality_check(
-        summarise(view, observed=reality.check_of(view, view.run()))
-    )
+def test_too_few_hits_are_said_to_be_that_and_leave_the_model_in_the_lead():
+    summary = assess(View(dataset("user,item\n" + lines(PAIRS[:40])), Settings(k=2)), Target(0.9, "hits"))
+    assert (summary.replay.status, summary.replay.why.code) == (reality.Status.NO_FIGURE, "too-few-hits")
+    assert (summary.unit, summary.meets_target) == (RELEVANCE, None)
+
+
+@pytest.mark.parametrize("target", [None, Target(0.9, "hits")])
+def test_a_hurry_can_leave_the_replay_pending_but_never_changes_the_headline(target):
+    view = View(dataset("user,item\n" + lines(PAIRS)), Settings(k=20))
+    hurried, patient = assess(view, target, in_a_hurry=True), assess(view, target)
+    assert hurried.replay.status is (reality.Status.DONE if target else reality.Status.PENDING)
+    assert patient.replay.status is reality.Status.DONE
+    assert sentences.headline(hurried) == sentences.headline(patient)
 
 
 def test_scores_have_nothing_to_hold_out():

@@ -1,10 +1,12 @@
 import threading
+from contextvars import Context
 
 import pytest
 
 from tests.support.waiting import until
 from verfair_app.base import background
 from verfair_app.base.background import Task, Worker
+from verfair_app.base.errors import InputError
 from verfair_app.base.store import Store
 
 
@@ -111,16 +113,48 @@ def test_work_goes_on_while_pages_are_always_being_drawn():
     assert len(task.result) == 3
 
 
-@pytest.mark.parametrize(("error", "message"), [(ValueError("too few"), "too few"), (KeyError("x"), "job failed")])
-def test_a_failure_becomes_a_message(error, message):
-    def fail(progress):
-        raise error
+@pytest.mark.parametrize(
+    ("error", "message", "is_shared"),
+    [(InputError("too few"), "too few", True), (ValueError("odd"), "odd", False), (KeyError("x"), "job failed", False)],
+)
+def test_a_failure_becomes_a_message_and_only_bad_input_fails_for_everyone(error, message, is_shared):
+    outcomes = [error, "done"]
 
-    task = Task(object(), "job", fail, store=Store(10**6))
-    Worker().want([task])
-    until(lambda: task.finished)
-    assert task.result is None
-    assert message in task.error
+    def work(progress):
+        if isinstance(outcome := outcomes.pop(0), Exception):
+            raise outcome
+        return outcome
+
+    task = Task(object(), "job", work, store=Store(10**6))
+
+    def visit(worker):
+        worker.attend()
+        worker.want([task])
+        until(lambda: task.finished)
+        return task.result, task.error
+
+    first = Worker()
+    result, said = Context().run(visit, first)
+    assert result is None
+    assert message in said
+    assert Context().run(visit, first) == (None, said)  # so that a page which still wants it does not loop
+    assert Context().run(visit, Worker()) == ((None, said) if is_shared else ("done", None))
+
+
+def test_a_visitor_can_try_again_after_a_mishap():
+    outcomes, worker = iter([0, 1]), Worker()
+    task = Task(object(), "job", lambda progress: 1 / next(outcomes), store=Store(10**6))
+
+    def attempt():
+        worker.attend()
+        worker.want([task])
+        until(lambda: task.finished)
+        worker.forget_mishaps(but=[task])
+        result = task.result if task.finished else "forgotten too soon"
+        worker.forget_mishaps(but=[])
+        return result
+
+    assert [Context().run(attempt) for _ in range(2)] == [None, 1]
 
 
 def test_workers_take_turns(monkeypatch):

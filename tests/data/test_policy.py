@@ -12,7 +12,7 @@ from tests.data.market import write_market
 from tests.ui.harness import made_up
 from verfair_app.analysis import owner, providers
 from verfair_app.analysis.settings import Settings
-from verfair_app.analysis.summary import summarise
+from verfair_app.analysis.summary import assess
 from verfair_app.analysis.view import View
 from verfair_app.analysis.wording import caveats, names, sentences
 from verfair_app.command.main import main
@@ -93,7 +93,7 @@ def test_new_items_are_counted_and_can_be_included(market):
     assert np.array_equal(wider.problem.relevance, np.column_stack([plain.relevance, *[lowest] * 4]))
     view = View(wider, Settings(level="group"))
     assert view.run().report.exposure[-2:].min() > 0 == view.top_k().report.exposure[-2:].max()
-    assert "Relevance is assumed for 4 new products" in " ".join(summarise(view).notes)
+    assert "Relevance is assumed for 4 new products" in " ".join(assess(view).notes)
     assert [name for name, share in shares(data(only="new")).items() if share] == ["s15", "s16"]
 
 
@@ -117,8 +117,8 @@ def test_todays_lists_are_read_by_their_ranks(market, capsys):
     assert baseline[1:].ravel().tolist() == today["item"][:-2].tolist()
     assert np.array_equal(view.today().lists[0], view.top_k().lists[0])
     assert "299 of its 300 shoppers" in caveats.today(view)
-    assert "re-sorting today's lists by the scores would change revenue by +" in sentences.other_steps(summarise(view))
-    assert " costs " in sentences.headline(summarise(view))
+    assert "re-sorting today's lists by the scores would change revenue by +" in sentences.other_steps(assess(view))
+    assert " costs " in sentences.headline(assess(view))
 
 
 def test_expected_response_and_worth(market, capsys):
@@ -245,7 +245,7 @@ def test_the_link_the_command_and_the_python_give_the_lists_on_screen(market, po
 def test_an_owner_that_is_never_shown_has_not_met_its_quota():
     view = View(load("sample:movielens"), Settings(k=1, cutoff=1, alpha=0.3))
     assert view.run().report.quotas_met == 1
-    assert "with a quota, 438 are never shown" in sentences.delivery_details(summarise(view))
+    assert "with a quota, 438 are never shown" in sentences.delivery_details(assess(view))
     assert (providers.exposure_table(view, view.top_k()).status == "missed").sum() == 438
 
 

@@ -15,7 +15,7 @@ import verfair_core as vf
 from tests.data.market import write_market
 from verfair_app.analysis import scenarios
 from verfair_app.analysis.settings import Settings
-from verfair_app.analysis.summary import summarise
+from verfair_app.analysis.summary import assess
 from verfair_app.analysis.view import View
 from verfair_app.command.main import main
 from verfair_app.data.policy import Policy
@@ -226,14 +226,15 @@ def test_boosts_say_how_a_rule_fares_on_other_consumers_and_claim_no_quota_at_al
 def test_a_pin_shows_what_its_exclusions_cost(items):
     view = View.of(load("scores.csv", items="items.csv"), Settings(k=5))
     pin = scenarios.Scenario("cut", Settings(k=5, policy=Policy(exclude=("category=c0",))))
-    now, pinned = scenarios.differences(summarise(view), [pin], {})["Exclusions and limits"]
-    assert (now, pinned[0]) == ("–", "−")
+    table, alone = scenarios.differences(assess(view), [pin]), assess(pin.view_like(view))
+    assert table["Revenue against Top-k"].tolist() == [assess(view).predicted.written, alone.total[alone.unit].written]
+    assert table["Revenue, fairness alone"][1] == alone.predicted.written != table["Revenue against Top-k"][1]
 
 
 def test_cuts_that_raise_revenue_still_say_what_they_lose(run, items):
     items.assign(price=np.where(items.category == "c0", 1, 100)).to_csv("items.csv", index=False)
     said = run("rank", "--exclude", "category=c0")[1]
-    assert re.search(r"cutting the candidates costs [\d.]+% of clicks, though it adds [\d.]+% to revenue", said)
+    assert re.search(r"applying your exclusions costs [\d.]+% of clicks, though it adds [\d.]+% to revenue", said)
 
 
 def test_a_segment_that_takes_in_every_group_is_no_target(run, items):

@@ -108,7 +108,7 @@ def test_the_first_page_carries_the_decision(tmp_path):
         f"Recommended: alpha {alpha:.2f}",
         "meets the target of a loss of at most 2%",
         date.today().isoformat(),
-        "Observed likes",
+        "Replayed likes",
         "Who gains",
         "Risks",
     ):

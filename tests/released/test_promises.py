@@ -95,10 +95,16 @@ def test_every_module_imports_and_a_moved_one_is_the_same_object():
 
 
 def test_renamed_classes_and_functions_answer_to_their_old_names():
-    for module, names in RENAMED.items():
-        for old, new in names.items():
-            thing = getattr(importlib.import_module(module), old)
-            assert thing == "sample:" or thing.__name__ == new.rpartition(":")[2]
+    """`renamed.json` has each one's arguments or value at f789980. They are internal, so some have changed since."""
+    released = json.loads(Path(__file__).with_name("renamed.json").read_text(encoding="utf-8"))
+    assert {address.partition(":")[2] for address in released} == {old for names in RENAMED.values() for old in names}
+    for address, then in released.items():
+        thing = pkgutil.resolve_name(address)
+        if callable(thing):
+            now = set(inspect.signature(thing).parameters)
+            assert now & set(then) or not (now or then), address
+        else:
+            assert thing == then
 
 
 def test_the_cores_old_module_names_do_not_hide_its_functions():

@@ -2,7 +2,8 @@
 
 from hypothesis import strategies as st
 
-from verfair_app.analysis.settings import MAX_ETA, MAX_K, MAX_SEED, PROMISING, Settings
+from verfair_app.analysis.methods import KEEPING_QUOTAS
+from verfair_app.analysis.settings import MAX_ETA, MAX_K, MAX_SEED, Settings
 from verfair_app.data.policy import LONG_TAIL, NEW, Policy, ShareTable
 from verfair_core.problem import LEVELS
 
@@ -43,7 +44,7 @@ def any_settings() -> st.SearchStrategy[Settings]:
         k=st.integers(1, MAX_K),
         level=st.sampled_from(LEVELS),
         cutoff=st.integers(1, MAX_K),
-        method=st.sampled_from(list(PROMISING)),
+        method=st.sampled_from(list(KEEPING_QUOTAS)),
         seed=st.integers(0, MAX_SEED),
         policy=any_policy(),
     )

@@ -1,4 +1,4 @@
-"""Under seeded combinations of options, the page, a pin, the report and the JSON agree, and agree with pandas."""
+"""Under seeded combinations of options, the page, a pin, the report, Python and the JSON agree with pandas."""
 
 import html
 import json
@@ -10,11 +10,12 @@ import pandas as pd
 import pytest
 
 from tests.data.market import write_market
+from tests.support.stores import empty_stores
 from tests.ui.harness import figure, open_page, uploaded, words
+from verfair_app import load, rank
 from verfair_app.base.options import as_flags
 from verfair_app.base.text import change, percent
 from verfair_app.command.main import main
-from verfair_app.loading import load
 
 CHOICES = {
     "alpha": [0.15, 0.5, 0.9],
@@ -110,6 +111,11 @@ def count_by_hand(pairs, today, options):
     }
 
 
+def from_python(file, options):
+    settings = {name: value for name, value in options.items() if name in ("alpha", "eta", "k", "level", "method")}
+    return rank(load(file, **{name: value for name, value in options.items() if name not in settings}), **settings)
+
+
 @pytest.mark.filterwarnings("ignore:divide by zero", "ignore:invalid value")
 @pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 20))])
 def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsys):
@@ -122,7 +128,7 @@ def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsy
     assert main(["report", *flags, "--out", "report.html", "--summary", "report.json"]) == 0
     assert main(["save", *flags, "--out", "all.verfair"]) == 0
     summary, of_report = (json.loads(Path(name).read_text(encoding="utf-8")) for name in ("rank.json", "report.json"))
-    assert summary == of_report
+    assert summary == of_report == from_python("scores.csv", options | {"items": "items.csv"}).summary
 
     counted = count_by_hand(pairs, today, options)
     for name in ("fairness", "segment_share", "quota_delivered", "worst_served"):
@@ -161,3 +167,35 @@ def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsy
     pins = open_page("compare", state=uploaded(project.plain), tab="scenarios", pins='{"Pin":""}', **query)
     row = {cell.replace("\\", "") for cell in pins.table[0].value["Current settings"]}
     assert {goal[1], kept, cost} <= row
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("budget", [[], ["--max-held-out-loss", "0.3"]], ids=["no budget", "replayed budget"])
+@pytest.mark.parametrize("kind", ["log", "ratings"])
+def test_on_logs_and_ratings_the_headline_does_not_depend_on_who_asks(kind, budget, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    scores, _ = write_market(Path(), shoppers=400, products=60, sellers=8, listed=14)
+    rows = scores[["shopper", "product"]]
+    stars = pd.qcut(scores.click_probability, 5, labels=False) + 1
+    (rows if kind == "log" else rows.assign(rating=stars)).to_csv("rows.csv", index=False)
+    flags = ["rows.csv", "--items", "items.csv", "--share-by", "equal", "-k", "5", *budget]
+
+    def said(*words):
+        empty_stores()
+        assert main(list(words)) == 0
+        return capsys.readouterr().err
+
+    said("save", *flags, "--out", "all.verfair")
+    project = load("all.verfair")
+    result = rank(project) if budget else from_python("rows.csv", {"items": "items.csv", "share_by": "equal", "k": 5})
+    assert result.summary["unit"] == ("held_out" if budget else "relevance")
+    assert result.summary["cost"]["held_out"] is not None
+    assert result.headline in said("rank", *flags, "--out", "lists.csv")
+    for command, out in (("rank", "lists.csv"), ("report", "report.html")):
+        assert result.headline in said(command, *flags, "--out", out, "--summary", "summary.json")
+        assert json.loads(Path("summary.json").read_text(encoding="utf-8")) == result.summary
+    assert result.headline in html.unescape(Path("report.html").read_text(encoding="utf-8"))
+    query = project.saved.settings | project.terms.policy.to_query() | {"methods": "none"}
+    for name in ("tradeoff", "exposure", "consumers", "launch"):
+        page = open_page(name, state=uploaded(project.plain), **query)
+        assert result.headline in words([*page.markdown, *page.caption])

@@ -313,16 +313,24 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
 
 
 @pytest.mark.slow
-def test_a_higher_observed_cost_leads_and_is_the_unit_of_the_budget_and_of_pins():
-    app = open_page(methods="none", tab="scenarios", pins='{"Pin":"alpha=0"}')
-    assert (
-        "costs 29% of likes in a replay of what viewers really did: plan for that, not for the model's 6.3%"
-        in words(app.markdown)
-    )
-    assert (figure(app, "Observed likes"), app.selectbox("goal").value) == ("−29%", "hits")
-    assert "Observed likes against Top\\-k" in app.table[0].value.Measure.tolist()
-    assert settle(app.selectbox("goal").set_value("relevance").run()).selectbox("goal").value == "relevance"
-    assert "plan for that" not in words(open_page(methods="none", alpha=0).markdown)
+@pytest.mark.parametrize(
+    ("query", "cost", "label", "value", "beside", "goal"),
+    [
+        ({}, "costs 6.3% of relevance.", "Relevance", "−6.3%", "replay: likes −29%", "relevance"),
+        ({"target": "hits:0.9"}, "costs 29% of likes", "Replayed likes", "−29%", "model: relevance −6.3%", "hits"),
+    ],
+)
+def test_the_headline_stays_as_first_drawn_with_the_other_figure_beside_it(query, cost, label, value, beside, goal):
+    app = open_page(wait=False, methods="none", tab="scenarios", pins='{"Pin":"alpha=0"}', **query)
+    first = [each.value for each in app.markdown if "Showing every film" in each.value]
+    assert first or query  # a replay that leads is waited for
+    last = [each.value for each in settle(app).markdown if "Showing every film" in each.value]
+    assert first in ([], last)
+    assert cost in last[0].replace("\\", "")
+    assert (figure(app, label), app.metric[2].delta.replace("\\", "")) == (value, beside)
+    assert app.selectbox("goal").value == goal
+    assert "favours whatever was shown before" in words(app.caption)
+    assert f"{label} against Top\\-k" in app.table[0].value.Measure.tolist()
 
 
 @pytest.mark.slow

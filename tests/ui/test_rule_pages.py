@@ -1,6 +1,7 @@
 """Rules, slow methods and what-ifs on the pages."""
 
 import threading
+from dataclasses import replace
 
 import pytest
 
@@ -71,9 +72,14 @@ def test_a_rule_that_a_later_setting_breaks_is_said_and_can_still_be_removed(mar
 
 
 def test_old_figures_are_marked_while_a_slow_method_runs(market, monkeypatch):
-    app, release, solve = tradeoff(market, method="least-cost", share_by="equal"), threading.Event(), vf.least_cost
+    app, release, solve = (
+        tradeoff(market, method="least-cost", share_by="equal"),
+        threading.Event(),
+        vf.METHODS["least-cost"],
+    )
     before = figure(app, "Fairness")
-    monkeypatch.setattr(vf, "least_cost", lambda *problem, **options: release.wait(60) and solve(*problem, **options))
+    held_up = replace(solve, explain=lambda *arguments: release.wait(60) and solve.explain(*arguments))
+    monkeypatch.setitem(vf.METHODS, "least-cost", held_up)
     app.slider("alpha").set_value(0.1).run()
     assert "out of date" in app.get("progress")[0].proto.text
     assert figure(app, "Fairness") == before

@@ -1,6 +1,7 @@
 """Every method at the fairness of the current VerFair setting or, with a segment, at its share of exposure."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +12,9 @@ from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
 from ..base.text import percent
-from . import quotas
-from .run import TODAY, method_label
-from .settings import PROMISING, method_in_a_sentence
-from .view import VERFAIR_METHODS, View
+from . import methods, quotas
+from .run import TODAY, method_label, method_name
+from .view import COST_ONLY, View
 
 _SAME = 0.0005  # half of the last decimal shown
 _LEAST_COST_PAIRS = 2_000_000
@@ -35,7 +35,7 @@ def waiting_for_a_click(view: View) -> list[str]:
     """List the methods that take too long to run unasked on large data. Least cost is the main rival, so it runs."""
     is_affordable = view.problem.n_pairs <= _LEAST_COST_PAIRS
     slow = [name for name, entry in vf.METHODS.items() if entry.slow and name != view.settings.method]
-    return [name for name in slow if name != "least-cost" or not is_affordable]
+    return [name for name in slow if name != methods.SUREST or not is_affordable]
 
 
 def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
@@ -43,8 +43,7 @@ def match_tasks(view: View, with_slow: bool = True) -> list[Task[Match]]:
     settings = view.settings
 
     def task(method: str) -> Task[Match]:
-        name = ("match", method, settings.method, settings.alpha)
-        return view.task(method_label(method), name, lambda progress: _match(view, method, progress), 4_000)
+        return view.task(method_label(method), ("match", method), partial(_match, view, method), 4_000, COST_ONLY)
 
     left_out = [settings.method, *([] if with_slow else waiting_for_a_click(view))]
     others = [name for name in vf.METHODS if name not in left_out]
@@ -77,7 +76,7 @@ def _match(view: View, method: str, progress: Progress) -> Match:
     for done, point in enumerate(points):
         lists = vf.rank(problem, method, tradeoff=point.tradeoff, progress=part_of(progress, 8 + done, 10), **options)
         # One that takes alpha gets there at another alpha, and promises the quotas of that one.
-        figures.append(_figures(view.evaluate(lists, point.tradeoff if method in PROMISING else None)))
+        figures.append(_figures(view.evaluate(lists, point.tradeoff if vf.METHODS[method].keeps_quotas else None)))
     return Match(method, points, figures)
 
 
@@ -140,21 +139,19 @@ def match_sentence(view: View, table: pd.DataFrame, complete: bool, is_working: 
     if is_working:
         return f"{start}, {name} keeps {percent(ours[f'NDCG@{settings.k}'], 1)} of the best possible relevance."
     start += "" if complete else ", among the methods run so far"
-    rivals = table[
-        table.reached & ~table.method.isin(VERFAIR_METHODS if ours.method in VERFAIR_METHODS else [ours.method])
-    ]
-    rivals = rivals.assign(label=[label.removesuffix(" (our own)") for label in rivals.label])
+    rivals = table[table.reached & ~table.method.map(partial(methods.are_variants, ours.method))]
     if rivals.empty:
         return f"{start}, no other method gets as far as {name}."
 
     def verdict(cutoff: int) -> tuple[str, str]:
         column = f"NDCG@{cutoff}"
         best = rivals.loc[rivals[column].idxmax()]
+        rival = method_name(best.method)
         if abs(ours[column] - best[column]) < 0.001:
-            return f"{name} and {best.label} are level", ""
+            return f"{name} and {rival} are level", ""
         if ours[column] > best[column]:
-            return f"{name} leads", f" ({ours[column]:.1%} against {best[column]:.1%} for {best.label})"
-        return f"{best.label} beats {name}", f" ({best[column]:.1%} against {ours[column]:.1%})"
+            return f"{name} leads", f" ({ours[column]:.1%} against {best[column]:.1%} for {rival})"
+        return f"{rival} beats {name}", f" ({best[column]:.1%} against {ours[column]:.1%})"
 
     who, figures = verdict(settings.k)
     if settings.cutoff == settings.k:
@@ -179,7 +176,7 @@ def advice(view: View, matches: list[Match], table: pd.DataFrame) -> Advice:
     as_fair = [
         (match.method, match.points[-1])
         for match in matches
-        if match.method in PROMISING
+        if vf.METHODS[match.method].keeps_quotas
         and (vf.METHODS[match.method].keeps_rules or not view.problem.rules)
         and getattr(match.points[-1], aim) >= getattr(ours.point, aim) - _SAME
     ]
@@ -198,9 +195,9 @@ def advice(view: View, matches: list[Match], table: pd.DataFrame) -> Advice:
     saved = round(best.ndcg(), 3) - round(ours.point.ndcg(), 3)  # so that it agrees with the two figures as written
     despite = f" overall, even after losing {percent(loss, 1)} in the top {cutoff}" if loss >= _CLEARLY else ""
     return Advice(
-        f"Of those you can launch, {method_in_a_sentence(method)} keeps most relevance over the whole list: "
+        f"Of those you can launch, {methods.in_a_sentence(method)} keeps most relevance over the whole list: "
         f"{best.ndcg():.1%}, against {ours.point.ndcg():.1%} for {ours.short_label}.",
-        f"{start}Switch to {method_in_a_sentence(method)}: at alpha {best.tradeoff:.2f} it is as fair and saves "
+        f"{start}Switch to {methods.in_a_sentence(method)}: at alpha {best.tradeoff:.2f} it is as fair and saves "
         f"{percent(saved, 1)} of relevance{despite}.",
         method,
         best.tradeoff,
@@ -211,7 +208,7 @@ def _why_not_the_leader(view: View, table: pd.DataFrame) -> str:
     """Say why the most relevant method is not on offer, if it is not."""
     column = f"NDCG@{view.settings.k}"
     ours, leader = table.iloc[0], table.loc[table[column][table.reached].idxmax()]
-    if leader.method in PROMISING or leader.method == TODAY or leader[column] - ours[column] < 0.001:
+    if leader.method in methods.KEEPING_QUOTAS or leader.method == TODAY or leader[column] - ours[column] < 0.001:
         return ""
     starves = f" and leaves some {view.owners} with nothing" if leader.worst_served == 0 < ours.worst_served else ""
-    return f"{leader.label.removesuffix(' (our own)')} promises no quotas{starves}. "
+    return f"{method_name(leader.method)} promises no quotas{starves}. "

@@ -86,7 +86,7 @@ def consumer_sentence(view: View, consumer: int, other: Run) -> str:
     kept = int(np.isin(ours.lists[consumer], other.lists[consumer]).sum())
     mine, theirs = (float(run.report.ndcg_per_consumer()[consumer]) for run in (ours, other))
     is_scored = other.scored is None or other.scored[consumer].all()
-    contrast = "" if other.method == "top-k" or not is_scored else f", against {percent(theirs, 1)} under {other.name}"
+    contrast = "" if other.is_top_k or not is_scored else f", against {percent(theirs, 1)} under {other.name}"
     return (
         f"{who} keeps {kept} of the {count(view.settings.k, nouns.item)} in {_list_of(other)}. "
         f"The {ours.short_label} list has {percent(mine, 1)} of the best possible relevance{contrast}."

@@ -1,129 +1,74 @@
 """What lists cost. The cost of fairness is against Top-k on the same candidates; other differences are other steps."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Sequence
 
-import numpy as np
+from verfair_core.arrays import Flags, Ints
+from verfair_core.request import Progress, part_of
 
-from verfair_core.arrays import TOLERANCE, Flags, Floats
-
+from ..base.background import Task
 from ..base.store import RESULTS
-from .run import Run, relevance_kept
+from .run import Run
 from .uncertainty import reality
-from .uncertainty.reality import Check
-from .view import View
+from .units import Amount, Changes, units_for
+from .view import CHOICE, View
 
 
-class Amount(NamedTuple):
-    """A change in one unit, as a share of what there was: -0.02 is a loss of 2%."""
-
-    measure: str  # "relevance", "clicks", "revenue" or "hits"
-    word: str  # the user's word for it
-    change: float
-    check: Check | None = None  # if it was observed, and not predicted
-
-    @property
-    def is_no_gain(self) -> bool:
-        """Whether it can be given as a cost. An observed loss must be beyond chance."""
-        return self.check.high < 1 if self.check else self.change <= TOLERANCE
-
-
-def telling(amounts: list[Amount]) -> Amount:
-    """Pick the best unit that shows the cost, so that a gain in revenue from dearer items cannot hide it."""
-    return next((each for each in amounts if each.is_no_gain), amounts[0])
-
-
-@dataclass(frozen=True)
-class Changes:
-    """The changes from one set of lists to another. What the data cannot tell is None."""
-
-    relevance: float | None
-    top_relevance: float | None
-    clicks: float | None = None
-    revenue: float | None = None
-    observed: Check | None = None
-
-    def amounts(self, view: View) -> list[Amount]:
-        """List the known changes, in the best unit first: revenue, else clicks, else relevance."""
-        money, hits = view.prices.word if view.prices else "", self.observed
-        found = [] if self.revenue is None else [Amount("revenue", money, self.revenue)]
-        found += [] if self.clicks is None else [Amount("clicks", view.response, self.clicks)]
-        if hits and hits.revenue and hits.revenue.is_known:
-            found.append(Amount("revenue", money, hits.revenue.kept - 1, hits.revenue))
-        found += [] if self.relevance is None else [Amount("relevance", "relevance", self.relevance)]
-        return found + ([Amount("hits", view.hits, hits.kept - 1, hits)] if hits and hits.is_known else [])
-
-    def amount(self, view: View, measure: str) -> Amount | None:
-        """Give the best figure for one measure: the predicted one, or else the observed one."""
-        return next((each for each in self.amounts(view) if each.measure == measure), None)
-
-    def like(self, view: View, other: Amount) -> Amount | None:
-        """Give the figure that can be set beside `other`: the same measure, predicted or observed as that is."""
-        same = (each for each in self.amounts(view) if each.measure == other.measure)
-        return next((each for each in same if bool(each.check) == bool(other.check)), None)
-
-    def then(self, step: "Changes") -> "Changes":
-        """Combine the predicted changes of this step and the next."""
-        names = ("relevance", "top_relevance", "clicks", "revenue")
-        pairs = [(getattr(self, name), getattr(step, name)) for name in names]
-        relevance, top, clicks, revenue = (
-            None if None in pair else (1 + pair[0]) * (1 + pair[1]) - 1 for pair in pairs
+def between(view: View, before: Run, after: Run | Ints, slots: Flags | None = None) -> Changes:
+    """Predict the changes from a run to another, or to bare lists, counting only the marked `slots` if given."""
+    old = before.lists, before.report.gains
+    new = (after.lists, after.report.gains) if isinstance(after, Run) else (after, view.problem.relevance_of(after))
+    found = {}
+    for unit in units_for(view, is_replayed=False):
+        then, now = (
+            unit.per_consumer(view, lists, gains).sum()
+            if slots is None
+            else unit.per_consumer(view, lists, gains * slots)[slots.any(axis=1)].sum()
+            for lists, gains in (old, new)
         )
-        return Changes(relevance, top, clicks, revenue)
+        if then > 0:  # against a negative margin, a loss would read as a gain
+            found[unit] = Amount(unit, unit.word(view), float(now / then - 1))
+    return found
 
 
-class Step(NamedTuple):
-    """One of the separate differences between today's lists and the policy's."""
-
-    name: str  # "re-sorting", "cuts" or "fairness"
-    changes: Changes
-
-
-def between(view: View, before: Run, after: Run, slots: Flags | None = None) -> Changes:
-    """Predict the changes from one run to another, counting only the marked `slots` if some are given."""
-    kept = relevance_kept(after, before, slots)
-    relevance, top = (float(each - 1) if np.isfinite(each) else None for each in kept[[-1, view.cutoff - 1]])
-    if not view.dataset.has_chances:
-        return Changes(relevance, top)
-
-    def change(worth: Floats | None) -> float | None:
-        old, new = (_total(run, worth, slots) for run in (before, after))
-        return float(new / old - 1) if old > 0 else None  # against a negative margin, a loss would read as a gain
-
-    return Changes(relevance, top, change(None), change(view.prices.values) if view.prices else None)
-
-
-def _total(run: Run, worth: Floats | None, slots: Flags | None) -> float:
-    """Add up attention times relevance, and times each item's `worth` if that is given."""
-    gains = run.report.gains if slots is None else run.report.gains * slots
-    return float(((gains if worth is None else gains * worth.take(run.lists)) @ run.report.attention).sum())
-
-
-def of_fairness(view: View, run: Run, observed: Check | None = None) -> Changes:
+def of_fairness(view: View, run: Run, with_replay: bool, progress: Progress) -> Changes:
     """Give a run's cost against Top-k, to which every budget applies."""
-    return replace(between(view, view.top_k(), run), observed=observed)
+    changes = between(view, view.top_k(), run)
+    return changes | reality.task(view, run).finish_now(progress).cost if with_replay else changes
 
 
-def steps(view: View, fairness: Changes) -> list[Step]:
-    """List the steps that apply, in order, ending with the cost of fairness."""
-    found = []
+def by_alpha_task(view: View, alphas: Sequence[float]) -> Task[list[Changes]]:
+    """Give the cost of fairness at each alpha, as predicted and as replayed."""
+
+    def work(progress: Progress) -> list[Changes]:
+        found = []
+        for done, alpha in enumerate(alphas):
+            run = view.changed(alpha=alpha).own_task().run_now(part_of(progress, 2 * done, 2 * len(alphas)))
+            found.append(of_fairness(view, run, True, part_of(progress, 2 * done + 1, 2 * len(alphas))))
+        return found
+
+    return view.task("the replay at other alphas", ("cost by alpha", *alphas), work, without=["alpha"])
+
+
+def steps(view: View, run: Run) -> dict[str, Changes]:
+    """Predict each step that applies, in order: "re-sorting" today's lists, the "cuts", and "fairness"."""
+    found, whole = {}, view.uncut
     if today := view.today():
-        resorting = between(view, today, view.uncut.top_k(), today.scored)
-        found.append(Step("re-sorting", replace(resorting, observed=reality.against_today(view.uncut))))
-    if (whole := view.uncut) is not view:
-        key = view.key(("cuts", view.settings.cutoff, view.sides))
-        cuts = RESULTS.fetch(
-            key, lambda: between(view, whole.top_k(), whole.run_of("top-k", view.top_k().lists)), lambda changes: 0
-        )
-        found.append(Step("cuts", cuts))
-    return [*found, Step("fairness", fairness)]
+        found["re-sorting"] = between(whole, today, whole.top_k(), today.scored)
+    if view.applied.cuts:
+        key = view.key("cuts", without=CHOICE)
+        found["cuts"] = RESULTS.fetch(key, lambda: total(view, view.top_k()), lambda changes: 0)
+    return found | {"fairness": between(view, view.top_k(), run)}
 
 
-def predicted_hits(run: Run) -> float:
-    """Give the model's own estimate of the share of Top-k's hits that a run keeps."""
-    return run.point.weighted_ndcg
+def total(view: View, run: Run) -> Changes:
+    """Predict a run's cost against Top-k with no exclusion or limit."""
+    return between(view.uncut, view.uncut.top_k(), run.lists)
 
 
-def understates(run: Run, check: Check | None) -> bool:
-    """Say whether the observed cost is clearly higher than the predicted one."""
-    return bool(check and check.is_known and check.high + 0.005 < predicted_hits(run))
+def compounded(first: Changes, second: Changes) -> Changes:
+    """Combine the predicted changes of two steps."""
+    return {
+        unit: each._replace(change=(1 + each.change) * (1 + second[unit].change) - 1)
+        for unit, each in first.items()
+        if unit in second and not unit.is_replayed
+    }

@@ -1,27 +1,22 @@
 """When quotas are missed, another way that has been run and seen to keep them."""
 
-from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
+import verfair_core as vf
 from verfair_core.metrics import TOLERANCE
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
-from ..base.errors import InputError
 from ..base.text import count, percent
-from . import cost, quotas
-from .comparison import Advice
-from .cost import Amount, Changes
-from .settings import PROMISING, method_in_a_sentence
+from . import cost, methods, quotas
 from .summary import Summary
-from .uncertainty import reality
-from .uncertainty.reality import Check
+from .units import TOP, Changes
 from .view import View
 from .wording import sentences
 
 _ALMOST_NONE = 0.01  # of the quotas that are missed now
 _STILL_MANY = 0.1  # likewise
+_SAME_COST = 0.001
 
 
 class Offer(NamedTuple):
@@ -32,112 +27,80 @@ class Offer(NamedTuple):
 
 
 def is_needed(summary: Summary) -> bool:
-    return summary.figures.quotas.missed > 0 and summary.run.method != "least-cost"
+    return summary.figures.quotas.missed > 0 and summary.run.method != methods.SUREST
 
 
 def offer_task(summary: Summary) -> Task[list[Offer]]:
-    """Find the best way to keep the quotas at the same alpha. The list is empty if none halves the misses.
+    """Find the best way to keep the quotas at the same alpha, in the headline's unit. None may halve the misses.
 
-    The methods that are made to keep quotas come first. If they too miss many items' quotas, groups' are tried.
+    The methods that enforce quotas come first. If they too miss many items' quotas, groups' are tried.
     """
-    view, missed, is_observed = summary.view, summary.figures.quotas.missed, bool(summary.headline_cost.check)
-    methods = ["least-cost"] if view.problem.rules else ["verfair-strict", "least-cost"]
+    view, missed, unit = summary.view, summary.figures.quotas.missed, summary.unit
+    able = [
+        key
+        for key, entry in vf.METHODS.items()
+        if entry.enforces_quotas and key != view.settings.method and (entry.keeps_rules or not view.problem.rules)
+    ]
+
+    def tried(other: View, progress: Progress) -> list[Offer]:
+        run = other.run(part_of(progress, 0, 2))
+        changes = cost.of_fairness(other, run, unit.is_replayed, part_of(progress, 1, 2))
+        offer = Offer(run.method, other.settings.level, quotas.Counts.of(run.report), changes)
+        return [offer] if unit in changes else []
 
     def work(progress: Progress) -> list[Offer]:
-        level = view.settings.level
-        offers = [_tried(view, method, level, part_of(progress, done, 4)) for done, method in enumerate(methods)]
-        best = min(offers, key=lambda offer: (offer.counts.missed, -offer.changes.amounts(view)[0].change))
-        if best.counts.missed > _STILL_MANY * missed and view.can_regroup:
-            grouped = _tried(view, "least-cost", "group", part_of(progress, 2, 4))
-            best = grouped if grouped.counts.missed <= _ALMOST_NONE * min(missed, grouped.counts.total) else best
-        if best.counts.missed > missed / 2:
-            return []
-        if is_observed:  # so that the offer's cost is in the headline's unit
-            other = _view_of(view, best.method, best.level)
-            with suppress(InputError):
-                check = reality.check_of(other, other.run(), progress=part_of(progress, 3, 4))
-                best = best._replace(changes=replace(best.changes, observed=check))
-        return [best]
+        steps = [part_of(progress, done, len(able) + 1) for done in range(len(able) + 1)]
+        offers = [
+            each for key, step in zip(able, steps, strict=False) for each in tried(view.changed(method=key), step)
+        ]
+        offers.sort(key=lambda offer: (offer.counts.missed, -offer.changes[unit].change))
+        if view.can_regroup and all(offer.counts.missed > _STILL_MANY * missed for offer in offers):
+            grouped = tried(view.changed(method=methods.SUREST, level="group"), steps[-1])
+            offers[:0] = [
+                each for each in grouped if each.counts.missed <= _ALMOST_NONE * min(missed, each.counts.total)
+            ]
+        return [offer for offer in offers[:1] if offer.counts.missed <= missed / 2]
 
-    settings = view.settings
-    name = ("offer", settings.method, settings.alpha, settings.cutoff, view.sides, is_observed)
-    return view.task("other ways to keep the quotas", name, work)
-
-
-def _view_of(view: View, method: str, level: str) -> View:
-    return View(view.dataset, replace(view.settings, method=method, level=level))
-
-
-def _tried(view: View, method: str, level: str, progress: Progress) -> Offer:
-    other = _view_of(view, method, level)
-    run = other.run(progress)
-    return Offer(method, level, quotas.Counts.of(run.report), cost.of_fairness(other, run))
+    return view.task("other ways to keep the quotas", ("offer", unit.key), work)
 
 
 def action(view: View, offer: Offer) -> str:
     """Label the button that takes the offer."""
-    return f"Use {PROMISING[offer.method]}" if offer.level == view.settings.level else "Switch"
+    return f"Use {vf.METHODS[offer.method].name}" if offer.level == view.settings.level else "Switch"
 
 
 def sentence(summary: Summary, offer: Offer) -> str:
     """Say what the offer keeps and costs, and what it gives up in the top ranks."""
     view, missed, now_missed = summary.view, offer.counts.missed, summary.figures.quotas.missed
-    method, few = method_in_a_sentence(offer.method), "almost no" if missed else "no"
+    method, few = methods.in_a_sentence(offer.method), "almost no" if missed else "no"
     if offer.level != view.settings.level:
         words = f"Promise less: with a quota per {view.dataset.nouns.group}, {method} misses {few} quota"
     elif missed <= _ALMOST_NONE * now_missed:
         words = f"Unlike {summary.run.short_label}, {method} misses {few} quota"
     else:
         words = f"Where {summary.run.short_label} misses {count(now_missed, 'quota')}, {method} misses {missed:,}"
-    words += _price(summary, offer)
-    top, now = offer.changes.top_relevance, summary.cost.top_relevance
-    if view.settings.cutoff == view.settings.k or top is None or now is None:
+    if (amount := offer.changes[summary.unit]).change > -TOLERANCE:
+        words += f" and {sentences.price(offer.changes, summary.unit)}"
+    else:
+        words += f", at a {_how_it_compares(summary, offer)} cost ({sentences.loss(amount)})"
+    if view.cutoff == view.settings.k:
         return f"{words}."
-    if now - top < 0.0005:
+    if (further := summary.cost[TOP].change - offer.changes[TOP].change) < 0.0005:
         return f"{words}, with no further loss in the top ranks."
-    return f"{words}, but the top ranks lose {percent(now - top, 1)} more relevance."
+    return f"{words}, but the top ranks lose {percent(further, 1)} more relevance."
 
 
 def next_step(summary: Summary, offer: Offer) -> str:
     """Say whether to take the offer. One that costs more, or that gives up live serving, is the reader's choice."""
-    if summary.run.method == "boost":
+    if summary.view.method.serves_live and not vf.METHODS[offer.method].serves_live:
         return "Switch only if you serve in batches."
-    amount = _amount(summary, offer)
-    mine = summary.cost.like(summary.view, amount)
-    if mine is None or _how_it_compares(amount, mine) == "higher":
+    if _how_it_compares(summary, offer) == "higher":
         return "Switch only if you must keep every quota."
     return "Switch, then find alpha again." if summary.target else "Switch first, then try a budget."
 
 
-def after_the_replay(summary: Summary, advice: Advice, check: Check) -> Advice:
-    """Give advice that rests on relevance its observed cost too, and withdraw it if that is clearly higher."""
-    amount = replace(summary.cost, observed=check).like(summary.view, summary.headline_cost)
-    if amount is None or amount.change > -TOLERANCE:
-        return advice
-    how, price = _how_it_compares(amount, summary.headline_cost), sentences.price(amount).removeprefix("costs ")
-    if how == "higher":
-        words = f"Keep {summary.run.short_label}: in the replay, {method_in_a_sentence(advice.method)} costs more"
-        return Advice(advice.verdict, f"{words} ({price}).")
-    return advice._replace(words=f"{advice.words} In the replay its cost is {how} ({price}).")
-
-
-def _amount(summary: Summary, offer: Offer) -> Amount:
-    """Give the offer's cost, in the headline's unit if that shows a loss."""
-    amount = offer.changes.like(summary.view, summary.headline_cost)
-    return amount if amount and amount.is_no_gain else cost.telling(offer.changes.amounts(summary.view))
-
-
-def _how_it_compares(amount: Amount, mine: Amount) -> str:
-    is_within = amount.check and amount.check.low <= 1 + mine.change <= amount.check.high
-    if is_within or abs(mine.change - amount.change) < 0.001:
+def _how_it_compares(summary: Summary, offer: Offer) -> str:
+    theirs, mine = offer.changes[summary.unit], summary.cost[summary.unit]
+    if abs(mine.change - theirs.change) < max(theirs.margin, _SAME_COST):
         return "similar"
-    return "higher" if amount.change < mine.change else "lower"
-
-
-def _price(summary: Summary, offer: Offer) -> str:
-    """Word the offer's cost against the current one."""
-    amount = _amount(summary, offer)
-    mine, price = summary.cost.like(summary.view, amount), sentences.price(amount)
-    if mine is None or amount.change > -TOLERANCE:
-        return f" and {price}"
-    return f", at a {_how_it_compares(amount, mine)} cost ({price.removeprefix('costs ')})"
+    return "higher" if theirs.change < mine.change else "lower"

@@ -8,13 +8,14 @@ import pandas as pd
 import verfair_core as vf
 
 from ..base.errors import InputError
-from ..base.messages import Flag
+from ..base.messages import Flag, joined
 from ..base.text import change, count, percent, small_percent
 from ..data.applying.shares import owner_ids
 from ..reading.findings import listed, quoted
 from . import providers, quotas
-from .run import Run
-from .view import VERFAIR_METHODS, View
+from .run import TODAY, Run
+from .view import View
+from .wording import names
 from .wording.headlines import Headline
 
 _MOST_ITEMS = 10
@@ -30,11 +31,8 @@ class Card:
 
 def find(view: View, wanted: str) -> int:
     """Find an owner by id, or else by name."""
-    ids, names = (
-        owner_ids(view.dataset, view.settings.level),
-        list(map(str, view.dataset.owner_names(view.settings.level))),
-    )
-    for known in (ids, names):
+    ids = owner_ids(view.dataset, view.settings.level)
+    for known in (ids, list(map(str, view.dataset.owner_names(view.settings.level)))):
         if wanted in known:
             return known.index(wanted)
     raise InputError(
@@ -78,12 +76,17 @@ def card(view: View, owner: int, other: Run) -> Card:
         "which it has in full" if now >= quota - vf.metrics.TOLERANCE else f"and it gets {percent(now / quota)} of that"
     )
     promise = f"Its quota is {small_percent(quota)}, {reached}." if quota else "It has no quota."
+    baseline = other.name + (f" with {names.cuts(view)}" if view.applied.cuts and other.method != TODAY else "")
     sentence = (
-        f"{name} gets {small_percent(now)} of all exposure, against {small_percent(before)} under {other.name} "
+        f"{name} gets {small_percent(now)} of all exposure, against {small_percent(before)} under {baseline} "
         f"({change(now, before)}). It is shown {count(int(slots.sum()), 'time')}, against {slots_before.sum():,}. "
         f"{promise}"
     )
-    why = _why(view, owner, other, status)
+    plain = view.uncut.top_k()
+    reasons = [rule.for_owner(is_theirs, plain.lists) for rule in view.applied.rules]
+    if not view.problem.excluded[is_theirs].all():
+        reasons.append(_by_the_method(view, owner, status))
+    why = joined([*reasons, *_by_relevance_alone(view, owner, other)])
     if view.settings.level == "item":
         return Card(sentence, [figures[0], figures[1], figures[3]], why, None)
     items = np.flatnonzero(is_theirs)
@@ -103,17 +106,18 @@ def card(view: View, owner: int, other: Run) -> Card:
     return Card(sentence, figures, why, providers.movers(view, other, moved, nouns.item))
 
 
-def _why(view: View, owner: int, other: Run, status: str) -> str:
+def _by_the_method(view: View, owner: int, status: str) -> str:
     report, nouns = view.run().report, view.dataset.nouns
     now, quota, by_relevance = report.exposure[owner], report.quota[owner], view.top_k().report.exposure[owner]
-    is_verfair = view.settings.method in VERFAIR_METHODS
     reserved = f"the {view.settings.alpha:.0%} of exposure that is reserved"
     if abs(now - by_relevance) < vf.metrics.TOLERANCE and not (quota and status != quotas.KEPT):
-        why = "It gets what ranking by relevance alone gives it."
-    elif not is_verfair:
-        why = "It gives way to others, whose scores are lifted until their promises are kept."
-        if now > by_relevance:
-            why = "Its scores are lifted to keep a promise, so it gains places where that costs least."
+        why = (
+            "Fairness leaves its exposure as it is."
+            if view.applied.rules
+            else "It gets what ranking by relevance alone gives it."
+        )
+    elif view.run().charged is None:  # the method reserves no slots
+        why = f"It {'gains' if now > by_relevance else 'gives up'} places so that the promises are kept."
     elif not quota:
         why = f"It has no part in {reserved}, so it keeps only its places in the rest."
     elif by_relevance < quota:
@@ -135,9 +139,17 @@ def _why(view: View, owner: int, other: Run, status: str) -> str:
         )
     elif quota and not now and report.status[owner] != vf.MISSED:
         why += " But its quota is too small to pay for one slot."
-    if (before := view.today() if other.method == "top-k" else other) is not None:
-        why += (
-            f" Against {before.name}, ranking by relevance alone would already change its exposure by "
-            f"{change(by_relevance, before.report.exposure[owner])}."
-        )
     return why
+
+
+def _by_relevance_alone(view: View, owner: int, other: Run) -> list[str]:
+    """Say what the owner would get with no policy at all, where that is not what it is compared with."""
+    plain, found = view.uncut.top_k().report.exposure, []
+    if abs(plain[owner] - view.top_k().report.exposure[owner]) > vf.metrics.TOLERANCE:
+        found.append(f"Without {names.cuts(view)}, Top-k would give it {small_percent(plain[owner] / plain.sum())}.")
+    if (before := view.today() if other.is_top_k else other) is not None:
+        found.append(
+            f"Against {before.name}, ranking by relevance alone would already change its exposure by "
+            f"{change(plain[owner], before.report.exposure[owner])}."
+        )
+    return found

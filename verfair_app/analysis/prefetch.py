@@ -1,13 +1,8 @@
 """Running other alphas ahead of time, so that a move of the slider finds its figures ready."""
 
-from contextlib import suppress
-from dataclasses import replace
-
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
-from ..base.errors import InputError
-from ..data.split import can_be_checked
 from .uncertainty import reality
 from .view import View
 
@@ -23,14 +18,11 @@ def tasks(view: View) -> list[Task[bool]]:
 
     def work(progress: Progress) -> bool:
         for done, alpha in enumerate(alphas):
-            other, step = View(view.dataset, replace(view.settings, alpha=alpha)), part_of(progress, done, len(alphas))
+            other, step = view.changed(alpha=alpha), part_of(progress, done, len(alphas))
             step(0)
-            other.own_task().finish_now(step)
-            if can_be_checked(view.dataset) and reality.is_quick(view):
-                with suppress(InputError):  # the page says so when it gets there
-                    reality.now_task(other).finish_now(step)
+            run = other.own_task().finish_now(step)
+            if view.dataset.can_be_replayed and reality.is_quick(view):
+                reality.task(view, run).finish_now(step)
         return True
 
-    return [
-        view.task("other alphas", ("ahead", view.settings.method, view.sides, None if count == 101 else now), work, 0)
-    ]
+    return [view.task("other alphas", "ahead", work, 0, without=["alpha"] if count == 101 else [])]

@@ -10,13 +10,12 @@ from verfair_core.problem import Floats, Ints
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
-from ..base.text import change, small_percent
+from ..base.text import capitalised, change, small_percent
 from ..data.applying.shares import relevance_of
 from ..data.nouns import as_kind
-from ..data.rules import BOUNDS
 from . import quotas
 from .run import Run
-from .view import View
+from .view import COST_ONLY, View
 
 ALPHAS = [step / 10 for step in range(11)]
 _BANDS, _STEEP_BANDS = (10, 20, 30, 40), (1, 4, 10, 85)  # per cent of the owners, from the largest
@@ -78,11 +77,11 @@ def movers(view: View, other: Run, rows: pd.DataFrame, noun: str = "") -> pd.Dat
         view.run().short_label: rows.share.map(small_percent),
     }
     changes = {"Change": list(map(change, rows.exposure, rows.baseline_exposure))}
-    if other.method == "top-k" and "current_share" in rows:
+    if other.is_top_k and "current_share" in rows:
         columns = {"Today": rows.current_share.map(small_percent)} | columns
         resorting = list(map(change, rows.baseline_exposure, rows.current_exposure))
         changes = {
-            "By re-sorting" if view.uncut is view else "By re-sorting and cuts": resorting,
+            "By re-sorting and cuts" if view.applied.cuts else "By re-sorting": resorting,
             "By fairness": changes["Change"],
         }
     return pd.DataFrame({(noun or view.owner).capitalize(): rows.name} | columns | changes)
@@ -101,11 +100,7 @@ def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
 def telling_sets(view: View) -> tuple[str, dict[str, Ints]]:
     """Choose the sets of items whose exposure best shows what the policy does, and give them a title."""
     owners, level = view.problem.owners(view.settings.level), view.settings.level
-    sets = {
-        each.short_name[0].upper() + each.short_name[1:]: each.items
-        for each in view.applied.rules
-        if each.rule.kind in BOUNDS
-    }
+    sets = {capitalised(each.short_name): each.rule.items for each in view.applied.bounds}
     if view.segment is not None:
         column, _, value = (view.policy.only or "").partition("=")
         sets = {(as_kind(column, value, view.owner) or "the segment").capitalize(): view.segment[owners.of_item]} | sets
@@ -151,7 +146,8 @@ def across_alpha_task(view: View) -> Task[tuple[Floats, Floats]]:
             quota.append(report.quota)
         return np.array(exposure), np.array(quota)
 
-    return view.task("other alphas", ("across alpha", method), work, 16 * len(ALPHAS) * len(view.run().report.quota))
+    nbytes = 16 * len(ALPHAS) * len(view.run().report.quota)
+    return view.task("other alphas", "across alpha", work, nbytes, without=("alpha", *COST_ONLY))
 
 
 def similar_items(problem: vf.Problem) -> tuple[Ints, Floats]:

@@ -7,7 +7,14 @@ import numpy as np
 import verfair_core as vf
 from verfair_core.problem import Flags, Floats, Ints
 
+from .methods import TOP_K
+
 TODAY = "current"  # stands where a method's name would
+
+
+def method_name(method: str) -> str:
+    """Name a method in a sentence or on a card."""
+    return method_label(method) if method == TODAY else vf.METHODS[method].name
 
 
 def method_label(method: str, exact: bool = False) -> str:
@@ -17,12 +24,12 @@ def method_label(method: str, exact: bool = False) -> str:
 @dataclass(frozen=True, eq=False)
 class Run:
     method: str
-    label: str
     lists: Ints
     report: vf.Report
     point: vf.Point
-    charged: Ints | None = None  # VerFair only: the items that each list got against their quota, among -1s
-    bound: float | None = None  # least cost only: the share of Top-k's relevance that no lists with these promises pass
+    exact: bool = False
+    charged: Ints | None = None  # these two are as in the core's `Explained`
+    bound: float | None = None
     scored: Flags | None = None  # today's lists only: the slots that the model can score, if not all
 
     @property
@@ -30,18 +37,21 @@ class Run:
         return 20 * self.lists.size + 5 * self.report.item_exposure.nbytes
 
     @property
+    def label(self) -> str:
+        return method_label(self.method, self.exact)
+
+    @property
     def short_label(self) -> str:
-        """The label without what is in brackets."""
-        return self.label.partition(" (")[0]
+        return method_name(self.method)
+
+    @property
+    def is_top_k(self) -> bool:
+        return self.method == TOP_K
 
     @property
     def name(self) -> str:
         """The label, for the middle of a sentence."""
         return self.label.lower() if self.method == TODAY else self.label
-
-    def against(self, other: "Run") -> "Run":
-        """This run, held to the other's quotas."""
-        return self.held_to(other.report.quota)
 
     def held_to(self, quota: Floats) -> "Run":
         return replace(self, report=replace(self.report, quota=quota))
@@ -62,20 +72,15 @@ class Run:
         """
         if scored.all():
             return self
-        kept = np.nan_to_num(1 / relevance_kept(top_k, self, scored), nan=1).clip(max=1).tolist()
+        discount = vf.attention(scored.shape[1])
+        ideal = (self.report.ideal_gains * discount).cumsum(axis=1)
+        ideal[ideal == 0] = np.inf
+        mine, best = (
+            ((run.report.gains * scored * discount).cumsum(axis=1) / ideal).sum(axis=0) for run in (self, top_k)
+        )
+        kept = np.divide(mine, best, out=np.ones(len(best)), where=mine < best).tolist()
         point = replace(self.point, ndcg_by_cutoff=tuple(kept), weighted_ndcg=kept[-1])
         return replace(self, point=point, scored=scored)
-
-
-def relevance_kept(after: Run, before: Run, slots: Flags | None = None) -> Floats:
-    """Give one run's NDCG as a share of another's at each cutoff, on the marked `slots` alone if some are given."""
-    totals = [np.array(run.point.ndcg_by_cutoff) for run in (after, before)]
-    if slots is not None:
-        discount = vf.attention(slots.shape[1])
-        ideal = (before.report.ideal_gains * discount).cumsum(axis=1)
-        ideal[ideal == 0] = np.inf
-        totals = [((run.report.gains * slots * discount).cumsum(axis=1) / ideal).sum(axis=0) for run in (after, before)]
-    return np.divide(totals[0], totals[1], out=np.full(len(totals[0]), np.nan), where=totals[1] > 0)
 
 
 def fill_gaps(lists: Ints, top_k: Ints) -> tuple[Ints, Flags]:

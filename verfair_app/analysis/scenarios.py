@@ -1,7 +1,7 @@
 """Named settings that a visitor pins in order to compare them."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
@@ -9,14 +9,12 @@ from urllib.parse import parse_qsl, urlencode
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.text import change
 from .comparison import written_level
 from .settings import TOO_LONG, Settings
-from .summary import Summary, summarise
-from .uncertainty.reality import Check
+from .summary import Summary, assess
 from .uncertainty.sensitivity import aim_name
-from .view import View
-from .wording import headlines, sentences
+from .view import CHOICE, COST_ONLY, View
+from .wording import headlines
 
 MAX_SCENARIOS = 8
 MAX_NAME = 40
@@ -30,15 +28,13 @@ class Scenario:
     def view_like(self, view: View) -> View:
         """Give the scenario on the same data as `view`, with the same cutoff, prices and side files."""
         now = view.policy
-        policy = replace(self.settings.policy, worth_column=now.worth_column, **now.side_files)
+        for_cost = {name: getattr(now, name) for name, each in now.declared().items() if not each.changes_lists}
+        policy = replace(self.settings.policy, **for_cost, **now.side_files)
         return View.of(view.dataset.plain, replace(self.settings, cutoff=view.settings.cutoff, policy=policy))
 
     def shares_axes_with(self, view: View) -> bool:
         """Whether its fairness and NDCG mean the same as those of `view`."""
-        mine, theirs = (
-            (each.dataset.key, each.settings.k, each.settings.eta, each.settings.level)
-            for each in (self.view_like(view), view)
-        )
+        mine, theirs = (each.key(without=(*CHOICE, *COST_ONLY, "seed")) for each in (self.view_like(view), view))
         return mine == theirs
 
 
@@ -79,21 +75,19 @@ def from_link(written: str) -> list[Scenario]:
     return scenarios
 
 
-def differences(now: Summary, scenarios: Sequence[Scenario], observed: Mapping[str, Check]) -> pd.DataFrame:
-    """Tabulate the current settings, then each scenario with its change from them in brackets.
-
-    `observed` has the scenarios' reality checks that are ready, by name.
-    """
-    view, rows = now.view, []
-    others = [(each.name, summarise(each.view_like(view), observed=observed.get(each.name))) for each in scenarios]
-    is_alike = [False, *(each.shares_axes_with(view) for each in scenarios)]
-    for (name, other), is_comparable in zip([("Current settings", now), *others], is_alike, strict=True):
+def differences(now: Summary, scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """Tabulate the current settings, then each scenario with its change from them in brackets."""
+    view, unit, rows = now.view, now.unit, []
+    others = [(each.name, assess(each.view_like(view), now.target, in_a_hurry=True)) for each in scenarios]
+    named, is_alike = (
+        [("Current settings", now), *others],
+        [False, *(each.shares_axes_with(view) for each in scenarios)],
+    )
+    label, has_cuts = headlines.cost_label(now.cost[unit]), any(other.view.applied.cuts for _, other in named)
+    for (name, other), is_comparable in zip(named, is_alike, strict=True):
         row = {"Scenario": name, "Settings": other.view.settings.describe()}
-        amount = other.cost.like(other.view, now.headline_cost) or other.headline_cost
-        price = headlines.cost(amount)
-        row[f"{price.label} against Top-k"] = price.value
-        if cuts := sentences.cut_amount(other):
-            row[sentences.STEP_LABELS["cuts"]] = f"{change(1 + cuts.change, 1)} in {cuts.word}, before that"
+        costs = {f"{label} against Top-k": other.total} | ({f"{label}, fairness alone": other.cost} if has_cuts else {})
+        row |= {heading: changes[unit].written for heading, changes in costs.items() if unit in changes}
         for line in headlines.measures(other, now.figures):
             row[line.label] = f"{line.value} ({line.change})" if is_comparable else line.value
         rows.append(row)

@@ -16,6 +16,7 @@ from ..base import text
 from ..base.options import Options, bad_link_note, option
 from ..data.dataset import Dataset
 from ..data.policy import Policy, ShareTable
+from . import methods
 
 MAX_ETA, MAX_K, MAX_SEED = 3.0, 100, 2**32 - 1  # in the dashboard
 TOO_LONG = "too-long"  # in a link, with a checksum, in place of a table of shares
@@ -25,14 +26,6 @@ _TABLE_NEEDED = (
 )
 _LONGEST_TABLE = 5_000
 _MOST_TABLE_BYTES = 50_000_000
-# Alpha is the promise, and these are the ways to keep it.
-PROMISING = {
-    "verfair": "VerFair as published",
-    "verfair-strict": "VerFair enforced",
-    "least-cost": "Least cost",
-    "boost": "Boosts, for live serving",
-}
-_DESCRIBED = {"verfair-strict": "quotas enforced", "least-cost": "at least cost", "boost": "by boosts"}
 _STRICT = {"false": "verfair", "true": "verfair-strict"}  # the released way to write a method
 POLICY_PARAMETERS = (*Policy.declared(), "shares")
 
@@ -76,9 +69,9 @@ class Settings(Options):
     # Each command has its own --method, since some take the baselines too.
     method: str = option(
         "how the quotas are kept",
-        default="verfair",
-        choices=PROMISING,
-        described=_DESCRIBED.__getitem__,
+        default=methods.DEFAULT,
+        choices=methods.KEEPING_QUOTAS,
+        described=lambda method: f"by {vf.METHODS[method].name}",
         has_flag=False,
     )
     seed: int = option("for the order in which consumers are served", "S", int, default=0, highest_on_page=MAX_SEED)
@@ -86,7 +79,7 @@ class Settings(Options):
 
     @property
     def strict(self) -> bool:
-        return self.method == "verfair-strict"
+        return self.method == _STRICT["true"]
 
     @property
     def options(self) -> RunOptions:
@@ -107,7 +100,7 @@ class Settings(Options):
             k = longest
         method = self.method
         if dataset.problem.rules and not vf.METHODS[method].keeps_rules:
-            method = "least-cost"
+            method = methods.SUREST
         level = self.level if dataset.has_groups else "item"
         if level != self.level:
             notes.append(
@@ -143,7 +136,7 @@ class Settings(Options):
     def from_query(cls, query: Mapping[str, str]) -> tuple[Self, list[str]]:
         (settings, notes), (policy, policy_notes) = super().from_query(query), Policy.from_query(query)
         if (strict := query.get("strict")) is not None and "method" not in query:
-            settings = replace(settings, method=_STRICT.get(strict.lower(), "verfair"))
+            settings = replace(settings, method=_STRICT.get(strict.lower(), methods.DEFAULT))
             notes += [] if strict.lower() in _STRICT else [bad_link_note("strict", strict, "true or false", "false")]
         if (table := query.get("shares")) is not None:
             try:
@@ -161,8 +154,3 @@ def _packed(table: ShareTable, whole: bool) -> str:
 def _unpacked(written: str) -> ShareTable:
     owners, weights = json.loads(zlib.decompressobj().decompress(base64.urlsafe_b64decode(written), _MOST_TABLE_BYTES))
     return ShareTable(tuple(zip(map(str, owners), map(float, weights), strict=True)))
-
-
-def method_in_a_sentence(method: str) -> str:
-    """Name one of the `PROMISING` methods so that it cannot be read as a phrase."""
-    return f"the {PROMISING[method]} method" if method == "least-cost" else PROMISING[method]

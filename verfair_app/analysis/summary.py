@@ -1,25 +1,25 @@
-"""The summary of a view: every headline figure and caution. Pages, pins, the report and the command print from it."""
+"""The assessment of a run: every headline figure and caution. Pages, pins, the report and the command print from it."""
 
-import math
 from dataclasses import asdict, dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from ..base.background import Task
+from verfair_core.request import Progress, no_progress
+
+from ..base.background import Task, is_busy
 from ..base.messages import Message, for_page
-from . import cost, quotas, rules, who_pays
-from .cost import Amount, Changes, Step
+from ..data.applied_rules import AppliedRule, RuleResult
+from ..data.split import NOTHING_TO_HOLD_OUT
+from . import cost, quotas, units, who_pays
 from .launch import experiment
-from .rules import RuleResult
 from .run import Run
 from .targets import Outcome, Target
-from .uncertainty.reality import Check
+from .uncertainty import reality
+from .uncertainty.reality import Replay, Status
+from .units import Amount, Changes, Unit
 from .view import View
 from .wording import caveats
-
-_OBSERVED_KEYS = {"hits": "held_out", "revenue": "held_out_revenue"}
 
 
 @dataclass(frozen=True)
@@ -64,69 +64,61 @@ class Summary:
 
     view: View
     run: Run
+    target: Target | None
     figures: Figures
     top_k: Figures
-    steps: list[Step]  # the last is the cost of fairness
-    rules: list[RuleResult]
+    unit: Unit  # of the headline, and of the pins and offers beside it
+    steps: dict[str, Changes]
+    total: Changes  # against Top-k with no exclusion or limit
+    replay: Replay
+    rules: dict[AppliedRule, RuleResult]
     cautions: list[Message]  # the user should act on these
     notes: list[Message]  # these only say what was assumed
-    target: Target | None = None
 
     @property
     def cost(self) -> Changes:
-        return self.steps[-1].changes
+        """The cost of fairness."""
+        return self.steps["fairness"]
 
     @property
-    def headline_cost(self) -> Amount:
-        """The cost to plan for, in the best unit that the data supports.
-
-        It is an observed one if the budget is set in that, or if the model is seen to understate the loss.
-        """
-        amounts = self.cost.amounts(self.view)
-        observed = [each for each in amounts if each.check]
-        if observed and self.target and self.target.measure == "hits":
-            return observed[-1]
-        return cost.telling(observed) if cost.understates(self.run, self.cost.observed) else amounts[0]
+    def predicted(self) -> Amount:
+        """That cost in the best unit that the model predicts."""
+        return units.predicted(self.cost)[0]
 
     @property
-    def predicted_cost(self) -> Amount:
-        """The cost in the best unit that the model predicts."""
-        return next(each for each in self.cost.amounts(self.view) if not each.check)
+    def replayed(self) -> Amount | None:
+        """That cost in the replay: in the headline's measure if it has that, and else in hits."""
+        alike = (each for each in units.replayed(self.cost) if each.unit.measure == self.unit.measure)
+        return next(alike, self.cost.get(units.HITS))
 
     @property
     def meets_target(self) -> bool | None:
-        """Whether the run meets its target, or None if there is none or that is not known yet."""
-        outcome = Outcome(self.run.point, self.cost)
-        if self.target is None or math.isnan(self.target.reached_by(self.view, outcome)):
-            return None
-        return bool(self.target.is_met_by(self.view, outcome))
+        """Whether the run meets its target, or None if there is none or the data cannot tell."""
+        return self.target.is_met_by(self.view, Outcome(self.run.point, self.cost)) if self.target else None
 
     def payers(self, column: str) -> list[who_pays.Payer]:
-        return who_pays.payers(self.view, self.run, column, self.predicted_cost)
-
-    def observed_payers(self, column: str) -> Task[list[who_pays.Payer]] | None:
-        """Give a task that splits the headline's cost among consumers, if that is an observed loss."""
-        unit = self.headline_cost
-        return who_pays.observed_task(self.view, column, unit) if unit.check and unit.is_no_gain else None
+        return who_pays.payers(self.view, self.run, column, self.predicted.unit)
 
     def as_dict(self) -> dict[str, Any]:
         """Give the summary for JSON. What is not known is None."""
-        view, unit, changes = self.view, self.headline_cost, [step.changes for step in self.steps]
+        view, resorting = self.view, self.steps.get("re-sorting")
         return {
             "method": self.run.method,
             "alpha": self.run.point.tradeoff,
             **asdict(self.figures),
             "top_k": asdict(self.top_k),
-            "unit": _OBSERVED_KEYS[unit.measure] if unit.check else unit.measure,
-            "cost": _as_dict(view, self.cost),
-            "against_today": _as_dict(view, reduce(Changes.then, changes)) if view.today() else None,
-            "steps": {step.name: _as_dict(view, step.changes) for step in self.steps},
+            "unit": self.unit.key,
+            "cost": _as_dict(self.cost),
+            "total": _as_dict(self.total),
+            "against_today": None if resorting is None else _as_dict(cost.compounded(resorting, self.total)),
+            "steps": {name: _as_dict(changes) for name, changes in self.steps.items()},
             "least_possible_cost": None if self.run.bound is None else self.run.bound - 1,
-            "rules": [{"rule": each.sentence, "holds": each.holds, "share": each.share} for each in self.rules],
+            "rules": [
+                {"rule": rule.sentence, "holds": result.holds, "share": result.share}
+                for rule, result in self.rules.items()
+            ],
             "who_pays": {
-                label: [
-                    {"name": name, "consumers": size, "change": change} for name, size, change, _ in self.payers(column)
-                ]
+                label: [payer._asdict() for payer in self.payers(column)]
                 for column, label in who_pays.columns(view).items()
             },
             "target": self.target
@@ -137,38 +129,72 @@ class Summary:
         }
 
 
-def summarise(
-    view: View, run: Run | None = None, observed: Check | None = None, target: Target | None = None
+def assess(
+    view: View,
+    target: Target | None = None,
+    run: Run | None = None,
+    progress: Progress = no_progress,
+    in_a_hurry: bool = False,
 ) -> Summary:
-    """Summarise a run, by default the view's own. `observed` is its reality check, and `target` what it was set by."""
-    run = run or view.run()
-    changes = cost.of_fairness(view, run, observed)
-    cautions, notes = caveats.caveats(view, run, changes, target)
+    """Assess a run, by default the view's own. `target` is what its alpha was chosen for.
+
+    The model's cost leads, unless the target is a budget in a replayed unit. A caller `in_a_hurry` may find the replay
+    pending, but never when it leads, so the headline is the same for everyone and at any time.
+    """
+    run, budget = run or view.run(progress), _replayed_budget(view, target)
+    replay = _replay(view, run, progress, can_wait=budget is not None or not in_a_hurry)
+    predicted = cost.steps(view, run)
+    steps = {name: changes | replay.steps.get(name, {}) for name, changes in predicted.items()}
+    total = cost.total(view, run) if view.applied.cuts else predicted["fairness"]
+    changes = steps["fairness"]
     return Summary(
         view,
         run,
+        target,
         Figures.of(view, run),
         Figures.of(view, view.top_k()),
-        cost.steps(view, changes),
-        rules.results(view.dataset, run.lists, run.report),
-        cautions,
-        notes,
-        target,
+        budget if budget in changes else units.predicted(changes)[0].unit,
+        steps,
+        total | replay.steps.get("total", {}),
+        replay,
+        {rule: rule.result_in(run.lists, run.report) for rule in view.applied.rules},
+        caveats.cautions(view, run, changes, replay, target),
+        caveats.notes(view, run, replay),
     )
 
 
-def _as_dict(view: View, changes: Changes) -> dict[str, Any]:
-    def observed(name: str, check: Check | None) -> dict[str, Any]:
-        if check is None or not check.is_known:
-            return {name: None, f"{name}_interval": None}
-        return {name: check.kept - 1, f"{name}_interval": [check.low - 1, check.high - 1]}
+def next_task(view: View, target: Target | None) -> Task | None:
+    """Give the slow work that the headline still waits for, if any, so that a page can have it done elsewhere."""
+    if not view.is_ready:
+        return view.own_task()
+    if _replayed_budget(view, target) is None or reality.is_quick(view):
+        return None
+    replay = reality.task(view, view.run())
+    return None if replay.finished else replay
 
-    revenue = changes.amount(view, "revenue")
-    return {
-        "relevance": changes.relevance,
-        "top_relevance": changes.top_relevance,
-        "clicks": changes.clicks,
-        "revenue": revenue and revenue.change,
-        **observed("held_out", changes.observed),
-        **observed("held_out_revenue", changes.observed and changes.observed.revenue),
-    }
+
+def _replayed_budget(view: View, target: Target | None) -> Unit | None:
+    unit = target.unit(view) if target else None
+    return unit if unit and unit.is_replayed else None
+
+
+def _replay(view: View, run: Run, progress: Progress, can_wait: bool) -> Replay:
+    if not view.dataset.can_be_replayed:
+        return Replay(Status.IMPOSSIBLE, NOTHING_TO_HOLD_OUT)
+    task = reality.task(view, run)
+    if error := task.error:
+        return Replay(Status.NO_FIGURE, Message(error))
+    if can_wait or (reality.is_quick(view) and not is_busy()):
+        return task.finish_now(progress)
+    return task.result or Replay(Status.PENDING)
+
+
+def _as_dict(changes: Changes) -> dict[str, Any]:
+    written: dict[str, Any] = {}
+    for unit in units.UNITS:
+        amount = changes.get(unit)
+        written[unit.key] = amount and amount.change
+        if unit.is_replayed:
+            written[f"{unit.key}_interval"] = amount and [amount.low, amount.high]
+    # Where revenue cannot be predicted, this key has always held the replay's.
+    return written if units.REVENUE in changes else written | {"revenue": written["held_out_revenue"]}

@@ -1,8 +1,8 @@
 """Finding the alpha that meets a target. A budget is a floor on the share of Top-k's figure that is kept."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import verfair_core as vf
@@ -13,14 +13,13 @@ from ..base.background import Task
 from ..base.errors import InputError
 from ..base.messages import Flag
 from ..base.store import RESULTS
-from ..data.split import can_be_checked
-from . import cost
-from .cost import Changes
+from ..data.split import NOTHING_TO_HOLD_OUT
+from . import cost, units
 from .uncertainty import reality
+from .units import Changes, Unit
 from .view import View
 
 GOALS = ("fairness", "segment")  # the other measures are budgets
-MEASURES = (*GOALS, "relevance", "top", "clicks", "revenue", "hits")
 _SAME_FAIRNESS = 0.001
 
 
@@ -33,7 +32,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Target:
-    """A floor on one measure: a goal, or "relevance", "top" (its top ranks), "clicks", "revenue" or "hits"."""
+    """A floor on one measure: a goal, or the share of Top-k's figure that is kept in a unit."""
 
     minimum: float
     measure: str = "relevance"
@@ -47,23 +46,25 @@ class Target:
         """Read a target as a link writes it, such as "revenue:0.98" or, with its alpha, "revenue:0.98:0.4"."""
         measure, *parts = written.split(":")
         numbers = [float(each) for each in parts]
-        if measure not in MEASURES or len(numbers) not in (1, 2) or not all(0 <= each <= 1 for each in numbers):
+        is_known = measure in (*GOALS, *(unit.measure for unit in units.UNITS))
+        if not is_known or len(numbers) not in (1, 2) or not all(0 <= each <= 1 for each in numbers):
             raise ValueError(f"{written!r} is not a target.")
         return cls(numbers[0], measure, *numbers[1:])
 
-    def is_observed(self, view: View) -> bool:
-        return self.measure == "hits" or (self.measure == "revenue" and not view.dataset.has_chances)
+    def unit(self, view: View) -> Unit | None:
+        """Give a budget's unit on this data. Revenue is predicted if it can be, and else replayed."""
+        return next((unit for unit in units.UNITS if unit.measure == self.measure and unit.applies_to(view)), None)
 
-    def reached_by(self, view: View, outcome: Outcome) -> float:
-        """Give the outcome's value of the measure, or NaN if that is not known."""
+    def reached_by(self, view: View, outcome: Outcome) -> float | None:
+        """Give the outcome's value of the measure, if that is known."""
         if self.measure in GOALS:
             return outcome.point.fairness if self.measure == "fairness" else outcome.point.segment_share
-        amount = outcome.changes.amount(view, self.measure)
-        change = outcome.changes.top_relevance if self.measure == "top" else amount and amount.change
-        return math.nan if change is None else 1 + change
+        unit = self.unit(view)
+        return 1 + outcome.changes[unit].change if unit in outcome.changes else None
 
-    def is_met_by(self, view: View, outcome: Outcome) -> bool:
-        return self.reached_by(view, outcome) >= self.minimum - TOLERANCE
+    def is_met_by(self, view: View, outcome: Outcome) -> bool | None:
+        reached = self.reached_by(view, outcome)
+        return None if reached is None else bool(reached >= self.minimum - TOLERANCE)
 
 
 class TargetResult(NamedTuple):
@@ -86,34 +87,26 @@ def stored(query: Mapping[str, str]) -> Target | None:
 
 
 def measures_for(view: View) -> list[str]:
-    """List the measures that this data supports, with the most telling first."""
-    is_checked, has_chances = can_be_checked(view.dataset), view.dataset.has_chances
-    offered = {
-        "segment": view.segment is not None,
-        "revenue": view.prices is not None and (has_chances or is_checked),
-        "clicks": has_chances,
-        "relevance": True,
-        "top": view.settings.cutoff < view.settings.k,
-        "hits": is_checked,
-        "fairness": view.segment is None,
-    }
-    return [measure for measure, is_offered in offered.items() if is_offered]
+    """List the measures that this data supports: a segment's share, the headline's unit, and then the rest."""
+    has_top = view.cutoff < view.settings.k
+    budgets = [unit.measure for unit in units.UNITS if unit.applies_to(view) and (has_top or unit is not units.TOP)]
+    return list(dict.fromkeys([*budgets, "fairness"] if view.segment is None else ["segment", *budgets]))
 
 
 def target_task(view: View, target: Target) -> Task[TargetResult]:
-    name = ("target", view.settings.method, target, view.settings.cutoff, view.sides)
-    return view.task("the search for alpha", name, lambda progress: _search(view, target, progress), 4_000)
+    return view.task("the search for alpha", ("target", target), partial(_search, view, target), 4_000, ["alpha"])
 
 
 def _search(view: View, target: Target, progress: Progress) -> TargetResult:
     _check(view, target)
-    alphas = vf.tradeoff_grid(view.problem, view.settings.method)
+    alphas, unit = vf.tradeoff_grid(view.problem, view.settings.method), target.unit(view)
     if view.is_slow:
         return _bisect(view, target, alphas, progress)
-    if target.is_observed(view):
+    if unit and unit.is_replayed:
         return _last_before_a_miss(view, target, alphas, progress)
-    outcomes = [_outcome(view, alpha, part_of(progress, done, len(alphas))) for done, alpha in enumerate(alphas)]
-    _check_known(view, target, outcomes[0])
+    outcomes = [
+        _measured(view, target, alpha, part_of(progress, done, len(alphas))) for done, alpha in enumerate(alphas)
+    ]
     meeting = [each for each in outcomes if target.is_met_by(view, each)]
     if not meeting:
         return TargetResult(max(outcomes, key=lambda each: (target.reached_by(view, each), each.point.ndcg())), False)
@@ -123,7 +116,7 @@ def _search(view: View, target: Target, progress: Progress) -> TargetResult:
 
 
 def _last_before_a_miss(view: View, target: Target, alphas: list[float], progress: Progress) -> TargetResult:
-    """Stop where the observed figure first falls short. Any later alpha that passes would be luck."""
+    """Stop where the replayed figure first falls short. Any later alpha that passes would be luck."""
     best = None
     for done, alpha in enumerate(alphas):
         outcome = _measured(view, target, alpha, part_of(progress, done, len(alphas)))
@@ -154,36 +147,21 @@ def _bisect(view: View, target: Target, alphas: list[float], progress: Progress)
 
 
 def _measured(view: View, target: Target, alpha: float, progress: Progress) -> Outcome:
-    """Run one alpha, with its reality check if the target is an observed one."""
-    outcome = _outcome(view, alpha, part_of(progress, 0, 2))
-    if target.is_observed(view):
-        (check,) = reality.checks_task(view, [alpha]).run_now(part_of(progress, 1, 2)).checks
-        outcome = Outcome(outcome.point, replace(outcome.changes, observed=check))
-    _check_known(view, target, outcome)
-    return outcome
-
-
-def _check_known(view: View, target: Target, outcome: Outcome) -> None:
-    if not math.isnan(target.reached_by(view, outcome)):
-        return
-    if (check := outcome.changes.observed) and check.is_saturated:
-        raise InputError(check.why_unknown, " Or choose alpha by relevance.", Flag("--max-loss"))
-    if target.is_observed(view):
-        raise InputError(
-            "There are too few held-out hits to choose alpha by. Choose it by relevance.",
-            Flag("--max-loss"),
-            code="too-few-hits",
-        )
-    word = view.prices.word if view.prices else "revenue"
-    raise InputError(f"Top-k's total {word} is not above 0, so no share of it can be a budget.", code="no-revenue")
-
-
-def _outcome(view: View, alpha: float, progress: Progress) -> Outcome:
-    key = view.key(("outcomes", view.settings.method, view.settings.cutoff, view.sides))
-    known = RESULTS.fetch(key, dict, lambda known: 150 * (900 + 32 * view.settings.k))
+    """Run one alpha, with its replay if the target needs that. Raises `InputError` if the target cannot be measured."""
+    unit = target.unit(view)
+    with_replay = bool(unit and unit.is_replayed)
+    key = view.key("outcomes", with_replay, without=["alpha"])
+    known = RESULTS.fetch(key, dict, lambda known: 150 * (1_500 + 32 * view.settings.k))
     if alpha not in known:
-        run = view.run_task(view.settings.method, alpha).run_now(progress)
-        known[alpha] = Outcome(run.point, cost.of_fairness(view, run))
+        run = view.changed(alpha=alpha).own_task().run_now(part_of(progress, 0, 1 + with_replay))
+        changes = cost.of_fairness(view, run, with_replay, part_of(progress, 1, 2))
+        if with_replay and not units.replayed(changes):
+            why = reality.task(view, run).finish_now().why
+            raise InputError(why, " Choose alpha by relevance.", Flag("--max-loss"))
+        known[alpha] = Outcome(run.point, changes)
+    if unit and unit not in known[alpha].changes:
+        cause = f"Top-k's total {unit.word(view)} is not above 0, so no share of it can be a budget."
+        raise InputError(cause, code="no-revenue")
     return known[alpha]
 
 
@@ -209,9 +187,12 @@ def _check(view: View, target: Target) -> None:
             Flag("--worth-column"),
             code="no-prices",
         )
-    if target.measure == "revenue" and "revenue" not in measures_for(view):
+    if target.measure == "hits" and not view.dataset.can_be_replayed:
+        raise InputError(NOTHING_TO_HOLD_OUT)
+    if target.measure not in GOALS and target.unit(view) is None:
         raise InputError(
-            "Revenue cannot be predicted, since these scores are not chances. If they are logits, say so,",
+            f"{target.measure.capitalize()} cannot be predicted, since these scores are not chances. If they are "
+            "logits, say so,",
             Flag("--scale logit"),
             " or add what consumers did later.",
             Flag("--outcomes FILE"),

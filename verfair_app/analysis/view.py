@@ -1,7 +1,7 @@
 """Runs and curves for a data set and settings, computed once and shared between visitors."""
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -12,8 +12,9 @@ import numpy as np
 
 import verfair_core as vf
 from verfair_core.curves import Known
+from verfair_core.methods import request_for
 from verfair_core.problem import Flags, Floats, Ints
-from verfair_core.request import Progress, no_progress, part_of
+from verfair_core.request import Explained, Progress, no_progress, part_of
 
 from ..base.background import Task
 from ..base.store import RESULTS, RUNS
@@ -23,6 +24,7 @@ from ..data.applying.prices import prices_of
 from ..data.dataset import AppliedPolicy, Dataset, Prices
 from ..data.policy import Policy
 from . import rules
+from .methods import TOP_K
 from .run import TODAY, Run, fill_gaps, method_label
 from .settings import Settings
 
@@ -30,8 +32,9 @@ T = TypeVar("T")
 
 _EXTRA_POINTS = 5
 _HITS = {"rated": "likes", "bought": "purchases", "played": "plays"}
-VERFAIR_METHODS = ("verfair", "verfair-strict")
-DEFAULT_BASELINES = tuple(name for name, entry in vf.METHODS.items() if not entry.slow and name not in VERFAIR_METHODS)
+# What a cache key can leave out.
+COST_ONLY = ("cutoff", "cost_inputs")  # these change no list
+CHOICE = ("method", "alpha")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +51,25 @@ class View:
         dataset = cache.with_policy(plain, settings.policy)
         return cls(dataset, settings.fitted_to(dataset)[0])
 
-    @property
+    def changed(self, **settings: Any) -> "View":
+        """Give the same data and policy under other settings."""
+        return View(self.dataset, replace(self.settings, **settings))
+
+    @cached_property
     def applied(self) -> AppliedPolicy:
-        return self.dataset.terms or AppliedPolicy(Policy(), self.dataset)
+        return self.dataset.applied
 
     @property
     def policy(self) -> Policy:
         return self.applied.policy
 
-    @property
-    def sides(self) -> tuple[str, ...]:
-        """What changes no list but changes their cost, for a cache key, which must not keep the files alive."""
-        digests = (file.digest if file else "" for file in self.policy.side_files.values())
-        return (*digests, self.policy.worth_column or "")
+    @cached_property
+    def cost_inputs(self) -> tuple[Hashable, ...]:
+        """The rest of the policy, which the data set's key leaves out. It keeps no file alive."""
+        policy = self.policy
+        files = [(role, file.name, file.digest) for role, file in policy.side_files.items() if file]
+        options = policy.given_options().items()
+        return (*files, *(pair for pair in options if not policy.declared()[pair[0]].changes_lists))
 
     @cached_property
     def prices(self) -> Prices | None:
@@ -74,7 +83,7 @@ class View:
 
     @property
     def hits(self) -> str:
-        """What the reality check counts, in the plural. Only the data's own history says what a hit is."""
+        """What the replay counts, in the plural. Only the data's own history says what a hit is."""
         return "hits" if self.applied.later is not None else _HITS.get(self.dataset.nouns.had, "hits")
 
     @property
@@ -85,7 +94,7 @@ class View:
 
     @property
     def uses_groups(self) -> bool:
-        return self.settings.level == "group" or self.policy.per_list is not None
+        return self.settings.level == "group" or self.problem.limit_per_list is not None
 
     @property
     def segment(self) -> Flags | None:
@@ -135,12 +144,16 @@ class View:
         return self._kept[0]
 
     def own_task(self) -> Task[Run]:
-        alpha, method = self.settings.alpha, self.settings.method
-        return replace(self.run_task(method, alpha), key=self.key("own", method, alpha))
+        task = self.run_task(self.settings.method, self.settings.alpha)
+        return replace(task, key=self.key("own run", without=COST_ONLY))
+
+    @property
+    def method(self) -> vf.Method:
+        return vf.METHODS[self.settings.method]
 
     @property
     def is_slow(self) -> bool:
-        return vf.METHODS[self.settings.method].slow
+        return self.method.slow
 
     @property
     def is_ready(self) -> bool:
@@ -148,8 +161,8 @@ class View:
         return bool(self._kept) or not self.is_slow or self.own_task().result is not None
 
     def can_run(self, method: str) -> bool:
-        """Say whether a method can keep this policy's cuts. LP's one lottery cannot keep a limit per list."""
-        return method != "lp" or self.policy.per_list is None
+        """Say whether a method can keep this policy's cuts."""
+        return vf.METHODS[method].keeps_to_candidates or self.problem.limit_per_list is None
 
     def with_rivals(self, rivals: Iterable[str]) -> list[str]:
         """List the chosen method, and then those of the others that can run."""
@@ -166,13 +179,13 @@ class View:
 
     @property
     def uncut(self) -> "View":
-        """The same view without exclusions and the limit per list."""
+        """The same view without the rules that take candidates away."""
         # A view that cached itself would keep its data until the next garbage collection.
-        return self._without_cuts if self.policy.exclude or self.policy.per_list else self
+        return self._without_cuts if self.applied.cuts else self
 
     @cached_property
     def _without_cuts(self) -> "View":
-        policy = replace(self.policy, exclude=None, per_list=None, floor=None, cap=None)
+        policy = self.policy.without_rules("cut")
         return View(cache.with_policy(self.dataset.plain, policy), replace(self.settings, policy=policy))
 
     def top_k(self) -> Run:
@@ -184,29 +197,30 @@ class View:
 
     @cached_property
     def _top_k(self) -> Run:
-        return RUNS.fetch(self.key("top-k"), lambda: self._run("top-k", 0.0), _run_size).held_to(self.quota)
+        task = self.run_task(TOP_K, 0.0)
+        return RUNS.fetch(task.key, lambda: task.work(no_progress), _run_size).held_to(self.quota)
 
     @cached_property
     def _today(self) -> Run:
         def run() -> Run:
             assert self.applied.today is not None
-            if self.uncut is not self:  # today's lists are judged before the cuts, which are a step of their own
+            if self.applied.cuts:  # today's lists are judged before the cuts, which are a step of their own
                 whole = self.uncut._today
                 return self.run_of(TODAY, whole.lists).with_relevance_of(whole)
             lists, is_real = fill_gaps(self.applied.today, self._top_k.lists)
             scored = is_real & (self.problem.listed.columns_of(lists) >= 0)
             return self.run_of(TODAY, lists).judged_on(scored, self._top_k)
 
-        return RUNS.fetch(self.key(TODAY, self.sides), run, _run_size).held_to(self.quota)
+        return RUNS.fetch(self.key(TODAY, without=CHOICE), run, _run_size).held_to(self.quota)
 
     def run_of(self, method: str, lists: Ints, tradeoff: float = 0.0, seconds: float = 0.0) -> Run:
         report = self.evaluate(lists)
-        return Run(method, method_label(method), lists, report, vf.Point.of(report, tradeoff, seconds))
+        return Run(method, lists, report, vf.Point.of(report, tradeoff, seconds))
 
     def run_task(self, method: str, tradeoff: float, exact: bool = False) -> Task[Run]:
-        """Make a task for another method's run. It is shared across alphas, so use `Run.against` on the result."""
+        """Make a task for any method's run. It is shared across alphas, so use `Run.held_to` on the result."""
         return Task(
-            self.key("run", method, tradeoff, exact),
+            self.key("run", method, tradeoff, exact, without=(*CHOICE, *COST_ONLY)),
             method_label(method, exact),
             lambda progress: self._run(method, tradeoff, exact, progress),
             _run_size,
@@ -216,7 +230,10 @@ class View:
     def curve_task(self, method: str) -> Task[list[vf.Point]]:
         def work(progress: Progress) -> list[vf.Point]:
             run = partial(vf.sweep, self.problem_for(method), method, known=self.known(method), **self.settings.options)
-            curve = run(points=17 if method in VERFAIR_METHODS else 11, progress=lambda done: progress(0.8 * done))
+            entry = vf.METHODS[method]
+            curve = run(
+                points=17 if entry.keeps_quotas and not entry.slow else 11, progress=lambda done: progress(0.8 * done)
+            )
             # A rival with a long fall at its end can spend all its points there, and none where VerFair is.
             grid = vf.tradeoff_grid(self.problem, method)
             for done in range(_EXTRA_POINTS if len(curve) > 1 else 0):
@@ -230,18 +247,19 @@ class View:
                 )
             return curve
 
-        return self.task(method_label(method), ("curve", method), work)
+        return self.task(method_label(method), ("curve", method), work, without=(*CHOICE, *COST_ONLY))
 
     def curve_so_far(self, method: str) -> list[vf.Point]:
         return self.curve_task(method).result or [point for _, point in sorted(self.known(method).copy().items())]
 
     def ceiling_task(self) -> Task[vf.Ceiling]:
         k, eta, level = self.settings.k, self.settings.eta, self.settings.level
-        key, nbytes = (self.dataset.key, "ceiling", k, eta, level), 32_000 + 32 * len(self.problem.owners(level))
+        key = self.key("ceiling", without=(*CHOICE, *COST_ONLY, "seed"))
+        nbytes = 32_000 + 32 * len(self.problem.owners(level))
 
         def work(progress: Progress) -> vf.Ceiling:
             return vf.ceiling(
-                self.problem_for("priced"),
+                self.problem.with_rules(()),
                 k=k,
                 eta=eta,
                 level=level,
@@ -254,33 +272,36 @@ class View:
 
     def known(self, method: str) -> Known:
         """The method's finished points, which outlive the task that made them."""
-        return RESULTS.fetch(self.key("known", method), dict, lambda known: 150 * (400 + 32 * self.settings.k))
+        key = self.key("known", method, without=(*CHOICE, *COST_ONLY))
+        return RESULTS.fetch(key, dict, lambda known: 150 * (400 + 32 * self.settings.k))
 
-    def task(self, label: str, name: Hashable, work: Callable[[Progress], T], nbytes: int = 64_000) -> Task[T]:
-        """A task keyed on the data, k, eta, level and seed. `name` must hold anything else it depends on."""
-        return Task(self.key(name), label, work, lambda result: nbytes)
+    def task(
+        self,
+        label: str,
+        name: Hashable,
+        work: Callable[[Progress], T],
+        nbytes: int = 64_000,
+        without: Collection[str] = (),
+    ) -> Task[T]:
+        """Make a task, with a key from `key`."""
+        return Task(self.key(name, without=without), label, work, lambda result: nbytes)
 
-    def key(self, *parts: Hashable) -> Hashable:
-        """Make a cache key from the data, k, eta, level and seed, and these parts."""
-        return (self.dataset.key, *self.settings.options.values(), *parts)
+    def key(self, *name: Hashable, without: Collection[str] = ()) -> tuple[Hashable, ...]:
+        """Make a cache key from a name, the data, the policy and every setting that is not named in `without`."""
+        parts = {setting: getattr(self.settings, setting) for setting in Settings.declared()}
+        parts["cost_inputs"] = self.cost_inputs
+        for setting in without:
+            del parts[setting]
+        return (self.dataset.key, *name, *parts.items())
 
-    def _run(self, method: str, tradeoff: float, exact: bool = False, progress: Progress = no_progress) -> Run:
-        settings, problem, started = self.settings, self.problem_for(method), time.thread_time()
-        options: dict[str, Any] = {"tradeoff": tradeoff, "progress": progress, **settings.options}
-        charged = bound = None
+    def _run(self, method: str, tradeoff: float, exact: bool, progress: Progress) -> Run:
+        entry, problem, started = vf.METHODS[method], self.problem_for(method), time.thread_time()
+        options = self.settings.options | {"exact": exact}
+        request = request_for(problem, method, tradeoff=tradeoff, progress=progress, **options)
         with self.rules_explained():
-            if method in VERFAIR_METHODS:
-                allocation = vf.allocate(problem, strict=method == "verfair-strict", **options)
-                lists = allocation.lists
-                charged = np.where(allocation.allocated & ~allocation.fallback, allocation.draft.astype(np.int32), -1)
-            elif method == "least-cost":
-                del options["seed"]
-                solved = vf.least_cost(problem, **options)
-                lists, bound = solved.lists, solved.bound
-            else:
-                lists = vf.rank(problem, method, exact=exact, **options)
-        run = self.run_of(method, lists, tradeoff, time.thread_time() - started)
-        return replace(run, label=method_label(method, exact), charged=charged, bound=bound)
+            made = entry.explain(problem, request) if entry.explain else Explained(entry.build(problem, request))
+        run = self.run_of(method, made.lists.astype(np.intp, copy=False), tradeoff, time.thread_time() - started)
+        return replace(run, exact=exact, charged=made.charged, bound=made.bound)
 
     @contextmanager
     def rules_explained(self) -> Iterator[None]:

@@ -12,13 +12,14 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Generic, NoReturn, TypeVar
 
 from verfair_core.request import Progress, no_progress
 
-from .messages import message_of
+from .errors import InputError
 from .store import MB, RESULTS, Store
 
 T = TypeVar("T")
@@ -39,6 +40,8 @@ _working_bytes = 0
 _running: dict[Hashable, float] = {}  # the share done of each task that some worker has taken
 _turn: tuple[int, float] | None = None  # the worker's thread that may run, and until when
 _next_in_line = threading.Lock()
+# The tasks that went wrong unexpectedly for the present visitor. Anyone else tries them afresh.
+_mishaps: ContextVar[dict[Hashable, "_Failure"]] = ContextVar("mishaps")
 
 
 @dataclass(frozen=True)
@@ -53,17 +56,21 @@ class Task(Generic[T]):
 
     @property
     def finished(self) -> bool:
-        return self.store.get(self.key) is not None
+        return self._outcome() is not None
 
     @property
     def result(self) -> T | None:
-        outcome = self.store.get(self.key)
+        outcome = self._outcome()
         return None if isinstance(outcome, _Failure) else outcome
 
     @property
     def error(self) -> str | None:
-        outcome = self.store.get(self.key)
+        outcome = self._outcome()
         return outcome.message if isinstance(outcome, _Failure) else None
+
+    def _outcome(self) -> "T | _Failure | None":
+        stored = self.store.get(self.key)
+        return _mishaps.get({}).get(self.key) if stored is None else stored
 
     @property
     def share_done(self) -> float:
@@ -93,10 +100,11 @@ class Task(Generic[T]):
         result = self.result
         return self.work(progress) if result is None else result
 
-    def finish_now(self, progress: Progress = no_progress) -> None:
-        """Make and store the result on this thread, unless the task is finished."""
-        if not self.finished:
-            self.store.put(self.key, value := self.work(progress), self.size(value))
+    def finish_now(self, progress: Progress = no_progress) -> T:
+        """Give the result as `run_now` does, and store it."""
+        if (result := self.result) is None:
+            self.store.put(self.key, result := self.work(progress), self.size(result))
+        return result
 
 
 def _no_work(progress: Progress) -> NoReturn:
@@ -221,6 +229,17 @@ class Worker:
         self._tasks: Sequence[Task] = ()
         self._asked_at = 0.0
         self._busy = False
+        self._mishaps: dict[Hashable, _Failure] = {}
+
+    def attend(self) -> None:
+        """Let this thread see the tasks that went wrong for this worker."""
+        _mishaps.set(self._mishaps)
+
+    def forget_mishaps(self, but: Sequence[Task]) -> None:
+        """Let tasks that went wrong be tried again when they are next wanted, `but` for these."""
+        with _condition:
+            for key in self._mishaps.keys() - {task.key for task in but}:
+                del self._mishaps[key]
 
     def want(self, tasks: Sequence[Task]) -> None:
         """Replace the wish list."""
@@ -247,6 +266,7 @@ class Worker:
         return self._tasks if time.monotonic() - self._asked_at < SILENCE_SECONDS else ()
 
     def _serve(self) -> None:
+        self.attend()
         while task := self._take():
             try:
                 self._run(task)
@@ -291,9 +311,9 @@ class Worker:
             task.store.put(task.key, value, task.size(value))
         except _Abandoned:
             pass
-        except ValueError as error:
-            task.store.put(task.key, _Failure(message_of(error)), 0)
+        except InputError as error:  # the same input would fail for anyone
+            task.store.put(task.key, _Failure(error.message), 0)
         except Exception as error:
             logging.getLogger(__name__).exception("%s failed", task.label)
-            message = f"{task.label} failed ({type(error).__name__}). The server's log has the details."
-            task.store.put(task.key, _Failure(message), 0)
+            unexplained = f"{task.label} failed ({type(error).__name__}). The server's log has the details."
+            self._mishaps[task.key] = _Failure(str(error) if isinstance(error, ValueError) else unexplained)

@@ -24,6 +24,11 @@ def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def capitalised(words: str) -> str:
+    """Start with a capital. Unlike `str.capitalize`, it leaves the rest as it is."""
+    return words[:1].upper() + words[1:]
+
+
 def plural(noun: str) -> str:
     if re.search("[^aeiou]y$", noun):
         return noun[:-1] + "ies"
@@ -34,13 +39,13 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else plural(noun)}"
 
 
-def percent(share: float, decimals: int = 0) -> str:
-    """Write a share in per cent, never rounding some to none, or nearly all to all."""
+def percent(share: float, decimals: int = 0, short: bool = False) -> str:
+    """Write a share in per cent, never rounding some to none, or nearly all to all. `short` says that with signs."""
     step = 10.0 ** -(decimals + 2)
     if 1e-9 < share < step / 2:
-        return f"under {step:.{decimals}%}"
+        return f"{'<' if short else 'under '}{step:.{decimals}%}"
     if 1 - step / 2 <= share < 1 - 1e-9:
-        return f"over {1 - step:.{decimals}%}"
+        return f"{'>' if short else 'over '}{1 - step:.{decimals}%}"
     return f"{max(share, 0):.{decimals}%}"
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -10,22 +11,22 @@ import verfair_core as vf
 from verfair_core import checks
 from verfair_core.request import part_of
 
-from ..analysis import scenarios, who_pays
+from ..analysis import scenarios, units, who_pays
 from ..analysis.launch import boosts as boosting
 from ..analysis.launch import decision, experiment
 from ..analysis.launch.steps import has_own_scores, steps_for
 from ..analysis.run import Run
 from ..analysis.settings import Settings
-from ..analysis.summary import Summary, summarise
+from ..analysis.summary import Summary, assess
 from ..analysis.uncertainty import reality
+from ..analysis.uncertainty.reality import Status
 from ..analysis.view import View
-from ..analysis.wording import headlines, sentences
+from ..analysis.wording import caveats, headlines, sentences
 from ..base.errors import InputError
 from ..base.messages import joined
 from ..base.options import flag
 from ..base.text import percent
 from ..data import cache
-from ..data.split import can_be_checked
 from ..output import exports, serving
 from ..output.owed import owed_table
 from ..output.projects import CONTAINS_DATA, project_file
@@ -55,28 +56,24 @@ def _write_owed(view: View, run: Run, options: argparse.Namespace) -> None:
 
 def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
     """Print the summary of a run, and write it as JSON if asked."""
-    target, observed = options.target, None
-    is_wanted = (
-        options.summary or options.traffic or view.applied.later is not None or (target and target.is_observed(view))
-    )
-    if can_be_checked(view.dataset) and (is_wanted or view.prices or options.command == "report"):
-        try:
-            with solver_silenced(), progress_line("Checking on held-out data") as progress:
-                observed = reality.check_of(view, run, getattr(options, "exact", False), progress)
-        except InputError as error:
-            say(f"Note: {error}")
-    summary = summarise(view, run, observed, target)
+    target, wants_all = options.target, options.summary or options.traffic or not reality.needs_a_long_fit(view)
+    with solver_silenced(), progress_line("Replaying held-out data") as progress:
+        summary = assess(view, target, run, progress, in_a_hurry=not wants_all)
+    if summary.replay.status is Status.PENDING:
+        say("Note: The replay needs a second fit, which takes a while on so much data. --summary FILE runs it.")
+    elif summary.replay.status is Status.NO_FIGURE and summary.replay.why not in summary.cautions:
+        say(f"Note: {summary.replay.why}")
     _note(view, summary.notes)
     goal = headlines.goal(summary)
     say(f"{run.label}: {goal.label.lower()} {goal.value}, NDCG@{options.k} {summary.figures.ndcg:.3f}.")
-    say(joined([sentences.headline(summary), sentences.costs(view, summary.cost), sentences.other_steps(summary)]))
+    say(sentences.account(summary))
     if view.settings.alpha:
         delivered = f"Quota delivered at alpha {view.settings.alpha:g}: {percent(summary.figures.quota_delivered, 1)}."
         say(f"{delivered} {sentences.quota_classes(summary)}")
     for line in filter(None, [sentences.least_possible(summary), *sentences.rule_results(summary)]):
         say(line)
     for column in view.applied.consumers.columns if view.applied.consumers else ():
-        say(who_pays.sentence(view, summary.payers(column), summary.predicted_cost, column))
+        say(who_pays.sentence(view, summary.payers(column), summary.predicted, column))
     if (target and view.dataset.saved) or options.command == "report":
         say(decision.paragraph(summary))
     _tell_of_the_test(summary, options.traffic)
@@ -88,7 +85,7 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
 
 def _tell_of_the_test(summary: Summary, traffic: int | None) -> None:
     """Print the size of an A/B test if the data gives one, and the whole plan if the traffic is given."""
-    view, size = summary.view, experiment.sentence(summary.view, summary.run, summary.cost, traffic)
+    view, size = summary.view, experiment.sentence(summary.view, summary.run, summary.cost, summary.replay, traffic)
     if traffic:
         watched = "".join(f"\n- {each}" for each in experiment.what_to_watch(view))
         say(
@@ -106,7 +103,7 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
     if options.check or options.outcomes:
         with progress_line("Fitting again without the held-out data") as progress:
             test = reality.held_out_test(view, progress)
-        say(f"Note: {test.how} The held_out columns are shares of Top-k's hits. {reality.CAVEAT}")
+        say(f"Note: {test.how} The held_out columns are shares of Top-k's hits. {caveats.REPLAY_FAVOURS}")
     for name in options.method or [options.saved_method]:
         values = options.alpha if vf.METHODS[name].tradeoff else None
         with view.rules_explained(), solver_silenced(), progress_line(f"Sweeping {name}") as progress:
@@ -114,23 +111,26 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
             curves[name] = vf.sweep(view.problem, name, values, points=options.points, progress=progress, **settings)
         if vf.METHODS[name].approximate and not options.exact:
             say(f"Note: {vf.METHODS[name].label} is approximate. --exact is exact, and far slower.")
-        if name == "lp" and not view.problem.is_matrix:
-            say("Note: LP draws everyone's list from one lottery, so it cannot keep to their candidates.")
+        if not (vf.METHODS[name].keeps_to_candidates or view.problem.is_matrix):
+            say(f"Note: {caveats.outside_candidates(name)}")
     table = exports.curve_table(curves, exports.policy_columns(view))
-    write_table([table if test is None else _with_checks(table, test, options.exact)], options)
+    write_table([table if test is None else _with_replay(view, table, test, options.exact)], options)
 
 
-def _with_checks(table: pd.DataFrame, test: reality.HeldOutTest, exact: bool) -> pd.DataFrame:
-    with solver_silenced(), progress_line("Checking") as progress:
-        found = [
-            test.check(row.method, row.tradeoff, exact, part_of(progress, done, len(table)))
-            for done, row in enumerate(table.itertuples())
-        ]
-    if not found[0].is_known:
-        say(f"{'Caution' if test.is_saturated else 'Note'}: {found[0].why_unknown} The held_out columns are empty.")
-    kept, low, high, _, revenue, *_ = zip(*found, strict=True)
-    table = table.assign(held_out=kept, held_out_low=low, held_out_high=high)
-    return table.assign(held_out_revenue=[each.kept for each in revenue]) if all(revenue) else table
+def _with_replay(view: View, table: pd.DataFrame, test: reality.HeldOutTest, exact: bool) -> pd.DataFrame:
+    """Add a column for each replayed unit, as a share of Top-k's, and the interval of the hits."""
+    found = []
+    with solver_silenced(), progress_line("Replaying") as progress:
+        for done, row in enumerate(table.itertuples()):
+            lists = test.lists(view, row.method, row.tradeoff, exact, part_of(progress, done, len(table)))
+            found.append(test.between(view, test.top_k, lists))
+    if not found[0]:
+        say(f"{'Caution' if test.is_saturated else 'Note'}: {test.why_no_figure} The held_out columns are empty.")
+    for unit in units.units_for(view, is_replayed=True):
+        ends = {"_low": "low", "_high": "high"} if unit is units.HITS else {}
+        for suffix, figure in ({"": "change"} | ends).items():
+            table[unit.key + suffix] = [1 + getattr(each[unit], figure) if unit in each else math.nan for each in found]
+    return table
 
 
 def report(options: argparse.Namespace, reparse: Reparse) -> None:

@@ -6,7 +6,9 @@ from typing import Any, NoReturn
 
 import verfair_core as vf
 
-from ..analysis.settings import PROMISING, Settings
+from ..analysis import methods
+from ..analysis.settings import Settings
+from ..analysis.units import UNITS
 from ..base.options import Option, Options, flag
 from ..base.paths import SITE
 from ..data.dataset import PREFIX
@@ -53,15 +55,7 @@ _COMMANDS = {
     ),
     "open": ("open the dashboard on a file or a project", "shop.verfair"),
 }
-_TARGETS = {
-    "--max-loss": "or find the fairest alpha that loses at most this share of relevance, such as 0.02",
-    "--max-held-out-loss": "or the same for held-out hits",
-    "--max-revenue-loss": "or the same for revenue, which is predicted from chances and otherwise counted on "
-    "held-out data",
-    "--segment-share": "or find the alpha that gives the segment (--only) this share of exposure, such as 0.15",
-}
-
-_USUAL_METHOD = "(default: verfair, or least-cost with a floor or a cap)"
+_USUAL_METHOD = f"(default: {methods.DEFAULT}, or {methods.SUREST} with a floor or a cap)"
 
 # Argparse takes any unambiguous start of a flag. These keep their meaning though newer flags start the same way.
 _SHORTENED = {
@@ -137,7 +131,7 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
     rank.add_argument(
         "--method",
         action=_Method,
-        default="verfair",
+        default=methods.DEFAULT,
         choices=list(vf.METHODS),
         metavar="M",
         help=f"{everything} {_USUAL_METHOD}",
@@ -152,9 +146,9 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
     for command in (report, save, start):
         command.add_argument(
             "--method",
-            default="verfair",
+            default=methods.DEFAULT,
             action=_Method,
-            choices=list(PROMISING),
+            choices=list(methods.KEEPING_QUOTAS),
             help=f"how the quotas are kept {_USUAL_METHOD}",
         )
         _add_option(command, "cutoff", Settings.declared()["cutoff"])
@@ -167,7 +161,7 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
     values.add_argument(
         "--points", type=int, default=11, metavar="N", help="or how many to spread along the curve (default: 11)"
     )
-    sweep.add_argument("--check", action="store_true", help="add the cost in held-out hits, with its 95%% interval")
+    sweep.add_argument("--check", action="store_true", help="add the cost in a replay, with its 95%% interval")
     report.add_argument(
         "--owner", metavar="ID", help="add a section on this item or group: what changed for it, and why"
     )
@@ -212,12 +206,12 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
 
 def _defaults(name: str, saved: dict[str, Any]) -> dict[str, Any]:
     """Give every command the same attributes, whether or not it has a flag for each."""
-    absent = ["out", "cutoff", "max_loss", "max_held_out_loss", "max_revenue_loss", "segment_share", "summary"]
-    absent += ["traffic", "owed_out", "rule_out", "scores_out", "target"]
+    absent = ["out", "cutoff", "segment_share", "summary", "traffic", "owed_out", "rule_out", "scores_out", "target"]
+    absent += [f"loss_of_{unit.key}" for unit in UNITS]
     defaults = dict.fromkeys(absent) | {"command": "start" if name == "open" else name, "is_method_named": False}
     defaults |= asdict(Corrections()) | {key: saved.get(key, getattr(Settings, key)) for key in RUN_SETTINGS}
     defaults["saved_method" if name == "sweep" else "method"] = (
-        "boost" if name == "boosts" else saved.get("method", "verfair")
+        methods.LIVE if name == "boosts" else saved.get("method", methods.DEFAULT)
     )
     return defaults | ({"alpha": None} if saved else {})
 
@@ -272,8 +266,11 @@ def _add_alpha(command: argparse.ArgumentParser, others: bool, default: float | 
     alpha.default = default
     if others:
         alpha.help = f"{alpha.help}; for another method, its own tradeoff, with its own default"
-    for name, help_text in _TARGETS.items():
-        group.add_argument(name, type=float, metavar="X", help=help_text)
+    for unit in filter(lambda unit: unit.flag, UNITS):
+        help_text = f"or find the fairest alpha that loses at most this share of {unit.flag_help}"
+        group.add_argument(unit.flag, dest=f"loss_of_{unit.key}", type=float, metavar="X", help=help_text)
+    help_text = "or find the alpha that gives the segment (--only) this share of exposure, such as 0.15"
+    group.add_argument("--segment-share", type=float, metavar="X", help=help_text)
 
 
 def _add_option(parser: Any, name: str, option: Option, *other_flags: str) -> argparse.Action:

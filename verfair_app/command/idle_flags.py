@@ -12,7 +12,6 @@ from ..base.text import listing
 from .writing import PARQUET
 
 _NOT_TEXT = (*PARQUET, ".feather", ".arrow", ".npy", ".npz", ".xlsx", ".xls", ".ods")
-_UNSEEDED = ("top-k", "boost", "least-cost")
 
 
 def idle_flag_notes(typed: argparse.Namespace, options: argparse.Namespace, view: View) -> list[str]:
@@ -30,7 +29,7 @@ def idle_flag_notes(typed: argparse.Namespace, options: argparse.Namespace, view
         (not any(method.tradeoff for method in methods), f"{who} has no tradeoff", "alpha points"),
         (not any(method.approximate for method in methods), f"{who} has only one solver", "exact"),
         (
-            command in ("rank", "sweep", "boosts") and set(names) <= set(_UNSEEDED),
+            command in ("rank", "sweep", "boosts") and not any(method.uses_seed for method in methods),
             f"{who} draws nothing at random",
             "seed",
         ),

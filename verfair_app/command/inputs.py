@@ -9,20 +9,20 @@ from typing import Any
 import verfair_core as vf
 from verfair_core import checks
 
-from ..analysis import targets
+from ..analysis import methods, targets
 from ..analysis.launch import boosts
+from ..analysis.methods import KEEPING_QUOTAS
 from ..analysis.rules import check_list_length
-from ..analysis.settings import PROMISING, Settings
-from ..analysis.summary import summarise
+from ..analysis.settings import Settings
+from ..analysis.summary import assess
 from ..analysis.targets import Target
+from ..analysis.units import UNITS
 from ..analysis.view import View
 from ..analysis.wording import caveats, sentences
 from ..base.errors import InputError
-from ..base.options import flag
 from ..base.text import count
 from ..data import loading
 from ..data.dataset import Dataset
-from ..data.policy import Policy
 from .arguments import OPTION_SETS, RUN_SETTINGS, SIDE_FILES
 from .idle_flags import idle_flag_notes
 from .terminal import progress_line, say
@@ -47,7 +47,7 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
         vars(options).update(vars(reparse(vars(saved))), out=options.out)
         usual_alpha, options.cutoff = saved.alpha, options.cutoff or min(saved.cutoff, options.k)
         is_alpha_given = options.alpha is not None
-        if options.command == "sweep" or options.method not in PROMISING:
+        if options.command == "sweep" or options.method not in KEEPING_QUOTAS:
             saved = None
         elif not is_alpha_given:
             options.alpha = saved.alpha
@@ -61,12 +61,12 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
         say(f"Note: {note}")
     if dataset.problem.rules:
         _choose_method_for_rules(options)
-    is_alpha = isinstance(options.alpha, float) and options.method in (*PROMISING, "lp")
+    is_alpha = isinstance(options.alpha, float) and methods.takes_alpha(options.method)
     settings = Settings(
         alpha=options.alpha if is_alpha else usual_alpha,
         cutoff=options.cutoff or min(Settings.cutoff, options.k),
-        method=options.method if options.command != "sweep" and options.method in PROMISING else "verfair",
-        policy=dataset.terms.policy if dataset.terms else Policy(),
+        method=options.method if options.command != "sweep" and options.method in KEEPING_QUOTAS else methods.DEFAULT,
+        policy=dataset.applied.policy,
         **_run_settings(options),
     )
     view = View(dataset, settings)
@@ -101,9 +101,9 @@ def _from_project(view: View, saved: Settings, is_alpha_given: bool) -> tuple[Vi
         )
     if target and target.alpha == saved.alpha:
         return _at_target(view, target)
-    if settings.method == "boost" != saved.method and view.segment is not None:
+    if view.method.serves_live and settings.method != saved.method and view.segment is not None:
         approved = View(view.dataset, replace(settings, method=saved.method).fitted_to(view.dataset)[0])
-        if share := boosts.target_to_match(summarise(approved)):
+        if share := boosts.target_to_match(assess(approved, in_a_hurry=True)):
             view, matched = _at_target(view, share)
             return view, target or matched
     return view, target
@@ -112,9 +112,9 @@ def _from_project(view: View, saved: Settings, is_alpha_given: bool) -> tuple[Vi
 def _target_of(options: argparse.Namespace) -> Target | None:
     if options.segment_share is not None:
         return Target(checks.number("--segment-share", options.segment_share, 0, 1), "segment")
-    for name, measure in (("max_loss", "relevance"), ("max_held_out_loss", "hits"), ("max_revenue_loss", "revenue")):
-        if (loss := getattr(options, name)) is not None:
-            return Target(1 - checks.number(flag(name), loss, 0, 1), measure)
+    for unit in UNITS:
+        if (loss := getattr(options, f"loss_of_{unit.key}")) is not None:
+            return Target(1 - checks.number(unit.flag, loss, 0, 1), unit.measure)
     return None
 
 
@@ -125,11 +125,11 @@ def _run_settings(options: argparse.Namespace) -> dict[str, Any]:
 def _check(options: argparse.Namespace) -> None:
     """Refuse bad flags before the file is read, which may take a while."""
     Settings(**_run_settings(options))
-    if isinstance(options.alpha, float) and options.method in PROMISING:
+    if isinstance(options.alpha, float) and options.method in KEEPING_QUOTAS:
         Settings(alpha=options.alpha)
     if options.traffic is not None:
         checks.whole_number("--traffic", options.traffic, 1)
-    if _target_of(options) and options.method not in PROMISING:
+    if _target_of(options) and options.method not in KEEPING_QUOTAS:
         raise InputError("A target finds alpha. For another method, give its tradeoff (--tradeoff).")
 
 
@@ -152,10 +152,11 @@ def _choose_method_for_rules(options: argparse.Namespace) -> None:
     else:
         attribute, named = "method", [options.method] if options.is_method_named else []
     if unable := [vf.METHODS[name].label for name in named if not vf.METHODS[name].keeps_rules]:
-        raise InputError(f"{unable[0]} cannot keep floors and caps. Use --method least-cost or --method boost.")
+        able = " or ".join(f"--method {key}" for key, entry in vf.METHODS.items() if entry.keeps_rules)
+        raise InputError(f"{unable[0]} cannot keep floors and caps. Use {able}.")
     if not named and not vf.METHODS[getattr(options, attribute)].keeps_rules:
-        setattr(options, attribute, "least-cost")
-        say("Note: Floors and caps need the method least-cost, so that is used.")
+        setattr(options, attribute, methods.SUREST)
+        say(f"Note: Floors and caps need the method {methods.SUREST}, so that is used.")
     if options.alpha is None and options.command != "sweep" and not _target_of(options):
         say(f"Note: Quotas apply too, at alpha {Settings.alpha}. For the rules alone, give --alpha 0.")
 
@@ -163,11 +164,11 @@ def _choose_method_for_rules(options: argparse.Namespace) -> None:
 def _check_owed(view: View, options: argparse.Namespace) -> None:
     if fault := caveats.owed_at_other_level(view):
         raise InputError(fault)
-    methods = (options.method or []) if options.command == "sweep" else [options.method]
-    if (view.policy.owed or options.owed_out) and (unable := [name for name in methods if name not in PROMISING]):
+    named = (options.method or []) if options.command == "sweep" else [options.method]
+    if (view.policy.owed or options.owed_out) and (unable := [name for name in named if name not in KEEPING_QUOTAS]):
         raise InputError(
             f"{vf.METHODS[unable[0]].label} has no quotas to carry over. Leave out --owed and --owed-out, or use one "
-            f"of {', '.join(PROMISING)} (--method)."
+            f"of {', '.join(KEEPING_QUOTAS)} (--method)."
         )
 
 
@@ -178,4 +179,4 @@ def _at_target(view: View, target: Target) -> tuple[View, Target]:
     if not found.reached:
         raise InputError(f"{sentences.target_result(view, target, found)} Ask for less, or give --alpha.")
     say(sentences.target_result(view, target, found, with_costs=False))
-    return View(view.dataset, replace(view.settings, alpha=found.alpha)), replace(target, alpha=found.alpha)
+    return view.changed(alpha=found.alpha), replace(target, alpha=found.alpha)

@@ -17,9 +17,10 @@ from ..base.text import count
 from ..reading.observed import Observed
 from ..reading.pairs import Pairs
 from ..reading.reader import Reading
+from ..reading.rescaling import LogitsToChances
 from ..relevance.modelling import Modelling, Tuning, models_for
 from ..relevance.reserve import WithReserve
-from ..relevance.scale import as_chances, scale_note, scale_of
+from ..relevance.scale import scale_note, scale_of
 from ..relevance.treatment import plan_treatment, times_used, to_relevance, used_pairs, working_bytes
 from .dataset import Dataset, as_argument
 from .nouns import Nouns
@@ -36,6 +37,7 @@ _FROM_THE_MODEL = (
     "item_table",
     "scale",
     "shift",
+    "rescaling",
     "reserve",
 )
 
@@ -51,7 +53,8 @@ def build_dataset(
     modelling = modelling or Modelling()
     observed, kept = with_enough_ratings(reading.observed, modelling)
     scale = scale_of(reading, modelling.scale)
-    observed = as_chances(observed) if scale == "logit" else observed
+    to_chances = LogitsToChances() if scale == "logit" else None
+    observed = observed.rescaled(to_chances) if to_chances else observed
     treatment = plan_treatment(observed, reading.corrections, modelling, reading.bounds)
     if treatment.modelling != modelling.for_kind(observed.kind):
         modelling = replace(modelling, seen=treatment.modelling.seen)
@@ -88,6 +91,7 @@ def build_dataset(
         modelling=modelling,
         item_table=table,
         scale=scale,
+        rescaling=tuple(filter(None, [reading.reversal, to_chances, *treatment.rescaling])),
         reserve=reserve_of(relevance),
         shift=0.0 if treatment.modelling.model in models_for("counts") else treatment.shift,
     )

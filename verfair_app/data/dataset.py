@@ -14,10 +14,11 @@ import verfair_core as vf
 from verfair_core.arrays import Flags, Floats, Ints
 
 from ..base.options import as_flags, as_keywords
+from ..reading.rescaling import Rescaling
 from ..relevance.modelling import Modelling
+from .applied_rules import AppliedRule, Bound, Cut
 from .nouns import Nouns
 from .policy import Policy
-from .rules import Rule
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -60,6 +61,7 @@ class Dataset:
         shift: What was added to every value to make the lowest 0.
         reserve: Internal. Further candidates of our own model, for a policy that needs rare items.
         own_ids: Internal. For "consumer", "item" and "group", what each id was in the DataFrame that it came from.
+        rescaling: Internal. The steps from the file's scores to relevance, where no model stands between them.
     """
 
     name: str
@@ -89,6 +91,7 @@ class Dataset:
     shift: float = 0.0
     reserve: "Pairs | None" = None
     own_ids: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    rescaling: tuple[Rescaling, ...] = ()
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.problem!r}, notes: {len(self.notes)})"
@@ -102,6 +105,11 @@ class Dataset:
     def has_chances(self) -> bool:
         """Whether relevance is the chance of a response, so that clicks and revenue can be predicted."""
         return self.scale != "other"
+
+    @property
+    def can_be_replayed(self) -> bool:
+        """Whether there are later outcomes, or a history of which part can be held out."""
+        return self.applied.later is not None or (self.reading is not None and self.rated is not None)
 
     @property
     def density(self) -> float:
@@ -122,6 +130,11 @@ class Dataset:
     def plain(self) -> "Dataset":
         """The data set before any policy: no other groups, shares, new items or side files."""
         return self.terms.plain if self.terms else self
+
+    @property
+    def applied(self) -> "AppliedPolicy":
+        """What its policy has made of it. With no policy, that is nothing."""
+        return self.terms or AppliedPolicy(Policy(), self)
 
     @property
     def kind(self) -> str:
@@ -184,22 +197,6 @@ class ConsumerColumns:
 
 
 @dataclass(frozen=True, eq=False)
-class AppliedRule:
-    """A rule, with the items that it is about."""
-
-    rule: Rule
-    who: str  # as in "sellers whose tier is small"
-    short_name: str  # as in "small sellers", where that reads well
-    items: Flags
-
-    @property
-    def sentence(self) -> str:
-        return (
-            f"Never show {self.who}" if self.rule.kind == "exclude" else f"{self.rule.bound.capitalize()} to {self.who}"
-        )
-
-
-@dataclass(frozen=True, eq=False)
 class AppliedPolicy:
     """What a policy has made of a data set."""
 
@@ -213,7 +210,15 @@ class AppliedPolicy:
     later_note: str = ""
     consumers: ConsumerColumns | None = None
     rules: tuple[AppliedRule, ...] = ()
-    excluded: Flags = field(default_factory=lambda: np.zeros(0, bool))  # per item
+
+    @property
+    def bounds(self) -> list[Bound]:
+        """The floors and caps, in the order of the problem's `rules`."""
+        return [rule for rule in self.rules if isinstance(rule, Bound)]
+
+    @property
+    def cuts(self) -> list[Cut]:
+        return [rule for rule in self.rules if isinstance(rule, Cut)]
 
 
 def as_argument(name: str) -> str:

@@ -53,7 +53,7 @@ def load(
         items: The path of a table with the items' names and groups.
         shares: The path of a table of owners and their weights, which the quotas then follow.
         current: The path of today's lists, as consumer, item and rank. Reports then show what re-sorting changes.
-        outcomes: The path of what consumers later used, as consumer and item, for the reality check.
+        outcomes: The path of what consumers later used, as consumer and item, for the replay.
         consumers: The path of a table with a row per consumer, by whose columns the cost can be split.
         owed: The path of what earlier runs still owe, as owner and owed. It is added to the quotas.
         progress: Called often with the share done. It may raise, which abandons the work.

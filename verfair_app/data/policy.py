@@ -133,18 +133,21 @@ class Policy(Options):
         "COLUMN=VALUE:SHARE",
         repeatable=True,
         described=partial(_describe_bound, "floor"),
+        rule="bound",
     )
     cap: tuple[str, ...] | None = option(
         "the same for the most; repeat it for more",
         "COLUMN=VALUE:SHARE",
         repeatable=True,
         described=partial(_describe_bound, "cap"),
+        rule="bound",
     )
     exclude: tuple[str, ...] | None = option(
         "never show the items with this value; repeat it for more",
         "COLUMN=VALUE",
         repeatable=True,
         described="never {value}",
+        rule="cut",
     )
     per_list: int | None = option(
         "at most this many items of one group in a list",
@@ -152,6 +155,7 @@ class Policy(Options):
         int,
         lowest=1,
         described="at most {value} of a group per list",
+        rule="cut",
     )
     # The reader has the flag. For a sample or a project, `load` brings its value here.
     group_column: str | None = option("the items' groups", "COLUMN", described="groups from {value}", has_flag=False)
@@ -191,8 +195,22 @@ class Policy(Options):
 
     @property
     def rules(self) -> list[Rule]:
-        """The floors, the caps and the exclusions, in that order."""
+        """The rules that are written as text: the floors, the caps and the exclusions."""
         return [Rule.parse(kind, text) for kind in ("floor", "cap", "exclude") for text in getattr(self, kind) or ()]
+
+    @classmethod
+    def rule_options(cls, *kinds: str) -> list[str]:
+        """Name the options that are rules of these kinds, "cut" or "bound". By default both count."""
+        return [name for name, each in cls.declared().items() if each.rule in (kinds or ("cut", "bound"))]
+
+    @property
+    def rule_values(self) -> list[tuple[str, Any]]:
+        """Each rule's option and value."""
+        given = [(name, value) for name in self.rule_options() if (value := getattr(self, name)) is not None]
+        return [(name, each) for name, value in given for each in (value if isinstance(value, tuple) else [value])]
+
+    def without_rules(self, *kinds: str) -> "Policy":
+        return replace(self, **dict.fromkeys(self.rule_options(*kinds)))
 
     @property
     def needs_rare_items(self) -> bool:

@@ -6,12 +6,19 @@ from verfair_core.request import Progress
 
 from ..base.background import room_for
 from ..base.errors import InputError
-from ..base.messages import Flag
+from ..base.messages import Flag, Message
 from ..reading.pairs import Pairs
 from ..relevance import held_out
 from ..relevance.treatment import working_bytes
 from .building import problem_of, reserve_of, with_enough_ratings
 from .dataset import Dataset
+
+NOTHING_TO_HOLD_OUT = Message(
+    "These are a model's scores, so there is nothing to hold out. To check them, give a file of what consumers did "
+    "later.",
+    Flag("--outcomes FILE"),
+    code="nothing-to-hold-out",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,21 +28,10 @@ class Split:
     how: str
 
 
-def can_be_checked(dataset: Dataset) -> bool:
-    return bool(dataset.terms and dataset.terms.later is not None) or (
-        dataset.reading is not None and dataset.rated is not None
-    )
-
-
 def hold_out(plain: Dataset, progress: Progress) -> Split:
     """Fit again without a fifth of the data. No policy is applied yet."""
     if plain.reading is None or plain.rated is None:
-        raise InputError(
-            "These are a model's scores, so there is nothing to hold out. To check them, give a file of what "
-            "consumers did later.",
-            Flag("--outcomes FILE"),
-            code="nothing-to-hold-out",
-        )
+        raise InputError(NOTHING_TO_HOLD_OUT)
     observed, _ = with_enough_ratings(plain.reading.observed, plain.modelling)
     with room_for(working_bytes(observed, plain.modelling.for_kind(observed.kind)), progress):
         refit = held_out.refit(observed, plain.reading.corrections, plain.modelling, progress)

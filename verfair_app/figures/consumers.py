@@ -9,13 +9,13 @@ import plotly.graph_objects as go
 from verfair_core.problem import Floats
 
 from ..analysis.consumers import worst_off
-from ..analysis.cost import Amount
 from ..analysis.run import Run
+from ..analysis.units import Amount
 from ..analysis.view import View
 from ..analysis.who_pays import Payer
 from ..base import text
 from ..base.text import plural
-from .style import NEUTRAL, ORANGE, axis, figure, line, style_of
+from .style import NEUTRAL, axis, figure, line, style_of
 
 _HEIGHT = 300
 
@@ -50,26 +50,22 @@ def ndcg_histogram(view: View, edges: Floats, others: Sequence[Run] = ()) -> go.
 
 
 def payers_chart(view: View, payers: Sequence[Payer], unit: Amount) -> go.Figure:
-    """Chart a bar for each sort of consumer, with its 95% interval if it was observed."""
-    spans = [np.subtract(each.check[:3], 1) if each.check else [each.change] * 3 for each in payers]
-    (changes, lows, highs), rows = np.array(spans).T, list(range(len(payers)))
+    """Chart a bar for each sort of consumer."""
+    changes, rows = [each.change for each in payers], list(range(len(payers)))
     common, colour = {"y": rows, "hoverinfo": "skip"}, style_of(view.settings.method).colour
-    bars = {"type": "bar", "orientation": "h", "x": changes.tolist(), "marker": {"color": colour}}
-    if unit.check:
-        bars["error_x"] = {"symmetric": False, "array": highs - changes, "arrayminus": changes - lows, "color": ORANGE}
-    low, high = np.nanmin([*lows, 0]), np.nanmax([*highs, 0])
-    width = max(high - low, 0.001)
-    labels = {  # in a column of their own, since at the end of an interval they would seem to give that end
+    bars = {"type": "bar", "orientation": "h", "x": changes, "marker": {"color": colour}}
+    low, high = min(*changes, 0), max(*changes, 0)
+    written = [f"  {text.change(1 + each, 1)}" for each in changes]
+    labels = {
         "type": "scatter",
         "mode": "text",
-        "x": [high + (0.06 * width if unit.check else 0)] * len(rows),
-        "text": [f"  {'too little data' if np.isnan(each) else text.change(1 + each, 1)}" for each in changes],
+        "x": [high] * len(rows),
+        "text": written,
         "textposition": "middle right",
     }
-    span = [low - 0.03 * width, high + (0.55 if np.isnan(changes).any() else 0.3) * width]
+    width = max(high - low, 0.001)
+    title, span = f"Predicted change in {text.chart(unit.word)}", [low - 0.03 * width, high + 0.3 * width]
     names = [text.chart(f"{each.name} ({each.consumers:,})") for each in payers]
-    word = text.chart(unit.word)
-    title = f"Observed change in {word}, 95% intervals" if unit.check else f"Predicted change in {word}"
     return figure(
         [common | bars, common | labels],
         height=_HEIGHT,

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..analysis.view import VERFAIR_METHODS
+from ..analysis import methods
 from ..base.text import count
 from .style import NEUTRAL, Trace, axis, figure, line, marker
 from .tradeoff import padded
@@ -68,9 +68,9 @@ def _worth_naming(rows: list[Any], top: int) -> set[str]:
     if len(rows) <= _MOST_NAMED:
         return {row.method for row in rows}
     ours, *others = rows
-    rivals = [row for row in others if not (row.method in VERFAIR_METHODS and ours.method in VERFAIR_METHODS)]
+    rivals = [row for row in others if not methods.are_variants(row.method, ours.method)]
     leaders = {max(rivals, key=lambda row: row.by_cutoff[at]).method for at in (top - 1, -1)}
-    return {ours.method, "least-cost", *leaders}
+    return {ours.method, methods.SUREST, *leaders}
 
 
 def _line(row: Any, cutoffs: list[int]) -> Trace:

@@ -1,42 +1,37 @@
-"""The predicted cost beside the cost in held-out hits."""
+"""The cost by alpha, as the model predicts it and as the replay counts it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-import verfair_core as vf
-
-from ..analysis.uncertainty import reality
-from ..analysis.view import View
+from ..analysis.summary import Summary
+from ..analysis.units import Changes
+from ..base import text
 from .style import RED, Trace, axis, figure, line
 
 
-def cost_by_alpha(
-    view: View, curve: Sequence[vf.Point], result: reality.Result | None, alphas: Sequence[float], height: int = 300
-) -> go.Figure:
-    """Chart the cost by alpha, with `result`'s checks at `alphas`. No mark of the current alpha forces a redraw."""
+def cost_by_alpha(summary: Summary, costs: Mapping[float, Changes], height: int = 300) -> go.Figure:
+    """Chart the costs in the summary's units. No mark of the current alpha forces a redraw."""
     common: Trace = {"type": "scatter", "mode": "lines", "hovertemplate": "Alpha %{x:.2f}: %{y:+.1%}"}
-    predicted: Trace = {
-        "name": "Predicted relevance",
-        "x": [point.tradeoff for point in curve],
-        "y": [point.weighted_ndcg - 1 for point in curve],
-        "line": line(view.settings.method, 3),
-    }
-    traces = [common | predicted]
-    if result and result.checks[0].is_known:
-        x, (kept, low, high, *_) = list(alphas), zip(*result.checks, strict=True)
+    traces = []
+    for shown in filter(None, [summary.replayed, summary.predicted]):
+        found = {alpha: changes[shown.unit] for alpha, changes in costs.items() if shown.unit in changes}
+        x, amounts, word = list(found), list(found.values()), text.chart(shown.word)
+        curve = common | {"x": x, "y": [each.change for each in amounts]}
+        if not shown.unit.is_replayed:
+            traces.append(curve | {"name": f"Predicted {word}", "line": line(summary.run.method, 3)})
+            continue
         band: Trace = {
             "name": "Its 95% interval",
             "x": x + x[::-1],
-            "y": [each - 1 for each in high + low[::-1]],
+            "y": [*(each.high for each in amounts), *(each.low for each in amounts[::-1])],
             "fill": "toself",
             "fillcolor": "rgba(213, 94, 0, 0.18)",
             "line": {"width": 0},
             "hoverinfo": "skip",
         }
         look: Trace = {"color": RED, "dash": "dash", "width": 3}
-        measured: Trace = {"name": f"Observed {view.hits}", "x": x, "y": [each - 1 for each in kept], "line": look}
-        traces = [{"type": "scatter", "mode": "lines"} | band, common | measured, *traces]
+        traces += [{"type": "scatter", "mode": "lines"} | band, curve | {"name": f"Replayed {word}", "line": look}]
     return figure(
         traces,
         height=height,

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 import verfair_core as vf
 
+from ..analysis.methods import TOP_K
 from ..analysis.run import TODAY, Run, method_label
 from ..analysis.view import View
 from ..analysis.wording import headlines
@@ -84,7 +85,7 @@ class ChartData:
 
     def span(self, value: Callable[[vf.Point], float]) -> tuple[float, float]:
         """Give the lowest and the highest value on the chosen method's curve. Rivals do not count, so axes stay put."""
-        points = [point for name in (self.own, "top-k", TODAY) for point in self.curves.get(name, ())]
+        points = [point for name in (self.own, TOP_K, TODAY) for point in self.curves.get(name, ())]
         points += self.pins.values()
         values = list(map(value, [*points, self.current.point] if self.current else points)) or [1.0]
         return min(values), max(values)
@@ -141,7 +142,7 @@ def _figure(
     if chart.ceiling and measure.is_bounded and across == FAIRNESS:
         traces.insert(0, _unreachable(chart.ceiling, x_range[0], y_range[1]))
     # The room for the legend depends on what was asked for, and not on what has arrived.
-    curves = [method for method in chart.curves if method not in ("random-k", "pr-k")]
+    curves = [method for method in chart.curves if method in (TOP_K, TODAY) or vf.METHODS[method].tradeoff]
     rows = 1 + sum(len(name) + 6 for name in [*map(method_label, curves), *list(chart.pins)[:1]]) // _LEGEND_WIDTH
     return figure(
         traces,

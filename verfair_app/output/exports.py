@@ -33,7 +33,9 @@ def lists_in_parts(dataset: Dataset, lists: Ints, named: bool = False) -> Iterat
 
     `named` adds the names and groups that a reader of a spreadsheet wants.
     """
-    k, gains = lists.shape[1], as_written(dataset.problem.relevance_of(lists), dataset.notes)
+    k, gains = lists.shape[1], dataset.problem.relevance_of(lists)
+    if dataset.reading and dataset.reading.row_form.rank:
+        gains = as_written(gains)
     size = max(1, _ROWS_PER_PART // k)
     for start in range(0, len(lists), size):
         rows = slice(start, start + size)

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+import verfair_core as vf
+
+from ..analysis import targets
 from ..analysis.providers import exposure_table
 from ..analysis.rules import check_list_length
 from ..analysis.settings import Settings
-from ..analysis.summary import summarise
-from ..analysis.uncertainty import reality
+from ..analysis.summary import assess
 from ..analysis.view import View
-from ..analysis.wording import sentences
+from ..analysis.wording import caveats, sentences
 from ..base.errors import InputError
 from ..base.messages import joined
 from ..data.dataset import Dataset
-from ..data.policy import Policy
 
 WHOLE = re.compile("(?:0|-?[1-9][0-9]{0,18})")
 
@@ -72,14 +73,14 @@ def rank(
     """
     if not isinstance(data, Dataset):
         raise InputError("Load the data first, as in rank(load(table)).", code="not-loaded")
-    policy = data.terms.policy if data.terms else Policy()
+    policy = data.applied.policy
     given: dict[str, Any] = {"alpha": alpha, "k": k, "level": level, "method": method, "eta": eta, "seed": seed}
     usual = Settings.from_query(data.saved.settings)[0] if data.saved else Settings()
     wanted = replace(usual, policy=policy, **{name: value for name, value in given.items() if value is not None})
     view = View(data, _fitted(wanted, data, is_method_named=method is not None))
-    run = view.run()
-    summary = summarise(view, run, None if view.applied.later is None else reality.check_of(view, run))
-    told = joined([sentences.headline(summary), sentences.costs(view, summary.cost), sentences.other_steps(summary)])
+    target = targets.stored(data.saved.settings) if data.saved else None
+    summary = assess(view, target if target and target.measure in targets.measures_for(view) else None)
+    told = joined([sentences.account(summary), caveats.hits_inside_today(view, summary.replay) or ""])
     text = "\n".join([told, *(f"Caution: {each}" for each in summary.cautions)])
     return Ranking(_lists(view), _exposure(view), summary.as_dict(), text, sentences.headline(summary))
 
@@ -93,7 +94,8 @@ def _fitted(settings: Settings, data: Dataset, is_method_named: bool) -> Setting
     if fitted.level != settings.level:
         raise InputError("Quotas per group need groups. Give load the items' table (items=) or a group_column.")
     if is_method_named and fitted.method != settings.method:
-        raise InputError('VerFair cannot keep floors and caps. Use method="least-cost" or method="boost".')
+        able = " or ".join(f'method="{key}"' for key, entry in vf.METHODS.items() if entry.keeps_rules)
+        raise InputError(f"{vf.METHODS[settings.method].name} cannot keep floors and caps. Use {able}.")
     return fitted
 
 

@@ -1,27 +1,24 @@
 """The decision as one HTML file that needs no network. Its first page stands alone, and the rest is an appendix."""
 
 import datetime
-from dataclasses import replace
 
 import pandas as pd
 
 import verfair_core as vf
 from verfair_core.request import Progress, no_progress, part_of
 
-from ..analysis import consumers, offer, owner, providers, who_pays
+from ..analysis import consumers, methods, offer, owner, providers, who_pays
 from ..analysis.launch import decision, experiment
 from ..analysis.run import TODAY
 from ..analysis.settings import Settings
-from ..analysis.summary import Summary, summarise
+from ..analysis.summary import Summary, assess
 from ..analysis.targets import Target
-from ..analysis.uncertainty import reality
-from ..analysis.view import DEFAULT_BASELINES, View
-from ..analysis.wording import headlines, names, sentences
-from ..base.errors import InputError
-from ..base.messages import for_page
-from ..base.text import change, count, percent, shortened
+from ..analysis.uncertainty.reality import Status
+from ..analysis.view import View
+from ..analysis.wording import caveats, headlines, names, sentences
+from ..base.messages import Message, for_page
+from ..base.text import capitalised, change, count, percent, shortened
 from ..data.dataset import Dataset
-from ..data.split import can_be_checked
 from ..figures.consumers import ndcg_histogram, payers_chart
 from ..figures.cost import steps_chart
 from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_note
@@ -52,25 +49,21 @@ def build_report(
     card = "" if card_for is None else _card(view, owner.find(view, card_for))
     view.run(lambda done: progress(0))
     alphas = sorted({*(_ALPHAS[::4] if view.is_slow else _ALPHAS), settings.alpha})
-    result, unchecked = _check(view, alphas, part_of(progress, 0, 3))
-    checks = dict(zip(alphas, result.checks, strict=True)) if result else {}
-    panels, points = {}, []
+    panels, costs = {}, {}
     for done, alpha in enumerate(alphas):
-        progress((1 + done / len(alphas)) / 3)
-        other = View(dataset, replace(settings, alpha=alpha))
-        summary = summarise(other, observed=checks.get(alpha), target=target if alpha == settings.alpha else None)
+        step = part_of(part_of(progress, 0, 2), done, len(alphas))
+        step(0)
+        summary = assess(view.changed(alpha=alpha), target, progress=step)
         other_method = _offer(summary) if alpha == settings.alpha else ""
-        panels[alpha] = _panel(summary, list(filter(None, [other_method, dataset.sampling, *notes, unchecked])))
-        points.append(other.run().point)
-
-    nouns, summary = dataset.nouns, summarise(view, observed=checks.get(settings.alpha), target=target)
+        panels[alpha], costs[alpha] = _panel(summary, [other_method, dataset.sampling, *notes]), summary.cost
+    nouns, summary = dataset.nouns, assess(view, target)
     who = view.owners if view.segment is None else names.segment(view)
     opening = (
         f"{dataset.name}: {count(view.problem.n_consumers, nouns.consumer)}, "
         f"{count(view.problem.n_items, nouns.item)}, lists of {settings.k}. Made on "
         f"{datetime.date.today().isoformat()}."
     )
-    by_alpha = cost_by_alpha(view, points, result, alphas, 190).update_layout(now_at(settings.alpha))
+    by_alpha = cost_by_alpha(summary, costs, 190).update_layout(now_at(settings.alpha))
     body = [
         page.paragraph(opening, "help"),
         page.paragraph(_recommendation(summary), "recommendation"),
@@ -79,24 +72,14 @@ def build_report(
         page.heading(f"Appendix: the detail at alpha {settings.alpha:.2f}"),
         card,
         _steps(summary),
-        _tradeoff(view, part_of(progress, 2, 3)),
+        _tradeoff(view, part_of(progress, 1, 2)),
         _providers(summary),
         _consumers(summary),
         _test(summary, traffic),
-        _facts(summary, result),
+        _facts(summary),
         "</section>",
     ]
     return page.document(f"How much exposure should be reserved for {who}?", "".join(body))
-
-
-def _check(view: View, alphas: list[float], progress: Progress) -> tuple[reality.Result | None, str]:
-    """The reality check, or else why there is none."""
-    if not can_be_checked(view.dataset):
-        return None, "The cost is the model's own estimate. It has not been checked against what people really did."
-    try:
-        return reality.checks_task(view, alphas).run_now(progress), ""
-    except InputError as error:
-        return None, f"The cost is the model's own estimate. {for_page(error)}"
 
 
 def _offer(summary: Summary) -> str:
@@ -111,7 +94,7 @@ def _recommendation(summary: Summary) -> str:
 
 def _test(summary: Summary, traffic: int | None) -> str:
     view = summary.view
-    size = for_page(experiment.sentence(view, summary.run, summary.cost, traffic))
+    size = for_page(experiment.sentence(view, summary.run, summary.cost, summary.replay, traffic))
     return page.together(
         page.heading("The test that would settle the cost", 3),
         page.paragraph(f"{size} {experiment.design(view, summary.run)} Watch these:"),
@@ -122,9 +105,8 @@ def _test(summary: Summary, traffic: int | None) -> str:
 
 def _panel(summary: Summary, notes: list[str]) -> str:
     view, baseline = summary.view, summary.view.top_k()
-    risks = [*summary.cautions, *notes, sentences.other_steps(summary), *summary.notes, sentences.unscored(view)]
-    if summary.cost.observed and not summary.cost.observed.is_saturated:  # that is among the cautions
-        risks = [f"{sentences.reality_check(summary, advise=False)} {reality.CAVEAT}", *risks]
+    risks = [*summary.cautions, _how_sure(summary), *notes, sentences.other_steps(summary), *summary.notes]
+    risks.append(sentences.unscored(view))
     table = providers.exposure_table(view, baseline)
     ends = [
         f"{what} most: "
@@ -146,9 +128,16 @@ def _panel(summary: Summary, notes: list[str]) -> str:
             page.table(providers.movers(view, baseline, providers.size_bands(view, table), "Share of exposure")),
             page.paragraph(" ".join(ends)),
             page.heading("Risks"),
-            page.bullets([for_page(risk) for risk in risks if risk] or ["None was found."]),
+            page.bullets([for_page(risk) for risk in risks if risk]),
         ]
     )
+
+
+def _how_sure(summary: Summary) -> str:
+    if summary.replay.status is Status.DONE:
+        return f"{sentences.costs(summary.view, summary.cost)} {caveats.UNSETTLED}"
+    is_news = summary.replay.status is Status.NO_FIGURE and summary.replay.why not in summary.cautions
+    return Message(caveats.UNCHECKED, " ", summary.replay.why) if is_news else caveats.UNCHECKED
 
 
 def _card(view: View, row: int) -> str:
@@ -168,9 +157,9 @@ def _steps(summary: Summary) -> str:
 
 def _tradeoff(view: View, progress: Progress) -> str:
     settings, today = view.settings, view.today()
-    methods = [settings.method, *DEFAULT_BASELINES]
+    shown = view.with_rivals(methods.quick_baselines())
     curves = {
-        name: view.curve_task(name).run_now(part_of(progress, done, len(methods))) for done, name in enumerate(methods)
+        name: view.curve_task(name).run_now(part_of(progress, done, len(shown))) for done, name in enumerate(shown)
     }
     curves |= {TODAY: [today.point]} if today else {}
     measures = [ndcg_measure(cutoff, settings.k, settings.eta) for cutoff in sorted({settings.cutoff, settings.k})]
@@ -214,10 +203,7 @@ def _providers(summary: Summary) -> str:
 def _consumers(summary: Summary) -> str:
     view, payers = summary.view, []
     for column in list(who_pays.columns(view))[:_MOST_COLUMNS]:
-        observed = (task := summary.observed_payers(column)) and task.run_now()
-        unit, found = (
-            (summary.headline_cost, observed) if observed else (summary.predicted_cost, summary.payers(column))
-        )
+        unit, found = summary.predicted, summary.payers(column)
         words = page.paragraph(who_pays.sentence(view, found, unit, column))
         payers.append(page.together(words, page.chart(payers_chart(view, found, unit))))
     histogram = ndcg_histogram(view, consumers.bin_edges(view.run().report.ndcg_per_consumer()))
@@ -227,18 +213,18 @@ def _consumers(summary: Summary) -> str:
     )
 
 
-def _facts(summary: Summary, result: reality.Result | None) -> str:
+def _facts(summary: Summary) -> str:
     view, dataset, settings = summary.view, summary.view.dataset, summary.view.settings
     last_rank = vf.attention(settings.k, settings.eta)[-1]
     facts = [
         ("Method", f"{view.run().label}. VerFair and its quotas are from Yang, Xu and Ai (SIGIR-AP 2023)"),
-        ("Settings", f"{settings.describe().replace('alpha', 'Alpha', 1)}, with a quota per {view.owner}"),
+        ("Settings", f"{capitalised(settings.describe())}, with a quota per {view.owner}"),
         (
             "Attention",
             f"Eta {settings.eta:g} assumes that rank {settings.k} gets {last_rank:.0%} of rank 1's attention",
         ),
         *((line.label, line.help) for line in headlines.measures(summary)),
-        (f"Observed {view.hits}", result.how if result else ""),
+        ("The replay", summary.replay.how),
         ("Data", f"{dataset.name}. {dataset.about}"),
         ("Source", dataset.source),
         ("Licence", dataset.licence),

@@ -62,7 +62,7 @@ def _with_every_item(view: View) -> Dataset:
     policy = view.policy
     if policy.includes_new or not new_item_count(view.dataset):
         return view.dataset
-    rules = {name: getattr(policy, name) for name in ("floor", "cap", "exclude", "group_column")}
+    rules = {name: getattr(policy, name) for name in (*Policy.rule_options(), "group_column")}
     return cache.with_policy(view.dataset.plain, Policy(new_items="include", **rules))
 
 

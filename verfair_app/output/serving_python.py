@@ -44,18 +44,13 @@ def serve(candidates, table, k={steps.k}):
 
 def _relevance(steps: Steps, fields: str) -> str:
     best = "min" if steps.is_lowest_best else "max"
-    merged = {"sum": "sum(found)", "mean": "sum(found) / len(found)"}.get(steps.rows.repeats, f"{best}(found)")
+    relevance = {"sum": "sum(found)", "mean": "sum(found) / len(found)"}.get(steps.rows.repeats, f"{best}(found)")
     untie = f"""
         ahead = sum(other == score and place < rank for _, other, place in candidates)
         score {"+" if steps.is_lowest_best else "-"}= {steps.rank_step!r} * ahead  # the rank orders equal scores"""
     untie = untie if steps.rank_step else ""
-    relevance = {
-        "logit": "1 / (1 + math.exp(min(700, -{})))",
-        "ranks": f"1 / math.log2({steps.offset!r} + {{}})",
-        "reversed": f"{steps.offset!r} - {{}}",
-        "": "{}",
-    }[steps.scale].format(f"({merged})" if steps.scale and "/" in merged else merged)
-    relevance += f" + {steps.shift!r}" if steps.shift else ""
+    for step in steps.rescaling:
+        relevance = step.in_python(relevance)
     codes = "".join(f" and score != {code!r}" for code in steps.rows.no_value)
     return f"""\
 as_given, scores = {{}}, {{}}

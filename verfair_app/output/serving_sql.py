@@ -4,6 +4,8 @@ import re
 from textwrap import indent
 
 from ..analysis.launch.steps import Steps
+from ..base.text import listing
+from ..reading.rescaling import sql_double
 
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _RESERVED = ("group", "index", "order", "values", "select", "from", "to", "table", "default", "limit", "references")
@@ -43,12 +45,6 @@ def _column(name: str) -> str:
     return f"s.{name}" if is_plain else 's."{}"'.format(name.replace('"', '""'))
 
 
-def _double(number: float) -> str:
-    """Write a number with an exponent, since some engines take any other for a decimal and round with it."""
-    written = repr(float(number))
-    return written if "e" in written else f"{written.removesuffix('.0')}e0"
-
-
 def _given(steps: Steps) -> Part:
     rows = steps.rows
     consumer, item, score = map(_column, (rows.consumer, rows.item, rows.score))
@@ -57,11 +53,11 @@ def _given(steps: Steps) -> Part:
     merge, word = {"sum": ("SUM", "sum"), "mean": ("AVG", "mean")}.get(rows.repeats, (best, "best"))
     rank = f", MIN({_column(rows.rank)}) AS file_rank" if steps.rank_step else ""
     comment = f"Leave out NULL, NaN and masked scores. If a pair is repeated, the {word} of its scores counts."
-    codes = "".join(f" AND {score} <> {_double(code)}" for code in rows.no_value)
+    codes = "".join(f" AND {score} <> {sql_double(code)}" for code in rows.no_value)
     query = f"""\
 SELECT {consumer} AS consumer, {item} AS item, {merge}({score}) AS score{rank}
 FROM scores s
-WHERE {score} > {_double(steps.lowest)} AND {score} < 1e30 AND {item} IS NOT NULL{codes}
+WHERE {score} > {sql_double(steps.lowest)} AND {score} < 1e30 AND {item} IS NOT NULL{codes}
 GROUP BY {consumer}, {item}"""
     return "given", comment, query
 
@@ -70,19 +66,17 @@ def _untied(steps: Steps) -> Part:
     place = "(ROW_NUMBER() OVER (PARTITION BY consumer, score ORDER BY file_rank) - 1)"
     query = f"""\
 SELECT consumer, item,
-  score {"+" if steps.is_lowest_best else "-"} {_double(steps.rank_step)} * {place} AS score
+  score {"+" if steps.is_lowest_best else "-"} {sql_double(steps.rank_step)} * {place} AS score
 FROM given"""
     return "untied", "Move equal scores a hair apart, in the order of their ranks.", query
 
 
 def _scaled(steps: Steps, source: str) -> Part:
-    comment, relevance = {
-        "logit": ("Turn logits into chances.", "1e0 / (1e0 + EXP(-1e0 * score))"),
-        "ranks": ("Turn ranks into relevance.", f"LN(2e0) / LN({_double(steps.offset)} + score)"),
-        "reversed": ("The lowest score is best, so turn them round.", f"{_double(steps.offset)} - score"),
-        "": ("The boosts are in the units of these scores.", "score"),
-    }[steps.scale]
-    relevance += f" + {_double(steps.shift)}" if steps.shift else ""
+    relevance = "score"
+    for step in steps.rescaling:
+        relevance = step.in_sql(relevance)
+    changes = listing([step.words for step in steps.rescaling])
+    comment = f"First {changes}." if changes else "The boosts are in the units of these scores."
     return "scaled", comment, f"SELECT consumer, item, {relevance} AS relevance FROM {source}"
 
 

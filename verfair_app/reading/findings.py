@@ -8,6 +8,7 @@ from typing import Any
 from ..base import text
 from ..base.messages import Flag, Message
 from ..base.options import as_flags
+from .rescaling import Reversal
 
 PREVIEW_ROWS = 8
 PREVIEW_COLUMNS = 30
@@ -23,6 +24,8 @@ class Findings:
     offered: dict[str, list[str]] = field(default_factory=dict)  # the alternatives, where the file decides them
     preview: dict[str, list[str]] = field(default_factory=dict)  # the first cells of the first columns
     rows: int = 0
+    is_joined: bool = False  # whether the table was put together from parts
+    reversal: Reversal | None = None
 
     def note(self, *parts: str, code: str = "") -> None:
         self.notes.append(Message(*parts, code=code))

@@ -1,6 +1,6 @@
 """The values a file holds, with their consumers and items in a fixed order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import pyarrow as pa
 from verfair_core.problem import Floats, Ints
 
 from .pairs import Pairs, pairs_of
+from .rescaling import Rescaling
 
 SAMPLING_SEED = 0
 
@@ -44,6 +45,12 @@ class Observed:
     def nbytes(self) -> int:
         per_value = 8 + 8 * isinstance(self.values, Pairs) + 16 * (self.by_time is not None)
         return self.consumers.nbytes + self.items.nbytes + per_value * self.known.size
+
+    def rescaled(self, step: Rescaling) -> "Observed":
+        values = self.values
+        if isinstance(values, Pairs):
+            return replace(self, values=replace(values, values=step.applied_to(values.values)))
+        return replace(self, values=step.applied_to(values))
 
     def only(self, consumers: Ints, items: Ints) -> "Observed":
         """Keep only these consumers and items, given as indices in rising order."""

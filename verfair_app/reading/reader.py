@@ -21,6 +21,7 @@ from .items.catalogue import describe_items, is_items_header, items_source
 from .items.item_table import ItemTable
 from .items.source import Source
 from .observed import Observed, sampled
+from .rescaling import Reversal
 from .row_form import RowForm
 from .side_files import read_side_table
 from .stages import read_values
@@ -44,6 +45,7 @@ class Reading:
     sampled_from: tuple[tuple[int, int], int] | None = None  # the shape of the whole, and its number of values
     value_label: str = ""
     row_form: RowForm = field(default_factory=RowForm)
+    reversal: Reversal | None = None  # what made the lowest value the highest
 
     @property
     def titles(self) -> list[str]:
@@ -103,7 +105,7 @@ def _read(file: File, items_file: File | None, context: Context) -> Reading:
     named = named[::-1] if findings.chosen["layout"] == "transposed" else named
     sampled_from, value_label = whole if sampling else None, findings.chosen.get("value_column", "")
     reading = Reading(file.name, items_name, corrections, observed, table, groups, tuple(findings.notes), sampling)
-    reading = replace(reading, row_form=RowForm.of(findings, corrections))
+    reading = replace(reading, row_form=RowForm.of(findings, corrections), reversal=findings.reversal)
     return replace(reading, labels=named, bounds=context.bounds, sampled_from=sampled_from, value_label=value_label)
 
 

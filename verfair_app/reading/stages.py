@@ -17,7 +17,7 @@ from .formats.header import find_table
 from .formats.tables import as_table, read_table_or_array
 from .items.source import Source
 from .observed import Observed
-from .pairs import Pairs
+from .rescaling import Reversal
 from .shapes.detection import find_shape
 from .shapes.list_forms.ragged import ragged_table
 from .shapes.long_form import read_long
@@ -111,9 +111,8 @@ def _read_pairs(shape: Shape, filtered_by: list[str], context: Context) -> tuple
 
 def _inverted(observed: Observed, findings: Findings) -> Observed:
     """Make the lowest value the highest, keeping the range."""
-    ends = observed.known.min() + observed.known.max()
-    findings.note(f"The lowest value is best, so each was taken from {ends:g}.", remedies.LOWEST_IS_BEST)
-    values, by_time = observed.values, observed.by_time
-    turned = replace(values, values=ends - values.values) if isinstance(values, Pairs) else ends - values
-    by_time = by_time and by_time._replace(early=ends - by_time.early, late=ends - by_time.late)
-    return replace(observed, values=turned, by_time=by_time)
+    findings.reversal = reversal = Reversal(float(observed.known.min() + observed.known.max()))
+    findings.note(f"The lowest value is best, so each was taken from {reversal.total:g}.", remedies.LOWEST_IS_BEST)
+    by_time, turn = observed.by_time, reversal.applied_to
+    by_time = by_time and by_time._replace(early=turn(by_time.early), late=turn(by_time.late))
+    return replace(observed.rescaled(reversal), by_time=by_time)

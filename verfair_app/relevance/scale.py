@@ -1,14 +1,8 @@
 """What the scores are. Clicks and revenue can be predicted only from chances."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from ..base.errors import InputError
-from ..base.messages import Flag, Message, code_of
+from ..base.messages import Flag, Message
 from ..reading import vocabulary
-from ..reading.observed import Observed
-from ..reading.pairs import Pairs
 from ..reading.reader import Reading
 from .modelling import SCORE_KINDS
 
@@ -21,7 +15,7 @@ def scale_of(reading: Reading, asked: str | None) -> str:
     if reading.observed.kind not in SCORE_KINDS:
         return "other"
     low, high = float(known.min()), float(known.max())
-    is_reversed, is_in_range = "lowest-is-best" in map(code_of, reading.notes), low >= 0 and high <= 1
+    is_reversed, is_in_range = reading.reversal is not None, low >= 0 and high <= 1
     if asked is None:
         is_similarity = vocabulary.mentions(reading.value_label, (*_SIMILARITY, *vocabulary.DISTANCE))
         return "chance" if is_in_range and not (is_similarity or is_reversed) else "other"
@@ -41,13 +35,6 @@ def scale_of(reading: Reading, asked: str | None) -> str:
             code="wrong-scale",
         )
     return asked
-
-
-def as_chances(observed: Observed) -> Observed:
-    """Turn logits into chances."""
-    values = observed.values
-    chances = np.exp(-np.logaddexp(0, -(values.values if isinstance(values, Pairs) else values)))
-    return replace(observed, values=replace(values, values=chances) if isinstance(values, Pairs) else chances)
 
 
 def scale_note(scale: str, asked: str | None) -> list[str]:

@@ -15,6 +15,7 @@ from ..reading import limits
 from ..reading.corrections import KINDS, Corrections
 from ..reading.observed import Observed
 from ..reading.pairs import Pairs
+from ..reading.rescaling import RanksToRelevance, Rescaling, Shift
 from . import feedback
 from .modelling import Modelling, Tuning, models_for
 from .ratings import predict_ratings, trust_note, tuned_settings
@@ -37,6 +38,7 @@ class Treatment:
     keeps_ratings: bool
     modelling: Modelling = field(default_factory=Modelling)  # with the defaults filled in
     tuning: Tuning | None = None  # if the search has been made before, on these very values
+    rescaling: tuple[Rescaling, ...] = ()  # for scores or ranks that are used with no model
 
 
 def plan_treatment(
@@ -95,7 +97,8 @@ def plan_treatment(
     if modelling.min_ratings == 1:
         notes += _thin_evidence(observed)
     summary = _summary(observed, corrections, modelling, keeps)
-    return Treatment(summary, tuple(notes), shift, keeps, modelling)
+    rescaling = [RanksToRelevance(min(1.0, low))] if kind == "ranks" else [Shift(shift)] if shift else list[Rescaling]()
+    return Treatment(summary, tuple(notes), shift, keeps, modelling, rescaling=tuple(rescaling))
 
 
 def check_size(shape: tuple[int, int], values: int, modelling: Modelling, bounds: limits.Limits) -> None:
@@ -209,8 +212,8 @@ def to_relevance(
         return matrix if excluded is None and items is None else _allowed_pairs(matrix, excluded, items), notes
 
     known = values.values if isinstance(values, Pairs) else values
-    known = known + treatment.shift if treatment.shift else known
-    known = 1 / np.log2(2 + known - min(1, known.min())) if kind == "ranks" else known
+    for step in treatment.rescaling:
+        known = step.applied_to(known)
     if not isinstance(values, Pairs):
         return known, []
     if modelling.unlisted == "skip" and len(values) < values.shape[0] * values.shape[1]:

@@ -1,6 +1,5 @@
 """The Compare page's tables."""
 
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -8,16 +7,12 @@ import streamlit as st
 
 import verfair_core as vf
 
-from ..analysis import comparison, offer
+from ..analysis import comparison
 from ..analysis.run import method_label
-from ..analysis.settings import PROMISING
-from ..analysis.summary import Summary
-from ..analysis.uncertainty import reality
 from ..analysis.view import View
-from ..analysis.wording import sentences
+from ..analysis.wording import caveats, sentences
 from ..base import text
 from .components import notice, widgets
-from .runtime import waiting
 from .state import session
 
 
@@ -44,7 +39,8 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
     rows.loc[~table.reached, "Method"] += " :orange-badge[falls short]"
     with st.container(key="methods_table"):
         st.table(rows, border="horizontal", hide_index=True)
-    outside = table[(table.method == "lp") & (table.unlisted_slots > 0)].unlisted_slots
+    may_stray = [name for name, entry in vf.METHODS.items() if not entry.keeps_to_candidates]
+    outside = table.method[table.method.isin(may_stray) & (table.unlisted_slots > 0)]
     widgets.notes(
         [
             "The middle columns are shares of the best possible relevance (NDCG).",
@@ -53,21 +49,16 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
             "at its fairest, and one without a setting may go far further than asked. Baselines are held to "
             "the same quotas.",
             sentences.rivals_without_rules(view),
-            *(f"LP cannot keep to the candidates: {slots:,.0f} of its slots are outside them." for slots in outside),
+            *map(caveats.outside_candidates, outside),
         ]
     )
 
 
-def next_step(summary: Summary, found: comparison.Advice) -> notice.Notice:
-    """Make the advice a notice. If the headline's cost is observed, a switch is checked in that unit too."""
-    if found.method and summary.headline_cost.check:
-        settings = replace(summary.view.settings, method=found.method, alpha=found.alpha)
-        if checked := waiting.request(reality.now_task(View(summary.view.dataset, settings))):
-            found = offer.after_the_replay(summary, found, checked.checks[0])
+def next_step(found: comparison.Advice) -> notice.Notice:
     if not found.method:
         return notice.Notice(found.words)
     switch = partial(_switch, found.method, found.alpha)
-    return notice.Notice(found.words, "info", f"Use {PROMISING[found.method].partition(',')[0]}", switch)
+    return notice.Notice(found.words, "info", f"Use {vf.METHODS[found.method].name}", switch)
 
 
 def _switch(method: str, alpha: float) -> None:
@@ -87,12 +78,9 @@ def offer_slow_methods(view: View) -> None:
 
 
 def guide() -> None:
-    st.markdown(
-        "**Prefer VerFair** when the first few ranks matter most. **Prefer Least cost** when the quotas are a "
-        "promise and the whole list counts. "
-        "**Prefer Boosts** to serve the same quotas one request at a time. **Prefer Priced** when nothing is promised. "
-        "Least cost, Boosts, Priced and enforced quotas are this project's own methods, not the paper's."
-    )
+    advice = [f"**Prefer {entry.name}** when {entry.best_when}." for entry in vf.METHODS.values() if entry.best_when]
+    own = "Least cost, Boosts, Priced and enforced quotas are this project's own methods, not the paper's."
+    st.markdown(" ".join([*advice, own]))
     rows = {text.markdown(method_label(name)): text.markdown(entry.summary) for name, entry in vf.METHODS.items()}
     with st.expander("What each method does"):
         st.table(

@@ -15,7 +15,7 @@ from ..analysis.wording import caveats, headlines
 from ..base import text
 from ..figures.consumers import ndcg_histogram, payers_chart
 from .components import notice, widgets
-from .runtime import navigation, waiting
+from .runtime import navigation
 from .state import link, session
 
 _MOST_LISTED = 500
@@ -95,18 +95,15 @@ def who_pays(summary: Summary, other: Run) -> None:
     view, state = summary.view, st.session_state
     columns, noun = paying.columns(view), view.dataset.nouns.consumer
     link.restore("by", next(iter(columns)), str, "a column")
-    column = state.by if state.by in columns and state.get("by_for") in (None, view.sides) else next(iter(columns))
-    state.by, state.by_for = column, view.sides
+    column = (
+        state.by if state.by in columns and state.get("by_for") in (None, view.cost_inputs) else next(iter(columns))
+    )
+    state.by, state.by_for = column, view.cost_inputs
     link.keep("by", column, default=next(iter(columns)))
-    counting = list(filter(None, [summary.observed_payers(column)]))
-    pending = waiting.start(counting, urgent=True, patience=0.3)
-    unit = summary.predicted_cost
-    payers = predicted = summary.payers(column)
-    if counting and not pending and (observed := counting[0].result):
-        unit, payers = summary.headline_cost, observed
+    unit, payers = summary.predicted, summary.payers(column)
     with st.container(key="answer"):
         widgets.answer(paying.sentence(view, payers, unit, column))
-    others = [] if other.method == "top-k" or other.scored is not None else [other]
+    others = [] if other.is_top_k or other.scored is not None else [other]
     ndcg = view.run().report.ndcg_per_consumer()
     edges = consumers.bin_edges(ndcg, *(run.report.ndcg_per_consumer() for run in others))
     grid = st.grid(2, min_column_width=380, gap="medium")
@@ -126,9 +123,8 @@ def who_pays(summary: Summary, other: Run) -> None:
         )
         widgets.notes([consumers.spread_sentence(view), "Click a bar to list them."])
     with st.container(key="chart_controls"):
-        waiting.show_progress(pending, pending)
-        advice = notice.Notice(paying.advice(view, payers, predicted, column), button="Set a budget", page="tradeoff")
-        notice.draw([] if pending or not unit.change else [advice])
+        advice = notice.Notice(paying.advice(view, payers, column), button="Set a budget", page="tradeoff")
+        notice.draw([advice] if unit.change else [])
     with st.expander(
         f"The {text.plural(noun)} who lose most. Tick one to see their lists",
         bool(picked),

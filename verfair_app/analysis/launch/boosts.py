@@ -3,7 +3,7 @@
 import math
 import time
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,12 +17,12 @@ from ...base.background import Task
 from ...base.messages import Flag, Message
 from ...base.store import RUNS
 from ...base.text import count, listing, percent
-from ...data.rules import BOUNDS
 from ...reading.findings import listed, quoted
+from ..methods import LIVE
 from ..run import Run
 from ..summary import Summary
 from ..targets import Target
-from ..view import View
+from ..view import COST_ONLY, View
 from .steps import has_own_scores, steps_for
 
 _POOR = 0.95
@@ -45,7 +45,7 @@ def boosts_task(view: View) -> Task[Boosted]:
         with view.rules_explained():
             boosts = fit(problem, k=k, tradeoff=alpha, eta=eta, level=level, progress=part_of(progress, 0, 2))
         lists = vf.apply_boosts(problem, boosts, k=k, level=table_level(view))
-        run = view.run_of("boost", lists, alpha, time.thread_time() - started)
+        run = view.run_of(LIVE, lists, alpha, time.thread_time() - started)
         if problem.n_consumers > 1:
             with suppress(vf.UnreachableRule):  # on half the consumers
                 half = on_unseen_half(problem, alpha_request(problem, k, alpha, eta, level, part_of(progress, 1, 2)))
@@ -54,7 +54,8 @@ def boosts_task(view: View) -> Task[Boosted]:
                 )
         return Boosted(boosts, run, None, ())
 
-    return replace(view.task("the boosts", ("boosts", alpha), work), size=lambda made: made.run.nbytes, store=RUNS)
+    key = view.key("boosts", without=("method", "seed", *COST_ONLY))
+    return Task(key, "the boosts", work, lambda made: made.run.nbytes, RUNS)
 
 
 def target_to_match(approved: Summary) -> Target | None:
@@ -84,14 +85,7 @@ def rule(view: View) -> str:
 def assumptions(view: View) -> list[str]:
     """Say what serving must do besides the rule. The SQL and the Python do all of it."""
     steps, nouns = steps_for(view), view.dataset.nouns
-    scaling = {
-        "logit": "turn the logits into chances",
-        "ranks": "turn each rank into 1 / log2(1 + rank)",
-        "reversed": "use minus each value, since the lowest is best",
-    }
-    first = [scaling[steps.scale]] if steps.scale else []
-    first += [f"leave out {each.who}" for each in view.applied.rules if each.rule.kind == "exclude"]
-    first += [f"keep each {nouns.consumer}'s best {steps.per_list} of each {nouns.group}"] if steps.per_list else []
+    first = [*(step.words for step in steps.rescaling), *(cut.when_serving for cut in view.applied.cuts)]
     new = (
         f"The scores have no rows for the {count(steps.new_items, f'new {nouns.item}')}, so add {steps.new_each} of "
         f"them to each {nouns.consumer}'s candidates, at the lowest score that the {nouns.consumer} has."
@@ -115,10 +109,9 @@ def sentence(view: View, made: Boosted) -> str:
     found = [f"Boosts deliver {percent(report.quota_delivered, 1)} of the quotas{unseen}."]
     if not report.quota.any():
         found = ["At alpha 0 there are no quotas."]
-    bounds = [each for each in view.applied.rules if each.rule.kind in BOUNDS]
-    for applied, rule, share in zip(bounds, view.problem.rules, made.unseen_shares, strict=False):
-        verdict = "holds" if is_kept(rule, share) else "slips"
-        found.append(f"On new {consumers}, “{applied.sentence}” {verdict}, at {percent(share, 1)}.")
+    for bound, share in zip(view.applied.bounds, made.unseen_shares, strict=False):
+        verdict = "holds" if is_kept(bound.rule, share) else "slips"
+        found.append(f"On new {consumers}, “{bound.sentence}” {verdict}, at {percent(share, 1)}.")
     return " ".join(found)
 
 

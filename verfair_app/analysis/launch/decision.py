@@ -2,7 +2,7 @@
 
 from ...base.messages import Message, joined
 from ..summary import Summary
-from ..uncertainty import reality
+from ..uncertainty.reality import Status
 from ..wording import caveats, names, sentences
 
 
@@ -11,8 +11,8 @@ def paragraph(summary: Summary) -> Message:
         [
             sentences.policy(summary.view),
             *sentences.rule_results(summary),
-            f"Against Top-k, that {sentences.whole_price(summary)}.",
-            *sentences.cuts(summary),
+            sentences.against_top_k(summary),
+            sentences.second_figure(summary),
             target_sentence(summary),
             Message("Main risk: ", main_risk(summary)),
         ]
@@ -21,9 +21,15 @@ def paragraph(summary: Summary) -> Message:
 
 def points(summary: Summary) -> dict[str, str]:
     """Give the decision under headings, without the cost, for a page that has the headline above it."""
-    policy = [sentences.policy(summary.view), *sentences.rule_results(summary), *sentences.cuts(summary)]
+    policy = [sentences.policy(summary.view), *sentences.rule_results(summary), sentences.cuts(summary)]
     unset = "None is set. Unless you accept the cost above, set one on Tradeoff before you launch."
-    return {"Policy": " ".join(policy), "Budget": target_sentence(summary) or unset, "Main risk": main_risk(summary)}
+    found = {
+        "Policy": joined(policy),
+        "Second figure": sentences.second_figure(summary),
+        "Budget": target_sentence(summary) or unset,
+        "Main risk": main_risk(summary),
+    }
+    return {heading: words for heading, words in found.items() if words}
 
 
 def target_sentence(summary: Summary) -> str:
@@ -37,12 +43,9 @@ def target_sentence(summary: Summary) -> str:
 
 def main_risk(summary: Summary) -> str:
     """Give what is most likely to make the decision a wrong one."""
-    check = summary.cost.observed
-    if grave := [each for each in summary.cautions if each.code not in caveats.CALM]:
+    if grave := [each for each in summary.cautions if each.code not in caveats.DESCRIPTIVE]:
         return grave[0]
-    counts, missed = summary.figures.quotas, [each for each in summary.cautions if each.code.startswith("quotas-")]
+    counts, missed = summary.figures.quotas, [each for each in summary.cautions if each.code in caveats.ABOUT_QUOTAS]
     if missed and (counts.missed > counts.total / 10 or summary.figures.quota_delivered < 0.95):
         return missed[0]
-    if check and check.is_known:
-        return reality.CAVEAT
-    return "The cost is the model's own estimate, and has not been checked against what people really did."
+    return caveats.UNSETTLED if summary.replay.status is Status.DONE else caveats.UNCHECKED

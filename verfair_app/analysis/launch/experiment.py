@@ -7,10 +7,11 @@ import numpy as np
 
 from ...base.messages import Flag, Message, joined
 from ...base.text import change, count, percent
-from ...data.split import can_be_checked
-from ..cost import Changes
+from .. import units
 from ..run import Run
 from ..uncertainty.power import Arms
+from ..uncertainty.reality import Replay, Status
+from ..units import Changes
 from ..view import View
 
 _LONG_DAYS, _GUARD_DAYS, _GUARDED_LOSS = 56, 28, 0.02
@@ -37,20 +38,19 @@ def control(view: View, run: Run) -> Run:
 
 def measures(view: View, run: Run, changes: Changes) -> list[Measure]:
     """List what the test can be sized for: responses, and then revenue if there are prices."""
-    money, check = view.prices.word if view.prices else "", changes.observed
     if view.dataset.has_chances:
-        runs = control(view, run), run
-        old, new = (each.report.gains * each.report.attention for each in runs)
-        found = [Measure(view.response, Arms.of(old, new))]
-        if view.prices:
-            before, after = (view.prices.values[each.lists] for each in runs)
-            found.append(Measure(money, Arms.of(old, new, (before, after))))
-    else:
-        checks = [(view.hits, check), (money, check.revenue)] if check else []
+        before = control(view, run)
+        old, new = (each.report.gains * each.report.attention for each in (before, run))
+        counted = [unit for unit in units.units_for(view, is_replayed=False) if unit.depth is None]
         found = [
-            Measure(word, each.arms, not each.low <= 1 <= each.high)
-            for word, each in checks
-            if each and each.arms and each.is_known
+            Measure(
+                unit.word(view), Arms.of(old, new, (unit.worth_of(view, before.lists), unit.worth_of(view, run.lists)))
+            )
+            for unit in sorted(counted, key=lambda unit: unit.worth is not None)
+        ]
+    else:
+        found = [
+            Measure(each.word, each.arms, not each.low <= 0 <= each.high) for each in changes.values() if each.arms
         ]
     return [each for each in found if each.arms.control > 0]
 
@@ -64,16 +64,16 @@ def days(size: int, traffic: int) -> int:
     return math.ceil(2 * size / traffic)
 
 
-def sentence(view: View, run: Run, changes: Changes, traffic: int | None = None) -> Message:
+def sentence(view: View, run: Run, changes: Changes, replay: Replay, traffic: int | None = None) -> Message:
     """Say how large the test must be and, at `traffic` consumers a day, how long it takes."""
     found, consumers = measures(view, run, changes), view.dataset.nouns.consumers
     if np.array_equal(run.lists, control(view, run).lists):
         why = "These lists are those of Top-k, so a test has nothing to detect."
-        if view.uncut is not view and not view.dataset.has_chances:
+        if view.applied.cuts and not view.dataset.has_chances:
             why = "Only your exclusions and limits change these lists. A test of those can be sized only on chances."
         return Message(why, code="nothing-to-test")
     if not found:
-        return _no_size(view, changes)
+        return _no_size(view, replay)
     first, needed = found[0], found[0].size
     if needed is None or abs(first.arms.change) < _NEGLIGIBLE:
         needed = first.arms.size(-_GUARDED_LOSS) or 0
@@ -83,13 +83,16 @@ def sentence(view: View, run: Run, changes: Changes, traffic: int | None = None)
             f"{_rounded_up(needed)} {consumers}."
         ]
     else:
+        whose = "expected" if view.dataset.has_chances else "replay's"
         words = [
-            f"Each arm needs {_rounded_up(needed)} {consumers} to detect the expected "
+            f"Each arm needs {_rounded_up(needed)} {consumers} to detect the {whose} "
             f"{change(1 + first.arms.change, 1)} in {first.word}."
         ]
     if traffic:
         words.append(f"At {traffic:,} {consumers} a day, that takes {count(days(needed, traffic), 'day')}.")
         words.append(_advice_on_length(first, days(needed, traffic), traffic))
+    if needed == first.size and not view.dataset.has_chances:
+        words.append("If the true change is half as large, the test needs four times as many.")
     for other in found[1:]:
         if other.size and abs(other.arms.change) >= _NEGLIGIBLE:
             length = f" ({count(days(other.size, traffic), 'day')})" if traffic else ""
@@ -114,12 +117,12 @@ def _advice_on_length(measure: Measure, length: int, traffic: int) -> str:
     )
 
 
-def _no_size(view: View, changes: Changes) -> Message:
+def _no_size(view: View, replay: Replay) -> Message:
     start, more = "The test cannot be sized yet.", Flag("--outcomes FILE")
-    if changes.observed and not changes.observed.is_known:
-        return Message(f"{start} ", changes.observed.why_unknown, " A longer period of outcomes may do.", more)
-    if can_be_checked(view.dataset):
-        return Message(f"{start} It needs the check on held-out data, or later outcomes.", more, code="no-test-size")
+    if replay.status is Status.NO_FIGURE:
+        return Message(f"{start} ", replay.why, " A longer period of outcomes may do.", more)
+    if replay.status is Status.PENDING:
+        return Message(f"{start} It needs the replay, which has not been run.", code="no-test-size")
     return Message(
         f"{start} These scores are not chances of a click or a purchase. If they are logits, say so,",
         Flag("--scale logit"),
@@ -138,7 +141,7 @@ def _rounded_up(number: int) -> str:
 def design(view: View, run: Run) -> str:
     """Say how the test is run, and what its size assumes."""
     nouns = view.dataset.nouns
-    is_cut = view.uncut is not view and control(view, run) is view.top_k()
+    is_cut = view.applied.cuts and control(view, run) is view.top_k()
     other = "Top-k with the same exclusions and limits" if is_cut else "Top-k"
     basis = (
         "that the scores are true chances"

@@ -10,7 +10,7 @@ from verfair_core.request import Progress, part_of
 
 from ...base.background import Task
 from ...base.text import count, percent
-from ..view import VERFAIR_METHODS, View
+from ..view import View
 
 RUNS = 26  # half a year of weekly emails
 
@@ -37,7 +37,7 @@ def task(view: View) -> Task[OverTime]:
         afresh, carried = (_history(view, bool(step), part_of(progress, step, 2)) for step in range(2))
         return OverTime(int(has_quota.sum()), afresh, carried)
 
-    return view.task(f"{RUNS} runs", ("over time", view.settings.method, view.settings.alpha), work, 8_000)
+    return view.task(f"{RUNS} runs", "over time", work, 8_000)
 
 
 def _history(view: View, carries_over: bool, progress: Progress) -> History:
@@ -46,7 +46,7 @@ def _history(view: View, carries_over: bool, progress: Progress) -> History:
     plain = problem = view.problem.with_owed(None, level)
     given, relevance = np.zeros(len(plain.owners(level))), 0.0
     for done in range(RUNS):
-        if not done or carries_over or settings.method in VERFAIR_METHODS:  # the others draw nothing at random
+        if not done or carries_over or view.method.uses_seed:
             options = replace(settings, seed=settings.seed + done).options
             with view.rules_explained():
                 lists = vf.rank(

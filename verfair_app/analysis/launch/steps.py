@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.messages import code_of
+from ...data.applied_rules import Exclusion
 from ...data.applying.steps import NEW_EACH, new_item_count
 from ...data.dataset import Dataset
+from ...reading.rescaling import Rescaling
 from ...reading.row_form import RowForm
 from ...reading.shapes.masks import HIGHEST_MASK
 from ...reading.shapes.ties import TIE_STEP
@@ -25,9 +26,7 @@ class Steps:
     trims: bool  # whether the items' ids are text with spaces round it
     lowest: float  # a score at or below this is a mask
     rank_step: float  # how far apart tied scores are moved, in the order of the file's rank
-    scale: str  # "logit", "ranks", "reversed", or "" for scores that are used as they are
-    offset: float  # what reversed scores are taken from, or what is added to ranks
-    shift: float
+    rescaling: tuple[Rescaling, ...]
     new_items: int
     excludes: bool
     per_list: int
@@ -40,7 +39,7 @@ class Steps:
 
     @property
     def is_lowest_best(self) -> bool:
-        return self.scale in ("ranks", "reversed")
+        return any(step.is_lowest_best for step in self.rescaling)
 
 
 def has_own_scores(dataset: Dataset) -> bool:
@@ -52,20 +51,15 @@ def steps_for(view: View) -> Steps:
     dataset, policy, k = view.dataset, view.policy, view.settings.k
     after_scaling = (
         new_item_count(dataset) if policy.includes_new else 0,
-        bool(policy.exclude),
-        policy.per_list or 0,
+        any(isinstance(cut, Exclusion) for cut in view.applied.cuts),
+        view.problem.limit_per_list or 0,
         view.problem.listed.shortest < k,
         k,
     )
     if dataset.reading is None or not has_own_scores(dataset):
-        return Steps(RowForm(), False, -_NO_LIMIT, 0, "", 0, 0, *after_scaling)
-    reading, known = dataset.reading, dataset.reading.observed.known
-    largest, scale, offset = float(np.abs(known).max()), "logit" if dataset.scale == "logit" else "", 0.0
-    if dataset.kind == "ranks":
-        scale, offset = "ranks", 2 - min(1.0, float(known.min()))
-    elif "lowest-is-best" in map(code_of, reading.notes):
-        scale, offset = "reversed", float(known.min() + known.max())
+        return Steps(RowForm(), False, -_NO_LIMIT, 0, (), *after_scaling)
+    reading, largest = dataset.reading, float(np.abs(dataset.reading.observed.known).max())
     mask = min(float(HIGHEST_MASK), -float(f"{100 * largest:.0e}"))  # as the reader finds masks
     rank_step = float(f"{TIE_STEP * largest:.0e}") if reading.row_form.rank else 0.0
     trims = bool(reading.row_form.spaces) and not all(map(NUMBER.fullmatch, dataset.plain.items))
-    return Steps(reading.row_form, trims, mask, rank_step, scale, offset, dataset.shift, *after_scaling)
+    return Steps(reading.row_form, trims, mask, rank_step, dataset.rescaling, *after_scaling)

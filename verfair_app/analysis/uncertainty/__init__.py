@@ -1,1 +1,1 @@
-"""How far a result can be trusted: held-out data, other etas and other seeds."""
+"""How far a result can be trusted: the replay, other etas and other seeds."""

@@ -6,7 +6,7 @@ from verfair_core.arrays import descending_order, per_row
 from verfair_core.metrics import fairness
 
 from ...base.store import RESULTS
-from ..view import View
+from ..view import CHOICE, COST_ONLY, View
 
 _MUCH_FAIRER = 0.01
 _FAR_FROM_ZERO = 4  # standard deviations
@@ -26,7 +26,7 @@ def short_lists(view: View) -> int | None:
         return None
     if usual < 2 * settings.k:  # half of them would not fill a list
         return usual
-    key = view.key("fairness on half")
+    key = view.key("fairness on half", without=(*CHOICE, *COST_ONLY))
     on_half = RESULTS.fetch(key, lambda: _fairness_on_better_half(view), lambda value: 0)
     return usual if on_half - view.top_k().point.fairness >= _MUCH_FAIRER else None
 

@@ -28,7 +28,7 @@ def wrong_eta_task(view: View) -> Task[pd.DataFrame]:
             )
         return pd.DataFrame(rows)
 
-    return view.task("other values of eta", ("wrong eta", settings.method, settings.alpha), work)
+    return view.task("other values of eta", "wrong eta", work)
 
 
 def wrong_eta_sentence(view: View, table: pd.DataFrame) -> str:
@@ -58,7 +58,7 @@ def seeds_task(view: View) -> Task[pd.DataFrame]:
             )
         return pd.DataFrame(rows, columns=["fairness", "top", "whole", "quota_delivered"])
 
-    return view.task("other seeds", ("seeds", settings.method, settings.alpha, settings.cutoff), work)
+    return view.task("other seeds", "seeds", work)
 
 
 def aim_name(view: View) -> str:

@@ -2,54 +2,62 @@
 
 import numpy as np
 
+import verfair_core as vf
 from verfair_core.arrays import Ints
 
 from ...base.messages import Flag, Message, joined
-from ...base.text import change, count, percent
+from ...base.text import capitalised, count, percent
 from ...data.applying.side_files import EMPTY, UNKNOWN
 from ...data.applying.steps import new_item_count, new_items_note
 from ...data.policy import LONG_TAIL, NEW
 from ...reading.findings import listed
 from ...relevance.modelling import SCORE_KINDS
-from .. import cost, quotas
-from ..cost import Changes
+from .. import methods, quotas
 from ..run import Run
-from ..settings import PROMISING
 from ..targets import Target
 from ..uncertainty import scores
+from ..uncertainty.reality import Replay
+from ..units import CLICKS, REVENUE, Changes
 from ..view import View
 
-# These describe the result, and do not undermine it.
-CALM = ("quotas-missed", "quotas-out-of-reach", "short-candidate-lists")
+ABOUT_QUOTAS = ("quotas-missed", "quotas-out-of-reach")
+DESCRIPTIVE = (*ABOUT_QUOTAS, "short-candidate-lists")  # these describe the result, and do not undermine it
+ABOUT_THE_BUDGET = ("doubtful-logits", "scale-start", "revenue-from-prices", "noisy-budget", "target-overshot")
+REPLAY_FAVOURS = "The replay favours whatever was shown before, and nobody can know by how much."
+UNCHECKED = "The cost is the model's own estimate, and has not been checked against what people really did."
+UNSETTLED = "The true cost may lie outside both the model's figure and the replay's. Only an experiment settles it."
 
 
-def caveats(view: View, run: Run, changes: Changes, target: Target | None) -> tuple[list[Message], list[Message]]:
-    """Give the cautions, the gravest first, and the notes."""
-    is_ours = view.dataset.kind not in (*SCORE_KINDS, "ranks")  # the user cannot export more from our own model
-    short_lists = _short_lists(view, is_ours)
-    cautions = [
+def cautions(view: View, run: Run, changes: Changes, replay: Replay, target: Target | None) -> list[Message]:
+    """Give what the user should act on, the gravest first."""
+    found = [
         _segment_of_all(view),
         owed_at_other_level(view),
-        _too_many_hits(view, changes),
-        *about_the_budget(view, run, changes, target),
-        *(_quota_failures(view, run) if run.method in PROMISING else []),
-        None if is_ours else short_lists,
-        _unscored_today(view),
-    ]
-    notes = [short_lists if is_ours else None, *assumptions(view, run)]
-    return [each for each in cautions if each], [each for each in notes if each]
-
-
-def about_the_budget(view: View, run: Run, changes: Changes, target: Target | None) -> list[Message]:
-    """Give the cautions about the cost's unit, which belong wherever a budget is set."""
-    found = (
+        _too_many_hits(view, replay),
         _scale(view, target),
         _dearer_items(view, changes),
         _noisy_budget(view, changes, target),
         _overshoot(view, run, target),
-        _understated(view, run, changes, target),
-    )
+        *(_quota_failures(view, run) if vf.METHODS[run.method].keeps_quotas else []),
+        None if _is_modelled_here(view) else _short_lists(view),
+        _unscored_today(view),
+    ]
     return [each for each in found if each]
+
+
+def _is_modelled_here(view: View) -> bool:
+    """Say whether the scores are our own model's, of which the user cannot export more."""
+    return view.dataset.kind not in (*SCORE_KINDS, "ranks")
+
+
+def hits_inside_today(view: View, replay: Replay) -> Message | None:
+    if replay.inside_today is None or replay.inside_today <= 0.5:
+        return None
+    return Message(
+        f"Today's lists hold {percent(replay.inside_today)} of the replayed {view.hits}, so the replay mostly rewards "
+        "lists that look like them.",
+        code="hits-inside-todays-lists",
+    )
 
 
 def _scale(view: View, target: Target | None) -> Message | None:
@@ -70,24 +78,22 @@ def _scale(view: View, target: Target | None) -> Message | None:
         cause = "Even poor scores lie far above 0"
     else:
         return None
-    remedy = Message(f"Budget in observed {view.hits}.", Flag("--max-held-out-loss"))
+    remedy = Message("Confirm the cost with an experiment.")
     if is_scores:
         remedy = Message(
             "If they are logits, say so,",
             Flag("--scale logit"),
-            " or else add later outcomes to count the cost on.",
+            " or else add later outcomes for a second figure.",
             Flag("--outcomes FILE"),
         )
-    effect = "a per cent of relevance depends on where the scale starts, and the real loss may be far larger."
+    effect = "a per cent of relevance depends on where the scale starts, and says little about clicks or sales."
     return Message(f"{cause}, so {effect} ", remedy, code="scale-start")
 
 
-def _too_many_hits(view: View, changes: Changes) -> Message | None:
-    if (check := changes.observed) is None:
-        return None
-    if check.is_saturated:
-        return check.why_unknown
-    if not check.is_known or check.hits < 0.98 * view.problem.n_consumers * view.settings.k:
+def _too_many_hits(view: View, replay: Replay) -> Message | None:
+    if replay.why.code == "nearly-all-hits":
+        return replay.why
+    if replay.top_k_hits < 0.98 * view.problem.n_consumers * view.settings.k:
         return None
     return Message(
         "Nearly every slot of Top-k is a hit, as if the outcomes listed what was shown and not what was chosen. If "
@@ -98,30 +104,31 @@ def _too_many_hits(view: View, changes: Changes) -> Message | None:
 
 
 def _dearer_items(view: View, changes: Changes) -> Message | None:
-    if changes.revenue is None or changes.clicks is None or changes.clicks >= -0.0005:
+    revenue, clicks = changes.get(REVENUE), changes.get(CLICKS)
+    if revenue is None or clicks is None or clicks.change >= -0.0005:
         return None
-    if changes.revenue > 0.0005:
+    if revenue.change > 0.0005:
         what, claim = "rises", "the rise"
-    elif changes.clicks < min(2 * changes.revenue, changes.revenue - 0.02):
+    elif clicks.change < min(2 * revenue.change, revenue.change - 0.02):
         what, claim = "holds up", "that"
     else:
         return None
-    assert view.prices
     return Message(
-        f"{view.prices.word.capitalize()} {what} only because the {view.dataset.nouns.items} that gain are worth "
-        f"more, while {view.response} fall by {percent(-changes.clicks, 1)}. Trust {claim} only if the scores are "
-        "chances of a purchase.",
+        f"{capitalised(revenue.word)} {what} only because the {view.dataset.nouns.items} that gain are worth more, "
+        f"while {clicks.word} fall by {percent(-clicks.change, 1)}. Trust {claim} only if the scores are chances of "
+        "a purchase.",
         code="revenue-from-prices",
     )
 
 
 def _noisy_budget(view: View, changes: Changes, target: Target | None) -> Message | None:
-    amount = changes.amount(view, target.measure) if target else None
-    if not (target and amount and amount.check) or amount.check.low >= 1 - 2 * (1 - target.minimum):
+    unit = target.unit(view) if target else None
+    amount = changes.get(unit) if unit and unit.is_replayed else None
+    if not (target and amount) or amount.low >= -2 * (1 - target.minimum):
         return None
     return Message(
         f"The held-out data is too small to hold so tight a budget: the loss of {amount.word} could be as much as "
-        f"{percent(1 - amount.check.low, 1)}. Confirm it with an experiment.",
+        f"{percent(-amount.low, 1)}. Confirm it with an experiment.",
         code="noisy-budget",
     )
 
@@ -141,26 +148,14 @@ def _overshoot(view: View, run: Run, target: Target | None) -> Message | None:
     )
 
 
-def _understated(view: View, run: Run, changes: Changes, target: Target | None) -> Message | None:
-    if not (target and target.measure not in ("fairness", "segment") and not target.is_observed(view)):
-        return None
-    if not (changes.observed and cost.understates(run, changes.observed)):
-        return None
-    return Message(
-        f"The budget holds only by the model's estimate: observed {view.hits} change by "
-        f"{change(changes.observed.kept, 1)}. "
-        "Budget in those instead.",
-        Flag("--max-held-out-loss"),
-        code="cost-understated",
-    )
-
-
-def _short_lists(view: View, is_ours: bool) -> Message | None:
+def _short_lists(view: View) -> Message | None:
     usual, nouns = scores.short_lists(view), view.dataset.nouns
     if usual is None:
         return None
     remedy = (
-        "" if is_ours else f" Export several times as many scores per {nouns.consumer}, or split the quotas equally."
+        ""
+        if _is_modelled_here(view)
+        else f" Export several times as many scores per {nouns.consumer}, or split the quotas equally."
     )
     return Message(
         f"Fairness reads high, above all for Top-k: fair shares count only each {nouns.consumer}'s best {usual:,} "
@@ -220,12 +215,12 @@ def _out_of_reach(view: View, run: Run, owners: Ints) -> Message:
     )
     # If every item were everyone's candidate, an owner could hold a slot per item in each list.
     slots = np.minimum(
-        view.problem.owners(level).sizes[owners], min(view.settings.k, view.policy.per_list or view.settings.k)
+        view.problem.owners(level).sizes[owners], min(view.settings.k, view.problem.limit_per_list or view.settings.k)
     )
     helped = owners[view.problem.n_consumers * report.attention.cumsum()[slots - 1] >= report.quota[owners]]
     if view.dataset.plain.problem.is_matrix or not len(helped):
         remedy = f"Each {nouns.item} appears at most once in a list. Lower alpha or shorten the lists."
-    elif view.dataset.kind in (*SCORE_KINDS, "ranks"):
+    elif not _is_modelled_here(view):
         remedy = (
             f"Too few {nouns.consumers} have them among their candidates. Lower alpha, or export more scores: each "
             f"{nouns.item}'s best {nouns.consumers} would reach {listed(list(map(str, names[helped])))}."
@@ -237,12 +232,11 @@ def _out_of_reach(view: View, run: Run, owners: Ints) -> Message:
 
 def _cause_of_misses(view: View, run: Run) -> str:
     nouns = view.dataset.nouns
-    if run.method == "verfair":
-        return Message("VerFair as published does not guarantee them.", Flag("--method least-cost may keep them"))
     if view.problem.rules:
         return "Your floors and caps come before the quotas, and may leave too little. Lower alpha or ease a rule."
-    if run.method == "boost":
-        return Message("One boost per owner is too coarse for such quotas.", Flag("--method least-cost may keep them"))
+    if not (entry := vf.METHODS[run.method]).enforces_quotas:
+        cause = entry.why_it_misses or f"{entry.name} does not guarantee them."
+        return Message(cause, Flag(f"--method {methods.SUREST} may keep them"))
     if view.problem.n_consumers * view.settings.k < 3 * len(run.report.quota):
         return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."
     if not view.problem.is_matrix:
@@ -266,10 +260,11 @@ def _unscored_today(view: View) -> Message | None:
     return Message(start + remedy, Flag("--seen keep"), code="unscored-slots")
 
 
-def assumptions(view: View, run: Run) -> list[Message]:
+def notes(view: View, run: Run, replay: Replay) -> list[Message]:
     """Say what a reader should know of the lists, though nothing has gone wrong."""
     dataset, applied = view.dataset, view.applied
-    found = [repeats(view, run), unlisted(view, run), today(view), _mixed_segment(view)]
+    found = [_short_lists(view) if _is_modelled_here(view) else None, hits_inside_today(view, replay)]
+    found += [repeats(view, run), unlisted(view, run), today(view), _mixed_segment(view)]
     if not view.problem.is_matrix and (never := int(np.count_nonzero(run.report.capacity == 0))):
         verb = "is" if never == 1 else "are"
         found.append(Message(f"{count(never, view.owner)} {verb} in nobody's candidates.", code="not-candidates"))
@@ -312,16 +307,17 @@ def unlisted(view: View, run: Run) -> Message | None:
         f"In {count(slots, 'slot')} ({percent(slots / run.lists.size, 1)}) the {nouns.consumer} has no score for the "
         f"{nouns.item}"
     )
-    if run.method == "lp":
-        return Message(
-            f"LP draws everyone's list from one lottery, so it cannot keep to their candidates. {start}.",
-            code="outside-candidates",
-        )
+    if not vf.METHODS[run.method].keeps_to_candidates:
+        return Message(f"{outside_candidates(run.method)} {start}.", code="outside-candidates")
     return Message(
         f"{start}: whoever has fewer than {view.settings.k} candidates is topped up with the most relevant "
         f"{nouns.items} overall.",
         code="topped-up",
     )
+
+
+def outside_candidates(method: str) -> str:
+    return f"{vf.METHODS[method].name} cannot keep to each consumer's own candidates."
 
 
 def today(view: View) -> Message | None:
@@ -336,7 +332,7 @@ def today(view: View) -> Message | None:
     sentences = [view.applied.today_note]
     if gap := ", and ".join(gaps):
         filled = percent(1 - (lists[:, :k] >= 0).sum() / (k * len(lists)))
-        sentences.append(f"{gap[0].upper()}{gap[1:]}, so Top-k fills {filled} of its slots, which are not compared.")
+        sentences.append(f"{capitalised(gap)}, so Top-k fills {filled} of its slots, which are not compared.")
     if unknown and new_item_count(view.dataset) and not view.policy.includes_new:
         sentences.append(
             Message(f"Including the new {nouns.items} would count any of those.", Flag("--new-items include"))

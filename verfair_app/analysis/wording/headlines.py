@@ -2,14 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-import verfair_core as vf
-
-from ...base.text import change, percent
-from ...data.rules import BOUNDS
-from ..cost import Amount
+from ...base.text import capitalised, change, percent
 from ..summary import Figures, Summary
+from ..units import Amount
 from . import names
 
 FAIRNESS_HELP = "How closely each share of exposure matches its fair share. 1 is a perfect match (1 minus the JSD)."
@@ -27,6 +25,7 @@ class Headline(NamedTuple):
     change: str
     reference: str
     help: str
+    direction: int = 0  # 1 if the value reads higher than the reference, and -1 if lower
 
 
 def top_ranks(cutoff: int) -> str:
@@ -36,22 +35,17 @@ def top_ranks(cutoff: int) -> str:
 def gain(summary: Summary) -> Headline:
     """Give the plainest measure of what is gained: a rule's share, owners shown, or the smaller ones' share."""
     view, ours, theirs = summary.view, summary.figures, summary.top_k
-    for applied, result in zip(view.applied.rules[:1], summary.rules, strict=False):
-        if applied.rule.kind in BOUNDS and result.share is not None:
-            before = vf.Rule(applied.items, 0).share_in(view.top_k().report)
-            return _share(
-                f"Share of {applied.short_name}",
-                result.share,
-                before,
-                f"The share of all exposure that goes to {applied.who}.",
-                1,
-            )
+    for bound in view.applied.bounds[:1]:
+        now, before = (bound.rule.share_in(run.report) for run in (summary.run, view.top_k()))
+        return _share(
+            f"Share of {bound.short_name}", now, before, f"The share of all exposure that goes to {bound.who}.", 1
+        )
     if names.shows_more(summary):
         return _shown(summary, ours, theirs)
     if view.segment is not None:  # beside a segment such as small sellers, "smaller sellers" would mislead
         largest = names.largest(view)
         help = f"The share of all exposure that goes to the {largest}."
-        return _share(largest[0].upper() + largest[1:], ours.concentration, theirs.concentration, help)
+        return _share(capitalised(largest), ours.concentration, theirs.concentration, help)
     help = f"The share of all exposure that goes to {names.smaller(view)}."
     return _share(f"Smaller {view.owners}", 1 - ours.concentration, 1 - theirs.concentration, help)
 
@@ -77,14 +71,8 @@ def quotas_kept(summary: Summary, other: Figures | None = None) -> Headline:
     return Headline("Quotas kept", written[0], f"{ours.kept - theirs.kept:+,}".replace("-", "−"), written[1], help)
 
 
-def cost(amount: Amount) -> Headline:
-    """Give one change against Top-k. `reference` says how it is known."""
-    if amount.check:
-        label = f"Observed {amount.word}"
-        help = "The change against Top-k in what people really did, among data that the model never saw."
-        return Headline(label, change(1 + amount.change, 1), "", amount.check.interval, help)
-    help = "The change against Top-k, which ranks by relevance alone. It is the model's own estimate."
-    return Headline(amount.word.capitalize(), change(1 + amount.change, 1), "", "predicted", help)
+def cost_label(amount: Amount) -> str:
+    return f"Replayed {amount.word}" if amount.unit.is_replayed else capitalised(amount.word)
 
 
 def measures(summary: Summary, other: Figures | None = None) -> list[Headline]:
@@ -109,19 +97,26 @@ def measures(summary: Summary, other: Figures | None = None) -> list[Headline]:
 
 def table(summary: Summary) -> pd.DataFrame:
     """Tabulate the cost in every other unit, and then every measure."""
-    view, costs = summary.view, [each for each in summary.cost.amounts(summary.view) if each.measure != "relevance"]
-    rows = [(line.label, "", "", f"{line.value} ({line.reference})") for line in map(cost, costs)]
+    view, others = summary.view, [each for each in summary.cost.values() if each.unit.depth is None]
+    rows = [(cost_label(each), "", "", _with_source(each)) for each in others]
+    if view.applied.cuts and (total := summary.total.get(summary.unit)):
+        rows.insert(0, (f"{cost_label(total)} in all, with {names.cuts(view)}", "", "", _with_source(total)))
     rows += [(line.label, line.reference, line.value, line.change) for line in measures(summary)]
     return pd.DataFrame(rows, columns=["Measure", view.top_k().label, summary.run.short_label, "Change"])
 
 
+def _with_source(amount: Amount) -> str:
+    return f"{amount.written} ({amount.interval if amount.unit.is_replayed else 'predicted'})"
+
+
 def _shown(summary: Summary, ours: Figures, theirs: Figures) -> Headline:
-    owners, gained = summary.view.owners, f"{ours.number_shown - theirs.number_shown:+,}".replace("-", "−")
+    owners, gained = summary.view.owners, ours.number_shown - theirs.number_shown
+    written = f"{ours.number_shown:,}", f"{gained:+,}".replace("-", "−"), f"{theirs.number_shown:,}"
     help = f"How many of the {ours.owners:,} {owners} are in any list."
-    return Headline(f"{owners.capitalize()} shown", f"{ours.number_shown:,}", gained, f"{theirs.number_shown:,}", help)
+    return Headline(f"{owners.capitalize()} shown", *written, help, int(np.sign(gained)))
 
 
 def _share(label: str, ours: float, theirs: float, help: str, decimals: int = 0) -> Headline:
-    value, other = (percent(part, decimals).replace("over ", ">").replace("under ", "<") for part in (ours, theirs))
+    value, other = (percent(part, decimals, short=True) for part in (ours, theirs))
     points = round(100 * ours, decimals) - round(100 * theirs, decimals)
-    return Headline(label, value, f"{points:+z.{decimals}f} pts".replace("-", "−"), other, help)
+    return Headline(label, value, f"{points:+z.{decimals}f} pts".replace("-", "−"), other, help, int(np.sign(points)))

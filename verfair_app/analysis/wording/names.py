@@ -1,5 +1,6 @@
 """What sentences call the things in a view, in the user's own words."""
 
+from ...base.text import listing
 from ...data.nouns import as_kind
 from ...data.policy import LONG_TAIL, NEW
 from ...reading import vocabulary
@@ -45,9 +46,13 @@ def shows_more(summary: Summary) -> bool:
 
 def measure(view: View, name: str) -> str:
     """Name what a budget is a share of."""
-    money = view.prices.word if view.prices else "revenue"
-    top = f"relevance in the top {view.settings.cutoff}"
-    return {"revenue": money, "clicks": view.response, "hits": f"observed {view.hits}", "top": top}.get(name, name)
+    unit = Target(1, name).unit(view)
+    return name if unit is None else f"replayed {unit.word(view)}" if unit.is_replayed else unit.word(view)
+
+
+def cuts(view: View) -> str:
+    """Name the rules that take candidates away, as in "your exclusions"."""
+    return "your " + listing(list(dict.fromkeys(cut.name for cut in view.applied.cuts)))
 
 
 def target(view: View, wanted: Target) -> str:

@@ -7,19 +7,18 @@ import numpy as np
 import verfair_core as vf
 from verfair_core.metrics import TOLERANCE
 
-from ...base.messages import for_page
-from ...base.text import change, count, listing, percent
+from ...base.messages import joined
+from ...base.text import capitalised, count, listing, percent
 from ...data.applying.steps import new_item_count
 from ...data.policy import SHARE_BY
-from ...data.rules import BOUNDS
-from .. import cost, quotas
-from ..cost import Amount
+from .. import quotas, units
 from ..run import Run
 from ..summary import Summary
 from ..targets import GOALS, Target, TargetResult
-from ..uncertainty import reality, scores
+from ..uncertainty import scores
+from ..units import TOP, Amount, Changes, Unit
 from ..view import View
-from . import names
+from . import caveats, names
 
 NEARLY_FAIR = 0.97
 STEP_LABELS = {"re-sorting": "Re-sorting today's lists", "cuts": "Exclusions and limits", "fairness": "Fairness"}
@@ -38,51 +37,46 @@ def policy(view: View) -> str:
 
 
 def headline(summary: Summary) -> str:
-    """Say what is gained and what that costs, in one sentence."""
-    has_cuts = summary.view.uncut is not summary.view
-    if not np.array_equal(summary.run.lists, summary.view.top_k().lists):
-        words = f"{_gain(summary)} {whole_price(summary)}."
-        return f"On top of your exclusions and limits, {words[0].lower()}{words[1:]}" if has_cuts else words
-    if has_cuts:
-        return (
-            "These lists follow relevance alone, and cutting the candidates "
-            f"{_predicted_price(summary.steps[-2].changes, summary.view)}."
-        )
-    return "These lists are those of Top-k, which ranks by relevance alone, so nothing is gained or lost."
+    """Say what is gained and what that costs."""
+    return capitalised(headline_clause(summary))
 
 
-def whole_price(summary: Summary) -> str:
-    """Word the cost in the headline's unit, as in "costs 2.0% of revenue"."""
-    view, amount = summary.view, summary.headline_cost
-    if amount.check and amount.is_no_gain:
-        words = f"{price(amount)} in a replay of what {view.dataset.nouns.consumers} really did"
-        expected = model_estimate(summary)
-        if expected is None:
-            return words
-        if expected.change < 0:
-            return f"{words}: plan for that, not for the model's {_size(expected)}"
-        return f"{words}: plan for that, though the model expects no loss"
-    # An observed change that could be chance, or a gain, must not hide the predicted loss.
-    words = _predicted_price(summary.cost, view)
-    if amount.check and amount.check.low <= 1:
-        return f"{words}; the change in {amount.word} is too small to tell from chance"
-    return words
+def headline_clause(summary: Summary) -> str:
+    """Give the headline without a first capital."""
+    view, in_all = summary.view, price(summary.total, summary.unit)
+    if np.array_equal(summary.run.lists, view.top_k().lists):
+        if view.applied.cuts:
+            return f"these lists follow relevance alone. With {names.cuts(view)}, the policy {in_all}."
+        return "these lists are those of Top-k, which ranks by relevance alone, so nothing is gained or lost."
+    words = f"{_gain(summary)} {price(summary.cost, summary.unit)}."
+    return f"on top of {names.cuts(view)}, {words} In all, the policy {in_all}." if view.applied.cuts else words
 
 
-def model_estimate(summary: Summary) -> Amount | None:
-    """Give the predicted figure that an observed headline overrules, if it does."""
-    view, amount = summary.view, summary.headline_cost
-    if not cost.understates(summary.run, summary.cost.observed):
-        return None
-    expected = summary.cost.amount(view, "revenue" if amount.measure == "revenue" else "clicks")
-    if expected is None and amount.measure == "hits":
-        expected = summary.predicted_cost
-    return expected if expected and not expected.check and expected.change > amount.change else None
+def account(summary: Summary) -> str:
+    """Give the headline, and then the cost in every unit and of every step."""
+    return joined([headline(summary), costs(summary.view, summary.cost), other_steps(summary)])
 
 
-def _predicted_price(changes: cost.Changes, view: View) -> str:
-    best, *others = (each for each in changes.amounts(view) if not each.check)
-    return f"{price(others[0])}, though it {price(best)}" if others and not best.is_no_gain else price(best)
+def against_top_k(summary: Summary) -> str:
+    """Give the cost of a policy that has just been described."""
+    in_all = price(summary.total, summary.unit)
+    if not summary.view.applied.cuts:
+        return f"Against Top-k, that {in_all}."
+    return f"Against Top-k, that {in_all} in all. Fairness alone {price(summary.cost, summary.unit)}. {cuts(summary)}"
+
+
+def second_figure(summary: Summary) -> str:
+    """Give the figure that stands beside the headline's: the replay's, or the model's if the replay leads."""
+    if (replayed := summary.replayed) is None:
+        return ""
+    words = f"In a replay of what {summary.view.dataset.nouns.consumers} really did, fairness changes {_by(replayed)}."
+    if summary.unit.is_replayed:
+        words = f"The model expects fairness to change {_by(summary.predicted)}."
+    return f"{words} {what_the_replay_favours(summary)}"
+
+
+def what_the_replay_favours(summary: Summary) -> str:
+    return joined([caveats.REPLAY_FAVOURS, caveats.hits_inside_today(summary.view, summary.replay) or ""])
 
 
 def _gain(summary: Summary) -> str:
@@ -95,93 +89,96 @@ def _gain(summary: Summary) -> str:
 
     if ours.segment_share is not None and theirs.segment_share is not None:
         share = f"{percent(ours.segment_share, 1)} of exposure"
-        return f"Giving {names.segment(view)} {share}, {before(ours.segment_share, theirs.segment_share, 1)},"
-    bounds = [each for each in view.applied.rules if each.rule.kind in BOUNDS]
+        return f"giving {names.segment(view)} {share}, {before(ours.segment_share, theirs.segment_share, 1)},"
+    bounds = view.applied.bounds
     quotas_too = " and the quotas" if view.settings.alpha else ""
     if len(bounds) > 1 or (bounds and quotas_too):
-        return f"Keeping your {'rules' if len(bounds) > 1 else bounds[0].rule.kind}{quotas_too}"
+        return f"keeping your {'rules' if len(bounds) > 1 else bounds[0].option}{quotas_too}"
     if bounds:
-        now, then = (vf.Rule(bounds[0].items, 0).share_in(run.report) for run in (summary.run, view.top_k()))
-        return f"Giving {bounds[0].short_name} {percent(now, 1)} of exposure, {before(now, then, 1)},"
+        now, then = (bounds[0].rule.share_in(run.report) for run in (summary.run, view.top_k()))
+        return f"giving {bounds[0].short_name} {percent(now, 1)} of exposure, {before(now, then, 1)},"
     if names.shows_more(summary):
         shown = f"every {view.owner}" if ours.shown == 1 else count(ours.number_shown, view.owner)
         moved = f"{'up' if ours.shown > theirs.shown else 'down'} from {theirs.number_shown:,}"
-        return f"Showing {shown}, {'as Top-k does' if ours.shown == theirs.shown else moved},"
+        return f"showing {shown}, {'as Top-k does' if ours.shown == theirs.shown else moved},"
     now, then = 1 - ours.concentration, 1 - theirs.concentration
     if percent(now) == percent(then) and ours.fairness >= theirs.fairness + 0.001:
-        return f"Raising fairness to {ours.fairness:.3f}, from {theirs.fairness:.3f},"
-    return f"Giving {names.smaller(view)} {percent(now)} of exposure, {before(now, then)},"
+        return f"raising fairness to {ours.fairness:.3f}, from {theirs.fairness:.3f},"
+    return f"giving {names.smaller(view)} {percent(now)} of exposure, {before(now, then)},"
 
 
-def price(amount: Amount) -> str:
-    """Word a change, as in "costs 2.0% of revenue"."""
+def price(changes: Changes, unit: Unit) -> str:
+    """Word the change in a unit, as in "costs 2.0% of revenue". A predicted gain does not hide the next unit's loss."""
+    best, *others = units.predicted(changes)
+    amount = changes.get(unit, best)
+    if amount.unit.is_replayed:
+        return f"{_costs_or_adds(amount)} in a replay, give or take {100 * amount.margin:.1f} points"
+    if others and amount is best and amount.change > TOLERANCE:
+        return f"{_costs_or_adds(others[0])}, though it {_costs_or_adds(amount)}"
+    return _costs_or_adds(amount)
+
+
+def loss(amount: Amount) -> str:
+    """Word a loss, as in "2.0% of revenue"."""
+    return f"{_size(amount)} of {amount.word}{' in the replay' if amount.unit.is_replayed else ''}"
+
+
+def _costs_or_adds(amount: Amount) -> str:
     if abs(amount.change) < TOLERANCE:
         return f"costs no {amount.word}"
-    size = _size(amount)
-    return f"costs {size} of {amount.word}" if amount.change < 0 else f"adds {size} to {amount.word}"
+    return f"costs {_size(amount)} of {amount.word}" if amount.change < 0 else f"adds {_size(amount)} to {amount.word}"
 
 
 def _size(amount: Amount) -> str:
-    return change(1 + abs(amount.change), 1).removeprefix("+") if abs(amount.change) >= 0.0005 else "under 0.1%"
+    return percent(abs(amount.change), 1 if abs(amount.change) < 0.1 else 0)
 
 
-def costs(view: View, changes: cost.Changes) -> str:
+def _by(amount: Amount) -> str:
+    return f"{amount.word} by {amount.written}" + (f" ({amount.interval})" if amount.unit.is_replayed else "")
+
+
+def costs(view: View, changes: Changes) -> str:
     """Give the cost of fairness in every unit that is known."""
-    amounts = changes.amounts(view)
-    predicted = [f"{each.word} by {change(1 + each.change, 1)}" for each in amounts if not each.check]
-    observed = [
-        f"{each.word} by {change(1 + each.change, 1)} ({each.check.interval})" for each in amounts if each.check
-    ]
-    sentence = f"Against Top-k, the model expects these lists to change {listing(predicted)}"
-    if view.settings.cutoff < view.settings.k and changes.top_relevance is not None:
-        sentence += f" ({change(1 + changes.top_relevance, 1)} in the top {view.settings.cutoff})"
-    if not observed:
-        return f"{sentence}."
-    return (
-        f"{sentence}. In a replay of what {view.dataset.nouns.consumers} really did, they change {listing(observed)}."
-    )
+    baseline = f"Top-k with {names.cuts(view)}" if view.applied.cuts else "Top-k"
+    predicted = listing(list(map(_by, units.predicted(changes))))
+    words = f"Against {baseline}, the model expects these lists to change {predicted}"
+    if view.cutoff < view.settings.k:
+        words += f" ({changes[TOP].written} in the top {view.cutoff})"
+    if not (replayed := listing(list(map(_by, units.replayed(changes))))):
+        return f"{words}."
+    consumers = view.dataset.nouns.consumers
+    return f"{words}. In a replay of what {consumers} really did, they change {replayed}. {caveats.REPLAY_FAVOURS}"
 
 
 def step_amounts(summary: Summary) -> dict[str, Amount]:
     """Give each step's predicted change, in the best unit that all of them have."""
-    known = {
-        step.name: {each.measure: each for each in step.changes.amounts(summary.view) if not each.check}
-        for step in summary.steps
-    }
-    known = {name: amounts for name, amounts in known.items() if amounts}
-    measure = next(measure for measure in known["fairness"] if all(measure in each for each in known.values()))
-    return {name: amounts[measure] for name, amounts in known.items()}
+    known = {name: changes for name, changes in summary.steps.items() if units.predicted(changes)}
+    unit = next(unit for unit in summary.cost if all(unit in changes for changes in known.values()))
+    return {name: changes[unit] for name, changes in known.items()}
 
 
 def other_steps(summary: Summary) -> str:
     """Say what the steps before the cost of fairness change, if there are any."""
-    amounts, first, found = step_amounts(summary), summary.steps[0], []
-    if amount := amounts.get("re-sorting"):
+    found = []
+    if amount := step_amounts(summary).get("re-sorting"):
         found.append(
-            f"Apart from that, re-sorting today's lists by the scores would change {amount.word} by "
-            f"{change(1 + amount.change, 1)}. That is the model grading its own order, so it proves nothing, and no "
-            "budget counts it."
+            f"Apart from that, re-sorting today's lists by the scores would change {_by(amount)}. That is the model "
+            "grading its own order, so it proves nothing, and no budget counts it."
         )
-    elif first.name == "re-sorting":
+    elif "re-sorting" in summary.steps:
         found.append("The model can score too little of today's lists to compare them with Top-k.")
-    if first.name == "re-sorting" and (check := first.changes.observed) and check.is_known:
-        found.append(f"On the later outcomes, re-sorting changes hits by {change(check.kept, 1)} ({check.interval}).")
-    return " ".join([*found, *cuts(summary)])
+    if hits := summary.steps.get("re-sorting", {}).get(units.HITS):
+        found.append(f"On the later outcomes, re-sorting changes {_by(hits)}.")
+    return joined([*found, cuts(summary)])
 
 
-def cut_amount(summary: Summary) -> Amount | None:
-    """Give what exclusions and the limit per list change, in the best unit that shows a loss."""
-    steps = [step.changes.amounts(summary.view) for step in summary.steps if step.name == "cuts"]
-    return cost.telling(steps[0]) if steps else None
-
-
-def cuts(summary: Summary) -> list[str]:
-    """Say what exclusions and the limit per list change, if there are any."""
-    return [
-        f"On its own, cutting the candidates {_predicted_price(step.changes, summary.view)}."
-        for step in summary.steps
-        if step.name == "cuts"
-    ]
+def cuts(summary: Summary) -> str:
+    """Say what the rules that take candidates away cost on their own, and what that assumes."""
+    if "cuts" not in summary.steps:
+        return ""
+    assumed = dict.fromkeys(cut.assumption for cut in summary.view.applied.cuts)
+    alone = f"On its own, applying {names.cuts(summary.view)} {price(summary.steps['cuts'], summary.unit)}."
+    return joined([alone, *assumed])
 
 
 def least_possible(summary: Summary) -> str:
@@ -197,7 +194,10 @@ def least_possible(summary: Summary) -> str:
 
 
 def rule_results(summary: Summary) -> list[str]:
-    return [f"{each.sentence}: {'kept' if each.holds else 'NOT KEPT'}, {each.result}." for each in summary.rules]
+    return [
+        f"{rule.sentence}: {'kept' if each.holds else 'NOT KEPT'}, {each.words}."
+        for rule, each in summary.rules.items()
+    ]
 
 
 def quota_classes(summary: Summary) -> str:
@@ -244,7 +244,7 @@ def target_result(view: View, target: Target, found: TargetResult, with_costs: b
     """Say which alpha meets a target, or how close any comes."""
     (point, changes), top_k, wanted = found.outcome, view.top_k().point, names.target(view, target)
     if not found.reached:
-        most = target.reached_by(view, found.outcome)
+        most = target.reached_by(view, found.outcome) or 0.0
         written = f"{math.floor(1e4 * most) / 1e4:.4f}" if target.measure == "fairness" else percent(most, 1)
         return (
             f"No alpha gives {wanted}. The most within reach is {written}, at alpha {found.alpha:.2f}. "
@@ -262,29 +262,9 @@ def target_result(view: View, target: Target, found: TargetResult, with_costs: b
     return f"{answer} {costs(view, changes)}" if with_costs else answer
 
 
-def reality_check(summary: Summary, advise: bool = True) -> str:
-    """Set the predicted cost beside the one in held-out hits."""
-    view, check, expected = summary.view, summary.cost.observed, cost.predicted_hits(summary.run)
-    assert check
-    if not check.is_known:
-        return for_page(check.why_unknown)
-    figures = costs(view, summary.cost)
-    if cost.understates(summary.run, check):
-        other = ", or try another model" if reality.other_models(view) else ""
-        remedy = f"Set your budget in {names.measure(view, 'hits')}{other}"
-        verdict = f"{figures} The two disagree: the model understates the cost."
-        return f"{verdict} {remedy}." if advise else verdict
-    if check.low - 0.005 > expected:
-        return f"{figures} The two disagree: the model overstates the cost, so a higher alpha may be affordable."
-    return f"{figures} The two agree, within the 95% interval."
-
-
 def rivals_without_rules(view: View) -> str:
-    return (
-        "Only Least cost and Boosts keep your floors and caps. The others are shown without them."
-        if view.problem.rules
-        else ""
-    )
+    able = listing([entry.name for entry in vf.METHODS.values() if entry.keeps_rules])
+    return f"Only {able} keep your floors and caps. The others are shown without them." if view.problem.rules else ""
 
 
 def nearly_fair(view: View) -> str:

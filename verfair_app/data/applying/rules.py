@@ -1,30 +1,72 @@
-"""Applying a user's rules. Exclusions and the limit per list cut the candidates; floors and caps go to the method."""
+"""Working out a policy's rules for a data set. Each option that is a rule has a function in `_MAKERS`."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-
-import numpy as np
+from typing import Any
 
 import verfair_core as vf
-from verfair_core.arrays import Flags
 
 from ...base.errors import InputError
 from ...base.messages import Flag
+from ...base.options import flag
 from ...base.text import plural
 from ...reading import vocabulary
-from ..dataset import AppliedRule, Dataset
+from ..applied_rules import AppliedRule, Bound, Exclusion, ListLimit
+from ..dataset import Dataset
 from ..nouns import as_kind
 from ..policy import Policy
-from ..rules import BOUNDS
+from ..rules import Rule
 from .selecting import Selection, select
 
 
 def find_rules(dataset: Dataset, policy: Policy) -> list[AppliedRule]:
-    """Find each floor's, cap's and exclusion's items, and word it in the user's nouns."""
-    found = []
-    for rule in policy.rules:
-        chosen = select(dataset, rule.items, f"--{rule.kind}", in_lists=True)
-        found.append(AppliedRule(rule, *_names(dataset, chosen), chosen.items))
-    return found
+    """Find what each rule is about, and word it in the user's nouns."""
+    return [_MAKERS[option](dataset, option, value) for option, value in policy.rule_values]
+
+
+def with_rules(dataset: Dataset, rules: Iterable[AppliedRule]) -> Dataset:
+    problem = dataset.problem
+    for rule in rules:
+        if isinstance(rule, Exclusion) and not problem.mean_relevance[~rule.items].any():
+            raise InputError(
+                f"That would exclude every {dataset.nouns.item} with a score. Exclude fewer.",
+                Flag(flag(rule.option)),
+                code="all-excluded",
+            )
+        problem = rule.applied_to(problem)
+    return replace(dataset, problem=problem)
+
+
+def _bound(dataset: Dataset, option: str, written: str) -> Bound:
+    rule = Rule.parse(option, written)
+    chosen = select(dataset, rule.items, flag(option), in_lists=True)
+    for_core = vf.Rule(chosen.items, rule.share, is_cap=option == "cap")
+    return Bound(option, written, dataset.nouns, for_core, rule.bound, *_names(dataset, chosen))
+
+
+def _exclusion(dataset: Dataset, option: str, written: str) -> Exclusion:
+    chosen = select(dataset, written, flag(option), in_lists=True)
+    return Exclusion(option, written, dataset.nouns, chosen.items, _names(dataset, chosen)[0])
+
+
+def _list_limit(dataset: Dataset, option: str, most: int) -> ListLimit:
+    if not dataset.has_groups:
+        raise InputError(
+            "A limit per list counts the items of one group. Add an items file with groups,",
+            Flag("--items"),
+            " or name their column.",
+            Flag("--group-column"),
+            code="no-groups",
+        )
+    return ListLimit(option, most, dataset.nouns, most, dataset.problem.owners("group").of_item)
+
+
+_MAKERS: dict[str, Callable[[Dataset, str, Any], AppliedRule]] = {
+    "floor": _bound,
+    "cap": _bound,
+    "exclude": _exclusion,
+    "per_list": _list_limit,
+}
 
 
 def _names(dataset: Dataset, chosen: Selection) -> tuple[str, str]:
@@ -38,40 +80,3 @@ def _names(dataset: Dataset, chosen: Selection) -> tuple[str, str]:
     column = " ".join(words[1:]) if len(words) > 1 and words[0] == noun else chosen.column.replace("_", " ")
     who = f"{plural(noun)} whose {column} is {chosen.value}"
     return who, as_kind(chosen.column, chosen.value, noun) or who
-
-
-def excluded(dataset: Dataset, rules: list[AppliedRule]) -> Flags:
-    return np.any(
-        [np.zeros(len(dataset.items), bool), *(each.items for each in rules if each.rule.kind == "exclude")], axis=0
-    )
-
-
-def with_cuts(dataset: Dataset, left_out: Flags, per_list: int | None) -> Dataset:
-    """Take the excluded items, and those past the limit per list, out of everyone's candidates."""
-    problem, nouns = dataset.problem, dataset.nouns
-    if left_out.any():
-        if not problem.mean_relevance[~left_out].any():
-            raise InputError(
-                f"That would exclude every {nouns.item} with a score. Exclude fewer.",
-                Flag("--exclude"),
-                code="all-excluded",
-            )
-        problem = problem.without_items(left_out)
-    if per_list:
-        if not dataset.has_groups:
-            raise InputError(
-                "A limit per list counts the items of one group. Add an items file with groups,",
-                Flag("--items"),
-                " or name their column.",
-                Flag("--group-column"),
-                code="no-groups",
-            )
-        problem = problem.with_limit_per_list(per_list)
-    return replace(dataset, problem=problem)
-
-
-def with_floors_and_caps(dataset: Dataset, rules: list[AppliedRule]) -> Dataset:
-    bounds = [
-        vf.Rule(each.items, each.rule.share, each.rule.kind == "cap") for each in rules if each.rule.kind in BOUNDS
-    ]
-    return replace(dataset, problem=dataset.problem.with_rules(bounds)) if bounds else dataset

@@ -46,12 +46,10 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
         dataset = _with_new_items(dataset, policy, notes)
     if policy.group_column is not None or dataset is not plain:
         dataset = _regrouped(dataset, policy.group_column, notes)
-    found = rules.find_rules(dataset, policy)
-    applied = replace(applied, rules=tuple(found), excluded=rules.excluded(dataset, found))
-    dataset = rules.with_cuts(dataset, applied.excluded, policy.per_list)
+    applied = replace(applied, rules=tuple(rules.find_rules(dataset, policy)))
+    dataset = rules.with_rules(dataset, applied.rules)
     if policy.shares or policy.share_by or policy.only:
         dataset, applied = _with_shares(dataset, applied, notes)
-    dataset = rules.with_floors_and_caps(dataset, found)
     prices.prices_of(dataset, policy.worth_column)  # so that a wrong column is refused now
     if policy.current:
         today, note = side_files.todays_lists(dataset, policy.current)
@@ -168,10 +166,10 @@ def _with_shares(dataset: Dataset, applied: AppliedPolicy, notes: list[str]) -> 
     if policy.shares:
         weights, table_level = shares.by_table(dataset, policy.shares, notes)
     else:
-        weights = shares.by_rule(dataset, policy.share_by or "relevance", ~applied.excluded, notes)
+        weights = shares.by_rule(dataset, policy.share_by or "relevance", ~problem.excluded, notes)
     segment = shares.segment(dataset, policy.only, len(applied.plain.items)) if policy.only else {}
     for level, each in weights.items():
-        is_shown = np.bincount(problem.owners(level).of_item, ~applied.excluded) > 0
+        is_shown = np.bincount(problem.owners(level).of_item, ~problem.excluded) > 0
         each = each * is_shown * segment.get(level, 1)
         if not each.any():
             raise InputError(

@@ -20,6 +20,7 @@ from ...reading.items.item_table import ItemTable
 from ...reading.observed import ByTime, Observed
 from ...reading.pairs import Pairs
 from ...reading.reader import Reading
+from ...reading.rescaling import Reversal
 from ...reading.row_form import RowForm
 from ...reading.sides.choices import SideChoices
 from ...relevance.modelling import Modelling
@@ -43,7 +44,7 @@ Members = dict[str, Any]
 
 def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> bytes:
     """Pack a data set as a project file. `settings` and `pins` are as a link writes them."""
-    plain, policy = dataset.plain, dataset.terms.policy if dataset.terms else Policy()
+    plain, policy = dataset.plain, dataset.applied.policy
     reading, problem = plain.reading, plain.problem
     assert reading
     table, listed = reading.item_table, problem.listed
@@ -79,6 +80,7 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
         "kind": reading.observed.kind,
         "value_column": reading.value_label,
         "row_form": asdict(reading.row_form),
+        "reversed_from": reading.reversal and reading.reversal.total,
         "items": problem.n_items,
         "columns": list(table.columns),
         "group_column": table.group_column,
@@ -171,6 +173,8 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
         name, None, Corrections(**manifest["svd"]), observed, table, groups, notes, sampling, bounds=bounds
     )
     reading = replace(reading, value_label=str(manifest.get("value_column", stored_messages.value_column(notes))))
+    if (total := manifest.get("reversed_from", stored_messages.reversed_from(notes, observed.known))) is not None:
+        reading = replace(reading, reversal=Reversal(float(total)))
     if form := manifest.get("row_form"):
         names = {role: str(name) for role, name in form.items() if role != "no_value"}
         reading = replace(reading, row_form=RowForm(**names, no_value=tuple(map(float, form["no_value"]))))

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from verfair_core.arrays import Floats
+
 from ...base.messages import Flag, Message
 
 # The first release of format 1 stored only the text. These patterns are its wording, so they never change.
@@ -37,3 +39,8 @@ def read(stored: dict[str, Any], text: str) -> Message:
 def value_column(notes: Iterable[str]) -> str:
     """Find the name of the column of values in a project from before that was stored."""
     return next((found[1] for note in notes if (found := re.search("and values from “(.*)”\\.$", note))), "")
+
+
+def reversed_from(notes: Iterable[Message], values: Floats) -> float | None:
+    """Find what the values were taken from, if the lowest was best, in a project from before that was stored."""
+    return float(values.min() + values.max()) if any(note.code == "lowest-is-best" for note in notes) else None

@@ -4,7 +4,6 @@ from itertools import compress
 
 import numpy as np
 
-from ...base.messages import code_of
 from .. import remedies, vocabulary
 from ..corrections import NONE
 from ..findings import listed, quoted
@@ -84,7 +83,7 @@ def several_models(guess: PairsGuess) -> Question | None:
 def overlapping_parts(guess: PairsGuess) -> Question | None:
     """Ask whether files that were joined are alternatives, since many pairs have a value in more than one."""
     files, rows = guess.findings.offered.get("member", []), len(guess.roles.item.rows) - guess.rows_without_value
-    is_joined = "joined-parts" in map(code_of, guess.findings.notes) and len(files) > 1
+    is_joined = guess.findings.is_joined and len(files) > 1
     is_explained = guess.corrections.repeats or guess.corrections.where or guess.roles.time
     if not is_joined or is_explained or guess.observed.kind in ("counts", "implicit"):
         return None

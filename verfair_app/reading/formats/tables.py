@@ -44,7 +44,7 @@ def read_table_or_array(files: Sequence[File], find_table: FindTable, context: C
     if not tables:
         raise NoRows("Every part is empty. Export the table again.", code="no-rows")
     findings.notes[:] = dict.fromkeys(findings.notes)
-    table = joined(tables)
+    table, findings.is_joined = joined(tables), True
     findings.note(f"Joined {len(files):,} parts: {listed([file.name for file in files], 2)}.", code="joined-parts")
     return table
 

@@ -1,13 +1,11 @@
 """Scores beside the file's own rank column, which says how its ties were broken."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from verfair_core.problem import Floats, Ints
 
-from ...base.messages import code_of
 from .. import vocabulary
 from ..findings import Findings, counted, quoted
 from ..observed import Observed
@@ -58,9 +56,9 @@ def with_ties_broken(observed: Observed, rank: Column, rows: Ints, findings: Fin
     return replace(observed, values=replace(pairs, values=broken))
 
 
-def as_written(scores: Floats, notes: Iterable[str]) -> Floats:
+def as_written(scores: Floats) -> Floats:
     """Round away what `with_ties_broken` did, so that an export has the file's 0.9 and not 0.8999999999999."""
-    if "ties" not in map(code_of, notes) or not (largest := np.abs(scores).max()):
+    if not (largest := np.abs(scores).max()):
         return scores
     rounded = scores.round(8 - int(np.ceil(np.log10(largest))))
     return np.where(np.abs(rounded - scores) < 200 * TIE_STEP * largest, rounded, scores)

@@ -4,6 +4,7 @@ import streamlit as st
 
 import verfair_core as vf
 
+from ...analysis.methods import TOP_K
 from ...analysis.run import TODAY, Run, method_label
 from ...analysis.view import View
 from ...analysis.wording import caveats
@@ -15,7 +16,7 @@ from . import widgets
 def choose(view: View) -> Run:
     """Draw the controls and return the run, held to VerFair's quotas. The baseline stands in until it is ready."""
     baseline, state = view.top_k(), st.session_state
-    methods = list(dict.fromkeys(["top-k", *([TODAY] if view.today() else []), *filter(view.can_run, vf.METHODS)]))
+    methods = list(dict.fromkeys([TOP_K, *([TODAY] if view.today() else []), *filter(view.can_run, vf.METHODS)]))
     link.restore("beside", "", lambda written: methods[methods.index(written)], "one of " + ", ".join(methods))
     method = state.beside if state.beside in methods else baseline.method
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
@@ -29,14 +30,14 @@ def choose(view: View) -> Run:
             width=200,
         )
         link.keep("beside", method, default=baseline.method)
-        if method in ("top-k", TODAY):
+        if method in (TOP_K, TODAY):
             return (view.today() if method == TODAY else None) or baseline
         tradeoff = _choose_tradeoff(view, method)
         exact = vf.METHODS[method].approximate and _choose_exact()
     run = waiting.request(view.run_task(method, tradeoff, exact))
-    if run and method == "lp":
+    if run and not vf.METHODS[method].keeps_to_candidates:
         widgets.notes([caveats.unlisted(view, run) or ""])
-    return run.against(view.run()) if run else baseline
+    return run.held_to(view.quota) if run else baseline
 
 
 def _choose_tradeoff(view: View, method: str) -> float:

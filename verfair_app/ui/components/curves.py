@@ -9,9 +9,10 @@ import streamlit as st
 
 import verfair_core as vf
 
+from ...analysis.methods import TOP_K, quick_baselines
 from ...analysis.run import TODAY, method_label
 from ...analysis.scenarios import usable
-from ...analysis.view import DEFAULT_BASELINES, View
+from ...analysis.view import View
 from ...analysis.wording import sentences
 from ...base import text
 from ...base.background import Task
@@ -22,17 +23,22 @@ from ..state import link, session
 from . import scenarios, widgets
 
 HEIGHT = 305
-_BASELINES = [*DEFAULT_BASELINES, *(name for name, entry in vf.METHODS.items() if entry.slow)]
 _GRID_ETAS = (0.0, 1.0, 2.0)
 
 
-def chosen_baselines() -> list[str]:
-    def parse(written: str) -> list[str]:
-        return [_BASELINES[_BASELINES.index(name)] for name in dict.fromkeys(written.split(",")) if name != "none"]
+def _offered() -> list[str]:
+    return [*quick_baselines(), *(name for name, entry in vf.METHODS.items() if entry.slow)]
 
-    link.restore("methods", list(DEFAULT_BASELINES), parse, f"none, or some of {','.join(_BASELINES)}")
-    chosen = [name for name in _BASELINES if name in st.session_state.methods]
-    link.keep("methods", ",".join(chosen) or "none", default=",".join(DEFAULT_BASELINES))
+
+def chosen_baselines() -> list[str]:
+    offered = _offered()
+
+    def parse(written: str) -> list[str]:
+        return [offered[offered.index(name)] for name in dict.fromkeys(written.split(",")) if name != "none"]
+
+    link.restore("methods", quick_baselines(), parse, f"none, or some of {','.join(offered)}")
+    chosen = [name for name in offered if name in st.session_state.methods]
+    link.keep("methods", ",".join(chosen) or "none", default=",".join(quick_baselines()))
     return chosen
 
 
@@ -46,7 +52,7 @@ def baselines_control(view: View | None = None) -> None:
     with popover.container(gap="xsmall"):
         if view:
             _axis_controls(view)
-        for name in _BASELINES:
+        for name in _offered():
             entry = vf.METHODS[name]
             st.session_state[f"show_{name}"] = name in st.session_state.methods
             label = f"**{text.markdown(method_label(name))}**" + (" (slow)" if entry.slow else "")
@@ -137,7 +143,7 @@ def scenario_chart(view: View) -> None:
 def eta_grid(view: View, baselines: list[str]) -> None:
     """Draw a column of charts for each of three etas."""
     methods = view.with_rivals(baselines)
-    views = [View(view.dataset, replace(view.settings, eta=eta)) for eta in _GRID_ETAS]
+    views = [view.changed(eta=eta) for eta in _GRID_ETAS]
     tasks = [each.curve_task(method) for method in methods for each in views]
     waiting.show_progress(tasks, waiting.start(tasks, urgent=True))
     grid = st.grid(len(views), min_column_width=240)
@@ -164,7 +170,7 @@ def _chart_data(view: View, methods: list[str]) -> ChartData:
         if each.shares_axes_with(view) and each.view_like(view).is_ready
     }
     curves = {method: view.curve_so_far(method) for method in methods}
-    curves |= {"top-k": [view.top_k().point]} if "top-k" in curves else {}  # at once, since it sets the axes
+    curves |= {TOP_K: [view.top_k().point]} if TOP_K in curves else {}  # at once, since it sets the axes
     ours = view.run()
     if len(curves[ours.method]) > 1:
         # With the current run among its points, the line passes through the mark.

@@ -1,6 +1,6 @@
 """A page's one notice: the thing that most needs saying, with a button that acts on it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -32,11 +32,14 @@ def tasks(summary: Summary) -> list[Task]:
     return [offer.offer_task(summary).after_a_pause()] if offer.is_needed(summary) else []
 
 
-def of_cautions(summary: Summary) -> list[Notice]:
-    """Make a notice of each caution, yellow first. Missed quotas come with a way that has been seen to keep them."""
+def of_cautions(summary: Summary, but: Collection[str] = ()) -> list[Notice]:
+    """Make a notice of each caution `but` those with these codes, yellow first.
+
+    Missed quotas come with a way that has been seen to keep them.
+    """
     found = []
-    for caution in summary.cautions:
-        notice = Notice(caution, "info" if caution.code in caveats.CALM else "warning")
+    for caution in (each for each in summary.cautions if each.code not in but):
+        notice = Notice(caution, "info" if caution.code in caveats.DESCRIPTIVE else "warning")
         if caution.code == "quotas-missed" and offer.is_needed(summary):
             for best in offer.offer_task(summary).result or ():
                 take = partial(st.session_state.update, method=best.method, level=best.level)

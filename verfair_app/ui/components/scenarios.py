@@ -8,7 +8,6 @@ import streamlit as st
 
 from ...analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario, differences, usable, verdict
 from ...analysis.settings import POLICY_PARAMETERS, Settings
-from ...analysis.uncertainty import reality
 from ...analysis.view import View
 from ...base import text
 from ...base.background import Task
@@ -22,30 +21,25 @@ def pinned() -> list[Scenario]:
 
 
 def tasks(view: View, scenarios: Sequence[Scenario]) -> list[Task]:
-    """List the slow runs that these scenarios wait for."""
-    views = [each.view_like(view) for each in usable(scenarios, view)]
-    return [each.own_task() for each in views if not each.is_ready]
+    """List the slow work that these scenarios wait for."""
+    return [task for each in usable(scenarios, view) for task in outcome.still_needs(each.view_like(view))]
 
 
 def ready(view: View, scenarios: Sequence[Scenario]) -> list[Scenario]:
-    """Give the scenarios whose lists can be had at once, and have the others made in the background."""
-    pending = waiting.start(tasks(view, scenarios), patience=0.25)
-    found = [each for each in usable(scenarios, view) if each.view_like(view).is_ready]
+    """Give the scenarios whose figures can be had at once, and have the others made in the background."""
+    waiting.start(tasks(view, scenarios), patience=0.25)
+    needs = [(each, outcome.still_needs(each.view_like(view))) for each in usable(scenarios, view)]
+    pending = [task for _, needed in needs for task in needed]
+    waiting.start(pending)  # a replay is asked for only once its lists are there
     with st.container():
         waiting.show_progress(pending, pending)
-    return found
+    return [each for each, needed in needs if not needed]
 
 
 def table(view: View, scenarios: Sequence[Scenario]) -> None:
     """Draw the scenarios beside the current settings, with their cost in the headline's unit."""
-    now, checking = outcome.summary(view)
-    checks = {each.name: reality.now_task(each.view_like(view)) for each in scenarios if now.headline_cost.check}
-    pending = [*checking, *waiting.start([*checking, *checks.values()], patience=0.25)]
-    observed = {name: task.result.checks[0] for name, task in checks.items() if task.result}
-    rows = differences(now, scenarios, observed)
+    rows = differences(outcome.summary(view), scenarios)
     widgets.table(pd.DataFrame([[name, *rows[name]] for name in rows.columns[1:]], columns=["Measure", *rows.Scenario]))
-    with st.container():
-        waiting.show_progress(pending, pending)
 
 
 def tab(view: View, chart: Callable[[View], None] | None = None) -> None:

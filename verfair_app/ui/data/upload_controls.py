@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from ...base.messages import code_of
 from ...reading.corrections import BEST, DECIMALS, KINDS, KNOWN_RATINGS, LAYOUTS, NONE, REPEATS, SEPARATORS
 from ...reading.files.decoding import ENCODINGS
 from ...reading.findings import Findings
@@ -53,10 +52,10 @@ _WORDS = {
 def main_choices(findings: Findings) -> None:
     """Draw the choices that most often need a second look."""
     layout, offered, select = findings.chosen.get("layout"), findings.offered, partial(_select, findings)
-    is_joined = "joined-parts" in map(code_of, findings.notes)  # one part alone is not the data
     with st.container(horizontal=True):
         for name in ("member", "sheet"):
-            if len(offered.get(name, ())) > 1 and not (name == "member" and is_joined):
+            # One part of a joined table is not the data.
+            if len(offered.get(name, ())) > 1 and not (name == "member" and findings.is_joined):
                 select(name)
         if findings.rows:
             select("layout", LAYOUTS)

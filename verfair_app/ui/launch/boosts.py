@@ -8,6 +8,7 @@ import streamlit as st
 from ...analysis import targets
 from ...analysis.launch import boosts
 from ...analysis.launch.steps import has_own_scores, steps_for
+from ...analysis.methods import LIVE
 from ...analysis.summary import Summary
 from ...analysis.view import View
 from ...analysis.wording import names, sentences
@@ -22,7 +23,7 @@ from . import sharing
 
 
 def tab(summary: Summary) -> None:
-    if summary.view.settings.method == "boost":
+    if summary.view.method.serves_live:
         _hand_over(summary.view)
     else:
         _offer_boosts(summary)
@@ -35,22 +36,19 @@ def _offer_boosts(summary: Summary) -> None:
         f"{text.markdown(summary.run.short_label)} needs everyone's lists at once. A live ranker can use **boosts**, "
         f"one number per {view.dataset.nouns.item}, but those make other lists with other figures."
     )
-    live, how = View(view.dataset, replace(view.settings, method="boost")), "At the same alpha"
+    live, how = view.changed(method=LIVE), "At the same alpha"
     with st.container():
         if target:
             if (found := waiting.request(targets.target_task(live, target))) is None:
                 return
-            live = View(view.dataset, replace(live.settings, alpha=found.alpha))
+            live = live.changed(alpha=found.alpha)
             wanted = names.target(view, target)
             how = f"Set for {wanted}" if found.reached else f"Boosts cannot give {wanted}. At their nearest"
             how += f", with alpha {found.alpha:.2f}"
-        if waiting.request(live.own_task()) is None:
-            return
-    with st.container():
-        other, checking = outcome.summary(live)
-        headline = sentences.headline(other)
-        widgets.answer(f"{how}: {headline[0].lower()}{headline[1:]}")
-        waiting.show_progress(checking, waiting.start(checking))
+        while needed := outcome.still_needs(live):
+            if waiting.request(needed[0]) is None:
+                return
+    widgets.answer(f"{how}: {sentences.headline_clause(outcome.summary(live))}")
     help = "The decision, the report and the table then all describe the boosts."
     st.button("Use Boosts", type="primary", help=help, on_click=_switch, args=(live.settings.alpha,))
 
@@ -59,7 +57,7 @@ def _switch(alpha: float) -> None:
     mine = dataset_state.current()
     if mine.target and mine.target.alpha == st.session_state.alpha:
         mine.target = replace(mine.target, alpha=alpha)
-    st.session_state.update(method="boost", alpha=alpha)
+    st.session_state.update(method=LIVE, alpha=alpha)
 
 
 def _hand_over(view: View) -> None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from ...analysis.launch import experiment
 from ...analysis.summary import Summary
+from ...analysis.uncertainty.reality import Status
 from ...base import text
 from ..components import widgets
 from ..runtime import navigation
@@ -25,12 +26,12 @@ def traffic() -> int | None:
     return st.session_state.traffic
 
 
-def tab(summary: Summary, is_checking: bool) -> None:
+def tab(summary: Summary) -> None:
     view, consumers = summary.view, summary.view.dataset.nouns.consumers
-    if is_checking and not view.dataset.has_chances:
-        st.markdown("The size comes from the check on held-out data, which is running.")
+    if summary.replay.status is Status.PENDING and not view.dataset.has_chances:
+        st.markdown("The size comes from the replay, which is running.")
         return
-    size = experiment.sentence(view, summary.run, summary.cost, st.session_state.traffic)
+    size = experiment.sentence(view, summary.run, summary.cost, summary.replay, st.session_state.traffic)
     widgets.answer(size)
     if size.code == "test-size":
         help = f"How many {consumers} enter the test each day, in both arms together. Count each only once."

@@ -62,7 +62,7 @@ def report_project_and_link(view: View, traffic: int | None) -> None:
     is_link_wanted = st.session_state.setdefault("is_link_wanted", st.session_state.first_query.get("tab") == "share")
     with st.expander("Link to this view", is_link_wanted, icon=":material/link:"):
         st.code(address := link.address(view.settings), language=None, wrap_lines=True)
-        has_files = st.session_state.data in upload_link.uploads() or any(view.sides)
+        has_files = st.session_state.data in upload_link.uploads() or any(view.policy.side_files.values())
         is_local = urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1")
         widgets.notes(
             [

@@ -25,8 +25,10 @@ _requested: ContextVar[list[Task]] = ContextVar("requested tasks")
 def requests() -> Iterator[None]:
     """Collect the tasks that a page asks for. Once it is drawn, work that it did not ask for is stopped."""
     token = _requested.set([])
+    _worker().attend()
     try:
         yield
+        _worker().forget_mishaps(but=_requested.get())
         if not _is_first_drawing():
             _worker().want(_requested.get())
         st.session_state.has_drawn = True
@@ -81,6 +83,7 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None, 
 
 
 def _poll(tasks: Sequence[Task], pending: Sequence[Task], before: str, drawn: list[bool]) -> None:
+    _worker().attend()
     working = _worker().keep_going()
     if drawn and (not working or any(task.finished for task in pending)):
         st.session_state.is_redraw = True

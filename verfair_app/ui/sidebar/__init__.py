@@ -11,10 +11,12 @@ import streamlit as st
 import verfair_core as vf
 from verfair_core.problem import LEVELS
 
-from ...analysis.settings import PROMISING, Settings
+from ...analysis.methods import KEEPING_QUOTAS
+from ...analysis.settings import Settings
 from ...analysis.view import View
 from ...base.options import bad_link_note
 from ...base.store import UPLOADS
+from ...base.text import listing
 from ...data import cache
 from ...data.samples import SAMPLES, default_sample
 from ...relevance.surprise_package import how_to_install
@@ -113,14 +115,13 @@ def _draw_sliders() -> None:
 
 def _choose_method(view: View) -> None:
     """Draw the choice of method. While there are floors or caps, only those that keep them are offered."""
-    has_rules = bool(view.problem.rules)
-    methods = {name: label for name, label in PROMISING.items() if vf.METHODS[name].keeps_rules or not has_rules}
-    help = (
-        "Alpha is the promise, and this is how it is kept. VerFair protects the top ranks but can miss quotas, and "
-        "enforcing holds most. Least cost keeps them for the least relevance. Boosts can serve one request at a time."
-    )
-    widgets.pick("Keep the quotas by", "method", methods, view.settings.method, partial(session.assign, "method"), help)
-    widgets.notes(["Floors and caps need Least cost or Boosts." if has_rules else ""])
+    able = {key: vf.METHODS[key] for key in KEEPING_QUOTAS if vf.METHODS[key].keeps_rules or not view.problem.rules}
+    advice = [f"Prefer {entry.name} when {entry.best_when}." for entry in able.values() if entry.best_when]
+    help = " ".join(["Alpha is the promise, and this is how it is kept.", *advice])
+    choices = {key: entry.choice for key, entry in able.items()}
+    widgets.pick("Keep the quotas by", "method", choices, view.settings.method, partial(session.assign, "method"), help)
+    only = f"Only {listing([entry.name for entry in able.values()])} keep floors and caps."
+    widgets.notes([only if view.problem.rules else ""])
 
 
 def _choose_level(view: View) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 from ...analysis.columns import Columns, columns_of
 from ...analysis.view import View
 from ...analysis.wording import names
-from ...base.text import count, plural, shortened
+from ...base.text import capitalised, count, plural, shortened
 from ...data.applying.steps import NEW_EACH, new_item_count
 from ...data.policy import EVERYONE, LONG_TAIL, NEW, SHARE_BY
 from ..components import widgets
@@ -22,9 +22,9 @@ def draw(view: View) -> None:
     policy, nouns = view.policy, view.dataset.nouns
     fold = st.expander("Shares and segment", key="policy_fold", icon=":material/pie_chart:", on_change="rerun")
     if not fold.open:
-        rest = replace(policy, only=None, floor=None, cap=None, exclude=None, per_list=None).descriptions()
+        rest = replace(policy.without_rules(), only=None).descriptions()
         if chosen := ", ".join([*([f"only {names.segment(view)}"] if policy.only else []), *rest]):
-            widgets.notes([f"{chosen[0].upper()}{chosen[1:]}."])
+            widgets.notes([f"{capitalised(chosen)}."])
         return
     columns, new = columns_of(view.dataset.plain), new_item_count(view.dataset)
     with fold:

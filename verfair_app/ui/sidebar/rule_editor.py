@@ -4,7 +4,6 @@ from typing import Any
 
 import streamlit as st
 
-from ...analysis import rules
 from ...analysis.columns import columns_of
 from ...analysis.view import View
 from ...base import text
@@ -15,8 +14,8 @@ from ..state import dataset_state
 
 def draw(view: View) -> None:
     """Draw the fold, unless the items have nothing that a rule could refer to."""
-    columns, policy = columns_of(view.dataset.plain).for_rules, view.policy
-    count = len(policy.rules) + (policy.per_list is not None)
+    columns = columns_of(view.dataset.plain).for_rules
+    count = len(view.applied.rules)
     if not (columns or view.dataset.has_groups or count):
         return
     fold = st.expander("Rules", key="rules_fold", icon=":material/rule:", on_change="rerun")
@@ -30,8 +29,9 @@ def draw(view: View) -> None:
 
 def _list_rules(view: View) -> None:
     shown = view.run() if view.is_ready else view.top_k()
-    for index, each in enumerate(rules.results(view.dataset, shown.lists, shown.report)):
-        result = f"  \n:gray[{'✓' if each.holds else '✗'} {text.markdown(each.result)}]" if view.is_ready else ""
+    for index, each in enumerate(view.applied.rules):
+        words, holds, _ = each.result_in(shown.lists, shown.report)
+        result = f"  \n:gray[{'✓' if holds else '✗'} {text.markdown(words)}]" if view.is_ready else ""
         with st.container(horizontal=True, vertical_alignment="top", gap=None, wrap=False):
             st.markdown(text.markdown(each.sentence) + result)
             changes = _without(view.policy, each.option, each.value)
@@ -45,8 +45,9 @@ def _list_rules(view: View) -> None:
             )
 
 
-def _without(policy: Policy, option: str, value: str | int) -> dict[str, Any]:
-    return {option: None if option == "per_list" else tuple(each for each in getattr(policy, option) if each != value)}
+def _without(policy: Policy, option: str, value: object) -> dict[str, Any]:
+    given = getattr(policy, option)
+    return {option: tuple(each for each in given if each != value) if isinstance(given, tuple) else None}
 
 
 def _new_rule(view: View, columns: dict[str, list[str]]) -> None:

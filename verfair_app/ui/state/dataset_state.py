@@ -83,7 +83,7 @@ class Choices:
 def own_policy(base: Dataset) -> Policy:
     opened = cache.OPENED
     if opened and opened.dataset.plain is base:
-        return opened.dataset.terms.policy if opened.dataset.terms else Policy()
+        return opened.dataset.applied.policy
     return base.saved.policy if base.saved else Policy()
 
 

@@ -1,11 +1,12 @@
-"""Showing the last figures, marked as stale, while a slow method makes the new lists in the background."""
+"""Showing the last figures, marked as stale, while what the new ones need is made in the background."""
 
 import streamlit as st
 
+from ...analysis.summary import next_task
 from ...analysis.view import View
 from ...base.errors import InputError
 from ..runtime import waiting
-from . import session
+from . import dataset_state, session
 from .dataset_state import ViewReference
 
 _DIMMED = """<style>[data-testid="stMain"] :is([data-testid="stMetric"], [data-testid="stPlotlyChart"],
@@ -13,10 +14,9 @@ _DIMMED = """<style>[data-testid="stMain"] :is([data-testid="stMetric"], [data-t
 
 
 def view_to_show(view: View) -> View | None:
-    """Give the view if its lists are ready, or else the last one that was shown on the same data."""
+    """Give the view if its headline is ready, or else the last one that was shown on the same data."""
     run = session.this_run()
-    if not view.is_ready:
-        task = view.own_task()
+    while task := next_task(view, dataset_state.target_for(view)):
         pending = waiting.start([task], urgent=True, patience=0.3)
         if not task.result:
             earlier = _last_shown(session.view_reference()) if pending else None
@@ -37,7 +37,7 @@ def _last_shown(wanted: ViewReference) -> View | None:
         view = last.view()
     except InputError:
         return None
-    if not view.is_ready:
+    if next_task(view, dataset_state.target_for(view)):
         return None
     session.this_run().reference = last  # so that a download is of what is on the page
     return view

@@ -31,7 +31,7 @@ from . import dataset_state, link, session, upload_keys, upload_link
 from .dataset_state import OWN, Choices, DatasetState, SideFileReference, ViewReference
 
 _FITTING = "Estimating relevance…"
-_RULES_IN_TURN = (["exclude"], ["per_list"], ["floor", "cap"])
+_RULES_IN_TURN = [*([name] for name in Policy.rule_options("cut")), Policy.rule_options("bound")]
 
 
 def open_view(option: str, settings: Settings) -> View | None:
@@ -130,8 +130,7 @@ def _settle(mine: DatasetState, base: Dataset, settings: Settings, progress: Cal
 def _try_rules(before: Policy, view: View, k: int, progress: Callable[..., None]) -> None:
     """Raise `InputError` if the view's rules cannot be kept. Removing one always works, as it may be the remedy."""
     after = view.policy
-    removes = set(after.rules) < set(before.rules) or (before.per_list and not after.per_list)
-    if removes or after.for_lists == before.for_lists:
+    if set(after.rule_values) < set(before.rule_values) or after.for_lists == before.for_lists:
         return
     check_list_length(view.dataset, k)
     if view.problem.rules:

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
+import verfair_core as vf
+
 from ...analysis import quotas
 from ...analysis.summary import Summary
-from ...analysis.uncertainty import reality
-from ...analysis.wording import caveats, headlines, sentences
+from ...analysis.uncertainty.reality import Status
+from ...analysis.wording import caveats, headlines, names, sentences
 from ...base import text
 from ...base.messages import joined
-from ...data.split import can_be_checked
 from ..components import notice, widgets
 from ..components.notice import Notice
 from ..state import dataset_state
@@ -19,9 +20,7 @@ def cards(summary: Summary) -> None:
     """Draw what is gained, how fair that is, what it costs, and how much of the promise is kept."""
     with st.grid(4, min_column_width=165, gap="xsmall"):
         gain = headlines.gain(summary)  # whose Top-k figure is in the sentence above
-        direction = (
-            "as with" if gain.value == gain.reference else "less than" if gain.change.startswith("−") else "more than"
-        )
+        direction = {-1: "less than", 0: "as with", 1: "more than"}[gain.direction]
         label, help = text.markdown(gain.label), text.markdown(f"{gain.help} Top-k has {gain.reference}.")
         st.metric(label, gain.value, f"{direction} Top-k", "off", delta_arrow="off", help=help, border=True)
         widgets.figures([headlines.goal(summary)], summary.view.top_k())
@@ -30,6 +29,10 @@ def cards(summary: Summary) -> None:
         under = _the_other_quotas(summary.figures.quotas) if summary.view.settings.alpha else "none promised"
         help = text.markdown(f"{sentences.quota_classes(summary)} {line.help}")
         st.metric(line.label, line.value, under, "off", delta_arrow="off", help=help, border=True)
+    # Known before the replay ends, so that nothing moves when it does.
+    has_replay = summary.replay.status in (Status.PENDING, Status.DONE)
+    with st.container(key="about_the_replay"):
+        widgets.notes([sentences.what_the_replay_favours(summary) if has_replay else ""])
 
 
 def _the_other_quotas(counts: quotas.Counts) -> str:
@@ -45,21 +48,20 @@ def _the_other_quotas(counts: quotas.Counts) -> str:
 
 
 def _cost_card(summary: Summary) -> None:
-    """Draw the headline's cost and, under it, how it is known or what the other way of knowing says."""
-    view, best, observed = summary.view, summary.headline_cost, summary.cost.observed
-    line = headlines.cost(best)
-    under, help = line.reference, line.help
-    if best.check:
-        under = f"± {100 * (best.check.high - best.check.low) / 2:.1f} pts"
-        help = f"{help} Its 95% interval is {line.reference}. {reality.CAVEAT}"
-        if expected := sentences.model_estimate(summary):
-            under = f"{expected.word} predicted {text.change(1 + expected.change, 1)}"
-    elif observed and observed.is_known:
-        under = f"observed {view.hits} {text.change(observed.kept, 1)}"
-    elif observed is None and can_be_checked(view.dataset) and not reality.now_task(view).error:
-        under = "predicted, being checked"
-    label, under, help = map(text.markdown, (line.label, under, help))
-    st.metric(label, line.value, under, "off", delta_arrow="off", help=help, border=True)
+    """Draw the cost of fairness and, under it, the second figure."""
+    view, lead = summary.view, summary.cost[summary.unit]
+    baseline = f"Top-k with {names.cuts(view)}" if view.applied.cuts else "Top-k, which ranks by relevance alone"
+    source, under = "It is the model's own estimate.", "predicted"
+    if summary.unit.is_replayed:
+        source = f"It is counted on data that the model never saw. Its 95% interval is {lead.interval}."
+        under = f"model: {summary.predicted.word} {summary.predicted.written}"
+    elif summary.replayed:
+        under = f"replay: {summary.replayed.word} {summary.replayed.written}"
+    elif summary.replay.status is Status.PENDING:
+        under = "predicted; replay to come"
+    help = f"What fairness changes, against {baseline}. {source}"
+    label, under, help = map(text.markdown, (headlines.cost_label(lead), under, help))
+    st.metric(label, lead.written, under, "off", delta_arrow="off", help=help, border=True)
 
 
 def notices(summary: Summary) -> list[Notice]:
@@ -69,22 +71,15 @@ def notices(summary: Summary) -> list[Notice]:
         if (answer := search.result) is None:
             found.append(Notice(search.error or "", "warning"))
         else:
-            doubts = caveats.about_the_budget(view, summary.run, summary.cost, target) if answer.reached else []
+            doubts = [each for each in summary.cautions if answer.reached and each.code in caveats.ABOUT_THE_BUDGET]
             words = joined([sentences.target_result(view, target, answer, with_costs=not answer.reached), *doubts])
             found.append(Notice(words, "success" if answer.reached and not doubts else "warning"))
-            cautions = [each for each in cautions if each.words not in doubts]
+            cautions = notice.of_cautions(summary, but=[each.code for each in doubts])
     grave = [each for each in cautions if each.look == "warning"]
-    is_switched = st.session_state.method != view.settings.method
-    switch = (
-        ["VerFair cannot keep floors and caps, so the method is now Least cost."]
-        if is_switched and view.problem.rules
-        else []
-    )
-    rules = (
-        [Notice(" ".join([*sentences.rule_results(summary), *sentences.cuts(summary), *switch]), "success")]
-        if summary.rules
-        else []
-    )
+    told = [*sentences.rule_results(summary), sentences.cuts(summary)]
+    if (chosen := st.session_state.method) != view.settings.method and view.problem.rules:
+        told.append(f"{vf.METHODS[chosen].name} cannot keep floors and caps, so the method is now {view.method.name}.")
+    rules = [Notice(joined(told), "success")] if summary.rules else []
     return [*found, *grave, *rules, *cautions[len(grave) :], *notice.suggestions(summary)]
 
 
@@ -92,7 +87,7 @@ def before_launch(summary: Summary) -> list[Notice]:
     """List what can still be put right with one click: a target that is not met, or quotas that are missed."""
     search, found = budget.result(summary.view), [each for each in notice.of_cautions(summary) if each.button]
     if summary.meets_target is not False or summary.target is None:
-        return [] if summary.run.method == "boost" else found  # the other methods cannot be served live
+        return [] if summary.view.method.serves_live else found  # the other methods cannot be served live
     if search and search.result and not search.result.reached:
         return [Notice(sentences.target_result(summary.view, summary.target, search.result), "warning")]
     return [Notice("These settings no longer meet your target.", "warning", "Find alpha again", budget.ask_again)]

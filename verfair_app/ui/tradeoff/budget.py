@@ -5,7 +5,6 @@ from dataclasses import replace
 import streamlit as st
 
 from ...analysis import targets
-from ...analysis.summary import Summary
 from ...analysis.targets import Target, TargetResult
 from ...analysis.view import View
 from ...analysis.wording import names
@@ -18,11 +17,13 @@ _FIRST_VALUES = {"segment": 15.0, "fairness": 0.9, "hits": 10.0}
 _GOALS = {"segment": "% for the segment", "fairness": "fairness"}
 
 
-def question(summary: Summary) -> None:
+def question(view: View) -> None:
     """Draw the budget as a sentence, into the caller's container, which should be horizontal."""
-    view, state = summary.view, st.session_state
+    state = st.session_state
     goals = {name: _GOALS.get(name) or f"% of {names.measure(view, name)}" for name in targets.measures_for(view)}
-    _suggest_goal(summary, list(goals))
+    first = (view.dataset.plain.key, next(iter(goals)))
+    if state.get("goal") not in goals or state.get("first_goal") != first:
+        state.update(goal=first[1], first_goal=first)
     target = dataset_state.target_for(view)
     if target and target != state.get("shown_target"):  # as when it came with a link or a project
         typed = {"fairness": target.minimum, "segment": 100 * target.minimum}.get(
@@ -63,17 +64,6 @@ def question(summary: Summary) -> None:
     )
     can_undo = "alpha_before" in state and result(view) is not None
     st.button("Undo", key="undo_alpha", type="tertiary", disabled=not can_undo, on_click=_undo)
-
-
-def _suggest_goal(summary: Summary, goals: list[str]) -> None:
-    """Start on the most telling goal. If the headline overrules the model before one is chosen, take its unit."""
-    state, key = st.session_state, summary.view.dataset.plain.key
-    if state.get("goal") not in goals or state.get("first_goal") != (key, goals[0]):
-        state.update(goal=goals[0], first_goal=(key, goals[0]), is_goal_settled=False)
-    if summary.target or state.goal != goals[0] or state.goal in _GOALS:
-        state.is_goal_settled = True
-    if not state.is_goal_settled and summary.headline_cost.measure == "hits":
-        state.update(goal="hits", is_goal_settled=True)
 
 
 def _ask() -> None:

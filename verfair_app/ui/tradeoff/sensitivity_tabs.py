@@ -4,7 +4,7 @@ import streamlit as st
 
 from ...analysis.settings import MAX_ETA
 from ...analysis.uncertainty import click_rates, sensitivity
-from ...analysis.view import VERFAIR_METHODS, View
+from ...analysis.view import View
 from ...analysis.wording import headlines
 from ...base import text
 from ...base.errors import InputError
@@ -56,7 +56,7 @@ def _offer_eta(estimate: float, ranks: int) -> None:
 
 
 def seed_tab(view: View) -> None:
-    if view.settings.method not in VERFAIR_METHODS:
+    if not view.method.uses_seed:
         st.markdown(f"{view.run().short_label} draws nothing at random, so the seed changes no list.")
         return
     table = waiting.request(sensitivity.seeds_task(view))

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from ...analysis import cost
 from ...analysis.columns import columns_of
 from ...analysis.summary import Summary
 from ...analysis.uncertainty import reality
-from ...analysis.wording import headlines, sentences
+from ...analysis.wording import caveats, headlines, sentences
 from ...base import text
 from ...base.messages import for_page, joined
-from ...data.split import can_be_checked
 from ...figures.cost import steps_chart
 from ...figures.reality import cost_by_alpha
 from ...reading.corrections import NONE
@@ -36,31 +36,28 @@ def sure_tab(summary: Summary, notices: Sequence[notice.Notice]) -> None:
 
 
 def _reality(summary: Summary) -> None:
-    view = summary.view
-    if not can_be_checked(view.dataset):
+    view, replay = summary.view, summary.replay
+    if replay.status is reality.Status.IMPOSSIBLE:
         st.markdown(
             "The cost is the model's own opinion. What people clicked or bought after these scores were made "
-            "can check it."
+            "gives a second figure."
         )
         st.page_link(
             navigation.page("data"), label="Add later outcomes on the Data page", query_params={"add": "outcomes"}
         )
-        return
-    task = reality.checks_task(view, reality.ALPHAS)
-    now = reality.now_task(view).result if summary.cost.observed else None
-    if error := task.error or reality.now_task(view).error:
-        st.markdown(text.markdown(for_page(error)))
-    elif now is None:
-        st.markdown("The cost is being counted on data that the model has not seen.")
-    else:
-        st.markdown(text.markdown(sentences.reality_check(summary)))
-    if now and now.checks[0].is_known and not error:
+    elif replay.status is reality.Status.DONE:
+        st.markdown(text.markdown(f"{sentences.costs(view, summary.cost)} {caveats.UNSETTLED}"))
+        task = cost.by_alpha_task(view, reality.ALPHAS)
         pending = waiting.start([task])
-        figure = cost_by_alpha(view, view.curve_so_far(view.settings.method), task.result, reality.ALPHAS)
-        widgets.chart(figure, "reality_chart", "The predicted and the observed cost by alpha")
+        figure = cost_by_alpha(summary, dict(zip(reality.ALPHAS, task.result or (), strict=False)))
+        widgets.chart(figure, "reality_chart", "The predicted and the replayed cost by alpha")
         with st.container():
             waiting.show_progress([task], pending)
-        widgets.notes([now.how, reality.CAVEAT])
+        widgets.notes([replay.how])
+    else:
+        st.markdown(
+            text.markdown(for_page(replay.why or "The replay is running, on data that the model has not seen."))
+        )
 
 
 def cost_tab(summary: Summary) -> None:
@@ -84,7 +81,7 @@ def cost_tab(summary: Summary) -> None:
 
 def _choose_worth(summary: Summary) -> None:
     view, item, amounts = summary.view, summary.view.dataset.nouns.item, columns_of(summary.view.dataset.plain).amounts
-    if not view.dataset.has_chances and not can_be_checked(view.dataset):
+    if not view.dataset.has_chances and not view.dataset.can_be_replayed:
         widgets.notes(
             [
                 "Clicks and revenue need chances or later outcomes. Say what the scores are under Relevance in "

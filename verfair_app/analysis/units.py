@@ -1,0 +1,143 @@
+"""The units in which a cost is given. Budgets, curves, the JSON, who pays and the A/B test all loop over `UNITS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+import verfair_core as vf
+from verfair_core.arrays import Floats, Ints
+
+from ..base.text import change
+
+if TYPE_CHECKING:  # the command's help lists the units, and must not wait for all that a view imports
+    from .uncertainty.power import Arms
+    from .view import View
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """Something that lists can lose. It counts responses, unless it has a `depth`."""
+
+    key: str  # in the JSON summary
+    word: Callable[["View"], str]  # the user's word for it
+    applies_to: Callable[["View"], bool]
+    worth: Callable[["View"], Floats] | None = None  # what a response to each item counts for, if not 1
+    depth: Callable[["View"], int] | None = None  # for NDCG: how many ranks count
+    is_replayed: bool = False  # counted on what people did, and not on the model's scores
+    budget: str = ""  # its name in a target, if that is not its key
+    flag: str = ""  # sets a budget in it at the command
+    flag_help: str = ""  # what that budget is a share of
+
+    @property
+    def measure(self) -> str:
+        return self.budget or self.key
+
+    def worth_of(self, view: "View", lists: Ints) -> Floats | float:
+        return self.worth(view).take(lists) if self.worth else 1.0
+
+    def per_consumer(self, view: "View", lists: Ints, gains: Floats) -> Floats:
+        """Measure each list. `gains` has each slot's relevance or, in a replay, whether it is a hit."""
+        if self.depth is None:
+            return (gains * self.worth_of(view, lists)) @ vf.attention(view.settings.k, view.settings.eta)
+        depth = self.depth(view)
+        gained, ideal = (each[:, :depth] @ vf.attention(depth) for each in (gains, view.problem.ideal_gains(depth)))
+        return np.divide(gained, ideal, out=np.ones_like(ideal), where=gained < ideal)
+
+
+def _money(view: "View") -> str:
+    return view.prices.word if view.prices else "revenue"
+
+
+def _prices(view: "View") -> Floats:
+    assert view.prices
+    return view.prices.values
+
+
+REVENUE = Unit(
+    "revenue",
+    _money,
+    lambda view: view.dataset.has_chances and view.prices is not None,
+    worth=_prices,
+    flag="--max-revenue-loss",
+    flag_help="revenue, which is predicted from chances and otherwise counted in the replay",
+)
+CLICKS = Unit("clicks", lambda view: view.response, lambda view: view.dataset.has_chances)
+RELEVANCE = Unit(
+    "relevance",
+    lambda view: "relevance",
+    lambda view: True,
+    depth=lambda view: view.settings.k,
+    flag="--max-loss",
+    flag_help="relevance, such as 0.02",
+)
+TOP = Unit(
+    "top_relevance",
+    lambda view: f"relevance in the top {view.cutoff}",
+    lambda view: True,
+    depth=lambda view: view.cutoff,
+    budget="top",
+)
+HITS = Unit(
+    "held_out",
+    lambda view: view.hits,
+    lambda view: view.dataset.can_be_replayed,
+    is_replayed=True,
+    budget="hits",
+    flag="--max-held-out-loss",
+    flag_help="the hits in a replay, which favours what was shown before",
+)
+REPLAYED_REVENUE = Unit(
+    "held_out_revenue",
+    _money,
+    lambda view: view.dataset.can_be_replayed and view.prices is not None,
+    worth=_prices,
+    is_replayed=True,
+    budget="revenue",
+)
+# The first that the data supports leads.
+UNITS = [REVENUE, CLICKS, RELEVANCE, TOP, HITS, REPLAYED_REVENUE]
+
+
+def units_for(view: "View", is_replayed: bool) -> list[Unit]:
+    return [unit for unit in UNITS if unit.is_replayed == is_replayed and unit.applies_to(view)]
+
+
+class Amount(NamedTuple):
+    """A change in one unit, as a share of what there was: -0.02 is a loss of 2%."""
+
+    unit: Unit
+    word: str
+    change: float
+    margin: float = 0.0  # in a replay: half the width of the 95% interval
+    arms: "Arms | None" = None  # in a replay: for the size of an A/B test
+
+    @property
+    def low(self) -> float:
+        return max(self.change - self.margin, min(self.change, -1))
+
+    @property
+    def high(self) -> float:
+        return self.change + self.margin
+
+    @property
+    def written(self) -> str:
+        return change(1 + self.change, 1)
+
+    @property
+    def interval(self) -> str:
+        return f"{change(1 + self.low, 1)} to {change(1 + self.high, 1)}"
+
+
+Changes = dict[Unit, Amount]
+"""The changes from one set of lists to another, in the order of `UNITS`. What the data cannot tell is left out."""
+
+
+def predicted(changes: Changes) -> list[Amount]:
+    """List the model's figures for the whole list, the best unit first."""
+    return [each for unit, each in changes.items() if not unit.is_replayed and unit is not TOP]
+
+
+def replayed(changes: Changes) -> list[Amount]:
+    return [each for unit, each in changes.items() if unit.is_replayed]

@@ -23,13 +23,10 @@ _ROWS_PER_PART = 200_000
 _FORMULA = re.compile(r"(?![-+][0-9]+(\.[0-9]+)?\Z)(\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r\n])")
 
 
-def lists_table(dataset: Dataset, lists: Ints) -> pd.DataFrame:
-    """One row per slot: consumer, rank (from 1), item and relevance. Consumers and items go by their ids."""
-    return pd.concat(lists_in_parts(dataset, lists), ignore_index=True)
 
 
 def lists_in_parts(dataset: Dataset, lists: Ints, named: bool = False) -> Iterator[pd.DataFrame]:
-    """Give `lists_table` some consumers at a time, since as text it is many times the size of the lists.
+    """Give a row per slot, some consumers at a time, since as text that is many times the size of the lists.
 
     `named` adds the names and groups that a reader of a spreadsheet wants.
     """

@@ -124,7 +124,10 @@ def _dearer_items(view: View, changes: Changes) -> Message | None:
 def _noisy_budget(view: View, changes: Changes, target: Target | None) -> Message | None:
     unit = target.unit(view) if target else None
     amount = changes.get(unit) if unit and unit.is_replayed else None
-    if not (target and amount) or amount.low >= -2 * (1 - target.minimum):
+    if not (target and amount):
+        return None
+    allowed = 1 - target.minimum
+    if -amount.change > allowed or -amount.low <= 2 * allowed:  # it is broken anyway, or it holds well enough
         return None
     return Message(
         f"The held-out data is too small to hold so tight a budget: the loss of {amount.word} could be as much as "

@@ -17,6 +17,15 @@ from . import budget
 
 
 def cards(summary: Summary) -> None:
+    """Draw the cards and, if there is a replay, what it favours. That line comes at once, so that nothing moves."""
+    with st.container(gap=None):
+        _cards(summary)
+        counts = f"A replay counts real {summary.view.hits} that the model never saw."
+        has_replay = summary.replay.status in (Status.PENDING, Status.DONE)
+        widgets.notes([counts, sentences.what_the_replay_favours(summary)] if has_replay else [])
+
+
+def _cards(summary: Summary) -> None:
     """Draw what is gained, how fair that is, what it costs, and how much of the promise is kept."""
     with st.grid(4, min_column_width=165, gap="xsmall"):
         gain = headlines.gain(summary)  # whose Top-k figure is in the sentence above
@@ -29,10 +38,6 @@ def cards(summary: Summary) -> None:
         under = _the_other_quotas(summary.figures.quotas) if summary.view.settings.alpha else "none promised"
         help = text.markdown(f"{sentences.quota_classes(summary)} {line.help}")
         st.metric(line.label, line.value, under, "off", delta_arrow="off", help=help, border=True)
-    # Known before the replay ends, so that nothing moves when it does.
-    has_replay = summary.replay.status in (Status.PENDING, Status.DONE)
-    with st.container(key="about_the_replay"):
-        widgets.notes([sentences.what_the_replay_favours(summary) if has_replay else ""])
 
 
 def _the_other_quotas(counts: quotas.Counts) -> str:
@@ -59,6 +64,8 @@ def _cost_card(summary: Summary) -> None:
         under = f"replay: {summary.replayed.word} {summary.replayed.written}"
     elif summary.replay.status is Status.PENDING:
         under = "predicted; replay to come"
+    elif view.applied.cuts and summary.unit in summary.total:
+        under = f"{summary.total[summary.unit].written} in all"
     help = f"What fairness changes, against {baseline}. {source}"
     label, under, help = map(text.markdown, (headlines.cost_label(lead), under, help))
     st.metric(label, lead.written, under, "off", delta_arrow="off", help=help, border=True)

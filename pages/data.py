@@ -20,13 +20,13 @@ with st.container():
         )
 upload.choose_files()
 with st.container():
-    upload.review(view.dataset if view else None)
+    upload.review()
 with st.container():
     about_data.held_uploads()
 upload.offer_templates()
 st.caption(
     f"Your data stays in this server's memory, for this browser alone, until {UPLOAD_HOURS} hours after you last use "
-    f"it; the file itself goes after {FILE_MINUTES} minutes. "
+    f"it; the main file itself goes after {FILE_MINUTES} minutes. "
     + ("Nothing is written to disk or sent on." if upload_state.STAYS_OFF_DISK else "Nothing is sent on.")
 )
 

@@ -20,7 +20,7 @@ checking = outcome.pending_replay(summary)
 offers = [] if view.method.serves_live else notice.tasks(summary)  # no other method can be served live
 tasks = [task for task in (budget.search(view), *checking, *offers) if task]
 pending = waiting.start(tasks)
-traffic, baselines = experiment.traffic(), curves.chosen_baselines()
+baselines = curves.chosen_baselines()
 
 with st.container(key="answer"):
     widgets.answer(sentences.headline(summary))
@@ -29,7 +29,7 @@ with st.grid(2, min_column_width=380, gap="medium"):
     with st.container(key="decision"):
         points = decision.points(summary).items()
         st.markdown("  \n".join(f"**{name}:** {text.markdown(for_page(words))}" for name, words in points))
-        sharing.report_project_and_link(view, traffic)
+        sharing.report_project_and_link(view)
         waiting.show_progress(pending, pending or checking)
 notice.draw(answer.before_launch(summary))
 

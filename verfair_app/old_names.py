@@ -57,10 +57,11 @@ _NAMES = {
     "analysis.targets": "Found=TargetResult",
     "analysis.uncertainty.reality": "Bench=HeldOutTest bench=held_out_test",
     "figures.tradeoff": "Across=XAxis Scene=ChartData",
-    "ui.state.dataset_state": "Address=ViewReference Desk=DatasetState Side=SideFileReference desks=all_states",
+    "ui.state.dataset_state": "Address=analysis.work:Work Desk=analysis.work:Work "
+    "Side=analysis.work:SideFileReference desks=visit",
     "ui.state.link": "remember_opening=read_first_address",
-    "ui.state.session": "current_address=view_reference",
-    "ui.state.upload_link": "Described=UploadInfo remember_desk=remember_state",
+    "ui.state.session": "current_address=ui.state.dataset_state:work",
+    "ui.state.upload_link": "Described=UploadInfo remember_desk=use",
     "ui.state.upload_state": "Held=PendingFile",
 }
 MOVED = {

@@ -43,7 +43,7 @@ def go_to(page, name):
 def test_the_first_screen_holds_the_result_and_follows_the_slider(visit):
     page = visit(width=1280, height=720)
     expect(headline(page)).to_have_text(fairness())
-    expect(page.get_by_text(re.compile(r"costs \d\d% of likes"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"costs [\d.]+% of relevance"))).to_be_visible()
     expect(page.get_by_role("button", name="Use Least cost")).to_be_visible()
     assert len(page.evaluate(NUMBERS_OUTSIDE_CHARTS)) <= 16
     assert [page.get_by_test_id(name).count() for name in ("stMetric", "stAlert", "stTab")] == [4, 1, 3]

@@ -8,7 +8,7 @@ import verfair_core as vf
 from tests.reading.files import lines, values
 from verfair_app.command.main import main
 from verfair_app.loading import load
-from verfair_app.output.exports import lists_table
+from verfair_app.output.exports import lists_in_parts
 
 RANDOM = np.random.default_rng(0)
 FRAME = pd.DataFrame(
@@ -30,7 +30,7 @@ FORMS = {
 
 
 def top_lists(dataset):
-    return lists_table(dataset, vf.rank(dataset.problem, "verfair", k=5, tradeoff=0))
+    return pd.concat(lists_in_parts(dataset, vf.rank(dataset.problem, "verfair", k=5, tradeoff=0)))
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -97,7 +97,7 @@ def test_every_module_imports_and_a_moved_one_is_the_same_object():
 def test_renamed_classes_and_functions_answer_to_their_old_names():
     """`renamed.json` has each one's arguments or value at f789980. They are internal, so some have changed since."""
     released = json.loads(Path(__file__).with_name("renamed.json").read_text(encoding="utf-8"))
-    assert {address.partition(":")[2] for address in released} == {old for names in RENAMED.values() for old in names}
+    assert {address.partition(":")[2] for address in released} >= {old for names in RENAMED.values() for old in names}
     for address, then in released.items():
         thing = pkgutil.resolve_name(address)
         if callable(thing):

@@ -1,6 +1,9 @@
 """Pages under Streamlit's AppTest."""
 
+import json
 import time
+from copy import copy
+from pathlib import PurePath
 
 import numpy as np
 from streamlit.testing.v1 import AppTest
@@ -34,9 +37,10 @@ def settle(app):
 
 def open_page(name="tradeoff", *, wait=True, state=None, **query):
     app = AppTest.from_file(str(SITE / "app.py"), default_timeout=120)
-    app.query_params.update({key: str(value) for key, value in query.items()})
-    for key, value in (state or {}).items():
-        app.session_state[key] = value
+    state = dict(state or {})
+    app.query_params.update(state.pop("link", {}) | {key: str(value) for key, value in query.items()})
+    for key, value in state.items():
+        app.session_state[key] = copy(value)
     if name != "tradeoff":
         app.switch_page(f"pages/{name}.py")
     checked_run(app)
@@ -65,9 +69,16 @@ def made_up(consumers, items, relevance=None, titles=None):
 
 
 def uploaded(dataset):
-    """Session state for a visitor whose browser holds the data set, and who has it chosen."""
+    """The `state` of a visitor whose browser holds the data set, and whose link names it."""
     UPLOADS.put(dataset.key, dataset, dataset.nbytes)
-    return {"held_keys": [dataset.key], "data": dataset.key}
+    reading = dataset.reading
+    link = {"data": "upload", "file": PurePath(reading.file_name).name if reading else dataset.name}
+    read = {"read": json.dumps(reading.corrections.given())} if reading and not dataset.saved else {}
+    return {"held_keys": [dataset.key], "link": link | read}
+
+
+def work(app):
+    return app.session_state.visit.work
 
 
 def figure(app, label):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.data.market import write_market
-from tests.ui.harness import open_page, press, settle, uploaded, words
+from tests.ui.harness import open_page, press, settle, uploaded, words, work
 from verfair_app.loading import load
 
 pytestmark = pytest.mark.slow
@@ -27,7 +27,7 @@ def test_boosts_are_set_for_the_share_that_was_approved_and_only_then_handed_ove
     approved = share_given(app)
     assert "ROW_NUMBER" not in words(app.code)
     press(app, "Use Boosts")
-    assert app.session_state.alpha != 0.15  # at the same alpha, boosts would give less
+    assert work(app).settings.alpha != 0.15  # at the same alpha, boosts would give less
     assert approved - 0.1 <= share_given(app) < approved + 1.1  # alpha moves in steps of one point
     assert "The method is Boosts" in words(app.markdown)
     assert "ROW_NUMBER" in words(app.code)
@@ -67,6 +67,6 @@ def test_over_time_counts_the_owners_that_are_never_shown():
 
 def test_each_data_set_keeps_its_own_target(market):
     app = open_page("launch", state=market, target="relevance:0.9", k=5, methods="none")
-    for data, has_target in (("synthetic-groups", False), (market["data"], True)):
+    for data, has_target in (("synthetic-groups", False), (market["held_keys"][0], True)):
         app.selectbox("data").set_value(data)
         assert ("the target of" in words(settle(app).markdown)) == has_target

@@ -250,7 +250,7 @@ def test_pins_are_compared_and_travel_in_the_link():
 
 def test_a_policy_that_does_not_fit_changes_nothing():
     app = open_page(wait=False, methods="none", share_by="height")
-    assert "no column “height”" in words(app.error)
+    assert "Set aside: “split by height”. There is no column “height”" in words(app.warning)
     assert figure(app, "Fairness") == "0.885"
     assert "share_by" not in app.query_params
 

@@ -7,7 +7,8 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
-from tests.ui.harness import checked_run, figure, in_fold, open_page, settle, uploaded, words
+from tests.ui.harness import figure, in_fold, open_page, settle, uploaded, words
+from tests.ui.shop import add_rule
 from verfair_app.loading import load
 
 
@@ -25,15 +26,6 @@ def tradeoff(market, **query):
 
 def method(app):
     return in_fold(app, "lists_fold").selectbox("pick_method").value
-
-
-def add_rule(app, kind, column, value, share=None):
-    for key, choice in (("rule_kind", kind), ("rule_column", column), (f"rule_value_{column}", value)):
-        in_fold(app).selectbox(key).set_value(choice)
-    if share is not None:
-        in_fold(app).number_input("rule_share").set_value(share)
-    next(button for button in in_fold(app).button if button.label == "Add rule").click()
-    return checked_run(app)
 
 
 def test_a_floor_switches_the_method_says_so_and_can_be_removed(market):
@@ -62,13 +54,13 @@ def test_a_links_bad_rule_leaves_the_rest_of_its_policy(market):
     assert app.query_params["share_by"] == "equal"
 
 
-def test_a_rule_that_a_later_setting_breaks_is_said_and_can_still_be_removed(market):
+def test_a_rule_that_a_later_setting_breaks_is_set_aside_and_can_still_be_removed(market):
     app = tradeoff(market, floor="size=small:80%", alpha=0)
     in_fold(app, "lists_fold").number_input("k").set_value(15)
     assert "The most within reach is" in words(settle(app).error)
-    assert not app.metric
+    assert (len(app.metric), "floor" in app.query_params) == (4, True)
     in_fold(app).button("remove_rule_0").click()
-    assert len(settle(app).metric) == 4
+    assert (len(settle(app).error), "floor" in app.query_params) == (0, False)
 
 
 def test_old_figures_are_marked_while_a_slow_method_runs(market, monkeypatch):

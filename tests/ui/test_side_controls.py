@@ -3,9 +3,10 @@
 import pytest
 
 from tests.reading.files import lines
-from tests.ui.harness import made_up, open_page, press, settle, uploaded, words
+from tests.ui.harness import made_up, open_page, press, settle, uploaded, words, work
 from tests.ui.test_upload import control, upload
 from verfair_app.base.store import PENDING, UPLOADS
+from verfair_app.data.policy import SideFile
 
 TODAY = [
     ("user", "item", "slot", "rank"),
@@ -20,11 +21,15 @@ def app():
 
 
 def side(app, role):
-    return app.session_state.all_states[app.session_state.data].choices.sides[role]
+    """Give the key under which a side file is held."""
+    held = {key: UPLOADS.get(key) for key in app.session_state.held_keys}
+    return next(
+        key for key, file in held.items() if isinstance(file, SideFile) and work(app).sides[role].stands_for(file)
+    )
 
 
 def values(app, role):
-    return UPLOADS.get(side(app, role).key).observed.known.tolist()
+    return UPLOADS.get(side(app, role)).observed.known.tolist()
 
 
 @pytest.mark.slow
@@ -43,7 +48,7 @@ def test_a_question_is_answered_and_the_answer_changed(app):
     assert "order_first" not in app.query_params
     held = side(app, "current")
     press(app, "Remove")
-    assert (held.key in UPLOADS, held.file_key in PENDING, "order_column" in app.query_params) == (False, False, False)
+    assert (held in UPLOADS, held in PENDING, "order_column" in app.query_params) == (False, False, False)
 
 
 @pytest.mark.slow
@@ -60,7 +65,7 @@ def test_a_link_reads_the_file_as_its_author_did(app):
 @pytest.mark.slow
 def test_a_correction_that_fails_changes_nothing(app):
     upload(app, "later.csv", lines(LATER).encode(), slot=3)
-    PENDING.drop(side(app, "outcomes").file_key)
+    PENDING.drop(side(app, "outcomes"))
     control(app.selectbox, "A hit is decided by").set_value("returned")
     app.run()
     assert "Upload it again. Nothing was changed." in words(app.error)

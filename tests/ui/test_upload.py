@@ -7,7 +7,7 @@ from tests.data.test_project import VERSION_1
 from tests.reading import shops
 from tests.reading.files import CASES, lines, workbook
 from tests.reading.test_cases import CLEAN
-from tests.ui.harness import in_fold, open_page, press, settle, words
+from tests.ui.harness import in_fold, open_page, press, settle, words, work
 from verfair_app.analysis.scenarios import Scenario
 from verfair_app.analysis.settings import Settings
 from verfair_app.base.store import UPLOADS
@@ -25,7 +25,7 @@ def control(elements, label):
 
 
 def in_use(app):
-    return UPLOADS.get(app.session_state.data)
+    return UPLOADS.get(work(app).data)
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def test_nothing_changes_until_the_button_is_pressed(app):
     assert [metric.value for metric in app.metric[:5]] == ["6", "5", "3", "30", "100.0%"]
     assert control(app.selectbox, "Consumers").value == "Kunde"
     assert "--" not in words(app.markdown)
-    assert app.session_state.data == "movielens"
+    assert work(app).data == "movielens"
     press(app, "Use this data")
     assert app.query_params["data"] == "upload"
     assert np.array_equal(in_use(app).problem.relevance, CLEAN)
@@ -58,7 +58,7 @@ def test_a_failed_upload_changes_nothing(app, monkeypatch):
     upload(app, "broken.xlsx", b"PK\3\4" + bytes(100_000))
     assert "damaged" in words(app.error)
     assert in_use(app) is before
-    assert (app.session_state.data, app.session_state.alpha) == (before.key, 0.4)
+    assert (work(app).data, work(app).settings.alpha) == (before.key, 0.4)
 
 
 @pytest.mark.slow
@@ -67,7 +67,7 @@ def test_a_failed_fit_changes_nothing_and_can_be_corrected(app):
     control(app.number_input, "Learning rate").set_value(1.0)
     press(settle(app), "Use this data")
     assert "did not settle" in words(app.error)
-    assert app.session_state.data == "movielens"
+    assert work(app).data == "movielens"
     press(press(app, "Undo my corrections"), "Use this data")
     assert "held-out" in words(app.markdown)
     assert app.query_params["data"] == "upload"
@@ -81,14 +81,15 @@ def test_bad_rows_can_be_skipped(app):
 
 
 @pytest.mark.slow
-def test_corrections_apply_and_a_new_file_starts_afresh(app):
+def test_corrections_apply_and_stay_for_a_new_file_unless_it_starts_afresh(app):
     upload(app, "special/top_n_scores.csv")
     control(app.selectbox, "Consumers").set_value("item_id")
     control(settle(app).selectbox, "Kind of values").set_value("ratings")
     press(settle(app), "Use this data")
     assert in_use(app).problem.relevance.shape == (40, 20)
     assert in_use(app).problem.relevance.min() > 0
-    assert control(upload(app, "clean.csv").selectbox, "Kind of values").value == "scores"
+    assert control(upload(app, "clean.csv").selectbox, "Kind of values").value == "ratings"
+    assert control(press(app, "Start afresh").selectbox, "Kind of values").value == "scores"
 
 
 def test_the_sheet_can_be_chosen(app):
@@ -117,10 +118,10 @@ def test_too_large_a_file_is_offered_a_sample_which_every_page_mentions(app):
 @pytest.mark.slow
 def test_a_dropped_file_is_asked_for_again_and_keeps_its_corrections(app):
     press(upload(app, "special/word_in_rating.csv"), "Skip such rows")
-    PENDING.drop(app.session_state.held_main.key)
+    PENDING.drop(app.session_state.upload.files["main"].key)
     assert "Upload it again" in words(settle(app).warning)
     assert not upload(app, "special/word_in_rating.csv").error
-    key = app.session_state.held_main.key
+    key = app.session_state.upload.files["main"].key
     press(app, "Remove")
     assert PENDING.get(key) is None
 
@@ -137,15 +138,16 @@ def test_an_items_file_alone_asks_for_the_values():
 @pytest.mark.slow
 def test_several_uploads_are_held_each_with_its_pins(app):
     press(upload(app, "clean.csv"), "Use this data")
-    first = app.session_state.data
-    app.session_state.all_states[first].pins.append(Scenario("Mine", Settings()))
-    press(upload(app, "special/top_n_scores.csv"), "Use this data")
+    first = work(app).data
+    app.session_state.visit.work = work(app).changed(pins=(Scenario("Mine", Settings()),))
+    press(press(upload(app, "special/top_n_scores.csv"), "Start afresh"), "Use this data")
     assert app.selectbox(key="data").options[-2:] == ["Your file: clean.csv", "Your file: top_n_scores.csv"]
     assert "pins" not in app.query_params
     settle(app.selectbox(key="data").set_value(first).run())
     assert (in_use(app).name, "Mine" in app.query_params["pins"]) == ("clean.csv", True)
-    press(app, "Delete from the server")
-    assert (first in UPLOADS, app.session_state.data) == (False, "movielens")
+    app.button(f"forget_{first[:8]}").click()
+    settle(app)
+    assert (first in UPLOADS, work(app).data) == (False, "movielens")
 
 
 @pytest.mark.slow
@@ -204,9 +206,13 @@ def test_several_files_are_parts_of_one_table_beside_their_items(app):
 @pytest.mark.slow
 def test_a_link_finds_the_upload_with_its_own_items_file(app):
     press(upload(upload(app, "items.csv", slot=1), "clean.csv"), "Use this data")
-    first, link = app.session_state.data, dict(app.query_params)
-    press(upload(app, "other_items.csv", (CASES / "items.csv").read_bytes(), slot=1), "Use this data")
-    assert open_page("data", state={"held_keys": app.session_state.held_keys}, **link).session_state.data == first
+    first, link = work(app).data, dict(app.query_params)
+    upload(upload(app, "clean.csv"), "other_items.csv", (CASES / "items.csv").read_bytes(), slot=1)
+    press(app, "Use this data")
+    assert (
+        open_page("data", state={"held_keys": app.session_state.held_keys}, **link).session_state.visit.work.data
+        == first
+    )
 
 
 @pytest.mark.slow

@@ -25,6 +25,7 @@ def unreachable(dataset: Dataset, error: vf.UnreachableRule) -> InputError:
         Flag(flag(failed.option)),
         code="unreachable-rule",
         nearest=nearest / 100,
+        rule=(failed.option, failed.value),
     )
 
 

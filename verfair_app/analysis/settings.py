@@ -20,14 +20,9 @@ from . import methods
 
 MAX_ETA, MAX_K, MAX_SEED = 3.0, 100, 2**32 - 1  # in the dashboard
 TOO_LONG = "too-long"  # in a link, with a checksum, in place of a table of shares
-_TABLE_NEEDED = (
-    "The link was made with a table of shares too long to carry. Quotas follow relevance until it is uploaded in the "
-    "sidebar."
-)
 _LONGEST_TABLE = 5_000
 _MOST_TABLE_BYTES = 50_000_000
 _STRICT = {"false": "verfair", "true": "verfair-strict"}  # the released way to write a method
-POLICY_PARAMETERS = (*Policy.declared(), "shares")
 
 
 @dataclass(frozen=True)
@@ -142,7 +137,7 @@ class Settings(Options):
             try:
                 policy = replace(policy, shares=_unpacked(table))
             except (ValueError, TypeError, RecursionError, zlib.error):
-                policy_notes.append(_TABLE_NEEDED if table.startswith(TOO_LONG) else bad_link_note("shares", table))
+                policy_notes.append(bad_link_note("shares", table))
         return replace(settings, policy=policy), notes + policy_notes
 
 

@@ -1,6 +1,5 @@
 """Finding the alpha that meets a target. A budget is a floor on the share of Top-k's figure that is kept."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -78,12 +77,9 @@ class TargetResult(NamedTuple):
         return self.outcome.point.tradeoff
 
 
-def stored(query: Mapping[str, str]) -> Target | None:
-    """Give the target among a project's settings, if there is one."""
-    try:
-        return Target.parse(query.get("target", ""))
-    except ValueError:
-        return None
+def applicable(view: View, target: Target | None) -> Target | None:
+    """Give the target if it means something for this view."""
+    return target if target and target.measure in measures_for(view) else None
 
 
 def measures_for(view: View) -> list[str]:

@@ -11,7 +11,7 @@ import verfair_core as vf
 from verfair_core import checks
 from verfair_core.request import part_of
 
-from ..analysis import scenarios, units, who_pays
+from ..analysis import units, who_pays
 from ..analysis.launch import boosts as boosting
 from ..analysis.launch import decision, experiment
 from ..analysis.launch.steps import has_own_scores, steps_for
@@ -22,6 +22,7 @@ from ..analysis.uncertainty import reality
 from ..analysis.uncertainty.reality import Status
 from ..analysis.view import View
 from ..analysis.wording import caveats, headlines, sentences
+from ..analysis.work import Work
 from ..base.errors import InputError
 from ..base.messages import joined
 from ..base.options import flag
@@ -171,9 +172,8 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
 
 def save(options: argparse.Namespace, reparse: Reparse) -> None:
     view = open_view(options, reparse)
-    saved = view.dataset.saved
     _check_for_the_dashboard(view)
-    write(options.out, [project_file(view, scenarios.from_link(saved.pins) if saved else [], options.target)])
+    write(options.out, [project_file(view, _work(view, options))])
     say(f"Saved {options.out}. {CONTAINS_DATA}")
 
 
@@ -185,10 +185,12 @@ def start(options: argparse.Namespace, reparse: Reparse) -> None:
     view = open_view(options, reparse)
     _check_for_the_dashboard(view)
     view.problem.prepare(view.settings.k)
-    pins = {"pins": view.dataset.saved.pins} if view.dataset.saved else {}
-    target = {"target": str(options.target)} if options.target else {}
-    cache.OPENED = cache.StartupData(view.dataset, view.settings.plain_query() | pins | target)
+    cache.OPENED = cache.StartupData(view.dataset, _work(view, options).to_query(whole=True))
     serve(options.port, options.host, not options.no_browser, options.base_path, options.allow_host)
+
+
+def _work(view: View, options: argparse.Namespace) -> Work:
+    return Work.saved_with(view.dataset).changed(settings=view.settings, target=options.target).with_policy(view.policy)
 
 
 def _check_for_the_dashboard(view: View) -> None:

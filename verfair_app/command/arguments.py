@@ -26,6 +26,7 @@ SIDE_FILES = {
     "outcomes": "what consumers later used (consumer, item), to check the cost against",
     "consumers": "a table of the consumers' own columns, such as a segment, to split the cost by",
     "owed": "what earlier runs still owe (owner, owed), from their --owed-out; it is added to the quotas",
+    "policy": "a project, whose policy, settings, target, items and corrections are used on FILE as far as they apply",
 }
 OPTION_SETS: dict[type[Options], tuple[str, ...]] = {
     Policy: ("policy",),
@@ -70,11 +71,12 @@ _SHORTENED = {
     **{"--tradeoff"[:end]: "--tradeoff" for end in (4, 5)},
 }
 _SHORTENED_IN = {
-    "rank": {"--ex": "--exact"},
-    "sweep": {"--ex": "--exact", "--p": "--points"},
-    "report": {"--ow": "--owner"},
-    "boosts": {"--b": "--best"},
-    "open": {"--a": "--alpha", "--al": "--alpha", "--p": "--port"},
+    "rank": {"--ex": "--exact", "--p": "--per-list"},
+    "sweep": {"--ex": "--exact", "--p": "--points", "--po": "--points"},
+    "report": {"--ow": "--owner", "--p": "--per-list"},
+    "boosts": {"--b": "--best", "--p": "--per-list"},
+    "save": {"--p": "--per-list"},
+    "open": {"--a": "--alpha", "--al": "--alpha", "--p": "--port", "--po": "--port"},
 }
 
 

@@ -10,6 +10,7 @@ import verfair_core as vf
 from verfair_core import checks
 
 from ..analysis import methods, targets
+from ..analysis.finding import at_target
 from ..analysis.launch import boosts
 from ..analysis.methods import KEEPING_QUOTAS
 from ..analysis.rules import check_list_length
@@ -18,7 +19,8 @@ from ..analysis.summary import assess
 from ..analysis.targets import Target
 from ..analysis.units import UNITS
 from ..analysis.view import View
-from ..analysis.wording import caveats, sentences
+from ..analysis.wording import caveats
+from ..analysis.work import Work
 from ..base.errors import InputError
 from ..base.text import count
 from ..data import loading
@@ -83,16 +85,15 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
 
 
 def _from_project(view: View, saved: Settings, is_alpha_given: bool) -> tuple[View, Target | None]:
-    """Give the view with the project's target. If the flags change the lists, alpha is found again."""
+    """Give the view with the project's target. If the flags or the data change the lists, alpha is found again."""
     project, settings = view.dataset.saved, view.settings
     assert project
-    target = targets.stored(project.settings)
-    if target and target.measure not in targets.measures_for(view):
-        say("Note: The project's target does not apply under these flags, so it is left out.")
-        target = None
+    saved_target = Work.saved_with(view.dataset).target
+    if (target := targets.applicable(view, saved_target)) != saved_target:
+        say("Note: The project's target does not apply to this data and these flags, so it is left out.")
     now = (settings.method, settings.options, view.policy.for_lists, view.policy.owed, view.dataset.modelling)
     then = (saved.method, saved.options, project.policy.for_lists, project.policy.owed, project.modelling)
-    if is_alpha_given or now == then:
+    if is_alpha_given or (now == then and not project.is_of_other_data):
         return view, target
     if settings.method != saved.method:
         say(
@@ -175,8 +176,6 @@ def _check_owed(view: View, options: argparse.Namespace) -> None:
 def _at_target(view: View, target: Target) -> tuple[View, Target]:
     """Find alpha, and give the view at it with the target that chose it."""
     with progress_line("Finding alpha") as progress:
-        found = targets.target_task(view, target).run_now(progress)
-    if not found.reached:
-        raise InputError(f"{sentences.target_result(view, target, found)} Ask for less, or give --alpha.")
-    say(sentences.target_result(view, target, found, with_costs=False))
-    return view.changed(alpha=found.alpha), replace(target, alpha=found.alpha)
+        view, target, words = at_target(view, target, progress)
+    say(words)
+    return view, target

@@ -8,7 +8,7 @@ from ..base import store
 from ..relevance.modelling import Modelling
 from .applying.steps import apply_policy
 from .building import remodelled
-from .dataset import PREFIX, Dataset
+from .dataset import Dataset
 from .policy import Policy
 from .samples.building import load_sample
 
@@ -17,7 +17,7 @@ class StartupData(NamedTuple):
     """What `verfair open` started the server on. Every visitor begins with it."""
 
     dataset: Dataset
-    query: dict[str, str]  # its settings and pins, as in a link
+    query: dict[str, str]  # the work that it opens on, as in a link
 
 
 OPENED: StartupData | None = None
@@ -26,13 +26,6 @@ OPENED: StartupData | None = None
 def sample(name: str, progress: Progress = no_progress) -> Dataset:
     """Give a sample, which is built once and shared by every visitor."""
     return store.SAMPLES.fetch(name, lambda: _prepared(load_sample(name, progress)), _size)
-
-
-def find_dataset(key: str) -> Dataset | None:
-    """The sample or upload with this `Dataset.key`, or None for an upload that has been dropped."""
-    if OPENED and key == OPENED.dataset.plain.key:
-        return OPENED.dataset.plain
-    return sample(key.removeprefix(PREFIX)) if key.startswith(PREFIX) else store.UPLOADS.get(key)
 
 
 def modelled(dataset: Dataset, modelling: Modelling, progress: Progress = no_progress) -> Dataset:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 import verfair_core as vf
 from verfair_core.arrays import Flags, Floats, Ints
 
+from ..base.messages import Message
 from ..base.options import as_flags, as_keywords
 from ..reading.rescaling import Rescaling
 from ..relevance.modelling import Modelling
@@ -23,6 +24,7 @@ from .policy import Policy
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from ..reading.corrections import Corrections
     from ..reading.items.item_table import ItemTable
     from ..reading.pairs import Pairs
     from ..reading.reader import Reading
@@ -137,6 +139,13 @@ class Dataset:
         return self.terms or AppliedPolicy(Policy(), self)
 
     @property
+    def corrections(self) -> "Corrections | None":
+        """How its file was read, if that is known."""
+        if self.saved and not self.saved.is_of_other_data:
+            return self.saved.corrections
+        return self.reading.corrections if self.reading else None
+
+    @property
     def kind(self) -> str:
         """What its values were, such as "ratings" or "top-n"."""
         return self.reading.observed.kind if self.reading else "scores"
@@ -186,6 +195,9 @@ class SavedState:
     modelling: Modelling
     settings: dict[str, str]  # as in a link
     pins: str  # likewise
+    corrections: "Corrections | None" = None  # how its file was read; None if the project is too old to say
+    is_of_other_data: bool = False  # whether only the policy was taken from the project
+    set_aside: tuple[Message, ...] = ()  # what of it does not apply to that other data
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from verfair_core.request import Progress, no_progress
@@ -12,16 +13,18 @@ from ..base.messages import Flag, Message
 from ..base.options import Options, flag
 from ..base.text import listing
 from ..reading import limits
-from ..reading.corrections import Corrections
+from ..reading.corrections import Corrections, does_not_apply
 from ..reading.files.archives import File, open_path
+from ..reading.findings import quoted
 from ..reading.items.item_table import ItemTable
-from ..reading.reader import read
+from ..reading.reader import Reading, read
 from ..reading.sides.choices import BY_FILE, SideChoices
 from ..relevance.modelling import Modelling
 from .applying.side_files import NAMES, known_ids, read_side_file
 from .applying.steps import apply_policy
 from .building import build_dataset, remodelled
-from .dataset import PREFIX, Dataset
+from .carrying import SetAside, model_that_applies, to_keep, what_applies
+from .dataset import PREFIX, Dataset, SavedState, as_argument
 from .frames import FrameFile, frame_file, own_ids
 from .policy import Policy
 from .projects.archive import is_project
@@ -41,6 +44,7 @@ def load(
     outcomes: Source | None = None,
     consumers: Source | None = None,
     owed: Source | None = None,
+    policy: FilePath | None = None,
     progress: Progress = no_progress,
     **corrections: Any,
 ) -> Dataset:
@@ -56,6 +60,8 @@ def load(
         outcomes: The path of what consumers later used, as consumer and item, for the replay.
         consumers: The path of a table with a row per consumer, by whose columns the cost can be split.
         owed: The path of what earlier runs still owe, as owner and owed. It is added to the quotas.
+        policy: The path of a project. Its policy, settings, target, items and corrections are used on this data, as far
+            as they apply and the other arguments leave them. The summary's cautions say what did not apply.
         progress: Called often with the share done. It may raise, which abandons the work.
         corrections: Any other flag of `verfair rank` that is about the data, with underscores for hyphens: how to read
             it (`kind="counts"`, `group_column="seller"`) or a side file (`hit_column="bought"`), how values become
@@ -76,48 +82,115 @@ def load(
     sides = {role: _open(each, role) for role, each in sources.items() if each is not None}
     _check_choices(choices, sides)
 
-    def read_sides(ids: Collection[str], table: ItemTable | None, saved: Policy | None = None) -> dict[str, Any]:
-        known = known_ids(ids, table, chosen.get("group_column", saved and saved.group_column))
+    project = None if policy is None else _project(policy)
+    saved = project.saved if project else None
+
+    def read_sides(ids: Collection[str], table: ItemTable | None, own: SavedState | None = None) -> dict[str, Any]:
+        groups = state.policy.group_column if (state := saved or own) else None
+        known = known_ids(ids, table, chosen.get("group_column", groups if table and groups in table.columns else None))
         return {role: read_side_file(role, each, limits.COMMAND, known, choices) for role, each in sides.items()}
 
     is_sample = isinstance(source, str) and source.startswith(PREFIX)
-    file = None if is_sample else _open(source, "source")
+    file, set_aside = None if is_sample else _open(source, "source"), list[Message]()
+
+    def model_for(kind: str) -> Modelling:
+        kept, idle = model_that_applies(saved.modelling if saved else Modelling(), kind)
+        set_aside.extend(each.message for each in idle if each.name not in modelling)
+        return replace(kept, **modelling)
+
     if file and not is_project(file.name, file.data):
         items_file = None if items is None else _open(items, "items")
         checked = file.corrected(checked) if isinstance(file, FrameFile) else checked
-        reading = read(file, items_file, checked, limits.COMMAND, progress=lambda done: progress(0.2 * done))
+        reading = _read(file, items_file, checked, project, set_aside, lambda done: progress(0.2 * done))
         given_ids = own_ids(file, items_file, reading)
         del file  # its bytes may be as large as the data set
         # Before the fit, which may take a while.
         chosen |= read_sides(reading.observed.consumers.to_pylist(), reading.item_table) if sides else {}
-        dataset = build_dataset(reading, lambda done: progress(0.2 + 0.8 * done), Modelling(**modelling))
+        dataset = build_dataset(reading, lambda done: progress(0.2 + 0.8 * done), model_for(reading.observed.kind))
         dataset = replace(dataset, own_ids=given_ids)
-        return apply_policy(dataset, Policy(**chosen))
-
-    given = checked.given() | ({} if items is None else {"items": items})
-    chosen |= {"group_column": given.pop("group_column")} if "group_column" in given else {}
-    if given:
-        raise InputError(
-            f"A {'project' if file else 'sample'} is read as it is. Leave out {', '.join(map(flag, given))}."
+        dataset = dataset if items_file else dataset.loaded_with({"items": None})  # the project's are no file here
+    else:
+        given = checked.given() | ({} if items is None else {"items": items})
+        chosen |= {"group_column": given.pop("group_column")} if "group_column" in given else {}
+        if given:
+            raise InputError(
+                f"A {'project' if file else 'sample'} is read as it is. Leave out {', '.join(map(flag, given))}."
+            )
+        if file is None:
+            dataset = load_sample(str(source).removeprefix(PREFIX), progress, Modelling(**modelling))
+        else:
+            dataset = _with_model(read_project(file, limits.COMMAND), modelling, progress)
+        if saved:
+            dataset = _with_model(dataset, model_for(dataset.kind).given(), progress)
+        chosen |= read_sides(dataset.consumers, dataset.item_table, dataset.saved) if sides else {}
+    if saved and policy:
+        dataset = _with_borrowed(
+            dataset.loaded_with({"policy": as_argument(os.fspath(policy))}), saved, chosen, set_aside
         )
-    if file is None:
-        dataset = load_sample(str(source).removeprefix(PREFIX), progress, Modelling(**modelling))
-        chosen |= read_sides(dataset.consumers, dataset.item_table) if sides else {}
-        return apply_policy(dataset, Policy(**chosen))
-    dataset = read_project(file, limits.COMMAND)
-    assert dataset.saved
-    chosen |= read_sides(dataset.consumers, dataset.item_table, dataset.saved.policy) if sides else {}
-    policy, wanted = dataset.saved.policy.changed(**chosen), replace(dataset.modelling, **modelling)
-    dataset = replace(dataset, notes=(*dataset.notes, *_dropped_rules(dataset.saved.policy, policy)))
-    is_as_saved = wanted.for_kind(dataset.kind) == dataset.modelling.for_kind(dataset.kind)
-    if not is_as_saved:
-        return apply_policy(remodelled(dataset, wanted, progress), policy)
+    own = dataset.saved.policy if dataset.saved else Policy()
+    wanted = own.changed(**chosen)
+    return apply_policy(replace(dataset, notes=(*dataset.notes, *_dropped_rules(own, wanted))), wanted)
+
+
+def _project(path: FilePath) -> Dataset:
+    file = open_path(path, limits.COMMAND)
+    if not is_project(file.name, file.data):
+        cause = f"{quoted(file.name)} is not a project."
+        raise InputError(
+            f"{cause} Give a .verfair file, as `verfair save` writes.", Flag("--policy"), code="no-project"
+        )
+    return read_project(file, limits.COMMAND)
+
+
+def _read(
+    file: File,
+    items_file: File | None,
+    given: Corrections,
+    project: Dataset | None,
+    set_aside: list[Message],
+    progress: Progress,
+) -> Reading:
+    """Read a file, with the items and those corrections of a project that apply. The rest go in `set_aside`."""
+    kept_items, kept = to_keep(project) if project else (None, {})
+    kept = {name: value for name, value in kept.items() if name not in given.given()}
+    if project and project.corrections is None:
+        words = "The project is too old to say how its file was corrected. Give any corrections again."
+        set_aside.append(Message(words, code="set-aside"))
+    while True:
+        try:
+            return read(file, items_file, replace(given, **kept), limits.COMMAND, None, progress, kept_items)
+        except InputError as error:
+            if (name := does_not_apply(error, kept)) is None:
+                raise
+            set_aside.append(SetAside(name, kept.pop(name), error.message).message)
+
+
+def _with_model(dataset: Dataset, modelling: dict[str, Any], progress: Progress) -> Dataset:
+    """Fit a project's data again, if these choices differ from its own."""
+    wanted = replace(dataset.modelling, **modelling)
+    if wanted.for_kind(dataset.kind) != dataset.modelling.for_kind(dataset.kind):
+        return remodelled(dataset, wanted, progress)
     if idle := [
         flag(name) for name, value in modelling.items() if getattr(wanted.for_kind(dataset.kind), name) != value
     ]:
         note = Message(f"For this kind of values, {listing(idle)} changes nothing.", code="idle-flag")
-        dataset = replace(dataset, notes=(*dataset.notes, note))
-    return apply_policy(dataset, policy)
+        return replace(dataset, notes=(*dataset.notes, note))
+    return dataset
+
+
+def _with_borrowed(dataset: Dataset, saved: SavedState, chosen: dict[str, Any], set_aside: list[Message]) -> Dataset:
+    """Give the data another project's settings, and as much of its policy as applies beside the `chosen` options."""
+    _, refused = what_applies(saved.policy.changed(**chosen), partial(apply_policy, dataset))
+    refused, kept = [each for each in refused if each.name not in chosen], saved.policy
+    for each in refused:
+        kept = kept.without_part(each.name, each.value)
+    messages = (*set_aside, *(each.message for each in refused))
+    files = [
+        f"{NAMES[role].lower()} ({file.name})" for role, file in kept.side_files.items() if file and role not in chosen
+    ]
+    notes = [Message(f"From the project come {listing(files)}.", code="files-kept")] if files else []
+    borrowed = replace(saved, policy=kept, is_of_other_data=True, set_aside=messages)
+    return replace(dataset, saved=borrowed, notes=(*dataset.notes, *notes))
 
 
 def _open(source: Source, keyword: str) -> File:

@@ -209,6 +209,20 @@ class Policy(Options):
         given = [(name, value) for name in self.rule_options() if (value := getattr(self, name)) is not None]
         return [(name, each) for name, value in given for each in (value if isinstance(value, tuple) else [value])]
 
+    def parts(self) -> list[tuple[str, Any]]:
+        """Give each option and file that is set, and each rule on its own, as a name and a value."""
+        return [*self.without_rules().given().items(), *self.rule_values]
+
+    def with_part(self, name: str, value: Any) -> "Policy":
+        is_one_of_several = name in self.declared() and self.declared()[name].repeatable
+        return self.changed(**{name: (*(getattr(self, name) or ()), value) if is_one_of_several else value})
+
+    def without_part(self, name: str, value: Any) -> "Policy":
+        given = getattr(self, name)
+        return self.changed(
+            **{name: tuple(each for each in given if each != value) if isinstance(given, tuple) else None}
+        )
+
     def without_rules(self, *kinds: str) -> "Policy":
         return replace(self, **dict.fromkeys(self.rule_options(*kinds)))
 

@@ -1,7 +1,8 @@
 """Reading an upload: first a trial that is small enough to keep and show, then the data set."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from verfair_core.request import Progress
 
@@ -9,17 +10,30 @@ from ..base.background import room_for
 from ..base.errors import InputError
 from ..base.messages import for_page
 from ..reading import limits
-from ..reading.corrections import Corrections
+from ..reading.corrections import Corrections, does_not_apply
 from ..reading.doubts.question import Choice, Question
 from ..reading.files.archives import File
 from ..reading.findings import Findings
-from ..reading.reader import read
+from ..reading.reader import Reading, read, with_other_items
 from ..reading.tables.table import BadRows
 from ..relevance.treatment import plan_treatment
 from .building import build_dataset
 from .dataset import Dataset
 from .projects.archive import is_project
 from .projects.contents import read_project
+
+
+class Uploaded(NamedTuple):
+    """What a data set is made from."""
+
+    main: File | Dataset  # a data set, if only its items file is replaced
+    items: File | None
+    are_items_kept: bool  # whether they came with earlier data, and so give way to any that come with this
+    corrections: Corrections
+
+    @property
+    def project(self) -> File | None:
+        return self.main if isinstance(self.main, File) and is_project(self.main.name, self.main.data) else None
 
 
 @dataclass(frozen=True)
@@ -37,6 +51,7 @@ class Preview:
     notes: tuple[str, ...] = ()
     is_project: bool = False
     readings: tuple[Choice, ...] = ()  # if the error is a question, its answers
+    misfit: str | None = None  # the correction that names something which is not there, if that is the error
 
     @property
     def density(self) -> float:
@@ -49,13 +64,12 @@ class Preview:
         return sum(sys.getsizeof(text) + 8 for texts in lists for text in texts)
 
 
-def preview(file: File, items_file: File | None, corrections: Corrections, progress: Progress) -> Preview:
-    findings = Findings()
+def preview(uploaded: Uploaded, progress: Progress) -> Preview:
+    findings, corrections = Findings(), uploaded.corrections
     try:
-        if is_project(file.name, file.data):
-            return _of_project(upload_dataset(file, items_file, corrections, progress))
-        with room_for(reading_bytes(file), progress):
-            reading = read(file, items_file, corrections, limits.DASHBOARD, findings, progress)
+        if uploaded.project:
+            return _of_project(upload_dataset(uploaded, progress))
+        reading = _read(uploaded, findings, progress)
         treatment = plan_treatment(reading.observed, corrections, bounds=limits.DASHBOARD)
     except InputError as error:
         return Preview(
@@ -65,7 +79,8 @@ def preview(file: File, items_file: File | None, corrections: Corrections, progr
             sample_offer=(error.sample_consumers, error.top_items) if isinstance(error, limits.TooManyCells) else None,
             doubts_format=error.code in ("encoding", "separator", "decimal-mark", "header-line"),
             notes=tuple(map(for_page, findings.notes)),
-            is_project=is_project(file.name, file.data),
+            is_project=bool(uploaded.project),
+            misfit=does_not_apply(error, corrections.given()),
             readings=tuple(error.readings) if isinstance(error, Question) else (),
         )
     return Preview(
@@ -94,14 +109,27 @@ def _of_project(dataset: Dataset) -> Preview:
     )
 
 
-def upload_dataset(file: File, items_file: File | None, corrections: Corrections, progress: Progress) -> Dataset:
-    with room_for(reading_bytes(file), progress):
-        if is_project(file.name, file.data):
-            if items_file:
-                raise InputError("A project has its own items. Remove the items file.")
-            return read_project(file, limits.DASHBOARD)
-        reading = read(file, items_file, corrections, limits.DASHBOARD, progress=lambda done: progress(0.15 * done))
+def upload_dataset(uploaded: Uploaded, progress: Progress) -> Dataset:
+    if project := uploaded.project:
+        if uploaded.items and not uploaded.are_items_kept:
+            raise InputError("A project has its own items. Remove the items file.")
+        with room_for(reading_bytes(project), progress):
+            return read_project(project, limits.DASHBOARD)
+    reading = _read(uploaded, Findings(), lambda done: progress(0.15 * done))
     return build_dataset(reading, lambda done: progress(0.15 + 0.8 * done))
+
+
+def _read(uploaded: Uploaded, findings: Findings, progress: Progress) -> Reading:
+    main, items, are_kept, corrections = uploaded
+    if isinstance(main, File):
+        given, kept = (None, items) if are_kept else (items, None)
+        with room_for(reading_bytes(main), progress):
+            reading = read(main, given, corrections, limits.DASHBOARD, findings, progress, kept)
+    elif main.saved or not (main.reading and items):
+        raise InputError("A project has its own items. Upload its data file too, and the policy is kept.")
+    else:
+        reading = with_other_items(main.reading, items, corrections, findings)
+    return replace(reading, items_file=items if reading.items_name else None)
 
 
 def reading_bytes(file: File) -> int:

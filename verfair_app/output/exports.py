@@ -23,8 +23,6 @@ _ROWS_PER_PART = 200_000
 _FORMULA = re.compile(r"(?![-+][0-9]+(\.[0-9]+)?\Z)(\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r\n])")
 
 
-
-
 def lists_in_parts(dataset: Dataset, lists: Ints, named: bool = False) -> Iterator[pd.DataFrame]:
     """Give a row per slot, some consumers at a time, since as text that is many times the size of the lists.
 

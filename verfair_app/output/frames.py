@@ -11,12 +11,14 @@ import pandas as pd
 import verfair_core as vf
 
 from ..analysis import targets
+from ..analysis.finding import at_target
 from ..analysis.providers import exposure_table
 from ..analysis.rules import check_list_length
 from ..analysis.settings import Settings
 from ..analysis.summary import assess
 from ..analysis.view import View
 from ..analysis.wording import caveats, sentences
+from ..analysis.work import Work
 from ..base.errors import InputError
 from ..base.messages import joined
 from ..data.dataset import Dataset
@@ -58,6 +60,8 @@ def rank(
 ) -> Ranking:
     """Make each consumer's list, as `verfair rank` does. Settings left out have their defaults, or a project's.
 
+    On data that was loaded with a project's `policy`, alpha is found again for its target, unless you give one.
+
     Args:
         data: What `load` gave.
         alpha: The share of exposure that is reserved as quotas, from 0 to 1. The default is 0.7.
@@ -75,11 +79,15 @@ def rank(
         raise InputError("Load the data first, as in rank(load(table)).", code="not-loaded")
     policy = data.applied.policy
     given: dict[str, Any] = {"alpha": alpha, "k": k, "level": level, "method": method, "eta": eta, "seed": seed}
-    usual = Settings.from_query(data.saved.settings)[0] if data.saved else Settings()
-    wanted = replace(usual, policy=policy, **{name: value for name, value in given.items() if value is not None})
+    saved = Work.saved_with(data)
+    wanted = replace(
+        saved.settings, policy=policy, **{name: value for name, value in given.items() if value is not None}
+    )
     view = View(data, _fitted(wanted, data, is_method_named=method is not None))
-    target = targets.stored(data.saved.settings) if data.saved else None
-    summary = assess(view, target if target and target.measure in targets.measures_for(view) else None)
+    target = targets.applicable(view, saved.target)
+    if data.saved and data.saved.is_of_other_data and alpha is None and target and target.alpha == wanted.alpha:
+        view, target, _ = at_target(view, target)
+    summary = assess(view, target)
     told = joined([sentences.account(summary), caveats.hits_inside_today(view, summary.replay) or ""])
     text = "\n".join([told, *(f"Caution: {each}" for each in summary.cautions)])
     return Ranking(_lists(view), _exposure(view), summary.as_dict(), text, sentences.headline(summary))

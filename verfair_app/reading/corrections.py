@@ -1,5 +1,6 @@
 """What the user may tell the reader. Each field is a flag of the command and a keyword of `load`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from verfair_core import checks
@@ -12,6 +13,8 @@ __all__ = ["Corrections", "SvdSettings", "flag"]
 
 NONE = "none"  # in place of a column: there is no such column
 ROLES = ("consumer_column", "item_column", "value_column", "time_column")
+OF_THE_ITEMS = ("name_column", "group_column", "items_sheet", "items_encoding")
+_NOT_THERE = ("no-such-column", "which-sheet", "which-member", "not-a-workbook", "not-a-zip")
 LAYOUTS = {
     "long": "A row per pair",
     "matrix": "Matrix, a row per consumer",
@@ -105,3 +108,9 @@ class Corrections(Options):
 
     def svd(self) -> SvdSettings:
         return SvdSettings(self.factors, self.epochs, self.learning_rate, self.regularisation)
+
+
+def does_not_apply(error: InputError, kept: Iterable[str]) -> str | None:
+    """Find which of the corrections `kept` from other data names something that this file lacks, if one does."""
+    flags = error.message.parts if error.code in _NOT_THERE else ()
+    return next((name for name in kept if flag(name) in flags or (name in OF_THE_ITEMS and "--items" in flags)), None)

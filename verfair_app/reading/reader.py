@@ -46,6 +46,8 @@ class Reading:
     value_label: str = ""
     row_form: RowForm = field(default_factory=RowForm)
     reversal: Reversal | None = None  # what made the lowest value the highest
+    item_notes: tuple[str, ...] = ()  # those of the notes that another items file would replace
+    items_file: File | None = None  # kept on a server, for the next data
 
     @property
     def titles(self) -> list[str]:
@@ -53,7 +55,11 @@ class Reading:
 
     @property
     def nbytes(self) -> int:
-        return self.observed.nbytes + self.item_table.nbytes
+        return self.observed.nbytes + self.item_table.nbytes + (len(self.items_file.data) if self.items_file else 0)
+
+    def items_to_keep(self) -> File | None:
+        """Give the items file for other data: as it was uploaded, or else as it was understood."""
+        return self.items_file or self.item_table.as_file(self.items_name or "items.csv", from_main_file=False)
 
 
 def read(
@@ -63,15 +69,39 @@ def read(
     bounds: limits.Limits,
     findings: Findings | None = None,
     progress: Progress = no_progress,
+    kept_items: File | None = None,
 ) -> Reading:
-    """Read a file and any items file. After an `InputError`, `findings` holds what was understood up to there."""
+    """Read a file and any items file. After an `InputError`, `findings` holds what was understood up to there.
+
+    `kept_items` is an earlier items file, which is used if no other comes with this file.
+    """
+    context = Context(corrections, bounds, findings or Findings(), _never_falling(progress))
     try:
-        return _read(file, items_file, Context(corrections, bounds, findings or Findings(), _never_falling(progress)))
+        return _read(file, items_file, kept_items, context)
     finally:
         pa.default_memory_pool().release_unused()
 
 
-def _read(file: File, items_file: File | None, context: Context) -> Reading:
+def with_other_items(reading: Reading, file: File, corrections: Corrections, findings: Findings) -> Reading:
+    """Put another items file in the place of a reading's own. What the main file said of the items stays."""
+    context, items = Context(corrections, reading.bounds, findings), reading.observed.items
+    limits.check_file_size(len(file.data), reading.bounds)
+    sources = [_read_items(file, corrections.items_sheet, items, context)]
+    if own := reading.item_table.only(range(len(items))).as_file(reading.file_name, from_main_file=True):
+        found = _read_items(own, None, items, Context(Corrections(), reading.bounds, Findings()))
+        sources.append(replace(found, is_from_main_file=True))
+    table, groups = _described(sources, items, context)
+    notes = (*(note for note in reading.notes if note not in reading.item_notes), *findings.notes)
+    reading = replace(reading, items_name=file.name, corrections=corrections, item_table=table, groups=groups)
+    return replace(reading, notes=notes, item_notes=tuple(findings.notes))
+
+
+def _described(sources: list[Source], items: pa.Array, context: Context) -> tuple[ItemTable, list[str] | None]:
+    table = describe_items(sources, items, context.corrections, context.findings)
+    return table, table.groups(table.group_column, len(items), context.findings.notes) if table.group_column else None
+
+
+def _read(file: File, items_file: File | None, kept_items: File | None, context: Context) -> Reading:
     corrections, findings, progress = context.corrections, context.findings, context.progress
     limits.check_file_size(max(len(each.data) for each in (file, items_file) if each), context.bounds)
     parts, beside = unpack(file, replace(context, progress=lambda done: progress(0.1 * done)))
@@ -87,6 +117,7 @@ def _read(file: File, items_file: File | None, context: Context) -> Reading:
         findings.offered["items_sheet"] = others
         sheet = sheet or next(filter(vocabulary.is_items_file, others), None)
         beside = parts[0] if sheet else beside
+    items_file, earlier_notes = items_file or (None if beside else kept_items), len(findings.notes)
     if described_in := items_file or beside:
         try:
             sources.insert(0, _read_items(described_in, sheet, all_items, context))
@@ -94,8 +125,8 @@ def _read(file: File, items_file: File | None, context: Context) -> Reading:
             if items_file or corrections.items_sheet:
                 raise
             findings.note(error.message, " It was not used.")  # the user did not ask for it
-    table = describe_items(sources, observed.items, corrections, findings)
-    groups = table.groups(table.group_column, len(observed.items), findings.notes) if table.group_column else None
+    table, groups = _described(sources, observed.items, context)
+    item_notes = tuple(findings.notes[earlier_notes:])
     for what, ids in (("Item ids", observed.items), ("Consumer ids", observed.consumers[:100_000])):
         _note_lookalikes(what, ids, findings)
         _note_rounded(what, ids, findings)
@@ -105,7 +136,9 @@ def _read(file: File, items_file: File | None, context: Context) -> Reading:
     named = named[::-1] if findings.chosen["layout"] == "transposed" else named
     sampled_from, value_label = whole if sampling else None, findings.chosen.get("value_column", "")
     reading = Reading(file.name, items_name, corrections, observed, table, groups, tuple(findings.notes), sampling)
-    reading = replace(reading, row_form=RowForm.of(findings, corrections), reversal=findings.reversal)
+    reading = replace(
+        reading, row_form=RowForm.of(findings, corrections), reversal=findings.reversal, item_notes=item_notes
+    )
     return replace(reading, labels=named, bounds=context.bounds, sampled_from=sampled_from, value_label=value_label)
 
 
@@ -139,7 +172,7 @@ def _read_items(file: File, sheet: str | None, items: pa.Array, context: Context
         its_corrections = Corrections(sheet=sheet, encoding=corrections.items_encoding)
         its_own = replace(context, corrections=its_corrections, findings=own)
         table = read_side_table(file, partial(is_items_header, items=items), its_own)
-        source = items_source(table, items, corrections.skip_bad_rows, own)
+        source = replace(items_source(table, items, corrections.skip_bad_rows, own), is_from_main_file=False)
     except InputError as error:
         raise (BadRows if isinstance(error, BadRows) else InputError)(_for_items(place, error.message)) from None
     finally:

@@ -13,7 +13,7 @@ from ..analysis.view import View
 from ..analysis.wording import caveats, sentences
 from ..base import text
 from .components import notice, widgets
-from .state import session
+from .state import dataset_state, session
 
 
 def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
@@ -57,12 +57,8 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
 def next_step(found: comparison.Advice) -> notice.Notice:
     if not found.method:
         return notice.Notice(found.words)
-    switch = partial(_switch, found.method, found.alpha)
+    switch = partial(dataset_state.change, method=found.method, alpha=found.alpha)
     return notice.Notice(found.words, "info", f"Use {vf.METHODS[found.method].name}", switch)
-
-
-def _switch(method: str, alpha: float) -> None:
-    st.session_state.update(method=method, alpha=alpha)
 
 
 def with_slow_methods(view: View) -> bool:

@@ -22,13 +22,14 @@ _MOST_LISTED = 500
 
 
 def choose(view: View) -> int:
-    """Draw the finder and give the chosen consumer's row. They stay chosen while the settings move."""
+    """Draw the finder and give the chosen consumer's row. They stay chosen while the settings move, and in new data."""
     dataset, state, noun = view.dataset, st.session_state, view.dataset.nouns.consumer
     ndcg = view.run().report.ndcg_per_consumer()
     ids = dataset.consumers
-    if state.get("consumer_data") != dataset.key:
-        state.consumer_data = dataset.key
-        state.consumer = state.last_consumer = state.typical_consumer = ids[consumers.typical(ndcg)]
+    typical = ids[consumers.typical(ndcg)]
+    if state.get("consumers_of") != dataset.plain.key and state.get("last_consumer") not in ids:
+        state.consumer = state.last_consumer = typical
+    state.consumers_of = dataset.plain.key
     link.restore("consumer", state.last_consumer, str, "an id")
     jumps = {
         "Most affected": (consumers.most_affected(ndcg), "The one who loses the most relevance."),
@@ -46,7 +47,7 @@ def choose(view: View) -> int:
         st.warning(text.markdown(f"{message} Showing {state.last_consumer}."))
         found = consumers.find(dataset, state.last_consumer)[0] or 0
     state.last_consumer = ids[found]
-    link.keep("consumer", ids[found], default=None if state.get("consumer_came_first") else state.typical_consumer)
+    link.keep("consumer", ids[found], default=None if state.get("consumer_came_first") else typical)
     return found
 
 

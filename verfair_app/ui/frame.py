@@ -5,10 +5,10 @@ from pathlib import Path
 import streamlit as st
 
 from ..base.background import drawing_page
+from ..data.samples import SAMPLES
 from . import phone, sidebar
-from .runtime import waiting
-from .state import link, session, stale, upload_keys
-from .tradeoff import budget, what_if
+from .runtime import controls, navigation, waiting
+from .state import dataset_state, link, session, stale, upload_keys
 
 # Streamlit adds a history entry for every change to the address, which would leave Back doing nothing many times
 # over. With this, only a change of page adds one.
@@ -34,30 +34,29 @@ def draw(page: st.Page) -> None:
     is_redraw = st.session_state.pop("is_redraw", False)
     with drawing_page(can_wait=is_redraw), session.page_run(is_redraw) as run, waiting.requests():
         link.read_first_address()
+        controls.count_drawing()
+        visit, needs_view = dataset_state.visit(), page.url_path not in ("data", "learn")
+        while visit.notes:
+            session.note(visit.notes.pop(0))
         with st.container(key="unseen"):
-            if "has_drawn" not in st.session_state and page.url_path not in ("data", "learn"):
+            if "has_drawn" not in st.session_state and needs_view:
                 # A hidden chart has the browser load Plotly while the page is made, and not for seconds after it.
                 st.plotly_chart({"data": [{"type": "bar"}]}, height=10, alt="An empty chart")
-        has_sidebar = page.url_path != "learn"
-        if has_sidebar:
-            run.view = sidebar.draw()
-            run.has_data = run.view is not None
-            if run.view:
-                what_if.remember(run.view)
-                budget.keep_target(run.view)
-            if run.view and page.url_path != "data":
-                run.view = stale.view_to_show(run.view)
+        view = None if page.url_path == "learn" else sidebar.draw()
+        run.view = stale.view_to_show(view) if view and needs_view else view
         if page.url_path != "data":
             st.session_state.pop("side_files_first", None)
-        link.carry_settings(has_sidebar)
-        phone.draw(page, has_alpha=run.has_data and page.url_path != "data")
+        phone.draw(page, has_alpha=bool(view) and needs_view)
         with st.container(key="scripts"):
             scripts = _ONE_ENTRY_PER_PAGE + _LINKS_KEEP_THE_VIEW + upload_keys.cookie_script()
             st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
+            controls.draw_number()
             _redraw_on_reconnecting()
-        if run.view or not run.has_data:
+        if run.view or not needs_view:
             page.run()
-        link.write(has_sidebar)
+        elif view is None and visit.work.data not in SAMPLES:
+            st.page_link(navigation.page("data"), label="Upload the file on the Data page")
+        link.write()
 
 
 @st.fragment(run_every=24 * 3600)

@@ -1,9 +1,11 @@
 """On a phone the sidebar covers the page, so alpha and the pages get a bar of their own. The stylesheet shows it."""
 
+from functools import partial
+
 import streamlit as st
 
-from .runtime import navigation
-from .state import session
+from .runtime import controls, navigation
+from .state import dataset_state, session
 
 _ALPHAS = [step / 100 for step in range(101)]
 
@@ -14,21 +16,14 @@ def draw(page: st.Page, has_alpha: bool) -> None:
         st.switch_page(navigation.page(wanted))
     with st.container(key="phone"):
         if has_alpha:
-            state.phone_alpha = round(state.alpha, 2)
-            st.select_slider(
-                "Exposure reserved (alpha)",
-                _ALPHAS,
-                key="phone_alpha",
-                on_change=lambda: session.assign("alpha", state.phone_alpha),
-            )
-        state.phone_page = here
+            alpha = controls.showing("phone_alpha", dataset_state.work().settings.alpha, dataset_state.setter("alpha"))
+            st.select_slider("Exposure reserved (alpha)", _ALPHAS, **alpha)
         st.segmented_control(
             "Page",
             list(navigation.PAGES),
             format_func=str.capitalize,
             required=True,
-            key="phone_page",
-            on_change=lambda: session.assign("phone_goes_to", state.phone_page),
             label_visibility="collapsed",
             width="stretch",
+            **controls.showing("phone_page", here, partial(session.assign, "phone_goes_to")),
         )

@@ -31,6 +31,7 @@ UNSETTLED = "The true cost may lie outside both the model's figure and the repla
 def cautions(view: View, run: Run, changes: Changes, replay: Replay, target: Target | None) -> list[Message]:
     """Give what the user should act on, the gravest first."""
     found = [
+        *(view.dataset.saved.set_aside if view.dataset.saved else ()),
         _segment_of_all(view),
         owed_at_other_level(view),
         _too_many_hits(view, replay),

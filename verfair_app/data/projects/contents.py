@@ -37,7 +37,7 @@ _SIDES = ("current", "outcomes")
 _FORMAT_1 = (
     *("alpha", "eta", "k", "level", "cutoff", "strict", "seed", "unlisted", "seen", "model", "min_ratings"),
     *("share_by", "shares", "only", "new_items", "worth_column", "group_column"),
-    "target",  # it changes no list, so an older release may ignore it
+    *("target", "traffic"),  # these change no list, so an older release may ignore them
 )
 Members = dict[str, Any]
 
@@ -84,6 +84,10 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
         "items": problem.n_items,
         "columns": list(table.columns),
         "group_column": table.group_column,
+        "name_column": table.name_column,
+        "from_main_file": table.from_main_file,
+        "items_name": reading.items_name and PurePath(reading.items_name).name,
+        "corrections": plain.corrections and plain.corrections.given(),
         "reading_notes": reading.notes,
         "svd": {
             name: value
@@ -164,13 +168,23 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
     observed = _observed(archive, "values", manifest["kind"])
     ids, titles, *columns = (column.to_pylist() for column in archive.texts("catalogue.parquet"))
     table = ItemTable(ids, titles, dict(zip(manifest["columns"], columns, strict=True)), manifest["group_column"])
+    name_column = manifest.get("name_column", None if titles == ids else "title")
+    table = replace(table, name_column=name_column, from_main_file=tuple(manifest.get("from_main_file", ())))
     if ids[: observed.shape[1]] != observed.items.to_pylist():
         raise InputError(DAMAGED)
     groups = table.groups(table.group_column, observed.shape[1], []) if table.group_column else None
     message = partial(stored_messages.read, manifest.get("messages", {}))
     notes, sampling = tuple(map(message, manifest["reading_notes"])), str(story["sampling"])
     reading = Reading(
-        name, None, Corrections(**manifest["svd"]), observed, table, groups, notes, sampling, bounds=bounds
+        name,
+        manifest.get("items_name"),
+        Corrections(**manifest["svd"]),
+        observed,
+        table,
+        groups,
+        notes,
+        sampling,
+        bounds=bounds,
     )
     reading = replace(reading, value_label=str(manifest.get("value_column", stored_messages.value_column(notes))))
     if (total := manifest.get("reversed_from", stored_messages.reversed_from(notes, observed.known))) is not None:
@@ -208,6 +222,8 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
         files[role] = replace(files[role], how=HowRead(message(str(how["note"])), given))
     settings = {str(key): str(value) for key, value in manifest["settings"].items()}
     saved = SavedState(Policy(**manifest["policy"], **files), modelling, settings, str(manifest["pins"]))
+    if (corrections := manifest.get("corrections")) is not None:
+        saved = replace(saved, corrections=Corrections(**corrections))
     told: dict[str, Any] = {field: str(story[field]) for field in _STORY} | {"treatment": message(story["treatment"])}
     nouns = Nouns(**{field: _plain_word(word) for field, word in story["nouns"].items()})
     dataset = replace(dataset, notes=tuple(map(message, story["notes"])), nouns=nouns, saved=saved, options={}, **told)

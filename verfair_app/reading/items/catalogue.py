@@ -142,12 +142,16 @@ def describe_items(
         findings.note(f"Groups come from {quoted(groups[1].label)}.", remedies.GROUPS_COLUMN)
     elif any(source.is_items_file and source.columns for source in sources) and corrections.group_column is None:
         findings.note(f"No column was taken for groups. Choose from {listed(offered)}.", remedies.GROUPS_COLUMN)
+    origins = {column.label: source for source, column in filter(None, [names, groups])}
     for source in sources:
         for column in source.columns:
             is_spare = column.label not in columns and not (names and column is names[1])
             if is_spare and (source.is_items_file or may_describe_items(source, column)):
                 columns[column.label] = _per_item(source, column, ids, Findings())
-    return ItemTable(ids, titles, columns, groups[1].label if groups else None)
+                origins[column.label] = source
+    from_main_file = tuple(label for label, source in origins.items() if source.is_from_main_file)
+    group_column, name_column = (found[1].label if found else None for found in (groups, names))
+    return ItemTable(ids, titles, columns, group_column, name_column, from_main_file)
 
 
 def _chosen_column(sources: Sequence[Source], option: str, wanted: str | None) -> tuple[Source, Column] | None:

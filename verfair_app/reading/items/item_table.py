@@ -1,19 +1,24 @@
 """Everything known about the items, kept so that another column can be used without reading the files again."""
 
+import hashlib
+import io
+import json
 import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from verfair_core.problem import Floats
 
 from ...base.errors import InputError
 from ...base.messages import Flag
 from .. import vocabulary
+from ..files.archives import File
 from ..findings import Findings, counted, listed, quoted
 from ..tables.numbers import Clues, find_decimal, to_numbers
 
@@ -30,6 +35,8 @@ class ItemTable:
     titles: list[str]
     columns: dict[str, list[str]] = field(default_factory=dict)  # by label; an empty cell is unknown
     group_column: str | None = None
+    name_column: str | None = None  # where the titles came from
+    from_main_file: tuple[str, ...] = ()  # the labels that no items file gave
 
     @property
     def nbytes(self) -> int:
@@ -39,7 +46,27 @@ class ItemTable:
     def only(self, rows: Sequence[int]) -> "ItemTable":
         columns = {label: [cells[row] for row in rows] for label, cells in self.columns.items()}
         ids, titles = [self.ids[row] for row in rows], [self.titles[row] for row in rows]
-        return ItemTable(ids, titles, columns, self.group_column)
+        return replace(self, ids=ids, titles=titles, columns=columns)
+
+    @property
+    def digest(self) -> str:
+        """A check that tells other names, groups or prices apart, whatever the order of the rows."""
+        rows = sorted(zip(self.ids, self.titles, *(self.columns[label] for label in sorted(self.columns)), strict=True))
+        return hashlib.sha256(json.dumps([sorted(self.columns), rows]).encode()).hexdigest()[:8]
+
+    def as_file(self, name: str, from_main_file: bool) -> File | None:
+        """Write what the main file said of the items, or else what the items file said, to be read as an items file."""
+        titles = {self.name_column: self.titles} if self.name_column else {}
+        columns = {
+            label: cells
+            for label, cells in (titles | self.columns).items()
+            if (label in self.from_main_file) == from_main_file
+        }
+        if not columns:
+            return None
+        written = io.BytesIO()
+        pq.write_table(pa.table([self.ids, *columns.values()], ["item", *columns]), written)
+        return File(name, written.getvalue())
 
     def find(self, wanted: str, flag: str) -> str:
         """The label of the column of this name, in any letter case."""

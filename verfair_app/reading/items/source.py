@@ -25,6 +25,7 @@ class Source:
     consumers: Column | None  # None in an items file
     spellings: dict[str, str] = field(default_factory=dict)  # by item, its id here if that is written differently
     unmatched: list[str] = field(default_factory=list)  # the ids here that no item of the data has
+    is_from_main_file: bool = True
 
     @property
     def is_items_file(self) -> bool:

@@ -19,7 +19,7 @@ from ...base.background import Task
 from ...figures.tradeoff import WEIGHTED, ChartData, Measure, axes_for, ndcg_measure, tradeoff_figure, tradeoff_figures
 from ..runtime import waiting
 from ..runtime.internals import Container
-from ..state import link, session
+from ..state import dataset_state, link, session
 from . import scenarios, widgets
 
 HEIGHT = 305
@@ -195,4 +195,4 @@ def _take_alpha(key: str) -> None:
     for point in st.session_state[key].selection.points:
         is_ours, alpha = point.get("customdata") or (False, 0)
         if is_ours:
-            st.session_state.alpha = float(alpha)
+            dataset_state.change(alpha=float(alpha))

@@ -42,7 +42,7 @@ def of_cautions(summary: Summary, but: Collection[str] = ()) -> list[Notice]:
         notice = Notice(caution, "info" if caution.code in caveats.DESCRIPTIVE else "warning")
         if caution.code == "quotas-missed" and offer.is_needed(summary):
             for best in offer.offer_task(summary).result or ():
-                take = partial(st.session_state.update, method=best.method, level=best.level)
+                take = partial(dataset_state.change, method=best.method, level=best.level)
                 words = f"{offer.sentence(summary, best)} {offer.next_step(summary, best)}"
                 notice = Notice(words, "info", offer.action(summary.view, best), take)
         found.append(notice)
@@ -55,12 +55,12 @@ def suggestions(summary: Summary) -> list[Notice]:
     if words := sentences.nearly_fair(view):
         found.append(Notice(words, "info", "Split them equally", _split_equally))
     if words := sentences.unscored(view):
-        found.append(Notice(words, "info", "Include them", partial(dataset_state.propose, new_items="include")))
+        found.append(Notice(words, "info", "Include them", partial(dataset_state.change, new_items="include")))
     return found
 
 
 def _split_equally() -> None:
-    dataset_state.propose(share_by="equal")
+    dataset_state.change(share_by="equal")
     st.session_state.policy_fold = True
 
 

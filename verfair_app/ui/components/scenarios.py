@@ -7,17 +7,17 @@ import pandas as pd
 import streamlit as st
 
 from ...analysis.scenarios import MAX_NAME, MAX_SCENARIOS, Scenario, differences, usable, verdict
-from ...analysis.settings import POLICY_PARAMETERS, Settings
+from ...analysis.settings import Settings
 from ...analysis.view import View
 from ...base import text
 from ...base.background import Task
 from ..runtime import waiting
-from ..state import dataset_state, link
+from ..state import dataset_state
 from . import outcome, widgets
 
 
-def pinned() -> list[Scenario]:
-    return dataset_state.current().pins
+def pinned() -> tuple[Scenario, ...]:
+    return dataset_state.work().pins
 
 
 def tasks(view: View, scenarios: Sequence[Scenario]) -> list[Task]:
@@ -79,7 +79,7 @@ def pin_form(view: View) -> None:
             "Pin",
             icon=":material/push_pin:",
             on_click=_pin,
-            args=(replace(view.settings, policy=dataset_state.current().choices.policy),),
+            args=(replace(view.settings, policy=view.policy.without_side_files),),
         )
     if message := st.session_state.pop("pin_refused", None):
         st.warning(message)
@@ -89,7 +89,12 @@ def scenario_buttons() -> None:
     with st.container(horizontal=True):
         for index, scenario in enumerate(pinned()):
             with st.popover(text.markdown(scenario.name), icon=":material/push_pin:"):
-                st.button("Use these settings", key=f"use_{index}", on_click=_use, args=(scenario.settings,))
+                st.button(
+                    "Use these settings",
+                    key=f"use_{index}",
+                    on_click=dataset_state.change,
+                    kwargs={"settings": scenario.settings},
+                )
                 st.button("Unpin", key=f"unpin_{index}", on_click=_unpin, args=(scenario.name,))
 
 
@@ -100,14 +105,9 @@ def _pin(settings: Settings) -> None:
     elif len(pinned()) >= MAX_SCENARIOS:
         st.session_state.pin_refused = f"{MAX_SCENARIOS} scenarios are pinned. Unpin one first."
     else:
-        pinned().append(Scenario(name, settings))
+        dataset_state.change(pins=(*pinned(), Scenario(name, settings)))
         st.session_state.pin_name = ""
 
 
-def _use(settings: Settings) -> None:
-    link.use_settings(settings)
-    dataset_state.propose(**{name: getattr(settings.policy, name) for name in POLICY_PARAMETERS})
-
-
 def _unpin(name: str) -> None:
-    pinned()[:] = [scenario for scenario in pinned() if scenario.name != name]
+    dataset_state.change(pins=tuple(scenario for scenario in pinned() if scenario.name != name))

@@ -12,6 +12,7 @@ from ...analysis.wording.headlines import Headline
 from ...base import text
 from ...base.messages import for_page, joined
 from ...base.options import bad_link_note
+from ..runtime import controls
 from ..runtime.internals import Container
 from ..state import link
 from ..state.session import note
@@ -66,16 +67,12 @@ def pick(
     **more: Any,
 ) -> None:
     """Draw a drop-down list that always shows what holds, since a pick may be refused."""
-    key = f"pick_{name}"
-    st.session_state[key] = current
+    state, key = st.session_state, more.pop("key", f"pick_{name}")
+    shown = controls.showing(key, current, lambda picked: None if picked is None else on_pick(picked))
+    if state.get(f"{key}_options") != options:  # the browser holds the label, which may have changed
+        state.update({key: current, f"{key}_options": options})
     st.selectbox(
-        label,
-        list(options),
-        format_func=lambda option: options.get(option, option),
-        key=key,
-        help=help or None,
-        on_change=lambda: on_pick(st.session_state[key]) if st.session_state[key] is not None else None,
-        **more,
+        label, list(options), format_func=lambda each: options.get(each, each), help=help or None, **shown, **more
     )
 
 
@@ -97,9 +94,7 @@ def linked_choice(label: str, name: str, options: Mapping[str, str]) -> str:
 
 def switch(label: str, name: str, current: bool, on_pick: Callable[[bool], None], help: str) -> None:
     """Draw a switch that always shows what holds, since a change may be refused."""
-    key = f"pick_{name}"
-    st.session_state[key] = current
-    st.toggle(label, key=key, help=help, on_change=lambda: on_pick(st.session_state[key]))
+    st.toggle(label, help=help, **controls.showing(f"pick_{name}", current, on_pick))
 
 
 def cautions(messages: Sequence[str]) -> None:

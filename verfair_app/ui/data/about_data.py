@@ -1,7 +1,5 @@
 """The Data page's account of the data set in use, its model, and the visitor's uploads."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -14,7 +12,7 @@ from ...relevance.modelling import MODELS, models_for
 from ..components import widgets
 from ..launch import sharing
 from ..runtime import waiting
-from ..state import session, upload_link
+from ..state import dataset_state, session, upload_link
 from . import upload
 
 _QUICK_VALUES = 200_000
@@ -73,7 +71,9 @@ def held_uploads() -> None:
         if key in UPLOADS:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f":material/database: {text.markdown(described.label)}", width="content")
-                button = partial(st.button, type="tertiary")
-                if key != st.session_state.data:
-                    button("Use", key=f"use_{key[:8]}", on_click=session.assign, args=("next_data", key))
-                button("Delete from the server", key=f"forget_{key[:8]}", on_click=upload_link.forget, args=(key,))
+                if key != dataset_state.work().data:
+                    st.button("Use", f"use_{key[:8]}", type="tertiary", on_click=dataset_state.switch, args=(key,))
+                with st.popover("Delete from the server", type="tertiary", key=f"delete_{key[:8]}"):
+                    what = f"{described.files}, its side files and your settings for it"
+                    st.markdown(text.markdown(f"Delete {what}? This cannot be undone."))
+                    st.button("Delete", f"forget_{key[:8]}", type="primary", on_click=upload_link.delete, args=(key,))

@@ -1,18 +1,20 @@
 """The parts of the Data page: the steps to bring one's own data."""
 
 from collections.abc import Sequence
+from dataclasses import asdict, replace
 from functools import partial
 
 import streamlit as st
 
 from ...base import text
 from ...base.messages import for_page
-from ...data.dataset import Dataset
 from ...data.preview import Preview
 from ...data.samples.templates import templates
 from ...reading import limits
+from ...reading.corrections import Corrections
+from ..components import widgets
 from ..runtime import navigation, waiting
-from ..state import upload_link, upload_state
+from ..state import dataset_state, upload_link, upload_state
 from ..state.upload_state import ITEMS, MAIN
 from . import upload_controls
 
@@ -25,7 +27,7 @@ _HELP = {
 
 
 def has_file() -> bool:
-    return upload_state.held(MAIN) is not None
+    return MAIN in upload_state.upload().files
 
 
 def choose_files() -> None:
@@ -52,17 +54,18 @@ def offer_templates() -> None:
             )
 
 
-def review(current: Dataset | None) -> None:
+def review() -> None:
     """Draw what the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
-    if refusal := upload_state.refusal():
-        st.error(text.markdown(refusal), icon=":material/error:")
-    if upload_state.held(ITEMS) and not has_file():
+    mine, wanted = upload_state.upload(), upload_link.awaited()
+    if mine.refusal:
+        st.error(text.markdown(mine.refusal), icon=":material/error:")
+    if mine.files and not has_file() and not upload_state.earlier_data():
         st.info("An items file only adds names and groups. Upload the ratings, scores, counts or purchases too.")
-    wanted = upload_link.awaited()
-    if wanted and wanted.items and has_file() and not upload_state.held(ITEMS):
+        return
+    if wanted and wanted.items and list(mine.files) == [MAIN]:
         reminder = f"This view also used the items file {wanted.items}. Add it, or the groups will be missing."
         st.info(text.markdown(reminder))
-    if not has_file() or any(map(upload_state.was_dropped, (MAIN, ITEMS))):
+    if not mine.files or any(map(upload_state.was_dropped, mine.files.values())):
         return
     with st.container(border=True):
         st.header("What was understood", anchor=False)
@@ -70,35 +73,67 @@ def review(current: Dataset | None) -> None:
             found = waiting.request(upload_state.preview_task(), patience=1.0)
         if found is None:
             return
+        if found.misfit in mine.kept:
+            upload_state.set_aside(found.misfit, found.error)
+            st.rerun()
+        with st.container():
+            _what_is_kept(found)
         with st.container():
             if found.error:
                 _refusal(found)
             else:
-                _summary(found, current)
-        if found.is_project:
+                _summary(found)
+        if found.is_project or (mine.is_used and not has_file()):
             return
         with st.container():
             upload_controls.main_choices(found.findings)
         with st.container():
             _first_rows(found)
+        if not has_file():
+            return
         upload_controls.further_choices(found.findings, opened=found.doubts_format)
-        if upload_state.corrections().given():
+        if mine.corrections.given():
             st.button(
-                "Undo my corrections", icon=":material/undo:", type="tertiary", on_click=upload_state.reset_corrections
+                "Undo my corrections",
+                icon=":material/undo:",
+                type="tertiary",
+                on_click=upload_state.answer,
+                args=(asdict(Corrections()),),
             )
 
 
 def _held_file(slot: str) -> None:
-    if (file := upload_state.held(slot)) is None:
+    if (file := upload_state.upload().files.get(slot)) is None:
         return
     name = text.markdown(text.shortened(file.name, 60))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":material/draft: {name}", width="content")
         remove = partial(upload_state.remove, slot)
         st.button("Remove", key=f"remove_{slot}", type="tertiary", icon=":material/close:", on_click=remove)
-    if upload_state.was_dropped(slot):
+    if upload_state.was_dropped(file):
         message = f"{name} is no longer in the server's memory. Upload it again to go on."
         st.warning(message, icon=":material/upload_file:")
+
+
+def _what_is_kept(found: Preview) -> None:
+    """Say what new data takes over from the data in use, and offer a fresh start."""
+    mine, earlier = upload_state.upload(), upload_state.earlier_data()
+    if earlier is None or mine.made or found.is_project:
+        return
+    if not has_file():
+        st.info(text.markdown(f"This becomes the items file of {earlier.name}. Your policy is kept."))
+        return
+    work, items = upload_state.work_to_carry(), mine.files.get(ITEMS)
+    corrections = replace(Corrections(), **{name: getattr(mine.corrections, name) for name in mine.kept})
+    kept = [
+        *work.descriptions(),
+        *([f"the items file {items.name}"] if items and items.is_kept else []),
+        *(f"the correction “{each}”" for each in corrections.descriptions()),
+    ]
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        st.info(text.markdown(f"Kept from {earlier.name}, as far as they apply: {'; '.join(kept)}."))
+        st.button("Start afresh", on_click=upload_state.start_afresh, help="Use this file with none of those.")
+    widgets.cautions(mine.notes)
 
 
 def _refusal(found: Preview) -> None:
@@ -119,8 +154,9 @@ def _refusal(found: Preview) -> None:
     notes(found.notes)
 
 
-def _summary(found: Preview, current: Dataset | None) -> None:
-    if upload_state.is_in_use(current):
+def _summary(found: Preview) -> None:
+    mine = upload_state.upload()
+    if mine.is_used and mine.made == dataset_state.work().data:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.success("Every page now uses this data. Its figures and notes are below.", icon=":material/check:")
             st.page_link(navigation.page("tradeoff"), label="See the tradeoff", icon=":material/arrow_forward:")
@@ -128,14 +164,14 @@ def _summary(found: Preview, current: Dataset | None) -> None:
     figures(("Consumers", "Items", "Groups"), (found.consumers, found.items, found.groups), found.values, found.density)
     st.markdown(f"**Relevance.** {text.markdown(found.treatment)}")
     notes(found.notes)
-    if not upload_state.is_building():
-        st.button("Use this data", type="primary", on_click=upload_state.start_building)
+    if not mine.is_building:
+        st.button("Use this data", type="primary", on_click=upload_state.set_building, args=(True,))
         return
     task = upload_state.dataset_task()
     if dataset := waiting.request(task, patience=1.0):
         upload_state.use(dataset)
         st.rerun()
-    st.button("Back" if task.error else "Cancel", on_click=upload_state.stop_building)
+    st.button("Back" if task.error else "Cancel", on_click=upload_state.set_building, args=(False,))
 
 
 def figures(names: Sequence[str], counts: Sequence[int], values: int, density: float) -> None:

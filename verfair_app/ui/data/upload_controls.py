@@ -108,13 +108,13 @@ def further_choices(findings: Findings, *, opened: bool) -> None:
             select("known_ratings", KNOWN_RATINGS)
     with st.expander("Use only a sample", icon=":material/filter_alt:", key="upload_sample").container(horizontal=True):
         _input(st.number_input, "sample_consumers", min_value=1, placeholder="All")
-        if upload_state.corrections().top_items:  # only an older link sets it
+        if upload_state.upload().corrections.top_items:  # only an older link sets it
             _input(st.number_input, "top_items", min_value=1, placeholder="All")
 
 
 def _arguments(name: str) -> dict[str, Any]:
     """The arguments that tie a control to a correction. A new key after each change makes it show what now holds."""
-    key, (label, help_text) = f"correct_{name}_{upload_state.revision()}", _WORDS[name]
+    key, (label, help_text) = f"correct_{name}_{upload_state.upload().revision}", _WORDS[name]
 
     def apply() -> None:
         value = st.session_state[key]
@@ -129,7 +129,7 @@ def _select(
     shown = dict(options or {each: each for each in findings.offered.get(name, ())})
     if optional:
         shown.setdefault(NONE, "(none)")
-    current = getattr(upload_state.corrections(), name) or findings.chosen.get(name)
+    current = getattr(upload_state.upload().corrections, name) or findings.chosen.get(name)
     if current is not None:
         shown.setdefault(current, current)
     index, arguments = None if current is None else list(shown).index(current), _arguments(name) | words
@@ -137,4 +137,4 @@ def _select(
 
 
 def _input(widget: Callable[..., object], name: str, **options: Any) -> None:
-    widget(value=getattr(upload_state.corrections(), name), **options, **_arguments(name))
+    widget(value=getattr(upload_state.upload().corrections, name), **options, **_arguments(name))

@@ -54,10 +54,10 @@ def _offer_boosts(summary: Summary) -> None:
 
 
 def _switch(alpha: float) -> None:
-    mine = dataset_state.current()
-    if mine.target and mine.target.alpha == st.session_state.alpha:
-        mine.target = replace(mine.target, alpha=alpha)
-    st.session_state.update(method=LIVE, alpha=alpha)
+    work = dataset_state.work()
+    if (target := work.target) and target.alpha == work.settings.alpha:
+        target = replace(target, alpha=alpha)
+    dataset_state.change(method=LIVE, alpha=alpha, target=target)
 
 
 def _hand_over(view: View) -> None:

@@ -5,25 +5,11 @@ import streamlit as st
 from ...analysis.launch import experiment
 from ...analysis.summary import Summary
 from ...analysis.uncertainty.reality import Status
+from ...analysis.work import MOST_TRAFFIC
 from ...base import text
 from ..components import widgets
-from ..runtime import navigation
-from ..state import link
-
-_MOST_TRAFFIC = 10**10
-
-
-def traffic() -> int | None:
-    """Give the consumers a day, if the visitor has said. It stays in the link while any tab is open."""
-
-    def parse(written: str) -> int:
-        if not 1 <= int(written) <= _MOST_TRAFFIC:
-            raise ValueError(written)
-        return int(written)
-
-    link.restore("traffic", None, parse, "a whole number of at least 1")
-    link.keep("traffic", st.session_state.traffic)
-    return st.session_state.traffic
+from ..runtime import controls, navigation
+from ..state import dataset_state
 
 
 def tab(summary: Summary) -> None:
@@ -31,18 +17,18 @@ def tab(summary: Summary) -> None:
     if summary.replay.status is Status.PENDING and not view.dataset.has_chances:
         st.markdown("The size comes from the replay, which is running.")
         return
-    size = experiment.sentence(view, summary.run, summary.cost, summary.replay, st.session_state.traffic)
+    traffic = dataset_state.work().traffic
+    size = experiment.sentence(view, summary.run, summary.cost, summary.replay, traffic)
     widgets.answer(size)
     if size.code == "test-size":
         help = f"How many {consumers} enter the test each day, in both arms together. Count each only once."
         st.number_input(
             f"Your traffic: {consumers} a day",
-            *(1, _MOST_TRAFFIC, None, 1_000),
-            key="traffic",
-            persist_state="session",
+            *(1, MOST_TRAFFIC, None, 1_000),
             placeholder="such as 50000",
             help=help,
             width=260,
+            **controls.showing("traffic", traffic, dataset_state.setter("traffic")),
         )
     elif size.code != "nothing-to-test":
         label = "Add later outcomes on the Data page"

@@ -6,10 +6,11 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
+from ...analysis import targets
 from ...analysis.view import View
 from ...output.projects import CONTAINS_DATA, project_file
 from ...output.report import build_report
-from ..components import downloads, scenarios, widgets
+from ..components import downloads, widgets
 from ..state import dataset_state, link, upload_link
 
 FORMATS = {"CSV": "text/csv", "Parquet": "application/vnd.apache.parquet"}
@@ -28,11 +29,11 @@ def file_name(view: View, what: str, extension: str) -> str:
 
 def save_button(view: View) -> None:
     if view.dataset.reading:
-        pins, target = list(scenarios.pinned()), dataset_state.target_for(view)
+        visit = dataset_state.visit()
         name = f"{PurePath(view.dataset.arguments[0].removeprefix('sample:')).stem}.verfair"
         downloads.button(
             "Save as a project",
-            lambda again: project_file(again, pins, target),
+            lambda again: project_file(again, visit.work),
             name,
             "application/zip",
             icon=":material/save:",
@@ -40,10 +41,11 @@ def save_button(view: View) -> None:
         )
 
 
-def report_project_and_link(view: View, traffic: int | None) -> None:
-    target = dataset_state.target_for(view)
+def report_project_and_link(view: View) -> None:
+    visit = dataset_state.visit()
 
     def report(again: View) -> bytes:
+        target, traffic = targets.applicable(again, visit.work.target), visit.work.traffic
         return build_report(again.dataset, again.settings, target=target, traffic=traffic).encode(errors="replace")
 
     with st.container(horizontal=True, gap="xsmall"):
@@ -62,7 +64,7 @@ def report_project_and_link(view: View, traffic: int | None) -> None:
     is_link_wanted = st.session_state.setdefault("is_link_wanted", st.session_state.first_query.get("tab") == "share")
     with st.expander("Link to this view", is_link_wanted, icon=":material/link:"):
         st.code(address := link.address(view.settings), language=None, wrap_lines=True)
-        has_files = st.session_state.data in upload_link.uploads() or any(view.policy.side_files.values())
+        has_files = visit.work.data in upload_link.uploads() or visit.work.sides
         is_local = urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1")
         widgets.notes(
             [

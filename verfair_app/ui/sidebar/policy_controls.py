@@ -43,7 +43,7 @@ def draw(view: View) -> None:
             "share_by",
             rules | ({_TABLE: "By your table"} if policy.shares else {}),
             _TABLE if policy.shares else policy.share_by or "relevance",
-            lambda rule: dataset_state.propose(share_by=rule),
+            lambda rule: dataset_state.change(share_by=rule),
             f"Each {view.owner}'s part of the reserved exposure. By relevance, large {view.owners} stay large.",
         )
         share_table.button(view)
@@ -53,7 +53,7 @@ def draw(view: View) -> None:
                 f"Include {count(new, nouns.item)} with no score",
                 "new_items",
                 policy.includes_new,
-                lambda on: dataset_state.propose(new_items="include" if on else None),
+                lambda on: dataset_state.change(new_items="include" if on else None),
                 f"They have no score yet. Each {nouns.consumer} gets up to {NEW_EACH} as candidates, at their lowest "
                 "score.",
             )
@@ -77,8 +77,7 @@ def _choose_groups(view: View, columns: Columns) -> None:
 
 
 def _regroup(own: str | None, label: str) -> None:
-    dataset_state.propose(group_column=None if label == own else label)
-    st.session_state.level = "group"
+    dataset_state.change(group_column=None if label == own else label, level="group")
 
 
 def _choose_segment(view: View, columns: Columns, new: int) -> None:
@@ -113,4 +112,4 @@ def _pick_segment(option: str) -> None:
     is_column = option.startswith(_COLUMN)
     st.session_state.segment_column = option.removeprefix(_COLUMN) if is_column else None
     if not is_column:
-        dataset_state.propose(only=option)
+        dataset_state.change(only=option)

@@ -15,12 +15,12 @@ from ..state import dataset_state
 def draw(view: View) -> None:
     """Draw the fold, unless the items have nothing that a rule could refer to."""
     columns = columns_of(view.dataset.plain).for_rules
-    count = len(view.applied.rules)
+    count = len(dataset_state.work().policy.rule_values)
     if not (columns or view.dataset.has_groups or count):
         return
     fold = st.expander("Rules", key="rules_fold", icon=":material/rule:", on_change="rerun")
     if not fold.open:
-        widgets.notes([f"{text.count(count, 'rule')} in force." if count else ""])
+        widgets.notes([f"{text.count(len(view.applied.rules), 'rule')} in force." if count else ""])
         return
     with fold:
         _list_rules(view)
@@ -28,26 +28,24 @@ def draw(view: View) -> None:
 
 
 def _list_rules(view: View) -> None:
-    shown = view.run() if view.is_ready else view.top_k()
-    for index, each in enumerate(view.applied.rules):
-        words, holds, _ = each.result_in(shown.lists, shown.report)
-        result = f"  \n:gray[{'✓' if holds else '✗'} {text.markdown(words)}]" if view.is_ready else ""
+    shown, policy = view.run() if view.is_ready else view.top_k(), dataset_state.work().policy
+    in_force = {(each.option, each.value): each for each in view.applied.rules}
+    for index, (option, value) in enumerate(policy.rule_values):
+        if rule := in_force.get((option, value)):
+            words, holds, _ = rule.result_in(shown.lists, shown.report)
+            sentence, result = rule.sentence, f"{'✓' if holds else '✗'} {words}" if view.is_ready else ""
+        else:
+            sentence, result = text.capitalised(Policy().with_part(option, value).descriptions()[0]), "✗ set aside"
         with st.container(horizontal=True, vertical_alignment="top", gap=None, wrap=False):
-            st.markdown(text.markdown(each.sentence) + result)
-            changes = _without(view.policy, each.option, each.value)
+            st.markdown(text.markdown(sentence) + (result and f"  \n:gray[{text.markdown(result)}]"))
             st.button(
                 ":material/close:",
                 key=f"remove_rule_{index}",
                 type="tertiary",
                 help="Remove this rule",
-                on_click=dataset_state.propose,
-                kwargs=changes,
+                on_click=dataset_state.change,
+                kwargs={"policy": policy.without_part(option, value)},
             )
-
-
-def _without(policy: Policy, option: str, value: object) -> dict[str, Any]:
-    given = getattr(policy, option)
-    return {option: tuple(each for each in given if each != value) if isinstance(given, tuple) else None}
 
 
 def _new_rule(view: View, columns: dict[str, list[str]]) -> None:
@@ -76,6 +74,7 @@ def _new_rule(view: View, columns: dict[str, list[str]]) -> None:
         )
         if column and value:
             # A new share for the same items takes the place of the old one.
-            kept = [rule.text for rule in view.policy.rules if rule.kind == kind and rule.items != f"{column}={value}"]
+            rules = dataset_state.work().policy.rules
+            kept = [rule.text for rule in rules if rule.kind == kind and rule.items != f"{column}={value}"]
             change = {kind: (*kept, f"{column}={value}{share}")}
-    st.button("Add rule", type="primary", disabled=not change, on_click=dataset_state.propose, kwargs=change)
+    st.button("Add rule", type="primary", disabled=not change, on_click=dataset_state.change, kwargs=change)

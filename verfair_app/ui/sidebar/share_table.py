@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from ...analysis import fitting
 from ...analysis.view import View
 from ...base import text
 from ...base.errors import InputError
@@ -17,8 +18,7 @@ from ...reading.files.archives import File
 from ...reading.sides.choices import SideChoices
 from ..components import downloads, widgets
 from ..runtime import internals
-from ..state import dataset_state, session, upload_keys
-from ..state.dataset_state import ViewReference
+from ..state import dataset_state
 
 _MOST_EDITED = 2_000
 
@@ -26,7 +26,7 @@ _MOST_EDITED = 2_000
 def button(view: View) -> None:
     label = "Edit your table" if view.policy.shares else "Use your own numbers"
     if st.button(label, icon=":material/table_edit:", type="tertiary", key="own_numbers"):
-        _dialog(session.view_reference())
+        _dialog()
 
 
 def weights_table(view: View) -> pd.DataFrame:
@@ -43,9 +43,9 @@ def as_csv(view: View) -> bytes:
 
 
 @st.dialog("Your own shares", width="medium")
-def _dialog(reference: ViewReference) -> None:
+def _dialog() -> None:
     try:
-        view = reference.view()
+        view = fitting.view_of(dataset_state.work(), dataset_state.visit().held_keys)[0]
     except InputError as error:
         st.error(text.markdown(error))
         return
@@ -67,7 +67,7 @@ def _dialog(reference: ViewReference) -> None:
     uploaded = _uploaded(view, File(file.name, file.getvalue()), file.file_id) if file else None
     with st.container(horizontal=True):
         apply = st.button("Use these shares", type="primary", disabled=bool(file) and not uploaded)
-        downloads.button("Download the table", as_csv, SHARES_FILE, "text/csv", reference, icon=":material/download:")
+        downloads.button("Download the table", as_csv, SHARES_FILE, "text/csv", icon=":material/download:")
     if not apply:
         return
     try:
@@ -78,9 +78,7 @@ def _dialog(reference: ViewReference) -> None:
         return
     if file:
         internals.forget_upload(file.file_id)
-    upload_keys.hold(table, 120 * len(weights))
-    dataset_state.propose(shares=table)
-    st.session_state.level = level
+    dataset_state.change(shares=table, level=level)
     st.rerun()
 
 

@@ -1,132 +1,105 @@
-"""What a visitor has chosen for each data set: its model, its policy, its side files and its pins."""
+"""A visit: the present `Work`, the steps before it, and the work on other data sets."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
 import streamlit as st
 
-from verfair_core.request import Progress, no_progress
-
-from ...analysis.scenarios import Scenario
+from ...analysis import targets
 from ...analysis.settings import Settings
-from ...analysis.targets import Target, measures_for
+from ...analysis.targets import Target
 from ...analysis.view import View
+from ...analysis.work import Work
 from ...base.errors import InputError
+from ...base.messages import Message
 from ...base.store import UPLOADS
-from ...data import cache
-from ...data.dataset import Dataset
-from ...data.policy import SIDES, ConsumersFile, OwedFile, Policy, SideFile
-from ...reading.doubts.question import Choice
-from ...relevance.modelling import Modelling
+from . import upload_keys
 
-OWN = "own"  # as a side file's key: the one that came with the project
-MODELLING = tuple(Modelling.declared())
-
-
-class SideFileReference(NamedTuple):
-    name: str
-    check: str  # tells files of one name apart in a link
-    key: str
-    choices: tuple[tuple[str, str], ...] = ()  # how the visitor said to read it
-    file_key: str = ""  # of its bytes, which are held for a while so that it can be read again
-
-    @classmethod
-    def of(cls, file: SideFile | ConsumersFile | OwedFile, key: str, file_key: str = "") -> "SideFileReference":
-        choices = tuple(file.how.given.items()) if isinstance(file, SideFile) else ()
-        return cls(file.name, file.digest[:8], key, choices, file_key)
-
-
-class SideQuestion(NamedTuple):
-    """A question that must be answered before a side file can be used."""
-
-    file_key: str
-    doubt: str
-    readings: list[Choice]
-
-
-@dataclass(frozen=True)
-class Choices:
-    """A visitor's model, policy and side files, as small values and keys that keep no data alive."""
-
-    modelling: Modelling = field(default_factory=Modelling)
-    policy: Policy = field(default_factory=Policy)  # without its side files
-    sides: Mapping[str, SideFileReference] = field(default_factory=dict)
-
-    @classmethod
-    def own(cls, base: Dataset) -> "Choices":
-        """Give the choices that came with the data set, if it is a project or the server was opened on it."""
-        policy = own_policy(base)
-        sides = {role: SideFileReference.of(file, OWN) for role in SIDES if (file := getattr(policy, role))}
-        return cls(base.modelling, policy.without_side_files, sides)
-
-    def changed(self, changes: Mapping[str, Any]) -> "Choices":
-        sides = {**self.sides, **{role: changes[role] for role in SIDES if role in changes}}
-        return Choices(
-            replace(self.modelling, **{name: changes[name] for name in MODELLING if name in changes}),
-            self.policy.changed(**{name: value for name, value in changes.items() if name not in (*MODELLING, *SIDES)}),
-            {role: side for role, side in sides.items() if side},
-        )
-
-    def side_files(self, base: Dataset) -> dict[str, SideFile | None]:
-        """Look up the side files, with None for one that has been dropped."""
-        return {
-            role: getattr(own_policy(base), role) if side.key == OWN else UPLOADS.get(side.key)
-            for role, side in self.sides.items()
-        }
-
-    def view(self, base: Dataset, settings: Settings, progress: Progress = no_progress) -> View:
-        policy = self.policy.changed(**self.side_files(base))
-        return View.of(cache.modelled(base, self.modelling, progress), replace(settings, policy=policy))
-
-
-def own_policy(base: Dataset) -> Policy:
-    opened = cache.OPENED
-    if opened and opened.dataset.plain is base:
-        return opened.dataset.applied.policy
-    return base.saved.policy if base.saved else Policy()
+_MOST_STEPS = 100
+_SHELF_BYTES = 50_000
 
 
 @dataclass
-class DatasetState:
-    choices: Choices = field(default_factory=Choices)
-    pins: list[Scenario] = field(default_factory=list)
-    target: Target | None = None
-    latest: Settings | None = None  # as last drawn
-    before: Settings | None = None  # the same before the last change of anything but alpha
-    proposals: list[dict[str, Any]] = field(default_factory=list)  # changes to the choices, each kept only if it works
-    questions: dict[str, SideQuestion] = field(default_factory=dict)  # by the side file's role
+class Shelf:
+    """What a browser's tabs leave on the server for the next reload, since a link holds only the present work."""
+
+    works: dict[str, Work] = field(default_factory=dict)  # by data set
+    file_keys: dict[str, list[str]] = field(default_factory=dict)  # by upload: its files in `PENDING`
 
 
-def current() -> DatasetState:
-    return all_states().setdefault(st.session_state.data, DatasetState())
+@dataclass
+class Visit:
+    work: Work
+    works: dict[str, Work]  # the last on each data set
+    held_keys: list[str]  # of what the visitor has in `UPLOADS`
+    history: list[Work] = field(default_factory=list)
+    drawn: Work | None = None  # as last settled
+    fallback: Work | None = None  # to return to if the visitor's latest change cannot be made
+    is_searching: bool = False  # for the alpha that meets the target
+    is_on_new_data: bool = True
+    notes: list[str] = field(default_factory=list)  # for the next drawing
+    download_pressed: threading.Event = field(default_factory=threading.Event)
+
+    def settle(self, work: Work) -> None:
+        """Take work that fits its data, as a step that can be undone. A target and its alpha are one step."""
+        self.work, self.fallback = work, None
+        if work != self.drawn and not self.is_searching:
+            self.history = [*self.history, self.drawn][-_MOST_STEPS:] if self.drawn else self.history
+            self.drawn = self.works[work.data] = work
+            if self.history or work.data in UPLOADS:  # a visit that changes nothing leaves nothing
+                shelf().works[work.data] = work
 
 
-def all_states() -> dict[str, DatasetState]:
-    """Give the visitor's state for each option of the sidebar's list of data sets."""
-    return st.session_state.setdefault("all_states", {})
+def visit() -> Visit:
+    return st.session_state.visit
+
+
+def work() -> Work:
+    return visit().work
+
+
+def shelf() -> Shelf:
+    if (key := next(iter(upload_keys.of_type(Shelf)), None)) is None:
+        key = upload_keys.hold(Shelf(dict(visit().works)), _SHELF_BYTES)
+    return UPLOADS.get(key)
+
+
+def change(**changes: Any) -> None:
+    """Change the work, as `Work.changed` does. The next drawing refuses what the data cannot take, and says why."""
+    mine = visit()
+    try:
+        mine.work, mine.fallback = mine.work.changed(**changes), mine.fallback or mine.work
+    except InputError as error:
+        mine.notes.append(Message(error.message, " Nothing was changed."))
+    mine.is_searching &= "alpha" not in changes  # the last move wins
+
+
+def setter(name: str) -> Callable[[Any], None]:
+    """Give a control's callback, which changes one thing."""
+    return lambda value: change(**{name: round(value, 2) if isinstance(value, float) else value})
+
+
+def restore(other: Work) -> None:
+    """Take other work as a whole. What its data cannot take is set aside."""
+    mine = visit()
+    mine.work, mine.fallback, mine.is_searching = other, None, False
+
+
+def undo() -> None:
+    if (mine := visit()).history:
+        restore(mine.history.pop())
+        mine.drawn = None
+
+
+def switch(data: str) -> None:
+    """Go to the work on another data set. The plain settings, such as alpha, come along."""
+    mine = visit()
+    mine.works[mine.work.data] = shelf().works[mine.work.data] = mine.work
+    other = mine.works.get(data, Work())
+    restore(other.changed(data=data, **{name: getattr(mine.work.settings, name) for name in Settings.declared()}))
 
 
 def target_for(view: View) -> Target | None:
-    """Give the last target for this data set, if it still means something for this view."""
-    target = current().target
-    return target if target and target.measure in measures_for(view) else None
-
-
-def propose(**changes: Any) -> None:
-    """Ask, from a callback, for a change of the choices. The sidebar tries it, and says why if it cannot be made."""
-    current().proposals.append(changes)
-
-
-class ViewReference(NamedTuple):
-    """Enough to make a view again, for what Streamlit keeps between runs: downloads, dialogs and callbacks."""
-
-    key: str
-    choices: Choices
-    settings: Settings
-
-    def view(self) -> View:
-        base = cache.find_dataset(self.key)
-        if base is None:
-            raise InputError("The data is no longer in the server's memory. Upload it again.")
-        return self.choices.view(base, self.settings)
+    return targets.applicable(view, work().target)

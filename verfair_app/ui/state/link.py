@@ -1,8 +1,4 @@
-"""The page's address.
-
-The sidebar's sliders are bound to the address by Streamlit. Other settings are read once from the opening address and
-written back by name, since a control in a closed fold is not drawn, and a bound choice would be written as its label.
-"""
+"""The page's address. It is read once, as the visitor arrives, and from then on only written."""
 
 from collections.abc import Callable, Collection
 from typing import TypeVar
@@ -10,58 +6,50 @@ from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
+from ...analysis.fitting import OPENED
 from ...analysis.settings import Settings
-from ...base.options import Options, bad_link_note
+from ...analysis.work import Work
+from ...base.options import bad_link_note
 from ...data import cache
-from ...data.policy import Policy, ShareTable
-from . import upload_keys
-from .session import note, this_run
+from ...data.samples import SAMPLES
+from ...relevance.surprise_package import how_to_install
+from . import dataset_state, upload_keys, upload_link
+from .dataset_state import Shelf, Visit
+from .session import UPLOAD, default_data, note, this_run
 
 T = TypeVar("T")
-BOUND = ("alpha", "eta")
-_OF_LEARN = ("lesson", "part", "step", "preset")
 
 
 def read_first_address() -> None:
-    """On a visitor's first run, keep the address and take the sidebar's settings from it."""
-    state = st.session_state
-    if "first_query" not in state:
-        opening = st.query_params.to_dict()
-        bad = Settings.out_of_range(opening)
-        if cache.OPENED and "data" not in opening:
-            opening = cache.OPENED.query | opening
-        for table in upload_keys.of_type(ShareTable).values():  # one that is too long for a link
-            with_table = Settings(policy=Policy(shares=table))
-            if opening.get("shares") == with_table.to_query()["shares"]:
-                opening["shares"] = with_table.to_query(whole=True)["shares"]
-        settings, state.link_notes = Settings.from_query(opening)
-        use_settings(settings)
-        state.update(first_query=opening, first_policy=settings.policy)
-        if bad:
-            # A bound control reads the address itself, and would accept or choke on some bad values.
-            st.query_params.from_dict({name: value for name, value in st.query_params.items() if name not in bad})
-            st.rerun()
-    if "next_alpha" in state:
-        state.alpha = state.pop("next_alpha")
-    if "next_settings" in state:
-        use_settings(state.pop("next_settings"))
-    for message in state.pop("link_notes", []):
-        note(message)
+    """On a visitor's first run, start their visit on the work that the address holds."""
+    state, opened = st.session_state, cache.OPENED
+    if "visit" in state:
+        return
+    query = st.query_params.to_dict()
+    query = opened.query | query if opened and "data" not in query else query
+    work, notes = Work.from_query(query)
+    works = {data: each for shelf in upload_keys.of_type(Shelf).values() for data, each in shelf.works.items()}
+    if opened:
+        works.setdefault(OPENED, Work.from_query(opened.query)[0])
+    data = _data_in(query, notes)
+    if (kept := works.get(data)) and kept.to_query() == work.to_query():
+        work = kept  # after a reload, with what the link could not carry
+    elif kept:
+        work = work.changed(earlier=kept.earlier).with_table_from([kept.policy.shares])
+    state.update(first_query=query, visit=Visit(work.changed(data=data), works, upload_keys.keys(), notes=notes))
 
 
-def use_settings(settings: Settings) -> None:
-    """Set the sidebar's plain controls, before they are drawn."""
-    st.session_state.update({name: getattr(settings, name) for name in Settings.declared()})
-
-
-def chosen_settings() -> Settings:
-    """Read the sidebar's plain controls."""
-    values = {name: st.session_state[name] for name in Settings.declared()}
-    for name, each in Settings.declared().items():
-        values[name] = round(values[name], each.decimals) if each.decimals else values[name]
-        if name not in BOUND:
-            keep(name, values[name], each.default)
-    return Settings(**values)
+def _data_in(query: dict[str, str], notes: list[str]) -> str:
+    written, known, usual = query.get("data"), [*([OPENED] if cache.OPENED else []), *SAMPLES], next(iter(SAMPLES))
+    if written == UPLOAD:
+        return upload_link.linked(query, notes)
+    if written in known:
+        return written
+    if written is not None:
+        notes.append(bad_link_note("data", written, f"one of {', '.join([*known, UPLOAD])}"))
+    elif query and default_data() not in (OPENED, usual):  # a link that names no data set was made on the usual one
+        notes.append(f"This is {SAMPLES[default_data()].label} in place of {SAMPLES[usual].label}. {how_to_install()}")
+    return default_data()
 
 
 def take(name: str) -> str | None:
@@ -93,41 +81,22 @@ def keep(name: str, value: object, default: object = None) -> None:
         this_run().query[name] = str(value)
 
 
-def carry_settings(has_sidebar: bool) -> None:
-    """Keep the data set and the settings in the address of a page without the sidebar, so that a reload keeps them."""
-    state, query = st.session_state, this_run().query
-    if has_sidebar:
-        settings = Settings(**{name: state[name] for name in BOUND})
-        state.carried = query | Options.to_query(settings)
-    else:
-        query.update(
-            state.get("carried") or {name: value for name, value in state.first_query.items() if name not in _OF_LEARN}
-        )
-
-
-def write(has_sidebar: bool) -> None:
-    """Put this drawing's parameters in the address, but for those that a control writes itself."""
-    had_sidebar, st.session_state.had_sidebar = st.session_state.get("had_sidebar", False), has_sidebar
-    bound = BOUND if has_sidebar or had_sidebar else ()
-    wanted = {name: value for name, value in this_run().query.items() if name not in bound}
-    if had_sidebar and not has_sidebar and wanted != this_run().query:
-        # The sidebar's controls own their parameters until a whole run has ended without them.
-        _rerun_soon(drawn=[])
-    present = {name: value for name, value in st.query_params.items() if name not in bound}
-    if present != wanted:
+def write() -> None:
+    """Put the work, and what this drawing has kept, in the address."""
+    if st.query_params.to_dict() != (wanted := _query()):
         st.query_params.from_dict(wanted)
-
-
-@st.fragment(run_every=0.1)
-def _rerun_soon(drawn: list[bool]) -> None:
-    if drawn:
-        st.rerun()
-    drawn.append(True)
 
 
 def address(settings: Settings) -> str:
     """The link to the first page as drawn so far, with every setting spelt out."""
-    query = {name: value for name, value in this_run().query.items() if name != "tab"}
+    query = {name: value for name, value in _query().items() if name != "tab"}
     url, base = urlsplit(st.context.url or ""), str(st.get_option("server.baseUrlPath")).strip("/")
     root = url._replace(path=f"/{base}" if base else url.path.rstrip("/").removesuffix("/launch")).geturl()
-    return f"{root.rstrip('/')}/?{urlencode(settings.to_query() | query)}"
+    return f"{root.rstrip('/')}/?{urlencode(settings.plain_query() | query)}"
+
+
+def _query() -> dict[str, str]:
+    work = dataset_state.work()
+    data = {} if work.data == next(iter(SAMPLES)) and not cache.OPENED else {"data": work.data}
+    upload = upload_link.uploads().get(work.data)
+    return (upload.to_query() if upload else data) | work.to_query() | this_run().query

@@ -10,24 +10,23 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from ...analysis.fitting import OPENED
 from ...analysis.view import View
 from ...base import text
 from ...base.messages import for_page
-from ...data.samples import SAMPLES
+from ...data import cache
+from ...data.samples import default_sample
 from ..runtime import navigation
 from ..runtime.internals import Container
-from .dataset_state import ViewReference
 
-UPLOAD, OPENED = "upload", "opened"  # in a link, in place of a sample's name
+UPLOAD = "upload"  # in a link, in place of a sample's name
 
 
 @dataclass
 class PageRun:
     notes: Container
-    has_data: bool = False
     view: View | None = None  # None too while its first lists are being made
-    reference: ViewReference | None = None
-    query: dict[str, str] = field(default_factory=dict)  # the link's parameters that no widget is bound to
+    query: dict[str, str] = field(default_factory=dict)  # what the page shows, for the link
 
 
 _run: ContextVar[PageRun] = ContextVar("page run")
@@ -58,19 +57,14 @@ def this_run() -> PageRun:
 
 
 def current_view() -> View:
-    """The data set and settings. Without data the page ends here; `this_run().view` is None in that case."""
+    """The data set and settings. A page that needs them is not drawn without."""
     view = this_run().view
-    if view is None:
-        if st.session_state.data not in SAMPLES:
-            st.page_link(navigation.page("data"), label="Upload the file on the Data page")
-        st.stop()
+    assert view
     return view
 
 
-def view_reference() -> ViewReference:
-    reference = this_run().reference
-    assert reference
-    return reference
+def default_data() -> str:
+    return OPENED if cache.OPENED else default_sample()
 
 
 def note(message: str, is_error: bool = False) -> None:

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from ...base.store import UPLOADS
+from ...base.store import PENDING, UPLOADS
 
 T = TypeVar("T")
 _COOKIE = "verfair_"
@@ -41,6 +41,7 @@ def release(key: str) -> None:
     if key in keys():
         keys().remove(key)
         UPLOADS.drop(key)
+        PENDING.drop(key)  # a side file's bytes
 
 
 def cookie_script() -> str:

@@ -1,27 +1,22 @@
-"""A visitor's uploaded data sets, and what a link says about one: its files' names, how it was read, and a check."""
+"""A visitor's uploaded data sets, and what a link says about one: its files' names, how it was read, and checks."""
 
-import copy
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import PurePath
-from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from ...analysis import scenarios, targets
-from ...analysis.settings import Settings
+from ...analysis.work import AnySideFile, SideFileReference, Work
 from ...base import text
 from ...base.options import bad_link_note
-from ...base.store import PENDING, UPLOADS
+from ...base.store import DERIVED, PENDING, UPLOADS
 from ...data.dataset import Dataset
+from ...data.projects.archive import is_project
 from ...reading.corrections import Corrections
-from . import dataset_state, link, session, upload_keys
-from .dataset_state import Choices, DatasetState
+from . import dataset_state, session, upload_keys
 from .session import UPLOAD
-
-# So that a reload also finds the pins and choices of the uploads that the link is not about.
-_STATES: WeakKeyDictionary[Dataset, DatasetState] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -31,10 +26,21 @@ class UploadInfo:
     items: str
     read: Corrections
     check: str
+    items_check: str  # older links have none
 
     @property
     def files(self) -> str:
         return f"{self.name} with the items file {self.items}" if self.items else self.name
+
+    def is_data_of(self, link: "UploadInfo") -> bool:
+        return link.check in ("", self.check) and link.items_check in ("", self.items_check)
+
+    def to_query(self) -> dict[str, str]:
+        read = self.read.given() and json.dumps(self.read.given(), separators=(",", ":"), ensure_ascii=False)
+        query = {"file": self.name, "items": self.items, "read": read, "check": self.check}
+        return {"data": UPLOAD} | {
+            name: value for name, value in (query | {"items_check": self.items_check}).items() if value
+        }
 
 
 def uploads() -> dict[str, UploadInfo]:
@@ -43,88 +49,101 @@ def uploads() -> dict[str, UploadInfo]:
         st.session_state.uploads = {}
         for key, dataset in upload_keys.of_type(Dataset).items():
             st.session_state.uploads[key] = _describe(dataset)
-            dataset_state.all_states()[key] = copy.deepcopy(_STATES.get(dataset, DatasetState(Choices.own(dataset))))
     return st.session_state.uploads
 
 
-def linked() -> str:
-    """The upload that the opening address is about: one that this browser holds, or else `UPLOAD`."""
-    name = text.shortened(link.take("file") or "an uploaded file", 255)
-    check, written = link.take("check") or "", link.take("read") or "{}"
+def linked(query: Mapping[str, str], notes: list[str]) -> str:
+    """The upload that an address is about: one that this browser holds, or else `UPLOAD`."""
+    name, items = (
+        text.shortened(query.get("file") or "an uploaded file", 255),
+        text.shortened(query.get("items", ""), 255),
+    )
     try:
-        read = Corrections(**json.loads(written))
+        read = Corrections(**json.loads(query.get("read", "{}")))
     except (ValueError, TypeError, RecursionError):
         read = Corrections()
-        session.note(bad_link_note("read", written))
-    items = text.shortened(link.take("items") or "", 255)
+        notes.append(bad_link_note("read", query["read"]))
+    wanted = UploadInfo(name, name, items, read, query.get("check", ""), query.get("items_check", ""))
     newest_first = list(uploads().items())[::-1]
     for key, held in sorted(newest_first, key=lambda pair: pair[1].items != items):  # older links name no items file
-        if (held.name, held.read) == (name, read) and check in ("", held.check) and items in ("", held.items):
+        if (held.name, held.read) == (name, read) and held.is_data_of(wanted) and items in ("", held.items):
             return key
-    uploads()[UPLOAD] = UploadInfo(name, name, items, read, check)
+    uploads()[UPLOAD] = wanted
     return UPLOAD
-
-
-def keep_in_link(described: UploadInfo) -> None:
-    link.keep("file", described.name)
-    link.keep("items", described.items, default="")
-    link.keep("read", json.dumps(described.read.given(), separators=(",", ":"), ensure_ascii=False), default="{}")
-    link.keep("check", described.check, default="")
-
-
-def remember_state(dataset: Dataset) -> None:
-    _STATES[dataset] = dataset_state.current()
 
 
 def awaited() -> UploadInfo | None:
     """The chosen data set, if it is an upload that is not here."""
-    option = st.session_state.get("data", "")
-    return None if option in UPLOADS else uploads().get(option)
+    data = dataset_state.work().data
+    return None if data in UPLOADS else uploads().get(data)
 
 
-def corrections_for(name: str) -> Corrections | None:
-    """How the file of this name was read, if it is the one that the view is waiting for."""
-    wanted = awaited()
-    return wanted.read if wanted and wanted.name == name else None
-
-
-def use(dataset: Dataset) -> None:
-    """Make this the visitor's data set from the next rerun on. Their other uploads stay."""
-    state, wanted, found = st.session_state, awaited(), _describe(dataset)
-    made = DatasetState(Choices.own(dataset), scenarios.from_link(dataset.saved.pins) if dataset.saved else [])
-    replaced = [key for key, other in uploads().items() if replace(other, label="") == replace(found, label="")]
-    if wanted and (wanted.name == found.name or wanted.check == found.check or state.data == UPLOAD):
-        replaced.append(state.data)
-        if wanted.check not in ("", found.check):
-            state.link_notes = [
-                f"This is not the data that the link was made on ({wanted.files}), so the figures will differ. Check "
-                "that the file, any items file and the corrections are the same."
-            ]
-    is_awaited = bool(wanted) and state.data in replaced
+def use(dataset: Dataset, work: Work, corrected: str = "") -> None:
+    """Make this the visitor's data set, with the `work` that it takes over. It replaces one that it has `corrected`."""
+    visit, wanted, found = dataset_state.visit(), awaited(), _describe(dataset)
+    is_linked = wanted and (not dataset.saved or (is_project(wanted.name, b"") and found.is_data_of(wanted)))
+    if dataset.saved and not is_linked:
+        work = Work.saved_with(dataset)
+    elif wanted and not found.is_data_of(wanted):
+        visit.notes.append(not_the_same(wanted.files) + " Check the file, any items file and the corrections.")
+    twins = [key for key, other in uploads().items() if replace(other, label="") == replace(found, label="")]
+    replaced = [key for key in (corrected, visit.work.data if wanted else "", *twins) if key in uploads()]
+    earlier = work.earlier if work.data in replaced else work.data
     for key in dict.fromkeys(replaced):
-        earlier = dataset_state.all_states().pop(key, None)
-        if earlier and (not dataset.saved or is_awaited):  # a link's pins and choices go to the file brought for it
-            made.pins = list({pin.name: pin for pin in [*made.pins, *earlier.pins]}.values())[: scenarios.MAX_SCENARIOS]
-            chosen = (earlier.choices.modelling.given(), earlier.choices.policy.given(), dict(earlier.choices.sides))
-            made.target = earlier.target
-            made.proposals = [each for each in chosen if each] + earlier.proposals
-        del uploads()[key]
-        upload_keys.release(key)
-    if dataset.saved and not is_awaited:
-        state.next_settings = Settings.from_query(dataset.saved.settings)[0]
-        made.target = targets.stored(dataset.saved.settings)
+        visit.history = [each.changed(data=dataset.key) if each.data == key else each for each in visit.history]
+        visit.drawn = None if visit.drawn and visit.drawn.data == key else visit.drawn
+        _drop(key)
     upload_keys.hold(dataset, dataset.nbytes, dataset.key)
-    uploads()[dataset.key], dataset_state.all_states()[dataset.key] = _describe(dataset), made
-    state.next_data = dataset.key
+    uploads()[dataset.key] = _describe(dataset)
+    dataset_state.restore(work.changed(data=dataset.key, earlier=earlier))
+    visit.is_on_new_data = True
 
 
-def forget(key: str) -> None:
-    """Take an upload out of the server's memory."""
-    for side in dataset_state.all_states().pop(key, DatasetState()).choices.sides.values():
-        upload_keys.release(side.key)
-        PENDING.drop(side.file_key)
+def not_the_same(files: str) -> str:
+    return f"This is not the data that the link was made on ({files}), so the figures will differ."
+
+
+def delete(key: str) -> None:
+    """Take an upload out of the server's memory, with its files and the visitor's work on it, and say what went."""
+    visit, files = dataset_state.visit(), uploads()[key].files
+    works = [each for each in (visit.work, *visit.works.values(), *visit.history) if each.data == key]
+    if visit.work.data == key:
+        dataset_state.switch(session.default_data())
+    visit.history, visit.drawn = [each for each in visit.history if each.data != key], None
+    file_keys = dataset_state.shelf().file_keys.get(key, [])
+    PENDING.drop_where(lambda held: (held[0] if isinstance(held, tuple) else held) in file_keys)  # and their previews
+    _drop(key)
+    sides = {side: release_side(side) for each in works for side in each.sides.values()}
+    went, stay = ([side.name for side, is_gone in sides.items() if is_gone == wanted] for wanted in (True, False))
+    visit.notes.append(f"Deleted from the server: {text.listing([files, *went, 'your settings for it'])}.")
+    visit.notes += [f"{text.listing(stay)} will stay until the other data that uses it is deleted."] if stay else []
+
+
+def side_key(side: SideFileReference) -> str | None:
+    """Find a side file among the visitor's uploads."""
+    held = upload_keys.of_type(object).items()
+    return next((key for key, file in held if isinstance(file, AnySideFile) and side.stands_for(file)), None)
+
+
+def release_side(side: SideFileReference) -> bool:
+    """Drop a side file and what was made from it, unless some work still uses it. Says whether it is gone."""
+    visit = dataset_state.visit()
+    works = dataset_state.shelf().works | visit.works | {visit.work.data: visit.work}
+    if any(side in each.sides.values() for each in works.values()):
+        return False
+    if key := side_key(side):
+        upload_keys.release(key)
+        DERIVED.drop_where(
+            lambda held: side.check in repr(held)
+        )  # data under a policy has the file's digest in its key
+    return True
+
+
+def _drop(key: str) -> None:
+    shelf = dataset_state.shelf()
+    for by_data in (uploads(), dataset_state.visit().works, shelf.works, shelf.file_keys):
+        by_data.pop(key, None)
     upload_keys.release(key)
-    del uploads()[key]
 
 
 def _describe(dataset: Dataset) -> UploadInfo:
@@ -132,9 +151,10 @@ def _describe(dataset: Dataset) -> UploadInfo:
     name = PurePath(reading.file_name).name if reading else dataset.name
     numbered = (f"{name} ({number})" for number in range(2, len(labels) + 3))
     label = next(label for label in (name, *numbered) if label not in labels)
-    items = PurePath(reading.items_name).name if reading and reading.items_name else ""
+    items = PurePath(reading.items_name).name if reading and reading.items_name and not dataset.saved else ""
     read = reading.corrections if reading and not dataset.saved else Corrections()
-    return UploadInfo(label, name, items, read, _fingerprint(dataset))
+    table = dataset.item_table
+    return UploadInfo(label, name, items, read, _fingerprint(dataset), table.digest if table and table.columns else "")
 
 
 def _fingerprint(dataset: Dataset) -> str:

@@ -1,29 +1,32 @@
-"""A visitor's uploaded files and corrections, until and after they are used.
-
-Session state holds only names, random keys and the corrections. The bytes are in a bounded store.
-"""
+"""The files and corrections on the Data page, until and after they are used. Their bytes are in a bounded store."""
 
 import secrets
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from verfair_core.request import Progress
 
+from ...analysis import fitting
+from ...analysis.fitting import OPENED
+from ...analysis.work import Work
 from ...base.background import Task
 from ...base.errors import InputError
-from ...base.messages import for_page
+from ...base.messages import Message, for_page
 from ...base.store import PENDING, UPLOADS
+from ...data.carrying import SetAside, to_keep
 from ...data.dataset import Dataset
-from ...data.preview import Preview, preview, upload_dataset
+from ...data.policy import Policy
+from ...data.preview import Preview, Uploaded, preview, upload_dataset
+from ...data.samples import SAMPLES
 from ...reading import limits
-from ...reading.corrections import NONE, ROLES, Corrections
+from ...reading.corrections import NONE, OF_THE_ITEMS, ROLES, Corrections
 from ...reading.files.archives import File, join_parts
 from ...reading.files.member_names import items_files
 from ..runtime import internals
-from . import upload_link
+from . import dataset_state, upload_keys, upload_link
 
 MAIN, ITEMS = "main", "items"
 
@@ -51,14 +54,31 @@ class PendingFile:
     key: str
     name: str
     size: int
+    is_kept: bool = False  # whether it is the items file of the data in use
 
 
-def held(slot: str) -> PendingFile | None:
-    return st.session_state.get(f"held_{slot}")
+@dataclass
+class Upload:
+    files: dict[str, PendingFile] = field(default_factory=dict)  # by slot
+    corrections: Corrections = field(default_factory=Corrections)
+    kept: list[str] = field(default_factory=list)  # the corrections that came from the data in use
+    notes: list[str] = field(default_factory=list)  # on those that did not apply
+    is_fresh: bool = False  # whether the visitor wants nothing kept
+    made: str = ""  # the data set that was made from this main file
+    is_used: bool = False  # whether that was from the files and corrections as they stand
+    is_building: bool = False
+    refusal: str = ""
+    revision: int = 0  # goes up with every change
 
 
-def was_dropped(slot: str) -> bool:
-    file = held(slot)
+def upload() -> Upload:
+    mine = st.session_state.setdefault("upload", Upload())
+    if mine.made and (mine.made not in UPLOADS or (mine.is_used and was_dropped(mine.files.get(MAIN)))):
+        mine = st.session_state.upload = Upload(revision=mine.revision + 1)
+    return mine
+
+
+def was_dropped(file: PendingFile | None) -> bool:
     return file is not None and file.key not in PENDING
 
 
@@ -67,144 +87,190 @@ def uploader_key(slot: str) -> str:
     return f"uploader_{slot}_{st.session_state.get(f'taken_{slot}', 0)}"
 
 
+def taken(slot: str) -> list[File]:
+    """Take the files out of an uploader. Streamlit would otherwise keep them until the visitor leaves."""
+    uploaded = st.session_state.pop(uploader_key(slot), None) or []
+    uploaded = uploaded if isinstance(uploaded, list) else [uploaded]
+    st.session_state[f"taken_{slot}"] = st.session_state.get(f"taken_{slot}", 0) + bool(uploaded)
+    for each in uploaded:
+        internals.forget_upload(each.file_id)
+    return [File(each.name, each.getvalue()) for each in uploaded]
+
+
 def take(slot: str) -> None:
-    """Move the uploader's files to the store. Streamlit would otherwise keep them until the visitor leaves."""
-    state = st.session_state
-    uploaded = state.get(uploader_key(slot))
-    if not uploaded:
+    if not (files := taken(slot)):
         return
-    uploads = uploaded if isinstance(uploaded, list) else [uploaded]
-    del state[uploader_key(slot)]
-    state[f"taken_{slot}"] = state.get(f"taken_{slot}", 0) + 1
     try:
-        limits.check_file_size(sum(each.size for each in uploads), limits.DASHBOARD)
-        files = [File(each.name, each.getvalue()) for each in uploads]
+        limits.check_file_size(sum(len(file.data) for file in files), limits.DASHBOARD)
         described = items_files([file.name for file in files]) if len(files) > 1 else []
         beside = [file for file in files if [file.name] == described]
-        _hold(slot, join_parts([file for file in files if file not in beside]))
+        _start_with(slot, join_parts([file for file in files if file not in beside]))
         if beside:
             _hold(ITEMS, beside[0])
     except InputError as error:
-        state.upload_refusal = revision(), for_page(error)
-    for each in uploads:
-        internals.forget_upload(each.file_id)
+        upload().refusal = for_page(error)
 
 
-def refusal() -> str:
-    """Why the files chosen last were not taken, until something else changes."""
-    at, message = st.session_state.get("upload_refusal", (-1, ""))
-    return message if at == revision() else ""
+def earlier_data() -> Dataset | None:
+    """The visitor's own data set whose policy, items and corrections the next one takes over, if there is one."""
+    data = upload().made or dataset_state.work().data
+    if upload().is_fresh or data in SAMPLES:
+        return None
+    return fitting.base_of(data) if data in UPLOADS or data == OPENED else None
 
 
-def _hold(slot: str, file: File) -> None:
-    earlier, size = held(slot), len(file.data)
-    if not (earlier and was_dropped(slot) and (earlier.name, earlier.size) == (file.name, size)):
-        remove(slot)  # but a dropped file that comes back keeps its corrections
-    taken = st.session_state[f"held_{slot}"] = PendingFile(secrets.token_hex(16), file.name, size)
-    PENDING.put(taken.key, file, size)
-    if (main := held(MAIN)) and (linked := upload_link.corrections_for(main.name)):
-        _set_corrections(linked)
+def _start_with(slot: str, file: File) -> None:
+    mine = upload()
+    before, items = mine.files.get(slot), mine.files.get(ITEMS)
+    if before and was_dropped(before) and (before.name, before.size) == (file.name, len(file.data)):
+        _hold(slot, file)  # a dropped file that comes back keeps its corrections
+        return
+    if slot == ITEMS and MAIN in mine.files:
+        _hold(slot, file)
+        mine.kept = [*mine.kept, *OF_THE_ITEMS]
+        return
+    if slot == MAIN and items and (mine.is_used or items.is_kept):
+        remove(ITEMS)
+    mine.made, mine.is_fresh, mine.notes = "", False, []
+    _hold(slot, file)
+    earlier, wanted = earlier_data(), upload_link.awaited()
+    kept_items, kept = to_keep(earlier) if earlier else (None, wanted.read.given() if wanted else {})
+    if kept_items and ITEMS not in mine.files:
+        _hold(ITEMS, kept_items, is_kept=True)
+    _set_corrections(Corrections(**kept))
+    mine.kept = list(kept)
 
 
-def remove(slot: str) -> None:
-    without_items = replace(corrections(), name_column=None, group_column=None, items_sheet=None, items_encoding=None)
-    _set_corrections(Corrections() if slot == MAIN else without_items)
-    if file := st.session_state.pop(f"held_{slot}", None):
+def _hold(slot: str, file: File, is_kept: bool = False) -> None:
+    _let_go(slot)
+    held = upload().files[slot] = PendingFile(secrets.token_hex(16), file.name, len(file.data), is_kept)
+    PENDING.put(held.key, file, held.size)
+
+
+def _let_go(slot: str) -> None:
+    _set_corrections(upload().corrections)
+    if file := upload().files.pop(slot, None):
         PENDING.drop(file.key)
 
 
-def corrections() -> Corrections:
-    return st.session_state.get("corrections", Corrections())
+def remove(slot: str) -> None:
+    mine, items = upload(), upload().files.get(ITEMS)
+    if slot == MAIN and items and (items.is_kept or mine.is_used):
+        _let_go(ITEMS)
+    _let_go(slot)
+    mine.made = "" if slot == MAIN else mine.made
+    answer(asdict(Corrections()) if slot == MAIN else dict.fromkeys(OF_THE_ITEMS))
+
+
+def start_afresh() -> None:
+    """Keep nothing of the data in use."""
+    mine = upload()
+    if ITEMS in mine.files and mine.files[ITEMS].is_kept:
+        _let_go(ITEMS)
+    answer({name: Corrections.declared()[name].default for name in mine.kept})
+    mine.is_fresh, mine.kept, mine.notes = True, [], []
 
 
 def correct(**changes: object) -> None:
-    current = corrections()
     cleared = {follower: None for name in changes for follower in _FOLLOWERS.get(name, ())}
     # Choosing a column that has another role frees that role.
     chosen = [value for name, value in changes.items() if name in ROLES and value != NONE]
-    cleared |= {name: None for name in ROLES if getattr(current, name) in chosen}
+    cleared |= {name: None for name in ROLES if getattr(upload().corrections, name) in chosen}
     answer(cleared | changes)
 
 
 def answer(changes: Mapping[str, Any]) -> None:
     """Change these corrections and no others."""
     try:
-        _set_corrections(replace(corrections(), **changes))
+        _set_corrections(replace(upload().corrections, **changes))
+        upload().kept = [name for name in upload().kept if name not in changes]
     except InputError as error:
-        st.session_state.upload_refusal = revision(), for_page(error)
+        upload().refusal = for_page(error)
 
 
-def reset_corrections() -> None:
-    _set_corrections(Corrections())
-
-
-def revision() -> int:
-    """A number that goes up with every change to the files or the corrections."""
-    return st.session_state.get("upload_revision", 0)
+def set_aside(name: str, why: str) -> None:
+    """Drop a kept correction that does not apply to these files."""
+    upload().notes.append(for_page(SetAside(name, getattr(upload().corrections, name), Message(why)).message))
+    answer({name: None})
 
 
 def _set_corrections(new: Corrections) -> None:
+    mine = upload()
     PENDING.drop(_task_key("preview"))
     UPLOADS.drop(_task_key("dataset"))
-    st.session_state.update(corrections=new, upload_revision=revision() + 1, upload_building=False)
+    mine.corrections, mine.revision = new, mine.revision + 1
+    mine.is_used, mine.is_building, mine.refusal = False, False, ""
 
 
 def _task_key(what: str) -> tuple[object, ...]:
-    return what, held(MAIN), held(ITEMS), corrections()
+    """Make a key that starts with a file's, so that what was made from the file can be deleted with it."""
+    mine = upload()
+    return *(file.key for _, file in sorted(mine.files.items(), reverse=True)), what, mine.corrections
 
 
 def preview_task() -> Task[Preview]:
-    keys, chosen = _file_keys(), corrections()
-
-    def build(progress: Progress) -> Preview:
-        return preview(*_fetch(keys), chosen, progress)
-
-    return Task(_task_key("preview"), "your file", build, lambda found: found.nbytes, PENDING)
+    fetch = _fetcher()
+    return Task(
+        _task_key("preview"),
+        "your file",
+        lambda progress: preview(fetch(), progress),
+        lambda found: found.nbytes,
+        PENDING,
+    )
 
 
 def dataset_task() -> Task[Dataset]:
-    keys, chosen = _file_keys(), corrections()
+    fetch = _fetcher()
 
     def build(progress: Progress) -> Dataset:
-        dataset = upload_dataset(*_fetch(keys), chosen, progress)
+        dataset = upload_dataset(fetch(), progress)
         dataset.problem.prepare()
         return dataset
 
     return Task(_task_key("dataset"), "the relevance", build, lambda dataset: dataset.nbytes, UPLOADS)
 
 
-def _file_keys() -> tuple[str, str]:
-    main, items = (file.key if (file := held(slot)) else "" for slot in (MAIN, ITEMS))
-    return main, items
+def _fetcher() -> Callable[[], Uploaded]:
+    """Give a function that gets the files. Tasks hold keys, not files, so that a waiting task keeps nothing alive."""
+    main, items, corrections = upload().files.get(MAIN), upload().files.get(ITEMS), upload().corrections
+    data = upload().made or dataset_state.work().data
+
+    def fetch() -> Uploaded:
+        if was_dropped(main) or was_dropped(items):
+            raise InputError("The file was dropped from the server's memory to make room. Upload it again.")
+        source = PENDING.get(main.key) if main else fitting.base_of(data)
+        return Uploaded(source, PENDING.get(items.key) if items else None, bool(items and items.is_kept), corrections)
+
+    return fetch
 
 
-def _fetch(keys: tuple[str, str]) -> tuple[File, File | None]:
-    """Get the files from the store. Tasks hold keys, not files, so that a waiting task keeps nothing alive."""
-    main, items = map(PENDING.get, keys)
-    if main is None or (keys[1] and items is None):
-        raise InputError("The file was dropped from the server's memory to make room. Upload it again.")
-    return main, items
-
-
-def is_building() -> bool:
-    return st.session_state.get("upload_building", False)
-
-
-def start_building() -> None:
+def set_building(is_building: bool) -> None:
     UPLOADS.drop(_task_key("dataset"))  # an earlier failure
-    st.session_state.upload_building = True
+    upload().is_building = is_building
 
 
-def stop_building() -> None:
-    st.session_state.upload_building = False
+def work_to_carry() -> Work:
+    """Give the work that the new data takes over. From a sample, that is only the plain settings."""
+    visit, earlier = dataset_state.visit(), earlier_data()
+    work = visit.work if upload().made in ("", visit.work.data) else visit.works[upload().made]
+    if upload().is_fresh or work.data in SAMPLES:
+        return Work() if upload().is_fresh else Work(settings=replace(work.settings, policy=Policy()))
+    work = work.with_all_tried_again()
+    return (
+        work.changed(modelling=replace(earlier.modelling, **work.modelling.given()))
+        if earlier and earlier.saved
+        else work
+    )
 
 
 def use(dataset: Dataset) -> None:
-    UPLOADS.drop(_task_key("dataset"))
-    upload_link.use(dataset)
-    st.session_state.update(upload_building=False, upload_used=(revision(), dataset.key))
-
-
-def is_in_use(current: Dataset | None) -> bool:
-    """Whether the data set on show was made from the files and corrections as they stand."""
-    return current is not None and st.session_state.get("upload_used") == (revision(), st.session_state.data)
+    mine, earlier, work = upload(), earlier_data(), work_to_carry()
+    set_building(False)
+    for role, file in fitting.side_files(work, earlier, dataset_state.visit().held_keys).items() if earlier else ():
+        if not upload_link.side_key(work.sides[role]):  # it came with a project
+            upload_keys.hold(file, file.nbytes)
+    corrected = mine.made or ("" if MAIN in mine.files else work.data)
+    file_keys = [*dataset_state.shelf().file_keys.get(corrected, []), *(file.key for file in mine.files.values())]
+    upload_link.use(dataset, work, corrected)
+    dataset_state.shelf().file_keys[dataset.key] = file_keys
+    st.session_state.upload = replace(mine, made=dataset.key, is_used=True, is_fresh=False, kept=[], notes=[])

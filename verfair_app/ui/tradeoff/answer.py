@@ -84,7 +84,7 @@ def notices(summary: Summary) -> list[Notice]:
             cautions = notice.of_cautions(summary, but=[each.code for each in doubts])
     grave = [each for each in cautions if each.look == "warning"]
     told = [*sentences.rule_results(summary), sentences.cuts(summary)]
-    if (chosen := st.session_state.method) != view.settings.method and view.problem.rules:
+    if (chosen := dataset_state.work().settings.method) != view.settings.method and view.problem.rules:
         told.append(f"{vf.METHODS[chosen].name} cannot keep floors and caps, so the method is now {view.method.name}.")
     rules = [Notice(joined(told), "success")] if summary.rules else []
     return [*found, *grave, *rules, *cautions[len(grave) :], *notice.suggestions(summary)]

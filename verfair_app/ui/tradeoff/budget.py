@@ -9,9 +9,8 @@ from ...analysis.targets import Target, TargetResult
 from ...analysis.view import View
 from ...analysis.wording import names
 from ...base.background import Task
-from ...base.options import bad_link_note
 from ..runtime import waiting
-from ..state import dataset_state, link, session
+from ..state import dataset_state
 
 _FIRST_VALUES = {"segment": 15.0, "fairness": 0.9, "hits": 10.0}
 _GOALS = {"segment": "% for the segment", "fairness": "fairness"}
@@ -62,54 +61,43 @@ def question(view: View) -> None:
         help=help,
         width=95,
     )
-    can_undo = "alpha_before" in state and result(view) is not None
-    st.button("Undo", key="undo_alpha", type="tertiary", disabled=not can_undo, on_click=_undo)
+    st.button(
+        "Undo",
+        key="undo_alpha",
+        type="tertiary",
+        disabled=not dataset_state.visit().history,
+        on_click=dataset_state.undo,
+    )
 
 
 def _ask() -> None:
     state = st.session_state
     value = state[f"budget_{state.goal}"]
     minimum = {"fairness": value, "segment": value / 100}.get(state.goal, 1 - value / 100)
-    dataset_state.current().target = Target(round(minimum, 8), state.goal)
+    dataset_state.change(target=Target(round(minimum, 8), state.goal))
     ask_again()
 
 
 def ask_again() -> None:
-    st.session_state.is_target_waiting = True
-    st.session_state.pop("alpha_before", None)
-
-
-def keep_target(view: View) -> None:
-    """Take the target from the opening address, and keep it in the address. Call it on every page."""
-    if (written := link.take("target")) is not None:
-        try:
-            dataset_state.current().target = Target.parse(written)
-        except ValueError:
-            allowed = "a measure and its least value, such as relevance:0.98"
-            session.note(bad_link_note("target", written, allowed, "no target"))
-    link.keep("target", dataset_state.target_for(view))
-
-
-def _undo() -> None:
-    st.session_state.alpha, dataset_state.current().target = st.session_state.pop("alpha_before"), None
+    dataset_state.visit().is_searching = True
 
 
 def search(view: View) -> Task[TargetResult] | None:
     """Give the search for the target, while it has not been answered."""
     target = dataset_state.target_for(view)
-    return targets.target_task(view, target) if target and st.session_state.get("is_target_waiting") else None
+    return targets.target_task(view, target) if target and dataset_state.visit().is_searching else None
 
 
 def apply_answer(view: View) -> None:
     """Start the search that was asked for and, once it has an answer, move the slider there."""
     if (task := search(view)) is None or waiting.start([task], urgent=True, patience=0.3):
         return
-    state, mine = st.session_state, dataset_state.current()
-    state.update(is_target_waiting=False, answered_at=view.settings.alpha)
-    if (found := task.result) and found.reached and mine.target:
-        mine.target = replace(mine.target, alpha=found.alpha)
-        state.update(alpha_before=state.alpha, answered_at=found.alpha, next_alpha=found.alpha)
-        st.rerun()
+    target, found = dataset_state.target_for(view), task.result
+    st.session_state.answered_at, dataset_state.visit().is_searching = view.settings.alpha, False
+    if target and found and found.reached:
+        st.session_state.answered_at = found.alpha
+        dataset_state.change(alpha=found.alpha, target=replace(target, alpha=found.alpha))
+    st.rerun()
 
 
 def result(view: View) -> Task[TargetResult] | None:

@@ -11,7 +11,7 @@ from ...base.errors import InputError
 from ...figures.attention import attention_by_rank, under_true_eta
 from ..components import widgets
 from ..runtime import waiting
-from ..state import session
+from ..state import dataset_state
 
 
 def eta_tab(view: View) -> None:
@@ -52,7 +52,7 @@ def _offer_eta(estimate: float, ranks: int) -> None:
         f" That is outside 0 to {MAX_ETA:g}, so check that rank 1 comes first." if abs(eta - estimate) > 0.01 else ""
     )
     st.markdown(f"These {ranks} rates fit an eta of **{estimate:z.2f}**.{outside}")
-    st.button(f"Apply eta {eta:.2f}", key="apply_eta", on_click=session.assign, args=("eta", eta))
+    st.button(f"Apply eta {eta:.2f}", key="apply_eta", on_click=dataset_state.change, kwargs={"eta": eta})
 
 
 def seed_tab(view: View) -> None:

@@ -97,7 +97,7 @@ def _choose_worth(summary: Summary) -> None:
             "worth_column",
             options,
             in_use,
-            lambda label: dataset_state.propose(worth_column=label),
+            lambda label: dataset_state.change(worth_column=label),
             help,
             width=200,
         )

@@ -1,31 +1,50 @@
-"""Comparing with the settings as they were before the last change."""
-
-from dataclasses import replace
+"""Comparing with the step before, and with the data that this data came after."""
 
 import streamlit as st
 
+from ...analysis import earlier_data, fitting
 from ...analysis.scenarios import Scenario, usable
 from ...analysis.view import View
-from ..components import scenarios
+from ...analysis.work import Work
+from ...base.store import UPLOADS
+from ..components import outcome, scenarios, widgets
+from ..runtime import waiting
 from ..state import dataset_state
-
-
-def remember(view: View) -> None:
-    """Note the settings whenever anything but alpha changes. Call it on every page."""
-    mine = dataset_state.current()
-    now = replace(view.settings, policy=mine.choices.policy.for_lists)
-    if mine.latest and replace(mine.latest, alpha=now.alpha, cutoff=now.cutoff) != now:
-        mine.before = mine.latest
-    mine.latest = now
 
 
 def button(view: View) -> None:
     """Draw a button that opens the comparison, once there is something to compare with."""
-    before = dataset_state.current().before
-    earlier = usable([Scenario("Before", before)], view) if before else []
+    visit = dataset_state.visit()
+    work = visit.work
+    steps = [each for each in visit.history if each.data == work.data and _for_lists(each) != _for_lists(work)]
+    has_earlier_data = work.earlier in UPLOADS or work.earlier == fitting.OPENED
     with st.container(width="content"):
-        if earlier:
-            popover = st.popover("Compare with before", key="what_if", icon=":material/history:", on_change="rerun")
-            if popover.open:
-                with popover:
-                    scenarios.table(view, scenarios.ready(view, earlier))
+        if not (steps or has_earlier_data):
+            return
+        popover = st.popover("Compare with before", key="what_if", icon=":material/history:", on_change="rerun")
+        if popover.open:
+            with popover:
+                if has_earlier_data:
+                    _beside(view, work.with_all_tried_again().changed(data=work.earlier), "Earlier data")
+                if steps and steps[-1].modelling != work.modelling:
+                    _beside(view, steps[-1], "Earlier model")
+                elif before := usable([Scenario("Before", each.settings) for each in steps[-1:]], view):
+                    scenarios.table(view, scenarios.ready(view, before))
+
+
+def _for_lists(work: Work) -> tuple[object, ...]:
+    return work.settings, work.modelling
+
+
+def _beside(view: View, before: Work, name: str) -> None:
+    """Draw the figures that can be compared between two sets of scores."""
+    visit = dataset_state.visit()
+    work = fitting.fitted(before, visit.held_keys)
+    other = fitting.view_of(work, visit.held_keys)[0]
+    while needed := outcome.still_needs(other):
+        if waiting.request(needed[0]) is None:
+            return
+    now, then = outcome.summary(view), outcome.summary(other)
+    widgets.answer(earlier_data.sentence(now, then))
+    widgets.table(earlier_data.table(now, then, name))
+    widgets.notes([earlier_data.OWN_SCORES, *(each.message for each in work.set_aside)])

@@ -6,27 +6,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from operator import attrgetter
-from typing import TypedDict, Unpack
+from typing import Unpack
 
 from . import checks
 from .arrays import Floats
 from .methods import find_method, rank, request_for
 from .metrics import TOLERANCE, Report, evaluate
 from .problem import Problem
-from .request import Progress, no_progress, part_of
+from .request import Progress, RunOptions, no_progress, part_of
 
 _POINTS = 11
-
-
-class RunOptions(TypedDict, total=False):
-    """The arguments of `rank` that stay the same along a curve."""
-
-    k: int
-    eta: float
-    level: str
-    seed: int
-    shuffle: bool
-    exact: bool
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .baselines import online, pr_k, simple, solvers
 from .metrics import DEFAULT_ALPHA
 from .pricing import boosts, least_cost, priced
 from .problem import Ints, Owners, Problem
-from .request import Explained, Progress, Request, make_request, no_progress
+from .request import Explained, Progress, Request, RunOptions, make_request, no_progress
 
 
 def hundredths(problem: Problem) -> list[float]:
@@ -122,7 +123,7 @@ METHODS: dict[str, Method] = {
     "verfair-strict": Method(
         "VerFair (quotas enforced)",
         "This project's variant of VerFair, which never moves a quota slot down the list.",
-        verfair.verfair_strict,
+        partial(verfair.verfair, strict=True),
         ALPHA,
         group_level=True,
         keeps_quotas=True,
@@ -201,7 +202,7 @@ METHODS: dict[str, Method] = {
     "ilp-pers": Method(
         "ILP-Pers",
         "Makes each list as fair as it can while limiting how much relevance that consumer loses.",
-        solvers.ilp_pers,
+        partial(solvers.ilp, personal=True),
         _NDCG_LOSS,
         slow=True,
         approximate=True,
@@ -209,7 +210,7 @@ METHODS: dict[str, Method] = {
     "ilp-aver": Method(
         "ILP-Aver",
         "Makes each list as fair as it can within a limit on lost relevance, as if everyone had average tastes.",
-        solvers.ilp_aver,
+        partial(solvers.ilp, personal=False),
         _NDCG_LOSS,
         slow=True,
         approximate=True,
@@ -297,31 +298,11 @@ def rank(
 
 
 def request_for(
-    problem: Problem,
-    method: str,
-    *,
-    tradeoff: float | None,
-    progress: Progress,
-    k: int = 10,
-    eta: float = 1.0,
-    level: str = "item",
-    seed: int = 0,
-    shuffle: bool = True,
-    exact: bool = False,
+    problem: Problem, method: str, *, tradeoff: float | None, progress: Progress, **options: Unpack[RunOptions]
 ) -> Request:
     """Check the arguments of `rank`, and put them as the method receives them."""
     entry = find_method(method)
-    request = make_request(
-        problem,
-        k=k,
-        tradeoff=0,
-        eta=eta,
-        level=level,
-        seed=seed,
-        shuffle=shuffle,
-        exact=exact,
-        progress=progress,
-    )
+    request = make_request(problem, tradeoff=0, progress=progress, **options)
     if problem.rules and not entry.keeps_rules and method != "top-k":
         able = " or ".join(repr(name) for name, other in METHODS.items() if other.keeps_rules)
         raise ValueError(f"The method {method!r} cannot keep floors and caps. Use {able}, or clear the rules.")

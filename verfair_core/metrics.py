@@ -53,11 +53,6 @@ def lorenz(exposure: Floats) -> Floats:
     return np.concatenate([[0.0], np.sort(exposure).cumsum() / exposure.sum()])
 
 
-def gini(exposure: Floats) -> float:
-    """Twice the area between the Lorenz curve and the diagonal: 0 when all get the same."""
-    return max(0.0, float(1 - 2 * np.trapezoid(lorenz(exposure), dx=1 / len(exposure))))
-
-
 @dataclass(frozen=True, eq=False)
 class Report:
     """Measures of one set of lists, from `evaluate`. An owner is an item, or a group in sorted label order.
@@ -108,7 +103,8 @@ class Report:
     @property
     def gini(self) -> float:
         """How unequal owners' exposures are: `mean |x - y| / (2 * mean x)` over all pairs. 0 when all get the same."""
-        return gini(self.exposure)
+        # That is twice the area between the Lorenz curve and the diagonal.
+        return max(0.0, float(1 - 2 * np.trapezoid(lorenz(self.exposure), dx=1 / len(self.exposure))))
 
     @property
     def coverage(self) -> float:

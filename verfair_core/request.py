@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -26,6 +26,17 @@ def part_of(progress: Progress, index: int, count: int) -> Progress:
 def between(progress: Progress, start: float, stop: float) -> Progress:
     """Progress for the step that takes the work from the share `start` to the share `stop`."""
     return lambda done: progress(min(stop, start + done * (stop - start)))
+
+
+class RunOptions(TypedDict, total=False):
+    """The arguments of `rank` that stay the same along a curve."""
+
+    k: int
+    eta: float
+    level: str
+    seed: int
+    shuffle: bool
+    exact: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +91,12 @@ def alpha_request(problem: Problem, k: int, alpha: float, eta: float, level: str
 def make_request(
     problem: Problem,
     *,
-    k: int,
+    k: int = 10,
     tradeoff: float,
-    eta: float,
-    level: str,
-    seed: int,
-    shuffle: bool,
+    eta: float = 1.0,
+    level: str = "item",
+    seed: int = 0,
+    shuffle: bool = True,
     exact: bool = False,
     progress: Progress = no_progress,
 ) -> Request:

@@ -94,12 +94,8 @@ def allocate(
     return _run(problem, request, strict, horizontal, from_origin)
 
 
-def verfair(problem: Problem, request: Request) -> Ints:
-    return _run(problem, request, strict=False).lists
-
-
-def verfair_strict(problem: Problem, request: Request) -> Ints:
-    return _run(problem, request, strict=True).lists
+def verfair(problem: Problem, request: Request, strict: bool = False) -> Ints:
+    return _run(problem, request, strict).lists
 
 
 def explain(problem: Problem, request: Request, strict: bool = False) -> Explained:

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints, lowest
 from ..problem import Problem
 from ..request import Request
-from .simple import serving_blocks, top_k
+from .simple import ROUND_NUMBERS, serving_blocks, top_k
 
 _OUT_OF_BUDGET = 10_000
 
@@ -73,8 +73,7 @@ def serve_elasticrank(problem: Problem, request: Request, scale: float, t: float
 
 
 def elastic_weights(problem: Problem) -> list[float]:
-    steps = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9)
-    return [0.0, *(float(f"{digits}e{power}") for power in range(-3, 1) for digits in steps), 10.0]
+    return [0.0, *(float(f"{digits}e{power}") for power in range(-3, 1) for digits in ROUND_NUMBERS), 10.0]
 
 
 def _in_turn(problem: Problem, request: Request, scale: float) -> Iterator[tuple[int, Ints, Floats]]:

@@ -14,7 +14,7 @@ from ..request import Progress, Request
 
 DEFAULT_GAIN = 0.2
 _USUAL_HIGHEST_GAIN = 1000.0
-_ROUND_NUMBERS = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9)
+ROUND_NUMBERS = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9)
 _MOST_GAINS = 150
 
 
@@ -68,7 +68,7 @@ def fairco_gains(problem: Problem) -> list[float]:
     strong = 10 * favourite * problem.mean_relevance.max()
     first, last = math.floor(math.log10(weak)), math.ceil(math.log10(strong))
     highest = max(_USUAL_HIGHEST_GAIN, float(f"1e{last}"))
-    gains = [float(f"{digits}e{power}") for power in range(first, last) for digits in _ROUND_NUMBERS]
+    gains = [float(f"{digits}e{power}") for power in range(first, last) for digits in ROUND_NUMBERS]
     fixed = {0.0, DEFAULT_GAIN, float(f"1e{last}"), highest}
     return sorted(fixed.union(gains[:: math.ceil(len(gains) / (_MOST_GAINS - len(fixed)))]))
 

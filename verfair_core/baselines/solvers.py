@@ -15,21 +15,13 @@ _MILP_SCALE = 1e6  # lifts the first nudge above the solver's fixed tolerances
 _NEGLIGIBLE = 1e-9  # a probability
 
 
-def ilp_pers(problem: Problem, request: Request) -> Ints:
-    return _ilp(problem, request, personal=True)
-
-
-def ilp_aver(problem: Problem, request: Request) -> Ints:
-    return _ilp(problem, request, personal=False)
-
-
 def ilp_losses(problem: Problem) -> list[float]:
     """The ILPs' grid of losses. It is finest near 0, because on ratings even the fairest list loses little NDCG."""
     thousandths = [*range(0, 20), *range(20, 100, 2), *range(100, 300, 5), *range(300, 1001, 20)]
     return [loss / 1000 for loss in thousandths]
 
 
-def _ilp(problem: Problem, request: Request, personal: bool) -> Ints:
+def ilp(problem: Problem, request: Request, personal: bool) -> Ints:
     """For each consumer in turn, the list that leaves attention closest to relevance, within the NDCG allowed."""
     k, consumers, candidates = request.k, problem.n_consumers, problem.candidates(request.k)
     weights, discount = request.attention / request.attention.sum(), attention(k)

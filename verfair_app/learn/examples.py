@@ -49,9 +49,13 @@ class Example:
             from_origin=self.from_origin,
         )
 
+    @property
+    def lists(self) -> Ints:
+        return self.trace.allocation.lists
+
     @cached_property
     def report(self) -> vf.Report:
-        return self.evaluate(self.trace.allocation.lists)
+        return self.evaluate(self.lists)
 
     @cached_property
     def report_before_resort(self) -> vf.Report:

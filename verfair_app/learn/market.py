@@ -1,14 +1,11 @@
 """A made-up food app, small enough to read, and what each alpha gains and costs on it."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-import verfair_core as vf
-from verfair_core.problem import Ints
-
 from ..base import text
+from .examples import Example
 
 DINERS = ("Ana", "Ben", "Chen", "Dara", "Eli", "Fay", "Gus", "Hana")
 DISHES = ("Pizza", "Burger", "Sushi", "Tacos", "Curry", "Salad", "Soup")
@@ -27,37 +24,22 @@ LIST_LENGTH = 3
 ALPHAS = [tenth / 10 for tenth in range(11)]
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """VerFair's lists at one alpha, with their measures."""
-
-    alpha: float
-    lists: Ints
-    report: vf.Report
-
-    @property
-    def shown(self) -> int:
-        """How many dishes are in any list."""
-        return int(np.count_nonzero(self.report.exposure))
-
-
 @cache
-def outcome(alpha: float) -> Outcome:
+def outcome(alpha: float) -> Example:
     """Run VerFair on the market. At alpha 0 the lists are Top-k's."""
-    problem = vf.Problem(RELEVANCE)
-    lists = vf.rank(problem, k=LIST_LENGTH, tradeoff=alpha, shuffle=False)
-    return Outcome(alpha, lists, vf.evaluate(problem, lists, alpha=alpha))
+    return Example(RELEVANCE, LIST_LENGTH, alpha, eta=1.0)
 
 
-def conclusion(now: Outcome) -> str:
+def conclusion(now: Example) -> str:
     """Say in one sentence what is gained against Top-k, and what it costs."""
     top_k = outcome(0.0)
     if np.array_equal(now.lists, top_k.lists):
         unseen = text.listing([dish for dish, seen in zip(DISHES, now.report.exposure, strict=True) if not seen])
         reserved = "Too little is reserved to change a list" if now.alpha else "Nothing is reserved for fairness"
         return f"{reserved}: diners get their favourites and lose nothing, but nobody sees {unseen}."
-    shown = f"All {len(DISHES)}" if now.shown == len(DISHES) else f"{now.shown} of {len(DISHES)}"
-    before = f"up from {top_k.shown}, and" if now.shown > top_k.shown else "as before, but"
+    shown_now, shown_before = (np.count_nonzero(each.report.exposure) for each in (now, top_k))
+    shown = f"All {len(DISHES)}" if shown_now == len(DISHES) else f"{shown_now} of {len(DISHES)}"
+    before = f"up from {shown_before}, and" if shown_now > shown_before else "as before, but"
     return (
         f"{shown} dishes are shown, {before} fairness rises from {top_k.report.fairness:.2f} to "
         f"{now.report.fairness:.2f}, which costs diners {text.percent(1 - now.report.ndcg(), 1)} of relevance "

@@ -6,7 +6,7 @@ from urllib.parse import quote
 from ..base import text
 from ..figures import style
 from . import market
-from .market import Outcome
+from .examples import Example
 from .pictures import bar, table, table_row
 
 # The axes' ticks, which span every alpha's point.
@@ -14,12 +14,12 @@ _FAIRNESS = (0.8, 0.85, 0.9, 0.95, 1.0)
 _RELEVANCE = (0.88, 0.92, 0.96, 1.0)
 
 
-def board(now: Outcome, visited: Sequence[Outcome]) -> str:
+def board(now: Example, visited: Sequence[Example]) -> str:
     """Draw the three pictures side by side."""
     return f'<div class="learn learn-board market">{lists(now)}{exposure(now)}{curve(now, visited)}</div>'
 
 
-def lists(now: Outcome) -> str:
+def lists(now: Example) -> str:
     """Draw each diner's list, marking the dishes that Top-k would not have put in it."""
     rows = []
     for diner, dishes, favourites in zip(market.DINERS, now.lists, market.outcome(0.0).lists, strict=True):
@@ -34,7 +34,7 @@ def lists(now: Outcome) -> str:
     return table("lists", "What a food app shows", ["Diner", *ranks], rows, "+ is shown in place of a favourite")
 
 
-def exposure(now: Outcome) -> str:
+def exposure(now: Example) -> str:
     """Draw each dish's share of exposure against its fair share, on a scale that no alpha outgrows."""
     report, longest = now.report, market.outcome(0.0).report.exposure.max()
     total = report.exposure.sum()
@@ -47,7 +47,7 @@ def exposure(now: Outcome) -> str:
     return table("bars", "Who gets the exposure", [], rows, "┃ is the fair share, by relevance")
 
 
-def curve(now: Outcome, visited: Sequence[Outcome]) -> str:
+def curve(now: Example, visited: Sequence[Example]) -> str:
     """Draw a point for each visited alpha, joined in the order given, and label the current one."""
     ticks = [f'<span class="x" style="left:{_along(_FAIRNESS, at):.1%}">{at:.2f}</span>' for at in _FAIRNESS]
     ticks += [f'<span class="y" style="bottom:{_along(_RELEVANCE, at):.1%}">{at:.0%}</span>' for at in _RELEVANCE]
@@ -69,15 +69,15 @@ def _along(ticks: Sequence[float], value: float) -> float:
     return (value - ticks[0]) / (ticks[-1] - ticks[0])
 
 
-def _place(outcome: Outcome) -> tuple[float, float]:
+def _place(outcome: Example) -> tuple[float, float]:
     return _along(_FAIRNESS, outcome.report.fairness), _along(_RELEVANCE, outcome.report.ndcg())
 
 
-def _placed(outcome: Outcome) -> str:
+def _placed(outcome: Example) -> str:
     return "left:{:.1%};bottom:{:.1%}".format(*_place(outcome))
 
 
-def _line(visited: Sequence[Outcome]) -> str:
+def _line(visited: Sequence[Example]) -> str:
     """Join the points with an image, since Streamlit strips inline SVG."""
     corners = " ".join(f"{x:.3f},{1 - y:.3f}" for x, y in map(_place, visited))
     drawing = (

@@ -48,7 +48,7 @@ def vertical_opening(example: Example) -> str:
 
 
 def filling_conclusion(example: Example, rival: Example) -> str:
-    happy = int((example.trace.allocation.lists[:, 0] == example.problem.preferences[:, 0]).sum())
+    happy = int((example.lists[:, 0] == example.problem.preferences[:, 0]).sum())
     leads = example.report.ndcg_by_cutoff > rival.report.ndcg_by_cutoff
     places = ["at the top, where people look most"] if leads[0] else []
     places += ["over the whole list"] if leads[-1] else []

@@ -90,4 +90,4 @@ def sampled(observed: Observed, consumers: int | None, items: int | None) -> tup
         parts.append(f"the {left:,} of the {all_consumers:,} consumers who have a value for any item kept")
 
     sample = observed.only(kept_consumers, kept_items)
-    return sample, f"This is a sample: {' and '.join(parts or ['the consumers who have any value'])}."
+    return sample, f"This is a sample: {' and '.join(parts)}."

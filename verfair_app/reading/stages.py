@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -35,12 +36,7 @@ from .tables.table import WIDEST_LIST, Pause, Table, is_index, labels
 def read_values(parts: Sequence[File], context: Context) -> tuple[Observed, list[Source]]:
     """Read the values, and the file's other columns if they may describe items."""
     corrections, findings = context.corrections, context.findings
-
-    def table_in(grid: Grid, header_line: int | None, own: Findings, pause: Pause) -> Table:
-        ragged = ragged_table(grid, corrections.layout, header_line, own, pause)
-        return ragged or find_table(grid, header_line, own, pause)
-
-    content = read_table_or_array(parts, table_in, context)
+    content = read_table_or_array(parts, partial(find_any_table, layout=corrections.layout), context)
     sources = []
     if isinstance(content, np.ndarray) and _is_bare_matrix(content, corrections):
         observed = read_bare_array(content, context)
@@ -66,6 +62,12 @@ def read_values(parts: Sequence[File], context: Context) -> tuple[Observed, list
             f"The values go down to {lowest:g}, so they are not ranks. Choose another kind.", remedies.NOT_RANKS
         )
     return observed, sources
+
+
+def find_any_table(
+    grid: Grid, header_line: int | None, findings: Findings, pause: Pause, layout: str | None = None
+) -> Table:
+    return ragged_table(grid, layout, header_line, findings, pause) or find_table(grid, header_line, findings, pause)
 
 
 def _is_bare_matrix(array: np.ndarray, corrections: Corrections) -> bool:

@@ -63,7 +63,7 @@ def _open_folder(name: str, bounds: limits.Limits) -> File:
         raise InputError(f"{name} is a folder with no data files in it. Check the name.", code="unreadable-path")
     limits.check_file_size(sum(paths[each].stat().st_size for each in names), bounds)
     parts = (File(each, paths[each].read_bytes()) for each in names)
-    return File(name, _zipped(parts, _ALL_PARTS))
+    return File(name, _zipped(parts))
 
 
 def join_parts(files: list[File]) -> File:
@@ -83,13 +83,13 @@ def join_parts(files: list[File]) -> File:
     ]
     if not kept:
         raise InputError("None of the files holds data. Choose the parts themselves, such as part-00000.csv.")
-    return File(PARTS_FOLDER, _zipped(kept, _ALL_PARTS))
+    return File(PARTS_FOLDER, _zipped(kept))
 
 
-def _zipped(files: Iterable[File], comment: bytes = b"") -> bytes:
+def _zipped(files: Iterable[File]) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        archive.comment = comment
+        archive.comment = _ALL_PARTS
         for file in files:
             archive.writestr(zipfile.ZipInfo(file.name.encode(errors="replace").decode()), file.data)
     return packed.getvalue()

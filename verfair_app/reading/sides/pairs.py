@@ -19,20 +19,17 @@ from ..corrections import NONE, Corrections
 from ..doubts import Question
 from ..files.archives import File
 from ..findings import Findings, counted, listed, quoted
-from ..formats.header import find_table
 from ..formats.tables import read_table_or_array
 from ..observed import Observed
 from ..shapes.detection import find_shape
-from ..shapes.list_forms.ragged import ragged_table
 from ..shapes.long_form import read_long
 from ..shapes.nested import with_fields_opened
 from ..shapes.roles import Roles, find_roles
 from ..shapes.shape import Shape
-from ..stages import read_values
+from ..stages import find_any_table, read_values
 from ..tables.cells import flags
-from ..tables.grid import Grid
 from ..tables.numbers import Clues, find_decimal
-from ..tables.table import WIDEST_LIST, Column, Pause, Table, in_memory, is_index, labels, names_of
+from ..tables.table import WIDEST_LIST, Column, Table, in_memory, is_index, labels, names_of
 from .ids import is_total, looks_of
 
 # Columns that describe the occasion or the goods, and say nothing of a row's place or its success.
@@ -112,12 +109,8 @@ def is_context(column: Column) -> bool:
 
 def read_pair_rows(files: Sequence[File], known: KnownIds, kind: str, context: Context) -> PairRows | None:
     """Find the rows of a side file, or give None for a matrix. `kind` is what a bare list of items means."""
-
-    def table_in(grid: Grid, header_line: int | None, own: Findings, pause: Pause) -> Table:
-        return ragged_table(grid, None, header_line, own, pause) or find_table(grid, header_line, own, pause)
-
     own = Findings()
-    table = read_table_or_array(files, table_in, replace(context, findings=own))
+    table = read_table_or_array(files, find_any_table, replace(context, findings=own))
     if not isinstance(table, Table):
         return None
     table = with_fields_opened(table, Corrections())

@@ -5,7 +5,6 @@ held-out use, where nearly pure popularity is one of the choices, so the model i
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -28,11 +27,6 @@ _TOP = 10
 _NOISE = 1e-6  # a smaller score is rounding error
 
 
-class Fit(NamedTuple):
-    candidates: Pairs
-    note: str
-
-
 def candidates_each(shape: tuple[int, int]) -> int:
     """How many items each consumer keeps: 300, down to 100 to stay under 20 million pairs, wherever it runs."""
     return min(shape[1], max(100, min(300, 20_000_000 // shape[0])))
@@ -40,8 +34,8 @@ def candidates_each(shape: tuple[int, int]) -> int:
 
 def relevance_from_use(
     use: Pairs, progress: Progress = no_progress, excluded: Pairs | None = None, tuning: Tuning | None = None
-) -> Fit:
-    """Each consumer's best items, scaled to peak at 1, without the `excluded`. The values of `use` are positive."""
+) -> tuple[Pairs, str]:
+    """Each consumer's best items but the `excluded`, scaled to peak at 1, and a note. `use` has positive values."""
     matrix, fitting = _matrix(use), progress
     note = "The model's settings were chosen beforehand, on a held-out fifth of this data."
     if tuning is None:
@@ -51,7 +45,7 @@ def relevance_from_use(
         scorer = similar.Ease(matrix, part_of(fitting, 0, 4)).scorer(tuning.penalty, part_of(fitting, 1, 4))
     else:
         scorer = similar.neighbours(matrix, part_of(fitting, 0, 2))
-    return Fit(_best(matrix, scorer, tuning.popularity, excluded, part_of(fitting, 1, 2)), note)
+    return _best(matrix, scorer, tuning.popularity, excluded, part_of(fitting, 1, 2)), note
 
 
 def popularity(use: Pairs, progress: Progress = no_progress, excluded: Pairs | None = None) -> Pairs:

@@ -1,43 +1,36 @@
-"""`python -m benchmarks.reality` prints the reality check for each sample and model.
+"""`python -m benchmarks.reality` prints the predicted and the replayed cost for each sample and model.
 
 With `--data FOLDER` it takes Yahoo! R3 and Coat instead, and adds what their ratings of random items say.
 """
 
 import argparse
-import io
-import json
-from contextlib import redirect_stderr
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from tests.support.random_ratings import FOLDER_HELP, Ratings, attention_on, read_folder
+from verfair_app import rank
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.uncertainty import reality
 from verfair_app.analysis.view import View
 from verfair_app.base.text import change
-from verfair_app.command.main import main as verfair
 from verfair_app.loading import Dataset, InputError, load
 from verfair_app.relevance.modelling import models_for
 from verfair_core.arrays import Floats, Ints
 
 ALPHAS = (0.3, 0.7, 1.0)
 FITS = 10
+_TOO_FEW = "too few likes to tell"
 
 
 def print_samples() -> None:
-    print("| sample | model | Top-k slots that are hits | predicted change | change in held-out hits (95% interval) |")
+    print("| sample | model | Top-k slots that are hits | predicted change | the replay (95% interval) |")
     print("|---|---|---|---|---|")
     for key in ("movielens", "insteval", "groceries"):
         for model in models_for(load(f"sample:{key}").kind):
-            view = View(load(f"sample:{key}", model=model), Settings())
-            precision, check = (
-                reality.precision_task(view.dataset, model, 10).run_now(),
-                reality.now_task(view).run_now().checks[0],
-            )
-            costs = f"{change(view.run().point.ndcg(), 1)} | {change(check.kept, 1)} ({check.interval})"
-            print(f"| `{key}` | `{model}` | {precision.share:.1%} | {costs} |", flush=True)
+            dataset = load(f"sample:{key}", model=model)
+            precision, costs = reality.precision_task(dataset, model, 10).run_now(), predicted_and_replayed(dataset)
+            print(f"| `{key}` | `{model}` | {precision.share:.1%} | {' | '.join(costs)} |", flush=True)
 
 
 def print_random(data: dict[str, Ratings]) -> None:
@@ -49,25 +42,20 @@ def print_random(data: dict[str, Ratings]) -> None:
     notes = []
     for name, ratings in data.items():
         top_k, by_alpha = mean_likes(ratings)
-        hits = round(top_k.sum())
+        hits, dataset = round(top_k.sum()), load(ratings.file, model="paper", seen="drop")
         for alpha, likes in by_alpha.items():
-            check = reality.compare(attention_on(likes), attention_on(top_k), hits)
-            cells = [name, str(alpha), *predicted_and_replayed(ratings.file, alpha)]
-            print("|", " | ".join([*cells, _cell(check.kept, check.low, check.high)]), "|", flush=True)
+            middle, margin = reality.compare(attention_on(likes), attention_on(top_k))
+            random = _cell(middle, middle - margin, middle + margin) if hits >= reality.FEWEST_HITS else _TOO_FEW
+            print("|", " | ".join([name, str(alpha), *predicted_and_replayed(dataset, alpha), random]), "|", flush=True)
         notes.append(f"{name}: Top-k's lists hold {hits:,} likes among the random ratings, as a mean of {FITS} fits.")
     print("", *notes, sep="\n")
 
 
-def predicted_and_replayed(file: Path, alpha: float) -> tuple[str, str]:
-    """Give the changes in relevance and in held-out likes that `verfair rank` reports, as cells of the table."""
-    with TemporaryDirectory() as folder, redirect_stderr(io.StringIO()) as messages:
-        lists, summary = Path(folder, "lists.csv"), Path(folder, "summary.json")
-        flags = ["--model", "paper", "--seen", "drop", "--alpha", str(alpha)]
-        if verfair(["rank", str(file), *flags, "--out", str(lists), "--summary", str(summary)]):
-            raise SystemExit(messages.getvalue())
-        cost = json.loads(summary.read_text(encoding="utf-8"))["cost"]
-    replay = [np.nan] * 3 if cost["held_out"] is None else [cost["held_out"], *cost["held_out_interval"]]
-    return change(1 + cost["relevance"], 1), _cell(*(1 + each for each in replay))
+def predicted_and_replayed(dataset: Dataset, alpha: float | None = None) -> tuple[str, str]:
+    """Give the changes in relevance and in replayed hits that `rank` reports, as cells of the table."""
+    cost = rank(dataset, alpha=alpha).summary["cost"]
+    replay = _TOO_FEW if cost["held_out"] is None else _cell(cost["held_out"], *cost["held_out_interval"])
+    return change(1 + cost["relevance"], 1), replay
 
 
 def mean_likes(ratings: Ratings) -> tuple[Floats, dict[float, Floats]]:
@@ -89,12 +77,10 @@ def mean_likes(ratings: Ratings) -> tuple[Floats, dict[float, Floats]]:
     return np.mean(top_k, axis=0), {alpha: np.mean(found, axis=0) for alpha, found in by_alpha.items()}
 
 
-def _cell(kept: float, low: float, high: float) -> str:
-    """Write a share of Top-k's figure and its interval as changes, and say so if even their sign is in doubt."""
-    if np.isnan(kept):
-        return "too few likes to tell"
-    doubt = ", cannot tell from no change" if low <= 1 <= high else ""
-    return f"{change(kept, 1)} ({change(low, 1)} to {change(high, 1)}){doubt}"
+def _cell(middle: float, low: float, high: float) -> str:
+    """Write a change and its interval, and say so if even its sign is in doubt."""
+    doubt = ", cannot tell from no change" if low <= 0 <= high else ""
+    return f"{change(1 + middle, 1)} ({change(1 + low, 1)} to {change(1 + high, 1)}){doubt}"
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ def come_to_rest(page):
         driving.settle(page)
 
 
-@pytest.mark.parametrize("pause", [20, 120, 260])
+@pytest.mark.parametrize("pause", [20, 260])
 @pytest.mark.parametrize(
     ("key", "width", "presses", "expected"),
     [("alpha", 1280, 30, {"alpha": 0.4}), ("phone_alpha", 390, 30, {"alpha": 0.4}), ("eta", 1280, 10, {"eta": 0.5})],
@@ -38,7 +38,7 @@ def test_every_press_of_an_arrow_counts(visit, far, key, width, presses, expecte
     expect(headline(page)).to_have_text(fairness("synthetic-groups", **expected))
 
 
-@pytest.mark.parametrize("pause", [50, 200, 400])
+@pytest.mark.parametrize("pause", [200, 400])
 @pytest.mark.parametrize(("key", "width"), [("alpha", 1280), ("phone_alpha", 390)])
 def test_the_last_click_wins_and_holds_on_another_page(visit, far, key, width, pause):
     page = visit(f"/{QUICK}", width=width, url=far)

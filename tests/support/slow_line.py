@@ -23,8 +23,8 @@ def slow_line(server: Server, seconds: float) -> Iterator[str]:
         from_server, to_server = await asyncio.open_connection("127.0.0.1", server.port)
         await asyncio.gather(carry(from_browser, to_server), carry(from_server, to_browser))
 
-    relay = loop.run_until_complete(asyncio.start_server(connect, "127.0.0.1", 0))
-    threading.Thread(target=loop.run_forever, daemon=True).start()
+    threading.Thread(target=loop.run_forever, daemon=True).start()  # Playwright has this thread's loop
+    relay = asyncio.run_coroutine_threadsafe(asyncio.start_server(connect, "127.0.0.1", 0), loop).result()
     try:
         yield f"http://127.0.0.1:{relay.sockets[0].getsockname()[1]}"
     finally:

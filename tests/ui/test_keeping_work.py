@@ -133,11 +133,11 @@ def test_a_links_work_waits_for_its_files_and_notices_other_ones(app, files):
 
 
 def test_only_the_floor_that_is_out_of_reach_is_set_aside_and_only_while_it_is(files):
-    rules = {"floor": '["size=small:70%","category=c1:10%"]', "cap": "category=c2:40%", "alpha": 0}
+    rules = {"floor": '["size=large:45%","category=c1:10%"]', "cap": "category=c2:40%", "alpha": 0}
     app = shop.use(open_page("data", data="upload", **shop.START, **rules), files, "scores.csv", "items.csv")
     in_fold(shop.go_to(app, "tradeoff"), "lists_fold").number_input("k").set_value(12)
     for each in (settle(app), shop.reloaded(app)):
-        assert words(each.error).startswith("Set aside: “at least 70% to size=small”")
+        assert words(each.error).startswith("Set aside: “at least 45% to size=large”")
         assert (len(each.error), words(each.success).count(": kept")) == (1, 2)
     in_fold(app, "lists_fold").number_input("k").set_value(3)
     assert (len(settle(app).error), words(app.success).count(": kept")) == (0, 3)

@@ -34,7 +34,7 @@ def draw(page: st.Page) -> None:
     is_redraw = st.session_state.pop("is_redraw", False)
     with drawing_page(can_wait=is_redraw), session.page_run(is_redraw) as run, waiting.requests():
         link.read_first_address()
-        controls.count_drawing()
+        controls.start_drawing()
         visit, needs_view = dataset_state.visit(), page.url_path not in ("data", "learn")
         while visit.notes:
             session.note(visit.notes.pop(0))

@@ -16,12 +16,14 @@ def draw(page: st.Page, has_alpha: bool) -> None:
         st.switch_page(navigation.page(wanted))
     with st.container(key="phone"):
         if has_alpha:
-            alpha = controls.showing("phone_alpha", dataset_state.work().settings.alpha, dataset_state.setter("alpha"))
-            st.select_slider("Exposure reserved (alpha)", _ALPHAS, **alpha)
+            alpha = dataset_state.work().settings.alpha
+            shown = controls.showing("phone_alpha", alpha, dataset_state.setter("alpha"))
+            st.select_slider("Exposure reserved (alpha)", _ALPHAS, alpha, **shown)
         st.segmented_control(
             "Page",
             list(navigation.PAGES),
             format_func=str.capitalize,
+            default=here,
             required=True,
             label_visibility="collapsed",
             width="stretch",

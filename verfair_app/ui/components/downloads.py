@@ -9,7 +9,7 @@ from verfair_core.request import no_progress
 
 from ...analysis import fitting
 from ...analysis.view import View
-from ..runtime import internals
+from ..runtime import controls, internals
 from ..state import dataset_state
 
 _LONGEST_WAIT_SECONDS = 3
@@ -27,4 +27,8 @@ def button(label: str, build: Callable[[View], bytes], name: str, mime: str, **l
         internals.hold_download(data, name, mime)
         return data
 
-    st.download_button(label, download, name, mime, on_click=visit.download_pressed.set, **look)
+    def press() -> None:
+        controls.catch_up()
+        visit.download_pressed.set()
+
+    st.download_button(label, download, name, mime, on_click=press, **look)

@@ -71,8 +71,15 @@ def pick(
     shown = controls.showing(key, current, lambda picked: None if picked is None else on_pick(picked))
     if state.get(f"{key}_options") != options:  # the browser holds the label, which may have changed
         state.update({key: current, f"{key}_options": options})
+    index = list(options).index(current) if current and current in options else None
     st.selectbox(
-        label, list(options), format_func=lambda each: options.get(each, each), help=help or None, **shown, **more
+        label,
+        list(options),
+        index,
+        format_func=lambda each: options.get(each, each),
+        help=help or None,
+        **shown,
+        **more,
     )
 
 
@@ -94,7 +101,7 @@ def linked_choice(label: str, name: str, options: Mapping[str, str]) -> str:
 
 def switch(label: str, name: str, current: bool, on_pick: Callable[[bool], None], help: str) -> None:
     """Draw a switch that always shows what holds, since a change may be refused."""
-    st.toggle(label, help=help, **controls.showing(f"pick_{name}", current, on_pick))
+    st.toggle(label, current, help=help, **controls.showing(f"pick_{name}", current, on_pick))
 
 
 def cautions(messages: Sequence[str]) -> None:

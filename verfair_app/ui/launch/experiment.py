@@ -24,7 +24,10 @@ def tab(summary: Summary) -> None:
         help = f"How many {consumers} enter the test each day, in both arms together. Count each only once."
         st.number_input(
             f"Your traffic: {consumers} a day",
-            *(1, MOST_TRAFFIC, None, 1_000),
+            min_value=1,
+            max_value=MOST_TRAFFIC,
+            value=traffic,
+            step=1_000,
             placeholder="such as 50000",
             help=help,
             width=260,

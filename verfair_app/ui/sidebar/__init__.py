@@ -67,8 +67,8 @@ def _control(widget: Callable[..., Any], name: str, label: str, help: str, **loo
     """Draw a setting's control, with its declared range."""
     option = Settings.declared()[name]
     limits = () if option.kind is bool else [None if end == math.inf else option.kind(end) for end in option.page_range]
-    shown = controls.showing(name, getattr(dataset_state.work().settings, name), dataset_state.setter(name))
-    widget(label, *limits, help=help, **shown, **look)
+    value = getattr(dataset_state.work().settings, name)
+    widget(label, *limits, value, help=help, **controls.showing(name, value, dataset_state.setter(name)), **look)
 
 
 def _draw_sliders() -> None:
@@ -97,6 +97,7 @@ def _choose_level(view: View) -> None:
             "Give a quota to each",
             LEVELS,
             format_func=labels.__getitem__,
+            default=view.settings.level,
             required=True,
             width="stretch",
             help=f"A quota is a minimum of exposure. A {nouns.group}'s can be met by any of its {nouns.items}.",

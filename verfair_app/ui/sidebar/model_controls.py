@@ -34,6 +34,7 @@ def draw(view: View) -> None:
             st.radio(
                 "Rank by",
                 list(models),
+                list(models).index(now.model),
                 format_func=models.__getitem__,
                 help="The Data page shows how well each finds held-out hits.",
                 **controls.showing("pick_model", now.model, dataset_state.setter("model")),
@@ -47,7 +48,8 @@ def draw(view: View) -> None:
             )
             st.number_input(
                 f"Fewest {nouns.consumers} per {nouns.item}",
-                1,
+                min_value=1,
+                value=now.min_ratings,
                 help=f"{nouns.items.capitalize()} that fewer have {nouns.had} are left out, since their relevance "
                 "is a guess.",
                 **controls.showing("pick_min_ratings", now.min_ratings, dataset_state.setter("min_ratings")),

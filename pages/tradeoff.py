@@ -33,10 +33,11 @@ answer.cards(summary)
 
 # These two fill in the answer above, so they come before the curves.
 first = [task for task in (budget.search(view), *outcome.pending_replay(summary)) if task]
-charts = st.grid(2, min_column_width=340)
+with st.container(gap=None):  # so that the comparison takes no room while it is closed
+    comparison, charts = st.container(), st.grid(2, min_column_width=340)
 with st.container(key="chart_controls", horizontal=True, vertical_alignment="center"):
     progress = curves.tradeoff_chart(view, charts, first, notice.tasks(summary))
-    what_if.button(view)
+    what_if.button(view, comparison)
     with st.container(width="stretch"):
         progress()
 with charts:

@@ -11,8 +11,13 @@ import pytest
 
 import verfair_core as vf
 from tests.output.serving_cases import CASES, K, awkward_scores, write_case
+from verfair_app.analysis.launch.steps import steps_for
+from verfair_app.analysis.settings import Settings
+from verfair_app.analysis.view import View
+from verfair_app.base.paths import SITE
 from verfair_app.command.main import main
 from verfair_app.loading import load
+from verfair_app.output.serving_sql import sql
 
 
 def hand_over(folder, name):
@@ -142,3 +147,9 @@ def test_an_unscored_row_with_a_word_for_its_id_leaves_the_ids_whole_numbers(tmp
     out = ["--by-item", "--out", str(tmp_path / "boosts.parquet")]
     assert not main(["boosts", *flags, "--items", str(tmp_path / "shop.csv"), *out])
     assert pd.read_parquet(tmp_path / "boosts.parquet")["item"].tolist() == list(range(41))
+
+
+def test_a_project_from_before_the_reversal_was_stored_still_turns_its_distances_round():
+    """The file is synthetic, with distances from 1 to 9, and was written by 3bb2f49. It must never be remade."""
+    project = load(SITE / "tests" / "data" / "projects" / "lowest-is-best.verfair")
+    assert "10e0 - (score) AS relevance" in sql(steps_for(View(project, Settings(k=2))))

@@ -46,6 +46,8 @@ def draw(page: st.Page) -> None:
         run.view = stale.view_to_show(view) if view and needs_view else view
         if page.url_path != "data":
             st.session_state.pop("side_files_first", None)
+        if not is_redraw:
+            st.session_state.deleted = st.session_state.pop("just_deleted", "")
         phone.draw(page, has_alpha=bool(view) and needs_view)
         with st.container(key="scripts"):
             scripts = _ONE_ENTRY_PER_PAGE + _LINKS_KEEP_THE_VIEW + upload_keys.cookie_script()

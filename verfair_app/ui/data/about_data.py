@@ -67,6 +67,8 @@ def models(view: View) -> None:
 
 
 def held_uploads() -> None:
+    if deleted := st.session_state.get("deleted"):
+        st.info(text.markdown(deleted), icon=":material/delete:")
     for key, described in upload_link.uploads().items():
         if key in UPLOADS:
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -76,4 +78,8 @@ def held_uploads() -> None:
                 with st.popover("Delete from the server", type="tertiary", key=f"delete_{key[:8]}"):
                     what = f"{described.files}, its side files and your settings for it"
                     st.markdown(text.markdown(f"Delete {what}? This cannot be undone."))
-                    st.button("Delete", f"forget_{key[:8]}", type="primary", on_click=upload_link.delete, args=(key,))
+                    st.button("Delete", f"forget_{key[:8]}", type="primary", on_click=_delete, args=(key,))
+
+
+def _delete(key: str) -> None:
+    st.session_state.just_deleted = upload_link.delete(key)

@@ -160,6 +160,8 @@ def _summary(found: Preview) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.success("Every page now uses this data. Its figures and notes are below.", icon=":material/check:")
             st.page_link(navigation.page("tradeoff"), label="See the tradeoff", icon=":material/arrow_forward:")
+        if dataset_state.work().set_aside:
+            st.markdown("**Part of your policy does not apply to it.** The top of the page says which.")
         return
     figures(("Consumers", "Items", "Groups"), (found.consumers, found.items, found.groups), found.values, found.density)
     st.markdown(f"**Relevance.** {text.markdown(found.treatment)}")

@@ -30,7 +30,7 @@ class UploadInfo:
 
     @property
     def files(self) -> str:
-        return f"{self.name} with the items file {self.items}" if self.items else self.name
+        return f"{self.label} with the items file {self.items}" if self.items else self.label
 
     def is_data_of(self, link: "UploadInfo") -> bool:
         return link.check in ("", self.check) and link.items_check in ("", self.items_check)
@@ -103,7 +103,7 @@ def not_the_same(files: str) -> str:
     return f"This is not the data that the link was made on ({files}), so the figures will differ."
 
 
-def delete(key: str) -> None:
+def delete(key: str) -> str:
     """Take an upload out of the server's memory, with its files and the visitor's work on it, and say what went."""
     visit, files = dataset_state.visit(), uploads()[key].files
     works = [each for each in (visit.work, *visit.works.values(), *visit.history) if each.data == key]
@@ -115,8 +115,8 @@ def delete(key: str) -> None:
     _drop(key)
     sides = {side: release_side(side) for each in works for side in each.sides.values()}
     went, stay = ([side.name for side, is_gone in sides.items() if is_gone == wanted] for wanted in (True, False))
-    visit.notes.append(f"Deleted from the server: {text.listing([files, *went, 'your settings for it'])}.")
-    visit.notes += [f"{text.listing(stay)} will stay until the other data that uses it is deleted."] if stay else []
+    kept = f" Other data of yours still uses {text.listing(stay)}." if stay else ""
+    return f"Deleted from the server: {text.listing([files, *went, 'your settings for it'])}.{kept}"
 
 
 def side_key(side: SideFileReference) -> str | None:

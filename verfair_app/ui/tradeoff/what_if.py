@@ -9,11 +9,12 @@ from ...analysis.work import Work
 from ...base.store import UPLOADS
 from ..components import outcome, scenarios, widgets
 from ..runtime import waiting
-from ..state import dataset_state
+from ..runtime.internals import Container
+from ..state import dataset_state, session
 
 
-def button(view: View) -> None:
-    """Draw a button that opens the comparison, once there is something to compare with."""
+def button(view: View, place: Container) -> None:
+    """Draw a button that opens the comparison in `place`, once there is something to compare with."""
     visit = dataset_state.visit()
     work = visit.work
     steps = [each for each in visit.history if each.data == work.data and _for_lists(each) != _for_lists(work)]
@@ -21,15 +22,19 @@ def button(view: View) -> None:
     with st.container(width="content"):
         if not (steps or has_earlier_data):
             return
-        popover = st.popover("Compare with before", key="what_if", icon=":material/history:", on_change="rerun")
-        if popover.open:
-            with popover:
-                if has_earlier_data:
-                    _beside(view, work.with_all_tried_again().changed(data=work.earlier), "Earlier data")
-                if steps and steps[-1].modelling != work.modelling:
-                    _beside(view, steps[-1], "Earlier model")
-                elif before := usable([Scenario("Before", each.settings) for each in steps[-1:]], view):
-                    scenarios.table(view, scenarios.ready(view, before))
+        is_open = st.session_state.get("what_if", False)
+        st.button(
+            "Compare with before", icon=":material/history:", on_click=session.assign, args=("what_if", not is_open)
+        )
+    if is_open:
+        with place.container(border=True):
+            if has_earlier_data:
+                _beside(view, work.with_all_tried_again().changed(data=work.earlier), "Earlier data")
+            if steps and steps[-1].modelling != work.modelling:
+                _beside(view, steps[-1], "Earlier model")
+            elif before := usable([Scenario("Before", each.settings) for each in steps[-1:]], view):
+                scenarios.table(view, scenarios.ready(view, before))
+            st.button("Close", on_click=session.assign, args=("what_if", False))
 
 
 def _for_lists(work: Work) -> tuple[object, ...]:

@@ -176,3 +176,19 @@ def test_the_traffic_is_kept_on_every_page(app):
     app = open_page("launch", state={"held_keys": app.session_state.held_keys}, tab="test", **app.query_params)
     settle(app.number_input("traffic").set_value(1234).run())
     assert work(shop.reloaded(shop.go_to(app, "exposure"))).traffic == 1234
+
+
+def test_the_same_files_uploaded_from_a_sample_find_their_work_again(app, files):
+    before = shop.shown(app)
+    settle(app.selectbox("data").set_value("synthetic-groups").run())
+    assert shop.shown(shop.use(app, files, "scores.csv", "items.csv")) == before
+    assert labels(app) == ["Your file: scores.csv"]
+
+
+def test_a_side_file_stays_until_the_last_data_that_uses_it_is_deleted(app, files):
+    keys = [work(app).data, work(shop.use(app, files, "next.csv")).data]
+    for key, said in zip(
+        keys, ["Other data of yours still uses today.csv", "today.csv and your settings"], strict=True
+    ):
+        settle(app).button(f"forget_{key[:8]}").click().run()
+        assert said in words(app.info)

@@ -75,9 +75,8 @@ def fitted(work: Work, held_keys: Sequence[str], progress: Progress = no_progres
     modelling, idle = model_that_applies(work.modelling, base.kind)
     own = base.modelling.for_kind(base.kind)
     same = [name for name, value in modelling.given().items() if value == getattr(own, name)]
-    work = work.changed(**dict.fromkeys([*same, *(each.name for each in idle)])).with_table_from(
-        [_own_policy(base).shares]
-    )
+    work = work.changed(**dict.fromkeys([*same, *(each.name for each in idle)]))
+    work = work.with_table_from([_own_policy(base).shares])
     try:
         plain, policy = ingredients(work, held_keys, progress)
     except InputError as error:

@@ -56,6 +56,11 @@ class Work:
     def policy(self) -> Policy:
         return self.settings.policy
 
+    @property
+    def side_references(self) -> list[SideFileReference]:
+        """The side files that it uses, and those that are set aside."""
+        return [*self.sides.values(), *(each.value for each in self.set_aside if each.name in SIDES)]
+
     def changed(self, **changes: Any) -> "Work":
         """Change any of its fields, settings, policy, model or side files, by name. Raises `InputError`."""
 

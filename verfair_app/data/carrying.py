@@ -32,11 +32,11 @@ class SetAside(NamedTuple):
         return Message(f"Set aside: {what}. ", self.why, code="set-aside")
 
 
-def to_keep(earlier: Dataset) -> tuple[File | None, dict[str, Any]]:
+def to_keep(earlier: Dataset, with_items: bool) -> tuple[File | None, dict[str, Any]]:
     """Give the items file and the corrections with which the next data is read."""
     assert earlier.reading
     kept, table = (earlier.corrections or earlier.reading.corrections).given(), earlier.reading.item_table
-    items = earlier.reading.items_to_keep()
+    items = earlier.reading.items_to_keep() if with_items else None
     if items and not earlier.reading.items_file:  # written again from the table, so it has no sheets and needs no guess
         kept |= {
             "items_sheet": None,

@@ -6,25 +6,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from verfair_core.request import Progress, no_progress
+from verfair_core.request import Progress, between, no_progress
 
 from ..base.errors import InputError
 from ..base.messages import Flag, Message
 from ..base.options import Options, flag
 from ..base.text import listing
 from ..reading import limits
-from ..reading.corrections import Corrections, does_not_apply
+from ..reading.corrections import Corrections
 from ..reading.files.archives import File, open_path
-from ..reading.findings import quoted
 from ..reading.items.item_table import ItemTable
-from ..reading.reader import Reading, read
+from ..reading.reader import read
 from ..reading.sides.choices import BY_FILE, SideChoices
 from ..relevance.modelling import Modelling
 from .applying.side_files import NAMES, known_ids, read_side_file
 from .applying.steps import apply_policy
+from .borrowing import Borrowed
 from .building import build_dataset, remodelled
-from .carrying import SetAside, model_that_applies, to_keep, what_applies
-from .dataset import PREFIX, Dataset, SavedState, as_argument
+from .dataset import PREFIX, Dataset, SavedState
 from .frames import FrameFile, frame_file, own_ids
 from .policy import Policy
 from .projects.archive import is_project
@@ -82,31 +81,27 @@ def load(
     sides = {role: _open(each, role) for role, each in sources.items() if each is not None}
     _check_choices(choices, sides)
 
-    project = None if policy is None else _project(policy)
-    saved = project.saved if project else None
+    borrowed = None if policy is None else Borrowed(policy)
 
     def read_sides(ids: Collection[str], table: ItemTable | None, own: SavedState | None = None) -> dict[str, Any]:
-        groups = state.policy.group_column if (state := saved or own) else None
+        groups = state.policy.group_column if (state := borrowed.saved if borrowed else own) else None
         known = known_ids(ids, table, chosen.get("group_column", groups if table and groups in table.columns else None))
         return {role: read_side_file(role, each, limits.COMMAND, known, choices) for role, each in sides.items()}
 
     is_sample = isinstance(source, str) and source.startswith(PREFIX)
-    file, set_aside = None if is_sample else _open(source, "source"), list[Message]()
-
-    def model_for(kind: str) -> Modelling:
-        kept, idle = model_that_applies(saved.modelling if saved else Modelling(), kind)
-        set_aside.extend(each.message for each in idle if each.name not in modelling)
-        return replace(kept, **modelling)
+    file = None if is_sample else _open(source, "source")
 
     if file and not is_project(file.name, file.data):
         items_file = None if items is None else _open(items, "items")
         checked = file.corrected(checked) if isinstance(file, FrameFile) else checked
-        reading = _read(file, items_file, checked, project, set_aside, lambda done: progress(0.2 * done))
+        read_file = borrowed.read if borrowed else partial(read, bounds=limits.COMMAND)
+        reading = read_file(file, items_file, checked, progress=between(progress, 0, 0.2))
         given_ids = own_ids(file, items_file, reading)
         del file  # its bytes may be as large as the data set
         # Before the fit, which may take a while.
         chosen |= read_sides(reading.observed.consumers.to_pylist(), reading.item_table) if sides else {}
-        dataset = build_dataset(reading, lambda done: progress(0.2 + 0.8 * done), model_for(reading.observed.kind))
+        modelling = borrowed.modelling(reading.observed.kind, modelling) if borrowed else modelling
+        dataset = build_dataset(reading, between(progress, 0.2, 1), Modelling(**modelling))
         dataset = replace(dataset, own_ids=given_ids)
         dataset = dataset if items_file else dataset.loaded_with({"items": None})  # the project's are no file here
     else:
@@ -120,49 +115,13 @@ def load(
             dataset = load_sample(str(source).removeprefix(PREFIX), progress, Modelling(**modelling))
         else:
             dataset = _with_model(read_project(file, limits.COMMAND), modelling, progress)
-        if saved:
-            dataset = _with_model(dataset, model_for(dataset.kind).given(), progress)
+        if borrowed:
+            dataset = _with_model(dataset, borrowed.modelling(dataset.kind, modelling), progress)
         chosen |= read_sides(dataset.consumers, dataset.item_table, dataset.saved) if sides else {}
-    if saved and policy:
-        dataset = _with_borrowed(
-            dataset.loaded_with({"policy": as_argument(os.fspath(policy))}), saved, chosen, set_aside
-        )
+    dataset = borrowed.given_to(dataset, chosen) if borrowed else dataset
     own = dataset.saved.policy if dataset.saved else Policy()
     wanted = own.changed(**chosen)
     return apply_policy(replace(dataset, notes=(*dataset.notes, *_dropped_rules(own, wanted))), wanted)
-
-
-def _project(path: FilePath) -> Dataset:
-    file = open_path(path, limits.COMMAND)
-    if not is_project(file.name, file.data):
-        cause = f"{quoted(file.name)} is not a project."
-        raise InputError(
-            f"{cause} Give a .verfair file, as `verfair save` writes.", Flag("--policy"), code="no-project"
-        )
-    return read_project(file, limits.COMMAND)
-
-
-def _read(
-    file: File,
-    items_file: File | None,
-    given: Corrections,
-    project: Dataset | None,
-    set_aside: list[Message],
-    progress: Progress,
-) -> Reading:
-    """Read a file, with the items and those corrections of a project that apply. The rest go in `set_aside`."""
-    kept_items, kept = to_keep(project) if project else (None, {})
-    kept = {name: value for name, value in kept.items() if name not in given.given()}
-    if project and project.corrections is None:
-        words = "The project is too old to say how its file was corrected. Give any corrections again."
-        set_aside.append(Message(words, code="set-aside"))
-    while True:
-        try:
-            return read(file, items_file, replace(given, **kept), limits.COMMAND, None, progress, kept_items)
-        except InputError as error:
-            if (name := does_not_apply(error, kept)) is None:
-                raise
-            set_aside.append(SetAside(name, kept.pop(name), error.message).message)
 
 
 def _with_model(dataset: Dataset, modelling: dict[str, Any], progress: Progress) -> Dataset:
@@ -176,21 +135,6 @@ def _with_model(dataset: Dataset, modelling: dict[str, Any], progress: Progress)
         note = Message(f"For this kind of values, {listing(idle)} changes nothing.", code="idle-flag")
         return replace(dataset, notes=(*dataset.notes, note))
     return dataset
-
-
-def _with_borrowed(dataset: Dataset, saved: SavedState, chosen: dict[str, Any], set_aside: list[Message]) -> Dataset:
-    """Give the data another project's settings, and as much of its policy as applies beside the `chosen` options."""
-    _, refused = what_applies(saved.policy.changed(**chosen), partial(apply_policy, dataset))
-    refused, kept = [each for each in refused if each.name not in chosen], saved.policy
-    for each in refused:
-        kept = kept.without_part(each.name, each.value)
-    messages = (*set_aside, *(each.message for each in refused))
-    files = [
-        f"{NAMES[role].lower()} ({file.name})" for role, file in kept.side_files.items() if file and role not in chosen
-    ]
-    notes = [Message(f"From the project come {listing(files)}.", code="files-kept")] if files else []
-    borrowed = replace(saved, policy=kept, is_of_other_data=True, set_aside=messages)
-    return replace(dataset, saved=borrowed, notes=(*dataset.notes, *notes))
 
 
 def _open(source: Source, keyword: str) -> File:

@@ -44,6 +44,7 @@ _NO_COLUMN = {"order_column": "(the order of the rows)", "hit_column": "(nothing
 class _Asked(NamedTuple):
     """A question that must be answered before a side file can be used."""
 
+    data: str
     file_key: str
     doubt: str
     readings: list[Choice]
@@ -97,7 +98,7 @@ def uploader(role: str) -> None:
 
 def _question(role: str) -> None:
     asked = st.session_state.get(f"asked_{role}")
-    if asked is None:
+    if asked is None or asked.data != dataset_state.work().data:
         return
     st.warning(f"**Which is meant?** {text.markdown(asked.doubt)}", icon=":material/help:")
     with st.container(horizontal=True):
@@ -167,7 +168,8 @@ def _read(role: str, file_key: str, choices: dict[str, Any]) -> None:
             side = read_side_file(role, file, limits.DASHBOARD, known, SideChoices(**choices))
         apply_policy(view.dataset.plain, view.policy.changed(**{role: side}))  # so that a misfit is refused now
     except Question as question:
-        state[f"asked_{role}"] = _Asked(file_key, question.doubt, question.readings)
+        state[f"asked_{role}"] = _Asked(visit.work.data, file_key, question.doubt, question.readings)
+        dataset_state.shelf().file_keys[visit.work.data].append(file_key)
         return
     except InputError as error:
         state[f"refused_{role}"] = for_page(error)
@@ -183,11 +185,9 @@ def _read(role: str, file_key: str, choices: dict[str, Any]) -> None:
 
 
 def _remove(role: str) -> None:
-    side = dataset_state.work().sides.get(role)
     dataset_state.change(**{role: None})
     _drop_question(role)
-    if side:
-        upload_link.release_side(side)
+    upload_link.release_unused_sides()
 
 
 def _drop_question(role: str) -> None:

@@ -1,6 +1,7 @@
 """A visit: the present `Work`, the steps before it, and the work on other data sets."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -26,7 +27,9 @@ class Shelf:
     """What a browser's tabs leave on the server for the next reload, since a link holds only the present work."""
 
     works: dict[str, Work] = field(default_factory=dict)  # by data set
-    file_keys: dict[str, list[str]] = field(default_factory=dict)  # by upload: its files in `PENDING`
+    file_keys: dict[str, list[str]] = field(
+        default_factory=lambda: defaultdict(list)
+    )  # by upload: its files in `PENDING`
 
 
 @dataclass
@@ -73,7 +76,7 @@ def change(**changes: Any) -> None:
         mine.work, mine.fallback = mine.work.changed(**changes), mine.fallback or mine.work
     except InputError as error:
         mine.notes.append(Message(error.message, " Nothing was changed."))
-    mine.is_searching &= "alpha" not in changes  # the last move wins
+    mine.is_searching = False  # the last move wins
 
 
 def setter(name: str) -> Callable[[Any], None]:
@@ -97,8 +100,13 @@ def switch(data: str) -> None:
     """Go to the work on another data set. The plain settings, such as alpha, come along."""
     mine = visit()
     mine.works[mine.work.data] = shelf().works[mine.work.data] = mine.work
-    other = mine.works.get(data, Work())
-    restore(other.changed(data=data, **{name: getattr(mine.work.settings, name) for name in Settings.declared()}))
+    restore(work_on(data))
+
+
+def work_on(data: str) -> Work:
+    """Give the last work on a data set, under the present plain settings."""
+    plain = {name: getattr(work().settings, name) for name in Settings.declared()}
+    return visit().works.get(data, Work()).changed(data=data, **plain)
 
 
 def target_for(view: View) -> Target | None:

@@ -18,6 +18,7 @@ def view_to_show(view: View) -> View | None:
     while task := next_task(view, dataset_state.target_for(view)):
         pending = waiting.start([task], urgent=True, patience=0.3)
         if fitting.rule_in(task.error):
+            st.session_state.is_redraw = True
             st.rerun()  # which sets that rule aside
         if not task.result:
             earlier = _last_shown() if pending else None

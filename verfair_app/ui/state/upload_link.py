@@ -14,6 +14,7 @@ from ...base.options import bad_link_note
 from ...base.store import DERIVED, PENDING, UPLOADS
 from ...data.dataset import Dataset
 from ...data.projects.archive import is_project
+from ...data.samples import SAMPLES
 from ...reading.corrections import Corrections
 from . import dataset_state, session, upload_keys
 from .session import UPLOAD
@@ -54,10 +55,8 @@ def uploads() -> dict[str, UploadInfo]:
 
 def linked(query: Mapping[str, str], notes: list[str]) -> str:
     """The upload that an address is about: one that this browser holds, or else `UPLOAD`."""
-    name, items = (
-        text.shortened(query.get("file") or "an uploaded file", 255),
-        text.shortened(query.get("items", ""), 255),
-    )
+    name = text.shortened(query.get("file") or "an uploaded file", 255)
+    items = text.shortened(query.get("items", ""), 255)
     try:
         read = Corrections(**json.loads(query.get("read", "{}")))
     except (ValueError, TypeError, RecursionError):
@@ -87,12 +86,14 @@ def use(dataset: Dataset, work: Work, corrected: str = "") -> None:
     elif wanted and not found.is_data_of(wanted):
         visit.notes.append(not_the_same(wanted.files) + " Check the file, any items file and the corrections.")
     twins = [key for key, other in uploads().items() if replace(other, label="") == replace(found, label="")]
+    if twins and work.data in SAMPLES:  # the same data comes back, so its work does too
+        work = dataset_state.work_on(twins[0])
     replaced = [key for key in (corrected, visit.work.data if wanted else "", *twins) if key in uploads()]
     earlier = work.earlier if work.data in replaced else work.data
     for key in dict.fromkeys(replaced):
         visit.history = [each.changed(data=dataset.key) if each.data == key else each for each in visit.history]
         visit.drawn = None if visit.drawn and visit.drawn.data == key else visit.drawn
-        _drop(key)
+        dataset_state.shelf().file_keys[dataset.key] += _drop(key)
     upload_keys.hold(dataset, dataset.nbytes, dataset.key)
     uploads()[dataset.key] = _describe(dataset)
     dataset_state.restore(work.changed(data=dataset.key, earlier=earlier))
@@ -106,15 +107,13 @@ def not_the_same(files: str) -> str:
 def delete(key: str) -> str:
     """Take an upload out of the server's memory, with its files and the visitor's work on it, and say what went."""
     visit, files = dataset_state.visit(), uploads()[key].files
-    works = [each for each in (visit.work, *visit.works.values(), *visit.history) if each.data == key]
+    sides = (visit.work if visit.work.data == key else dataset_state.work_on(key)).side_references
     if visit.work.data == key:
         dataset_state.switch(session.default_data())
     visit.history, visit.drawn = [each for each in visit.history if each.data != key], None
-    file_keys = dataset_state.shelf().file_keys.get(key, [])
+    file_keys = _drop(key)
     PENDING.drop_where(lambda held: (held[0] if isinstance(held, tuple) else held) in file_keys)  # and their previews
-    _drop(key)
-    sides = {side: release_side(side) for each in works for side in each.sides.values()}
-    went, stay = ([side.name for side, is_gone in sides.items() if is_gone == wanted] for wanted in (True, False))
+    went, stay = release_unused_sides(), [side.name for side in sides if side_key(side)]
     kept = f" Other data of yours still uses {text.listing(stay)}." if stay else ""
     return f"Deleted from the server: {text.listing([files, *went, 'your settings for it'])}.{kept}"
 
@@ -125,25 +124,25 @@ def side_key(side: SideFileReference) -> str | None:
     return next((key for key, file in held if isinstance(file, AnySideFile) and side.stands_for(file)), None)
 
 
-def release_side(side: SideFileReference) -> bool:
-    """Drop a side file and what was made from it, unless some work still uses it. Says whether it is gone."""
-    visit = dataset_state.visit()
+def release_unused_sides() -> list[str]:
+    """Drop the side files that no work uses any more, with what was made from them, and give their names."""
+    visit, went = dataset_state.visit(), []
     works = dataset_state.shelf().works | visit.works | {visit.work.data: visit.work}
-    if any(side in each.sides.values() for each in works.values()):
-        return False
-    if key := side_key(side):
-        upload_keys.release(key)
-        DERIVED.drop_where(
-            lambda held: side.check in repr(held)
-        )  # data under a policy has the file's digest in its key
-    return True
+    used = [side for work in works.values() for side in work.side_references]
+    for key, file in upload_keys.of_type(object).items():
+        if isinstance(file, AnySideFile) and not any(side.stands_for(file) for side in used):
+            upload_keys.release(key)
+            went.append(file)
+    DERIVED.drop_where(lambda key: any(file.digest in repr(key) for file in went))  # data under a policy that has it
+    return [file.name for file in went]
 
 
-def _drop(key: str) -> None:
-    shelf = dataset_state.shelf()
-    for by_data in (uploads(), dataset_state.visit().works, shelf.works, shelf.file_keys):
+def _drop(key: str) -> list[str]:
+    """Forget an upload, and give the keys of its files."""
+    for by_data in (uploads(), dataset_state.visit().works, dataset_state.shelf().works):
         by_data.pop(key, None)
     upload_keys.release(key)
+    return dataset_state.shelf().file_keys.pop(key, [])
 
 
 def _describe(dataset: Dataset) -> UploadInfo:

@@ -25,6 +25,7 @@ from ...reading import limits
 from ...reading.corrections import NONE, OF_THE_ITEMS, ROLES, Corrections
 from ...reading.files.archives import File, join_parts
 from ...reading.files.member_names import items_files
+from ...relevance.modelling import Modelling
 from ..runtime import internals
 from . import dataset_state, upload_keys, upload_link
 
@@ -134,8 +135,10 @@ def _start_with(slot: str, file: File) -> None:
     mine.made, mine.is_fresh, mine.notes = "", False, []
     _hold(slot, file)
     earlier, wanted = earlier_data(), upload_link.awaited()
-    kept_items, kept = to_keep(earlier) if earlier else (None, wanted.read.given() if wanted else {})
-    if kept_items and ITEMS not in mine.files:
+    kept_items, kept = (
+        to_keep(earlier, ITEMS not in mine.files) if earlier else (None, wanted.read.given() if wanted else {})
+    )
+    if kept_items:
         _hold(ITEMS, kept_items, is_kept=True)
     _set_corrections(Corrections(**kept))
     mine.kept = list(kept)
@@ -252,15 +255,13 @@ def set_building(is_building: bool) -> None:
 def work_to_carry() -> Work:
     """Give the work that the new data takes over. From a sample, that is only the plain settings."""
     visit, earlier = dataset_state.visit(), earlier_data()
+    if upload().is_fresh:
+        return Work()
     work = visit.work if upload().made in ("", visit.work.data) else visit.works[upload().made]
-    if upload().is_fresh or work.data in SAMPLES:
-        return Work() if upload().is_fresh else Work(settings=replace(work.settings, policy=Policy()))
-    work = work.with_all_tried_again()
-    return (
-        work.changed(modelling=replace(earlier.modelling, **work.modelling.given()))
-        if earlier and earlier.saved
-        else work
-    )
+    if work.data in SAMPLES:
+        return Work(work.data, replace(work.settings, policy=Policy()))
+    own = earlier.modelling if earlier and (earlier.saved or work.data == OPENED) else Modelling()
+    return work.with_all_tried_again().changed(modelling=replace(own, **work.modelling.given()))
 
 
 def use(dataset: Dataset) -> None:
@@ -269,8 +270,6 @@ def use(dataset: Dataset) -> None:
     for role, file in fitting.side_files(work, earlier, dataset_state.visit().held_keys).items() if earlier else ():
         if not upload_link.side_key(work.sides[role]):  # it came with a project
             upload_keys.hold(file, file.nbytes)
-    corrected = mine.made or ("" if MAIN in mine.files else work.data)
-    file_keys = [*dataset_state.shelf().file_keys.get(corrected, []), *(file.key for file in mine.files.values())]
-    upload_link.use(dataset, work, corrected)
-    dataset_state.shelf().file_keys[dataset.key] = file_keys
+    upload_link.use(dataset, work, corrected=mine.made or ("" if MAIN in mine.files else work.data))
+    dataset_state.shelf().file_keys[dataset.key] += [file.key for file in mine.files.values()]
     st.session_state.upload = replace(mine, made=dataset.key, is_used=True, is_fresh=False, kept=[], notes=[])

@@ -124,7 +124,7 @@ def test_the_smaller_owners_are_named_when_all_are_shown_anyway():
 @pytest.mark.parametrize(("power", "sizes"), [(0.1, [20, 40, 60, 80]), (2, [2, 8, 20, 170])])
 def test_the_bands_are_narrow_where_a_few_hold_nearly_all_relevance(power, sizes):
     view = View(made_up(3, 200, np.tile(np.arange(1.0, 201) ** -power, (3, 1))), Settings())
-    bands = list(providers.telling_sets(view)[1].values())
+    bands = list(providers.sets_to_compare(view)[1].values())
     assert [len(band) for band in bands] == sizes
     assert np.concatenate(bands).tolist() == list(range(200))
 

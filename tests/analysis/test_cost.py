@@ -277,3 +277,9 @@ def test_a_sellers_card_names_the_rules_that_bear_on_it():
     lost = plain[plain.duplicated(["user", "seller"])].seller.value_counts()
     assert f"takes {lost.iloc[0]} places" in owner.card(view, owner.find(view, lost.index[0]), view.top_k()).why
     assert not any("relevance alone gives it" in why for why in cards.values())
+
+
+def test_a_budget_that_is_met_says_that_it_leaves_the_exclusions_out(rank):
+    summary = rank("all.csv", "--items", "items.csv", "--exclude", "stock=0", "--max-loss", 0.01, command="report")
+    assert summary["total"]["relevance"] < -0.01 <= summary["cost"]["relevance"]
+    assert "It meets the target of a loss of at most 1% in relevance, not counting your exclusions." in summary["said"]

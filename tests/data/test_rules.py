@@ -226,7 +226,7 @@ def test_boosts_say_how_a_rule_fares_on_other_consumers_and_claim_no_quota_at_al
 def test_a_pin_shows_what_its_exclusions_cost(items):
     view = View.of(load("scores.csv", items="items.csv"), Settings(k=5))
     pin = scenarios.Scenario("cut", Settings(k=5, policy=Policy(exclude=("category=c0",))))
-    table, alone = scenarios.differences(assess(view), [pin]), assess(pin.view_like(view))
+    table, alone = scenarios.differences(assess(view), [pin]), assess(pin.view_on_data_of(view))
     assert table["Revenue against Top-k"].tolist() == [assess(view).predicted.written, alone.total[alone.unit].written]
     assert table["Revenue, fairness alone"][1] == alone.predicted.written != table["Revenue against Top-k"][1]
 

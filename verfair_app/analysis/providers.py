@@ -97,7 +97,7 @@ def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
     return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(names, np.diff(edges), strict=True)])
 
 
-def telling_sets(view: View) -> tuple[str, dict[str, Ints]]:
+def sets_to_compare(view: View) -> tuple[str, dict[str, Ints]]:
     """Choose the sets of items whose exposure best shows what the policy does, and give them a title."""
     owners, level = view.problem.owners(view.settings.level), view.settings.level
     sets = {capitalised(each.short_name): each.rule.items for each in view.applied.bounds}

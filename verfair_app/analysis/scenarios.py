@@ -25,7 +25,7 @@ class Scenario:
     name: str
     settings: Settings
 
-    def view_like(self, view: View) -> View:
+    def view_on_data_of(self, view: View) -> View:
         """Give the scenario on the same data as `view`, with the same cutoff, prices and side files."""
         now = view.policy
         for_cost = {name: getattr(now, name) for name, each in now.declared().items() if not each.changes_lists}
@@ -34,7 +34,7 @@ class Scenario:
 
     def shares_axes_with(self, view: View) -> bool:
         """Whether its fairness and NDCG mean the same as those of `view`."""
-        mine, theirs = (each.key(without=(*CHOICE, *COST_ONLY, "seed")) for each in (self.view_like(view), view))
+        mine, theirs = (each.key(without=(*CHOICE, *COST_ONLY, "seed")) for each in (self.view_on_data_of(view), view))
         return mine == theirs
 
 
@@ -43,7 +43,7 @@ def usable(scenarios: Sequence[Scenario], view: View) -> list[Scenario]:
     found = []
     for scenario in scenarios:
         with suppress(InputError):
-            if not scenario.view_like(view).own_task().error:  # such as a rule that is out of reach
+            if not scenario.view_on_data_of(view).own_task().error:  # such as a rule that is out of reach
                 found.append(scenario)
     return found
 
@@ -78,7 +78,7 @@ def from_link(written: str) -> list[Scenario]:
 def differences(now: Summary, scenarios: Sequence[Scenario]) -> pd.DataFrame:
     """Tabulate the current settings, then each scenario with its change from them in brackets."""
     view, unit, rows = now.view, now.unit, []
-    others = [(each.name, assess(each.view_like(view), now.target, in_a_hurry=True)) for each in scenarios]
+    others = [(each.name, assess(each.view_on_data_of(view), now.target, in_a_hurry=True)) for each in scenarios]
     named, is_alike = (
         [("Current settings", now), *others],
         [False, *(each.shares_axes_with(view) for each in scenarios)],
@@ -100,7 +100,7 @@ def verdict(view: View, scenarios: Sequence[Scenario]) -> str:
     """The fairest and the most relevant, among those whose figures can be compared with the current ones."""
     points = [("the current settings", view.run().point)]
     points += [
-        (f"“{each.name}”", each.view_like(view).run().point) for each in scenarios if each.shares_axes_with(view)
+        (f"“{each.name}”", each.view_on_data_of(view).run().point) for each in scenarios if each.shares_axes_with(view)
     ]
     if len({(point.fairness, point.ndcg()) for _, point in points}) == 1:
         return "No comparable scenario differs from the current settings. Move alpha in the sidebar to see a change."

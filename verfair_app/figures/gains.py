@@ -12,7 +12,7 @@ from .style import FAINT, NEUTRAL, Trace, axis, figure, style_of
 
 def who_gains(view: View, height: int = 300) -> go.Figure:
     """Chart a pair of bars for each set, on a fixed scale so that only the chosen method's bars move."""
-    title, sets = providers.telling_sets(view)
+    title, sets = providers.sets_to_compare(view)
     ours, today, rows = view.run(), view.today(), list(range(len(sets)))
     looks = [(view.top_k(), NEUTRAL), (ours, style_of(ours.method).colour)]
     traces: list[Trace] = []

@@ -36,7 +36,9 @@ def cost_by_alpha(summary: Summary, costs: Mapping[float, Changes], height: int 
         traces,
         height=height,
         xaxis=axis("Share of exposure reserved (alpha)", automargin=False, range=[-0.02, 1.02]),
-        yaxis=axis("Against Top-k", tickformat="+.1~%", automargin=False),
+        yaxis=axis(
+            "Fairness alone" if summary.view.applied.cuts else "Against Top-k", tickformat="+.1~%", automargin=False
+        ),
         margin={"l": 66, "r": 10, "t": 26, "b": 44},
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "reversed"},

@@ -19,7 +19,7 @@ p, ul {{ margin: 0.5em 0; }}
 table {{ border-collapse: collapse; width: 100%; font-size: 0.93em; font-variant-numeric: tabular-nums; }}
 th, td {{ border-bottom: 1px solid #d8dce1; padding: 2px 8px; text-align: right; }}
 th:first-child, td:first-child, .facts td, .facts th {{ text-align: left; vertical-align: top; }}
-th {{ white-space: nowrap; }}
+.facts th {{ white-space: nowrap; }}
 figure {{ margin: 0.6em 0; }}
 figure, tr, .together {{ break-inside: avoid; }}
 .recommendation {{ font-size: 1.12em; border-left: 4px solid #1668b8; padding-left: 0.8em; }}

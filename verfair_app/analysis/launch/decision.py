@@ -12,8 +12,8 @@ def paragraph(summary: Summary) -> Message:
             sentences.policy(summary.view),
             *sentences.rule_results(summary),
             sentences.against_top_k(summary),
-            sentences.second_figure(summary),
             target_sentence(summary),
+            sentences.second_figure(summary),
             Message("Main risk: ", main_risk(summary)),
         ]
     )

@@ -102,7 +102,7 @@ def table(summary: Summary) -> pd.DataFrame:
     if view.applied.cuts and (total := summary.total.get(summary.unit)):
         rows.insert(0, (f"{cost_label(total)} in all, with {names.cuts(view)}", "", "", _with_source(total)))
     rows += [(line.label, line.reference, line.value, line.change) for line in measures(summary)]
-    return pd.DataFrame(rows, columns=["Measure", view.top_k().label, summary.run.short_label, "Change"])
+    return pd.DataFrame(rows, columns=["Measure", names.baseline(view), summary.run.short_label, "Change"])
 
 
 def _with_source(amount: Amount) -> str:

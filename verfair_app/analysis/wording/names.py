@@ -60,4 +60,10 @@ def target(view: View, wanted: Target) -> str:
         return f"fairness of at least {wanted.minimum:g}"
     if wanted.measure == "segment":
         return f"at least {100 * wanted.minimum:g}% of exposure for the segment"
-    return f"a loss of at most {round(100 * (1 - wanted.minimum), 4):g}% in {measure(view, wanted.measure)}"
+    loss = f"a loss of at most {round(100 * (1 - wanted.minimum), 4):g}% in {measure(view, wanted.measure)}"
+    return f"{loss}, not counting {cuts(view)}" if view.applied.cuts else loss
+
+
+def baseline(view: View) -> str:
+    """Name what the cost of fairness is measured against."""
+    return f"Top-k with {cuts(view)}" if view.applied.cuts else "Top-k"

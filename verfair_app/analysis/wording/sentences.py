@@ -139,9 +139,8 @@ def _by(amount: Amount) -> str:
 
 def costs(view: View, changes: Changes) -> str:
     """Give the cost of fairness in every unit that is known."""
-    baseline = f"Top-k with {names.cuts(view)}" if view.applied.cuts else "Top-k"
     predicted = listing(list(map(_by, units.predicted(changes))))
-    words = f"Against {baseline}, the model expects these lists to change {predicted}"
+    words = f"Against {names.baseline(view)}, the model expects these lists to change {predicted}"
     if view.cutoff < view.settings.k:
         words += f" ({changes[TOP].written} in the top {view.cutoff})"
     if not (replayed := listing(list(map(_by, units.replayed(changes))))):

@@ -165,9 +165,9 @@ def _measures(view: View, weighted: bool = False) -> list[Measure]:
 
 def _chart_data(view: View, methods: list[str]) -> ChartData:
     pins = {
-        each.name: each.view_like(view).run().point
+        each.name: each.view_on_data_of(view).run().point
         for each in usable(scenarios.pinned(), view)
-        if each.shares_axes_with(view) and each.view_like(view).is_ready
+        if each.shares_axes_with(view) and each.view_on_data_of(view).is_ready
     }
     curves = {method: view.curve_so_far(method) for method in methods}
     curves |= {TOP_K: [view.top_k().point]} if TOP_K in curves else {}  # at once, since it sets the axes

@@ -22,13 +22,13 @@ def pinned() -> tuple[Scenario, ...]:
 
 def tasks(view: View, scenarios: Sequence[Scenario]) -> list[Task]:
     """List the slow work that these scenarios wait for."""
-    return [task for each in usable(scenarios, view) for task in outcome.still_needs(each.view_like(view))]
+    return [task for each in usable(scenarios, view) for task in outcome.still_needs(each.view_on_data_of(view))]
 
 
 def ready(view: View, scenarios: Sequence[Scenario]) -> list[Scenario]:
     """Give the scenarios whose figures can be had at once, and have the others made in the background."""
     waiting.start(tasks(view, scenarios), patience=0.25)
-    needs = [(each, outcome.still_needs(each.view_like(view))) for each in usable(scenarios, view)]
+    needs = [(each, outcome.still_needs(each.view_on_data_of(view))) for each in usable(scenarios, view)]
     pending = [task for _, needed in needs for task in needed]
     waiting.start(pending)  # a replay is asked for only once its lists are there
     with st.container():

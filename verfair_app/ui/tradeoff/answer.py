@@ -55,7 +55,6 @@ def _the_other_quotas(counts: quotas.Counts) -> str:
 def _cost_card(summary: Summary) -> None:
     """Draw the cost of fairness and, under it, the second figure."""
     view, lead = summary.view, summary.cost[summary.unit]
-    baseline = f"Top-k with {names.cuts(view)}" if view.applied.cuts else "Top-k, which ranks by relevance alone"
     source, under = "It is the model's own estimate.", "predicted"
     if summary.unit.is_replayed:
         source = f"It is counted on data that the model never saw. Its 95% interval is {lead.interval}."
@@ -66,7 +65,7 @@ def _cost_card(summary: Summary) -> None:
         under = "predicted; replay to come"
     elif view.applied.cuts and summary.unit in summary.total:
         under = f"{summary.total[summary.unit].written} in all"
-    help = f"What fairness changes, against {baseline}. {source}"
+    help = f"What fairness changes, against {names.baseline(view)}, which ranks by relevance alone. {source}"
     label, under, help = map(text.markdown, (headlines.cost_label(lead), under, help))
     st.metric(label, lead.written, under, "off", delta_arrow="off", help=help, border=True)
 

@@ -6,9 +6,10 @@ import pytest
 
 from tests.ui import shop
 from tests.ui.harness import figure, in_fold, open_page, press, settle, words, work
+from verfair_app.analysis.scenarios import Scenario
 from verfair_app.base import store
 from verfair_app.data.dataset import Dataset
-from verfair_app.data.policy import SideFile
+from verfair_app.data.policy import ShareTable, SideFile
 from verfair_app.reading.files.archives import File
 from verfair_app.reading.reader import Reading
 
@@ -139,6 +140,8 @@ def test_only_the_floor_that_is_out_of_reach_is_set_aside_and_only_while_it_is(f
     for each in (settle(app), shop.reloaded(app)):
         assert words(each.error).startswith("Set aside: “at least 45% to size=large”")
         assert (len(each.error), words(each.success).count(": kept")) == (1, 2)
+    reopened = shop.use(open_page("data", data="upload", **shop.QUICK), {"x.verfair": shop.saved(app)}, "x.verfair")
+    assert work(reopened).policy == work(app).policy
     in_fold(app, "lists_fold").number_input("k").set_value(3)
     assert (len(settle(app).error), words(app.success).count(": kept")) == (0, 3)
 
@@ -192,3 +195,67 @@ def test_a_side_file_stays_until_the_last_data_that_uses_it_is_deleted(app, file
     ):
         settle(app).button(f"forget_{key[:8]}").click().run()
         assert said in words(app.info)
+
+
+def other_tab(app, page="tradeoff", **query):
+    return open_page(page, state={"held_keys": app.session_state.held_keys}, **shop.QUICK | query)
+
+
+def test_a_pin_with_a_long_table_of_shares_survives_a_reload(app, monkeypatch):
+    monkeypatch.setattr("verfair_app.analysis.settings._LONGEST_TABLE", 10)
+    table = ShareTable(tuple((f"s{n:02}", n + 1.0) for n in range(6)))
+    pins = (Scenario("Long", work(app).changed(shares=table).settings),)
+    app.session_state.visit.work = work(app).changed(shares=table, pins=pins)
+    again = work(shop.reloaded(settle(app)))
+    assert (again.pins, again.policy.shares) == (pins, table)
+
+
+def test_delete_also_takes_the_side_files_of_another_tab(app, files):
+    other = shop.drop(shop.reloaded(app, "data"), "outcomes", "later.csv", files["other_today.csv"])
+    assert "outcomes" in work(other).sides
+    app.button(f"forget_{work(app).data[:8]}").click().run()
+    assert not [key for key in other.session_state.held_keys if isinstance(store.UPLOADS.get(key), SideFile)]
+
+
+def test_coming_back_by_the_plain_address_finds_the_work_and_carries_it_on(app, files):
+    before = work(app)
+    assert (
+        work(settle(other_tab(app, data="synthetic-groups").selectbox("data").set_value(before.data).run())) == before
+    )
+    after = work(shop.use(other_tab(app, "data", data="synthetic-groups"), files, "next.csv"))
+    assert (after.to_query(), after.earlier) == (before.to_query(), before.data)
+
+
+def test_a_tab_that_only_looks_erases_no_pins(app):
+    key = work(app).data
+    mine = other_tab(app, data="synthetic-groups", pins='{"Mine":"alpha=0.2"}')
+    settle(mine.selectbox("data").set_value(key).run())
+    other_tab(mine, data="synthetic-groups").selectbox("data").set_value(key).run()
+    assert work(shop.reloaded(mine).selectbox("data").set_value("synthetic-groups").run()).pins
+
+
+def test_removing_a_refused_items_file_brings_the_kept_one_back(app, files):
+    shop.drop(shop.drop(app, "main", "next.csv", files["next.csv"]), "items", "bad.csv", b"a,b\nx,y\n")
+    app.button("remove_items").click()
+    assert work(press(settle(app), "Use this data")).policy.only == "size=small"
+
+
+def test_products_are_not_compared_with_sellers(app, files):
+    shop.drop(app, "main", "next.csv", files["next.csv"]).button("remove_items").click()
+    page = in_fold(shop.go_to(press(settle(app), "Use this data"), "tradeoff"), "what_if")
+    rows = page.table[0].value
+    assert not rows.Measure.str.contains("eller").any()
+    assert "–" not in rows[rows.Measure.str.contains("roducts")].to_numpy()
+
+
+def test_a_later_save_of_the_linked_project_opens_as_saved(app):
+    first = shop.use(open_page("data", data="upload", **shop.QUICK), {"shop.verfair": shop.saved(app)}, "shop.verfair")
+    settle(app.slider("alpha").set_value(0.9).run())
+    later = shop.use(open_page("data", **first.query_params), {"shop.verfair": shop.saved(app)}, "shop.verfair")
+    assert work(later).settings.alpha == 0.9
+
+
+def test_a_correction_after_a_reload_replaces_its_data_too(app, files):
+    app = shop.drop(shop.reloaded(app, "data"), "main", "scores.csv", files["scores.csv"])
+    next(box for box in app.selectbox if box.label == "Best value").set_value("lowest")
+    assert labels(press(settle(app), "Use this data")) == ["Your file: scores.csv"]

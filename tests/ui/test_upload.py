@@ -207,7 +207,8 @@ def test_several_files_are_parts_of_one_table_beside_their_items(app):
 def test_a_link_finds_the_upload_with_its_own_items_file(app):
     press(upload(upload(app, "items.csv", slot=1), "clean.csv"), "Use this data")
     first, link = work(app).data, dict(app.query_params)
-    upload(upload(app, "clean.csv"), "other_items.csv", (CASES / "items.csv").read_bytes(), slot=1)
+    upload(app, "clean.csv", (CASES / "clean.csv").read_bytes() + b"\n")  # the very same file would replace the first
+    upload(app, "other_items.csv", (CASES / "items.csv").read_bytes(), slot=1)
     press(app, "Use this data")
     assert (
         open_page("data", state={"held_keys": app.session_state.held_keys}, **link).session_state.visit.work.data

@@ -4,12 +4,17 @@ import pandas as pd
 
 from ..base.text import capitalised, percent
 from .summary import Figures, Summary
+from .view import View
 from .wording import headlines, names
 
 OWN_SCORES = (
     "Fairness and cost are each by that model's own scores, so they cannot say which model is better. A model that "
     "tells good from poor more sharply can read as less fair."
 )
+
+
+def are_comparable(now: View, then: View) -> bool:
+    return (now.owner, now.policy.only) == (then.owner, then.policy.only)
 
 
 def sentence(now: Summary, then: Summary) -> str:

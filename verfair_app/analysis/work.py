@@ -96,6 +96,14 @@ class Work:
                 return self.changed(shares=table)
         return self
 
+    def completed_from(self, kept: "Work") -> "Work":
+        """Add to the work in a link what no link carries, from the work that the server has kept on the same data."""
+        work = self.with_table_from([kept.policy.shares]).changed(earlier=kept.earlier)
+        if work.policy == kept.policy:
+            work = work.changed(set_aside=kept.set_aside)
+        has_same_pins = list(work.pins) == scenarios.from_link(scenarios.to_link(kept.pins))
+        return work.changed(pins=kept.pins) if has_same_pins else work
+
     def descriptions(self) -> list[str]:
         """Word what is chosen, a thing at a time."""
         others = {"the target": self.target, count(len(self.pins), "pin"): self.pins}

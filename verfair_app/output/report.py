@@ -1,6 +1,7 @@
 """The decision as one HTML file that needs no network. Its first page stands alone, and the rest is an appendix."""
 
 import datetime
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -39,10 +40,12 @@ def build_report(
     target: Target | None = None,
     card_for: str | None = None,
     traffic: int | None = None,
+    set_aside: Sequence[str] = (),
 ) -> str:
     """Write the report.
 
     `target` is what alpha was chosen for, `card_for` an owner to give a section to, and `traffic` the consumers a day.
+    `set_aside` says what the author chose that these lists do without.
     """
     settings, notes = settings.fitted_to(dataset)
     view = View(dataset, settings)
@@ -67,6 +70,7 @@ def build_report(
     body = [
         page.paragraph(opening, "help"),
         page.paragraph(_recommendation(summary), "recommendation"),
+        *(page.paragraph(for_page(each), "recommendation") for each in set_aside),
         page.explorer(panels, settings.alpha, page.chart(by_alpha, "by-alpha")),
         '<section class="appendix">',
         page.heading(f"Appendix: the detail at alpha {settings.alpha:.2f}"),

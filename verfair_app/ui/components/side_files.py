@@ -179,6 +179,7 @@ def _read(role: str, file_key: str, choices: dict[str, Any]) -> None:
     PENDING.drop(file_key)
     reference = SideFileReference.of(side)
     key = upload_link.side_key(reference) or upload_keys.hold(side, side.nbytes)
+    dataset_state.shelf().file_keys[visit.work.data].append(key)
     if role in BY_FILE:  # so that it can be read in another way
         PENDING.put(key, file, len(file.data))
     dataset_state.change(**{role: reference})

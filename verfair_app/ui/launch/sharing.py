@@ -6,7 +6,9 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from ...analysis import targets
+from verfair_core.request import no_progress
+
+from ...analysis import fitting, targets
 from ...analysis.view import View
 from ...output.projects import CONTAINS_DATA, project_file
 from ...output.report import build_report
@@ -46,7 +48,10 @@ def report_project_and_link(view: View) -> None:
 
     def report(again: View) -> bytes:
         target, traffic = targets.applicable(again, visit.work.target), visit.work.traffic
-        return build_report(again.dataset, again.settings, target=target, traffic=traffic).encode(errors="replace")
+        set_aside = [*visit.work.set_aside, *fitting.view_of(visit.work, visit.held_keys, no_progress)[1]]
+        said = [each.message for each in set_aside]
+        page = build_report(again.dataset, again.settings, target=target, traffic=traffic, set_aside=said)
+        return page.encode(errors="replace")
 
     with st.container(horizontal=True, gap="xsmall"):
         downloads.button(

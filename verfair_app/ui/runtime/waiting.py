@@ -1,14 +1,15 @@
 """Asking for background work from a page, and redrawing the page as it comes in."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
 import streamlit as st
 
 from ...base import text
-from ...base.background import Task, Worker, await_task, busy_workers, is_busy
+from ...base.background import Task, Worker, await_task, busy_workers, is_busy, page_waiting
 from ...base.messages import for_page
 from . import internals
 
@@ -80,6 +81,27 @@ def show_progress(tasks: Sequence[Task], pending: Sequence[Task] | None = None, 
         seconds = _FIRST_POLL_SECONDS if _is_first_drawing() else seconds
         poll = st.fragment(_poll, run_every=seconds)
         poll([task.watched() for task in tasks], [task.watched() for task in pending], before, drawn=[])
+
+
+@contextmanager
+def progress_bar(place: internals.Container) -> Iterator[Callable[..., None]]:
+    """Show progress if something has to be fitted. Drawing it also lets a new choice take over."""
+    bar = slot = place.empty()
+    shown_at = 0.0
+
+    def show(done: float, label: str = "Estimating relevance…") -> None:
+        nonlocal bar, shown_at
+        if not shown_at:
+            bar = slot.progress(0, label)
+            stack.enter_context(page_waiting())
+        if time.monotonic() - shown_at > 0.2:
+            shown_at = time.monotonic()
+            bar.progress(min(max(done, 0.0), 1.0), label)
+
+    with ExitStack() as stack:
+        yield show
+    if shown_at:
+        slot.empty()
 
 
 def _poll(tasks: Sequence[Task], pending: Sequence[Task], before: str, drawn: list[bool]) -> None:

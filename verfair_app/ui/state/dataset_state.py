@@ -16,6 +16,7 @@ from ...analysis.work import Work
 from ...base.errors import InputError
 from ...base.messages import Message
 from ...base.store import UPLOADS
+from ...data.samples import SAMPLES
 from . import upload_keys
 
 _MOST_STEPS = 100
@@ -29,7 +30,8 @@ class Shelf:
     works: dict[str, Work] = field(default_factory=dict)  # by data set
     file_keys: dict[str, list[str]] = field(
         default_factory=lambda: defaultdict(list)
-    )  # by upload: its files in `PENDING`
+    )  # by upload: the keys of its files
+    digests: dict[str, str] = field(default_factory=dict)  # by upload: of its main file
 
 
 @dataclass
@@ -65,7 +67,7 @@ def work() -> Work:
 
 def shelf() -> Shelf:
     if (key := next(iter(upload_keys.of_type(Shelf)), None)) is None:
-        key = upload_keys.hold(Shelf(dict(visit().works)), _SHELF_BYTES)
+        key = upload_keys.hold(Shelf(), _SHELF_BYTES)
     return UPLOADS.get(key)
 
 
@@ -97,16 +99,25 @@ def undo() -> None:
 
 
 def switch(data: str) -> None:
-    """Go to the work on another data set. The plain settings, such as alpha, come along."""
+    """Go to the work on another data set."""
     mine = visit()
-    mine.works[mine.work.data] = shelf().works[mine.work.data] = mine.work
+    mine.works[mine.work.data] = mine.work
+    if not is_untouched():
+        shelf().works[mine.work.data] = mine.work
     restore(work_on(data))
 
 
 def work_on(data: str) -> Work:
-    """Give the last work on a data set, under the present plain settings."""
+    """Give the last work on a data set. To a sample, the present plain settings such as alpha come along."""
+    if data in visit().works and data not in SAMPLES:
+        return visit().works[data]
     plain = {name: getattr(work().settings, name) for name in Settings.declared()}
     return visit().works.get(data, Work()).changed(data=data, **plain)
+
+
+def is_untouched() -> bool:
+    """Say whether the visitor has only just come, to a sample with nothing chosen."""
+    return work().data in SAMPLES and not (visit().history or work().to_query())
 
 
 def target_for(view: View) -> Target | None:

@@ -32,10 +32,7 @@ def read_first_address() -> None:
     if opened:
         works.setdefault(OPENED, Work.from_query(opened.query)[0])
     data = _data_in(query, notes)
-    if (kept := works.get(data)) and kept.to_query() == work.to_query():
-        work = kept  # after a reload, with what the link could not carry
-    elif kept:
-        work = work.changed(earlier=kept.earlier).with_table_from([kept.policy.shares])
+    work = work.completed_from(works[data]) if data in works else work
     state.update(first_query=query, visit=Visit(work.changed(data=data), works, upload_keys.keys(), notes=notes))
 
 

@@ -27,7 +27,7 @@ class UploadInfo:
     items: str
     read: Corrections
     check: str
-    items_check: str  # older links have none
+    items_check: str  # covers a project's saved work too. Older links have none
 
     @property
     def files(self) -> str:
@@ -91,8 +91,6 @@ def use(dataset: Dataset, work: Work, corrected: str = "") -> None:
     replaced = [key for key in (corrected, visit.work.data if wanted else "", *twins) if key in uploads()]
     earlier = work.earlier if work.data in replaced else work.data
     for key in dict.fromkeys(replaced):
-        visit.history = [each.changed(data=dataset.key) if each.data == key else each for each in visit.history]
-        visit.drawn = None if visit.drawn and visit.drawn.data == key else visit.drawn
         dataset_state.shelf().file_keys[dataset.key] += _drop(key)
     upload_keys.hold(dataset, dataset.nbytes, dataset.key)
     uploads()[dataset.key] = _describe(dataset)
@@ -110,9 +108,9 @@ def delete(key: str) -> str:
     sides = (visit.work if visit.work.data == key else dataset_state.work_on(key)).side_references
     if visit.work.data == key:
         dataset_state.switch(session.default_data())
-    visit.history, visit.drawn = [each for each in visit.history if each.data != key], None
     file_keys = _drop(key)
     PENDING.drop_where(lambda held: (held[0] if isinstance(held, tuple) else held) in file_keys)  # and their previews
+    visit.held_keys += [each for each in file_keys if each in UPLOADS and each not in visit.held_keys]  # other tabs'
     went, stay = release_unused_sides(), [side.name for side in sides if side_key(side)]
     kept = f" Other data of yours still uses {text.listing(stay)}." if stay else ""
     return f"Deleted from the server: {text.listing([files, *went, 'your settings for it'])}.{kept}"
@@ -138,11 +136,14 @@ def release_unused_sides() -> list[str]:
 
 
 def _drop(key: str) -> list[str]:
-    """Forget an upload, and give the keys of its files."""
-    for by_data in (uploads(), dataset_state.visit().works, dataset_state.shelf().works):
+    """Forget an upload and the steps taken on it, and give the keys of its files."""
+    visit, shelf = dataset_state.visit(), dataset_state.shelf()
+    visit.history = [each for each in visit.history if each.data != key]
+    visit.drawn = None if visit.drawn and visit.drawn.data == key else visit.drawn
+    for by_data in (uploads(), visit.works, shelf.works, shelf.digests):
         by_data.pop(key, None)
     upload_keys.release(key)
-    return dataset_state.shelf().file_keys.pop(key, [])
+    return shelf.file_keys.pop(key, [])
 
 
 def _describe(dataset: Dataset) -> UploadInfo:
@@ -153,7 +154,10 @@ def _describe(dataset: Dataset) -> UploadInfo:
     items = PurePath(reading.items_name).name if reading and reading.items_name and not dataset.saved else ""
     read = reading.corrections if reading and not dataset.saved else Corrections()
     table = dataset.item_table
-    return UploadInfo(label, name, items, read, _fingerprint(dataset), table.digest if table and table.columns else "")
+    items_check = table.digest if table and table.columns else ""
+    if dataset.saved:  # a later save of the same data is another project
+        items_check = hashlib.sha256(f"{items_check} {Work.saved_with(dataset).to_query()}".encode()).hexdigest()[:8]
+    return UploadInfo(label, name, items, read, _fingerprint(dataset), items_check)
 
 
 def _fingerprint(dataset: Dataset) -> str:

@@ -1,5 +1,6 @@
 """The files and corrections on the Data page, until and after they are used. Their bytes are in a bounded store."""
 
+import hashlib
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -55,6 +56,7 @@ class PendingFile:
     key: str
     name: str
     size: int
+    digest: str
     is_kept: bool = False  # whether it is the items file of the data in use
 
 
@@ -112,9 +114,16 @@ def take(slot: str) -> None:
         upload().refusal = for_page(error)
 
 
+def _earlier_work() -> Work:
+    """The work that new data comes after. For a visitor who has just come back, that is on their latest upload."""
+    visit, held = dataset_state.visit(), list(upload_keys.of_type(Dataset))
+    data = upload().made or (held[-1] if held and dataset_state.is_untouched() else visit.work.data)
+    return visit.work if data == visit.work.data else dataset_state.work_on(data)
+
+
 def earlier_data() -> Dataset | None:
     """The visitor's own data set whose policy, items and corrections the next one takes over, if there is one."""
-    data = upload().made or dataset_state.work().data
+    data = _earlier_work().data
     if upload().is_fresh or data in SAMPLES:
         return None
     return fitting.base_of(data) if data in UPLOADS or data == OPENED else None
@@ -123,7 +132,7 @@ def earlier_data() -> Dataset | None:
 def _start_with(slot: str, file: File) -> None:
     mine = upload()
     before, items = mine.files.get(slot), mine.files.get(ITEMS)
-    if before and was_dropped(before) and (before.name, before.size) == (file.name, len(file.data)):
+    if before and was_dropped(before) and before.digest == _digest(file):
         _hold(slot, file)  # a dropped file that comes back keeps its corrections
         return
     if slot == ITEMS and MAIN in mine.files:
@@ -146,8 +155,12 @@ def _start_with(slot: str, file: File) -> None:
 
 def _hold(slot: str, file: File, is_kept: bool = False) -> None:
     _let_go(slot)
-    held = upload().files[slot] = PendingFile(secrets.token_hex(16), file.name, len(file.data), is_kept)
+    held = upload().files[slot] = PendingFile(secrets.token_hex(16), file.name, len(file.data), _digest(file), is_kept)
     PENDING.put(held.key, file, held.size)
+
+
+def _digest(file: File) -> str:
+    return hashlib.sha256(file.data).hexdigest()
 
 
 def _let_go(slot: str) -> None:
@@ -158,11 +171,17 @@ def _let_go(slot: str) -> None:
 
 def remove(slot: str) -> None:
     mine, items = upload(), upload().files.get(ITEMS)
-    if slot == MAIN and items and (items.is_kept or mine.is_used):
+    was_new = items is not None and not (items.is_kept or mine.is_used)
+    if slot == MAIN and not was_new:
         _let_go(ITEMS)
     _let_go(slot)
     mine.made = "" if slot == MAIN else mine.made
     answer(asdict(Corrections()) if slot == MAIN else dict.fromkeys(OF_THE_ITEMS))
+    if was_new and MAIN in mine.files and (earlier := earlier_data()):  # the items file that it pushed out comes back
+        kept_items, kept = to_keep(earlier, with_items=True)
+        if kept_items:
+            _hold(ITEMS, kept_items, is_kept=True)
+            answer({name: kept.get(name) for name in OF_THE_ITEMS})
 
 
 def start_afresh() -> None:
@@ -236,7 +255,7 @@ def dataset_task() -> Task[Dataset]:
 def _fetcher() -> Callable[[], Uploaded]:
     """Give a function that gets the files. Tasks hold keys, not files, so that a waiting task keeps nothing alive."""
     main, items, corrections = upload().files.get(MAIN), upload().files.get(ITEMS), upload().corrections
-    data = upload().made or dataset_state.work().data
+    data = _earlier_work().data
 
     def fetch() -> Uploaded:
         if was_dropped(main) or was_dropped(items):
@@ -254,10 +273,9 @@ def set_building(is_building: bool) -> None:
 
 def work_to_carry() -> Work:
     """Give the work that the new data takes over. From a sample, that is only the plain settings."""
-    visit, earlier = dataset_state.visit(), earlier_data()
+    work, earlier = _earlier_work(), earlier_data()
     if upload().is_fresh:
         return Work()
-    work = visit.work if upload().made in ("", visit.work.data) else visit.works[upload().made]
     if work.data in SAMPLES:
         return Work(work.data, replace(work.settings, policy=Policy()))
     own = earlier.modelling if earlier and (earlier.saved or work.data == OPENED) else Modelling()
@@ -270,6 +288,10 @@ def use(dataset: Dataset) -> None:
     for role, file in fitting.side_files(work, earlier, dataset_state.visit().held_keys).items() if earlier else ():
         if not upload_link.side_key(work.sides[role]):  # it came with a project
             upload_keys.hold(file, file.nbytes)
-    upload_link.use(dataset, work, corrected=mine.made or ("" if MAIN in mine.files else work.data))
-    dataset_state.shelf().file_keys[dataset.key] += [file.key for file in mine.files.values()]
+    shelf, main = dataset_state.shelf(), mine.files.get(MAIN)
+    digest = main.digest if main else shelf.digests.get(work.data, "")
+    is_same_file = main is None or digest == shelf.digests.get(work.data)
+    upload_link.use(dataset, work, corrected=mine.made or (work.data if is_same_file else ""))
+    shelf.file_keys[dataset.key] += [file.key for file in mine.files.values()]
+    shelf.digests[dataset.key] = digest
     st.session_state.upload = replace(mine, made=dataset.key, is_used=True, is_fresh=False, kept=[], notes=[])

@@ -1,8 +1,6 @@
 """Settling a visitor's work for this drawing. What the data cannot take is refused or set aside, and they are told."""
 
-import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 
 import streamlit as st
 
@@ -12,7 +10,6 @@ from ...analysis.rules import check_list_length
 from ...analysis.view import View
 from ...analysis.work import Work
 from ...base import text
-from ...base.background import page_waiting
 from ...base.errors import InputError
 from ...base.messages import Message, for_page
 from ...base.store import UPLOAD_HOURS
@@ -20,6 +17,7 @@ from ...data import cache
 from ...data.applying.side_files import NAMES
 from ...data.dataset import Dataset
 from ...data.samples import SAMPLES
+from ..runtime import waiting
 from . import dataset_state, session, upload_link
 from .dataset_state import Visit
 
@@ -32,7 +30,7 @@ _TABLE_NEEDED = (
 def open_view() -> View | None:
     """Settle the visitor's work and give its view, or None if its data is not there."""
     visit = dataset_state.visit()
-    with _progress_bar() as progress:
+    with waiting.progress_bar(session.this_run().notes) as progress:
         try:
             base = base_of(visit.work.data, progress)
         except InputError as error:
@@ -73,8 +71,8 @@ def _why_no_data(data: str, error: InputError) -> str:
         f"This view is of uploaded data ({files}), which a link does not carry and the server keeps for only "
         f"{UPLOAD_HOURS} hours after its last use. The file is needed."
         if data == session.UPLOAD
-        else f"Your data ({files}) was dropped from the server's memory, to make room or after {UPLOAD_HOURS} hours "
-        "unused."
+        else f"Your data ({files}) was dropped from the server's memory: to make room, after {UPLOAD_HOURS} hours "
+        "unused, or because another tab deleted or replaced it."
     )
     return f"{cause} Upload it again on the Data page to see this view, or pick a sample. The settings are kept."
 
@@ -94,24 +92,3 @@ def _say_what_is_missing(visit: Visit, base: Dataset, view: View) -> None:
             st.warning("\n\n".join(text.markdown(for_page(each.message)) for each in work.set_aside))
             help = "Until then it is tried again on the next data or items file."
             st.button("Forget it", on_click=dataset_state.change, kwargs={"set_aside": ()}, help=help)
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[..., None]]:
-    """Show progress if something has to be fitted. Drawing it also lets a new choice take over."""
-    bar = slot = session.this_run().notes.empty()
-    shown_at = 0.0
-
-    def show(done: float, label: str = "Estimating relevance…") -> None:
-        nonlocal bar, shown_at
-        if not shown_at:
-            bar = slot.progress(0, label)
-            stack.enter_context(page_waiting())
-        if time.monotonic() - shown_at > 0.2:
-            shown_at = time.monotonic()
-            bar.progress(min(max(done, 0.0), 1.0), label)
-
-    with ExitStack() as stack:
-        yield show
-    if shown_at:
-        slot.empty()

@@ -29,7 +29,7 @@ def button(view: View, place: Container) -> None:
     if is_open:
         with place.container(border=True):
             if has_earlier_data:
-                _beside(view, work.with_all_tried_again().changed(data=work.earlier), "Earlier data")
+                _beside(view, work.changed(data=work.earlier, level=view.settings.level, set_aside=()), "Earlier data")
             if steps and steps[-1].modelling != work.modelling:
                 _beside(view, steps[-1], "Earlier model")
             elif before := usable([Scenario("Before", each.settings) for each in steps[-1:]], view):
@@ -46,6 +46,9 @@ def _beside(view: View, before: Work, name: str) -> None:
     visit = dataset_state.visit()
     work = fitting.fitted(before, visit.held_keys)
     other = fitting.view_of(work, visit.held_keys)[0]
+    if not earlier_data.are_comparable(view, other):
+        widgets.answer(f"{name} cannot be compared: its quotas or its segment are about other owners than these.")
+        return
     while needed := outcome.still_needs(other):
         if waiting.request(needed[0]) is None:
             return

@@ -31,7 +31,7 @@ ALPHAS = [step / 10 for step in range(11)]
 FEWEST_HITS = 20
 _NEARLY_ALL = 0.9
 _QUICK_PAIRS = 1_500_000
-_LONG_FIT_VALUES = 1_000_000
+_LONG_FIT_VALUES = 500_000
 _SAME_FOR_ANY_RUN = (*CHOICE, "cutoff")
 _SATURATED = Message(
     "Nearly every pair that could be shown counts as a hit, so any lists would pass the replay, and it cannot tell "

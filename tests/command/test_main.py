@@ -12,6 +12,7 @@ import pytest
 import verfair_core as vf
 from tests.reading.files import CASES, dataset
 from tests.reading.test_cases import CLEAN, ITEMS
+from verfair_app.analysis.uncertainty import reality
 from verfair_app.base.paths import SITE
 from verfair_app.command import main as cli
 from verfair_app.data import loading
@@ -232,3 +233,16 @@ def test_a_closed_pipe_is_quiet():
         process.stdout.close()
         assert b"Error" not in process.stderr.read()
         assert process.wait() == cli.PIPE_CLOSED
+
+
+def test_a_long_second_fit_is_left_out_until_a_summary_is_asked_for(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(reality, "_LONG_FIT_VALUES", 100)
+    pairs = np.argwhere(np.random.default_rng(11).random((80, 40)) < 0.35)
+    log = tmp_path / "log.csv"
+    pd.DataFrame(pairs, columns=["user", "item"]).to_csv(log, index=False)
+    _, lists, plain = run("rank", log)
+    _, same_lists, whole = run("rank", log, "--summary", tmp_path / "summary.json")
+    assert lists == same_lists
+    assert "--summary FILE runs it" in plain
+    assert "--summary FILE runs it" not in whole
+    assert "replay" in whole

@@ -28,9 +28,7 @@ class Shelf:
     """What a browser's tabs leave on the server for the next reload, since a link holds only the present work."""
 
     works: dict[str, Work] = field(default_factory=dict)  # by data set
-    file_keys: dict[str, list[str]] = field(
-        default_factory=lambda: defaultdict(list)
-    )  # by upload: the keys of its files
+    file_keys: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # by upload: of its files
     digests: dict[str, str] = field(default_factory=dict)  # by upload: of its main file
 
 

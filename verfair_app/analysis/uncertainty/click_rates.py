@@ -10,6 +10,9 @@ from verfair_core.problem import Floats
 from ...base.errors import InputError
 from ...base.text import shortened
 
+OVERSTATED = (
+    "Click rates overstate position bias unless the order was randomised, because better items also sit higher."
+)
 _EXAMPLE = "such as 12%, 7.5%, 6%, 5.1%"
 
 

@@ -25,14 +25,12 @@ def eta_tab(view: View) -> None:
         placeholder="12%, 7.5%, 6%, 5.1%",
         help="A row or a column, pasted from a spreadsheet or typed. Percentages, fractions and counts all work.",
     )
-    st.caption(
-        "Click rates overstate position bias unless the order was randomised, because better items also sit higher."
-    )
+    st.caption(click_rates.OVERSTATED)
     rates = None
     if pasted.strip():
         try:
             rates = click_rates.parse(pasted)
-            _offer_eta(click_rates.estimate_eta(rates), len(rates))
+            offer_eta(click_rates.estimate_eta(rates), len(rates))
         except InputError as error:
             st.error(text.markdown(error))
     with charts:
@@ -46,7 +44,7 @@ def eta_tab(view: View) -> None:
             answer.markdown(text.markdown(sensitivity.wrong_eta_sentence(view, table)))
 
 
-def _offer_eta(estimate: float, ranks: int) -> None:
+def offer_eta(estimate: float, ranks: int) -> None:
     eta = round(min(max(estimate, 0.0), MAX_ETA), 2)
     outside = (
         f" That is outside 0 to {MAX_ETA:g}, so check that rank 1 comes first." if abs(eta - estimate) > 0.01 else ""

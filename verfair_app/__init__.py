@@ -1,4 +1,4 @@
-"""The dashboard and the command. From Python, start at `load` and `rank`."""
+"""The dashboard and the command. From Python, start at `load` and `rank`, or at `audit` for a log."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -7,10 +7,17 @@ from . import old_names
 
 if TYPE_CHECKING:
     from .data.loading import load
+    from .output.audits import Audit, audit
     from .output.frames import Ranking, rank
 
-__all__ = ["Ranking", "load", "rank"]
-_HOMES = {"Ranking": ".output.frames", "load": ".data.loading", "rank": ".output.frames"}
+__all__ = ["Audit", "Ranking", "audit", "load", "rank"]
+_HOMES = {
+    "Ranking": ".output.frames",
+    "load": ".data.loading",
+    "rank": ".output.frames",
+    "Audit": ".output.audits",
+    "audit": ".output.audits",
+}
 
 old_names.install()
 

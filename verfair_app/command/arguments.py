@@ -1,20 +1,24 @@
 """The `verfair` command's arguments and help."""
 
 import argparse
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, NoReturn
 
 import verfair_core as vf
+from verfair_core.problem import LEVELS
 
 from ..analysis import methods
 from ..analysis.settings import Settings
 from ..analysis.units import UNITS
 from ..base.options import Option, Options, flag
 from ..base.paths import SITE
+from ..base.text import capitalised
 from ..data.dataset import PREFIX
 from ..data.policy import Policy
 from ..data.samples import SAMPLES
+from ..output.warehouse import QUERY
 from ..reading.corrections import Corrections
+from ..reading.logs.choices import CORRECTIONS, LogChoices
 from ..reading.sides.choices import SideChoices
 from ..relevance.modelling import Modelling
 
@@ -56,6 +60,13 @@ _COMMANDS = {
     ),
     "open": ("open the dashboard on a file or a project", "shop.verfair"),
 }
+_AUDIT_SHARES = {
+    "segment_share": "the share of exposure that the segment (--only) was promised, such as 0.15",
+    "max_loss": "the budget: the share of clicks or purchases that a test may lose, such as 0.02",
+    "max_revenue_loss": "or the share of revenue (default: the project's budget, or else 0.02)",
+}
+_AUDIT_PROMISE = ("only", "floor", "cap", "exclude", "per_list", "worth_column")
+AUDIT_OPTIONS = ("eta", "level", *_AUDIT_PROMISE, *_AUDIT_SHARES, *LogChoices.declared(), *CORRECTIONS)
 _USUAL_METHOD = f"(default: {methods.DEFAULT}, or {methods.SUREST} with a floor or a cap)"
 
 # Argparse takes any unambiguous start of a flag. These keep their meaning though newer flags start the same way.
@@ -112,6 +123,12 @@ class _Version(argparse.Action):
 
             project = tomllib.loads((SITE / "pyproject.toml").read_text(encoding="utf-8"))
             print(f"verfair {project['project']['version']}")
+        parser.exit()
+
+
+class _Query(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(QUERY, end="")
         parser.exit()
 
 
@@ -203,7 +220,44 @@ def build_parser(saved: dict[str, Any] | None = None) -> argparse.ArgumentParser
             _add_option(command, setting, Settings.declared()[setting])
         _add_data_options(command)
         command.set_defaults(**_defaults(name, saved or {}), default_of=command.get_default)
+    _add_audit(subparsers)
     return parser
+
+
+def _add_audit(subparsers: Any) -> None:
+    """Add the one command that takes a log, and so has no flag about scores or methods."""
+    summary = "say who got the exposure in a log, whether a promise was kept, and what a test found"
+    command = subparsers.add_parser(
+        "audit",
+        help=summary,
+        usage="%(prog)s LOG [options]",
+        description=f"{capitalised(summary)}. Notes and progress go to standard error.",
+        epilog="example: verfair audit shown.parquet --policy shop.verfair",
+        prog="verfair audit",
+    )
+    command.set_defaults(command="audit", owed_out=None, rule_out=None, scores_out=None)
+    add = command.add_argument
+    add(
+        "file", metavar="LOG", help="a table with a row per slot shown, with its item and position, in any usual format"
+    )
+    add("--items", metavar="FILE", help="a table of all items, with their groups, prices and other columns")
+    add("--policy", metavar="FILE", help="a project, whose items, promise and budget the log is held against")
+    add("--level", choices=LEVELS, help="who the owners are (default: the project's, or groups if there are any)")
+    _add_option(command, "eta", Settings.declared()["eta"])
+    _add_table_output(command, "a .csv or .parquet file for a row per owner and arm, or - for standard output")
+    add("--summary", metavar="FILE", help="also write the figures and cautions as JSON")
+    add("--sql", action=_Query, nargs=0, help="show the query that adds up a log in a warehouse, and exit")
+    promise = command.add_argument_group("the promise and the budget", "These take the place of a project's.")
+    for name in _AUDIT_PROMISE:
+        _add_option(promise, name, Policy.declared()[name])
+    budget = promise.add_mutually_exclusive_group()
+    for name, help_text in _AUDIT_SHARES.items():
+        (budget if "loss" in name else promise).add_argument(flag(name), type=float, metavar="X", help=help_text)
+    corrections = command.add_argument_group(*OPTION_SETS[Corrections])
+    declared = LogChoices.declared() | {name: Corrections.declared()[name] for name in CORRECTIONS}
+    declared["time_column"] = replace(declared["time_column"], help="the time, for the share day by day")
+    for name, option in declared.items():
+        _add_option(corrections, name, option)
 
 
 def _defaults(name: str, saved: dict[str, Any]) -> dict[str, Any]:
@@ -296,8 +350,10 @@ def _add_option(parser: Any, name: str, option: Option, *other_flags: str) -> ar
     )
 
 
-def _add_table_output(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--out", metavar="FILE", help="a .csv or .parquet file to write (default: standard output)")
+def _add_table_output(
+    command: argparse.ArgumentParser, help_text: str = "a .csv or .parquet file to write (default: standard output)"
+) -> None:
+    command.add_argument("--out", metavar="FILE", help=help_text)
     command.add_argument(
         "--csv",
         choices=["exact", "safe", "excel"],

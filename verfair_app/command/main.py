@@ -21,9 +21,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from .serve import serve
 
             return serve(options.port, options.host, not options.no_browser, options.base_path, options.allow_host)
-        from . import actions
+        if options.command == "audit":
+            from .auditing import audit
 
-        getattr(actions, options.command)(options, lambda saved: build_parser(saved).parse_args(arguments))
+            audit(options)
+        else:
+            from . import actions
+
+            getattr(actions, options.command)(options, lambda saved: build_parser(saved).parse_args(arguments))
         sys.stdout.flush()
     except ValueError as error:  # InputError, and the core's checks of its arguments
         say(f"verfair: {error}")

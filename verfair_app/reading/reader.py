@@ -86,9 +86,9 @@ def with_other_items(reading: Reading, file: File, corrections: Corrections, fin
     """Put another items file in the place of a reading's own. What the main file said of the items stays."""
     context, items = Context(corrections, reading.bounds, findings), reading.observed.items
     limits.check_file_size(len(file.data), reading.bounds)
-    sources = [_read_items(file, corrections.items_sheet, items, context)]
+    sources = [read_items(file, corrections.items_sheet, items, context)]
     if own := reading.item_table.only(range(len(items))).as_file(reading.file_name, from_main_file=True):
-        found = _read_items(own, None, items, Context(Corrections(), reading.bounds, Findings()))
+        found = read_items(own, None, items, Context(Corrections(), reading.bounds, Findings()))
         sources.append(replace(found, is_from_main_file=True))
     table, groups = _described(sources, items, context)
     notes = (*(note for note in reading.notes if note not in reading.item_notes), *findings.notes)
@@ -105,7 +105,7 @@ def _read(file: File, items_file: File | None, kept_items: File | None, context:
     corrections, findings, progress = context.corrections, context.findings, context.progress
     limits.check_file_size(max(len(each.data) for each in (file, items_file) if each), context.bounds)
     parts, beside = unpack(file, replace(context, progress=lambda done: progress(0.1 * done)))
-    pause = _open_ended_progress(progress, 0.5, 50 + sum(len(part.data) for part in parts) // 50_000)
+    pause = open_ended_progress(progress, 0.5, 50 + sum(len(part.data) for part in parts) // 50_000)
     context = replace(context, progress=lambda done: progress(0.1 + 0.4 * done), pause=pause)
     observed, sources = read_values(parts, context)
     all_items, whole = observed.items, (observed.shape, observed.known.size)
@@ -120,7 +120,7 @@ def _read(file: File, items_file: File | None, kept_items: File | None, context:
     items_file, earlier_notes = items_file or (None if beside else kept_items), len(findings.notes)
     if described_in := items_file or beside:
         try:
-            sources.insert(0, _read_items(described_in, sheet, all_items, context))
+            sources.insert(0, read_items(described_in, sheet, all_items, context))
         except InputError as error:
             if items_file or corrections.items_sheet:
                 raise
@@ -153,7 +153,7 @@ def _never_falling(progress: Progress) -> Progress:
     return report
 
 
-def _open_ended_progress(progress: Progress, start: float, expected_calls: int) -> Pause:
+def open_ended_progress(progress: Progress, start: float, expected_calls: int) -> Pause:
     """Progress for steps whose number is not known beforehand: each call moves a little closer to the end."""
     left = 1 - start
 
@@ -165,7 +165,8 @@ def _open_ended_progress(progress: Progress, start: float, expected_calls: int) 
     return pause
 
 
-def _read_items(file: File, sheet: str | None, items: pa.Array, context: Context) -> Source:
+def read_items(file: File, sheet: str | None, items: pa.Array, context: Context) -> Source:
+    """Read an items file, and match its rows to `items`."""
     corrections, findings = context.corrections, context.findings
     own, place = Findings(), f"Items file {quoted(PurePath(file.name).name)}"
     try:

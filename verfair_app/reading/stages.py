@@ -17,6 +17,7 @@ from .findings import Findings, flags_for, listed, quoted
 from .formats.header import find_table
 from .formats.tables import as_table, read_table_or_array
 from .items.source import Source
+from .logs.columns import note_if_a_log
 from .observed import Observed
 from .rescaling import Reversal
 from .shapes.detection import find_shape
@@ -45,6 +46,7 @@ def read_values(parts: Sequence[File], context: Context) -> tuple[Observed, list
         table = with_fields_opened(as_table(content, context.pause), corrections)
         table.show(findings)
         _offer_columns(table, findings)
+        note_if_a_log(table, findings)
         table, filtered_by = filtered(table, corrections.where, findings)
         if shape := find_shape(table, corrections, findings):
             observed, source = _read_pairs(shape, filtered_by, context)

@@ -46,7 +46,7 @@ def merge(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column | 
 def split_by_time(values: Floats, is_first: Flags, rows: Ints, how: str, time: Column) -> ByTime | None:
     """Split the values at about the latest fifth of the rows, if the times allow. Arguments as for `merge`."""
     try:
-        cuts = [_latest_fifth(moments[rows]) for moments in _moments(time)]
+        cuts = [_latest_fifth(moments[rows]) for moments in moments_of(time)]
     except InputError:
         return None
     if any((cut != cuts[0]).any() for cut in cuts) or not 0.05 <= cuts[0].mean() <= 0.5:
@@ -60,7 +60,8 @@ def split_by_time(values: Floats, is_first: Flags, rows: Ints, how: str, time: C
     return ByTime(*sides)
 
 
-def _moments(time: Column) -> list[Floats]:
+def moments_of(time: Column) -> list[Floats]:
+    """Give each row's time as a number, once for each way the column can be read. A missing time is the oldest."""
     if pa.types.is_timestamp(time.type):
         ticks = (part.cast(pa.timestamp("ms"), safe=False).cast(pa.int64()) for part in time.parts())
         return [np.nan_to_num(all_numbers(ticks, len(time.rows), "point"), nan=-np.inf)]

@@ -7,11 +7,14 @@ from functools import partial
 import streamlit as st
 
 from ...base import text
-from ...base.messages import for_page
+from ...base.messages import code_of, for_page
+from ...base.store import PENDING
 from ...data.preview import Preview
 from ...data.samples.templates import templates
 from ...reading import limits
 from ...reading.corrections import Corrections
+from ...reading.logs.columns import IS_A_LOG
+from ..audit import log_state
 from ..components import widgets
 from ..runtime import navigation, waiting
 from ..state import dataset_state, upload_link, upload_state
@@ -77,6 +80,7 @@ def review() -> None:
             upload_state.set_aside(found.misfit, found.error)
             st.rerun()
         with st.container():
+            _offer_the_audit(found)
             _what_is_kept(found)
         with st.container():
             if found.error:
@@ -113,6 +117,25 @@ def _held_file(slot: str) -> None:
     if upload_state.was_dropped(file):
         message = f"{name} is no longer in the server's memory. Upload it again to go on."
         st.warning(message, icon=":material/upload_file:")
+
+
+def _offer_the_audit(found: Preview) -> None:
+    """If the file records what was shown, say so first, with a button that takes it to the Audit page."""
+    for note in (each for each in found.findings.notes if code_of(each) == IS_A_LOG):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            st.warning(text.markdown(for_page(note)), icon=":material/fact_check:")
+            if st.button("Audit it", on_click=_hand_to_the_audit):
+                st.switch_page(navigation.page("audit"))
+
+
+def _hand_to_the_audit() -> None:
+    mine = upload_state.upload()
+    for slot, theirs in ((MAIN, log_state.LOG), (ITEMS, log_state.ITEMS)):
+        if (held := mine.files.get(slot)) and not held.is_kept and (file := PENDING.get(held.key)):
+            log_state.hold(theirs, file)
+    if not mine.made:
+        upload_state.remove(MAIN)
+        upload_state.remove(ITEMS)
 
 
 def _what_is_kept(found: Preview) -> None:

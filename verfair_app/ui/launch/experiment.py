@@ -7,6 +7,7 @@ from ...analysis.summary import Summary
 from ...analysis.uncertainty.reality import Status
 from ...analysis.work import MOST_TRAFFIC
 from ...base import text
+from ..audit.upload import WHAT_TO_LOG
 from ..components import widgets
 from ..runtime import controls, navigation
 from ..state import dataset_state
@@ -40,4 +41,6 @@ def tab(summary: Summary) -> None:
     st.markdown(
         "**What to watch**\n" + "".join(f"\n- {text.markdown(each)}" for each in experiment.what_to_watch(view))
     )
+    st.markdown(f"**What to log.** {WHAT_TO_LOG}")
+    st.page_link(navigation.page("audit"), label="Read the test on the Audit page", icon=":material/arrow_forward:")
     st.markdown(f"**Its limits.** {text.markdown(experiment.limits(view))}")

@@ -15,6 +15,7 @@ PAGES = {
     "consumers": ("person", "Who pays, and what does one person see?"),
     "compare": ("compare_arrows", "Which method or scenario is better?"),
     "launch": ("rocket_launch", "What do I hand to the team and to engineers?"),
+    "audit": ("fact_check", "What was really shown, and what does the test say?"),
     "data": ("database", "What am I looking at, and how do I bring my own?"),
     "learn": ("school", "How does VerFair work?"),
 }

@@ -248,8 +248,10 @@ def _add_audit(subparsers: Any) -> None:
     add("--summary", metavar="FILE", help="also write the figures and cautions as JSON")
     add("--sql", action=_Query, nargs=0, help="show the query that adds up a log in a warehouse, and exit")
     promise = command.add_argument_group("the promise and the budget", "These take the place of a project's.")
+    declared = dict(Policy.declared())
+    declared["only"] = replace(declared["only"], help="the segment, as COLUMN=VALUE of the items")
     for name in _AUDIT_PROMISE:
-        _add_option(promise, name, Policy.declared()[name])
+        _add_option(promise, name, declared[name])
     budget = promise.add_mutually_exclusive_group()
     for name, help_text in _AUDIT_SHARES.items():
         (budget if "loss" in name else promise).add_argument(flag(name), type=float, metavar="X", help=help_text)

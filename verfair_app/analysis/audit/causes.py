@@ -17,8 +17,10 @@ def causes(
 ) -> list[Message]:
     nouns, found = catalogue.view.dataset.nouns, []
     if cuts := [each for each in broken if each.kind in ("exclusion", "limit")]:
-        what = "Excluded items were shown" if cuts[0].kind == "exclusion" else "Some lists broke the limit"
-        words = f"{what}, so some were made without the rule. Serve every list by it, with today's table of items."
+        what = "Excluded items were shown" if cuts[0].kind == "exclusion" else "The limit was passed"
+        words = (
+            f"{what}, so some lists were made without the rule. Serve every list by it, with today's table of items."
+        )
         found.append(Message(words, code="rule-not-served"))
     shares = [each for each in broken if each not in cuts]
     if not shares:

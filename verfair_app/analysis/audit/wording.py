@@ -25,7 +25,7 @@ class Card(NamedTuple):
 def headline(result: Result) -> str:
     """Say whether the promise was kept or, with none, who got the exposure."""
     if broken := [each for each in result.promises if each.holds is False]:
-        more = f" So {'was' if len(broken) == 2 else 'were'} {len(broken) - 1} more." if len(broken) > 1 else ""
+        more = f" In all, {len(broken)} of {len(result.promises)} were broken." if len(broken) > 1 else ""
         return f"The promise was broken: {broken[0].clause}.{more}"
     if checked := sorted((each for each in result.promises if each.holds), key=lambda each: not each.is_by_chance):
         how = " within chance" if checked[0].is_by_chance else "" if result.promise_kept else " as far as the log shows"
@@ -119,9 +119,8 @@ def scorecard(result: Result) -> pd.DataFrame:
         rows.append(
             [f"{capitalised(change.word)} per {result.unit}", *means, f"{change.written} ({change.written_interval})"]
         )
-    return pd.DataFrame(
-        rows, columns=["Figure", *result.arms, *["Change (95% interval)"] * bool(result.changes)]
-    ).fillna("")
+    columns = ["Figure", *result.arms, *(["Change (95% interval)"] if result.changes else [])]
+    return pd.DataFrame([[*row, ""][: len(columns)] for row in rows], columns=columns)
 
 
 def promise_table(result: Result) -> pd.DataFrame:

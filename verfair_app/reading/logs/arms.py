@@ -16,12 +16,24 @@ from ..tables.table import Column
 from .columns import CONTROL
 from .log import ALL, Slots
 
+_NO_ARM = set(vocabulary.MISSING) - {"none"}  # which may name the arm with no treatment
 _UNEVEN = 10.83  # chi-square with one degree of freedom, at p = 0.001
 
 
-def arm_names(column: Column, control: str | None, where: str | None) -> list[str]:
-    """Name the one or two arms, the control first. It asks if that is not clear."""
-    names = [name for name in column.uniques.to_pylist() if name]
+def find_arms(column: Column, control: str | None, where: str | None) -> tuple[list[str], Ints]:
+    """Name the one or two arms, the control first, and give each row's place among them, or -1."""
+    cells = column.uniques.to_pylist()
+    looks = [vocabulary.plain_spelling(cell) for cell in cells]  # so that Control and control are one arm
+    spelling = {look: cell for look, cell in zip(looks, cells, strict=True) if look not in _NO_ARM}
+    if not spelling:
+        return [ALL], np.zeros(len(column.rows), np.int8)
+    names = _control_first(list(spelling.values()), column, control, where)
+    numbers = [names.index(spelling[look]) if look in spelling else -1 for look in looks]
+    return names, np.array(numbers, np.int8)[column.codes]
+
+
+def _control_first(names: list[str], column: Column, control: str | None, where: str | None) -> list[str]:
+    """Put the arms in order. It asks if that is not clear."""
     if control is not None:
         found = [name for name in names if vocabulary.plain_spelling(name) == vocabulary.plain_spelling(control)]
         if not found:

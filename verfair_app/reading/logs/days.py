@@ -48,4 +48,4 @@ def _in_days(moments: Floats, time: Column) -> tuple[Floats, bool]:
     dates = pd.to_datetime(distinct.astype(np.int64).astype(str), format="%Y%m%d", errors="coerce")
     if latest < 1e7 or dates.hasnans:
         return distinct[codes], False
-    return dates.to_numpy("datetime64[D]").astype(float)[codes], True
+    return dates.to_numpy().astype("datetime64[D]").astype(float)[codes], True

@@ -48,10 +48,7 @@ def _read(file: File, items_file: File | None, choices: LogChoices, context: Con
     columns = find_columns(table, corrections, choices, findings)
     names, arm = [ALL], np.zeros(len(table.rows), np.int8)
     if "arm" in columns:
-        names = arms.arm_names(columns["arm"], choices.control, corrections.where) or names
-    if names != [ALL]:
-        numbers = [names.index(cell) if cell else -1 for cell in columns["arm"].uniques.to_pylist()]
-        arm = np.array(numbers, np.int8)[columns["arm"].codes]
+        names, arm = arms.find_arms(columns["arm"], choices.control, corrections.where)
     elif choices.control is not None:
         findings.note("The log has no arms, so naming a control changes nothing.", code="idle-flag")
 

@@ -103,7 +103,8 @@ def with_lists_told_apart(
     repeats = _repeats(keys[is_told])
     if request is None:
         if repeats or "consumer" not in columns:
-            notes.append(Message("With no request's id, every row counts as a slot shown, even if it repeats another."))
+            words = "With no request's id, every row counts as a slot shown, even if it repeats another."
+            notes.append(Message(words, Flag("--request-column"), code="repeats-counted"))
         are_lists = is_told.all() and "position" in columns and not _repeats(combined(showing, slots.rank))
         return replace(slots, showing=showing) if are_lists else slots
     if repeats:

@@ -15,7 +15,7 @@ from ...data.policy import Policy
 from ...data.samples import SAMPLES
 from ...reading.logs.log import Log
 from ..components import widgets
-from ..state import dataset_state
+from ..state import dataset_state, session
 from . import log_state
 
 _NEARLY_ALL = 0.95
@@ -29,11 +29,15 @@ def choose(view: View, log: Log) -> Terms:
     """Offer the policy on screen, if the log is of its items, and give the terms that hold."""
     known, work, data = share_known(log, view.dataset), dataset_state.work(), view.dataset
     alone = Terms(Settings(eta=view.settings.eta), prefers_groups=True)
-    if known < LEAST_KNOWN:
-        return alone
     # A sample's ids are plain numbers, which any log may share by chance.
     is_theirs = work.data not in SAMPLES
     is_chosen = bool(work.target) or view.policy.for_lists != Policy() or view.settings.alpha != Settings.alpha
+    if known < LEAST_KNOWN:
+        if is_chosen:
+            session.note(
+                f"The policy in the sidebar is not checked, since the log's items are not those of {data.name}."
+            )
+        return alone
     is_on = log_state.work().is_against_policy
     if is_on is None:
         is_on = is_chosen and (is_theirs or (known >= _NEARLY_ALL and not log.described.is_whole))

@@ -16,6 +16,11 @@ def frozen(array: NDArray) -> NDArray:
     return view
 
 
+def weighted(values: NDArray, visits: Floats | None) -> NDArray:
+    """Each consumer's value, or row of values, times their visits."""
+    return values if visits is None else (values.T * visits).T
+
+
 def spans(starts: Ints, counts: Ints) -> Ints:
     """`counts[i]` consecutive numbers from each `starts[i]`, end to end."""
     return np.repeat(starts - (counts.cumsum() - counts), counts) + np.arange(counts.sum())

@@ -56,9 +56,9 @@ class Candidates:
         if not len(self._preferences):
             self._preferences = frozen(self._sorted())
 
-    def mean_relevance(self) -> Floats:
+    def mean_relevance(self, visits: Floats | None = None) -> Floats:
         totals = np.zeros(self.n_items)
-        np.add.at(totals, self.items, self.relevance)
+        np.add.at(totals, self.items, self.relevance if visits is None else self.relevance * visits.repeat(self.counts))
         return totals / len(self.counts)
 
     def of(self, consumer: int) -> tuple[Ints, Floats]:
@@ -112,17 +112,22 @@ class Candidates:
             yield Block(by_length[start:stop], self.items.take(pairs), padded)
             start = stop
 
-    def lists_reached(self, owner_of: Ints, k: int) -> Ints:
-        """For each owner (row) and rank (column), the lists in which it has candidates enough to fill that rank."""
-        reached = np.zeros((int(owner_of.max()) + 1, min(k, int(np.bincount(owner_of).max()))), np.int64)
+    def lists_reached(self, owner_of: Ints, k: int, visits: Floats | None = None) -> Floats:
+        """For each owner (row) and rank (column), the lists in which it has candidates enough to fill that rank.
+
+        Each list counts for its consumer's `visits`.
+        """
+        reached = np.zeros((int(owner_of.max()) + 1, min(k, int(np.bincount(owner_of).max()))))
         if reached.shape[1] == 1 and len(reached) == self.n_items:
-            np.add.at(reached[:, 0], owner_of.astype(np.int32)[self.items], 1)
+            each = 1.0 if visits is None else visits.repeat(self.counts)
+            np.add.at(reached[:, 0], owner_of.astype(np.int32)[self.items], each)
             return reached
         for block in self.blocks(np.arange(len(self.counts)), padding=-1):
             owners = np.sort(np.where(block.relevance < 0, -1, owner_of.take(block.items)), axis=1)
             nth = nth_in_run(owners)
             counted = (owners >= 0) & (nth < k)
-            np.add.at(reached.ravel(), (owners * reached.shape[1] + nth)[counted], 1)
+            each = 1.0 if visits is None else visits[block.rows].repeat(counted.sum(axis=1))
+            np.add.at(reached.ravel(), (owners * reached.shape[1] + nth)[counted], each)
         return reached
 
     def pair_items(self) -> Ints:
@@ -175,8 +180,10 @@ class Matrix(Candidates):
         self.sort()
         return self._places
 
-    def mean_relevance(self) -> Floats:
-        return self.values.mean(axis=0)
+    def mean_relevance(self, visits: Floats | None = None) -> Floats:
+        if visits is None:
+            return self.values.mean(axis=0)
+        return np.einsum("u,ui->i", visits, self.values) / len(visits)
 
     def of(self, consumer: int) -> tuple[Ints, Floats]:
         return self.items, self.values[consumer]
@@ -187,9 +194,9 @@ class Matrix(Candidates):
     def columns_of(self, lists: Ints) -> Ints:
         return lists
 
-    def lists_reached(self, owner_of: Ints, k: int) -> Ints:
+    def lists_reached(self, owner_of: Ints, k: int, visits: Floats | None = None) -> Floats:
         sizes = np.bincount(owner_of)
-        return len(self.counts) * (np.arange(min(k, int(sizes.max()))) < sizes[:, None])
+        return np.where(np.arange(min(k, int(sizes.max()))) < sizes[:, None], float(len(self.counts)), 0.0)
 
     def pair_items(self) -> Ints:
         return np.tile(self.items.astype(np.int32), len(self.counts))

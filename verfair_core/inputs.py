@@ -76,6 +76,15 @@ def weights(values: ArrayLike, count: int, level: str) -> Floats:
     return array
 
 
+def visits(values: ArrayLike, consumers: int) -> Floats | None:
+    """The consumers' weights scaled to a mean of 1, or None if all are equal."""
+    array = _real("visits", values, copy=False)
+    if array.shape != (consumers,):
+        raise ValueError(f"visits must hold one number for each of the {consumers} consumers, not shape {array.shape}.")
+    _check_range("visits", array, lambda at: f"for consumer {at}")
+    return None if array.min() == array.max() else array / array.mean()
+
+
 def mask(name: str, flags: ArrayLike, n_items: int | None = None) -> Flags:
     array = np.array(flags)
     if array.dtype != bool or array.ndim != 1 or n_items not in (None, len(array)):

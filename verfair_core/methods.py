@@ -58,6 +58,9 @@ class Method:
         serves_live: Whether its lists can be made one request at a time, from a table of boosts.
         uses_seed: Whether the seed can change its lists.
         keeps_to_candidates: Whether it shows a consumer only their own candidates. A limit per list needs that.
+        knows_visits: Whether it allows for `Problem.with_visits`, or has no need to. If not, it runs without them.
+        keeps_top: Whether it leaves the ranks of `Problem.with_kept_top` alone. A method that keeps quotas
+            and does not is refused while any are kept.
         variant_of: The key of the method that it varies. A comparison does not set those two against each other.
         explain: Like `build`, but gives a `request.Explained`.
         name: What sentences and cards call it. By default it is the label.
@@ -87,6 +90,8 @@ class Method:
     choice: str = ""
     best_when: str = ""
     why_it_misses: str = ""
+    knows_visits: bool = False
+    keeps_top: bool = False
 
     def __post_init__(self) -> None:
         if self.keeps_quotas and self.tradeoff is not ALPHA:
@@ -115,6 +120,8 @@ METHODS: dict[str, Method] = {
         ALPHA,
         group_level=True,
         keeps_quotas=True,
+        knows_visits=True,
+        keeps_top=True,
         explain=verfair.explain,
         choice="VerFair as published",
         best_when="the first few ranks matter most",
@@ -127,6 +134,8 @@ METHODS: dict[str, Method] = {
         ALPHA,
         group_level=True,
         keeps_quotas=True,
+        knows_visits=True,
+        keeps_top=True,
         enforces_quotas=True,
         variant_of="verfair",
         explain=partial(verfair.explain, strict=True),
@@ -152,6 +161,8 @@ METHODS: dict[str, Method] = {
         keeps_rules=True,
         bisects=True,
         keeps_quotas=True,
+        knows_visits=True,
+        keeps_top=True,
         serves_live=True,
         uses_seed=False,
         name="Boosts",
@@ -170,6 +181,8 @@ METHODS: dict[str, Method] = {
         bisects=True,
         warm_starts=True,
         keeps_quotas=True,
+        knows_visits=True,
+        keeps_top=True,
         enforces_quotas=True,
         uses_seed=False,
         explain=least_cost.explain,
@@ -177,14 +190,22 @@ METHODS: dict[str, Method] = {
         best_when="the quotas are a promise and the whole list counts",
     ),
     "top-k": Method(
-        "Top-k", "Each consumer's most relevant items, with no thought of fairness.", simple.top_k, uses_seed=False
+        "Top-k",
+        "Each consumer's most relevant items, with no thought of fairness.",
+        simple.top_k,
+        uses_seed=False,
+        knows_visits=True,
+        keeps_top=True,
     ),
-    "random-k": Method("Random-k", "Items picked at random, with no thought of relevance.", simple.random_k),
+    "random-k": Method(
+        "Random-k", "Items picked at random, with no thought of relevance.", simple.random_k, knows_visits=True
+    ),
     "pr-k": Method(
         "PR-k",
         "Always shows whatever is furthest below its fair share, however little the consumer likes it.",
         pr_k.pr_k,
         group_level=True,
+        knows_visits=True,
     ),
     "fairco": Method(
         "FairCo",
@@ -192,6 +213,7 @@ METHODS: dict[str, Method] = {
         simple.fairco,
         Tradeoff("Strength of the boost", simple.DEFAULT_GAIN, simple.fairco_gains),
         group_level=True,
+        knows_visits=True,
     ),
     "fairrec": Method(
         "FairRec",
@@ -282,6 +304,7 @@ def rank(
         UnreachableRule: The run cannot keep all of the problem's rules.
         ValueError: An argument is out of range, or the method cannot keep rules. The message says what is allowed.
     """
+    problem = as_known_to(problem, method)
     request = request_for(
         problem,
         method,
@@ -297,6 +320,12 @@ def rank(
     return METHODS[method].build(problem, request).astype(np.intp, copy=False)
 
 
+def as_known_to(problem: Problem, method: str) -> Problem:
+    """The problem without its visits, if the method knows none."""
+    is_unknown = not find_method(method).knows_visits and isinstance(problem, Problem) and problem.visits is not None
+    return problem.with_visits(None) if is_unknown else problem
+
+
 def request_for(
     problem: Problem, method: str, *, tradeoff: float | None, progress: Progress, **options: Unpack[RunOptions]
 ) -> Request:
@@ -306,6 +335,8 @@ def request_for(
     if problem.rules and not entry.keeps_rules and method != "top-k":
         able = " or ".join(repr(name) for name, other in METHODS.items() if other.keeps_rules)
         raise ValueError(f"The method {method!r} cannot keep floors and caps. Use {able}, or clear the rules.")
+    if problem.kept_top and entry.keeps_quotas and not entry.keeps_top:
+        raise ValueError(f"The method {method!r} cannot leave the top ranks alone. Use another, or keep no ranks.")
     if entry.tradeoff:
         value = entry.tradeoff.default if tradeoff is None else tradeoff
         highest = entry.tradeoff.grid(problem)[-1]

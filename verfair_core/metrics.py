@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .arrays import TOLERANCE, Flags, Floats, Ints
+from .arrays import TOLERANCE, Flags, Floats, Ints, weighted
 from .candidates import UNLISTED
 from .problem import Problem
 
@@ -32,12 +32,12 @@ def attention(k: int, eta: float = 1.0) -> Floats:
     return (1 / np.log2(1 + ranks)) ** checks.number("eta", eta, 0, MAX_ETA)
 
 
-def item_exposure(lists: Ints, attention: Floats, n_items: int) -> Floats:
-    """The attention of every slot that holds each item."""
+def item_exposure(lists: Ints, attention: Floats, n_items: int, visits: Floats | None = None) -> Floats:
+    """The attention of every slot that holds each item, times its consumer's `visits`."""
     # Counting first keeps the rounding error far below the tolerance, however many consumers there are.
     exposure = np.zeros(n_items)
     for column, weight in zip(lists.T, attention, strict=True):
-        exposure += weight * np.bincount(column, minlength=n_items)
+        exposure += weight * np.bincount(column, visits, n_items)
     return exposure
 
 
@@ -71,6 +71,7 @@ class Report:
         ideal_gains: The same for Top-k's lists.
         unlisted_slots: How many slots hold an item that is not listed for the consumer, as when lists are topped up.
         segment: The owners that `Problem.with_shares` marked as a segment, if any.
+        visits: The consumers' weights from `Problem.with_visits`, if any. Exposure and every mean follow them.
     """
 
     attention: Floats
@@ -83,6 +84,7 @@ class Report:
     ideal_gains: Floats
     unlisted_slots: int = 0
     segment: Flags | None = None
+    visits: Floats | None = None
 
     def __repr__(self) -> str:
         return (
@@ -159,11 +161,11 @@ class Report:
     @property
     def response(self) -> float:
         """The sum of attention times relevance over all slots: the expected clicks, if relevance is a click chance."""
-        return float(self.gains.sum(axis=0) @ self.attention)
+        return float(weighted(self.gains, self.visits).sum(axis=0) @ self.attention)
 
     def ndcg(self, cutoff: int | None = None) -> float:
         """The mean of `ndcg_per_consumer(cutoff)`: the share of the best possible relevance that the lists keep."""
-        return float(self.ndcg_per_consumer(cutoff).mean())
+        return self._mean(self.ndcg_per_consumer(cutoff))
 
     def ndcg_per_consumer(self, cutoff: int | None = None) -> Floats:
         """Each consumer's DCG over Top-k's, where `DCG = sum(relevance / log2(1 + rank))` whatever eta is.
@@ -188,7 +190,10 @@ class Report:
     @property
     def weighted_ndcg(self) -> float:
         """Mean NDCG of the whole list with attention as the discount. It is NDCG@k at eta = 1."""
-        return float(self._normalised(self.attention).mean())
+        return self._mean(self._normalised(self.attention))
+
+    def _mean(self, per_consumer: Floats) -> float:
+        return float(per_consumer.mean() if self.visits is None else np.average(per_consumer, weights=self.visits))
 
     def _normalised(self, discount: Floats) -> Floats:
         gained, ideal = (
@@ -220,7 +225,7 @@ def evaluate(
     owners = problem.owners(level)
     k = lists.shape[1]
     weights = attention(k, eta)
-    per_item = item_exposure(lists, weights, problem.n_items)
+    per_item = item_exposure(lists, weights, problem.n_items, problem.visits)
     columns = problem.listed.columns_of(lists)
     return Report(
         attention=weights,
@@ -233,6 +238,7 @@ def evaluate(
         ideal_gains=problem.ideal_gains(k),
         unlisted_slots=int(np.count_nonzero(columns == UNLISTED)),
         segment=owners.segment,
+        visits=problem.visits,
     )
 
 

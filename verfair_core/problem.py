@@ -12,58 +12,13 @@ from . import checks, inputs
 from .arrays import Flags, Floats, Ints, frozen, per_row
 from .candidates import Candidates, Matrix
 from .cuts import Cuts
+from .owners import Owners
 from .rules import Rule, check_fits
 
 __all__ = ["LEVELS", "Flags", "Floats", "Ints", "Owners", "Problem", "per_row"]
 
 LEVELS = ("item", "group")
 MOST_MATRIX_CELLS = 250_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Owners:
-    """Whatever holds a quota: the items, or the groups in sorted label order.
-
-    Attributes:
-        of_item: Each item's owner, from 0.
-        merit: What quotas are in proportion to: each owner's items' mean relevance, added up, unless shares are chosen.
-        is_chosen: Whether the merit comes from `Problem.with_shares`.
-        segment: The members of the segment that was given there, if any.
-        excluded: The owners that `Problem.without_items` has left with no item, or None if no item is excluded.
-    """
-
-    of_item: Ints
-    merit: Floats
-    is_chosen: bool = False
-    segment: Flags | None = None
-    excluded: Flags | None = None
-
-    def __len__(self) -> int:
-        return len(self.merit)
-
-    def __repr__(self) -> str:
-        return f"Owners({len(self):,} of {len(self.of_item):,} items)"
-
-    @property
-    def shares(self) -> Floats:
-        """Each owner's fair share of exposure. They add up to 1."""
-        return self.merit / self.merit.sum()
-
-    @property
-    def left_out(self) -> Flags:
-        """The owners that are excluded or whose chosen share is 0. Enforcing quotas gives them nothing either."""
-        unchosen = (self.merit == 0) & self.is_chosen
-        return unchosen if self.excluded is None else unchosen | self.excluded
-
-    @property
-    def sizes(self) -> Ints:
-        """How many items each owner has."""
-        return np.bincount(self.of_item)
-
-    def split(self, relevance: Floats) -> Floats:
-        """Each owner's merit, shared among its items by their `relevance`, or equally if they have none."""
-        parts = np.where(np.bincount(self.of_item, relevance)[self.of_item] > 0, relevance, 1)
-        return parts * (self.merit / np.bincount(self.of_item, parts))[self.of_item]
 
 
 class Problem:
@@ -79,7 +34,9 @@ class Problem:
     Attributes:
         n_consumers, n_items: The size.
         n_pairs: How many pairs of consumer and item are candidates.
-        mean_relevance: Each item's merit, which is its relevance averaged over all consumers.
+        mean_relevance: Each item's merit, which is its relevance averaged over all consumers, by their visits.
+        visits: Each consumer's weight from `with_visits`, with a mean of 1, or None if all count alike.
+        kept_top: How many ranks `with_kept_top` leaves alone.
         group_labels: The distinct groups in sorted order, or None.
         rules: The floors and caps from `with_rules`, as a tuple.
         owed: What earlier runs still owe each owner, by level, from `with_owed`.
@@ -130,11 +87,14 @@ class Problem:
         self._cuts = Cuts(frozen(np.zeros(listed.n_items, bool)))
         self.rules: tuple[Rule, ...] = ()
         self.owed: dict[str, Floats] = {}
+        self.visits: Floats | None = None
+        self.kept_top: int = 0
         self.longest_list: int = listed.n_items
         self.n_consumers: int = len(listed.counts)
         self.n_items: int = listed.n_items
         self.n_pairs: int = len(listed.relevance)
         self.mean_relevance: Floats = frozen(listed.mean_relevance())
+        self._plain_merit = self.mean_relevance
         self._owners = {"item": Owners(frozen(np.arange(self.n_items)), self.mean_relevance)}
         self._kept = _Kept(np.empty((self.n_consumers, 0)))
         self._set_groups(groups)
@@ -146,7 +106,7 @@ class Problem:
         if groups is not None:
             self.group_labels, group_of_item = inputs.groups(groups, self.n_items)
             self._owners["group"] = self._owners_of(frozen(group_of_item))
-        self._reached: dict[str, tuple[int, Ints]] = {}
+        self._reached: dict[str, tuple[int, Floats]] = {}
 
     def _owners_of(self, of_item: Ints, weights: Floats | None = None) -> Owners:
         """The owners of the items, with merit from relevance or else from chosen `weights`."""
@@ -190,6 +150,60 @@ class Problem:
             members = inputs.weights(np.asarray(segment, float), len(owners), level) > 0
             chosen_owners = replace(chosen_owners, segment=frozen(members))
         problem._owners = self._owners | {level: chosen_owners}
+        return problem
+
+    def with_visits(self, visits: ArrayLike | None) -> Self:
+        """The same data, with each consumer counted as often as they come.
+
+        A slot's attention is then multiplied by its consumer's weight, and merit and NDCG are weighted means. Methods
+        whose `knows_visits` is false make the lists that they would make without. Chosen shares stay as they are.
+
+        Args:
+            visits: A number of at least 0 for each consumer. Only their proportions count, and a consumer with 0 still
+                gets a list. They replace any earlier ones, so None counts everyone once.
+
+        Returns:
+            A new `Problem`, which shares this one's memory.
+
+        Raises:
+            ValueError: There is not one usable number per consumer, or nothing is relevant to those who come.
+        """
+        weights = None if visits is None else inputs.visits(visits, self.n_consumers)
+        merit = self._plain_merit if weights is None else self._uncut.mean_relevance(weights)
+        if not merit[~self.excluded].any():
+            raise ValueError("Nothing is relevant to any consumer who has visits. Give visits to one with a score.")
+        problem = copying.copy(self)
+        problem.visits = None if weights is None else frozen(weights)
+        problem._kept, problem._reached = replace(self._kept, topped_up=None), {}
+        problem._set_merit(merit)
+        return problem
+
+    def _set_merit(self, mean_relevance: Floats) -> None:
+        self.mean_relevance = frozen(np.where(self.excluded, 0, mean_relevance))
+        self._owners = {
+            level: replace(
+                self._owners_of(owners.of_item, owners.merit if owners.is_chosen else None), segment=owners.segment
+            )
+            for level, owners in self._owners.items()
+        }
+
+    def with_kept_top(self, n: int) -> Self:
+        """The same data, with the first n ranks of every list left as Top-k has them.
+
+        What those ranks give an owner or a rule counts towards its target. The methods whose `keeps_top` is true fill
+        the other slots with the other candidates, and the baselines ignore it.
+
+        Args:
+            n: How many ranks, from 0. If that is the whole list or more, the lists are Top-k's.
+
+        Returns:
+            A new `Problem`, which shares this one's memory.
+
+        Raises:
+            ValueError: n is out of range.
+        """
+        problem = copying.copy(self)
+        problem.kept_top = checks.whole_number("n", n, 0)
         return problem
 
     def with_owed(self, owed: ArrayLike | None, level: str = "item") -> Self:
@@ -282,11 +296,7 @@ class Problem:
         if not self.mean_relevance[~excluded].any():
             raise ValueError("mask excludes every item that is relevant to anyone. Keep at least one.")
         problem = self._cut(replace(self._cuts, excluded=excluded))
-        problem.mean_relevance = frozen(np.where(excluded, 0, self.mean_relevance))
-        problem._owners = {
-            level: problem._owners_of(owners.of_item, owners.merit if owners.is_chosen else None)
-            for level, owners in self._owners.items()
-        }
+        problem._set_merit(self.mean_relevance)
         return problem
 
     def with_limit_per_list(self, n: int) -> Self:
@@ -402,7 +412,7 @@ class Problem:
         """
         k, (known_for, reached) = len(attention), self._reached.get(level, (0, None))
         if reached is None or known_for != k:
-            reached = self.candidates(k).lists_reached(self.owners(level).of_item, k)
+            reached = self.candidates(k).lists_reached(self.owners(level).of_item, k, self.visits)
             self._reached[level] = k, reached
         return reached @ attention[: reached.shape[1]]
 

@@ -10,10 +10,19 @@ import verfair_core as vf
 
 
 def _worth(problem, k, eta):
-    """Each consumer's candidates, and their relevance over that of Top-k's list; and who finds nothing relevant."""
+    """Each consumer's candidates, and their relevance over that of Top-k's list; and who finds nothing relevant.
+
+    Both count each consumer by their visits.
+    """
     ideal = problem.ideal_gains(k) @ vf.attention(k, eta)
     rows = [problem.candidates(k).of(consumer) for consumer in range(problem.n_consumers)]
-    return [(items, gains / (top or 1)) for (items, gains), top in zip(rows, ideal, strict=True)], (ideal == 0).sum()
+    scales = _visits(problem) / np.where(ideal == 0, 1, ideal)
+    worth = [(items, gains * scale) for (items, gains), scale in zip(rows, scales, strict=True)]
+    return worth, _visits(problem) @ (ideal == 0)
+
+
+def _visits(problem):
+    return np.ones(problem.n_consumers) if problem.visits is None else problem.visits
 
 
 def _promises(problem, quota, k, eta, level):
@@ -36,18 +45,23 @@ def by_linear_programme(problem, quota, k, eta, level, most_delivered=False):
     items, gains = (np.concatenate(each) for each in zip(*rows, strict=True))
     consumers = np.repeat(np.arange(len(rows)), [len(own) for own, _ in rows])
     matrix, targets = _promises(problem, quota, k, eta, level)
-    held = sparse.kron(matrix[:, items], weights[None])
+    held = sparse.kron(matrix[:, items] * _visits(problem)[consumers], weights[None])
     once = sparse.kron(sparse.eye(len(items)), np.ones((1, k)))
     filled = sparse.kron(np.eye(len(rows))[:, consumers], sparse.eye(k))
     lacking = sparse.eye(len(targets), len(quota))
     worth = np.outer(gains, weights).ravel()
+    kept, start = np.zeros((len(items), k)), 0
+    for consumer, (own, _) in enumerate(rows):
+        best = np.argsort(-problem.candidates(k).of(consumer)[1], kind="stable")[: min(problem.kept_top, k)]
+        kept[start + best, np.arange(len(best))] = 1
+        start += len(own)
     solved = linprog(
         np.append(0 * worth if most_delivered else -worth, np.ones(len(quota))),
         A_ub=sparse.bmat([[-held, -lacking], [once, None]]),
         b_ub=np.append(-targets, np.ones(len(items))),
         A_eq=sparse.hstack([filled, sparse.csr_matrix((filled.shape[0], len(quota)))]),
         b_eq=np.ones(filled.shape[0]),
-        bounds=[(0, 1)] * len(worth) + [(0, None if most_delivered else 0)] * len(quota),
+        bounds=[(least, 1) for least in kept.ravel()] + [(0, None if most_delivered else 0)] * len(quota),
     )
     if not solved.success:
         return None

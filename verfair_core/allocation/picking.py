@@ -1,7 +1,8 @@
 """Serving a queue of consumers, each taking their best unused item whose owner can still pay.
 
 Row i is the i-th consumer served. An item's *place* is its position in that consumer's own order of preference, so
-that "most relevant" is "lowest place". `picking_matrix` and `picking_lists` are two quick ways to the same picks.
+that "most relevant" is "lowest place". `picking_matrix` and `picking_lists` are two quick ways to the same picks, and
+`picking_visits` adapts both to consumers who weigh unequally.
 """
 
 from typing import NamedTuple, Protocol
@@ -25,11 +26,14 @@ class Stretch(NamedTuple):
 class Picks(NamedTuple):
     places: Ints  # what each consumer of the stretch took
     fallback: Flags  # those for whom no unused item had quota left
-    slots: Ints  # how many each owner was given
+    slots: Ints | Floats  # how many each owner was given, each counted for its consumer's visits
 
 
 class Picker(Protocol):
     """Serves stretches of slots, and remembers what each consumer has taken."""
+
+    def set_aside(self, count: int) -> None:
+        """Let nobody pick any of their best `count` items."""
 
     def serve(self, stretch: Stretch, price: float, left: Floats) -> Picks:
         """Fill a stretch. Each slot costs its owner `price`, out of the quota that it has `left`.

@@ -2,8 +2,9 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats, Ints, spans
+from ..arrays import Floats, Ints, spans
 from ..candidates import Candidates
 from ..metrics import TOLERANCE
 from ..request import Request
@@ -42,6 +43,9 @@ class ListPicker:
             else:
                 items = candidates.preferences.take(spans(candidates.starts[consumers], candidates.counts[consumers]))
             self.line[self.starts[start] :][: len(items)] = owner_of.take(items)
+
+    def set_aside(self, count: int) -> None:
+        self.line[self.starts[:-1, None] + np.arange(count)] = self.used
 
     def serve(self, stretch: Stretch, price: float, left: Floats) -> Picks:
         affordable = affordable_slots(stretch, price, left)
@@ -86,10 +90,10 @@ class ListPicker:
     def _owners_at(self, picks: Ints, stops: Ints) -> Ints:
         return np.where(picks < stops, self.line.take(picks), self.used).astype(np.intp)
 
-    def _first_open(self, pointers: Ints, stops: Ints, limit: Flags | Ints, rows: Ints | None = None) -> Ints:
+    def _first_open(self, pointers: Ints, stops: Ints, limit: NDArray, rows: NDArray | None = None) -> Ints:
         """From each pointer on, the first position in the line whose owner is open, or one at or past its stop.
 
-        `limit` flags the open owners. With `rows`, it holds their cut-offs.
+        `limit` flags the open owners. With `rows`, an owner is open to those whose value there is below its limit.
         """
         found, looking, step = np.empty_like(pointers), np.arange(len(pointers)), 0
         while len(looking):
@@ -111,20 +115,21 @@ class ListPicker:
         Every owner open to them has used all its room by then, so only these picks bear on each other.
         """
         need, given = np.append(left - price * affordable, -np.inf), affordable.tolist()
-        items = self.candidates.starts[self.request.order[rows]].tolist()
-        picks = []
-        for start, stop, first_item in zip(
-            self.starts[rows].tolist(), self.starts[rows + 1].tolist(), items, strict=True
-        ):
-            owners = self.line[start:stop]
-            needs = need.take(owners)
-            place = needs.argmax()
-            tied = (needs >= needs[place] - TOLERANCE).nonzero()[0]
-            if len(tied) > 1 and needs[place] > NO_CLAIM / 2:
-                lowest_item = tied[self.candidates.preferences[first_item + tied].argmin()]
-                place = (owners == owners[lowest_item]).argmax()
-            owner = int(owners[place])
+        first_items, picks = self.candidates.starts[self.request.order[rows]].tolist(), []
+        for span in zip(self.starts[rows].tolist(), self.starts[rows + 1].tolist(), first_items, strict=True):
+            picks.append(self._neediest_in(*span, need))
+            owner = self.line.item(picks[-1])
             given[owner] += 1
             need[owner] = max(left[owner] - price * given[owner], NO_CLAIM)
-            picks.append(start + int(place))
         return picks
+
+    def _neediest_in(self, start: int, stop: int, first_item: int, need: Floats) -> int:
+        """One row's best unused item from the owner with most `need`. Its preferences begin at `first_item`."""
+        owners = self.line[start:stop]
+        needs = need.take(owners)
+        place = needs.argmax()
+        tied = (needs >= needs[place] - TOLERANCE).nonzero()[0]
+        if len(tied) > 1 and needs[place] > NO_CLAIM / 2:
+            lowest_item = tied[self.candidates.preferences[first_item + tied].argmin()]
+            place = (owners == owners[lowest_item]).argmax()
+        return start + int(place)

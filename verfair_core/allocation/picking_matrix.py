@@ -33,6 +33,9 @@ class MatrixPicker:
         self.used = self.places.dtype.type(np.iinfo(self.places.dtype).max)
         self.top_bit = self.used ^ (self.used >> 1)
 
+    def set_aside(self, count: int) -> None:
+        self.places[np.arange(len(self.order))[:, None], self.preferences[self.order, :count]] = self.used
+
     def serve(self, stretch: Stretch, price: float, left: Floats) -> Picks:
         count = stretch.stop - stretch.first
         self.price, self.left = price, left
@@ -72,7 +75,7 @@ class MatrixPicker:
             elif room[owner] < 1:
                 fallback[row] = True
                 if self.strict:
-                    picks[row] = self._neediest(block[row])
+                    picks[row] = self._neediest(block[row], self.left - self.price * (self.affordable - self.room))
                     owner = self.owner_of[picks[row]]
             room[owner] -= 1
 
@@ -86,9 +89,8 @@ class MatrixPicker:
         owners[row:] = self.owner_of[picks[row:]].tolist()
         return owners[row]
 
-    def _neediest(self, places: Ints) -> int:
-        """The consumer's best unused item from the owner with the most quota left."""
-        left = self.left - self.price * (self.affordable - self.room)
+    def _neediest(self, places: Ints, left: Floats) -> int:
+        """The consumer's best unused item from the owner with the most quota `left`."""
         need = np.where(places == self.used, -np.inf, left[self.owner_of])
         if (most := need.max()) < NO_CLAIM / 2:
             return int(places.argmin())

@@ -8,6 +8,7 @@ from typing import Any, ParamSpec
 
 import numpy as np
 
+from ..arrays import weighted
 from ..metrics import attention
 from ..problem import Floats, Ints, Owners, Problem
 from .verfair import Allocation, allocate
@@ -53,12 +54,16 @@ class Trace:
             that moves, so their list is whole only after the last of them.
         attention: The attention of each rank.
         owners: Who holds the quotas.
+        visits: The consumers' weights, if any.
+        kept_top: How many ranks are left alone. They are filled first, and `allocation.quota` allows for them.
     """
 
     allocation: Allocation
     steps: list[Step]
     attention: Floats
     owners: Owners
+    visits: Floats | None = None
+    kept_top: int = 0
 
     def __repr__(self) -> str:
         return f"Trace({len(self.steps):,} steps of {self.allocation!r})"
@@ -73,9 +78,9 @@ class Trace:
     def quota_left_after(self, count: int) -> Floats:
         """Each owner's quota less its exposure so far. Negative once it has more than its quota."""
         lists = self.lists_after(count)
-        filled = lists != EMPTY
-        holders, ranks = self.owners.of_item[lists[filled]], filled.nonzero()[1]
-        return self.allocation.quota - np.bincount(holders, self.attention[ranks], len(self.owners))
+        filled = (lists != EMPTY) & (np.arange(lists.shape[1]) >= self.kept_top)
+        paid = weighted(filled * self.attention, self.visits)[filled]
+        return self.allocation.quota - np.bincount(self.owners.of_item[lists[filled]], paid, len(self.owners))
 
 
 def _with_arguments_of(model: Callable[P, object]) -> Callable[[Callable[..., Trace]], Callable[P, Trace]]:
@@ -104,13 +109,17 @@ def trace_allocation(problem: Problem, **options: Any) -> Trace:
     allocation = allocate(problem, **options)
     steps = [*_fills(problem, allocation), *_moves(allocation)]
     weights = attention(allocation.lists.shape[1], options.get("eta", 1.0))
-    return Trace(allocation, steps, weights, problem.owners(options.get("level", "item")))
+    return Trace(
+        allocation, steps, weights, problem.owners(options.get("level", "item")), problem.visits, problem.kept_top
+    )
 
 
 def _fills(problem: Problem, allocation: Allocation) -> Iterator[Step]:
     order, ranks = allocation.order.tolist(), range(allocation.draft.shape[1])
-    slots = [(consumer, rank) for rank, first, stop in allocation.stretches for consumer in order[first:stop]]
-    slots += [(consumer, rank) for rank in ranks for consumer in order if not allocation.allocated[consumer, rank]]
+    kept, others = ranks[: problem.kept_top], ranks[problem.kept_top :]
+    slots = [(consumer, rank) for rank in kept for consumer in order]
+    slots += [(consumer, rank) for rank, first, stop in allocation.stretches for consumer in order[first:stop]]
+    slots += [(consumer, rank) for rank in others for consumer in order if not allocation.allocated[consumer, rank]]
     favourites = problem.candidates(len(ranks)).preferred(np.array(ranks)).tolist()
     used: list[set[int]] = [set() for _ in order]
     for consumer, rank in slots:

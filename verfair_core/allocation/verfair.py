@@ -10,12 +10,14 @@ import numpy as np
 from .. import checks
 from ..arrays import Flags, Floats, Ints, spans
 from ..candidates import Candidates, Matrix
+from ..kept_top import KeptTop
 from ..metrics import DEFAULT_ALPHA, TOLERANCE
 from ..problem import Problem
 from ..request import Explained, Progress, Request, make_request, no_progress
 from .picking import NO_CLAIM, Picker, Stretch
 from .picking_lists import ListPicker
 from .picking_matrix import MatrixPicker
+from .picking_visits import WeightedListPicker, WeightedMatrixPicker
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Allocation:
         draft: The lists before the re-sort.
         allocated: The slots of the draft that the allocation filled. The rest were appended.
         fallback: The allocated slots for which no unused item had quota left.
-        quota: Each owner's quota, with the raise when quotas are enforced.
+        quota: Each owner's quota, with the raise when quotas are enforced, and less what a kept top gives it.
         order: The consumers, in the order they were served.
         stretches: The allocated slots in the order they were filled. The first slot is the anchor.
     """
@@ -110,7 +112,7 @@ def _run(
     quota, stretches = _anchor(problem, request, strict, from_origin)
     if horizontal:
         stretches = _consumer_by_consumer(stretches)
-    taken, allocated, fallback = _allocate(candidates, request, quota, stretches, strict)
+    taken, allocated, fallback = _allocate(problem, request, quota, stretches, strict)
     places = append(taken, allocated)
     final = _sort_without_demotion(places, allocated) if strict else np.sort(places, axis=1)
 
@@ -120,23 +122,37 @@ def _run(
 
 def _anchor(problem: Problem, request: Request, strict: bool, from_origin: bool) -> tuple[Floats, list[Stretch]]:
     """Find the quotas, and the fewest slots, counted back from the last, whose attention adds up to them (step 1)."""
-    alpha, attention, owners = request.tradeoff, request.attention, request.owners
-    consumers = problem.n_consumers
-    total = consumers * attention.sum()
-    plain = alpha * total * owners.shares
-    quota = problem.carried_over(plain, attention, request.level)
-    alpha = min(1.0, alpha + (quota - plain).sum() / total)
-    lifted = ~owners.left_out
-    lift = min(attention[-1], (1 - alpha) * total / lifted.sum()) if strict and alpha > 0 else 0.0
-    wanted, stretches = alpha * total + lift * lifted.sum(), []
-    for rank in range(request.k)[:: 1 if from_origin else -1]:
+    quota, wanted = _quotas(problem, request, strict)
+    consumers, direction, stretches = problem.n_consumers, 1 if from_origin else -1, []
+    # What the first 1, 2, ... consumers to be reached weigh together.
+    weights = None if problem.visits is None else problem.visits[request.order[::direction]].cumsum()
+    for rank in range(problem.kept_top, request.k)[::direction]:
         if wanted <= TOLERANCE:
             break
-        count = int(min(consumers, np.ceil((wanted - TOLERANCE) / attention[rank])))
+        needed = (wanted - TOLERANCE) / request.attention[rank]
+        count = int(min(consumers, np.ceil(needed) if weights is None else weights.searchsorted(needed) + 1))
         first = 0 if from_origin else consumers - count
         stretches.append(Stretch(rank, first, first + count))
-        wanted -= count * attention[rank]
-    return quota + lift * lifted, sorted(stretches)
+        wanted -= (count if weights is None else weights[count - 1]) * request.attention[rank]
+    return quota, sorted(stretches)
+
+
+def _quotas(problem: Problem, request: Request, strict: bool) -> tuple[Floats, float]:
+    """Each owner's quota for the allocation to fill, and their sum."""
+    alpha, attention, owners = request.tradeoff, request.attention, request.owners
+    total = problem.n_consumers * attention.sum()
+    plain = alpha * total * owners.shares
+    quota = problem.carried_over(plain, attention, request.level)
+    alpha, lifted = min(1.0, alpha + (quota - plain).sum() / total), ~owners.left_out
+    if problem.kept_top:
+        top = KeptTop(problem, attention)
+        quota, total = top.lacking(quota, owners.of_item), top.room
+        if not (total and quota.any()):
+            return 0 * quota, 0.0
+        quota *= min(1, total / quota.sum())  # if the open slots are too few, all go short in proportion
+        alpha, lifted = min(1.0, quota.sum() / total), quota > 0
+    lift = min(attention[-1], (1 - alpha) * total / lifted.sum()) if strict and alpha > 0 else 0.0
+    return quota + lift * lifted, alpha * total + lift * lifted.sum()
 
 
 def _consumer_by_consumer(stretches: list[Stretch]) -> list[Stretch]:
@@ -145,10 +161,12 @@ def _consumer_by_consumer(stretches: list[Stretch]) -> list[Stretch]:
 
 
 def _allocate(
-    candidates: Candidates, request: Request, quota: Floats, stretches: list[Stretch], strict: bool
+    problem: Problem, request: Request, quota: Floats, stretches: list[Stretch], strict: bool
 ) -> tuple[Ints, Flags, Flags]:
     """Fill each reserved slot with the consumer's best unused item whose owner has quota left for it (step 2)."""
-    picker, left = picker_for(candidates, request, strict), np.where(request.owners.left_out, NO_CLAIM, quota)
+    picker = picker_for(problem.candidates(request.k), request, strict, problem.visits)
+    picker.set_aside(min(problem.kept_top, request.k))
+    left = np.where(request.owners.left_out, NO_CLAIM, quota)
     taken = np.zeros((len(request.order), request.k), np.int32)
     allocated, fallback = np.zeros((2, *taken.shape), bool)
     for done, stretch in enumerate(stretches):
@@ -161,10 +179,14 @@ def _allocate(
     return taken.take(back, axis=0), allocated.take(back, axis=0), fallback.take(back, axis=0)
 
 
-def picker_for(candidates: Candidates, request: Request, strict: bool = False) -> Picker:
+def picker_for(candidates: Candidates, request: Request, strict: bool = False, visits: Floats | None = None) -> Picker:
     if isinstance(candidates, Matrix):
-        return MatrixPicker(candidates, request, strict)
-    return ListPicker(candidates, request, strict)
+        if visits is None:
+            return MatrixPicker(candidates, request, strict)
+        return WeightedMatrixPicker(candidates, request, strict, visits)
+    if visits is None:
+        return ListPicker(candidates, request, strict)
+    return WeightedListPicker(candidates, request, strict, visits)
 
 
 def append(places: Ints, allocated: Flags) -> Ints:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Ints, per_row
+from ..arrays import Floats, Ints, per_row
 from ..candidates import Candidates, Matrix
 from ..problem import Problem
 from ..request import Request
@@ -15,7 +15,7 @@ Heap = list[tuple[float, int]]  # of (exposure less quota, owner), so the needie
 
 
 def pr_k(problem: Problem, request: Request) -> Ints:
-    candidates, account = problem.candidates(request.k), _Account(request)
+    candidates, account = problem.candidates(request.k), _Account(request, problem.visits)
     lists = np.empty((problem.n_consumers, request.k), np.intp)
     for rows in serving_blocks(problem, request.progress):
         consumers = request.order[rows]
@@ -29,8 +29,8 @@ def pr_k(problem: Problem, request: Request) -> Ints:
 class _Account:
     """The owners' exposure so far. Candidates line up by owner, then preference, so each owner has a stretch."""
 
-    def __init__(self, request: Request) -> None:
-        owners, self.attention = request.owners, request.attention.tolist()
+    def __init__(self, request: Request, visits: Floats | None) -> None:
+        owners, self.attention, self.visits = request.owners, request.attention.tolist(), visits
         self.quota = (len(request.order) * request.attention.sum() * owners.shares).tolist()
         self.exposure = [0.0] * len(owners)
         self.owner_of = owners.of_item
@@ -47,25 +47,32 @@ class _Account:
         stops = dict(zip(owners, range(1, len(owners) + 1), strict=True))
         heap = [(exposure[owner] - quota[owner], owner) for owner in stops]
         heapq.heapify(heap)
-        return line.take(self._positions(heap, starts, stops))
+        return line.take(self._positions(consumer, heap, starts, stops))
 
     def serve_from_matrix(self, matrix: Matrix, consumers: Ints) -> Ints:
-        positions = np.array([self._positions(self.everyone, self.starts, self.stops) for _ in consumers])
+        positions = np.array(
+            [self._positions(each, self.everyone, self.starts, self.stops) for each in consumers.tolist()]
+        )
         places = per_row(np.sort(self.keys + matrix.places[consumers], axis=1), positions) % matrix.n_items
         return matrix.preferences[matrix.starts[consumers, None] + places]
 
     def _positions(
-        self, heap: Heap, starts: Sequence[int] | Mapping[int, int], stops: Sequence[int] | Mapping[int, int]
+        self,
+        consumer: int,
+        heap: Heap,
+        starts: Sequence[int] | Mapping[int, int],
+        stops: Sequence[int] | Mapping[int, int],
     ) -> list[int]:
         """Where in the line each rank of one list comes from."""
         positions, used_up, exposure, quota = [], [], self.exposure, self.quota
         next_of: dict[int, int] = {}
-        for weight in self.attention:
+        visits = 1.0 if self.visits is None else self.visits.item(consumer)
+        for attention in self.attention:
             owner = heap[0][1]
             position = next_of.get(owner, starts[owner])
             positions.append(position)
             next_of[owner] = position + 1
-            exposure[owner] += weight
+            exposure[owner] += visits * attention
             entry = exposure[owner] - quota[owner], owner
             if position + 1 < stops[owner]:
                 heapq.heapreplace(heap, entry)

@@ -40,7 +40,7 @@ def fairco(problem: Problem, request: Request) -> Ints:
     """Rank by `relevance - gain * exposure / merit`. The published score adds the same amount to every item."""
     if request.tradeoff == 0:
         return top_k(problem, request)
-    owners, attention = request.owners, request.attention
+    owners, attention, visits = request.owners, request.attention, problem.visits
     # An owner without merit is owed nothing, so its items come last.
     deserving = owners.merit > owners.merit.max() * 1e-100
     exposure = np.where(deserving, 0.0, np.inf)
@@ -56,7 +56,7 @@ def fairco(problem: Problem, request: Request) -> Ints:
             else:
                 penalty = (exposure / merit * request.tradeoff)[owner_of]
             lists[consumer] = shown = items[lowest(penalty - relevance, request.k)]
-            np.add.at(exposure, owner_of[shown], attention)
+            np.add.at(exposure, owner_of[shown], attention if visits is None else visits[consumer] * attention)
     return lists
 
 

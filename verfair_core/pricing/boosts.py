@@ -3,6 +3,7 @@
 The rule: take the k candidates with the highest `relevance + boost`, ties to the lower item index, and show them in
 order of plain relevance. Each owner has one boost, fitted so that it gets its quota under that very rule. With
 floors and caps, an item's boost is its owner's, plus the price of each floor that it is in, less that of each cap.
+With a kept top of n, the n most relevant candidates are taken first, whatever their boosts.
 """
 
 from collections.abc import Iterator
@@ -12,16 +13,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import inputs
-from ..arrays import Floats, Ints, per_row
+from ..arrays import Flags, Floats, Ints, per_row
 from ..candidates import Candidates
 from ..metrics import DEFAULT_ALPHA
 from ..problem import Problem
 from ..request import Progress, Request, alpha_request, no_progress, part_of
+from .audience import Audience
 from .promises import Promises, quotas
 from .reach import Attempt, keeping_rules
 from .search import CELLS_PER_BLOCK, Round, Search, highest_price
 
 _RULE_MARGIN = 2e-4  # of all exposure: more than a rule's share wavers by once its price has settled
+_MOST_OVERPAID, _MOST_ADDED = 0.015, 0.005  # likewise: past a segment's promise, or else past what it had
 
 
 def fit_boosts(
@@ -84,7 +87,7 @@ def fit_item_boosts(
 def apply_boosts(problem: Problem, boosts: ArrayLike, *, k: int = 10, level: str = "item") -> Ints:
     """Take each consumer's k candidates with the highest `relevance + boost`, and order them by plain relevance.
 
-    Ties go to the lower item index, in both steps.
+    Ties go to the lower item index, in both steps. The problem's kept top is taken before any boost counts.
 
     Args:
         problem, k, level: As for `rank`.
@@ -128,14 +131,15 @@ def check_boosts(
 def on_unseen_half(problem: Problem, request: Request) -> Round:
     """Serve one half of the consumers with boosts that were fitted on the other."""
     progress = request.progress
-    if problem.n_consumers < 2:
-        raise ValueError("Boosts can be checked only with at least two consumers.")
-    seen, unseen = np.array_split(request.order, 2)
+    order = request.order if problem.visits is None else request.order[problem.visits[request.order] > 0]
+    if len(order) < 2:
+        raise ValueError("Boosts can be checked only with at least two consumers who count.")
+    seen, unseen = np.array_split(order, 2)
     fit = _Fit(problem, replace(request, progress=part_of(progress, 0, 2)) if problem.rules else request)
     found = fit.run(seen)
     if found.broken:  # that may be an accident of this half, so only a fit on everyone can refuse the rules
         _item_boosts(problem, replace(request, progress=part_of(progress, 1, 2)))
-    return fit.play(found.prices, unseen, no_progress)
+    return fit.play(found.prices, Audience.of(unseen, problem.visits), no_progress)
 
 
 def highest_boost(problem: Problem) -> float:
@@ -165,16 +169,25 @@ class _Fit(Search):
     def __init__(self, problem: Problem, request: Request, rules_only: bool = False) -> None:
         promises = Promises(problem, request, quotas(problem, request) * (not rules_only))
         super().__init__(problem.candidates(request.k), problem.ideal_gains(1), request, promises)
+        self.kept_top = problem.kept_top
 
-    def play(self, prices: Floats, consumers: Ints, progress: Progress) -> Round:
-        exposure, done = np.zeros(self.candidates.n_items), 0
-        for _, lists in _serve(self.candidates, self.request.k, consumers, self.promises.per_item(prices)):
-            progress(done / len(consumers))
-            np.add.at(exposure, lists.ravel(), np.tile(self.request.attention, len(lists)))
+    def play(self, prices: Floats, audience: Audience, progress: Progress) -> Round:
+        exposure, done, per_item = np.zeros(self.candidates.n_items), 0, self.promises.per_item(prices)
+        for rows, lists in _serve(self.candidates, self.request.k, self.kept_top, audience.consumers, per_item):
+            progress(done / len(audience.consumers))
+            audience.part(rows).add_exposure(exposure, lists, self.request.attention)
             done += len(lists)
-        surplus = self.promises.surplus(exposure, len(consumers))
-        delivered = self.promises.delivered(surplus, len(consumers))
+        surplus = self.promises.surplus(exposure, audience.weight)
+        delivered = self.promises.delivered(surplus, audience.weight)
         return Round(prices, exposure, surplus, delivered, self.promises.broken(surplus))
+
+    def overpays(self, found: Round, best: Round, start: Round) -> bool:
+        # Where scores tie, the highest boost takes every slot that opens. Raising all of them brings the others to
+        # their quotas only by giving a segment several times its promise.
+        def excess(each: Round) -> float:
+            return float(each.surplus[self.promises.owners][self.promises.quota > 0].sum() / each.item_exposure.sum())
+
+        return excess(best) >= 0 and excess(found) > max(_MOST_OVERPAID, excess(start) + _MOST_ADDED)
 
     def margins(self, found: Round) -> Floats:
         # Half a slot above the quota, so that whole slots land on it more often than under it.
@@ -188,20 +201,31 @@ class _Fit(Search):
 
 def _lists(problem: Problem, request: Request, per_item: Floats) -> Ints:
     lists = np.empty((problem.n_consumers, request.k), np.intp)
-    for rows, chosen in _serve(problem.candidates(request.k), request.k, np.arange(len(lists)), per_item):
+    for rows, chosen in _serve(
+        problem.candidates(request.k), request.k, problem.kept_top, np.arange(len(lists)), per_item
+    ):
         lists[rows] = chosen
     return lists
 
 
-def _serve(candidates: Candidates, k: int, consumers: Ints, per_item: Floats) -> Iterator[tuple[Ints | slice, Ints]]:
+def _serve(
+    candidates: Candidates, k: int, kept_top: int, consumers: Ints, per_item: Floats
+) -> Iterator[tuple[Ints | slice, Ints]]:
     """Apply the rule, and yield the lists of a block of consumers at a time."""
     for rows, items, relevance in candidates.blocks(consumers, CELLS_PER_BLOCK, padding=-np.inf):
         scores = relevance + per_item.take(items)
-        bar = np.partition(scores, -k, axis=1)[:, -k, None]
-        chosen = scores >= bar
-        if np.count_nonzero(chosen) > k * len(chosen):
-            tied = scores == bar
-            chosen &= ~tied | (tied.cumsum(axis=1) <= k - (scores > bar).sum(axis=1, keepdims=True))
-        cells = np.flatnonzero(chosen).reshape(-1, k)
+        if kept_top:
+            scores[_highest(relevance, min(kept_top, k))] = np.inf
+        cells = np.flatnonzero(_highest(scores, k)).reshape(-1, k)
         cells = per_row(cells, np.argsort(-relevance.take(cells), axis=1, kind="stable"))
         yield rows, items.take(cells if len(items) > 1 else cells % items.size)
+
+
+def _highest(scores: Floats, count: int) -> Flags:
+    """Mark each row's `count` highest scores, ties to the lower column."""
+    bar = np.partition(scores, -count, axis=1)[:, -count, None]
+    chosen = scores >= bar
+    if np.count_nonzero(chosen) > count * len(chosen):
+        tied = scores == bar
+        chosen &= ~tied | (tied.cumsum(axis=1) <= count - (scores > bar).sum(axis=1, keepdims=True))
+    return chosen

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, weighted
 from ..candidates import Candidates
 from ..metrics import item_exposure
 from ..request import Progress
@@ -35,7 +35,8 @@ class Draft:
         self.slots = candidates.starts[:-1, None] + columns  # the pair in each slot
         self.rank_of = np.full(len(self.item_of), self.k, np.min_scalar_type(self.k))
         self.rank_of[self.slots] = np.arange(self.k)
-        self.surplus = promises.surplus(item_exposure(self.lists(), attention, candidates.n_items), len(columns))
+        exposure = item_exposure(self.lists(), attention, candidates.n_items, promises.visits)
+        self.surplus = promises.surplus(exposure, len(columns))
 
     def lists(self) -> Ints:
         return self.item_of.take(self.slots).astype(np.intp)
@@ -44,7 +45,12 @@ class Draft:
         return self.slots - self.candidates.starts[:-1, None]
 
     def relevance(self) -> float:
-        return float(self.candidates.relevance.take(self.slots).sum(axis=0) @ self.attention[:-1])
+        gains = weighted(self.candidates.relevance.take(self.slots), self.promises.visits)
+        return float(gains.sum(axis=0) @ self.attention[:-1])
+
+    def amounts(self, changes: Floats, consumers: Ints) -> Floats:
+        """The exposure that changes hands when these consumers' attention changes so, with a value or a row each."""
+        return changes if self.promises.visits is None else weighted(changes, self.promises.visits.take(consumers))
 
     def is_short(self, promise: int) -> bool:
         return self.surplus.item(promise) < SHORT
@@ -72,7 +78,8 @@ class Draft:
 
     def amount(self, move: Move) -> float:
         """The exposure that changes hands in a move."""
-        return self.attention.item(move.rank) - self.attention.item(self.rank_of.item(move.pair))
+        change = self.attention.item(move.rank) - self.attention.item(self.rank_of.item(move.pair))
+        return change if self.promises.visits is None else change * self.promises.visits.item(move.consumer)
 
     def owners_in(self, move: Move) -> tuple[int, int]:
         """The owner that gains by a move, and the one that loses."""

@@ -60,8 +60,8 @@ def _improvements(draft: Draft, slots: Ints, favourites: Ints) -> Ints:
 
 def _free(draft: Draft, moves: Ints) -> Ints:
     """Those of the moves that would each cost no promise anything."""
-    promises, (_, pairs, ranks, displaced) = draft.promises, moves.T
-    amounts = draft.attention[ranks] - draft.attention[draft.rank_of[pairs]]
+    promises, (consumers, pairs, ranks, displaced) = draft.promises, moves.T
+    amounts = draft.amounts(draft.attention[ranks] - draft.attention[draft.rank_of[pairs]], consumers)
     items, rivals = draft.item_of[pairs], draft.item_of[displaced]
     winners, losers = promises.owner_of[items], promises.owner_of[rivals]
     is_free = (winners == losers) | _is_free(draft.surplus[winners], draft.surplus[losers], amounts)

@@ -4,7 +4,8 @@ Each promise has a price that is added to its items' scores, and each consumer t
 any prices, their total score less the price of all targets is a relevance that no lists keeping the promises can
 pass. The search lowers that bound, and a repair then settles what whole slots leave over.
 
-Each consumer's relevance is divided by that of their Top-k list, so that all count alike, as they do in NDCG.
+Each consumer's relevance is divided by that of their Top-k list, so that all count alike, as they do in NDCG. Their
+visits multiply both their relevance and the exposure that they give, so what they choose does not depend on them.
 """
 
 from dataclasses import dataclass, replace
@@ -12,11 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, per_row
+from ..arrays import Floats, Ints, per_row, weighted
 from ..candidates import Candidates
+from ..kept_top import KeptTop
 from ..metrics import DEFAULT_ALPHA, item_exposure
 from ..problem import Problem
 from ..request import Explained, Progress, Request, alpha_request, between, no_progress
+from .audience import Audience
 from .draft import Draft
 from .give_back import give_back
 from .market import cheapest
@@ -91,19 +94,29 @@ def _run(problem: Problem, request: Request) -> LeastCost:
 
 
 def _attempt(problem: Problem, request: Request, rules_only: bool) -> Attempt[LeastCost]:
-    quota = np.minimum(quotas(problem, request), problem.capacity(request.attention, request.level))
-    promises, attention, progress = Promises(problem, request, quota), request.attention, request.progress
+    top, progress, consumers = KeptTop(problem, request.attention), request.progress, problem.n_consumers
+    quota = np.minimum(quotas(problem, request), _capacity(problem, request, top))
+    given = top.exposure if top.count else None
+
+    def ending_in(others: Ints, relevance: float = 1.0, bound: float = 1.0) -> Attempt[LeastCost]:
+        lists = np.hstack([top.lists, others])
+        result = LeastCost(lists, quota, min(relevance, 1.0), min(max(bound, relevance), 1.0))  # against rounding
+        return Attempt(result, item_exposure(lists, request.attention, problem.n_items, problem.visits))
+
+    if not top.room:
+        return ending_in(top.lists[:, :0])
+    promises, attention = Promises(problem, request, quota, given), top.open_attention
     # Nothing is scaled yet, so that ties fall exactly as they do for Top-k.
-    plain, everyone = problem.candidates(request.k), np.arange(problem.n_consumers)
+    plain, everyone = top.others, Audience(np.arange(consumers), problem.visits)
     favourites = _choose(plain, attention, np.zeros(problem.n_items), everyone, between(progress, 0, 0.02))
-    if promises.surplus(favourites.item_exposure, len(everyone)).min() >= SHORT:
-        return Attempt(LeastCost(plain.items_at(favourites.columns), quota, 1.0, 1.0), favourites.item_exposure)
+    if promises.surplus(favourites.item_exposure, consumers).min() >= SHORT:
+        return ending_in(plain.items_at(favourites.columns))
 
     gains = problem.ideal_gains(request.k)
-    ideal = np.where(gains[:, 0] > 0, (gains * attention).sum(axis=1), 1)
+    ideal = np.where(gains[:, 0] > 0, (gains * request.attention).sum(axis=1), 1)
     candidates = plain.rescored(plain.relevance / ideal.repeat(plain.counts))
-    priced = Promises(problem, request, 0 * quota) if rules_only else promises
-    searching = replace(request, progress=between(progress, 0.02, 0.6))
+    priced = Promises(problem, request, 0 * quota, given) if rules_only else promises
+    searching = replace(request, k=len(attention), attention=attention, progress=between(progress, 0.02, 0.6))
     proof, prices, columns = _search(candidates, gains[:, 0] / ideal, searching, priced)
     draft = Draft(candidates, attention, priced, columns)
     Repair(draft, prices, between(progress, 0.6, 0.9)).run()
@@ -112,21 +125,32 @@ def _attempt(problem: Problem, request: Request, rules_only: bool) -> Attempt[Le
         Repair(draft, prices, between(progress, 0.9, 0.95)).run()
     give_back(draft, favourites.columns, between(progress, 0.95, 1))
 
-    lists, indifferent = draft.lists(), np.count_nonzero(gains[:, 0] == 0)
-    relevance = (draft.relevance() + indifferent) / len(everyone)
+    in_the_top = weighted(gains[:, : top.count] @ request.attention[: top.count] / ideal, problem.visits).mean()
+    relevance = (draft.relevance() + weighted(gains[:, 0] == 0, problem.visits).sum()) / consumers
     # Lowering the targets that were not reached keeps the bound true, and makes it one for these lists too.
-    bound = -proof.quality + float(proof.prices @ np.maximum(-draft.surplus, 0)) / len(everyone)
-    result = LeastCost(lists, quota, min(relevance, 1.0), min(max(bound, relevance), 1.0))  # against rounding
-    return Attempt(result, item_exposure(lists, attention, problem.n_items))
+    bound = -proof.quality + proof.prices @ np.maximum(-draft.surplus, 0) / consumers
+    return ending_in(draft.lists(), float(in_the_top + relevance), float(in_the_top + bound))
+
+
+def _capacity(problem: Problem, request: Request, top: KeptTop) -> Floats:
+    """The most exposure that each owner can hold, in the kept top and the open slots together."""
+    if not top.count:
+        return problem.capacity(request.attention, request.level)
+    owner_of, attention = request.owners.of_item, top.open_attention
+    most = np.bincount(owner_of, top.exposure).astype(np.float64)
+    if top.room:
+        reached = top.others.lists_reached(owner_of, len(attention), problem.visits)
+        most += reached @ attention[: reached.shape[1]]
+    return most
 
 
 def _search(
     candidates: Candidates, top_scores: Floats, request: Request, promises: Promises
 ) -> tuple[Round, Floats, Ints]:
     """The round with the lowest bound, and the prices and the columns that the repair is to start from."""
-    everyone, progress = np.arange(len(top_scores)), request.progress
+    everyone, progress = Audience(np.arange(len(top_scores)), promises.visits), request.progress
     random = np.random.default_rng(0)  # the seed must not change the lists
-    shuffled = random.permutation(everyone)
+    shuffled = random.permutation(everyone.consumers)
     exact = _Bound(candidates, top_scores, replace(request, progress=between(progress, 0, 0.7)), promises)
     proof = found = exact.run(shuffled, _warm_start(request, exact.first_step))
     if exact.is_lumpy(found):
@@ -164,10 +188,11 @@ class _Bound(Search):
         super().__init__(candidates, top_scores, request, promises)
         self.is_indifferent = top_scores == 0  # their NDCG is 1 whatever they are shown
 
-    def play(self, prices: Floats, consumers: Ints, progress: Progress) -> Round:
-        chosen = _choose(self.candidates, self.request.attention, self.promises.per_item(prices), consumers, progress)
-        surplus = self.promises.surplus(chosen.item_exposure, len(consumers))
-        bound = (chosen.relevance + self.is_indifferent[consumers].sum() + prices @ surplus) / len(consumers)
+    def play(self, prices: Floats, audience: Audience, progress: Progress) -> Round:
+        chosen = _choose(self.candidates, self.request.attention, self.promises.per_item(prices), audience, progress)
+        surplus = self.promises.surplus(chosen.item_exposure, audience.weight)
+        indifferent = weighted(self.is_indifferent[audience.consumers], audience.visits).sum()
+        bound = (chosen.relevance + indifferent + prices @ surplus) / audience.weight
         return Round(prices, chosen.item_exposure, surplus, -float(bound))
 
     def is_settled(self, found: Round, qualities: list[float]) -> bool:
@@ -194,16 +219,16 @@ class _Choice(NamedTuple):
 
 
 def _choose(
-    candidates: Candidates, attention: Floats, per_item: Floats, consumers: Ints, progress: Progress
+    candidates: Candidates, attention: Floats, per_item: Floats, audience: Audience, progress: Progress
 ) -> _Choice:
     """Give each consumer their best candidates by relevance plus price, in that order."""
-    columns, discounts = np.empty((len(consumers), len(attention)), np.intp), -per_item
+    columns, discounts = np.empty((len(audience.consumers), len(attention)), np.intp), -per_item
     exposure, total, done = np.zeros(len(per_item)), 0.0, 0
-    for rows, items, relevance in candidates.blocks(consumers, CELLS_PER_BLOCK, padding=-np.inf):
-        progress(done / len(consumers))
+    for rows, items, relevance in candidates.blocks(audience.consumers, CELLS_PER_BLOCK, padding=-np.inf):
+        progress(done / len(columns))
         columns[rows] = chosen = cheapest(discounts.take(items) - relevance, len(attention))
-        shown = per_row(items, chosen) if len(items) > 1 else items.take(chosen)
-        np.add.at(exposure, shown.ravel(), np.tile(attention, len(chosen)))
-        total += float(per_row(relevance, chosen).sum(axis=0) @ attention)
+        block = audience.part(rows)
+        block.add_exposure(exposure, per_row(items, chosen) if len(items) > 1 else items.take(chosen), attention)
+        total += float(weighted(per_row(relevance, chosen), block.visits).sum(axis=0) @ attention)
         done += len(chosen)
     return _Choice(columns, exposure, total)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, weighted
 from ..problem import Problem
 from ..request import Progress, Request
 
@@ -46,7 +46,7 @@ class Market:
 
     def __init__(self, problem: Problem, request: Request) -> None:
         self.candidates, self.owner_of = problem.candidates(request.k), request.owners.of_item
-        self.fair_shares = request.owners.shares
+        self.fair_shares, self.visits = request.owners.shares, problem.visits
         self.attention = request.attention / request.attention.sum()
         ideal = problem.ideal_gains(request.k) @ self.attention
         self.indifferent = ideal == 0  # their NDCG is 1 whatever they are shown
@@ -65,13 +65,14 @@ class Market:
     def owners_at(self, columns: Ints, consumers: Ints) -> Ints:
         return self.owner_of[self.candidates.items_at(columns, consumers)]
 
-    def exposure(self, owners: Ints, count: int) -> Floats:
+    def exposure(self, owners: Ints, count: int, visits: Floats | None = None) -> Floats:
         """The exposure of `count` owners, given the owner in each slot of some lists. A whole list counts as 1."""
-        return np.bincount(owners.T.ravel(), self.attention.repeat(len(owners)), count).astype(np.float64, copy=False)
+        slots = self.attention.repeat(len(owners)) if visits is None else np.outer(self.attention, visits).ravel()
+        return np.bincount(owners.T.ravel(), slots, count).astype(np.float64, copy=False)
 
-    def total_ndcg(self, columns: Ints, consumers: Ints) -> float:
+    def total_ndcg(self, columns: Ints, consumers: Ints, visits: Floats | None = None) -> float:
         gains = self.candidates.relevance_at(columns, consumers) / self.ideal[consumers, None]
-        return float((gains @ self.attention + self.indifferent[consumers]).sum())
+        return float(weighted(gains @ self.attention + self.indifferent[consumers], visits).sum())
 
     def choose(self, prices: Floats, consumers: Ints, progress: Progress) -> Choice:
         columns = np.empty((len(consumers), len(self.attention)), np.intp)
@@ -79,8 +80,9 @@ class Market:
         for rows, costs in self.costs(prices, consumers):
             progress(done / len(consumers))
             columns[rows] = cheapest(costs, len(self.attention))
-            exposure += self.exposure(self.owners_at(columns[rows], consumers[rows]), len(prices))
-            ndcg += self.total_ndcg(columns[rows], consumers[rows])
+            visits = None if self.visits is None else self.visits[consumers[rows]]
+            exposure += self.exposure(self.owners_at(columns[rows], consumers[rows]), len(prices), visits)
+            ndcg += self.total_ndcg(columns[rows], consumers[rows], visits)
             done += len(costs)
         return Choice(columns, exposure / len(consumers), ndcg / len(consumers))
 

@@ -7,6 +7,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from ..arrays import TOLERANCE, Floats
+from ..kept_top import KeptTop
 from ..problem import Problem
 from ..request import Request, alpha_request, between, no_progress
 from ..rules import Rule, UnreachableRule, check_fits, is_kept, share_held
@@ -21,7 +22,7 @@ def rule_reach(problem: Problem, rule: Rule, *, k: int = 10, eta: float = 1.0) -
     """The most exposure that any lists can give a floor's items, or the least that they can give a cap's.
 
     Args:
-        problem, k, eta: As for `rank`. The problem's own rules and quotas play no part.
+        problem, k, eta: As for `rank`. The problem's own rules and quotas play no part, but a kept top does.
         rule: A `Rule`, whose share plays no part either.
 
     Returns:
@@ -36,11 +37,12 @@ def rule_reach(problem: Problem, rule: Rule, *, k: int = 10, eta: float = 1.0) -
 
 
 def _reach(problem: Problem, rule: Rule, attention: Floats) -> float:
-    candidates, favoured = problem.candidates(len(attention)), rule.items != rule.is_cap
-    # At best, each consumer's favoured candidates fill the top of their list.
-    counts = np.add.reduceat(favoured[candidates.pair_items()], candidates.starts[:-1], dtype=np.intp)
-    filled = np.append(0, attention.cumsum())
-    most = float(np.mean(filled[np.minimum(counts, len(attention))] / filled[-1]))
+    top, favoured = KeptTop(problem, attention), rule.items != rule.is_cap
+    most = float(top.exposure[favoured].sum() / (problem.n_consumers * attention.sum()))
+    if top.room:  # at best, each consumer's favoured candidates fill the top of their open slots
+        counts = np.add.reduceat(favoured[top.others.pair_items()], top.others.starts[:-1], dtype=np.intp)
+        filled = np.append(0, top.open_attention.cumsum()) / attention.cumsum()[-1]
+        most += float(np.average(filled[np.minimum(counts, len(top.open_attention))], weights=problem.visits))
     return 1 - most if rule.is_cap else most
 
 

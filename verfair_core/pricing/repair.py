@@ -171,9 +171,12 @@ class Repair:
     def _costs(self, whose: Ints, pairs: Ints, harm: _Harm, closed: Flags | None) -> Floats:
         """The cost to its promise of lifting each pair (row) to each rank (column), or infinity if that is no use."""
         draft, promises = self.draft, self.promises
-        displaced = draft.slots.take(draft.consumers_of(pairs), axis=0)
+        consumers = draft.consumers_of(pairs)
+        displaced = draft.slots.take(consumers, axis=0)
         items, rivals = draft.item_of.take(pairs)[:, None], draft.item_of.take(displaced)
-        amounts = draft.attention[:-1] - draft.attention.take(draft.rank_of.take(pairs))[:, None]
+        amounts = draft.amounts(
+            draft.attention[:-1] - draft.attention.take(draft.rank_of.take(pairs))[:, None], consumers
+        )
         losers, whose = promises.owner_of.take(rivals), whose[:, None]
         is_useful = (amounts > -SHORT) & (losers != whose)
         if not harm.quotas:

@@ -1,14 +1,15 @@
 import streamlit as st
 
+from verfair_app.analysis import visits
 from verfair_app.analysis.launch import decision
 from verfair_app.analysis.wording import sentences
 from verfair_app.base import text
-from verfair_app.base.messages import for_page
+from verfair_app.base.messages import for_page, message_of
 from verfair_app.figures.gains import who_gains
 from verfair_app.ui.components import curves, notice, outcome, widgets
 from verfair_app.ui.launch import batches, boosts, experiment, sharing
 from verfair_app.ui.runtime import waiting
-from verfair_app.ui.state import session
+from verfair_app.ui.state import dataset_state, session
 from verfair_app.ui.tradeoff import answer, budget
 
 view = session.current_view()
@@ -29,6 +30,9 @@ with st.grid(2, min_column_width=380, gap="medium"):
     with st.container(key="decision"):
         points = decision.points(summary).items()
         st.markdown("  \n".join(f"**{name}:** {text.markdown(for_page(words))}" for name, words in points))
+        if source := message_of(dict(points).get("Visits", "")).fields.get("visits"):
+            label = text.markdown(f"Count {view.dataset.nouns.consumers} {visits.by(view, source)}")
+            st.button(label, key="count_visits", on_click=dataset_state.change, kwargs={"visits": source})
         sharing.report_project_and_link(view)
         waiting.show_progress(pending, pending or checking)
 notice.draw(answer.before_launch(summary))

@@ -16,6 +16,7 @@ from verfair_app.analysis.summary import assess
 from verfair_app.analysis.uncertainty import sensitivity
 from verfair_app.analysis.units import Unit
 from verfair_app.analysis.view import View
+from verfair_app.analysis.wording import sentences
 from verfair_app.data.policy import Policy
 from verfair_app.loading import load
 
@@ -30,6 +31,9 @@ VALUES = {
     "seed": (0, 1),
     "share_by": ("equal", "price"),
     "only": (None, "size=small"),
+    "segment_name": (None, "the little ones"),
+    "visits": (None, "visits"),
+    "keep_top": (None, 1),
     "new_items": (None, "include"),
     "worth_column": (None, "margin"),
     "floor": (None, "category=c1:30%"),
@@ -60,7 +64,7 @@ def market(tmp_path, monkeypatch):
         today.assign(rank=today.groupby("shopper").cumcount() + 1).to_csv(f"today{n}.csv", index=False)
         pairs.sample(frac=0.4, random_state=n).to_csv(f"later{n}.csv", index=False)
         people = pd.DataFrame({"shopper": pairs.shopper.unique(), "plan": random.choice(["free", "paid"], 60)})
-        people.to_csv(f"people{n}.csv", index=False)
+        people.assign(visits=random.integers(0, 9, 60)).to_csv(f"people{n}.csv", index=False)
     owners.assign(weight=1 + owners.index).to_csv("shares.csv", index=False)
     owners.assign(owed=owners.index % 3 * 2.5).to_csv("owed.csv", index=False)
     return load("scores.csv", items="items.csv")
@@ -93,7 +97,16 @@ def results(view):
         sensitivity.seeds_task(view),
     ]
     other = view.run_task("fairco", 0.2).finish_now().held_to(view.quota)
-    return comparable([summary.as_dict(), view.run(), view.today(), other, *(task.finish_now() for task in tasks)])
+    return comparable(
+        [
+            sentences.headline(summary),
+            summary.as_dict(),
+            view.run(),
+            view.today(),
+            other,
+            *(task.finish_now() for task in tasks),
+        ]
+    )
 
 
 def comparable(value):
@@ -124,6 +137,8 @@ def test_every_option_has_values():
 def test_a_warm_result_equals_a_cold_one_after_one_option_changes(market, name, seed):
     random = np.random.default_rng([seed, list(VALUES).index(name)])
     start = {each: both[0 if each in SELDOM or not seed else random.integers(2)] for each, both in VALUES.items()}
+    start |= {"only": "size=small", "visits": "visits"} if name in ("segment_name", "consumers") and not seed else {}
+    start |= {"only": "size=small"} if name == "segment_name" else {}
     before, after = (start | {name: value} for value in VALUES[name][:: -1 if seed else 1])
     earlier = results(view_for(market, before))
     warm = results(view_for(market, after))

@@ -22,6 +22,7 @@ def add_rule(page, kind, column, value, share=None):
     driving.choose(page, "rule_column", column)
     driving.settle(page)
     driving.choose(page, f"rule_value_{column}", value)
+    page.keyboard.press("Escape")
     driving.settle(page)
     page.get_by_role("button", name="Add rule").click()
     driving.settle(page)

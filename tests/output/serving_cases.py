@@ -37,6 +37,10 @@ def _with_gaps():
     return scores
 
 
+def _with_visits():
+    return _scores().assign(visits=lambda rows: rows.user_id.str[1:].astype(int) % 7)
+
+
 def _ranked(scores):
     return scores.groupby("user_id").score.rank(method="first", ascending=False).astype(int)
 
@@ -76,11 +80,15 @@ CASES = {
     "exclusion and limit": (_scores, _CUTS),
     "short lists": (lambda: _scores(1), {}),
     "floor and cap": (_scores, {"floor": ("size=small:30%",), "cap": ("stock=out:10%",)}),
+    "a kept top": (_scores, {"keep_top": 2}),
+    "a kept top among ties": (awkward_scores, {"items": None, "keep_top": 2}),
+    "visits": (_with_visits, {"visits": "visits", "floor": ("seller=s8,s9:20%",)}),
     "new items": (_scores, {"new_items": "include"}),
     "everything": (
         lambda: _logits(_scores(2)),
         {"scale": "logit", "new_items": "include", "floor": ("size=small:28%",), **_CUTS},
     ),
+    "short lists, cuts and a kept top": (lambda: _scores(1), {"new_items": "include", "keep_top": 2, **_CUTS}),
 }
 
 

@@ -56,8 +56,9 @@ def reloaded(app, page="tradeoff"):
 
 
 def add_rule(app, kind, column, value, share=None):
-    for key, choice in (("rule_kind", kind), ("rule_column", column), (f"rule_value_{column}", value)):
+    for key, choice in (("rule_kind", kind), ("rule_column", column)):
         in_fold(app).selectbox(key).set_value(choice)
+    in_fold(app).multiselect(f"rule_value_{column}").set_value(value.split(","))
     if share is not None:
         in_fold(app).number_input("rule_share").set_value(share)
     next(button for button in in_fold(app).button if button.label == "Add rule").click()

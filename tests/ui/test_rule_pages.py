@@ -83,7 +83,7 @@ def test_a_column_becomes_the_segment_only_with_its_value(market):
     app = tradeoff(market)
     in_fold(app, "policy_fold").selectbox("pick_only").set_value("column: size")
     assert "only" not in in_fold(app, "policy_fold").query_params
-    app.selectbox("pick_only_value").set_value("small")
+    app.multiselect("pick_only_values_size").set_value(["small"])
     assert "Giving small sellers" in words(settle(app).markdown)
 
 

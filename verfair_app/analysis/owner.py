@@ -52,6 +52,10 @@ def card(view: View, owner: int, other: Run) -> Card:
     slots, slots_before = (is_theirs[run.lists] for run in (ours, other))
     quota, status = ours.report.quota[owner] / total, quotas.classes(ours.report)[owner]
 
+    times, shown = "Times shown", f"is shown {count(int(slots.sum()), 'time')}"
+    if view.problem.visits is not None:  # a slot is then shown as often as its consumer comes
+        times, shown = "Slots held", f"holds {count(int(slots.sum()), 'slot')}"
+
     def figure(label: str, mine: int, theirs: int, help: str) -> Headline:
         return Headline(label, f"{mine:,}", f"{mine - theirs:+,}", f"{theirs:,}", help)
 
@@ -63,7 +67,7 @@ def card(view: View, owner: int, other: Run) -> Card:
             small_percent(before),
             "Of all attention, in every list.",
         ),
-        figure("Times shown", int(slots.sum()), int(slots_before.sum()), "Slots in all lists, at any rank."),
+        figure(times, int(slots.sum()), int(slots_before.sum()), "Slots in all lists, at any rank."),
         figure(
             f"{nouns.consumers.capitalize()} reached",
             int(slots.any(axis=1).sum()),
@@ -79,7 +83,7 @@ def card(view: View, owner: int, other: Run) -> Card:
     baseline = other.name + (f" with {names.cuts(view)}" if view.applied.cuts and other.method != TODAY else "")
     sentence = (
         f"{name} gets {small_percent(now)} of all exposure, against {small_percent(before)} under {baseline} "
-        f"({change(now, before)}). It is shown {count(int(slots.sum()), 'time')}, against {slots_before.sum():,}. "
+        f"({change(now, before)}). It {shown}, against {slots_before.sum():,}. "
         f"{promise}"
     )
     plain = view.uncut.top_k()

@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 
 import verfair_core as vf
+from verfair_core.arrays import weighted
 from verfair_core.problem import Floats, Ints
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
 from ..base.text import capitalised, change, small_percent
 from ..data.applying.shares import relevance_of
-from ..data.nouns import as_kind
 from . import quotas
 from .run import Run
 from .view import COST_ONLY, View
+from .wording.names import segment_label
 
 ALPHAS = [step / 10 for step in range(11)]
 _BANDS, _STEEP_BANDS = (10, 20, 30, 40), (1, 4, 10, 85)  # per cent of the owners, from the largest
@@ -102,8 +103,12 @@ def sets_to_compare(view: View) -> tuple[str, dict[str, Ints]]:
     owners, level = view.problem.owners(view.settings.level), view.settings.level
     sets = {capitalised(each.short_name): each.rule.items for each in view.applied.bounds}
     if view.segment is not None:
-        column, _, value = (view.policy.only or "").partition("=")
-        sets = {(as_kind(column, value, view.owner) or "the segment").capitalize(): view.segment[owners.of_item]} | sets
+        theirs, chosen = view.segment[owners.of_item], view.applied.selection
+        parts = {name: theirs & items for name, items in chosen.by_value.items()} if chosen else {}
+        # Each value has a bar of its own, unless some of the segment would then be in none.
+        if not (1 < len(parts) <= _MOST_APART and np.array_equal(np.any(list(parts.values()), axis=0), theirs)):
+            parts = {segment_label(view): theirs}
+        sets = {capitalised(name): items for name, items in parts.items()} | sets
     if sets:
         sets["All others"] = ~np.any(list(sets.values()), axis=0)
         return "Who gains", {name: np.flatnonzero(items) for name, items in sets.items() if items.any()}
@@ -159,8 +164,8 @@ def similar_items(problem: vf.Problem) -> tuple[Ints, Floats]:
     start = int(np.argmin(means[size - 1 :] - means[: len(means) - size + 1]))
     items, squares = order[start : start + size], np.zeros(problem.n_items)
     for block in problem.listed.blocks(np.arange(problem.n_consumers), max(100_000, problem.n_items)):
-        values = (block.relevance**2).sum(axis=0) if len(block.items) == 1 else block.relevance.ravel() ** 2
-        np.add.at(squares, block.items.ravel(), values)
+        values = weighted(block.relevance**2, None if problem.visits is None else problem.visits[block.rows])
+        np.add.at(squares, block.items.ravel(), values.sum(axis=0) if len(block.items) == 1 else values.ravel())
     return items, np.sqrt(np.maximum(squares[items] / problem.n_consumers - problem.mean_relevance[items] ** 2, 0))
 
 

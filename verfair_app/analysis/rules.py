@@ -5,28 +5,50 @@ import math
 import numpy as np
 
 import verfair_core as vf
+from verfair_core.rules import is_kept
 
 from ..base.errors import InputError
-from ..base.messages import Flag
+from ..base.messages import Flag, Message
 from ..base.options import flag
 from ..base.text import count
 from ..data.dataset import Dataset
+from . import methods
+from .settings import Settings
 
 
-def unreachable(dataset: Dataset, error: vf.UnreachableRule) -> InputError:
+def unreachable(dataset: Dataset, error: vf.UnreachableRule, method: str, settings: Settings) -> InputError:
     """Word the core's refusal of a floor or a cap, with the nearest share that can be had."""
     failed = dataset.applied.bounds[error.index]
     is_floor = not failed.rule.is_cap
     nearest = (math.floor if is_floor else math.ceil)(round(1_000 * error.nearest, 6)) / 10
     beside = "beside the other rules" if len(dataset.applied.rules) > 1 else "with these candidates"
+    reach = f"The {'most' if is_floor else 'least'} within reach is {nearest:g}%."
+    words = Message(f"“{failed.sentence}” cannot be kept {beside}. {reach}", Flag(flag(failed.option)))
+    if method != methods.SUREST and _can_be_kept(dataset.problem, settings):
+        words = Message(
+            f"The {vf.METHODS[method].name} method cannot keep “{failed.sentence}”, and reaches only {nearest:g}%. Ask "
+            "for that,",
+            Flag(flag(failed.option)),
+            f" or use {methods.in_a_sentence(methods.SUREST)}, which keeps it but makes all lists at once.",
+            Flag(f"--method {methods.SUREST}"),
+        )
     return InputError(
-        f"“{failed.sentence}” cannot be kept {beside}. The {'most' if is_floor else 'least'} within reach is "
-        f"{nearest:g}%.",
-        Flag(flag(failed.option)),
+        words,
         code="unreachable-rule",
         nearest=nearest / 100,
         rule=(failed.option, failed.value),
     )
+
+
+def _can_be_kept(problem: vf.Problem, settings: Settings) -> bool:
+    """Try the rules alone with the surest method."""
+    if not all(is_kept(rule, vf.rule_reach(problem, rule, k=settings.k, eta=settings.eta)) for rule in problem.rules):
+        return False
+    try:
+        vf.rank(problem, methods.SUREST, tradeoff=0, **settings.options)
+    except vf.UnreachableRule:
+        return False
+    return True
 
 
 def check_list_length(dataset: Dataset, k: int) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import verfair_core as vf
+from verfair_core.arrays import weighted
 from verfair_core.problem import Flags, Floats, Ints
 
 from .methods import TOP_K
@@ -76,7 +77,8 @@ class Run:
         ideal = (self.report.ideal_gains * discount).cumsum(axis=1)
         ideal[ideal == 0] = np.inf
         mine, best = (
-            ((run.report.gains * scored * discount).cumsum(axis=1) / ideal).sum(axis=0) for run in (self, top_k)
+            weighted((run.report.gains * scored * discount).cumsum(axis=1) / ideal, self.report.visits).sum(axis=0)
+            for run in (self, top_k)
         )
         kept = np.divide(mine, best, out=np.ones(len(best)), where=mine < best).tolist()
         point = replace(self.point, ndcg_by_cutoff=tuple(kept), weighted_ndcg=kept[-1])

@@ -29,6 +29,8 @@ class Scenario:
         """Give the scenario on the same data as `view`, with the same cutoff, prices and side files."""
         now = view.policy
         for_cost = {name: getattr(now, name) for name, each in now.declared().items() if not each.changes_lists}
+        if self.settings.policy.only != now.only:
+            del for_cost["segment_name"]
         policy = replace(self.settings.policy, **for_cost, **now.side_files)
         return View.of(view.dataset.plain, replace(self.settings, cutoff=view.settings.cutoff, policy=policy))
 

@@ -92,6 +92,16 @@ class Summary:
         return next(alike, self.cost.get(units.HITS))
 
     @property
+    def segment_values(self) -> dict[str, float]:
+        """The share of all exposure that each of the segment's values gets, if a column makes the segment."""
+        view, chosen = self.view, self.view.applied.selection
+        if chosen is None or view.segment is None:
+            return {}
+        return chosen.shares(
+            self.run.report.item_exposure, view.segment[view.problem.owners(view.settings.level).of_item]
+        )
+
+    @property
     def meets_target(self) -> bool | None:
         """Whether the run meets its target, or None if there is none or the data cannot tell."""
         return self.target.is_met_by(self.view, Outcome(self.run.point, self.cost)) if self.target else None
@@ -107,6 +117,8 @@ class Summary:
             "alpha": self.run.point.tradeoff,
             **asdict(self.figures),
             "top_k": asdict(self.top_k),
+            "segment_values": self.segment_values,
+            "visits": view.policy.visits,
             "unit": self.unit.key,
             "cost": _as_dict(self.cost),
             "total": _as_dict(self.total),
@@ -114,7 +126,7 @@ class Summary:
             "steps": {name: _as_dict(changes) for name, changes in self.steps.items()},
             "least_possible_cost": None if self.run.bound is None else self.run.bound - 1,
             "rules": [
-                {"rule": rule.sentence, "holds": result.holds, "share": result.share}
+                {"rule": rule.sentence, "holds": result.holds, "share": result.share, "values": result.by_value}
                 for rule, result in self.rules.items()
             ],
             "who_pays": {

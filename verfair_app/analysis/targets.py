@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import verfair_core as vf
 from verfair_core.metrics import TOLERANCE
-from verfair_core.request import Progress, part_of
+from verfair_core.request import Progress, no_progress, part_of
 
 from ..base.background import Task
 from ..base.errors import InputError
@@ -20,6 +20,7 @@ from .view import View
 
 GOALS = ("fairness", "segment")  # the other measures are budgets
 _SAME_FAIRNESS = 0.001
+_STRETCHES = 5
 
 
 class Outcome(NamedTuple):
@@ -97,11 +98,13 @@ def _search(view: View, target: Target, progress: Progress) -> TargetResult:
     _check(view, target)
     alphas, unit = vf.tradeoff_grid(view.problem, view.settings.method), target.unit(view)
     if view.is_slow:
-        return _bisect(view, target, alphas, progress)
+        # Rules and what is owed compete with the quotas, so the figures can rise and fall again along alpha.
+        is_uneven = bool(view.problem.rules or view.problem.owed) and target.measure not in GOALS
+        return (_scan_and_bisect if is_uneven else _bisect)(view, target, alphas, progress)
     if unit and unit.is_replayed:
         return _last_before_a_miss(view, target, alphas, progress)
     outcomes = [
-        _measured(view, target, alpha, part_of(progress, done, len(alphas))) for done, alpha in enumerate(alphas)
+        measured(view, target, alpha, part_of(progress, done, len(alphas))) for done, alpha in enumerate(alphas)
     ]
     meeting = [each for each in outcomes if target.is_met_by(view, each)]
     if not meeting:
@@ -115,7 +118,7 @@ def _last_before_a_miss(view: View, target: Target, alphas: list[float], progres
     """Stop where the replayed figure first falls short. Any later alpha that passes would be luck."""
     best = None
     for done, alpha in enumerate(alphas):
-        outcome = _measured(view, target, alpha, part_of(progress, done, len(alphas)))
+        outcome = measured(view, target, alpha, part_of(progress, done, len(alphas)))
         if not target.is_met_by(view, outcome):
             return TargetResult(best or outcome, best is not None)
         best = outcome
@@ -125,14 +128,14 @@ def _last_before_a_miss(view: View, target: Target, alphas: list[float], progres
 def _bisect(view: View, target: Target, alphas: list[float], progress: Progress) -> TargetResult:
     """Find the edge of the alphas that meet the target in a few runs, of which the answer is one."""
     alphas = alphas[::-1] if target.measure in GOALS else alphas  # so that the easiest comes first
-    steps, best = len(alphas).bit_length() + 1, _measured(view, target, alphas[0], lambda done: progress(0))
+    steps, best = len(alphas).bit_length() + 1, measured(view, target, alphas[0], lambda done: progress(0))
     if not target.is_met_by(view, best):
         return TargetResult(best, False)
     met, missed = 0, len(alphas)
     for done in range(1, steps):
         if (middle := (met + missed) // 2) == met:
             break
-        outcome = _measured(view, target, alphas[middle], part_of(progress, done, steps))
+        outcome = measured(view, target, alphas[middle], part_of(progress, done, steps))
         # Once a rule crowds the quotas out, a higher alpha is less fair, and a budget should not buy that.
         gained = getattr(outcome.point, view.goal_metric) - getattr(best.point, view.goal_metric)
         if target.is_met_by(view, outcome) and (target.measure in GOALS or gained > -_SAME_FAIRNESS):
@@ -142,7 +145,21 @@ def _bisect(view: View, target: Target, alphas: list[float], progress: Progress)
     return TargetResult(best, True)
 
 
-def _measured(view: View, target: Target, alpha: float, progress: Progress) -> Outcome:
+def _scan_and_bisect(view: View, target: Target, alphas: list[float], progress: Progress) -> TargetResult:
+    """Try a few alphas all along the range for a budget, and then close in above the best of them."""
+    places = list(range(0, len(alphas), len(alphas) // _STRETCHES))
+    scanned = {
+        place: measured(view, target, alphas[place], part_of(part_of(progress, 0, 2), done, len(places)))
+        for done, place in enumerate(places)
+    }
+    goals = {at: getattr(each.point, view.goal_metric) for at, each in scanned.items() if target.is_met_by(view, each)}
+    if not goals:
+        return TargetResult(max(scanned.values(), key=lambda each: target.reached_by(view, each) or 0), False)
+    start = max(at for at, goal in goals.items() if goal > max(goals.values()) - _SAME_FAIRNESS)
+    return _bisect(view, target, alphas[start : start + len(alphas) // _STRETCHES], part_of(progress, 1, 2))
+
+
+def measured(view: View, target: Target, alpha: float, progress: Progress = no_progress) -> Outcome:
     """Run one alpha, with its replay if the target needs that. Raises `InputError` if the target cannot be measured."""
     unit = target.unit(view)
     with_replay = bool(unit and unit.is_replayed)

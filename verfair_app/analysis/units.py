@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 import verfair_core as vf
-from verfair_core.arrays import Floats, Ints
+from verfair_core.arrays import Floats, Ints, weighted
 
 from ..base.text import change
 
@@ -38,12 +38,15 @@ class Unit:
         return self.worth(view).take(lists) if self.worth else 1.0
 
     def per_consumer(self, view: "View", lists: Ints, gains: Floats) -> Floats:
-        """Measure each list. `gains` has each slot's relevance or, in a replay, whether it is a hit."""
+        """Measure each list, by its consumer's visits. `gains` has each slot's relevance or whether it is a hit."""
         if self.depth is None:
-            return (gains * self.worth_of(view, lists)) @ vf.attention(view.settings.k, view.settings.eta)
-        depth = self.depth(view)
-        gained, ideal = (each[:, :depth] @ vf.attention(depth) for each in (gains, view.problem.ideal_gains(depth)))
-        return np.divide(gained, ideal, out=np.ones_like(ideal), where=gained < ideal)
+            each = (gains * self.worth_of(view, lists)) @ vf.attention(view.settings.k, view.settings.eta)
+        else:
+            depth = self.depth(view)
+            gained, ideal = (rows[:, :depth] @ vf.attention(depth) for rows in (gains, view.problem.ideal_gains(depth)))
+            each = np.divide(gained, ideal, out=np.ones_like(ideal), where=gained < ideal)
+        # A replay's hits already reflect how often people came.
+        return each if self.is_replayed else weighted(each, view.problem.visits)
 
 
 def _money(view: "View") -> str:

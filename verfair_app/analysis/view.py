@@ -12,7 +12,7 @@ import numpy as np
 
 import verfair_core as vf
 from verfair_core.curves import Known
-from verfair_core.methods import request_for
+from verfair_core.methods import as_known_to, request_for
 from verfair_core.problem import Flags, Floats, Ints
 from verfair_core.request import Explained, Progress, no_progress, part_of
 
@@ -54,6 +54,10 @@ class View:
     def changed(self, **settings: Any) -> "View":
         """Give the same data and policy under other settings."""
         return View(self.dataset, replace(self.settings, **settings))
+
+    def with_policy(self, **changes: Any) -> "View":
+        """Give the same data and settings under a changed policy. Raises `InputError` if that does not fit."""
+        return View.of(self.dataset.plain, replace(self.settings, policy=self.policy.changed(**changes)))
 
     @cached_property
     def applied(self) -> AppliedPolicy:
@@ -295,21 +299,21 @@ class View:
         return (self.dataset.key, *name, *parts.items())
 
     def _run(self, method: str, tradeoff: float, exact: bool, progress: Progress) -> Run:
-        entry, problem, started = vf.METHODS[method], self.problem_for(method), time.thread_time()
+        entry, problem, started = vf.METHODS[method], as_known_to(self.problem_for(method), method), time.thread_time()
         options = self.settings.options | {"exact": exact}
         request = request_for(problem, method, tradeoff=tradeoff, progress=progress, **options)
-        with self.rules_explained():
+        with self.rules_explained(method):
             made = entry.explain(problem, request) if entry.explain else Explained(entry.build(problem, request))
         run = self.run_of(method, made.lists.astype(np.intp, copy=False), tradeoff, time.thread_time() - started)
         return replace(run, exact=exact, charged=made.charged, bound=made.bound)
 
     @contextmanager
-    def rules_explained(self) -> Iterator[None]:
-        """Around a run: turn the core's refusal of a rule into a message in the user's words."""
+    def rules_explained(self, method: str = "") -> Iterator[None]:
+        """Around a run, by default of the view's own method: word the core's refusal of a rule for the user."""
         try:
             yield
         except vf.UnreachableRule as error:
-            raise rules.unreachable(self.dataset, error) from None
+            raise rules.unreachable(self.dataset, error, method or self.settings.method, self.settings) from None
 
 
 def _run_size(run: Run) -> int:

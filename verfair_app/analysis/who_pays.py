@@ -17,6 +17,8 @@ from .view import CHOICE, View
 
 ACTIVITY = ""  # in place of a column
 _MOST_VALUES = 10
+_FEWEST = 10  # consumers in a sort of its own, or else a twentieth of all
+_OTHERS, _UNKNOWN = "All others", "Not known"
 _QUARTERS = ("Least {}", "Less {}", "More {}", "Most {}")
 
 
@@ -54,6 +56,11 @@ def singled_out(found: list[Payer]) -> Payer | None:
 def sentence(view: View, found: list[Payer], unit: Amount, column: str) -> str:
     """Name the sorts that pay most and least."""
     (most, least), consumer = _ends(found), view.dataset.nouns.consumer
+    if any(each.name == _OTHERS for each in found) and {each.name for each in found} <= {_OTHERS, _UNKNOWN}:
+        return (
+            f"The column “{column}” has too many different values to say who pays: each has too few "
+            f"{view.dataset.nouns.consumers}. Use a column with a few broad values."
+        )
     worst, best = (change(1 + each.change, 1) for each in (most, least))
     if singled_out(found):
         others = f"the {least.name.lower()}" if column == ACTIVITY else f"those with “{least.name}”"
@@ -112,9 +119,10 @@ def _sorted_by(view: View, column: str) -> tuple[list[str], Ints]:
             *(f"Over {low:,g}, up to {high:,g}" for low, high in pairwise(edges)),
             f"Over {edges[-1]:,g}",
         ]
-        return [*names, "Not known"], np.where(is_known, np.searchsorted(edges, numbers), len(names))
-    values = sorted(value for value, _ in sizes.most_common(_MOST_VALUES))
+        return [*names, _UNKNOWN], np.where(is_known, np.searchsorted(edges, numbers), len(names))
+    fewest = max(2, min(_FEWEST, len(cells) / 20))  # the figure of a few consumers says nothing about their sort
+    values = sorted(value for value, size in sizes.most_common(_MOST_VALUES) if size >= fewest)
     index = {value: at for at, value in enumerate(values)} | {"": len(values) + 1}
-    return [*(shortened(value, 40) for value in values), "All others", "Not known"], np.array(
+    return [*(shortened(value, 40) for value in values), _OTHERS, _UNKNOWN], np.array(
         [index.get(cell, len(values)) for cell in cells]
     )

@@ -33,7 +33,7 @@ class Option:
     described: str | Callable[[Any], str] = "{name} {value}"  # how it reads among other settings
     changes_lists: bool = True
     has_flag: bool = True
-    rule: str = ""  # for a rule: "cut" if it takes candidates away, or "bound" if the method keeps it
+    rule: str = ""  # for a rule: "cut" takes candidates away, "bound" sets a share, and "order" fixes ranks
 
     @property
     def page_range(self) -> tuple[Any, Any]:

@@ -11,7 +11,7 @@ import verfair_core as vf
 from verfair_core import checks
 from verfair_core.request import part_of
 
-from ..analysis import units, who_pays
+from ..analysis import offer, targets, units, visits, who_pays
 from ..analysis.launch import boosts as boosting
 from ..analysis.launch import decision, experiment
 from ..analysis.launch.steps import has_own_scores, steps_for
@@ -24,7 +24,7 @@ from ..analysis.view import View
 from ..analysis.wording import caveats, headlines, sentences
 from ..analysis.work import Work
 from ..base.errors import InputError
-from ..base.messages import joined
+from ..base.messages import Message, joined
 from ..base.options import flag
 from ..base.text import percent
 from ..data import cache
@@ -33,6 +33,7 @@ from ..output.owed import owed_table
 from ..output.projects import CONTAINS_DATA, project_file
 from ..output.serving_python import python
 from ..output.serving_sql import sql
+from ..reading.findings import flags_for
 from .inputs import Reparse, open_view
 from .terminal import progress_line, say, solver_silenced
 from .writing import check_table_path, write, write_table
@@ -80,8 +81,24 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
     _tell_of_the_test(summary, options.traffic)
     for caution in summary.cautions:
         say(f"Caution: {caution}")
+    _tell_of_another_way(summary)
     if options.summary:
         write(options.summary, [json.dumps(summary.as_dict(), indent=1, allow_nan=False).encode() + b"\n"])
+
+
+def _tell_of_another_way(summary: Summary) -> None:
+    """Try other ways to keep missed quotas, where a budget or a kept top could make the usual advice wrong."""
+    view, has_budget = summary.view, summary.target and summary.target.measure not in targets.GOALS
+    if (
+        (has_budget or view.problem.kept_top)
+        and summary.run.method == view.settings.method
+        and offer.is_needed(summary)
+    ):
+        with progress_line("Trying other ways to keep the quotas") as progress:
+            found = offer.offer_task(summary).run_now(progress)
+        for best in found:
+            flags = flags_for(offer.changes_for(view, best))
+            say(Message(f"{offer.sentence(summary, best)} {offer.next_step(summary, best)}", flags))
 
 
 def _tell_of_the_test(summary: Summary, traffic: int | None) -> None:
@@ -107,13 +124,15 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
         say(f"Note: {test.how} The held_out columns are shares of Top-k's hits. {caveats.REPLAY_FAVOURS}")
     for name in options.method or [options.saved_method]:
         values = options.alpha if vf.METHODS[name].tradeoff else None
-        with view.rules_explained(), solver_silenced(), progress_line(f"Sweeping {name}") as progress:
+        with view.rules_explained(name), solver_silenced(), progress_line(f"Sweeping {name}") as progress:
             settings = view.settings.options | {"exact": options.exact}
             curves[name] = vf.sweep(view.problem, name, values, points=options.points, progress=progress, **settings)
         if vf.METHODS[name].approximate and not options.exact:
             say(f"Note: {vf.METHODS[name].label} is approximate. --exact is exact, and far slower.")
         if not (vf.METHODS[name].keeps_to_candidates or view.problem.is_matrix):
             say(f"Note: {caveats.outside_candidates(name)}")
+    if not view.problem.rules and (ignored := sentences.rivals_without_rules(view, curves)):
+        say(f"Note: {ignored}")
     table = exports.curve_table(curves, exports.policy_columns(view))
     write_table([table if test is None else _with_replay(view, table, test, options.exact)], options)
 
@@ -164,6 +183,8 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
     for caution in boosting.cautions(view, made):
         say(f"Caution: {caution}")
     say(joined([boosting.sentence(view, made), boosting.rule(view), *boosting.assumptions(view)]))
+    if not view.policy.visits:
+        say(f"Note: {visits.counting(view)}")
     if not options.rule_out:
         whose = "" if is_by_item or not view.problem.rules else " Under floors and caps, the table's owners are items."
         say(f"--rule-out serve.sql writes a query that does all this, for a table with a row per item.{whose}")

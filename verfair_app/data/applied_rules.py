@@ -12,6 +12,7 @@ from verfair_core.rules import is_kept
 
 from ..base.text import count, percent
 from .nouns import Nouns
+from .selection import Selection, shares_in_words
 
 
 class RuleResult(NamedTuple):
@@ -20,6 +21,7 @@ class RuleResult(NamedTuple):
     words: str
     holds: bool
     share: float | None = None  # of all exposure, if the rule is about a set of items
+    by_value: dict[str, float] | None = None  # that share for each of the values that it names
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,7 @@ class Bound(AppliedRule):
     amount: str  # as in "at least 15%"
     who: str  # as in "sellers whose tier is small"
     short_name: str  # as in "small sellers", where that reads well
+    selection: Selection
 
     @property
     def sentence(self) -> str:
@@ -64,12 +67,40 @@ class Bound(AppliedRule):
         return problem.with_rules([*problem.rules, self.rule])
 
     def result_in(self, lists: Ints, report: vf.Report) -> RuleResult:
-        share = self.rule.share_in(report)
-        return RuleResult(f"they get {percent(share, 1)}", is_kept(self.rule, share), share)
+        share, by_value = self.rule.share_in(report), self.selection.shares(report.item_exposure)
+        each = f" ({words})" if (words := shares_in_words(by_value)) else ""
+        return RuleResult(f"they get {percent(share, 1)}{each}", is_kept(self.rule, share), share, by_value)
 
     def for_owner(self, theirs: Flags, plain_lists: Ints) -> str:
         covered = _part_of(theirs, self.rule.items, self.nouns)
         return covered and f"Your {self.option}, “{self.sentence}”, covers {covered}."
+
+
+@dataclass(frozen=True, eq=False)
+class KeptRanks(AppliedRule):
+    """The top of every list stays as Top-k has it. The method keeps this, as it does a floor."""
+
+    ranks: int
+
+    @property
+    def places(self) -> str:
+        return "the first place" if self.ranks == 1 else f"the first {self.ranks} places"
+
+    @property
+    def sentence(self) -> str:
+        return f"Leave {self.places} alone"
+
+    def applied_to(self, problem: vf.Problem) -> vf.Problem:
+        return problem.with_kept_top(self.ranks)
+
+    def result_in(self, lists: Ints, report: vf.Report) -> RuleResult:
+        changed = int((report.gains != report.ideal_gains)[:, : self.ranks].any(axis=1).sum())
+        return RuleResult(f"changed in {count(changed, 'list')}" if changed else "the same in every list", not changed)
+
+    def for_owner(self, theirs: Flags, plain_lists: Ints) -> str:
+        return (
+            f"Your rule “{self.sentence}” keeps its places there." if theirs[plain_lists[:, : self.ranks]].any() else ""
+        )
 
 
 class Cut(AppliedRule):

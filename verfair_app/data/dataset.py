@@ -16,12 +16,14 @@ from verfair_core.arrays import Flags, Floats, Ints
 from ..base.messages import Message
 from ..base.options import as_flags, as_keywords
 from ..reading.rescaling import Rescaling
-from ..relevance.modelling import Modelling
+from ..relevance.modelling import SCORE_KINDS, Modelling
 from .applied_rules import AppliedRule, Bound, Cut
 from .nouns import Nouns
 from .policy import Policy
+from .selection import Selection
 
 if TYPE_CHECKING:
+    import pyarrow as pa
     from scipy.sparse import csr_array
 
     from ..reading.corrections import Corrections
@@ -64,6 +66,7 @@ class Dataset:
         reserve: Internal. Further candidates of our own model, for a policy that needs rare items.
         own_ids: Internal. For "consumer", "item" and "group", what each id was in the DataFrame that it came from.
         rescaling: Internal. The steps from the file's scores to relevance, where no model stands between them.
+        consumer_numbers: Internal. The main file's columns of numbers that follow the consumer, such as visits.
     """
 
     name: str
@@ -94,6 +97,7 @@ class Dataset:
     reserve: "Pairs | None" = None
     own_ids: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     rescaling: tuple[Rescaling, ...] = ()
+    consumer_numbers: "Mapping[str, pa.Array]" = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.problem!r}, notes: {len(self.notes)})"
@@ -107,6 +111,11 @@ class Dataset:
     def has_chances(self) -> bool:
         """Whether relevance is the chance of a response, so that clicks and revenue can be predicted."""
         return self.scale != "other"
+
+    @property
+    def is_modelled_here(self) -> bool:
+        """Whether the scores are our own model's, of which the user cannot export more."""
+        return self.kind not in (*SCORE_KINDS, "ranks")
 
     @property
     def can_be_replayed(self) -> bool:
@@ -215,6 +224,7 @@ class AppliedPolicy:
     policy: Policy
     plain: Dataset
     segment: dict[str, Flags] = field(default_factory=dict)  # by level, the owners who get quotas
+    selection: Selection | None = None  # what made that segment, if a column did
     table_level: str | None = None  # whether a table of shares names items or groups
     today: Ints | None = None  # today's lists, negative in a slot with no item of this data
     today_note: str = ""

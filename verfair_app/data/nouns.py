@@ -1,8 +1,10 @@
 """What the data calls things, so that pages can use the user's words."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from ..base.text import plural
+from ..base.text import listing, plural
 from ..reading import vocabulary
 
 # Only English words with a plain plural. Anything else in a header is not a word that a sentence can be built on.
@@ -19,6 +21,7 @@ _GROUPS = (
     "genre department studio author creator artist label region country city type tier"
 )
 _KINDS = ("size", "tier", "type", "class", "status", "segment")
+_YES, _NO = ("yes", "y", "true"), ("no", "n", "false")
 _RESPONSES = {"click": "clicks", "ctr": "clicks", "purchase": "purchases", "conversion": "conversions"}
 
 
@@ -58,10 +61,25 @@ class Nouns:
         )
 
 
-def as_kind(column: str, value: str, noun: str) -> str | None:
-    """Give "small sellers" for seller_size=small, or None if the value does not read as an adjective."""
-    words = vocabulary.words_of(column)
-    return f"{value} {plural(noun)}" if words and words[-1] in _KINDS and value.isalpha() and value.islower() else None
+class SetName(NamedTuple):
+    in_full: str  # as in "sellers whose tier is small or new"
+    short: str  # as in "small and new sellers", where the values read as adjectives
+
+
+def name_of(column: str, values: Sequence[str], noun: str, understood: Collection[str] = ()) -> SetName:
+    """Name those who have any of these values in a column. Its name is said without the `understood` words."""
+    words, whom = list(vocabulary.words_of(column)), plural(noun)
+    trait = [word for word in words if word not in (noun, *understood)] or words
+    label = " ".join(trait) if trait != words else column.replace("_", " ")
+    answers = {value.casefold() for value in values}
+    is_flag = len(trait) > 1 and trait[0] in ("is", "has")
+    for verb, answer, digit in (("marked", _YES, "1"), ("not marked", _NO, "0")):
+        if answers <= {*answer, *([digit] if is_flag else [])}:
+            name = f"{whom} {verb} {' '.join(trait[1:]) if is_flag and trait[0] == 'is' else label}"
+            return SetName(name, name)
+    in_full = f"{whom} whose {label} is {' or '.join(values)}"
+    are_adjectives = words and words[-1] in _KINDS and all(value.isalpha() and value.islower() for value in values)
+    return SetName(in_full, f"{listing(list(values))} {whom}" if are_adjectives else in_full)
 
 
 def group_noun(label: str) -> str:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 SHARE_BY = {"relevance": "By relevance", "equal": "Equally", "items": "By number of items"}
 EVERYONE, LONG_TAIL, NEW = "all", "long-tail", "new"
+ACTIVITY = "activity"  # in place of a column of visits
 NEW_ITEMS = ("ignore", "include")
 SIDES = ("current", "outcomes", "consumers", "owed")  # the files that a link or a pin does not carry
 SHARES_FILE = "verfair-shares.csv"
@@ -109,11 +110,21 @@ class Policy(Options):
         described=_describe_split,
     )
     only: str | None = option(
-        f"who gets quotas: COLUMN=VALUE of the items, {LONG_TAIL} (all but the most relevant fifth), {NEW} or "
-        f"{EVERYONE} (default)",
+        f"who gets quotas: COLUMN=VALUE of the items (or VALUE,VALUE), {LONG_TAIL} (all but the most relevant fifth), "
+        f"{NEW} or {EVERYONE} (default)",
         "WHO",
         off=EVERYONE,
         described=_describe_segment,
+    )
+    segment_name: str | None = option(
+        "what sentences call those who get quotas, such as 'local makers'", "NAME", off="", changes_lists=False
+    )
+    visits: str | None = option(
+        "how often each consumer comes: a column of the consumers file or of FILE, or for a log, "
+        f"{ACTIVITY} (default: each counts once)",
+        "COLUMN",
+        off="none",
+        described="counted by {value}",
     )
     new_items: str | None = option(
         "items that are in the items file and have no score (default: ignore)",
@@ -157,6 +168,13 @@ class Policy(Options):
         described="at most {value} of a group per list",
         rule="cut",
     )
+    keep_top: int | None = option(
+        "leave the first N places of every list alone",
+        "N",
+        int,
+        described="top {value} kept",
+        rule="order",
+    )
     # The reader has the flag. For a sample or a project, `load` brings its value here.
     group_column: str | None = option("the items' groups", "COLUMN", described="groups from {value}", has_flag=False)
     shares: ShareTable | None = None
@@ -167,6 +185,7 @@ class Policy(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "keep_top", self.keep_top or None)
         _ = self.rules  # so that one which is not written rightly is refused
         if self.shares and self.share_by:
             table, rule = Message("a table", Flag("--shares")), Message("a rule", Flag("--share-by"))
@@ -200,8 +219,8 @@ class Policy(Options):
 
     @classmethod
     def rule_options(cls, *kinds: str) -> list[str]:
-        """Name the options that are rules of these kinds, "cut" or "bound". By default both count."""
-        return [name for name, each in cls.declared().items() if each.rule in (kinds or ("cut", "bound"))]
+        """Name the options that are rules of these kinds, as `Option.rule` has them. By default all count."""
+        return [name for name, each in cls.declared().items() if each.rule and each.rule in (kinds or [each.rule])]
 
     @property
     def rule_values(self) -> list[tuple[str, Any]]:
@@ -236,17 +255,22 @@ class Policy(Options):
         return self.new_items == "include" or self.only == NEW
 
     def changed(self, **changes: Any) -> "Policy":
-        """Apply the changes. A table of shares takes the place of a rule, and a rule that of a table."""
+        """Apply the changes. A table of shares takes the place of a rule, and a rule that of a table.
+
+        Another segment does not keep the last one's name.
+        """
         cleared: dict[str, Any] = {
             other: None for name, other in (("shares", "share_by"), ("share_by", "shares")) if changes.get(name)
         }
+        if self.only is not None and changes.get("only", self.only) != self.only:
+            cleared["segment_name"] = None
         return replace(self, **cleared | changes)
 
     @property
     def for_lists(self) -> "Policy":
         """The part of the policy that decides the lists, but for what is owed, which changes from run to run."""
         others = {name: each.default for name, each in self.declared().items() if not each.changes_lists}
-        return replace(self.without_side_files, **others)
+        return replace(self.without_side_files, **others, consumers=self.consumers if self.visits else None)
 
     @property
     def without_side_files(self) -> "Policy":

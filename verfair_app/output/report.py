@@ -8,7 +8,7 @@ import pandas as pd
 import verfair_core as vf
 from verfair_core.request import Progress, no_progress, part_of
 
-from ..analysis import consumers, methods, offer, owner, providers, who_pays
+from ..analysis import consumers, methods, offer, owner, providers, visits, who_pays
 from ..analysis.launch import decision, experiment
 from ..analysis.run import TODAY
 from ..analysis.settings import Settings
@@ -169,7 +169,8 @@ def _tradeoff(view: View, progress: Progress) -> str:
     measures = [ndcg_measure(cutoff, settings.k, settings.eta) for cutoff in sorted({settings.cutoff, settings.k})]
     data = ChartData(curves, view.run(), across=next(iter(axes_for(view).values())))
     first, *rest = map(page.chart, tradeoff_figures(data, measures, height=310))
-    words = f"Higher and further right is better. {sentences.nearly_fair(view)} {sentences.rivals_without_rules(view)}"
+    rivals = sentences.rivals_without_rules(view, shown)
+    words = f"Higher and further right is better. {sentences.nearly_fair(view)} {rivals}"
     return page.together(
         page.heading(f"{view.run().short_label} and other methods", 3), page.paragraph(words), first
     ) + "".join(rest)
@@ -228,6 +229,7 @@ def _facts(summary: Summary) -> str:
             f"Eta {settings.eta:g} assumes that rank {settings.k} gets {last_rank:.0%} of rank 1's attention",
         ),
         *((line.label, line.help) for line in headlines.measures(summary)),
+        ("Visits", for_page(visits.counting(view))),
         ("The replay", summary.replay.how),
         ("Data", f"{dataset.name}. {dataset.about}"),
         ("Source", dataset.source),

@@ -9,7 +9,7 @@ def python(steps: Steps) -> str:
     """Write the source of `read_table` and `serve`, which take the same steps as the query."""
     fields = "item, score, rank" if steps.rank_step else "item, score"
     imports = ["csv", "math", *(["random"] if steps.new_each < steps.new_items else [])]
-    body = "\n".join(filter(None, [_relevance(steps, fields), _new(steps), _rules(steps), _fill(steps)]))
+    body = "\n".join(filter(None, [_relevance(steps, fields), _new(steps), _rules(steps), _fill(steps), _pick(steps)]))
     return f'''\
 {"".join(f"import {name}{chr(10)}" for name in imports)}
 
@@ -38,7 +38,7 @@ def serve(candidates, table, k={steps.k}):
         return sorted(items, key=lambda i: (-(relevance[i] + boosted * cell(i, "boost")), cell(i, "tie", math.inf), i))
 
 {indent(body, "    ")}
-    return [as_given.get(item, item) for item in best_first(best_first(kept, boosted=True)[:k])]
+    return [as_given.get(item, item) for item in best_first(chosen[:k])]
 '''
 
 
@@ -88,3 +88,11 @@ kept = [item for at, item in enumerate(kept) if groups[:at].count(groups[at]) < 
     enough = "kept = [item for at, item in enumerate(kept) if item in own or at < k]"
     parts = [(steps.tops_up, fillers), (steps.per_list, limit), (steps.tops_up, enough)]
     return "\n".join(code for applies, code in parts if applies)
+
+
+def _pick(steps: Steps) -> str:
+    if not steps.kept_top:
+        return "chosen = best_first(kept, boosted=True)"
+    return f"""\
+kept = best_first(kept)  # the best {steps.kept_top} are chosen whatever the boosts
+chosen = kept[:{steps.kept_top}] + best_first(kept[{steps.kept_top}:], boosted=True)"""

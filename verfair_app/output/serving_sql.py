@@ -26,7 +26,9 @@ def sql(steps: Steps) -> str:
         parts.append(_limited(steps, parts[-1][0]))
     if steps.tops_up:
         parts.append(_topped_up(steps, parts[-1][0]))
-    parts.append(_picked(parts[-1][0]))
+    if steps.kept_top:
+        parts.append(_with_kept_top(steps, parts[-1][0]))
+    parts.append(_picked(steps, parts[-1][0]))
     body = ",\n".join(f"{name} AS (\n  -- {comment}\n{indent(query, '  ')}\n)" for name, comment, query in parts)
     quotes = "\n-- Spark, BigQuery and MySQL need backticks in place of the double quotes." * ('"' in body)
     return f"""\
@@ -137,9 +139,19 @@ SELECT * FROM (
     return "topped_up", f"Use those only as far as it takes to have {steps.k} candidates.", query
 
 
-def _picked(source: str) -> Part:
+def _with_kept_top(steps: Steps, source: str) -> Part:
+    place = "ROW_NUMBER() OVER (PARTITION BY consumer ORDER BY relevance DESC, tie, item)"
+    query = f"""\
+SELECT c.*,
+  CASE WHEN {place} <= {steps.kept_top} THEN 1 ELSE 0 END AS is_kept
+FROM {source} c"""
+    return "with_kept_top", f"Each consumer's best {steps.kept_top} are chosen whatever the boosts.", query
+
+
+def _picked(steps: Steps, source: str) -> Part:
+    order = f"{'is_kept DESC, ' if steps.kept_top else ''}relevance + boost DESC, tie, item"
     query = f"""\
 SELECT consumer, item, relevance, tie,
-  ROW_NUMBER() OVER (PARTITION BY consumer ORDER BY relevance + boost DESC, tie, item) AS pick
+  ROW_NUMBER() OVER (PARTITION BY consumer ORDER BY {order}) AS pick
 FROM {source}"""
     return "picked", "Choose by boosted score. The chosen are then shown in order of their plain scores.", query

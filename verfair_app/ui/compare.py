@@ -48,7 +48,7 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
             "Where a method jumps between two settings, its figures are interpolated. One that falls short is shown "
             "at its fairest, and one without a setting may go far further than asked. Baselines are held to "
             "the same quotas.",
-            sentences.rivals_without_rules(view),
+            sentences.rivals_without_rules(view, list(table.method)),
             *map(caveats.outside_candidates, outside),
         ]
     )

@@ -42,11 +42,11 @@ def boosts_task(view: View) -> Task[Boosted]:
 
     def work(progress: Progress) -> Boosted:
         started, fit = time.thread_time(), vf.fit_item_boosts if problem.rules else vf.fit_boosts
-        with view.rules_explained():
+        with view.rules_explained(LIVE):
             boosts = fit(problem, k=k, tradeoff=alpha, eta=eta, level=level, progress=part_of(progress, 0, 2))
         lists = vf.apply_boosts(problem, boosts, k=k, level=table_level(view))
         run = view.run_of(LIVE, lists, alpha, time.thread_time() - started)
-        if problem.n_consumers > 1:
+        if (problem.n_consumers if problem.visits is None else np.count_nonzero(problem.visits)) > 1:
             with suppress(vf.UnreachableRule):  # on half the consumers
                 half = on_unseen_half(problem, alpha_request(problem, k, alpha, eta, level, part_of(progress, 1, 2)))
                 return Boosted(
@@ -75,11 +75,14 @@ def table_level(view: View) -> str:
 
 
 def rule(view: View) -> str:
-    nouns = view.dataset.nouns
-    return (
-        f"For each {nouns.consumer}, add each candidate's boost to its score, take the {view.settings.k} highest, and "
-        "show them in order of their plain scores."
-    )
+    k, kept = view.settings.k, steps_for(view).kept_top
+    pick = f"add each candidate's boost to its score, take the {k} highest, and show them"
+    if kept:
+        pick = (
+            f"take the {count(kept, 'candidate')} with the highest plain score. Add each other candidate's boost to "
+            f"its score, take the {k - kept} highest of those, and show all {k}"
+        )
+    return f"For each {view.dataset.nouns.consumer}, {pick} in order of their plain scores."
 
 
 def assumptions(view: View) -> list[str]:

@@ -1,6 +1,7 @@
 """The decision in a few sentences: the policy, the method, the cost, the target and the main risk."""
 
-from ...base.messages import Message, joined
+from ...base.messages import Message, code_of, joined
+from .. import visits
 from ..summary import Summary
 from ..uncertainty.reality import Status
 from ..wording import caveats, names, sentences
@@ -23,11 +24,14 @@ def points(summary: Summary) -> dict[str, str]:
     """Give the decision under headings, without the cost, for a page that has the headline above it."""
     policy = [sentences.policy(summary.view), *sentences.rule_results(summary), sentences.cuts(summary)]
     unset = "None is set. Unless you accept the cost above, set one on Tradeoff before you launch."
+    risk = main_risk(summary)
+    risk_is_visits = code_of(risk) == "visits-unused"
     found = {
         "Policy": joined(policy),
         "Second figure": sentences.second_figure(summary),
         "Budget": target_sentence(summary) or unset,
-        "Main risk": main_risk(summary),
+        "Visits": "" if summary.view.policy.visits or risk_is_visits else visits.counting(summary.view),
+        "Main risk": risk,
     }
     return {heading: words for heading, words in found.items() if words}
 

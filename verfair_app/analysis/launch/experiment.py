@@ -42,12 +42,10 @@ def measures(view: View, run: Run, changes: Changes) -> list[Measure]:
         before = control(view, run)
         old, new = (each.report.gains * each.report.attention for each in (before, run))
         counted = [unit for unit in units.units_for(view, is_replayed=False) if unit.depth is None]
-        found = [
-            Measure(
-                unit.word(view), Arms.of(old, new, (unit.worth_of(view, before.lists), unit.worth_of(view, run.lists)))
-            )
-            for unit in sorted(counted, key=lambda unit: unit.worth is not None)
-        ]
+        found = []
+        for unit in sorted(counted, key=lambda unit: unit.worth is not None):
+            worth = unit.worth_of(view, before.lists), unit.worth_of(view, run.lists)
+            found.append(Measure(unit.word(view), Arms.of(old, new, worth, view.problem.visits)))
     else:
         found = [
             Measure(each.word, each.arms, not each.low <= 0 <= each.high) for each in changes.values() if each.arms
@@ -148,10 +146,12 @@ def design(view: View, run: Run) -> str:
         if view.dataset.has_chances
         else "that each responds as often as in the held-out data"
     )
+    counted = f"counts each {nouns.consumer} once, with one list"
+    if view.problem.visits is not None and view.dataset.has_chances:
+        counted = f"allows for unequal visits, with one list per {nouns.consumer} on average"
     return (
         f"Split {nouns.consumers} at random into two equal arms: one gets {other}, and the other this policy. The "
-        f"size gives an 80% chance of a significant result at the 5% level. It counts each {nouns.consumer} once, "
-        f"with one list, and assumes {basis}."
+        f"size gives an 80% chance of a significant result at the 5% level. It {counted}, and assumes {basis}."
     )
 
 

@@ -31,6 +31,7 @@ class Steps:
     excludes: bool
     per_list: int
     tops_up: bool
+    kept_top: int
     k: int
 
     @property
@@ -54,6 +55,7 @@ def steps_for(view: View) -> Steps:
         any(isinstance(cut, Exclusion) for cut in view.applied.cuts),
         view.problem.limit_per_list or 0,
         view.problem.listed.shortest < k,
+        min(view.problem.kept_top, k),
         k,
     )
     if dataset.reading is None or not has_own_scores(dataset):

@@ -1,9 +1,9 @@
-"""How many consumers an A/B test needs. They are split in two, and each sees one list."""
+"""How many consumers an A/B test needs. They are split in two, and on average each sees one list."""
 
 import math
 from typing import NamedTuple
 
-from verfair_core.arrays import Floats
+from verfair_core.arrays import Floats, weighted
 
 _FACTOR = 7.85  # (1.96 + 0.84) ** 2, for 80% power at 5%, two-sided
 
@@ -16,13 +16,22 @@ class Arms(NamedTuple):
     variance: float
 
     @classmethod
-    def of(cls, control: Floats, treated: Floats, worth: tuple[Floats | float, Floats | float] = (1, 1)) -> "Arms":
-        """Measure two arms from each slot's chance of a response. `worth` is what one counts for, in each arm."""
+    def of(
+        cls,
+        control: Floats,
+        treated: Floats,
+        worth: tuple[Floats | float, Floats | float] = (1, 1),
+        visits: Floats | None = None,
+    ) -> "Arms":
+        """Measure two arms from each slot's chance of a response. `worth` is what one counts for, in each arm.
+
+        A consumer sees their list as often as their `visits` say, and responds afresh each time.
+        """
         means, variance = [], 0.0
         for chances, each in zip((control, treated), worth, strict=True):
-            totals = (chances * each).sum(axis=1)
+            totals = weighted((chances * each).sum(axis=1), visits)
             means.append(float(totals.mean()))
-            variance += float(totals.var() + (chances * (1 - chances) * each**2).sum(axis=1).mean())
+            variance += float(totals.var() + weighted((chances * (1 - chances) * each**2).sum(axis=1), visits).mean())
         return cls(means[0], means[1], variance)
 
     @property

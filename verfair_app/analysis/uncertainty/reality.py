@@ -120,7 +120,7 @@ def held_out_test(view: View, progress: Progress = no_progress) -> HeldOutTest:
         dataset, hits, how = view.dataset, view.applied.later, view.applied.later_note
         if hits is None:
             split = _split(dataset.plain, progress)
-            dataset = cache.with_policy(split.dataset, replace(view.policy.without_side_files, owed=view.policy.owed))
+            dataset = cache.with_policy(split.dataset, replace(view.policy, current=None, outcomes=None))
             hits, how = split.hits, split.how
         top_k, found = vf.rank(dataset.problem, TOP_K, k=view.settings.k), _as_problem(hits, dataset)
         return HeldOutTest(dataset, found, top_k, how, _is_saturated(hits, dataset.problem), _inside_today(view, found))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verfair_core.arrays import descending_order, per_row
+from verfair_core.arrays import descending_order, per_row, weighted
 from verfair_core.metrics import fairness
 
 from ...base.store import RESULTS
@@ -34,11 +34,12 @@ def short_lists(view: View) -> int | None:
 def _fairness_on_better_half(view: View) -> float:
     problem = view.problem
     merit = np.zeros(problem.n_items)
-    for _, items, relevance in problem.listed.blocks(np.arange(problem.n_consumers), 200_000):
+    for rows, items, relevance in problem.listed.blocks(np.arange(problem.n_consumers), 200_000):
         order = descending_order(relevance)
         is_better = np.arange(order.shape[1]) < np.count_nonzero(relevance, axis=1)[:, None] / 2
         chosen = per_row(items, order) if len(items) > 1 else items[0][order]
-        np.add.at(merit, chosen[is_better], per_row(relevance, order)[is_better])
+        visits = None if problem.visits is None else problem.visits[rows]
+        np.add.at(merit, chosen[is_better], weighted(per_row(relevance, order), visits)[is_better])
     per_owner = np.bincount(problem.owners(view.settings.level).of_item, merit).astype(np.float64)
     return fairness(view.top_k().report.exposure, per_owner)
 

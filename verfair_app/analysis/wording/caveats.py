@@ -3,26 +3,33 @@
 import numpy as np
 
 import verfair_core as vf
-from verfair_core.arrays import Ints
 
+from ...base.errors import InputError
 from ...base.messages import Flag, Message, joined
-from ...base.text import capitalised, count, percent
+from ...base.text import capitalised, count, listing, percent
 from ...data.applying.side_files import EMPTY, UNKNOWN
 from ...data.applying.steps import new_item_count, new_items_note
 from ...data.policy import LONG_TAIL, NEW
-from ...reading.findings import listed
 from ...relevance.modelling import SCORE_KINDS
-from .. import methods, quotas
+from .. import methods, visits
 from ..run import Run
-from ..targets import Target
+from ..targets import GOALS, Target, measured
 from ..uncertainty import scores
 from ..uncertainty.reality import Replay
 from ..units import CLICKS, REVENUE, Changes
 from ..view import View
+from . import names, quota_caveats
 
 ABOUT_QUOTAS = ("quotas-missed", "quotas-out-of-reach")
 DESCRIPTIVE = (*ABOUT_QUOTAS, "short-candidate-lists")  # these describe the result, and do not undermine it
-ABOUT_THE_BUDGET = ("doubtful-logits", "scale-start", "revenue-from-prices", "noisy-budget", "target-overshot")
+ABOUT_THE_BUDGET = (
+    "doubtful-logits",
+    "scale-start",
+    "revenue-from-prices",
+    "noisy-budget",
+    "target-overshot",
+    "budget-unspent",
+)
 REPLAY_FAVOURS = "The replay favours whatever was shown before, and nobody can know by how much."
 UNCHECKED = "The cost is the model's own estimate, and has not been checked against what people really did."
 UNSETTLED = "The true cost may lie outside both the model's figure and the replay's. Only an experiment settles it."
@@ -38,17 +45,13 @@ def cautions(view: View, run: Run, changes: Changes, replay: Replay, target: Tar
         _scale(view, target),
         _dearer_items(view, changes),
         _noisy_budget(view, changes, target),
-        _overshoot(view, run, target),
-        *(_quota_failures(view, run) if vf.METHODS[run.method].keeps_quotas else []),
-        None if _is_modelled_here(view) else _short_lists(view),
+        _unspent_budget(view, run, target),
+        visits.unused(view, run),
+        *(quota_caveats.cautions(view, run, target) if vf.METHODS[run.method].keeps_quotas else []),
+        None if view.dataset.is_modelled_here else _short_lists(view),
         _unscored_today(view),
     ]
     return [each for each in found if each]
-
-
-def _is_modelled_here(view: View) -> bool:
-    """Say whether the scores are our own model's, of which the user cannot export more."""
-    return view.dataset.kind not in (*SCORE_KINDS, "ranks")
 
 
 def hits_inside_today(view: View, replay: Replay) -> Message | None:
@@ -137,19 +140,32 @@ def _noisy_budget(view: View, changes: Changes, target: Target | None) -> Messag
     )
 
 
-def _overshoot(view: View, run: Run, target: Target | None) -> Message | None:
-    if target is None or target.measure != "segment" or target.alpha != run.point.tradeoff or not target.alpha:
+def _unspent_budget(view: View, run: Run, target: Target | None) -> Message | None:
+    """Say why a budget buys nothing, if the search has seen that the first step is beyond it."""
+    if target is None or target.measure in GOALS or not target.alpha == run.point.tradeoff == 0:
         return None
-    if run.point.segment_share < 1.2 * target.minimum + 0.01:
+    step = vf.tradeoff_grid(view.problem, run.method)[1]
+    try:
+        unit, first = target.unit(view), measured(view, target, step)
+    except InputError:  # a link may bring a budget that this data cannot measure
         return None
-    return Message(
-        f"The segment gets {percent(run.point.segment_share, 1)}, far more than was asked, and that costs more than it "
-        "need. Small quotas are overpaid, since each takes a whole slot. Try another method,",
-        Flag("--method"),
-        " or a floor in place of quotas.",
-        Flag("--floor"),
-        code="target-overshot",
+    if unit is None or target.is_met_by(view, first):
+        return None
+    cause = Message(
+        f"This budget buys no quotas: the first step, alpha {step:g}, already costs "
+        f"{percent(-first.changes[unit].change, 1)} of {names.measure(view, target.measure)}."
     )
+    remedies: list[str] = []
+    if view.method.enforces_quotas or view.method.serves_live:
+        cause = joined(
+            [cause, f"{view.method.name} gives every {view.owner} a whole slot, however small its quota is."]
+        )
+        if not view.problem.rules:
+            usual = vf.METHODS[methods.DEFAULT].name
+            remedies += [Message(f"Try {usual}, which leaves such quotas unpaid.", Flag(f"--method {methods.DEFAULT}"))]
+    if view.can_regroup:
+        remedies += [Message(f"A quota per {view.dataset.nouns.group} may cost less.", Flag("--level group"))]
+    return Message(joined([cause, *(remedies or ["Allow a larger loss."])]), code="budget-unspent")
 
 
 def _short_lists(view: View) -> Message | None:
@@ -158,7 +174,7 @@ def _short_lists(view: View) -> Message | None:
         return None
     remedy = (
         ""
-        if _is_modelled_here(view)
+        if view.dataset.is_modelled_here
         else f" Export several times as many scores per {nouns.consumer}, or split the quotas equally."
     )
     return Message(
@@ -166,86 +182,6 @@ def _short_lists(view: View) -> Message | None:
         f"{nouns.items}, which are the ones that Top-k favours.{remedy}",
         code="short-candidate-lists",
     )
-
-
-def _quota_failures(view: View, run: Run) -> list[Message]:
-    settings, nouns, report = view.settings, view.dataset.nouns, run.report
-    classes, counts, found = quotas.classes(report), quotas.Counts.of(report), []
-    slots, claims = view.problem.n_consumers * settings.k, int((report.quota > 0).sum())
-    if slots < claims:
-        found.append(
-            Message(
-                f"There are only {count(slots, 'slot')} for {count(claims, view.owner)}, so not every "
-                f"{view.owner} can be "
-                f"shown. Use longer lists or more {nouns.consumers}.",
-                code="too-few-slots",
-            )
-        )
-    if (missed := classes == quotas.MISSED).any():
-        unshown = int((report.exposure[missed] == 0).sum())
-        never = ""
-        if unshown:
-            never = f", and {unshown:,} of those {view.owners} {'is' if unshown == 1 else 'are'} never shown"
-        if unshown == missed.sum():
-            never = f", and that {view.owner} is never shown" if unshown == 1 else ", and none of those is ever shown"
-        kept = f"Only {counts.kept:,} {'is' if counts.kept == 1 else 'are'} kept in full. "
-        found.append(
-            Message(
-                f"{counts.missed:,} of {count(counts.total, 'quota')} {'is' if counts.missed == 1 else 'are'} "
-                f"missed{never}. ",
-                kept if 0 < counts.kept < (counts.total - counts.missed) / 2 else "",
-                _cause_of_misses(view, run),
-                code="quotas-missed",
-            )
-        )
-    if (unreachable := (classes == quotas.CANNOT_BE_SHOWN) & (report.quota > 0)).any():
-        found.append(_out_of_reach(view, run, np.flatnonzero(unreachable)))
-    return found
-
-
-def _out_of_reach(view: View, run: Run, owners: Ints) -> Message:
-    report, nouns, level = run.report, view.dataset.nouns, view.settings.level
-    owners, names = (
-        owners[np.argsort((report.capacity - report.quota)[owners], kind="stable")],
-        view.dataset.owner_names(level),
-    )
-    who = f"{count(len(owners), view.owner)} cannot be shown enough for their quota"
-    if (total := quotas.Counts.of(report).cannot_be_shown) > len(owners):
-        verb = "has" if len(owners) == 1 else "have"
-        who = f"Of the {count(total, view.owner)} that cannot be shown, {len(owners):,} {verb} a quota"
-    start = (
-        f"{who}: {names[owners[0]]} can reach "
-        f"{percent(report.capacity[owners[0]] / report.quota[owners[0]])} of it at most."
-    )
-    # If every item were everyone's candidate, an owner could hold a slot per item in each list.
-    slots = np.minimum(
-        view.problem.owners(level).sizes[owners], min(view.settings.k, view.problem.limit_per_list or view.settings.k)
-    )
-    helped = owners[view.problem.n_consumers * report.attention.cumsum()[slots - 1] >= report.quota[owners]]
-    if view.dataset.plain.problem.is_matrix or not len(helped):
-        remedy = f"Each {nouns.item} appears at most once in a list. Lower alpha or shorten the lists."
-    elif not _is_modelled_here(view):
-        remedy = (
-            f"Too few {nouns.consumers} have them among their candidates. Lower alpha, or export more scores: each "
-            f"{nouns.item}'s best {nouns.consumers} would reach {listed(list(map(str, names[helped])))}."
-        )
-    else:
-        remedy = f"Too few {nouns.consumers} have them among their candidates. Lower alpha."
-    return Message(f"{start} {remedy}", code="quotas-out-of-reach")
-
-
-def _cause_of_misses(view: View, run: Run) -> str:
-    nouns = view.dataset.nouns
-    if view.problem.rules:
-        return "Your floors and caps come before the quotas, and may leave too little. Lower alpha or ease a rule."
-    if not (entry := vf.METHODS[run.method]).enforces_quotas:
-        cause = entry.why_it_misses or f"{entry.name} does not guarantee them."
-        return Message(cause, Flag(f"--method {methods.SUREST} may keep them"))
-    if view.problem.n_consumers * view.settings.k < 3 * len(run.report.quota):
-        return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."
-    if not view.problem.is_matrix:
-        return f"They compete for the same few {nouns.consumers}. Lower alpha or use longer candidate lists."
-    return f"Each {nouns.item} appears at most once in a list. Lower alpha or shorten the lists."
 
 
 def _unscored_today(view: View) -> Message | None:
@@ -267,8 +203,10 @@ def _unscored_today(view: View) -> Message | None:
 def notes(view: View, run: Run, replay: Replay) -> list[Message]:
     """Say what a reader should know of the lists, though nothing has gone wrong."""
     dataset, applied = view.dataset, view.applied
-    found = [_short_lists(view) if _is_modelled_here(view) else None, hits_inside_today(view, replay)]
-    found += [repeats(view, run), unlisted(view, run), today(view), _mixed_segment(view)]
+    found = [_short_lists(view) if view.dataset.is_modelled_here else None, hits_inside_today(view, replay)]
+    found += [repeats(view, run), unlisted(view, run), today(view), _mixed_segment(view), visits.heaviest(view)]
+    if view.problem.visits is not None and not vf.METHODS[run.method].knows_visits:
+        found.append(Message(without_visits([run.short_label]), code="method-ignores-visits"))
     if not view.problem.is_matrix and (never := int(np.count_nonzero(run.report.capacity == 0))):
         verb = "is" if never == 1 else "are"
         found.append(Message(f"{count(never, view.owner)} {verb} in nobody's candidates.", code="not-candidates"))
@@ -318,6 +256,12 @@ def unlisted(view: View, run: Run) -> Message | None:
         f"{nouns.items} overall.",
         code="topped-up",
     )
+
+
+def without_visits(methods: list[str]) -> str:
+    """Say that the methods with these names are only measured by visits."""
+    knows, they = ("knows", "It is") if len(methods) == 1 else ("know", "They are")
+    return f"{listing(methods)} {knows} nothing of visits. {they} run as published, and measured on the visits."
 
 
 def outside_candidates(method: str) -> str:

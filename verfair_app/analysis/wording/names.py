@@ -1,15 +1,20 @@
 """What sentences call the things in a view, in the user's own words."""
 
+from typing import TYPE_CHECKING
+
 from ...base.text import listing
-from ...data.nouns import as_kind
+from ...data.nouns import name_of
 from ...data.policy import LONG_TAIL, NEW
-from ...reading import vocabulary
-from ..summary import Summary
 from ..targets import Target
 from ..view import View
 
+if TYPE_CHECKING:  # a summary's own cautions use these names
+    from ..summary import Summary
+
 
 def segment(view: View) -> str:
+    if view.policy.segment_name:
+        return view.policy.segment_name
     only = view.policy.only or ""
     if only == NEW and view.segment is not None:
         theirs = view.segment[view.problem.owners(view.settings.level).of_item]
@@ -18,11 +23,16 @@ def segment(view: View) -> str:
     which = {NEW: f"with {view.dataset.nouns.items} that have no score yet", LONG_TAIL: "of the long tail"}
     if only in which:
         return f"the {view.owners} {which[only]}"
-    column, _, value = only.partition("=")
-    words = [
-        word for word in vocabulary.words_of(column) if word not in (view.dataset.nouns.group, view.dataset.nouns.item)
-    ]
-    return as_kind(column, value, view.owner) or f"the {view.owners} whose {' '.join(words) or column} is {value}"
+    assert view.applied.selection
+    chosen, nouns = view.applied.selection, view.dataset.nouns
+    name = name_of(chosen.column, list(chosen.by_value), view.owner, understood=(nouns.group, nouns.item))
+    return f"the {name.in_full}" if name.short == name.in_full else name.short
+
+
+def segment_label(view: View) -> str:
+    """Name the segment in the few words that fit on a chart."""
+    name = segment(view)
+    return "the segment" if name.startswith("the ") and not view.policy.segment_name else name
 
 
 def largest(view: View) -> str:
@@ -39,7 +49,7 @@ def _is_tenth_one(view: View) -> bool:
     return len(view.problem.owners(view.settings.level)) < 20
 
 
-def shows_more(summary: Summary) -> bool:
+def shows_more(summary: "Summary") -> bool:
     """Say whether owners that Top-k never shows are the story, and not the smaller ones' share."""
     return summary.top_k.shown < 0.9
 

@@ -1,6 +1,7 @@
 """The answers, in plain words computed from a summary. Pages and the report escape them."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from ...base.messages import joined
 from ...base.text import capitalised, count, listing, percent
 from ...data.applying.steps import new_item_count
 from ...data.policy import SHARE_BY
-from .. import quotas, units
+from ...data.selection import shares_in_words
+from .. import quotas, units, visits
 from ..run import Run
 from ..summary import Summary
 from ..targets import GOALS, Target, TargetResult
@@ -33,7 +35,8 @@ def policy(view: View) -> str:
         f"{'by your table' if view.policy.shares else split}"
     )
     owed = ", and earlier runs' unpaid quota is added" if view.settings.level in view.problem.owed else ""
-    return f"{promise if view.settings.alpha else 'No exposure is reserved'}{owed}. The method is {view.run().label}."
+    start = f"{promise if view.settings.alpha else 'No exposure is reserved'}{owed}. The method is {view.run().label}."
+    return joined([start, visits.counting(view) if view.policy.visits else ""])
 
 
 def headline(summary: Summary) -> str:
@@ -193,10 +196,12 @@ def least_possible(summary: Summary) -> str:
 
 
 def rule_results(summary: Summary) -> list[str]:
-    return [
+    """Say how each rule fares, after the share of each of the segment's values if it has several."""
+    found = [
         f"{rule.sentence}: {'kept' if each.holds else 'NOT KEPT'}, {each.words}."
         for rule, each in summary.rules.items()
     ]
+    return [f"In the segment, {words}.", *found] if (words := shares_in_words(summary.segment_values)) else found
 
 
 def quota_classes(summary: Summary) -> str:
@@ -243,12 +248,7 @@ def target_result(view: View, target: Target, found: TargetResult, with_costs: b
     """Say which alpha meets a target, or how close any comes."""
     (point, changes), top_k, wanted = found.outcome, view.top_k().point, names.target(view, target)
     if not found.reached:
-        most = target.reached_by(view, found.outcome) or 0.0
-        written = f"{math.floor(1e4 * most) / 1e4:.4f}" if target.measure == "fairness" else percent(most, 1)
-        return (
-            f"No alpha gives {wanted}. The most within reach is {written}, at alpha {found.alpha:.2f}. "
-            f"{costs(view, changes)}"
-        )
+        return f"No alpha gives {wanted}. {_nearest(view, target, found)} {costs(view, changes)}"
     # A slow method's alpha is found by bisection, which can pass over a better one.
     best = ("lowest" if view.is_slow else "most relevant") if target.measure in GOALS else "fairest"
     gain = f"Fairness is {point.fairness:.3f}, against {top_k.fairness:.3f}"
@@ -261,9 +261,29 @@ def target_result(view: View, target: Target, found: TargetResult, with_costs: b
     return f"{answer} {costs(view, changes)}" if with_costs else answer
 
 
-def rivals_without_rules(view: View) -> str:
-    able = listing([entry.name for entry in vf.METHODS.values() if entry.keeps_rules])
-    return f"Only {able} keep your floors and caps. The others are shown without them." if view.problem.rules else ""
+def _nearest(view: View, target: Target, found: TargetResult) -> str:
+    """Say how close any alpha comes to a target and, for a budget, what spends it before any quota does."""
+    most, where = target.reached_by(view, found.outcome) or 0.0, f"at alpha {found.alpha:.2f}"
+    if target.measure in GOALS:
+        written = f"{math.floor(1e4 * most) / 1e4:.4f}" if target.measure == "fairness" else percent(most, 1)
+        return f"The most within reach is {written}, {where}."
+    words = f"The least loss within reach is {math.ceil(round(1e4 * (1 - most), 6)) / 100:g}%, {where}."
+    causes = ["your floors and caps"] if view.problem.rules else []
+    causes += ["what earlier runs still owe"] if view.settings.level in view.problem.owed else []
+    return f"{words} That goes to {listing(causes)}, which no alpha leaves out." if causes else words
+
+
+def rivals_without_rules(view: View, shown: Collection[str] = vf.METHODS) -> str:
+    """Say which parts of the policy some of the methods that are `shown` take no notice of."""
+    entries, found = [entry for key, entry in vf.METHODS.items() if key in shown], []
+    if view.problem.rules:
+        able = listing([entry.name for entry in vf.METHODS.values() if entry.keeps_rules])
+        found.append(f"Only {able} keep your floors and caps. The others are shown without them.")
+    if view.problem.kept_top and (unable := [entry.name for entry in entries if not entry.keeps_top]):
+        found.append(f"{listing(unable)} may change the places that you leave alone.")
+    if view.problem.visits is not None and (unable := [entry.name for entry in entries if not entry.knows_visits]):
+        found.append(caveats.without_visits(unable))
+    return joined(found)
 
 
 def nearly_fair(view: View) -> str:

@@ -9,14 +9,13 @@ import verfair_core as vf
 from ...base.errors import InputError
 from ...base.messages import Flag
 from ...base.options import flag
-from ...base.text import plural
-from ...reading import vocabulary
-from ..applied_rules import AppliedRule, Bound, Exclusion, ListLimit
+from ..applied_rules import AppliedRule, Bound, Exclusion, KeptRanks, ListLimit
 from ..dataset import Dataset
-from ..nouns import as_kind
+from ..nouns import SetName, name_of
 from ..policy import Policy
 from ..rules import Rule
-from .selecting import Selection, select
+from ..selection import Selection
+from .selecting import select
 
 
 def find_rules(dataset: Dataset, policy: Policy) -> list[AppliedRule]:
@@ -41,12 +40,12 @@ def _bound(dataset: Dataset, option: str, written: str) -> Bound:
     rule = Rule.parse(option, written)
     chosen = select(dataset, rule.items, flag(option), in_lists=True)
     for_core = vf.Rule(chosen.items, rule.share, is_cap=option == "cap")
-    return Bound(option, written, dataset.nouns, for_core, rule.bound, *_names(dataset, chosen))
+    return Bound(option, written, dataset.nouns, for_core, rule.bound, *_names(dataset, chosen), chosen)
 
 
 def _exclusion(dataset: Dataset, option: str, written: str) -> Exclusion:
     chosen = select(dataset, written, flag(option), in_lists=True)
-    return Exclusion(option, written, dataset.nouns, chosen.items, _names(dataset, chosen)[0])
+    return Exclusion(option, written, dataset.nouns, chosen.items, _names(dataset, chosen).in_full)
 
 
 def _list_limit(dataset: Dataset, option: str, most: int) -> ListLimit:
@@ -61,22 +60,25 @@ def _list_limit(dataset: Dataset, option: str, most: int) -> ListLimit:
     return ListLimit(option, most, dataset.nouns, most, dataset.problem.owners("group").of_item)
 
 
+def _kept_ranks(dataset: Dataset, option: str, ranks: int) -> KeptRanks:
+    return KeptRanks(option, ranks, dataset.nouns, ranks)
+
+
 _MAKERS: dict[str, Callable[[Dataset, str, Any], AppliedRule]] = {
     "floor": _bound,
     "cap": _bound,
     "exclude": _exclusion,
     "per_list": _list_limit,
+    "keep_top": _kept_ranks,
 }
 
 
-def _names(dataset: Dataset, chosen: Selection) -> tuple[str, str]:
+def _names(dataset: Dataset, chosen: Selection) -> SetName:
     """Name some items in full and briefly, as in "sellers whose tier is small" if they are whole groups."""
-    noun, words = dataset.nouns.item, vocabulary.words_of(chosen.column)
+    noun = dataset.nouns.item
     if dataset.has_groups and dataset.item_table:
         owners, cells = dataset.problem.owners("group"), dataset.item_table.columns[chosen.column]
         pairs = set(zip(owners.of_item.tolist(), cells, strict=False))
         if len(pairs) == len(owners) > len({cell for _, cell in pairs}):  # a trait of the groups, and not their names
             noun = dataset.nouns.group
-    column = " ".join(words[1:]) if len(words) > 1 and words[0] == noun else chosen.column.replace("_", " ")
-    who = f"{plural(noun)} whose {column} is {chosen.value}"
-    return who, as_kind(chosen.column, chosen.value, noun) or who
+    return name_of(chosen.column, list(chosen.by_value), noun)

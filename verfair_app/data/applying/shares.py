@@ -16,7 +16,8 @@ from ...reading.items.item_table import ItemTable
 from ...reading.sides.ids import respelled, respelled_note
 from ..dataset import Dataset
 from ..policy import LONG_TAIL, NEW, SHARE_BY, ShareTable
-from .selecting import refuse_unscored, select
+from ..selection import Selection
+from .selecting import refuse_unscored
 
 
 def levels_of(dataset: Dataset) -> list[str]:
@@ -109,7 +110,7 @@ def _check(weights: Floats, ids: list[str], what: str) -> None:
         raise InputError(f"{what} has only weights of 0, so nobody has a share. Make at least one positive.")
 
 
-def segment(dataset: Dataset, only: str, first_new: int) -> dict[str, Flags]:
+def segment(dataset: Dataset, only: Selection | str, first_new: int) -> dict[str, Flags]:
     """Mark who gets quotas, at each level.
 
     A group does if at least half its items do, and is new if all are. Failing any such group, one item is enough.
@@ -120,7 +121,7 @@ def segment(dataset: Dataset, only: str, first_new: int) -> dict[str, Flags]:
             order = np.argsort(-relevance_of(problem, level), kind="stable")
             found[level] = np.argsort(order) >= min(-(-len(order) // 5), len(order) - 1)
         return found
-    items = np.arange(problem.n_items) >= first_new if only == NEW else select(dataset, only, "--only").items
+    items = only.items if isinstance(only, Selection) else np.arange(problem.n_items) >= first_new
     for level in levels_of(dataset):
         owners = problem.owners(level)
         part = np.bincount(owners.of_item, items) / owners.sizes

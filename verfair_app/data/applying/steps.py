@@ -19,7 +19,8 @@ from ...relevance.reserve import CONSUMERS_EACH
 from ..dataset import AppliedPolicy, Dataset, as_argument
 from ..nouns import group_noun
 from ..policy import NEW, ConsumersFile, OwedFile, Policy, ShareTable, SideFile
-from . import consumer_columns, owed, prices, rules, shares, side_files
+from . import consumer_columns, owed, prices, rules, shares, side_files, visits
+from .selecting import select
 
 NEW_EACH = 10
 _NEW_ITEMS_SEED = 0
@@ -46,6 +47,10 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
         dataset = _with_new_items(dataset, policy, notes)
     if policy.group_column is not None or dataset is not plain:
         dataset = _regrouped(dataset, policy.group_column, notes)
+    if policy.consumers:
+        applied = replace(applied, consumers=consumer_columns.match(dataset, policy.consumers))
+    if policy.visits:  # before the shares, which may follow merit
+        dataset = visits.with_visits(dataset, applied.consumers, policy.visits)
     applied = replace(applied, rules=tuple(rules.find_rules(dataset, policy)))
     dataset = rules.with_rules(dataset, applied.rules)
     if policy.shares or policy.share_by or policy.only:
@@ -58,10 +63,7 @@ def apply_policy(plain: Dataset, policy: Policy) -> Dataset:
         later, note = side_files.later_hits(dataset, policy.outcomes)
         applied = replace(applied, later=later, later_note=note)
     notes += [file.how.note for file in (policy.current, policy.outcomes) if file and file.how.note]
-    if policy.consumers:
-        described = consumer_columns.match(dataset, policy.consumers)
-        applied = replace(applied, consumers=described)
-        notes.append(described.note)
+    notes += [applied.consumers.note] if applied.consumers else []
 
     dataset = replace(dataset, notes=tuple(dict.fromkeys(notes)))
     dataset = owed.with_owed(dataset, policy.owed) if policy.owed else dataset
@@ -167,7 +169,8 @@ def _with_shares(dataset: Dataset, applied: AppliedPolicy, notes: list[str]) -> 
         weights, table_level = shares.by_table(dataset, policy.shares, notes)
     else:
         weights = shares.by_rule(dataset, policy.share_by or "relevance", ~problem.excluded, notes)
-    segment = shares.segment(dataset, policy.only, len(applied.plain.items)) if policy.only else {}
+    chosen = select(dataset, policy.only, "--only") if policy.only and "=" in policy.only else None
+    segment = shares.segment(dataset, chosen or policy.only, len(applied.plain.items)) if policy.only else {}
     for level, each in weights.items():
         is_shown = np.bincount(problem.owners(level).of_item, ~problem.excluded) > 0
         each = each * is_shown * segment.get(level, 1)
@@ -178,4 +181,6 @@ def _with_shares(dataset: Dataset, applied: AppliedPolicy, notes: list[str]) -> 
                 code="segment-without-shares",
             )
         problem = problem.with_shares(each, level, segment.get(level))
-    return replace(dataset, problem=problem), replace(applied, segment=segment, table_level=table_level)
+    return replace(dataset, problem=problem), replace(
+        applied, segment=segment, selection=chosen, table_level=table_level
+    )

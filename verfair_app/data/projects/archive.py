@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from ...base.errors import InputError
 from ...reading import limits
 
-VERSION = 2  # the newest that can be read
+VERSION = 3  # the newest that can be read
 MANIFEST, SEAL = "verfair-project.json", "verfair-project.sha256"
 DAMAGED = (
     "This project file is cut short or has been altered, so it was not opened. Use another copy, or save it again."

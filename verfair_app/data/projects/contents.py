@@ -1,11 +1,9 @@
 """Project files: a data set with its fitted relevance, its side files and its settings. See docs/projects.md."""
 
-import json
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import PurePath
 from typing import Any
-from urllib.parse import parse_qsl
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +12,7 @@ from verfair_core.arrays import Floats
 
 from ...base.errors import InputError
 from ...reading import limits
-from ...reading.corrections import KINDS, NONE, Corrections
+from ...reading.corrections import KINDS, Corrections
 from ...reading.files.archives import File
 from ...reading.items.item_table import ItemTable
 from ...reading.observed import ByTime, Observed
@@ -31,14 +29,10 @@ from ..nouns import Nouns
 from ..policy import ConsumersFile, HowRead, OwedFile, Policy, ShareTable, SideFile
 from . import stored_messages
 from .archive import DAMAGED, Archive, pack
+from .versions import oldest_format
 
 _STORY = ("name", "about", "source", "licence", "treatment", "sampling")
 _SIDES = ("current", "outcomes")
-_FORMAT_1 = (
-    *("alpha", "eta", "k", "level", "cutoff", "strict", "seed", "unlisted", "seen", "model", "min_ratings"),
-    *("share_by", "shares", "only", "new_items", "worth_column", "group_column"),
-    *("target", "traffic"),  # these change no list, so an older release may ignore them
-)
 Members = dict[str, Any]
 
 
@@ -69,13 +63,16 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
         members |= _observed_members(role, file.observed)
     if described := policy.consumers:
         members["consumers.parquet"] = _texts(*described.columns.values())
+    if numbers := plain.consumer_numbers:
+        members["consumer-numbers.parquet"] = _texts(*numbers.values())
     hows = {role: file.how for role in (*_SIDES, "shares") if (file := getattr(policy, role))}
     manifest = {
         "consumers": described
         and {"name": described.short_name, "digest": described.digest, "columns": list(described.columns)},
+        "consumer_numbers": list(numbers),
         "owed": policy.owed
         and {"name": policy.owed.short_name, "digest": policy.owed.digest, "rows": policy.owed.owed},
-        "version": _version(plain, policy, settings, pins),
+        "version": oldest_format(dataset, settings, pins),
         "story": {name: getattr(plain, name) for name in _STORY} | {"notes": plain.notes, "nouns": asdict(plain.nouns)},
         "kind": reading.observed.kind,
         "value_column": reading.value_label,
@@ -109,15 +106,6 @@ def write_project(dataset: Dataset, settings: dict[str, str], pins: str) -> byte
         "pins": pins,
     }
     return pack(manifest, members)
-
-
-def _version(plain: Dataset, policy: Policy, settings: dict[str, str], pins: str) -> int:
-    """Give the oldest format that holds all this, so that an older release opens the file rightly or refuses it."""
-    used = [*plain.modelling.given().items(), *policy.given().items(), *settings.items()]
-    used += [pair for query in json.loads(pins or "{}").values() for pair in parse_qsl(query)]
-    needs_reserve = plain.reserve and any(name in ("share_by", "shares", "only") for name, _ in used)
-    is_new = any(name not in (*_FORMAT_1, *_SIDES) or (name, value) == ("worth_column", NONE) for name, value in used)
-    return 2 if needs_reserve or is_new else 1
 
 
 def _texts(*columns: list[str] | pa.Array) -> pa.Table:
@@ -202,6 +190,11 @@ def _read(archive: Archive, name: str, bounds: limits.Limits) -> Dataset:
     dataset = build_dataset(reading, modelling=modelling, fitted=fitted)
     if dataset.problem.n_items != len(dataset.items):
         raise InputError(DAMAGED)
+    if labels := manifest.get("consumer_numbers"):
+        numbers = dict(zip(map(str, labels), archive.texts("consumer-numbers.parquet"), strict=True))
+        if any(len(cells) != observed.shape[0] or cells.null_count for cells in numbers.values()):
+            raise InputError(DAMAGED)
+        dataset = replace(dataset, consumer_numbers=numbers)
 
     files: dict[str, Any] = {
         role: SideFile(str(about["name"]), str(about["digest"]), _observed(archive, role, about["kind"]))

@@ -15,6 +15,7 @@ class Sample:
     source: str = "Synthetic, generated from a fixed seed. No real people or products."
     licence: str = "The same as this project's."
     tuning: Tuning | None = None  # what the search finds on this sample, which is most of the wait for a fit
+    has_visits: bool = False  # synthetic ones
 
 
 SAMPLES: dict[str, Sample] = {
@@ -51,7 +52,9 @@ SAMPLES: dict[str, Sample] = {
         "Marketplace (synthetic)",
         Nouns("shopper", "product", "seller", response="clicks"),
         "A synthetic marketplace as a recommender exports it: each shopper's top 50 products, with the chance of a "
-        "click. Its 300 sellers are very unequal in size, and 40 more have no scores yet.",
+        "click. Its 300 sellers are very unequal in size, and 40 more have no scores yet. Some shoppers come far "
+        "more often than others.",
+        has_visits=True,
     ),
     "groceries": Sample(
         "Groceries",

@@ -24,7 +24,7 @@ from ...relevance.modelling import Modelling
 from ..building import build_dataset
 from ..dataset import PREFIX, Dataset
 from . import SAMPLES
-from .synthetic import CATEGORIES, synthetic_marketplace, synthetic_relevance
+from .synthetic import CATEGORIES, synthetic_marketplace, synthetic_relevance, synthetic_visits
 
 _FOLDER = SITE / "sample_data"
 _NEW_SELLERS, _PRODUCTS_EACH = 40, 3
@@ -101,6 +101,9 @@ def load_sample(key: str, progress: Progress = no_progress, modelling: Modelling
     sample, address = SAMPLES[key], PREFIX + key
     progress(0)
     dataset = build_dataset(READINGS[key](), progress, modelling, tuning=sample.tuning)
+    if sample.has_visits:
+        visits = pa.array(synthetic_visits(len(dataset.consumers))).cast(pa.string())
+        dataset = replace(dataset, consumer_numbers={"visits": visits})
     key = f"{address} {variant}" if (variant := dataset.modelling.given()) else address
     dataset = replace(dataset, key=key, name=sample.label, nouns=sample.nouns)
     return replace(dataset, about=sample.about, source=sample.source, licence=sample.licence).loaded_with({}, address)

@@ -82,6 +82,11 @@ def synthetic_marketplace(shoppers: int, products: int, sellers: int, listed: in
     return Marketplace(Pairs(rows, items.ravel(), scores.ravel(), (shoppers, products)), seller, category, price)
 
 
+def synthetic_visits(shoppers: int, seed: int = 1) -> Ints:
+    """Draw each shopper's visits in a month, whatever their tastes. A tenth of them make about two fifths of all."""
+    return np.ceil(np.random.default_rng(seed).lognormal(1, 1.15, shoppers)).astype(np.int64)
+
+
 def _distinct_draws(
     random: np.random.Generator, liked: Ints, edges: Floats, popularity: Floats, count: int, sure: Ints
 ) -> Ints:

@@ -117,7 +117,7 @@ def tradeoff_chart(view: View, place: Container, first: Sequence[Task], more: Se
 
     def progress() -> None:
         waiting.show_progress([task for task in tasks if not (task.error and task in (*first, *more, *pins))], pending)
-        widgets.notes([] if pending else [sentences.rivals_without_rules(view)])
+        widgets.notes([] if pending else [sentences.rivals_without_rules(view, methods)])
 
     return progress
 

@@ -15,6 +15,7 @@ from ...base.messages import for_page
 from ..runtime import navigation
 from ..state import dataset_state
 
+USE_VISITS = "Count by visits"
 _ICONS = {"success": "check_circle", "info": "info", "warning": "warning"}
 
 
@@ -40,9 +41,11 @@ def of_cautions(summary: Summary, but: Collection[str] = ()) -> list[Notice]:
     found = []
     for caution in (each for each in summary.cautions if each.code not in but):
         notice = Notice(caution, "info" if caution.code in caveats.DESCRIPTIVE else "warning")
+        if column := caution.fields.get("visits"):
+            notice = Notice(caution, "warning", USE_VISITS, partial(dataset_state.change, visits=column))
         if caution.code == "quotas-missed" and offer.is_needed(summary):
             for best in offer.offer_task(summary).result or ():
-                take = partial(dataset_state.change, method=best.method, level=best.level)
+                take = partial(dataset_state.change, **offer.changes_for(summary.view, best))
                 words = f"{offer.sentence(summary, best)} {offer.next_step(summary, best)}"
                 notice = Notice(words, "info", offer.action(summary.view, best), take)
         found.append(notice)

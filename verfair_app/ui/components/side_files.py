@@ -29,7 +29,7 @@ from . import widgets
 _LABELS = {
     "current": "Today's lists: a row per slot, with consumer, item and rank",
     "outcomes": "Later outcomes: a row per click or purchase, with consumer and item",
-    "consumers": "Consumers: a row for each, with their id and columns such as a segment",
+    "consumers": "Consumers: a row for each, with their id and columns such as a segment or visits",
     "owed": "Owed from earlier runs: the file that the last one left, with owner and owed",
 }
 _CONTROLS = {
@@ -57,7 +57,9 @@ def section(view: View) -> None:
     words = {
         "current": caveats.today(view) or "Shows what re-sorting changes, apart from what fairness costs.",
         "outcomes": applied.later_note or "Checks the predicted cost against what people really did.",
-        "consumers": applied.consumers.note if applied.consumers else f"Shows which {nouns.consumers} pay.",
+        "consumers": applied.consumers.note
+        if applied.consumers
+        else f"Shows which {nouns.consumers} pay, and how often each comes.",
     }
     with st.grid(3, min_column_width=260):
         for role, note in words.items():

@@ -83,6 +83,14 @@ def pick(
     )
 
 
+def pick_several(
+    label: str, name: str, options: Sequence[str], current: list[str], on_pick: Callable[[list[str]], None], **more: Any
+) -> None:
+    """Draw a choice of several values that always shows what holds. Others can be typed."""
+    shown = controls.showing(f"pick_{name}", current, on_pick)
+    st.multiselect(label, sorted({*options, *current}), current, accept_new_options=True, **shown, **more)
+
+
 def linked_choice(label: str, name: str, options: Mapping[str, str]) -> str:
     """Draw a row of buttons whose choice is in the link. The first is the default."""
     link.restore_choice(name, options)

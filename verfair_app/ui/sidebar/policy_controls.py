@@ -1,10 +1,11 @@
-"""The sidebar's fold on who gets quotas and how they are split."""
+"""The sidebar's fold on who gets quotas, how they are split, and how consumers are counted."""
 
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from ...analysis import visits
 from ...analysis.columns import Columns, columns_of
 from ...analysis.view import View
 from ...analysis.wording import names
@@ -12,10 +13,11 @@ from ...base.text import capitalised, count, plural, shortened
 from ...data.applying.steps import NEW_EACH, new_item_count
 from ...data.policy import EVERYONE, LONG_TAIL, NEW, SHARE_BY
 from ..components import widgets
+from ..runtime import controls
 from ..state import dataset_state
 from . import share_table
 
-_TABLE, _COLUMN = "a table", "column: "
+_TABLE, _COLUMN, _ONCE = "a table", "column: ", "none"
 
 
 def draw(view: View) -> None:
@@ -57,6 +59,7 @@ def draw(view: View) -> None:
                 f"They have no score yet. Each {nouns.consumer} gets up to {NEW_EACH} as candidates, at their lowest "
                 "score.",
             )
+        _choose_visits(view)
 
 
 def _choose_groups(view: View, columns: Columns) -> None:
@@ -95,16 +98,39 @@ def _choose_segment(view: View, columns: Columns, new: int) -> None:
     shown = options if label or only in options else options | {only: only}
     widgets.pick("Quotas go to", "only", shown, _COLUMN + label if label else only, _pick_segment, help)
     if label:
-        value = only[len(label) + 1 :] if label == in_use else None
-        values = {each: each for each in sorted({*columns.labels[label], *filter(None, [value])})}
-        widgets.pick(
+        chosen = view.applied.selection
+        widgets.pick_several(
             "Which",
-            "only_value",
-            values,
-            value,
-            lambda each: _pick_segment(f"{label}={each}"),
-            accept_new_options=True,
-            placeholder="Choose a value",
+            f"only_values_{label}",
+            columns.labels[label],
+            list(chosen.by_value) if chosen and label == in_use else [],
+            partial(_pick_values, label),
+            placeholder="Choose one or more",
+        )
+    if view.policy.only:
+        name = view.policy.segment_name or ""
+        shown_name = controls.showing(
+            "segment_name", name, lambda typed: dataset_state.change(segment_name=typed.strip())
+        )
+        st.text_input("Call them", name, max_chars=60, placeholder=names.segment(view), **shown_name)
+
+
+def _pick_values(label: str, values: list[str]) -> None:
+    st.session_state.segment_column = label  # so that the choice stays in view while it is empty
+    dataset_state.change(only=f"{label}={','.join(values)}" if values else None)
+
+
+def _choose_visits(view: View) -> None:
+    if choices := visits.choices(view):
+        consumer = view.dataset.nouns.consumer
+        widgets.pick(
+            f"Count {view.dataset.nouns.consumers}",
+            "visits",
+            {_ONCE: "Once each"} | {source: capitalised(words) for source, words in choices.items()},
+            view.policy.visits or _ONCE,
+            dataset_state.setter("visits"),
+            f"A {consumer} who comes twice as often gives twice the exposure. Counted so, the promise is about real "
+            "traffic.",
         )
 
 

@@ -85,15 +85,16 @@ def notices(summary: Summary) -> list[Notice]:
     told = [*sentences.rule_results(summary), sentences.cuts(summary)]
     if (chosen := dataset_state.work().settings.method) != view.settings.method and view.problem.rules:
         told.append(f"{vf.METHODS[chosen].name} cannot keep floors and caps, so the method is now {view.method.name}.")
-    rules = [Notice(joined(told), "success")] if summary.rules else []
+    rules = [Notice(joined(told), "success")] if any(told) else []
     return [*found, *grave, *rules, *cautions[len(grave) :], *notice.suggestions(summary)]
 
 
 def before_launch(summary: Summary) -> list[Notice]:
-    """List what can still be put right with one click: a target that is not met, or quotas that are missed."""
+    """List what can still be put right with one click: a target that is not met, unused visits or missed quotas."""
     search, found = budget.result(summary.view), [each for each in notice.of_cautions(summary) if each.button]
     if summary.meets_target is not False or summary.target is None:
-        return [] if summary.view.method.serves_live else found  # the other methods cannot be served live
+        is_live = summary.view.method.serves_live  # the other methods cannot be served live
+        return [each for each in found if not is_live or each.button == notice.USE_VISITS]
     if search and search.result and not search.result.reached:
         return [Notice(sentences.target_result(summary.view, summary.target, search.result), "warning")]
     return [Notice("These settings no longer meet your target.", "warning", "Find alpha again", budget.ask_again)]

@@ -11,6 +11,7 @@ PICTURES = {
     "exposure": f"/exposure?{_DECIDED}",
     "compare": f"/compare?{_DECIDED}",
     "launch": f"/launch?{_DECIDED}&tab=test&traffic=50000",
+    "audit": f"/audit?{_DECIDED}&log=synthetic",
     "learn": "/learn",
 }
 

@@ -14,6 +14,8 @@ PAGES = [
     "/launch",
     "/launch?tab=boosts&method=boost&level=group",
     "/launch?tab=test",
+    "/audit",
+    "/audit?log=synthetic&data=synthetic-marketplace&level=group&only=seller_size%3Dsmall&alpha=0.15",
     "/data",
     "/learn",
     "/learn?lesson=anchor&step=last",

@@ -131,3 +131,9 @@ def test_a_log_given_as_the_data_gets_a_note_and_a_models_ranked_lists_do_not():
     scores = lists[["user_id", "product_id", "position", "shown_at"]].assign(score=1 / lists.position)
     assert has_note(LOG.drop(columns="variant"))
     assert not has_note(scores)
+
+
+def test_a_column_of_visits_is_not_taken_for_the_scores_beside_it():
+    pairs = LOG.drop_duplicates(["user_id", "product_id"])[["user_id", "product_id"]]
+    table = pairs.assign(visits=1 + pairs.user_id % 7, click_probability=(1 + pairs.index % 97) / 1_000)
+    assert load(table).reading.value_label == "click_probability"

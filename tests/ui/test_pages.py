@@ -26,6 +26,7 @@ TABS = [
     *(("compare", tab) for tab in ("methods", "scenarios", "etas")),
     ("consumers", None),
     ("data", None),
+    ("audit", None),
 ]
 AWKWARD = {
     "groups": (made_up(40, 12), {"level": "group", "k": 4, "eta": 2, "measure": "weighted"}),

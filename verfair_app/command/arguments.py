@@ -8,6 +8,7 @@ import verfair_core as vf
 from verfair_core.problem import LEVELS
 
 from ..analysis import methods
+from ..analysis.audit.options import PROMISE_OPTIONS
 from ..analysis.settings import Settings
 from ..analysis.units import UNITS
 from ..base.options import Option, Options, flag
@@ -65,8 +66,7 @@ _AUDIT_SHARES = {
     "max_loss": "the budget: the share of clicks or purchases that a test may lose, such as 0.02",
     "max_revenue_loss": "or the share of revenue (default: the project's budget, or else 0.02)",
 }
-_AUDIT_PROMISE = ("only", "floor", "cap", "exclude", "per_list", "worth_column")
-AUDIT_OPTIONS = ("eta", "level", *_AUDIT_PROMISE, *_AUDIT_SHARES, *LogChoices.declared(), *CORRECTIONS)
+AUDIT_OPTIONS = ("eta", "level", *PROMISE_OPTIONS, *_AUDIT_SHARES, *LogChoices.declared(), *CORRECTIONS)
 _USUAL_METHOD = f"(default: {methods.DEFAULT}, or {methods.SUREST} with a floor or a cap)"
 
 # Argparse takes any unambiguous start of a flag. These keep their meaning though newer flags start the same way.
@@ -249,8 +249,8 @@ def _add_audit(subparsers: Any) -> None:
     add("--sql", action=_Query, nargs=0, help="show the query that adds up a log in a warehouse, and exit")
     promise = command.add_argument_group("the promise and the budget", "These take the place of a project's.")
     declared = dict(Policy.declared())
-    declared["only"] = replace(declared["only"], help="the segment, as COLUMN=VALUE of the items")
-    for name in _AUDIT_PROMISE:
+    declared["only"] = replace(declared["only"], help="the segment, as COLUMN=VALUE or COLUMN=VALUE,VALUE of the items")
+    for name in PROMISE_OPTIONS:
         _add_option(promise, name, declared[name])
     budget = promise.add_mutually_exclusive_group()
     for name, help_text in _AUDIT_SHARES.items():

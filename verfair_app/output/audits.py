@@ -12,6 +12,7 @@ from verfair_core.request import Progress, between, no_progress
 
 from ..analysis.audit import wording
 from ..analysis.audit.catalogue import Budget, Terms
+from ..analysis.audit.options import PROMISE_OPTIONS
 from ..analysis.audit.result import Result, audit_log
 from ..analysis.settings import Settings
 from ..analysis.view import View
@@ -91,7 +92,7 @@ def audit_files(
         return {name: given.pop(name) for name in names if name in given}
 
     corrections, choices = Corrections(**taken(*CORRECTIONS)), LogChoices(**taken(*LogChoices.declared()))
-    promised, settings = taken("only", "worth_column", *Policy.rule_options()), taken("eta", "level")
+    promised, settings = taken(*PROMISE_OPTIONS), taken("eta", "level")
     shares = {
         name: _share(name, value) for name, value in taken("segment_share", "max_loss", "max_revenue_loss").items()
     }

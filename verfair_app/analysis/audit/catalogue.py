@@ -23,6 +23,7 @@ from ..settings import Settings
 from ..targets import Target
 from ..view import View
 from ..wording import names
+from .options import PROMISE_OPTIONS
 
 
 class Budget(NamedTuple):
@@ -93,7 +94,7 @@ def catalogue_for(log: Log, terms: Terms) -> Catalogue:
     data, policy = terms.data, terms.settings.policy
     table, is_whole = Items(_table_of(data), True) if data and not log.described.is_whole else log.described
     nouns = Nouns.of_columns(log.labels.get("consumer", ""), log.labels["item"], table.group_column or "", "", "")
-    kept = {name: getattr(policy, name) for name in (*Policy.rule_options(), "only", "group_column", "worth_column")}
+    kept = {name: getattr(policy, name) for name in (*PROMISE_OPTIONS, "group_column")}
     if data and terms.has_quotas and (terms.settings.level == "group" or policy.per_list):
         kept["group_column"] = policy.group_column or _table_of(data).group_column  # also in another items file
     if policy.only in (LONG_TAIL, NEW):

@@ -33,8 +33,13 @@ class Promise:
     is_by_chance: bool = False  # whether it holds only because the miss could be chance
     miss: float = 0.0  # as a share of all exposure
     miss_if_even: float = 0.0  # the same, had every consumer come equally often
-    who: str = ""  # was promised a share
-    target: float = 0.0  # that share
+    target: float = 0.0  # what `share` should be
+    who: str = ""  # whose share of exposure it is about, if anyone's
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether chance excuses a miss of more than a tenth of the promise."""
+        return self.is_by_chance and abs((self.share or 0) - self.target) > self.target / 10
 
 
 def promises(shown: Shown, arm: Arm, catalogue: Catalogue, terms: Terms) -> list[Promise]:
@@ -94,7 +99,7 @@ def quotas(shown: Shown, arm: Arm, catalogue: Catalogue, terms: Terms) -> Promis
     owners, got = catalogue.view.owners, percent(arm.quota_delivered, 1)
     clause = f"{owners} got {got} of their quotas, against {percent(target, 1)} promised"
     words = (f"Quotas of the {owners}", percent(target, 1), got, clause)
-    return _judged("quotas", words, arm.quota_delivered, miss, by_chance / total, shown)
+    return replace(_judged("quotas", words, arm.quota_delivered, miss, by_chance / total, shown), target=target)
 
 
 def _judged(

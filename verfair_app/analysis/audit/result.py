@@ -94,6 +94,8 @@ def audit_log(log: Log, terms: Terms, progress: Progress = no_progress) -> Resul
     if not catalogue.is_whole:
         words = f"Only the {dataset.nouns.items} that were shown are known. For the others, add an items file."
         notes.append(Message(words, Flag("--items"), code="no-catalogue"))
+    if terms.settings.policy.keep_top:
+        notes.append(Message("A log has no scores, so it cannot show that the top was left alone.", code="not-checked"))
     progress(0.4)
     promised = promises(rows, arm, catalogue, terms)
     cautions += _of_promises(promised, rows, arm, catalogue, terms)
@@ -128,7 +130,7 @@ def _of_unknown_items(log: Log, arms: list[Arm], catalogue: Catalogue) -> list[M
 
 def _of_promises(promised: list[Promise], shown: Shown, arm: Arm, catalogue: Catalogue, terms: Terms) -> list[Message]:
     found = []
-    if unsure := next((each for each in promised if each.is_by_chance), None):
+    if unsure := next((each for each in promised if each.is_doubtful), None):
         words = f"The log is too small to be sure: {unsure.clause}, a miss that could be chance. Audit a longer one."
         found.append(Message(words, code="within-chance"))
     if any(each.holds is None for each in promised):

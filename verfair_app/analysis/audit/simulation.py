@@ -36,7 +36,7 @@ def as_parquet(view: View) -> bytes:
     random, run, k = np.random.default_rng(view.settings.seed), view.run(), view.settings.k
     arms = (experiment.control(view, run), run)
     like = random.integers(view.problem.n_consumers, size=_SLOTS // (k * _VISITS_EACH))
-    weights = getattr(view.problem, "visits", None)
+    weights = view.problem.visits
     visits = random.poisson(_VISITS_EACH * (np.ones(len(like)) if weights is None else weights[like]))
     visitor = np.arange(len(like)).repeat(visits)
     arm = random.integers(2, size=len(like))[visitor]
@@ -62,8 +62,10 @@ def as_parquet(view: View) -> bytes:
 def assumptions(view: View) -> str:
     """Say how the synthetic log is made."""
     chance = "its score" if view.dataset.has_chances else f"its relevance, scaled to at most {_BEST_CHANCE:.0%}"
+    often = "all about equally often" if view.problem.visits is None else "as often as their visits say"
     return (
-        f"Synthetic visitors like your {view.dataset.nouns.consumers} come over {_DAYS} days, and get either Top-k or "
-        f"this policy. The chance of a click on a slot is its attention times {chance}. So this shows how a test "
+        f"Synthetic visitors like your {view.dataset.nouns.consumers} come for {_DAYS} days, {often}. Half get Top-k "
+        f"and half this policy. "
+        f"The chance of a click on a slot is its attention times {chance}. So this shows how a test "
         "reads, and is no evidence about the policy."
     )

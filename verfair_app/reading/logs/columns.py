@@ -1,5 +1,6 @@
 """Which column of a log holds what."""
 
+import re
 from collections.abc import Sequence
 
 from ...base.errors import InputError
@@ -35,6 +36,7 @@ _FILLERS = {
     "impressions": "n num number of total count sum times",
 }
 _MOST_ARMS = 10
+_DATE = re.compile("20[0-9]{2}[01][0-9][0-3][0-9]")
 _SHOWINGS = ("impression", "impressions", "shown", "show", "view", "viewed", "exposure", "served")
 
 
@@ -82,7 +84,7 @@ def _guess(role: str, columns: Sequence[Column], findings: Findings) -> Column |
         return column and completed(column, columns, nouns, findings)
     if role == "time":
         at = vocabulary.find([each.name for each in columns], vocabulary.TIME)
-        times = (each for each in columns if each.mentions(vocabulary.TIME) and each.is_time)
+        times = (each for each in columns if each.mentions(vocabulary.TIME) and (each.is_time or each.mostly(_DATE)))
         return next(times, None) if at is None else columns[at]
     named = [each for each in _named(role, columns) if each.sample]
     if role == "arm":  # "variant" may be a product's, and a column of any name may hold "control"

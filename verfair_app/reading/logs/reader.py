@@ -6,6 +6,8 @@ from pathlib import PurePath
 import numpy as np
 import pyarrow as pa
 
+from verfair_core.arrays import Ints
+
 from ...base.errors import InputError
 from ...base.messages import Message, code_of
 from .. import limits
@@ -46,7 +48,8 @@ def _read(file: File, items_file: File | None, choices: LogChoices, context: Con
     table.show(findings)
     table = filtered(table, corrections.where, findings)[0]
     columns = find_columns(table, corrections, choices, findings)
-    names, arm = [ALL], np.zeros(len(table.rows), np.int8)
+    arm: Ints = np.zeros(len(table.rows), np.int8)
+    names = [ALL]
     if "arm" in columns:
         names, arm = arms.find_arms(columns["arm"], choices.control, corrections.where)
     elif choices.control is not None:

@@ -14,7 +14,7 @@ from ..tables.table import WIDEST_LIST, Column, Table, is_index, labels, names_o
 from .id_columns import completed, named_id, with_spaces_alike
 from .shape import Shape
 from .ties import rank_trend
-from .value_column import find_value
+from .value_column import describes, find_value
 
 _OF_ITEMS = (*vocabulary.GROUP, *vocabulary.NAME)
 
@@ -68,6 +68,9 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
     columns = [column for column in free() if vocabulary.is_plain_value(column.name)]
     if corrections.where or len(columns) > 1:  # an empty one gives way, and the rows kept may have no value
         columns = [column for column in columns if column.sample]
+    if (consumer := roles.get("consumer_column")) and len(vocabulary.rank_values(names_of(free()))) > 1:
+        # Beside other values, a count that follows the consumer says how often they come.
+        columns = [each for each in columns if not (each.mentions(vocabulary.COUNT) and describes(consumer, each))]
     if "value_column" not in roles and (position := vocabulary.find(names_of(columns), vocabulary.VALUE)) is not None:
         assign("value_column", columns[position])
     if "time_column" not in roles and (position := vocabulary.find(names_of(free()), vocabulary.TIME)) is not None:

@@ -26,7 +26,7 @@ from ...reading.logs.log import Log
 from ...reading.logs.reader import read_log
 from ..state import link, session, upload_keys, upload_state
 
-LOG, ITEMS = "log", "log_items"
+LOG, ITEMS = "log", "catalogue"
 SYNTHETIC = "synthetic"  # in a link, in place of the log's name
 
 

@@ -20,6 +20,11 @@ from ..tradeoff.sensitivity_tabs import offer_eta
 from . import log_state
 
 _MOST_ROWS = 1_000
+# Where the dashboard has the remedy for a cause, by its code.
+_WHERE = {
+    "unequal-visits": "Give the data a column of visits, and choose it under “Shares and segment”.",
+    "other-length": "That is under “Method and lists”.",
+}
 
 
 def answer(result: Result) -> None:
@@ -27,7 +32,7 @@ def answer(result: Result) -> None:
         widgets.answer(wording.headline(result))
         if result.verdict:
             st.markdown(text.markdown(joined([wording.verdict(result), wording.how_much_longer(result)])))
-    widgets.cautions([*result.causes, *result.cautions])
+    widgets.cautions([*(joined([each, _WHERE.get(each.code, "")]) for each in result.causes), *result.cautions])
     with st.grid(4, min_column_width=165, gap="xsmall"):
         for card in wording.cards(result):
             label, under, help = map(text.markdown, (card.label, card.under, card.help))

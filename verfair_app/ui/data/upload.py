@@ -124,7 +124,8 @@ def _offer_the_audit(found: Preview) -> None:
     for note in (each for each in found.findings.notes if code_of(each) == IS_A_LOG):
         with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
             st.warning(text.markdown(for_page(note)), icon=":material/fact_check:")
-            if st.button("Audit it", on_click=_hand_to_the_audit):
+            if st.button("Audit it"):
+                _hand_to_the_audit()
                 st.switch_page(navigation.page("audit"))
 
 

@@ -88,6 +88,7 @@ def build_dataset(
         notes=tuple(notes),
         sampling=reading.sampling,
         reading=reading,
+        consumer_numbers=reading.consumer_numbers,
         modelling=modelling,
         item_table=table,
         scale=scale,

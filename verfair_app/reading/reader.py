@@ -12,6 +12,7 @@ from verfair_core.request import Progress, no_progress
 from ..base.errors import InputError
 from ..base.messages import Flag, Message, message_of
 from . import limits, vocabulary
+from .consumer_numbers import consumer_numbers
 from .context import Context
 from .corrections import Corrections
 from .files.archives import File, is_workbook, unpack
@@ -48,6 +49,7 @@ class Reading:
     reversal: Reversal | None = None  # what made the lowest value the highest
     item_notes: tuple[str, ...] = ()  # those of the notes that another items file would replace
     items_file: File | None = None  # kept on a server, for the next data
+    consumer_numbers: dict[str, pa.Array] = field(default_factory=dict)  # such as visits, by label
 
     @property
     def titles(self) -> list[str]:
@@ -139,6 +141,7 @@ def _read(file: File, items_file: File | None, kept_items: File | None, context:
     reading = replace(
         reading, row_form=RowForm.of(findings, corrections), reversal=findings.reversal, item_notes=item_notes
     )
+    reading = replace(reading, consumer_numbers=consumer_numbers(sources, observed.consumers))
     return replace(reading, labels=named, bounds=context.bounds, sampled_from=sampled_from, value_label=value_label)
 
 

@@ -31,9 +31,9 @@ def describe_the_simulation() -> None:
     downloads.button("The synthetic log (Parquet)", simulation.as_parquet, name, mime, icon=":material/download:")
 
 
-def describe_the_log(attempt: log_state.Attempt) -> None:
+def describe_the_log(attempt: log_state.Attempt, with_items: bool = True) -> None:
     upload.corrections(attempt)
-    upload.choose_files()
+    upload.choose_files([log_state.LOG, log_state.ITEMS] if with_items else [log_state.LOG])
     upload.warehouse()
 
 
@@ -64,7 +64,12 @@ else:
         task = terms.audit_task(view, attempt.log, chosen)
         if result := waiting.request(task, patience=1.0):
             results.answer(result)
-            results.tabs(result, partial(describe_the_log, attempt))
+            with st.container():
+                if chosen.data is None:
+                    st.caption("These figures are the log's alone. In the sidebar, only eta changes them.")
+                if not result.catalogue.is_whole:  # the most useful next step, so it is not left in a tab
+                    upload.choose_file(log_state.ITEMS)
+            results.tabs(result, partial(describe_the_log, attempt, with_items=result.catalogue.is_whole))
         elif task.error:
             describe_the_log(attempt)
     elif attempt and attempt.error:

@@ -49,6 +49,12 @@ def test_the_page_says_what_python_does_and_keeps_the_log_until_it_is_removed():
     assert logs_held() == before
 
 
+def test_a_log_with_no_catalogue_asks_for_one_beside_its_answer():
+    app = with_log(items=None)
+    assert "top tenth of products" in words(app.markdown)
+    assert "top tenth of sellers" in words(upload(app, ITEMS, "items.csv").markdown)
+
+
 def test_a_log_that_has_gone_is_asked_for_again():
     app = with_log()
     assert "The log (shown.csv) is not in the server's memory" in words(open_page("audit", **app.query_params).info)
@@ -98,7 +104,8 @@ def test_names_stay_text():
 def test_a_log_on_the_data_page_can_be_taken_to_the_audit():
     app = upload(upload(open_page("data"), ITEMS, "items.csv", 1), LOG)
     assert "looks like a log of what was shown" in words(app.warning)
-    assert audit(LOG, items=ITEMS).headline in words(press(app, "Audit it").markdown)
+    press(app, "Audit it").switch_page("pages/audit.py")  # which AppTest does not follow by itself
+    assert audit(LOG, items=ITEMS).headline in words(settle(app).markdown)
 
 
 def test_the_simulated_test_is_labelled_and_keeps_the_promise():

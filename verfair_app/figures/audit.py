@@ -87,7 +87,7 @@ def intervals(result: Result) -> go.Figure:
         xaxis=axis("", range=[low - room, high + room], tickformat=".1~%", zeroline=True, zerolinecolor=NEUTRAL),
         yaxis=axis("", tickvals=points["y"], ticktext=names, range=[len(changes) - 0.5, -0.5], showgrid=False),
         shapes=[line | {"line": {"color": RED, "width": 2.5}}],
-        annotations=[{"text": "budget", "x": budget, "y": row + 0.28, "yanchor": "top", "showarrow": False}],
+        annotations=[{"text": "budget", "x": budget, "y": row + 0.2, "xanchor": "right", "showarrow": False}],
         dragmode=False,
     )
 

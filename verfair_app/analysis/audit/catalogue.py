@@ -25,12 +25,14 @@ from ..view import View
 from ..wording import names
 from .options import PROMISE_OPTIONS
 
+_MEASURES = {"clicks": "outcome", "hits": "outcome", "top": "relevance"}  # of a policy's budget, in a log's terms
+
 
 class Budget(NamedTuple):
     """The largest loss that is acceptable, as a share."""
 
     loss: float
-    measure: str  # "outcome" or "revenue"
+    measure: str  # "outcome", "revenue", or one that no log shows
     is_assumed: bool = False
 
 
@@ -67,7 +69,7 @@ class Terms:
             is_for_a_share = target and target.measure == "segment" and target.alpha == alpha
             share = target.minimum if target and is_for_a_share else alpha or None
         if target and target.unit(view):
-            budget = Budget(round(1 - target.minimum, 10), "revenue" if target.measure == "revenue" else "outcome")
+            budget = Budget(round(1 - target.minimum, 10), _MEASURES.get(target.measure, target.measure))
         return cls(replace(view.settings, policy=view.policy), view.dataset, True, share, budget)
 
 

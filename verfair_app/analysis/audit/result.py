@@ -182,10 +182,10 @@ def _changes(
 
 
 def _budget(given: Budget | None, changes: dict[str, Change], notes: list[Message]) -> Budget | None:
-    """Settle the budget: the one given, in revenue if the log lacks its own measure, or the other way round."""
+    """Settle the budget, in a measure that the log has. An assumed one is in revenue if it can be."""
     if not changes:
         return None
-    measure = given.measure if given and given.measure in changes else list(changes)[-1]
+    measure = given.measure if given and given.measure in changes else list(changes)[0 if given else -1]
     if given is None:
         words = f"No budget was set, so a loss of {percent(USUAL_BUDGET)} in {changes[measure].word} is assumed."
         notes.append(Message(words, Flag("--max-loss or --max-revenue-loss"), code="usual-budget"))

@@ -7,11 +7,13 @@ import pandas as pd
 
 from ...base.text import capitalised, count, percent, plural, small_percent
 from ...reading.findings import quoted
+from ...reading.logs.log import ALL
 from ..wording import names
 from .change import CANNOT_TELL, FEWEST_RESPONSES, WITHIN
 from .exposure import Arm
 from .result import Result
 
+_LONG_DAYS = 56
 _NEAR = 0.01  # a change so close to the budget may never be told from it
 
 
@@ -38,7 +40,7 @@ def headline(result: Result) -> str:
     if arm is not first:
         return f"In {quoted(name)}, {got}, against {percent(before, 1)} in the control."
     unseen = (
-        f", and {percent(arm.never_shown)} of all {view.dataset.nouns.items} were never shown"
+        f", and {percent(arm.never_shown, 1)} of all {view.dataset.nouns.items} were never shown"
         if arm.never_shown
         else ""
     )
@@ -70,11 +72,13 @@ def how_much_longer(result: Result) -> str:
     distance = abs(change.value + result.budget.loss)
     if (times := change.times_as_large(max(distance, _NEAR))) <= 1:
         return "The cost is too close to the budget for a longer test to be worth it. Decide on that interval."
-    aim = "If the change stays as it is" if distance >= _NEAR else "To tell a change of one point from the budget"
+    aim = "If the change stays as it is" if distance >= _NEAR else "To settle it to within one point"
     needs = f"{aim}, the test needs {times:,.{int(times < 10)}f} times as many {plural(result.unit)}"
     if result.by_day is None:
         return f"{needs}."
-    return f"{needs}: about {count(math.ceil(len(result.by_day) * (times - 1)), 'more day')} at this rate."
+    days = math.ceil(len(result.by_day) * (times - 1))
+    advice = " If that is too long, decide on the interval." if days > _LONG_DAYS else ""
+    return f"{needs}: about {count(days, 'more day')} at this rate.{advice}"
 
 
 def _shares(result: Result, arm: Arm) -> list[Card]:
@@ -119,7 +123,8 @@ def scorecard(result: Result) -> pd.DataFrame:
         rows.append(
             [f"{capitalised(change.word)} per {result.unit}", *means, f"{change.written} ({change.written_interval})"]
         )
-    columns = ["Figure", *result.arms, *(["Change (95% interval)"] if result.changes else [])]
+    headers = ["Whole log"] if list(result.arms) == [ALL] else list(result.arms)
+    columns = ["Figure", *headers, *(["Change (95% interval)"] if result.changes else [])]
     return pd.DataFrame([[*row, ""][: len(columns)] for row in rows], columns=columns)
 
 

@@ -84,9 +84,10 @@ def split(slots: Slots, arm: Ints, names: list[str], unit: str | None, cautions:
         )
         cautions.append(Message(words, code="in-both-arms"))
     if (first - second) ** 2 > _UNEVEN * (first + second):
+        unless = "" if unit == "consumer" else ", unless a few people came very often"
         words = (
-            f"The arms have {first:,} and {second:,} {unit}s, which is not chance. If you meant an even split, it is "
-            "faulty, and the change cannot be trusted."
+            f"The arms have {first:,} and {second:,} {unit}s, which is not chance{unless}. If you meant an even split, "
+            "find the fault before you trust the change."
         )
         cautions.append(Message(words, code="uneven-arms"))
     stays = ~is_in_both[slots.unit]

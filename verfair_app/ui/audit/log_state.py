@@ -138,6 +138,8 @@ def _options(corrections: Mapping[str, Any]) -> tuple[Corrections, LogChoices]:
 def reading_task() -> Task[Attempt]:
     mine = replace(work(), files=dict(work().files))
     corrections, choices = _options(mine.corrections)
+    for held in mine.files.values():
+        PENDING.get(held.key)  # which counts as use, so that a correction still finds it
 
     def read(progress: Progress) -> Attempt:
         context, files = Context(corrections, limits.DASHBOARD, progress=progress), {}

@@ -23,6 +23,7 @@ _MOST_ROWS = 1_000
 # Where the dashboard has the remedy for a cause, by its code.
 _WHERE = {
     "unequal-visits": "Give the data a column of visits, and choose it under “Shares and segment”.",
+    "no-cause": "For lists from before the policy, turn off “Check the policy”.",
     "other-length": "That is under “Method and lists”.",
 }
 

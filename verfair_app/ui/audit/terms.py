@@ -45,7 +45,9 @@ def choose(view: View, log: Log) -> Terms:
     widgets.switch("Check the policy", "against", is_on, lambda on: log_state.change(is_against_policy=on), help)
     if is_on:
         return _of_policy(view)
-    if is_theirs and not log.described.is_whole and (data.has_groups or not log.described.table.group_column):
+    has_own_items = log.described.is_whole or log.described.table.group_column is not None
+    wants_own_items = log.described.is_whole or "group_column" in log_state.work().corrections
+    if is_theirs and not (wants_own_items if data.has_groups else has_own_items):
         settings = replace(view.settings, policy=view.policy.without_rules())
         return Terms(settings, data, prefers_groups=view.segment is None)
     return alone

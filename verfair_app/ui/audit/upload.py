@@ -1,5 +1,6 @@
 """Bringing a log, and correcting how it is read."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -26,22 +27,26 @@ WHAT_TO_LOG = (
 _LABELS = {LOG: "A log of what was shown", ITEMS: "All items, with their sellers and prices (optional)"}
 
 
-def choose_files() -> None:
-    for column, slot in zip(st.columns(2), (LOG, ITEMS), strict=True):
+def choose_file(slot: str) -> None:
+    st.file_uploader(
+        _LABELS[slot],
+        key=upload_state.uploader_key(slot),
+        accept_multiple_files=slot == LOG,
+        on_change=log_state.take,
+        args=(slot,),
+        max_upload_size=limits.DASHBOARD.file_bytes // limits.MB,
+    )
+    if file := log_state.work().files.get(slot):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f":material/draft: {text.markdown(text.shortened(file.name, 60))}", width="content")
+            remove = partial(log_state.remove, slot)
+            st.button("Remove", f"remove_{slot}", type="tertiary", icon=":material/close:", on_click=remove)
+
+
+def choose_files(slots: Sequence[str] = (LOG, ITEMS)) -> None:
+    for column, slot in zip(st.columns(len(slots)), slots, strict=True):
         with column:
-            st.file_uploader(
-                _LABELS[slot],
-                key=upload_state.uploader_key(slot),
-                accept_multiple_files=slot == LOG,
-                on_change=log_state.take,
-                args=(slot,),
-                max_upload_size=limits.DASHBOARD.file_bytes // limits.MB,
-            )
-            if file := log_state.work().files.get(slot):
-                with st.container(horizontal=True, vertical_alignment="center"):
-                    st.markdown(f":material/draft: {text.markdown(text.shortened(file.name, 60))}", width="content")
-                    remove = partial(log_state.remove, slot)
-                    st.button("Remove", f"remove_{slot}", type="tertiary", icon=":material/close:", on_click=remove)
+            choose_file(slot)
     st.caption(
         f"A log stays in this server's memory, for this browser alone, until {UPLOAD_HOURS} hours after you last use "
         f"it; the file itself goes after {FILE_MINUTES} minutes."

@@ -59,6 +59,8 @@ def offer_templates() -> None:
 
 def review() -> None:
     """Draw what the uploaded files were understood to hold, the controls to correct it, and the button to use it."""
+    if st.session_state.pop("goes_to_audit", False):
+        st.switch_page(navigation.page("audit"))
     mine, wanted = upload_state.upload(), upload_link.awaited()
     if mine.refusal:
         st.error(text.markdown(mine.refusal), icon=":material/error:")
@@ -119,14 +121,20 @@ def _held_file(slot: str) -> None:
         st.warning(message, icon=":material/upload_file:")
 
 
+def _log_notes(found: Preview) -> list[str]:
+    return [for_page(note) for note in found.findings.notes if code_of(note) == IS_A_LOG]
+
+
+def _other_notes(found: Preview) -> list[str]:
+    return [note for note in found.notes if note not in _log_notes(found)]
+
+
 def _offer_the_audit(found: Preview) -> None:
     """If the file records what was shown, say so first, with a button that takes it to the Audit page."""
-    for note in (each for each in found.findings.notes if code_of(each) == IS_A_LOG):
+    for note in _log_notes(found):
         with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-            st.warning(text.markdown(for_page(note)), icon=":material/fact_check:")
-            if st.button("Audit it"):
-                _hand_to_the_audit()
-                st.switch_page(navigation.page("audit"))
+            st.warning(text.markdown(note), icon=":material/fact_check:")
+            st.button("Audit it", on_click=_hand_to_the_audit)
 
 
 def _hand_to_the_audit() -> None:
@@ -137,6 +145,7 @@ def _hand_to_the_audit() -> None:
     if not mine.made:
         upload_state.remove(MAIN)
         upload_state.remove(ITEMS)
+    st.session_state.goes_to_audit = True  # a callback cannot change the page
 
 
 def _what_is_kept(found: Preview) -> None:
@@ -175,7 +184,7 @@ def _refusal(found: Preview) -> None:
         st.error(text.markdown(found.error), icon=":material/error:")
     if found.can_skip_rows:
         st.button("Skip such rows", type="primary", on_click=lambda: upload_state.correct(skip_bad_rows=True))
-    notes(found.notes)
+    notes(_other_notes(found))
 
 
 def _summary(found: Preview) -> None:
@@ -189,7 +198,7 @@ def _summary(found: Preview) -> None:
         return
     figures(("Consumers", "Items", "Groups"), (found.consumers, found.items, found.groups), found.values, found.density)
     st.markdown(f"**Relevance.** {text.markdown(found.treatment)}")
-    notes(found.notes)
+    notes(_other_notes(found))
     if not mine.is_building:
         st.button("Use this data", type="primary", on_click=upload_state.set_building, args=(True,))
         return

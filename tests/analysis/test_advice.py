@@ -68,7 +68,7 @@ def test_the_headline_the_offer_and_pins_share_a_unit_which_is_replayed_only_for
     assert f" of {word}" in sentences.headline(summary)
 
     (found,) = offer.offer_task(summary).run_now()
-    offered = view.changed(method=found.method, level=found.level)
+    offered = view.changed(method=found.method, level=found.level).with_policy(keep_top=found.keep_top)
     assert found.changes[summary.unit].change == pytest.approx(change_of(offered))
     assert f"% of {word}" in offer.sentence(summary, found)
     table = scenarios.differences(summary, [scenarios.Scenario("Offer", offered.settings)])
@@ -77,7 +77,7 @@ def test_the_headline_the_offer_and_pins_share_a_unit_which_is_replayed_only_for
 
 def test_the_predicted_cost_is_split_as_a_count_by_hand_splits_it(shop):
     view, pairs = shop
-    plans = pairs.groupby("shopper").plan.first()[view.dataset.consumers].to_numpy()
+    plans = pairs.groupby("shopper").plan.first().replace("rare", "All others")[view.dataset.consumers].to_numpy()
     expected = pd.Series(view.run().report.ndcg_per_consumer() - 1).groupby(plans).mean()
     assert {each.name: each.change for each in assess(view).payers("plan")} == pytest.approx(expected.to_dict())
 
@@ -94,7 +94,7 @@ def test_the_predicted_cost_is_split_as_a_count_by_hand_splits_it(shop):
 def test_an_offer_is_urged_only_if_it_costs_no_more_and_can_be_served_alike(method, dearer_by, compared, step):
     summary = assess(View(made_up(60, 20), Settings(k=3, alpha=1, method=method)))
     changes = summary.cost | {units.RELEVANCE: summary.predicted._replace(change=summary.predicted.change - dearer_by)}
-    found = offer.Offer("least-cost", "item", replace(summary.figures.quotas, missed=0), changes)
+    found = offer.Offer("least-cost", "item", None, replace(summary.figures.quotas, missed=0), changes)
     assert f"at a {compared} cost" in offer.sentence(summary, found)
     assert offer.next_step(summary, found).startswith(step)
 

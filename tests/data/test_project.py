@@ -86,12 +86,16 @@ def test_a_project_gives_the_same_lists_with_no_refit(source, capsys, monkeypatc
             "--level": st.sampled_from(["item", "group"]),
             "--method": st.sampled_from(["verfair", "verfair-strict"]),
             "--share-by": st.sampled_from(["relevance", "equal", "items", "price"]),
-            "--only": st.sampled_from(["all", "long-tail", "size=small"]),
+            "--only": st.sampled_from(["all", "long-tail", "size=small", "category=c1,c2"]),
+            "--visits": st.sampled_from(["none", "visits"]),
+            "--keep-top": st.sampled_from(["none", 1, 3]),
             "--new-items": st.sampled_from(["ignore", "include"]),
         }
     )
 )
 def test_a_project_gives_the_same_lists_under_any_settings_and_policy(flags, capsys):
+    scores = pd.read_csv("scores.csv")
+    scores.assign(visits=scores.shopper.str[1:].astype(int) % 9).to_csv("scores.csv", index=False)
     source = ["scores.csv", "--items", "items.csv", *(part for pair in flags.items() for part in pair)]
     expected = output(capsys, "rank", *source)
     output(capsys, "save", *source, "--out", "saved.verfair")
@@ -204,8 +208,8 @@ def test_a_cut_or_altered_file_is_refused():
 
 
 def test_a_newer_file_is_refused():
-    with pytest.raises(InputError, match="format 3, from a newer VerFair"):
-        read_project(File("a.verfair", resealed(members(), version=3)), limits.DASHBOARD)
+    with pytest.raises(InputError, match="format 4, from a newer VerFair"):
+        read_project(File("a.verfair", resealed(members(), version=4)), limits.DASHBOARD)
 
 
 def test_a_project_is_read_under_the_limits_of_any_upload():

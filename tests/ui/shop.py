@@ -18,6 +18,7 @@ def shop_files(folder):
     """Give two weeks' scores, two items files and two files of today's lists, as bytes by name."""
     scores, items = write_market(Path(folder), shoppers=40, products=24, sellers=6, listed=12)
     scores = scores.rename(columns={"click_probability": "score"})
+    scores["visits"] = scores.shopper.str[1:].astype(int) % 5
     later = scores.assign(score=(scores.score * np.random.default_rng(1).uniform(0.5, 1, len(scores))).round(5))
     tables = {
         "scores.csv": scores,
@@ -61,6 +62,13 @@ def add_rule(app, kind, column, value, share=None):
     in_fold(app).multiselect(f"rule_value_{column}").set_value(value.split(","))
     if share is not None:
         in_fold(app).number_input("rule_share").set_value(share)
+    next(button for button in in_fold(app).button if button.label == "Add rule").click()
+    return checked_run(app)
+
+
+def keep_top(app, places):
+    in_fold(app).selectbox("rule_kind").set_value("keep_top")
+    in_fold(app).number_input("rule_places").set_value(places)
     next(button for button in in_fold(app).button if button.label == "Add rule").click()
     return checked_run(app)
 

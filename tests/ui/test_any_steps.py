@@ -12,7 +12,7 @@ from tests.ui import shop
 from tests.ui.harness import in_fold, open_page, press, settle, words, work
 from verfair_app.base.store import UPLOADS
 
-RULES = [("floor", "size", "small", 40.0), ("cap", "category", "c1", 20.0), ("exclude", "category", "c0")]
+RULES = [("floor", "size", "small", 40.0), ("cap", "category", "c1,c2", 45.0), ("exclude", "category", "c0")]
 
 
 class Visitor(RuleBasedStateMachine):
@@ -40,6 +40,16 @@ class Visitor(RuleBasedStateMachine):
     def add_a_rule(self, new):
         if new[1] in shop.view_of(self.app).dataset.item_table.columns:
             settle(shop.add_rule(self.app, *new))
+
+    @rule()
+    def keep_the_top(self):
+        settle(shop.keep_top(self.app, 1))
+
+    @precondition(is_on_an_upload)
+    @rule(source=st.sampled_from(["visits", "none"]))
+    def count_visits(self, source):
+        in_fold(self.app, "policy_fold").selectbox("pick_visits").set_value(source)
+        settle(in_fold(self.app, "policy_fold"))
 
     @precondition(lambda self: work(self.app).policy.rule_values)
     @rule()

@@ -29,6 +29,8 @@ CHOICES = {
     "scale": [None, "logit", "other"],
     "current": [None, "today.csv"],
     "outcomes": [None, "later.csv"],
+    "visits": [None, "visits"],
+    "keep_top": [None, None, 1],
 }
 
 
@@ -46,7 +48,8 @@ def write_files(scale):
     scores["hit"] = random.random(len(scores)) < 8 * scores.score
     scores[scores.hit][["shopper", "product"]].to_csv("later.csv", index=False)
     written = np.log(scores.score / (1 - scores.score)) if scale == "logit" else scores.score
-    scores[["shopper", "product"]].assign(score=written).to_csv("scores.csv", index=False)
+    scores["visits"] = (scores.shopper.str[1:].astype(int) % 6) ** 2
+    scores[["shopper", "product", "visits"]].assign(score=written).to_csv("scores.csv", index=False)
     return scores.merge(items), today
 
 
@@ -58,15 +61,22 @@ def count_by_hand(pairs, today, options):
     top_k = top_k.assign(rank=top_k.groupby("shopper").cumcount() + 1)
     today = today[today["rank"] <= k][["shopper", "product", "rank"]].merge(pairs)
 
-    def attention(lists):
-        return np.log2(1 + lists["rank"]) ** -options["eta"]
+    visits = pairs.groupby("shopper").visits.first() ** ("visits" in options)
+    first_places = [lists[lists["rank"] == 1].set_index("shopper").score.to_dict() for lists in (ours, top_k)]
+    assert "keep_top" not in options or first_places[0] == first_places[1]
+
+    def attention(lists, is_replay=False):
+        return np.log2(1 + lists["rank"]) ** -options["eta"] * (1 if is_replay else lists.shopper.map(visits))
 
     def dcg(lists):
         return (lists.score / np.log2(1 + lists["rank"])).groupby(lists.shopper).sum()
 
     def changes(before):
         def of(*columns):
-            new, old = ((attention(lists) * lists[list(columns)].prod(axis=1)).sum() for lists in (ours, before))
+            new, old = (
+                (attention(lists, "hit" in columns) * lists[list(columns)].prod(axis=1)).sum()
+                for lists in (ours, before)
+            )
             return new / old - 1
 
         has_chances, has_prices, is_checked = (
@@ -76,7 +86,7 @@ def count_by_hand(pairs, today, options):
         )
         observed = of("hit", "price") if is_checked and has_prices else None
         return {
-            "relevance": (dcg(ours) / dcg(top_k)).mean() / (dcg(before) / dcg(top_k)).mean() - 1,
+            "relevance": (visits * dcg(ours) / dcg(top_k)).sum() / (visits * dcg(before) / dcg(top_k)).sum() - 1,
             "clicks": of("score") if has_chances else None,
             "revenue": of("score", "price") if has_chances and has_prices else observed,
             "held_out": of("hit") if is_checked else None,
@@ -84,7 +94,7 @@ def count_by_hand(pairs, today, options):
 
     products = pairs.drop_duplicates("product")
     weights = {
-        None: pairs.groupby(owner).score.sum(),
+        None: (pairs.score * pairs.shopper.map(visits)).groupby(pairs[owner]).sum(),
         "equal": products.groupby(owner).size().clip(upper=1),
         "price": products.groupby(owner).price.sum(),
     }[options.get("share_by")]

@@ -13,7 +13,7 @@ from ..base.store import UPLOADS
 from ..data import cache
 from ..data.carrying import SetAside, model_that_applies, what_applies
 from ..data.dataset import Dataset
-from ..data.policy import ConsumersFile, OwedFile, Policy, SideFile
+from ..data.policy import ACTIVITY, ConsumersFile, OwedFile, Policy, SideFile
 from ..data.samples import SAMPLES
 from .view import View
 from .work import AnySideFile, Work
@@ -83,7 +83,9 @@ def fitted(work: Work, held_keys: Sequence[str], progress: Progress = no_progres
         idle += [SetAside(name, value, error.message) for name, value in work.modelling.given().items()]
         work = work.changed(**dict.fromkeys(work.modelling.given()))
         plain, policy = ingredients(work, held_keys, progress)
+    awaited = {} if policy.visits else {"visits": work.policy.visits}
     policy, refused = what_applies(policy, partial(cache.with_policy, plain))
+    policy = policy.changed(**awaited)
     # A side file goes by its reference, since the work must keep no data alive.
     refused = [each._replace(value=work.sides[each.name]) if each.name in work.sides else each for each in refused]
     sides = {role: side for role, side in work.sides.items() if role not in [each.name for each in refused]}
@@ -99,4 +101,11 @@ def _own_policy(base: Dataset) -> Policy:
 def ingredients(work: Work, held_keys: Sequence[str], progress: Progress) -> tuple[Dataset, Policy]:
     base = base_of(work.data)
     plain = cache.modelled(base, replace(base.modelling, **work.modelling.given()), progress)
-    return plain, work.policy.changed(**side_files(work, base, held_keys))
+    policy = work.policy.changed(**side_files(work, base, held_keys))
+    return plain, policy.changed(visits=None) if _awaits_visits(work, plain, policy) else policy
+
+
+def _awaits_visits(work: Work, plain: Dataset, policy: Policy) -> bool:
+    """Say whether the column of visits must be in a consumers file that is not here yet."""
+    is_missing = "consumers" in work.sides and policy.consumers is None
+    return is_missing and policy.visits not in (*plain.consumer_numbers, ACTIVITY)

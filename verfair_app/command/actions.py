@@ -81,7 +81,8 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
     _tell_of_the_test(summary, options.traffic)
     for caution in summary.cautions:
         say(f"Caution: {caution}")
-    _tell_of_another_way(summary)
+        if caution.code == "quotas-missed":
+            _tell_of_another_way(summary)
     if options.summary:
         write(options.summary, [json.dumps(summary.as_dict(), indent=1, allow_nan=False).encode() + b"\n"])
 

@@ -45,6 +45,7 @@ def idle_flag_notes(typed: argparse.Namespace, options: argparse.Namespace, view
             "Quotas go to each item (--level)",
             "group_column",
         ),
+        (view.segment is None, "There is no segment (--only)", "segment_name"),
         (str(options.out).lower().endswith(PARQUET), "Parquet keeps every id as it is", "csv"),
         (model != "paper", "The paper's SVD is not used here", "factors epochs learning_rate regularisation"),
         (model not in ("paper", "tuned"), "No ratings are predicted here", "known_ratings"),

@@ -117,7 +117,7 @@ class Policy(Options):
         described=_describe_segment,
     )
     segment_name: str | None = option(
-        "what sentences call those who get quotas, such as 'local makers'", "NAME", off="", changes_lists=False
+        "what sentences call those who get quotas, such as 'local makers'", "NAME", off="none", changes_lists=False
     )
     visits: str | None = option(
         "how often each consumer comes: a column of the consumers file or of FILE, or for a log, "
@@ -186,6 +186,7 @@ class Policy(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "keep_top", self.keep_top or None)
+        object.__setattr__(self, "segment_name", (self.segment_name or "").strip() or None)
         _ = self.rules  # so that one which is not written rightly is refused
         if self.shares and self.share_by:
             table, rule = Message("a table", Flag("--shares")), Message("a rule", Flag("--share-by"))

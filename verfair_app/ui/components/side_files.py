@@ -185,6 +185,8 @@ def _read(role: str, file_key: str, choices: dict[str, Any]) -> None:
     if role in BY_FILE:  # so that it can be read in another way
         PENDING.put(key, file, len(file.data))
     dataset_state.change(**{role: reference})
+    if role == "consumers" and any(each.name == "visits" for each in visit.work.set_aside):
+        dataset_state.restore(visit.work.with_all_tried_again())
 
 
 def _remove(role: str) -> None:

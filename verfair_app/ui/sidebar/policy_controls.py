@@ -109,9 +109,7 @@ def _choose_segment(view: View, columns: Columns, new: int) -> None:
         )
     if view.policy.only:
         name = view.policy.segment_name or ""
-        shown_name = controls.showing(
-            "segment_name", name, lambda typed: dataset_state.change(segment_name=typed.strip())
-        )
+        shown_name = controls.showing("segment_name", name, lambda typed: dataset_state.change(segment_name=typed))
         st.text_input("Call them", name, max_chars=60, placeholder=names.segment(view), **shown_name)
 
 

@@ -83,6 +83,8 @@ def _say_what_is_missing(visit: Visit, base: Dataset, view: View) -> None:
         if role not in found:
             page = "Launch" if role == "owed" else "Data"
             session.note(f"{NAMES[role]} ({side.name}) are not here. Upload that file again, on the {page} page.")
+    if work.policy.visits and not view.policy.visits:
+        session.note(f"Until then every {view.dataset.nouns.consumer} counts once.")
     if work.awaited_shares:
         session.note(_TABLE_NEEDED)
     if visit.is_on_new_data and work.target and not targets.applicable(view, work.target):

@@ -87,7 +87,7 @@ def test_without_consumers_the_interval_is_by_requests_or_slots_and_says_so(drop
     assert [found.summary["change"]["outcome"], *found.summary["change"]["outcome_interval"]] == pytest.approx(
         [change, *interval]
     )
-    assert codes(found) == ["narrow-interval"] or codes(found) == ["uneven-arms", "narrow-interval"]
+    assert "narrow-interval" in codes(found)
 
 
 def test_a_log_that_is_only_counts_gives_what_its_rows_do():
@@ -263,6 +263,13 @@ def test_each_cause_is_named_only_when_the_log_shows_it(shop):
         assert [code for code in codes(found) if code != "unknown-items"] == [cause]
         assert ("--visits" in found.text) == (cause == "unequal-visits")
     assert codes(audit(lists, policy=project, segment_share=0.4)) == ["policy-falls-short"]
+
+
+def test_a_segment_whose_share_went_to_one_seller_gets_a_caution(shop):
+    project, _, items = shop(*SMALL, "--segment-share", "0.25")
+    two = items.drop_duplicates("size")["product"]
+    found = audit(pd.DataFrame({"item": two, "position": 1, "impressions": 50_000}), policy=project)
+    assert (found.summary["promise_kept"], codes(found)) == (True, ["quotas-missed"])
 
 
 def test_with_no_segment_the_quotas_are_the_promise_and_the_budget_is_the_projects(shop):

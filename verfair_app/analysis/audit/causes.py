@@ -21,7 +21,7 @@ _NO_CAUSE = Message(
 def causes(
     broken: list[Promise], log: Log, shown: Shown, arm: Arm, catalogue: Catalogue, terms: Terms
 ) -> list[Message]:
-    """Name what explains the broken rules, and the largest miss of a share."""
+    """Name what explains the broken rules, and the largest miss of a share, even one that could be chance."""
     found, nouns = [], catalogue.view.dataset.nouns
     if cuts := [each for each in broken if each.kind in ("exclusion", "limit")]:
         what = "Excluded items were shown" if cuts[0].kind == "exclusion" else "The limit was passed"
@@ -38,7 +38,8 @@ def causes(
     # Under a policy that counts visits, even ones would always give more, so that says little beside another cause.
     if log.unit == "consumer" and not (has_visits and any(others)):
         others.insert(0, _unequal_visits(worst, shown, nouns, has_visits))
-    return [*found, *filter(None, others)] or [_NO_CAUSE]
+    found += filter(None, others)
+    return found if found or worst.holds else [_NO_CAUSE]
 
 
 def _unequal_visits(promise: Promise, shown: Shown, nouns: Nouns, has_visits: bool) -> Message | None:

@@ -56,7 +56,7 @@ def promises(shown: Shown, arm: Arm, catalogue: Catalogue, terms: Terms) -> list
         elif isinstance(rule, ListLimit):
             found.append(_limit(shown, rule))
     if segment is None and arm.quota is not None:
-        found.append(quotas(shown, arm, catalogue, terms))
+        found.append(quotas(shown, arm, catalogue, own_delivery(terms)))
     return found
 
 
@@ -75,12 +75,13 @@ def _share(shown: Shown, who: str, items: Flags, target: float, is_cap: bool) ->
     return replace(judged, who=who, target=target)
 
 
-def quotas(shown: Shown, arm: Arm, catalogue: Catalogue, terms: Terms) -> Promise:
-    """Check the owners' quotas together, since half a point of all exposure is more than most owners are owed.
+def own_delivery(terms: Terms) -> float:
+    """Give the part of the quotas that the policy's own lists deliver. The other pages promise no more."""
+    return planned.quota_delivered if (planned := terms.planned()) else 1.0
 
-    The promise is the part of them that the policy's own lists deliver, as the other pages give it.
-    """
-    target = planned.quota_delivered if (planned := terms.planned()) else 1.0
+
+def quotas(shown: Shown, arm: Arm, catalogue: Catalogue, target: float) -> Promise:
+    """Check the owners' quotas together, since half a point of all exposure is more than most owners are owed."""
     quota, slots, total = arm.quota, shown.slots, shown.exposure.sum()
     assert quota is not None and arm.quota_delivered is not None
     owner = catalogue.owner_of[shown.item]

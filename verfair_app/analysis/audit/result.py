@@ -22,7 +22,7 @@ from .catalogue import Budget, Catalogue, Terms, catalogue_for
 from .causes import causes
 from .change import Change, Mean
 from .exposure import Arm, Shown
-from .promises import Promise, promises, quotas
+from .promises import Promise, own_delivery, promises, quotas
 
 USUAL_BUDGET = 0.02
 LEAST_KNOWN = 0.5  # of the exposure; with less, the items are taken for those of other data
@@ -99,7 +99,9 @@ def audit_log(log: Log, terms: Terms, progress: Progress = no_progress) -> Resul
     progress(0.4)
     promised = promises(rows, arm, catalogue, terms)
     cautions += _of_promises(promised, rows, arm, catalogue, terms)
-    why = causes([each for each in promised if each.holds is False], log, rows, arm, catalogue, terms)
+    why = causes(
+        [each for each in promised if each.holds is False or each.is_doubtful], log, rows, arm, catalogue, terms
+    )
     progress(0.7)
     changes = _changes(log, list(shown.values()), catalogue, cautions, notes) if len(arms) > 1 else {}
     followed, by_day = _followed(arm, catalogue)[0], None
@@ -137,9 +139,11 @@ def _of_promises(promised: list[Promise], shown: Shown, arm: Arm, catalogue: Cat
         words = "The limit per list cannot be checked. That needs a row for each slot, with its request's id."
         found.append(Message(words, Flag("--request-column"), code="limit-not-checked"))
     is_kept, is_split = all(each.holds is not False for each in promised), catalogue.segment is not None
-    if is_kept and is_split and arm.quota is not None and not (split := quotas(shown, arm, catalogue, terms)).holds:
+    # Whole quotas are tried first, which mostly spares making the policy's own lists.
+    if is_kept and is_split and arm.quota is not None and not quotas(shown, arm, catalogue, 1.0).holds:
+        split = quotas(shown, arm, catalogue, own_delivery(terms))
         words = f"The segment's exposure was not split as promised: its {split.clause}."
-        found.append(Message(words, code="quotas-missed"))
+        found += [] if split.holds else [Message(words, code="quotas-missed")]
     return found
 
 

@@ -137,3 +137,5 @@ def test_a_column_of_visits_is_not_taken_for_the_scores_beside_it():
     pairs = LOG.drop_duplicates(["user_id", "product_id"])[["user_id", "product_id"]]
     table = pairs.assign(visits=1 + pairs.user_id % 7, click_probability=(1 + pairs.index % 97) / 1_000)
     assert load(table).reading.value_label == "click_probability"
+    rare_clicks = pairs.assign(clicks=(pairs.index % 50 == 0).astype(int), dwell=pairs.index % 97)
+    assert load(rare_clicks).reading.value_label == "clicks"

@@ -78,8 +78,10 @@ _SHORTENED = {
     "--o": "--out",
     "--ou": "--out",
     "--see": "--seed",
+    **{"--segment-share"[:end]: "--segment-share" for end in range(5, 11)},
     "--sh": "--sheet",
     **{"--tradeoff"[:end]: "--tradeoff" for end in (4, 5)},
+    "--v": "--value-column",
 }
 _SHORTENED_IN = {
     "rank": {"--ex": "--exact", "--p": "--per-list"},

@@ -29,8 +29,9 @@ def shares(result: Result, found: Breakdown, height: int = HEIGHT) -> go.Figure:
     if len(bars) == 1:
         items = result.catalogue.view.dataset.nouns.items
         bars = [(f"Share of {items}", found.catalogue, FAINT), ("Share of exposure", *bars[0][1:])]
-    promised = [found.promised.get(name) for name in found.shares.index]
-    if any(promised):
+    promises = [found.promised.get(name) for name in found.shares.index]
+    promised = [each and each.target for each in promises]
+    if any(promises):
         bars = [*bars[len(result.arms) == 1 : -1], ("Promised", promised, "rgba(0, 0, 0, 0)"), bars[-1]]
     traces: list[Trace] = [
         {
@@ -39,7 +40,9 @@ def shares(result: Result, found: Breakdown, height: int = HEIGHT) -> go.Figure:
             "name": text.chart(name),
             "y": rows,
             "x": values,
-            "text": ["" if value is None else text.percent(value, 1, short=True) for value in values],
+            "text": [each.promised if each else "" for each in promises]
+            if values is promised
+            else [text.percent(value, 1, short=True) for value in values],
             "textposition": "outside",
             "constraintext": "none",
             "cliponaxis": False,
@@ -54,7 +57,13 @@ def shares(result: Result, found: Breakdown, height: int = HEIGHT) -> go.Figure:
         traces,
         height=height,
         title=text.chart(text.shortened(found.title, 50)),
-        xaxis=axis("", range=[0, 1.2 * longest], showticklabels=False, showgrid=False, fixedrange=True),
+        xaxis=axis(
+            "",
+            range=[0, (1.4 if any(promises) else 1.2) * longest or 1],
+            showticklabels=False,
+            showgrid=False,
+            fixedrange=True,
+        ),
         yaxis=axis("", tickvals=rows, ticktext=names, range=[len(rows) - 0.5, -0.5], fixedrange=True),
         margin=_MARGIN,
         legend=_LEGEND,

@@ -9,6 +9,7 @@ from verfair_core.arrays import Flags
 
 from ...base.text import capitalised, count
 from .exposure import Arm
+from .promises import Promise
 from .result import Result
 
 _MOST_APART = 8
@@ -18,7 +19,7 @@ class Breakdown(NamedTuple):
     title: str
     shares: pd.DataFrame
     catalogue: list[float]  # each set's share of the items, in the last arm
-    promised: dict[str, float]  # by set, where a share was
+    promised: dict[str, Promise]  # by set, where a share was
 
 
 def leading(result: Result) -> Breakdown:
@@ -28,7 +29,7 @@ def leading(result: Result) -> Breakdown:
     if catalogue.segment_items is not None:
         sets = {capitalised(catalogue.segment_name): catalogue.segment_items} | sets
     if sets:
-        promised = {capitalised(each.who): each.target for each in result.promises if each.who}
+        promised = {capitalised(each.who): each for each in result.promises if each.who}
         if not promised:  # beside a promise, their long bars would hide the difference
             sets["All others"] = ~np.any(list(sets.values()), axis=0)
         return _of_sets("Share of all exposure", result, [sets] * len(result.arms))._replace(promised=promised)

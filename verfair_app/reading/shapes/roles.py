@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...base.errors import InputError
 from ...base.messages import Flag
 from .. import remedies, vocabulary
@@ -14,7 +16,7 @@ from ..tables.table import WIDEST_LIST, Column, Table, is_index, labels, names_o
 from .id_columns import completed, named_id, with_spaces_alike
 from .shape import Shape
 from .ties import rank_trend
-from .value_column import describes, find_value
+from .value_column import find_value
 
 _OF_ITEMS = (*vocabulary.GROUP, *vocabulary.NAME)
 
@@ -68,9 +70,11 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
     columns = [column for column in free() if vocabulary.is_plain_value(column.name)]
     if corrections.where or len(columns) > 1:  # an empty one gives way, and the rows kept may have no value
         columns = [column for column in columns if column.sample]
-    if (consumer := roles.get("consumer_column")) and len(vocabulary.rank_values(names_of(free()))) > 1:
-        # Beside other values, a count that follows the consumer says how often they come.
-        columns = [each for each in columns if not (each.mentions(vocabulary.COUNT) and describes(consumer, each))]
+    has_rivals = "value_column" not in roles and len(vocabulary.rank_values(names_of(free()))) > 1
+    if has_rivals and (consumer := roles.get("consumer_column")):
+        visits = [each for each in columns if _says_how_often(each, consumer)]
+        described += visits  # which leaves them no role
+        columns = [each for each in columns if each not in visits]
     if "value_column" not in roles and (position := vocabulary.find(names_of(columns), vocabulary.VALUE)) is not None:
         assign("value_column", columns[position])
     if "time_column" not in roles and (position := vocabulary.find(names_of(free()), vocabulary.TIME)) is not None:
@@ -98,6 +102,14 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
     rank = next((each for each in free() if value and _ranks(each, consumer, value, corrections)), None)
     consumer, item = (with_spaces_alike(column, findings) for column in (consumer, item))
     return Roles(consumer, item, value, roles["time_column"], rank)
+
+
+def _says_how_often(column: Column, consumer: Column) -> bool:
+    """Whether a count follows the consumer but for a few slips, as their visits do. Other values then come first."""
+    if not column.mentions(vocabulary.COUNT) or consumer.distinct > len(column.rows) / 2:
+        return False
+    unusual = len(column.rows) - np.bincount(column.codes).max()  # rare clicks would pass for slips among all rows
+    return column.departures_from(consumer) < 0.05 * unusual
 
 
 def _names_an_order(name: str) -> bool:

@@ -24,7 +24,7 @@ def find_value(table: Table, free: list[Column], consumer: Column, item: Column,
             return False
         if len(free) == 1 and column.mentions(vocabulary.VALUE):
             return True  # scores need not be personal
-        return not (describes(consumer, column) or describes(item, column))
+        return not (_describes(consumer, column) or _describes(item, column))
 
     for column in (free[position] for position in vocabulary.rank_values(names_of(free))):
         is_yes_or_no = vocabulary.has_name([column.name], vocabulary.VALUE) and _is_yes_or_no(column)
@@ -66,7 +66,7 @@ def _stands_alone(number: Column, free: list[Column], table: Table, ids: tuple[C
     def is_a_description(column: Column) -> bool:
         if column.mentions((*vocabulary.NAME, *vocabulary.GROUP)) or (column.is_unique and not column.has_fractions):
             return True
-        return number.has_fractions and not column.is_numeric and any(describes(each, column) for each in ids)
+        return number.has_fractions and not column.is_numeric and any(_describes(each, column) for each in ids)
 
     # In a log of orders, a number from 1 to 5 is more likely days or instalments than stars.
     is_of_orders = any(each.mentions(("order", "invoice", "receipt")) for each in table.columns)
@@ -81,8 +81,7 @@ def _by_place(table: Table, free: list[Column], item: Column) -> Column | None:
     return next(iter([column for column in candidates if column.position > item.position] or candidates), None)
 
 
-def describes(owner: Column, column: Column) -> bool:
-    """Whether a column has one cell for each of the owner's ids, where those recur enough to tell."""
+def _describes(owner: Column, column: Column) -> bool:
     start, start_of_owner = first_rows([column, owner])  # which rules out most, without coding every number
     return owner.distinct <= len(owner.rows) / 2 and start.is_set_by(start_of_owner) and column.is_set_by(owner)
 

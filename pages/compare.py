@@ -1,17 +1,15 @@
 import streamlit as st
 
 from verfair_app.analysis import comparison
-from verfair_app.base import text
 from verfair_app.figures.cutoffs import cutoff_figure
 from verfair_app.ui import compare
-from verfair_app.ui.components import curves, notice, outcome, scenarios, widgets
+from verfair_app.ui.components import curves, outcome, scenarios, widgets
 from verfair_app.ui.runtime import waiting
 from verfair_app.ui.state import session
 
 view = session.current_view()
 
 st.title("Which method or scenario is better?", anchor=False)
-outcome.reminder(view)
 tab, container = widgets.tabs(
     "compare",
     {
@@ -26,19 +24,20 @@ with container:
         tasks = comparison.match_tasks(view, with_slow)
         pending = waiting.start(tasks, patience=0.25)
         matches = [match for task in tasks if (match := task.result)]
-        table = comparison.match_table(view, matches)
+        unit = outcome.summary(view).predicted.unit
+        table = comparison.match_table(view, matches, unit)
         complete = with_slow and not pending
-        advice = None if pending else comparison.advice(view, matches, table)
-        with st.container(key="answer", gap=None):
-            widgets.answer(advice.verdict if advice else "Not every method has been run yet.")
-            st.markdown(text.markdown(comparison.match_sentence(view, table, complete, bool(pending))))
+        with st.container(key="verdict"):
+            # During the work the leader keeps changing, so none is named.
+            widgets.answer(
+                "Not every method has been run yet." if pending else comparison.verdict(view, table, unit, complete)
+            )
         widgets.chart(cutoff_figure(table, view.cutoff), "cutoffs", "Relevance at each cutoff, at equal fairness")
         with st.container(key="chart_controls"):
-            notice.draw([compare.next_step(advice)] if advice else [])
             waiting.show_progress(tasks, pending)
             if not with_slow and not pending:
                 compare.offer_slow_methods(view)
-        compare.methods_table(view, table, complete)
+        compare.methods_table(view, table, unit, complete)
         curves.side_by_side(view)
         compare.guide()
     elif tab == "scenarios":

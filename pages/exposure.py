@@ -11,7 +11,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     st.title(f"Does every {view.owner} get a fair share?", anchor=False)
     with st.container(width="content"):
         other = baseline.choose(view)
-summary = outcome.reminder(view)
+summary = outcome.summary(view)
 with st.container(key="answer"):
     widgets.answer(sentences.delivery(summary, other))
 

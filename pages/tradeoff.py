@@ -6,7 +6,7 @@ from verfair_app.figures.gains import who_gains
 from verfair_app.ui.components import curves, notice, outcome, scenarios, widgets
 from verfair_app.ui.runtime import navigation, waiting
 from verfair_app.ui.state import session
-from verfair_app.ui.tradeoff import answer, budget, tabs, what_if
+from verfair_app.ui.tradeoff import answer, budget, questions, tabs, what_if
 
 view = session.current_view()
 
@@ -28,7 +28,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     budget.question(view)
 
 with st.container(key="answer"):
-    widgets.answer(sentences.headline(summary))
+    widgets.answer(sentences.headline(summary), sentences.beside_the_headline(summary))
 answer.cards(summary)
 
 # These two fill in the answer above, so they come before the curves.
@@ -36,7 +36,9 @@ first = [task for task in (budget.search(view), *outcome.pending_replay(summary)
 with st.container(gap=None):  # so that the comparison takes no room while it is closed
     comparison, charts = st.container(), st.grid(2, min_column_width=340)
 with st.container(key="chart_controls", horizontal=True, vertical_alignment="center"):
-    progress = curves.tradeoff_chart(view, charts, first, notice.tasks(summary))
+    progress = curves.tradeoff_chart(
+        summary, charts, budget.typed(), answer.offered(summary), first, answer.offer_tasks(summary)
+    )
     what_if.button(view, comparison)
     with st.container(width="stretch"):
         progress()
@@ -59,4 +61,5 @@ with container:
     else:
         scenarios.tab(view)
 
+questions.draw()
 waiting.start_when_idle(prefetch.tasks(view))

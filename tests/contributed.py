@@ -25,13 +25,13 @@ RULE = "Never show products that cost under 20"
 def pairs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scores, items = write_market(Path(), shoppers=150, products=40, sellers=8, listed=25)
-    items = items[:40].assign(margin=np.random.default_rng(0).uniform(1, 2, 40).round(2))
+    items = items[:40].assign(royalty=np.random.default_rng(0).uniform(1, 2, 40).round(2))
     items.to_csv("items.csv", index=False)
     return scores.merge(items)
 
 
-def margin(lists):
-    return (lists.click_probability * lists.margin / np.log2(1 + lists["rank"])).sum()
+def royalty(lists):
+    return (lists.click_probability * lists.royalty / np.log2(1 + lists["rank"])).sum()
 
 
 def top_k(pairs):
@@ -40,27 +40,27 @@ def top_k(pairs):
 
 
 def ranked(pairs, *flags):
-    """Run `verfair rank`. Gives its summary and lists, and their cost and total in margin as counted here."""
+    """Run `verfair rank`. Gives its summary and lists, and their cost and total in royalty as counted here."""
     assert main(["rank", *SOURCE, *flags, "--out", "lists.csv", "--summary", "summary.json"]) == 0
     lists = pd.read_csv("lists.csv").rename(columns={"consumer": "shopper", "item": "product"}).merge(pairs)
-    cost, total = (margin(lists) / margin(top_k(each)) - 1 for each in (pairs[pairs.price >= 20], pairs))
+    cost, total = (royalty(lists) / royalty(top_k(each)) - 1 for each in (pairs[pairs.price >= 20], pairs))
     return json.loads(Path("summary.json").read_text(encoding="utf-8")), lists, cost, total
 
 
 def test_the_command_and_the_report(pairs, capsys):
-    summary, lists, cost, total = ranked(pairs, "--method", "greedy", "--max-margin-loss", "0.05")
-    assert (len(lists), summary["unit"], summary["rules"][0]["rule"]) == (450, "margin", RULE)
+    summary, lists, cost, total = ranked(pairs, "--method", "greedy", "--max-royalty-loss", "0.05")
+    assert (len(lists), summary["unit"], summary["rules"][0]["rule"]) == (450, "royalty", RULE)
     assert pairs.price.min() < 20 <= lists.price.min()
-    assert (summary["cost"]["margin"], summary["total"]["margin"]) == pytest.approx((cost, total))
+    assert (summary["cost"]["royalty"], summary["total"]["royalty"]) == pytest.approx((cost, total))
     assert total < -0.05 <= cost < 0
-    assert f"costs {-cost:.1%} of margin" in capsys.readouterr().err
-    assert main(["report", *SOURCE, "--method", "greedy", "--max-margin-loss", "0.05", "--out", "report.html"]) == 0
+    assert f"costs {-cost:.1%} of royalty" in capsys.readouterr().err
+    assert main(["report", *SOURCE, "--method", "greedy", "--max-royalty-loss", "0.05", "--out", "report.html"]) == 0
     report = html.unescape(Path("report.html").read_text(encoding="utf-8"))
     for said in (
         RULE,
         "The method is Greedy",
-        f"that costs {change(1 + total, 1)[1:]} of margin in all",
-        "Predicted margin",
+        f"that costs {change(1 + total, 1)[1:]} of royalty in all",
+        "Predicted royalty",
     ):
         assert said in report
 
@@ -69,16 +69,16 @@ def test_every_page(pairs):
     _, _, cost, total = ranked(pairs, "--method", "greedy", "--alpha", "0.4")
     link = {"state": uploaded(load("scores.csv", items="items.csv")), "method": "greedy", "alpha": 0.4, **POLICY}
     headline = (
-        f"costs {change(1 + cost, 1)[1:]} of margin. In all, the policy costs {change(1 + total, 1)[1:]} of margin"
+        f"costs {change(1 + cost, 1)[1:]} of royalty. In all, the policy costs {change(1 + total, 1)[1:]} of royalty"
     )
     pages = {name: open_page(name, **link) for name in ("tradeoff", "exposure", "consumers", "compare", "launch")}
     for page in pages.values():
         assert headline in words([*page.markdown, *page.caption])
-    assert (figure(pages["tradeoff"], "Margin"), pages["tradeoff"].selectbox("goal").value) == (
+    assert (figure(pages["tradeoff"], "Royalty"), pages["tradeoff"].selectbox("goal").value) == (
         change(1 + cost, 1),
-        "margin",
+        "royalty",
     )
-    assert "in margin" in words(pages["consumers"].markdown)
+    assert "in royalty" in words(pages["consumers"].markdown)
     cheap = pairs[pairs.price < 20].seller.iloc[0]
     assert f"Your rule “{RULE}” excludes" in words(open_page("exposure", tab="one", owner=cheap, **link).markdown)
 

@@ -2,14 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from operator import attrgetter
 from typing import Unpack
 
 from . import checks
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .methods import find_method, rank, request_for
 from .metrics import TOLERANCE, Report, evaluate
 from .problem import Problem
@@ -27,6 +27,7 @@ class Point:
         fairness, ndcg_by_cutoff, weighted_ndcg, coverage, concentration, segment_share: As in a `Report`.
         seconds: The processor time that making the lists took.
         is_warm: Whether `sweep` started it from a neighbour, so that `rank` may give slightly different lists.
+        extras: The caller's own figures, from the function `extras` of `sweep` or `match_fairness`.
     """
 
     tradeoff: float
@@ -38,6 +39,7 @@ class Point:
     concentration: float = math.nan
     segment_share: float = math.nan
     is_warm: bool = False
+    extras: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -69,6 +71,7 @@ class Point:
 Known = dict[float, Point]
 """Finished runs of one method with one set of options. Passing it on lets interrupted work resume."""
 
+Extras = Callable[[Ints, Report], Mapping[str, float]]
 Measure = Callable[[float, Progress], Point]
 
 
@@ -87,6 +90,7 @@ def sweep(
     *,
     points: int = _POINTS,
     known: Known | None = None,
+    extras: Extras | None = None,
     progress: Progress = no_progress,
     **options: Unpack[RunOptions],
 ) -> list[Point]:
@@ -102,6 +106,7 @@ def sweep(
             always the middle of the curve's longest stretch.
         points: How many to choose, at least 2.
         known: A dictionary that collects finished runs. Pass it again, with the same options, to skip them.
+        extras: Takes a run's lists and their `Report`, and gives further figures by name for its `Point`.
         options: `k`, `eta`, `level`, `seed`, `shuffle` and `exact`, as for `rank`.
 
     Returns:
@@ -110,7 +115,7 @@ def sweep(
     Raises:
         ValueError: An argument is out of range.
     """
-    measure = _measurer(problem, method, known, options, warm=find_method(method).warm_starts)
+    measure = _measurer(problem, method, known, options, extras, warm=find_method(method).warm_starts)
     if tradeoffs is not None:
         values = list(tradeoffs)
         return [measure(value, part_of(progress, done, len(values))) for done, value in enumerate(values)]
@@ -221,13 +226,14 @@ def match_fairness(
     *,
     measure: str = "fairness",
     known: Known | None = None,
+    extras: Extras | None = None,
     progress: Progress = no_progress,
     **options: Unpack[RunOptions],
 ) -> Point:
     """Find where a method's curve first reaches a fairness. It bisects, with far fewer runs than `find_tradeoff`.
 
     Args:
-        problem, method, known, progress, options: As for `sweep`.
+        problem, method, known, extras, progress, options: As for `sweep`.
         fairness: The fairness to reach, from 0 to 1.
         measure: "fairness", or "segment_share" to reach that in its place.
 
@@ -239,7 +245,7 @@ def match_fairness(
     """
     fairness = checks.number("fairness", fairness, 0, 1) - TOLERANCE
     level_of = attrgetter(checks.one_of("measure", measure, ("fairness", "segment_share")))
-    run, grid = _measurer(problem, method, known, options), tradeoff_grid(problem, method)
+    run, grid = _measurer(problem, method, known, options, extras), tradeoff_grid(problem, method)
     curve = _spread(run, grid, _POINTS, part_of(progress, 0, 2))
     reached = next((index for index, point in enumerate(curve) if level_of(point) >= fairness), None)
     if reached is None:
@@ -266,7 +272,14 @@ def tradeoff_grid(problem: Problem, method: str) -> list[float]:
     return tradeoff.grid(problem) if tradeoff else [0.0]
 
 
-def _measurer(problem: Problem, method: str, known: Known | None, options: RunOptions, warm: bool = False) -> Measure:
+def _measurer(
+    problem: Problem,
+    method: str,
+    known: Known | None,
+    options: RunOptions,
+    extras: Extras | None = None,
+    warm: bool = False,
+) -> Measure:
     """A function that runs one tradeoff, unless it is known. Without `warm`, a warm point is run again and replaced."""
     finished = {} if known is None else known
     neighbours: dict[float, Floats] = {}
@@ -284,7 +297,8 @@ def _measurer(problem: Problem, method: str, known: Known | None, options: RunOp
                 lists = rank(problem, method, tradeoff=tradeoff, progress=progress, **options)
             seconds = time.thread_time() - started
             report = evaluate(problem, lists, eta=options.get("eta", 1.0), level=options.get("level", "item"))
-            point = finished[tradeoff] = replace(Point.of(report, tradeoff, seconds), is_warm=is_warm)
+            more = extras(lists, report) if extras else {}
+            point = finished[tradeoff] = replace(Point.of(report, tradeoff, seconds), is_warm=is_warm, extras=more)
         return point
 
     return measure

@@ -9,6 +9,7 @@ DEFAULT = "verfair"
 TOP_K = "top-k"  # what every cost is measured against
 SUREST = "least-cost"  # takes over when there are rules, and has no better offer to make way for
 LIVE = "boost"  # the one whose table is handed over for live serving
+YARDSTICK = "priced"  # shows what is possible with no promise, so no verdict names it
 
 
 class _KeepingQuotas(Collection[str]):
@@ -36,10 +37,10 @@ def quick_baselines() -> list[str]:
     return [key for key, entry in vf.METHODS.items() if not (entry.slow or entry.keeps_quotas)]
 
 
-def are_variants(first: str, second: str) -> bool:
-    """Say whether two keys are one method, or forms of one."""
+def is_rival(other: str, chosen: str) -> bool:
+    """Say whether a verdict sets another method against the chosen one. Forms of one method are no rivals."""
     originals = {key: entry.variant_of or key for key, entry in vf.METHODS.items()}
-    return originals.get(first, first) == originals.get(second, second)
+    return other != YARDSTICK and originals.get(other, other) != originals.get(chosen, chosen)
 
 
 def in_a_sentence(method: str) -> str:

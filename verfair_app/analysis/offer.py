@@ -11,10 +11,10 @@ from ..base.background import Task
 from ..base.errors import InputError
 from ..base.text import capitalised, count, percent
 from . import cost, methods, quotas
-from .summary import Summary
+from .summary import Summary, placed_by
 from .units import TOP, Changes
 from .view import View
-from .wording import sentences
+from .wording import names, sentences
 from .wording.quota_caveats import room_for_quotas
 
 _ALMOST_NONE = 0.01  # of the quotas that are missed now
@@ -29,6 +29,7 @@ class Offer(NamedTuple):
     keep_top: int | None
     counts: quotas.Counts
     changes: Changes
+    point: vf.Point | None = None  # for the chart, unless its quotas go to other owners
 
 
 def is_needed(summary: Summary) -> bool:
@@ -55,6 +56,7 @@ def offer_task(summary: Summary) -> Task[list[Offer]]:
         run = other.run(part_of(progress, 0, 2))
         changes = cost.of_fairness(other, run, unit.is_replayed, part_of(progress, 1, 2))
         offer = Offer(run.method, other.settings.level, other.policy.keep_top, quotas.Counts.of(run.report), changes)
+        offer = offer._replace(point=placed_by(view, run, changes)) if offer.level == view.settings.level else offer
         return [offer] if unit in changes else []
 
     def work(progress: Progress) -> list[Offer]:
@@ -108,7 +110,7 @@ def sentence(summary: Summary, offer: Offer) -> str:
     view, missed, now_missed = summary.view, offer.counts.missed, summary.figures.quotas.missed
     method, few = methods.in_a_sentence(offer.method), "almost no" if missed else "no"
     if offer.keep_top != view.policy.keep_top:
-        places = "the first place" if offer.keep_top == 1 else f"the first {offer.keep_top} places"
+        places = names.top_places(offer.keep_top or 0)
         only = "only " if view.policy.keep_top else ""
         method += f", leaving {only}{places} alone," if offer.keep_top else ", leaving no place alone,"
     if offer.level != view.settings.level:

@@ -49,6 +49,7 @@ def card(view: View, owner: int, other: Run) -> Card:
     name, total = view.dataset.owner_names(view.settings.level)[owner], ours.report.exposure.sum()
     is_theirs = view.problem.owners(view.settings.level).of_item == owner
     now, before = (run.report.exposure[owner] / total for run in (ours, other))
+    moved = providers.exposure_change(now * total, before * total)
     slots, slots_before = (is_theirs[run.lists] for run in (ours, other))
     quota, status = ours.report.quota[owner] / total, quotas.classes(ours.report)[owner]
 
@@ -63,7 +64,7 @@ def card(view: View, owner: int, other: Run) -> Card:
         Headline(
             "Share of exposure",
             small_percent(now),
-            change(now, before),
+            moved,
             small_percent(before),
             "Of all attention, in every list.",
         ),
@@ -83,7 +84,7 @@ def card(view: View, owner: int, other: Run) -> Card:
     baseline = other.name + (f" with {names.cuts(view)}" if view.applied.cuts and other.method != TODAY else "")
     sentence = (
         f"{name} gets {small_percent(now)} of all exposure, against {small_percent(before)} under {baseline} "
-        f"({change(now, before)}). It {shown}, against {slots_before.sum():,}. "
+        f"({moved}). It {shown}, against {slots_before.sum():,}. "
         f"{promise}"
     )
     plain = view.uncut.top_k()
@@ -104,10 +105,10 @@ def card(view: View, owner: int, other: Run) -> Card:
             "baseline_share": theirs / total,
         }
     )
-    moved = rows.iloc[
+    most = rows.iloc[
         np.argsort(-abs(mine - theirs), kind="stable")[: min(_MOST_ITEMS, np.count_nonzero(mine != theirs))]
     ]
-    return Card(sentence, figures, why, providers.movers(view, other, moved, nouns.item))
+    return Card(sentence, figures, why, providers.movers(view, other, most, nouns.item))
 
 
 def _by_the_method(view: View, owner: int, status: str) -> str:

@@ -1,5 +1,6 @@
 """What the lists do for the items or groups, as tables."""
 
+from collections.abc import Iterable
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -11,9 +12,10 @@ from verfair_core.problem import Floats, Ints
 from verfair_core.request import Progress, part_of
 
 from ..base.background import Task
-from ..base.text import capitalised, change, small_percent
+from ..base.store import RESULTS
+from ..base.text import capitalised, change, signed, small_percent
 from ..data.applying.shares import relevance_of
-from . import quotas
+from . import money, quotas, units
 from .run import Run
 from .view import COST_ONLY, View
 from .wording.names import segment_label
@@ -22,6 +24,23 @@ ALPHAS = [step / 10 for step in range(11)]
 _BANDS, _STEEP_BANDS = (10, 20, 30, 40), (1, 4, 10, 85)  # per cent of the owners, from the largest
 _MOST_APART = 6  # owners that are shown one by one
 _SIMILAR_SHARE = 0.2
+_OUR_COLUMNS = (
+    *(
+        "item",
+        "name",
+        "group",
+        "relevance",
+        "quota",
+        "exposure",
+        "status",
+        "shortfall",
+        "change",
+        "share",
+        "fair_share",
+    ),
+    *(f"{whose}_{what}" for whose in ("baseline", "current", "top_k") for what in ("exposure", "share")),
+)
+_NEXT_TO_NOTHING = 30  # showings at rank 1: more than doubling so few says little
 
 
 def exposure_table(view: View, other: Run) -> pd.DataFrame:
@@ -54,12 +73,67 @@ def exposure_table(view: View, other: Run) -> pd.DataFrame:
     return table.sort_values("relevance", ascending=False, kind="stable")
 
 
-def search(table: pd.DataFrame, words: str) -> pd.DataFrame:
+def owners_table(view: View, other: Run) -> pd.DataFrame:
+    """The exposure table, with each owner's own columns and its predicted change in responses and money."""
+    table, own, times = exposure_table(view, other), traits(view), money.lists_a_month(view)
+    changes = {}
+    for unit in units.counted(view) if other.scored is None else ():
+        changes[f"{unit.key}_change"] = money.per_owner(view, view.run(), unit) - money.per_owner(view, other, unit)
+        if times and unit.worth:
+            changes[f"monthly_{unit.key}_change"] = times * changes[f"{unit.key}_change"]
+    added = pd.DataFrame({label: pd.Series(cells, dtype=object) for label, cells in own.items()} | changes)
+    return table.join(added) if len(added) else table
+
+
+def traits(view: View) -> dict[str, list[str]]:
+    """Give the items' columns that have one value for each owner, such as a seller's tier."""
+    table, owner_of = view.dataset.item_table, view.problem.owners(view.settings.level).of_item.tolist()
+
+    grouped_by = view.policy.group_column or (table and table.group_column)
+
+    def find() -> dict[str, list[str]]:
+        found = {}
+        for label, cells in table.columns.items() if table else ():
+            pairs = sorted(set(zip(owner_of, cells, strict=False)))
+            if len(pairs) == pairs[-1][0] + 1 and label != grouped_by:
+                found[f"{label} (yours)" if label in _OUR_COLUMNS or label.endswith("_change") else label] = [
+                    cell for _, cell in pairs
+                ]
+        return found
+
+    key = (view.dataset.key, "traits", view.settings.level)
+    return RESULTS.fetch(key, find, lambda found: 8 * len(owner_of) * len(found))
+
+
+def response_columns(view: View) -> dict[str, str]:
+    """Name the columns of `owners_table` that a page shows: responses, and then money."""
+    is_monthly, found = money.lists_a_month(view) is not None, {}
+    for unit in sorted(units.counted(view), key=lambda unit: unit.worth is not None)[:2]:
+        prefix, suffix = ("monthly_", " a month") if is_monthly and unit.worth else ("", "")
+        found[f"{prefix}{unit.key}_change"] = capitalised(unit.word(view)) + suffix
+    return found
+
+
+def about_responses(view: View) -> str:
+    once = f"one list for each {view.dataset.nouns.consumer}{'' if view.problem.visits is None else ' on average'}"
+    return f"Predicted changes in {view.response} are for {once}." if units.counted(view) else ""
+
+
+def from_next_to_nothing(rows: pd.DataFrame) -> pd.Series:
+    return (rows.baseline_exposure < _NEXT_TO_NOTHING) & (rows.exposure > 2 * rows.baseline_exposure)
+
+
+def exposure_change(now: float, before: float) -> str:
+    """Write a change of exposure in per cent, unless it starts from so little that this would mislead."""
+    return "from little" if 0 < 2 * before < now and before < _NEXT_TO_NOTHING else change(now, before)
+
+
+def search(table: pd.DataFrame, words: str, more_columns: Iterable[str] = ()) -> pd.DataFrame:
     """The rows in which some text column contains `words`, whatever the letter case."""
     wanted = words.strip().casefold()
     if not wanted:
         return table
-    columns = [table[name].tolist() for name in ("item", "name", "group", "status") if name in table]
+    columns = [table[name].tolist() for name in ("item", "name", "group", "status", *more_columns) if name in table]
     return table[np.any([[wanted in str(cell).casefold() for cell in column] for column in columns], axis=0)]
 
 
@@ -77,14 +151,15 @@ def movers(view: View, other: Run, rows: pd.DataFrame, noun: str = "") -> pd.Dat
         other.label: rows.baseline_share.map(small_percent),
         view.run().short_label: rows.share.map(small_percent),
     }
-    changes = {"Change": list(map(change, rows.exposure, rows.baseline_exposure))}
+    changes = {"Change": list(map(exposure_change, rows.exposure, rows.baseline_exposure))}
     if other.is_top_k and "current_share" in rows:
         columns = {"Today": rows.current_share.map(small_percent)} | columns
-        resorting = list(map(change, rows.baseline_exposure, rows.current_exposure))
+        resorting = list(map(exposure_change, rows.baseline_exposure, rows.current_exposure))
         changes = {
             "By re-sorting and cuts" if view.applied.cuts else "By re-sorting": resorting,
             "By fairness": changes["Change"],
         }
+    changes |= {label: list(map(signed, rows[name])) for name, label in response_columns(view).items() if name in rows}
     return pd.DataFrame({(noun or view.owner).capitalize(): rows.name} | columns | changes)
 
 
@@ -93,7 +168,8 @@ def size_bands(view: View, table: pd.DataFrame) -> pd.DataFrame:
     if len(table) <= _MOST_APART:
         return table
     names, edges = _bands(relevance_of(view.problem, view.settings.level))
-    sums = [name for name in table if name.endswith(("exposure", "share"))]
+    sums = [name for name in table if name.endswith(("exposure", "share")) and name in _OUR_COLUMNS]
+    sums += [name for name in response_columns(view) if name in table]
     bands = pd.DataFrame([table[sums].iloc[start:stop].sum() for start, stop in pairwise(edges)])
     return bands.assign(name=[f"{name} ({size:,})" for name, size in zip(names, np.diff(edges), strict=True)])
 

@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 import pandas as pd
 
 from ..base.errors import InputError
+from ..base.text import in_whole_words
 from .comparison import written_level
 from .settings import TOO_LONG, Settings
 from .summary import Summary, assess
@@ -73,7 +74,7 @@ def from_link(written: str) -> list[Scenario]:
         settings, problems = Settings.from_query(parameters)
         if problems or not isinstance(query, str):
             raise ValueError("a scenario has a bad setting")
-        scenarios.append(Scenario(name[:MAX_NAME], settings))
+        scenarios.append(Scenario(in_whole_words(name, MAX_NAME), settings))
     return scenarios
 
 

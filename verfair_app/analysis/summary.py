@@ -1,17 +1,20 @@
 """The assessment of a run: every headline figure and caution. Pages, pins, the report and the command print from it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+import verfair_core as vf
 from verfair_core.request import Progress, no_progress
 
 from ..base.background import Task, is_busy
 from ..base.messages import Message, for_page
 from ..data.applied_rules import AppliedRule, RuleResult
 from ..data.split import NOTHING_TO_HOLD_OUT
-from . import cost, quotas, units, who_pays
+from . import cost, money, quotas, units, who_pays
+from .gain import Gain, gain_for
 from .launch import experiment
 from .run import Run
 from .targets import Outcome, Target
@@ -91,6 +94,31 @@ class Summary:
         alike = (each for each in units.replayed(self.cost) if each.unit.measure == self.unit.measure)
         return next(alike, self.cost.get(units.HITS))
 
+    @cached_property
+    def gain(self) -> Gain:
+        return gain_for(self.view)
+
+    @cached_property
+    def monthly(self) -> money.Money | None:
+        """The cost of fairness in money, if the monthly revenue is known."""
+        return money.of(self.view, self.run)
+
+    @property
+    def chart_units(self) -> list[Unit]:
+        """The unit of the top ranks, if the lists have a top, and then the model's for the whole list."""
+        return [*([units.TOP] if self.view.cutoff < self.view.settings.k else []), self.predicted.unit]
+
+    @cached_property
+    def point(self) -> vf.Point:
+        """The run's place on a chart."""
+        return placed_by(self.view, self.run, self.cost)
+
+    @cached_property
+    def top_k_point(self) -> vf.Point:
+        return placed_by(
+            self.view, self.view.top_k(), {unit: each._replace(change=0) for unit, each in self.cost.items()}
+        )
+
     @property
     def segment_values(self) -> dict[str, float]:
         """The share of all exposure that each of the segment's values gets, if a column makes the segment."""
@@ -122,6 +150,7 @@ class Summary:
             "unit": self.unit.key,
             "cost": _as_dict(self.cost),
             "total": _as_dict(self.total),
+            "money": self.monthly and self.monthly._asdict(),
             "against_today": None if resorting is None else _as_dict(cost.compounded(resorting, self.total)),
             "steps": {name: _as_dict(changes) for name, changes in self.steps.items()},
             "least_possible_cost": None if self.run.bound is None else self.run.bound - 1,
@@ -172,6 +201,13 @@ def assess(
         {rule: rule.result_in(run.lists, run.report) for rule in view.applied.rules},
         caveats.cautions(view, run, changes, replay, target),
         caveats.notes(view, run, replay),
+    )
+
+
+def placed_by(view: View, run: Run, changes: Changes) -> vf.Point:
+    """Give what `View.placed` does, from a cost that is known already."""
+    return replace(
+        run.point, extras=view.shares(run.report) | {unit.key: each.change for unit, each in changes.items()}
     )
 
 

@@ -12,6 +12,7 @@ from verfair_core.arrays import Floats, Ints, weighted
 from ..base.text import change
 
 if TYPE_CHECKING:  # the command's help lists the units, and must not wait for all that a view imports
+    from ..data.dataset import Prices
     from .uncertainty.power import Arms
     from .view import View
 
@@ -37,6 +38,17 @@ class Unit:
     def worth_of(self, view: "View", lists: Ints) -> Floats | float:
         return self.worth(view).take(lists) if self.worth else 1.0
 
+    def per_item(self, view: "View", lists: Ints, gains: Floats) -> Floats:
+        """Add a predicted count up by item."""
+        slots = gains * self.worth_of(view, lists) * vf.attention(view.settings.k, view.settings.eta)
+        return np.bincount(lists.ravel(), weighted(slots, view.problem.visits).ravel(), view.problem.n_items).astype(
+            np.float64
+        )
+
+    def change_at(self, view: "View", point: vf.Point) -> float:
+        """Read a predicted change against Top-k off a point from `View.placed` or one of the view's curves."""
+        return point.extras[self.key] if self.depth is None else point.ndcg(self.depth(view)) - 1
+
     def per_consumer(self, view: "View", lists: Ints, gains: Floats) -> Floats:
         """Measure each list, by its consumer's visits. `gains` has each slot's relevance or whether it is a hit."""
         if self.depth is None:
@@ -58,6 +70,23 @@ def _prices(view: "View") -> Floats:
     return view.prices.values
 
 
+def _other(view: "View") -> "Prices":
+    assert view.prices and view.prices.other
+    return view.prices.other
+
+
+def _beside_the_worth(key: str, is_price: bool) -> Unit:
+    """Make the unit of a second column of money, which is a price or else a margin."""
+
+    def applies_to(view: "View") -> bool:
+        other = view.prices.other if view.prices and view.dataset.has_chances else None
+        return other is not None and other.is_price == is_price
+
+    return Unit(
+        key, lambda view: "sales" if is_price else _other(view).word, applies_to, lambda view: _other(view).values
+    )
+
+
 REVENUE = Unit(
     "revenue",
     _money,
@@ -67,6 +96,7 @@ REVENUE = Unit(
     flag_help="revenue, which is predicted from chances and otherwise counted in the replay",
 )
 CLICKS = Unit("clicks", lambda view: view.response, lambda view: view.dataset.has_chances)
+MARGIN, SALES = _beside_the_worth("margin", is_price=False), _beside_the_worth("sales", is_price=True)
 RELEVANCE = Unit(
     "relevance",
     lambda view: "relevance",
@@ -100,7 +130,12 @@ REPLAYED_REVENUE = Unit(
     budget="revenue",
 )
 # The first that the data supports leads.
-UNITS = [REVENUE, CLICKS, RELEVANCE, TOP, HITS, REPLAYED_REVENUE]
+UNITS = [REVENUE, CLICKS, MARGIN, SALES, RELEVANCE, TOP, HITS, REPLAYED_REVENUE]
+
+
+def counted(view: "View") -> list[Unit]:
+    """List the predicted units that count responses."""
+    return [unit for unit in units_for(view, is_replayed=False) if unit.depth is None]
 
 
 def units_for(view: "View", is_replayed: bool) -> list[Unit]:

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 import verfair_core as vf
+from verfair_core.arrays import TOLERANCE
 from verfair_core.curves import Known
 from verfair_core.methods import as_known_to, request_for
 from verfair_core.problem import Flags, Floats, Ints
@@ -23,7 +24,7 @@ from ..data import cache
 from ..data.applying.prices import prices_of
 from ..data.dataset import AppliedPolicy, Dataset, Prices
 from ..data.policy import Policy
-from . import rules
+from . import rules, units
 from .methods import TOP_K
 from .run import TODAY, Run, fill_gaps, method_label
 from .settings import Settings
@@ -35,6 +36,7 @@ _HITS = {"rated": "likes", "bought": "purchases", "played": "plays"}
 # What a cache key can leave out.
 COST_ONLY = ("cutoff", "cost_inputs")  # these change no list
 CHOICE = ("method", "alpha")
+RULE, OVERLOOKED = "rule", "overlooked"  # shares among a point's extras
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,6 +223,31 @@ class View:
         report = self.evaluate(lists)
         return Run(method, lists, report, vf.Point.of(report, tradeoff, seconds))
 
+    def placed(self, run: Run) -> vf.Point:
+        """Give a run's point with all that the points of a curve have."""
+        return replace(run.point, extras=self.extras(run.lists, run.report, run.scored))
+
+    def extras(self, lists: Ints, report: vf.Report, slots: Flags | None = None) -> dict[str, float]:
+        """Give the `shares`, and each counted unit's change against Top-k in the marked `slots`."""
+        found, top_k = self.shares(report), self.top_k()
+        for unit in units.counted(self):
+            now, before = (
+                unit.per_consumer(self, each, gains if slots is None else gains * slots).sum()
+                for each, gains in ((lists, report.gains), (top_k.lists, top_k.report.gains))
+            )
+            found[unit.key] = float(now / before - 1) if before > 0 else 0.0
+        return found
+
+    def shares(self, report: vf.Report) -> dict[str, float]:
+        """Give the share of exposure that goes to the overlooked owners, and to the first floor's or cap's items."""
+        found = {OVERLOOKED: float(report.exposure[self.overlooked].sum() / report.exposure.sum())}
+        return found | ({RULE: self.problem.rules[0].share_in(report)} if self.problem.rules else {})
+
+    @cached_property
+    def overlooked(self) -> Flags:
+        """The owners that get less than their fair share from Top-k."""
+        return self.top_k().report.served < 1 - TOLERANCE
+
     def run_task(self, method: str, tradeoff: float, exact: bool = False) -> Task[Run]:
         """Make a task for any method's run. It is shared across alphas, so use `Run.held_to` on the result."""
         return Task(
@@ -233,7 +260,14 @@ class View:
 
     def curve_task(self, method: str) -> Task[list[vf.Point]]:
         def work(progress: Progress) -> list[vf.Point]:
-            run = partial(vf.sweep, self.problem_for(method), method, known=self.known(method), **self.settings.options)
+            run = partial(
+                vf.sweep,
+                self.problem_for(method),
+                method,
+                known=self.known(method),
+                extras=self.extras,
+                **self.settings.options,
+            )
             entry = vf.METHODS[method]
             curve = run(
                 points=17 if entry.keeps_quotas and not entry.slow else 11, progress=lambda done: progress(0.8 * done)
@@ -251,7 +285,9 @@ class View:
                 )
             return curve
 
-        return self.task(method_label(method), ("curve", method), work, without=(*CHOICE, *COST_ONLY))
+        return self.task(
+            method_label(method), ("curve", method, self.policy.worth_column), work, without=(*CHOICE, *COST_ONLY)
+        )
 
     def curve_so_far(self, method: str) -> list[vf.Point]:
         return self.curve_task(method).result or [point for _, point in sorted(self.known(method).copy().items())]
@@ -276,7 +312,7 @@ class View:
 
     def known(self, method: str) -> Known:
         """The method's finished points, which outlive the task that made them."""
-        key = self.key("known", method, without=(*CHOICE, *COST_ONLY))
+        key = self.key("known", method, self.policy.worth_column, without=(*CHOICE, *COST_ONLY))
         return RESULTS.fetch(key, dict, lambda known: 150 * (400 + 32 * self.settings.k))
 
     def task(

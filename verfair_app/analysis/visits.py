@@ -18,7 +18,7 @@ from .run import Run
 from .view import View
 from .wording import names
 
-_NOTICEABLE_SHARE, _NOTICEABLE_DELIVERY = 0.007, 0.03
+_NOTICEABLE_SHARE, _NOTICEABLE_DELIVERY = 0.007, 0.05
 _HEAVY = 0.03  # of all visits
 
 

@@ -4,6 +4,7 @@ import html
 import math
 import re
 
+_SMALL_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit turns these into emoji, icons, links and arrows even when escaped. A word joiner breaks them up.
 _SHORTCUTS = re.compile(r":(?=[\w+/-]+:|//)|(?<=\w)@|www(?=\.)|[-<>~](?=[->=])", re.IGNORECASE)
@@ -24,6 +25,12 @@ def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def in_whole_words(text: str, length: int) -> str:
+    """Shorten text between two words, if it has more than one."""
+    start = text[:length].rpartition(" ")[0].rstrip(",;:")
+    return f"{start}…" if start and len(text) > length else shortened(text, length)
+
+
 def capitalised(words: str) -> str:
     """Start with a capital. Unlike `str.capitalize`, it leaves the rest as it is."""
     return words[:1].upper() + words[1:]
@@ -37,6 +44,21 @@ def plural(noun: str) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else plural(noun)}"
+
+
+def spelt_out(number: int) -> str:
+    """Write a small count as a word, so that it is not read as one more figure."""
+    return _SMALL_COUNTS[number - 1] if 1 <= number <= len(_SMALL_COUNTS) else f"{number:,}"
+
+
+def roughly(amount: float) -> str:
+    """Write the size of an amount with two digits that say something."""
+    rounded = float(f"{abs(amount):.2g}")
+    return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:g}" if rounded >= 0.01 else "0"
+
+
+def signed(amount: float) -> str:
+    return "0" if roughly(amount) == "0" else f"{'+' if amount > 0 else '−'}{roughly(amount)}"
 
 
 def percent(share: float, decimals: int = 0, short: bool = False) -> str:

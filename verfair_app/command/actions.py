@@ -35,10 +35,11 @@ from ..output.serving_python import python
 from ..output.serving_sql import sql
 from ..reading.findings import flags_for
 from .inputs import Reparse, open_view
-from .terminal import progress_line, say, solver_silenced
+from .terminal import answer_first, later, progress_line, say, say_the_notes, solver_silenced
 from .writing import check_table_path, write, write_table
 
 
+@answer_first()
 def rank(options: argparse.Namespace, reparse: Reparse) -> None:
     check_table_path(options)
     view, own = open_view(options, reparse), vf.METHODS[options.method].tradeoff
@@ -62,13 +63,14 @@ def _tell(view: View, run: Run, options: argparse.Namespace) -> None:
     with solver_silenced(), progress_line("Replaying held-out data") as progress:
         summary = assess(view, target, run, progress, in_a_hurry=not wants_all)
     if summary.replay.status is Status.PENDING:
-        say("Note: The replay needs a second fit, which takes a while on so much data. --summary FILE runs it.")
+        later("Note: The replay needs a second fit, which takes a while on so much data. --summary FILE runs it.")
     elif summary.replay.status is Status.NO_FIGURE and summary.replay.why not in summary.cautions:
-        say(f"Note: {summary.replay.why}")
+        later(f"Note: {summary.replay.why}")
     _note(view, summary.notes)
     goal = headlines.goal(summary)
+    say(joined([sentences.headline(summary), sentences.beside_the_headline(summary)]))
+    say(joined([sentences.costs(view, summary.cost), sentences.other_steps(summary)]))
     say(f"{run.label}: {goal.label.lower()} {goal.value}, NDCG@{options.k} {summary.figures.ndcg:.3f}.")
-    say(sentences.account(summary))
     if view.settings.alpha:
         delivered = f"Quota delivered at alpha {view.settings.alpha:g}: {percent(summary.figures.quota_delivered, 1)}."
         say(f"{delivered} {sentences.quota_classes(summary)}")
@@ -114,6 +116,7 @@ def _tell_of_the_test(summary: Summary, traffic: int | None) -> None:
         say(f"A/B test: {size} --traffic N gives its length and its plan.")
 
 
+@answer_first()
 def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
     check_table_path(options)
     checks.whole_number("--points", options.points, 2)
@@ -122,18 +125,18 @@ def sweep(options: argparse.Namespace, reparse: Reparse) -> None:
     if options.check or options.outcomes:
         with progress_line("Fitting again without the held-out data") as progress:
             test = reality.held_out_test(view, progress)
-        say(f"Note: {test.how} The held_out columns are shares of Top-k's hits. {caveats.REPLAY_FAVOURS}")
+        later(f"Note: {test.how} The held_out columns are shares of Top-k's hits. {caveats.REPLAY_FAVOURS}")
     for name in options.method or [options.saved_method]:
         values = options.alpha if vf.METHODS[name].tradeoff else None
         with view.rules_explained(name), solver_silenced(), progress_line(f"Sweeping {name}") as progress:
             settings = view.settings.options | {"exact": options.exact}
             curves[name] = vf.sweep(view.problem, name, values, points=options.points, progress=progress, **settings)
         if vf.METHODS[name].approximate and not options.exact:
-            say(f"Note: {vf.METHODS[name].label} is approximate. --exact is exact, and far slower.")
+            later(f"Note: {vf.METHODS[name].label} is approximate. --exact is exact, and far slower.")
         if not (vf.METHODS[name].keeps_to_candidates or view.problem.is_matrix):
-            say(f"Note: {caveats.outside_candidates(name)}")
+            later(f"Note: {caveats.outside_candidates(name)}")
     if not view.problem.rules and (ignored := sentences.rivals_without_rules(view, curves)):
-        say(f"Note: {ignored}")
+        later(f"Note: {ignored}")
     table = exports.curve_table(curves, exports.policy_columns(view))
     write_table([table if test is None else _with_replay(view, table, test, options.exact)], options)
 
@@ -154,6 +157,7 @@ def _with_replay(view: View, table: pd.DataFrame, test: reality.HeldOutTest, exa
     return table
 
 
+@answer_first()
 def report(options: argparse.Namespace, reparse: Reparse) -> None:
     from ..output.report import build_report
 
@@ -164,6 +168,7 @@ def report(options: argparse.Namespace, reparse: Reparse) -> None:
     _tell(view, view.run(), options)
 
 
+@answer_first()
 def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
     check_table_path(options)
     view = open_view(options, reparse)
@@ -177,7 +182,7 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
         as_code = sql if options.rule_out.lower().endswith(".sql") else python
         write(options.rule_out, [as_code(steps_for(view)).encode()])
     if options.scores_out and has_own_scores(view.dataset):
-        say("Note: The boosts are served with your file's own scores, so --scores-out writes nothing.")
+        later("Note: The boosts are served with your file's own scores, so --scores-out writes nothing.")
     elif options.scores_out:
         write_table(serving.scores_in_parts(view), options, options.scores_out, is_joined=True)
     _tell(view, made.run, options)
@@ -185,13 +190,14 @@ def boosts(options: argparse.Namespace, reparse: Reparse) -> None:
         say(f"Caution: {caution}")
     say(joined([boosting.sentence(view, made), boosting.rule(view), *boosting.assumptions(view)]))
     if not view.policy.visits:
-        say(f"Note: {visits.counting(view)}")
+        later(f"Note: {visits.counting(view)}")
     if not options.rule_out:
         whose = "" if is_by_item or not view.problem.rules else " Under floors and caps, the table's owners are items."
         say(f"--rule-out serve.sql writes a query that does all this, for a table with a row per item.{whose}")
     _write_owed(view, made.run, options)
 
 
+@answer_first()
 def save(options: argparse.Namespace, reparse: Reparse) -> None:
     view = open_view(options, reparse)
     _check_for_the_dashboard(view)
@@ -199,6 +205,7 @@ def save(options: argparse.Namespace, reparse: Reparse) -> None:
     say(f"Saved {options.out}. {CONTAINS_DATA}")
 
 
+@answer_first()
 def start(options: argparse.Namespace, reparse: Reparse) -> None:
     """Run `verfair open`: serve the dashboard on a file."""
     from .serve import choose_port, serve
@@ -208,6 +215,7 @@ def start(options: argparse.Namespace, reparse: Reparse) -> None:
     _check_for_the_dashboard(view)
     view.problem.prepare(view.settings.k)
     cache.OPENED = cache.StartupData(view.dataset, _work(view, options).to_query(whole=True))
+    say_the_notes()
     serve(options.port, options.host, not options.no_browser, options.base_path, options.allow_host)
 
 
@@ -225,4 +233,4 @@ def _check_for_the_dashboard(view: View) -> None:
 def _note(view: View, notes: Sequence[str]) -> None:
     for note in notes:
         if note and note not in view.dataset.notes:  # those have been said
-            say(f"Note: {note}")
+            later(f"Note: {note}")

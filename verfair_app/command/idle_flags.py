@@ -6,6 +6,7 @@ from pathlib import PurePath
 import verfair_core as vf
 
 from ..analysis.targets import measures_for
+from ..analysis.units import REVENUE
 from ..analysis.view import View
 from ..base.options import flag
 from ..base.text import listing
@@ -45,6 +46,7 @@ def idle_flag_notes(typed: argparse.Namespace, options: argparse.Namespace, view
             "Quotas go to each item (--level)",
             "group_column",
         ),
+        (makes_lists and not REVENUE.applies_to(view), "Revenue needs chances and prices", "monthly_revenue"),
         (view.segment is None, "There is no segment (--only)", "segment_name"),
         (str(options.out).lower().endswith(PARQUET), "Parquet keeps every id as it is", "csv"),
         (model != "paper", "The paper's SVD is not used here", "factors epochs learning_rate regularisation"),

@@ -22,14 +22,16 @@ from ..analysis.view import View
 from ..analysis.wording import caveats
 from ..analysis.work import Work
 from ..base.errors import InputError
+from ..base.messages import code_of, joined, message_of
 from ..base.text import count
 from ..data import loading
 from ..data.dataset import Dataset
 from .arguments import OPTION_SETS, RUN_SETTINGS, SIDE_FILES
 from .idle_flags import idle_flag_notes
-from .terminal import progress_line, say
+from .terminal import later, progress_line, say
 from .writing import check_outputs
 
+_ROUTINE = ("treatment", "column-roles", "items-id-column", "groups-column", "scale")
 Reparse = Callable[[dict[str, Any]], argparse.Namespace]
 """Parses the command line again, with a project's settings as the defaults."""
 
@@ -56,11 +58,7 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     _check_fit(options, dataset)
     check_list_length(dataset, options.k)
 
-    groups = f" in {count(len(dataset.problem.owners('group')), 'group')}" if dataset.has_groups else ""
-    say(f"{dataset.name}: {count(len(dataset.consumers), 'consumer')}, {count(len(dataset.items), 'item')}{groups}.")
-    covers = dataset.sampling and f"{dataset.sampling} The result covers only that sample."
-    for note in filter(None, (covers, dataset.treatment, *dataset.notes)):
-        say(f"Note: {note}")
+    _note_what_was_read(dataset)
     if dataset.problem.rules:
         _choose_method_for_rules(options)
     is_alpha = isinstance(options.alpha, float) and methods.takes_alpha(options.method)
@@ -73,7 +71,7 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     )
     view = View(dataset, settings)
     for note in idle_flag_notes(typed, options, view):
-        say(f"Note: {note}")
+        later(f"Note: {note}")
     _check_owed(view, options)
     if target := _target_of(options):
         view, options.target = _at_target(view, target)
@@ -84,19 +82,31 @@ def open_view(options: argparse.Namespace, reparse: Reparse) -> View:
     return view
 
 
+def _note_what_was_read(dataset: Dataset) -> None:
+    """Give the size of the data and the routine notes in one line, and each other note in its own."""
+    groups = f" in {count(len(dataset.problem.owners('group')), 'group')}" if dataset.has_groups else ""
+    size = f"{dataset.name}: {count(len(dataset.consumers), 'consumer')}, {count(len(dataset.items), 'item')}{groups}."
+    notes = [note for note in (dataset.treatment, *dataset.notes) if note]
+    routine = [note for note in notes if code_of(note) in _ROUTINE]
+    later(joined([size, *(message_of(note).fields.get("brief", note) for note in routine)]))
+    covers = [f"{dataset.sampling} The result covers only that sample."] if dataset.sampling else []
+    for note in (*covers, *(note for note in notes if note not in routine)):
+        later(f"Note: {note}")
+
+
 def _from_project(view: View, saved: Settings, is_alpha_given: bool) -> tuple[View, Target | None]:
     """Give the view with the project's target. If the flags or the data change the lists, alpha is found again."""
     project, settings = view.dataset.saved, view.settings
     assert project
     saved_target = Work.saved_with(view.dataset).target
     if (target := targets.applicable(view, saved_target)) != saved_target:
-        say("Note: The project's target does not apply to this data and these flags, so it is left out.")
+        later("Note: The project's target does not apply to this data and these flags, so it is left out.")
     now = (settings.method, settings.options, view.policy.for_lists, view.policy.owed, view.dataset.modelling)
     then = (saved.method, saved.options, project.policy.for_lists, project.policy.owed, project.modelling)
     if is_alpha_given or (now == then and not project.is_of_other_data):
         return view, target
     if settings.method != saved.method:
-        say(
+        later(
             f"Note: The project was saved with {vf.METHODS[saved.method].label}, so these figures differ from "
             "its report's."
         )
@@ -157,9 +167,9 @@ def _choose_method_for_rules(options: argparse.Namespace) -> None:
         raise InputError(f"{unable[0]} cannot keep floors and caps. Use {able}.")
     if not named and not vf.METHODS[getattr(options, attribute)].keeps_rules:
         setattr(options, attribute, methods.SUREST)
-        say(f"Note: Floors and caps need the method {methods.SUREST}, so that is used.")
+        later(f"Note: Floors and caps need the method {methods.SUREST}, so that is used.")
     if options.alpha is None and options.command != "sweep" and not _target_of(options):
-        say(f"Note: Quotas apply too, at alpha {Settings.alpha}. For the rules alone, give --alpha 0.")
+        later(f"Note: Quotas apply too, at alpha {Settings.alpha}. For the rules alone, give --alpha 0.")
 
 
 def _check_owed(view: View, options: argparse.Namespace) -> None:

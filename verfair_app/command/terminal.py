@@ -10,9 +10,30 @@ from pathlib import Path
 
 from verfair_core.request import Progress, no_progress
 
+_waiting: list[str] = []
+
 
 def say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def later(message: str) -> None:
+    """Keep a note until the answer has been printed, inside `answer_first`."""
+    _waiting.append(message)
+
+
+def say_the_notes() -> None:
+    while _waiting:
+        say(_waiting.pop(0))
+
+
+@contextmanager
+def answer_first() -> Iterator[None]:
+    """Print the notes that were kept for later at the end. They come before any error, which they may explain."""
+    try:
+        yield
+    finally:
+        say_the_notes()
 
 
 @contextmanager

@@ -194,6 +194,8 @@ class Prices:
     column: str
     word: str  # for their total: "revenue", or the column's own word
     note: str
+    is_price: bool = True
+    other: "Prices | None" = None  # the margin beside a price, or the price beside anything else
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ EVERYONE, LONG_TAIL, NEW = "all", "long-tail", "new"
 ACTIVITY = "activity"  # in place of a column of visits
 NEW_ITEMS = ("ignore", "include")
 SIDES = ("current", "outcomes", "consumers", "owed")  # the files that a link or a pin does not carry
+MOST_REVENUE = 1e15
 SHARES_FILE = "verfair-shares.csv"
 
 
@@ -138,6 +139,13 @@ class Policy(Options):
         off="auto",
         changes_lists=False,
     )
+    monthly_revenue: float | None = option(
+        "what these lists bring in a month now, to turn per cents into money",
+        "X",
+        float,
+        highest=MOST_REVENUE,
+        changes_lists=False,
+    )
     floor: tuple[str, ...] | None = option(
         "the least share of all exposure for the items with this value, as in tier=small:15% or :0.15; repeat "
         "it for more",
@@ -186,6 +194,7 @@ class Policy(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "keep_top", self.keep_top or None)
+        object.__setattr__(self, "monthly_revenue", self.monthly_revenue or None)
         object.__setattr__(self, "segment_name", (self.segment_name or "").strip() or None)
         _ = self.rules  # so that one which is not written rightly is refused
         if self.shares and self.share_by:

@@ -6,9 +6,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..analysis import methods
+from ..analysis.run import method_name
 from ..base.text import count
-from .style import NEUTRAL, Trace, axis, figure, line, marker
-from .tradeoff import padded
+from .style import LEGEND_ABOVE, NEUTRAL, Trace, axis, figure, line, marker
+from .tradeoff_axes import padded
 
 _MOST_NAMED = 5
 
@@ -23,7 +24,7 @@ def cutoff_figure(table: pd.DataFrame, top: int, height: int = 300) -> go.Figure
     traces = [
         _line(row, cutoffs)
         | {
-            "name": row.label + (f" ↓ {row.by_cutoff[-1]:.0%}" if max(row.by_cutoff) < bottom else ""),
+            "name": method_name(row.method) + (f" ↓ {row.by_cutoff[-1]:.0%}" if max(row.by_cutoff) < bottom else ""),
             "mode": "lines+markers",
             "legendrank": place,
             "line": line(row.method, 4 if place == 0 else 2),
@@ -47,19 +48,15 @@ def cutoff_figure(table: pd.DataFrame, top: int, height: int = 300) -> go.Figure
     ticks = sorted({1, top, last}, reverse=True)
     labels = ["Whole list", *(f"Top {cutoff}" for cutoff in ticks[1:])]
     band = {"type": "rect", "x0": last - 0.4, "x1": last + 0.4, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    words = {"text": "Overall", "x": last, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
     return figure(
         traces[::-1],
         shapes=[band | {"fillcolor": NEUTRAL, "opacity": 0.15, "line": {"width": 0}}],
-        annotations=[words],
         height=height,
         xaxis=axis("How much of each list is counted", tickvals=ticks, ticktext=labels),
-        yaxis=axis(
-            "Share of the best possible relevance", range=padded(bottom, 1), tickformat=".1~%", automargin=False
-        ),
+        yaxis=axis("Relevance kept", range=padded(bottom, 1), tickformat=".1~%", automargin=False),
         margin={"l": 70, "r": 10, "t": 22, "b": 48},
         showlegend=True,
-        legend={"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"},
+        legend=LEGEND_ABOVE,
     )
 
 
@@ -68,7 +65,7 @@ def _worth_naming(rows: list[Any], top: int) -> set[str]:
     if len(rows) <= _MOST_NAMED:
         return {row.method for row in rows}
     ours, *others = rows
-    rivals = [row for row in others if not methods.are_variants(row.method, ours.method)]
+    rivals = [row for row in others if methods.is_rival(row.method, ours.method)] or others
     leaders = {max(rivals, key=lambda row: row.by_cutoff[at]).method for at in (top - 1, -1)}
     return {ours.method, methods.SUREST, *leaders}
 

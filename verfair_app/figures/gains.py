@@ -23,7 +23,7 @@ def who_gains(view: View, height: int = 300) -> go.Figure:
             {
                 "type": "bar",
                 "orientation": "h",
-                "name": "Top-k (relevance only)" if run.is_top_k else run.short_label,
+                "name": "Before (Top-k)" if run.is_top_k else run.short_label,
                 "y": rows,
                 "x": shares,
                 "text": [text.small_percent(share) if share < 0.01 else text.percent(share, 1) for share in shares],

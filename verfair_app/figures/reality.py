@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from ..analysis.summary import Summary
 from ..analysis.units import Changes
 from ..base import text
-from .style import RED, Trace, axis, figure, line
+from .style import LEGEND_ABOVE, RED, Trace, axis, figure, line
 
 
 def cost_by_alpha(summary: Summary, costs: Mapping[float, Changes], height: int = 300) -> go.Figure:
@@ -41,5 +41,5 @@ def cost_by_alpha(summary: Summary, costs: Mapping[float, Changes], height: int 
         ),
         margin={"l": 66, "r": 10, "t": 26, "b": 44},
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "reversed"},
+        legend=LEGEND_ABOVE | {"traceorder": "reversed"},
     )

@@ -15,6 +15,8 @@ Trace = dict[str, Any]
 NEUTRAL = "#8a8f98"
 FAINT = "rgba(138, 143, 152, 0.25)"
 ORANGE, RED, GREEN = "#e69f00", "#d55e00", "#009e73"
+# A legend here widens the margin as it wraps, so it covers no data. The figure must then have no title.
+LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 11}}
 
 
 class Style(NamedTuple):

@@ -1,6 +1,6 @@
-"""Relevance against fairness."""
+"""The cost against the gain."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,62 +10,13 @@ import plotly.graph_objects as go
 import verfair_core as vf
 
 from ..analysis.methods import TOP_K
-from ..analysis.run import TODAY, Run, method_label
-from ..analysis.view import View
-from ..analysis.wording import headlines
+from ..analysis.run import TODAY, method_label, method_name
 from ..base import text
-from .style import FAINT, NEUTRAL, Trace, axis, figure, line, marker, style_of
+from .style import FAINT, LEGEND_ABOVE, NEUTRAL, RED, Trace, axis, figure, line, marker, style_of
+from .tradeoff_axes import FAIRNESS, Limit, Measure, XAxis, padded, scale_for, where_zero
 
 _UNREACHABLE = "No method can reach"
-_LEGEND_WIDTH = 56  # characters in a row
 _NEAR = 0.15  # room for rivals beyond the chosen method's curve, as a share of its extent
-
-
-@dataclass(frozen=True)
-class Measure:
-    """What the vertical axis shows."""
-
-    title: str
-    name: str
-    of: Callable[[vf.Point], float]
-    is_bounded: bool = False  # whether the ceiling is a bound on it
-
-
-def ndcg_measure(cutoff: int, k: int, eta: float) -> Measure:
-    title = headlines.WHOLE_LIST if cutoff == k else headlines.top_ranks(cutoff)
-    return Measure(title, "Relevance", lambda point: point.ndcg(cutoff), is_bounded=cutoff == k and eta == 1)
-
-
-WEIGHTED = Measure("List relevance (weighted by attention)", "Relevance", lambda point: point.weighted_ndcg, True)
-
-
-@dataclass(frozen=True)
-class XAxis:
-    """What the horizontal axis shows. Further right is always fairer."""
-
-    name: str
-    title: str
-    field: str  # of a `Point`
-    form: str = ".1~%"
-    falls: bool = False
-
-    def of(self, point: vf.Point) -> float:
-        return getattr(point, self.field)
-
-
-def axes_for(view: View) -> dict[str, XAxis]:
-    """Give the horizontal axes on offer, by their names in a link. The first is the default."""
-    items, tenth = view.dataset.nouns.items, f"Top tenth of {view.owners}"
-    aim = {"fairness": FAIRNESS}
-    if view.segment is not None:
-        aim = {"segment": XAxis("Segment's share", "The segment's share of all exposure", "segment_share")}
-    return aim | {
-        "concentration": XAxis("Concentration", f"{tenth}: share of exposure", "concentration", falls=True),
-        "coverage": XAxis("Coverage", f"Share of {items} ever shown", "coverage"),
-    }
-
-
-FAIRNESS = XAxis("Fairness", "Fairness (further right is fairer)", "fairness", ".4~f")
 
 
 @dataclass(frozen=True)
@@ -73,89 +24,92 @@ class ChartData:
     """What is drawn, on whichever measure."""
 
     curves: Mapping[str, Sequence[vf.Point]]
-    current: Run | None = None
+    current: vf.Point | None = None
     pins: Mapping[str, vf.Point] = field(default_factory=dict)
     ceiling: vf.Ceiling | None = None
     across: XAxis = FAIRNESS
+    offered: tuple[str, vf.Point] | None = None  # the method on offer, and its run
+    limit: Limit | None = None
+    is_zoomed: bool = False  # to the part of the curve that the decision is about
 
     @property
     def own(self) -> str:
         """The chosen method, which comes first."""
         return next(iter(self.curves), "")
 
-    def span(self, value: Callable[[vf.Point], float]) -> tuple[float, float]:
-        """Give the lowest and the highest value on the chosen method's curve. Rivals do not count, so axes stay put."""
-        points = [point for name in (self.own, TOP_K, TODAY) for point in self.curves.get(name, ())]
-        points += self.pins.values()
-        values = list(map(value, [*points, self.current.point] if self.current else points)) or [1.0]
-        return min(values), max(values)
+    @property
+    def marked(self) -> list[vf.Point]:
+        """The points that must be in view. Rivals do not count, so that the axes stay put."""
+        points = [point for name in (TOP_K, TODAY) for point in self.curves.get(name, ())]
+        return [*points, *self.pins.values(), *filter(None, [self.current])]
 
 
-def tradeoff_figures(
-    chart: ChartData, measures: Sequence[Measure], *, height: int = 325, legend: bool = True
-) -> list[go.Figure]:
-    """Make a figure per measure, to be read side by side. The first has the legend."""
-    return [
-        tradeoff_figure(chart, measures, each, height=height, legend=legend and each is measures[0])
-        for each in measures
-    ]
+def tradeoff_figures(chart: ChartData, measures: Sequence[Measure], *, height: int = 325) -> list[go.Figure]:
+    """Make a figure per measure, to be read side by side."""
+    return [tradeoff_figure(chart, measures, each, height=height) for each in measures]
 
 
-def tradeoff_figure(
-    chart: ChartData, measures: Sequence[Measure], shown: Measure, *, height: int, legend: bool = True
-) -> go.Figure:
-    """Make the figure of one measure, on scales that suit all the `measures`."""
-    low, high = chart.span(chart.across.of)
-    high = min(high + _NEAR * (high - low), 1) if chart.across == FAIRNESS else high
-    lowest = min(chart.span(measure.of)[0] for measure in measures)
-    x_range = padded(low, high)[:: -1 if chart.across.falls else 1]
-    return _figure(chart, shown, x_range, padded(lowest - _NEAR * (1 - lowest), 1), height, legend)
+def tradeoff_figure(chart: ChartData, measures: Sequence[Measure], shown: Measure, *, height: int) -> go.Figure:
+    """Make the figure of one measure, on scales that suit all the `measures`. The last is that of the whole list."""
+    curve, across, limit = list(chart.curves.get(chart.own, ())), chart.across, chart.limit
+    points, xs = [*curve, *chart.marked], [limit.x] if limit and limit.x is not None else []
+
+    def costs(some: Sequence[vf.Point]) -> list[float]:
+        return [0.0, *(measure.of(point) for measure in measures for point in some), *([limit.y] if limit else [])]
+
+    lowest = (1 + _NEAR) * min(costs(points))
+    if chart.is_zoomed and (scale := scale_for(*costs(chart.marked))) < -lowest:
+        room = [measures[-1].of(point) + scale for point in curve]
+        xs += filter(None, [where_zero(room, list(map(across.of, curve)))])
+        lowest, points = -scale, [*(point for point, left in zip(curve, room, strict=True) if left >= 0), *chart.marked]
+    xs = [*xs, *map(across.of, points)] or [1.0]
+    highest = min(max(xs) + _NEAR * (max(xs) - min(xs)), 1) if across == FAIRNESS else max(xs)
+    x_range = padded(min(xs), highest)[:: -1 if across.falls else 1]
+    return _figure(chart, shown, x_range, padded(lowest, max(costs(points))), height)
 
 
-def padded(lowest: float, highest: float) -> list[float]:
-    width = max(highest - lowest, 0.0005)
-    return [highest - 1.06 * width, highest + 0.06 * width]
-
-
-def _figure(
-    chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float], height: int, legend: bool
-) -> go.Figure:
-    across = chart.across
+def _figure(chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float], height: int) -> go.Figure:
+    across, own = chart.across, chart.own
     # The chosen method comes last, so that it lies on top.
-    methods = sorted(chart.curves, key=lambda method: method == chart.own)
-    beyond = _beyond(chart, measure, x_range, y_range)
-    labels = list(beyond.values())
-    lines = [", ".join(labels[start : start + 2]) for start in range(0, len(labels), 2)]
+    methods, beyond = sorted(chart.curves, key=lambda method: method == own), _beyond(chart, measure, x_range, y_range)
     traces = [
+        _curve(method, chart.curves[method], across, measure, method == own)
         # A line to a point far outside would pass through values that the method cannot give.
-        _curve(method, chart.curves[method], across, measure, method == chart.own)
-        | ({"mode": "markers"} if method in beyond else {})
+        | ({"mode": "markers", "name": beyond[method]} if method in beyond else {})
         for method in methods
-        if chart.curves[method]
     ]
-    if chart.pins:
-        traces.append(_pins(chart.pins, across, measure))
-    if chart.current:
-        traces.append(_current(chart.current, across, measure))
-    named = set(map(method_label, beyond))
-    traces = [{"showlegend": legend and trace["name"] not in named} | trace for trace in traces]
+    traces += (
+        [_between(own, chart.curves[own], across, measure)] if chart.current and len(chart.curves[own]) > 1 else []
+    )
+    traces += [_offered(*chart.offered, across, measure)] if chart.offered else []
+    traces += [_pins(chart.pins, across, measure)] if chart.pins else []
+    traces += [_current(own, chart.current, across, measure)] if chart.current else []
     if chart.ceiling and measure.is_bounded and across == FAIRNESS:
         traces.insert(0, _unreachable(chart.ceiling, x_range[0], y_range[1]))
-    # The room for the legend depends on what was asked for, and not on what has arrived.
-    curves = [method for method in chart.curves if method in (TOP_K, TODAY) or vf.METHODS[method].tradeoff]
-    rows = 1 + sum(len(name) + 6 for name in [*map(method_label, curves), *list(chart.pins)[:1]]) // _LEGEND_WIDTH
+    shapes, labels = _limit(chart.limit) if chart.limit else ([], [])
     return figure(
         traces,
-        height=height + 20 * (rows - 1) + 16 * max(len(lines) - 1, 0),
-        title=measure.title,
-        xaxis=axis(across.title, range=x_range, showgrid=True, automargin=False, tickformat=across.form),
-        yaxis=axis("Share of the best possible", range=y_range, automargin=False, tickformat=".1~%"),
-        # Measuring the margins would make Plotly draw everything twice, on every move of a slider.
-        margin={"l": 66, "r": 10, "t": 32 + 20 * rows, "b": 48 + 16 * max(len(lines), 1)},
+        height=height,
+        xaxis=axis(text.chart(across.title), range=x_range, showgrid=True, automargin=False, tickformat=across.form),
+        yaxis=axis(text.chart(measure.title), range=y_range, automargin=False, tickformat=".1~%"),
+        # Measuring the axes would make Plotly draw everything twice, on every move of a slider.
+        margin={"l": 66, "r": 10, "t": 50 if len(traces) > 4 else 26, "b": 48},
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        annotations=[*_pin_labels(chart, measure, x_range, y_range), *_edge_note(lines), *_ceiling_label(traces)],
+        legend=LEGEND_ABOVE,
+        shapes=shapes,
+        annotations=[*_pin_labels(chart, measure, x_range, y_range), *labels, *_ceiling_label(traces)],
     )
+
+
+def _limit(limit: Limit) -> tuple[list[Trace], list[Trace]]:
+    """Give the line of a budget or a goal, and its label."""
+    ends: Trace = {"xref": "paper", "x0": 0, "x1": 1, "y0": limit.y, "y1": limit.y}
+    place: Trace = {"xref": "paper", "x": 0, "y": limit.y, "xanchor": "left", "yanchor": "top"}
+    if limit.x is not None:
+        ends = {"yref": "paper", "y0": 0, "y1": 1, "x0": limit.x, "x1": limit.x}
+        place = {"yref": "paper", "y": 0, "x": limit.x, "xanchor": "left", "yanchor": "bottom"}
+    shape = {"type": "line", "line": {"color": RED, "dash": "dash", "width": 1.5}, "layer": "below", **ends}
+    return [shape], [{"text": text.chart(limit.label), "showarrow": False, **place}]
 
 
 def _ceiling_label(traces: Sequence[Trace]) -> list[dict[str, Any]]:
@@ -165,7 +119,7 @@ def _ceiling_label(traces: Sequence[Trace]) -> list[dict[str, Any]]:
 
 
 def _beyond(chart: ChartData, measure: Measure, x_range: list[float], y_range: list[float]) -> dict[str, str]:
-    """A label, with the way to look and the relevance there, for each method whose points lie outside the chart."""
+    """Give a label, with the way to look and the cost there, for each method whose points lie outside the chart."""
     labels = {}
     for method, curve in chart.curves.items():
         points = curve[1:] or curve  # every curve starts at Top-k
@@ -174,19 +128,13 @@ def _beyond(chart: ChartData, measure: Measure, x_range: list[float], y_range: l
         ]
         if places and not any(0 <= x <= 1 and y >= y_range[0] for x, y in places):
             x, y = places[0]
-            labels[method] = f"{method_label(method)} {'↓' if y < y_range[0] else '←' if x < 0 else '→'} {y:.0%}"
+            labels[method] = f"{method_name(method)} {'↓' if y < y_range[0] else '←' if x < 0 else '→'}{abs(y):.0%}"
     return labels
 
 
-def _edge_note(lines: Sequence[str]) -> list[dict[str, Any]]:
-    """Name what is off the chart under the axis's title, where no curve can cross it."""
-    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -47}
-    words = "Off the chart: " + "<br>".join(lines)
-    return [{"text": words, "align": "right", "showarrow": False, "font": {"size": 11}, **place}] if lines else []
-
-
 def _hover(across: XAxis, measure: Measure, first_line: str) -> str:
-    return f"{first_line}<br>{across.name} %{{x:{across.form}}}<br>{measure.name} %{{y:.1%}}<extra></extra>"
+    x, y = (text.chart(name).replace("%", "&#37;") for name in (across.name, measure.name))
+    return f"{first_line}<br>{x} %{{x:{across.form}}}<br>{y} %{{y:+.1%}}<extra></extra>"
 
 
 def _curve(method: str, points: Sequence[vf.Point], across: XAxis, measure: Measure, ours: bool) -> Trace:
@@ -194,10 +142,10 @@ def _curve(method: str, points: Sequence[vf.Point], across: XAxis, measure: Meas
     setting = " at alpha %{customdata[1]:.2f}" if ours else (" at %{customdata[1]}" if is_curve else "")
     return {
         "type": "scatter",
-        "name": method_label(method),
+        "name": method_name(method),
         "legendrank": [*vf.METHODS, TODAY].index(method),
-        "x": list(map(across.of, points)),
-        "y": list(map(measure.of, points)),
+        "x": list(map(across.of, points)) or [None],  # so that the legend is whole before the curve comes
+        "y": list(map(measure.of, points)) or [None],
         "customdata": [[ours, point.tradeoff] for point in points],
         "mode": "lines+markers" if is_curve else "markers",
         "line": line(method, 3.5 if ours else 1.8),
@@ -207,19 +155,54 @@ def _curve(method: str, points: Sequence[vf.Point], across: XAxis, measure: Meas
     }
 
 
-def _current(run: Run, across: XAxis, measure: Measure) -> Trace:
+def _between(method: str, points: Sequence[vf.Point], across: XAxis, measure: Measure) -> Trace:
+    """Make unseen points for the alphas between the curve's own, so that any part of it can be read and clicked."""
+    known = [point.tradeoff for point in points]
+    alphas = [alpha for step in range(101) if known[0] < (alpha := step / 100) < known[-1] and alpha not in known]
+    x, y = (np.interp(alphas, known, list(map(value, points))).round(4).tolist() for value in (across.of, measure.of))
     return {
         "type": "scatter",
-        "name": f"Now: alpha {run.point.tradeoff:.2f}",
+        "name": "Between",
+        "showlegend": False,
+        "x": x,
+        "y": y,
+        "customdata": [[True, alpha] for alpha in alphas],
+        "mode": "markers",
+        "marker": {"opacity": 0, "color": style_of(method).colour},
+        "unselected": {"marker": {"opacity": 0}},
+        "hovertemplate": _hover(across, measure, "At alpha %{customdata[1]:.2f}, about"),
+    }
+
+
+def _offered(method: str, point: vf.Point, across: XAxis, measure: Measure) -> Trace:
+    return {
+        "type": "scatter",
+        "name": f"On offer: {method_name(method)}",
+        "showlegend": False,
+        "text": [method_name(method)],
+        "textposition": "top right",
+        "cliponaxis": False,
+        "x": [across.of(point)],
+        "y": [measure.of(point)],
+        "mode": "markers+text",
+        "marker": marker(method, 13),
+        "hovertemplate": _hover(across, measure, f"On offer: {method_name(method)}"),
+    }
+
+
+def _current(method: str, point: vf.Point, across: XAxis, measure: Measure) -> Trace:
+    return {
+        "type": "scatter",
+        "name": f"Now: alpha {point.tradeoff:.2f}",
         "showlegend": False,
         "text": ["Now"],
-        "textposition": "bottom center",
+        "textposition": "bottom left",
         "cliponaxis": False,
-        "x": [across.of(run.point)],
-        "y": [measure.of(run.point)],
+        "x": [across.of(point)],
+        "y": [measure.of(point)],
         "mode": "markers+text",
-        "marker": {"size": 20, "symbol": "circle-open-dot", "color": style_of(run.method).colour, "line": {"width": 3}},
-        "hovertemplate": _hover(across, measure, "Now"),
+        "marker": {"size": 20, "symbol": "circle-open-dot", "color": style_of(method).colour, "line": {"width": 3}},
+        "hovertemplate": _hover(across, measure, f"Now: alpha {point.tradeoff:.2f}"),
     }
 
 
@@ -257,7 +240,7 @@ def _unreachable(ceiling: vf.Ceiling, left: float, top: float) -> Trace:
         "name": _UNREACHABLE,
         "showlegend": False,
         "x": [*fairness.tolist(), 1, float(fairness[0])],
-        "y": [*np.asarray(ceiling.at(fairness)).tolist(), top, top],
+        "y": [*(np.asarray(ceiling.at(fairness)) - 1).tolist(), top, top],
         "mode": "lines",
         "fill": "toself",
         "fillcolor": FAINT,

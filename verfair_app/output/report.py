@@ -1,35 +1,32 @@
 """The decision as one HTML file that needs no network. Its first page stands alone, and the rest is an appendix."""
 
-import datetime
 from collections.abc import Sequence
 
 import pandas as pd
 
 import verfair_core as vf
-from verfair_core.request import Progress, no_progress, part_of
+from verfair_core.request import Progress, between, no_progress, part_of
 
-from ..analysis import consumers, methods, offer, owner, providers, visits, who_pays
-from ..analysis.launch import decision, experiment
+from ..analysis import consumers, methods, owner, providers, visits, who_pays
+from ..analysis.launch import boosts, decision, experiment
 from ..analysis.run import TODAY
 from ..analysis.settings import Settings
 from ..analysis.summary import Summary, assess
 from ..analysis.targets import Target
 from ..analysis.uncertainty.reality import Status
 from ..analysis.view import View
-from ..analysis.wording import caveats, headlines, names, sentences
-from ..base.messages import Message, for_page
-from ..base.text import capitalised, change, count, percent, shortened
+from ..analysis.wording import caveats, headlines, sentences
+from ..base.messages import Message, for_page, joined
+from ..base.text import capitalised, percent
 from ..data.dataset import Dataset
 from ..figures.consumers import ndcg_histogram, payers_chart
 from ..figures.cost import steps_chart
 from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_note
-from ..figures.reality import cost_by_alpha
-from ..figures.style import now_at
-from ..figures.tradeoff import ChartData, axes_for, ndcg_measure, tradeoff_figures
-from . import recipes
+from ..figures.tradeoff import ChartData, tradeoff_figures
+from ..figures.tradeoff_axes import axes_for, measure_of
+from . import first_sheet, recipes
 from . import report_page as page
 
-_ALPHAS = [step / 20 for step in range(21)]
 _MOST_MISSED, _MOST_COLUMNS = 25, 4
 
 
@@ -51,49 +48,50 @@ def build_report(
     view = View(dataset, settings)
     card = "" if card_for is None else _card(view, owner.find(view, card_for))
     view.run(lambda done: progress(0))
-    alphas = sorted({*(_ALPHAS[::4] if view.is_slow else _ALPHAS), settings.alpha})
-    panels, costs = {}, {}
+    summary, alphas = assess(view, target, progress=between(progress, 0, 0.1)), _alphas(view)
+    others = {}
     for done, alpha in enumerate(alphas):
-        step = part_of(part_of(progress, 0, 2), done, len(alphas))
+        step = part_of(between(progress, 0.1, 0.5), done, len(alphas))
         step(0)
-        summary = assess(view.changed(alpha=alpha), target, progress=step)
-        other_method = _offer(summary) if alpha == settings.alpha else ""
-        panels[alpha], costs[alpha] = _panel(summary, [other_method, dataset.sampling, *notes]), summary.cost
-    nouns, summary = dataset.nouns, assess(view, target)
-    who = view.owners if view.segment is None else names.segment(view)
-    opening = (
-        f"{dataset.name}: {count(view.problem.n_consumers, nouns.consumer)}, "
-        f"{count(view.problem.n_items, nouns.item)}, lists of {settings.k}. Made on "
-        f"{datetime.date.today().isoformat()}."
+        is_chosen = alpha == settings.alpha
+        others[alpha] = (
+            summary if is_chosen else assess(view.changed(alpha=alpha), target, progress=step, in_a_hurry=True)
+        )
+    first, other_risks = first_sheet.sheet(
+        summary, others, _risks(summary, [*set_aside, dataset.sampling, *notes]), traffic
     )
-    by_alpha = cost_by_alpha(summary, costs, 190).update_layout(now_at(settings.alpha))
     body = [
-        page.paragraph(opening, "help"),
-        page.paragraph(_recommendation(summary), "recommendation"),
-        *(page.paragraph(for_page(each), "recommendation") for each in set_aside),
-        page.explorer(panels, settings.alpha, page.chart(by_alpha, "by-alpha")),
+        first,
         '<section class="appendix">',
-        page.heading(f"Appendix: the detail at alpha {settings.alpha:.2f}"),
+        page.heading("Appendix"),
+        _detail(summary, other_risks),
         card,
         _steps(summary),
-        _tradeoff(view, part_of(progress, 1, 2)),
+        _tradeoff(summary, between(progress, 0.5, 1)),
         _providers(summary),
         _consumers(summary),
         _test(summary, traffic),
         _facts(summary),
         "</section>",
     ]
-    return page.document(f"How much exposure should be reserved for {who}?", "".join(body))
+    return page.document(first_sheet.title(summary), "".join(body))
 
 
-def _offer(summary: Summary) -> str:
-    found = offer.offer_task(summary).run_now() if offer.is_needed(summary) else []
-    return offer.sentence(summary, found[0]) if found else ""
+def _alphas(view: View) -> list[float]:
+    """Give the slider's steps: a few across the whole range, and more near the choice."""
+    chosen, (every, near) = view.settings.alpha, (20, (2, 5)) if view.is_slow else (10, (1, 2, 5))
+    steps = {*range(0, 101, every), *(round(100 * chosen) + side * step for step in near for side in (-1, 1))}
+    return sorted({chosen, *(step / 100 for step in steps if 0 <= step <= 100)})
 
 
-def _recommendation(summary: Summary) -> str:
-    chosen = "" if summary.target else " No target was set, so this is the setting that the report's author chose."
-    return f"Recommended: alpha {summary.view.settings.alpha:.2f}. {for_page(decision.paragraph(summary))}{chosen}"
+def _risks(summary: Summary, first: Sequence[str]) -> list[str]:
+    view = summary.view
+    in_serving = boosts.risks(view, boosts.boosts_task(view).run_now()) if view.method.serves_live else []
+    found = [
+        _how_sure(summary) if each in (caveats.UNSETTLED, caveats.UNCHECKED) else each
+        for each in decision.risks(summary, in_serving)
+    ]
+    return list(filter(None, [*first, *found]))
 
 
 def _test(summary: Summary, traffic: int | None) -> str:
@@ -107,39 +105,32 @@ def _test(summary: Summary, traffic: int | None) -> str:
     )
 
 
-def _panel(summary: Summary, notes: list[str]) -> str:
+def _detail(summary: Summary, risks: list[str]) -> str:
     view, baseline = summary.view, summary.view.top_k()
-    risks = [*summary.cautions, _how_sure(summary), *notes, sentences.other_steps(summary), *summary.notes]
-    risks.append(sentences.unscored(view))
-    table = providers.exposure_table(view, baseline)
-    ends = [
-        f"{what} most: "
-        + ", ".join(
-            f"{shortened(str(row.name), 40)} ({change(row.exposure, row.baseline_exposure)})"
-            for row in side.itertuples()
-        )
-        + "."
-        for what, side in zip(("Gain", "Lose"), providers.winners_and_losers(table, 3), strict=True)
-        if len(side)
-    ]
+    told = [sentences.policy(view), sentences.account(summary), sentences.least_possible(summary)]
+    notes = [*risks, *summary.notes, sentences.unscored(view)]
+    bands = providers.size_bands(view, providers.owners_table(view, baseline))
     return "".join(
         [
-            page.paragraph(f"At alpha {view.settings.alpha:.2f}: {sentences.headline(summary)}", "decision"),
+            page.paragraph(for_page(joined(told)), "decision"),
+            page.paragraph(
+                "Top-k is the ranking by relevance alone. Alpha is the share of exposure reserved for quotas.", "help"
+            ),
             page.table(headlines.table(summary)),
             page.paragraph(sentences.quota_classes(summary) if view.settings.alpha else ""),
-            page.paragraph(" ".join([*sentences.rule_results(summary), sentences.least_possible(summary)]).strip()),
-            page.heading("Who gains and who loses"),
-            page.table(providers.movers(view, baseline, providers.size_bands(view, table), "Share of exposure")),
-            page.paragraph(" ".join(ends)),
-            page.heading("Risks"),
-            page.bullets([for_page(risk) for risk in risks if risk]),
+            page.paragraph(" ".join(sentences.rule_results(summary))),
+            page.heading("Who gains and who loses", 3),
+            page.table(providers.movers(view, baseline, bands, "Share of exposure")),
+            page.paragraph(providers.about_responses(view), "help"),
+            page.heading("Risks and notes in full", 3),
+            page.bullets([for_page(note) for note in notes if note]),
         ]
     )
 
 
 def _how_sure(summary: Summary) -> str:
     if summary.replay.status is Status.DONE:
-        return f"{sentences.costs(summary.view, summary.cost)} {caveats.UNSETTLED}"
+        return joined([sentences.second_figure(summary), caveats.UNSETTLED])
     is_news = summary.replay.status is Status.NO_FIGURE and summary.replay.why not in summary.cautions
     return Message(caveats.UNCHECKED, " ", summary.replay.why) if is_news else caveats.UNCHECKED
 
@@ -159,15 +150,15 @@ def _steps(summary: Summary) -> str:
     return page.together(title, page.paragraph(sentences.other_steps(summary)), page.chart(steps_chart(summary)))
 
 
-def _tradeoff(view: View, progress: Progress) -> str:
-    settings, today = view.settings, view.today()
+def _tradeoff(summary: Summary, progress: Progress) -> str:
+    view, today = summary.view, summary.view.today()
     shown = view.with_rivals(methods.quick_baselines())
     curves = {
         name: view.curve_task(name).run_now(part_of(progress, done, len(shown))) for done, name in enumerate(shown)
     }
-    curves |= {TODAY: [today.point]} if today else {}
-    measures = [ndcg_measure(cutoff, settings.k, settings.eta) for cutoff in sorted({settings.cutoff, settings.k})]
-    data = ChartData(curves, view.run(), across=next(iter(axes_for(view).values())))
+    curves |= {TODAY: [view.placed(today)]} if today else {}
+    measures = [measure_of(view, unit) for unit in summary.chart_units]
+    data = ChartData(curves, summary.point, across=next(iter(axes_for(view).values())))
     first, *rest = map(page.chart, tradeoff_figures(data, measures, height=310))
     rivals = sentences.rivals_without_rules(view, shown)
     words = f"Higher and further right is better. {sentences.nearly_fair(view)} {rivals}"
@@ -178,7 +169,7 @@ def _tradeoff(view: View, progress: Progress) -> str:
 
 def _providers(summary: Summary) -> str:
     view, baseline = summary.view, summary.view.top_k()
-    table = providers.exposure_table(view, baseline)
+    table = providers.owners_table(view, baseline)
     winners, losers = providers.winners_and_losers(table)
     missed = providers.missed_quotas(table)
     short = missed.head(_MOST_MISSED)

@@ -1,5 +1,6 @@
 """The report's HTML: its frame, its style and its few kinds of element. Every function takes plain text."""
 
+import json
 from html import escape
 
 import pandas as pd
@@ -24,7 +25,10 @@ figure {{ margin: 0.6em 0; }}
 figure, tr, .together {{ break-inside: avoid; }}
 .recommendation {{ font-size: 1.12em; border-left: 4px solid #1668b8; padding-left: 0.8em; }}
 .help {{ color: #59616b; font-size: 0.87em; }}
-.explore {{ position: sticky; top: 0; z-index: 2; display: flex; gap: 0.8em; align-items: center; margin: 1em 0;
+.cards {{ display: grid; grid-template-columns: repeat(4, 1fr); gap: 0.6em; margin: 0.8em 0; }}
+.cards div {{ border: 1px solid #d8dce1; border-radius: 6px; padding: 0.5em 0.7em; font-size: 0.87em; }}
+.cards strong {{ display: block; font-size: 1.9em; line-height: 1.3; }}
+.explore {{ display: flex; gap: 0.8em; align-items: center; margin: 1em 0;
            padding: 0.6em 0.8em; background: #eef3f9; border-radius: 6px; }}
 .explore input {{ flex: 1; }}
 .explore output {{ font-weight: 600; min-width: 10em; }}
@@ -32,7 +36,8 @@ figure, tr, .together {{ break-inside: avoid; }}
 pre {{ white-space: pre-wrap; background: #f2f4f6; padding: 0.7em; font-size: 0.87em; }}
 @page {{ margin: 14mm; }}
 @media print {{
-  body {{ margin: 0 auto; padding: 0; font-size: 12px; }}
+  body {{ margin: 0 auto; padding: 0; font-size: 14px; }}
+  .appendix {{ font-size: 12px; }}
   .explore, .panel {{ display: none; }}
   .panel.chosen {{ display: block; }}
   .appendix {{ border: none; margin: 0; }}
@@ -45,8 +50,12 @@ function show() {
   panels.forEach(panel => panel.hidden = panel !== shown);
   document.getElementById("shown").textContent = shown.dataset.label;
   slider.setAttribute("aria-valuetext", shown.dataset.label);
-  const alpha = Number(shown.dataset.alpha);
-  Plotly.relayout("by-alpha", {"shapes[0].x0": alpha, "shapes[0].x1": alpha, "annotations[0].x": alpha});
+  const chart = document.getElementById("choice"), [x, y] = JSON.parse(shown.dataset.place);
+  const [across, up] = window.ranges ??= [chart.layout.xaxis.range.slice(), chart.layout.yaxis.range.slice()];
+  const isInView = (x - across[0]) * (x - across[1]) <= 0 && y >= up[0] && y <= up[1];
+  const axes = isInView ? {"xaxis.range": across.slice(), "yaxis.range": up.slice()}
+                        : {"xaxis.autorange": true, "yaxis.autorange": true};
+  Plotly.update(chart, {x: [[x]], y: [[y]], hoverinfo: "skip", hovertemplate: ""}, axes, chart.data.length - 1);
 }
 slider.addEventListener("input", show);
 addEventListener("beforeprint", () => { slider.value = slider.defaultValue; show(); });
@@ -62,14 +71,17 @@ def document(title: str, body: str) -> str:
     )
 
 
-def explorer(panels: dict[float, str], chosen: float, chart_html: str) -> str:
-    """A slider that shows one of the panels, which are HTML by alpha. Printing shows the `chosen`."""
+def explorer(panels: dict[float, str], places: dict[float, tuple[float, float]], chosen: float, chart_html: str) -> str:
+    """A slider that shows one of the panels, which are HTML by alpha, and its place on the chart.
+
+    Printing shows the `chosen`.
+    """
 
     def label(alpha: float) -> str:
-        return f"{alpha:.2f} (recommended)" if alpha == chosen else f"{alpha:.2f}"
+        return f"{alpha:.0%} (proposed)" if alpha == chosen else f"{alpha:.0%}"
 
     slider = (
-        '<div class="explore"><label for="alpha">Try another alpha</label>'
+        '<div class="explore"><label for="alpha">Exposure reserved for quotas</label>'
         f'<input id="alpha" type="range" min="0" max="{len(panels) - 1}" value="{list(panels).index(chosen)}"'
         ' autocomplete="off">'
         f'<output id="shown" for="alpha">{label(chosen)}</output></div>'
@@ -77,8 +89,18 @@ def explorer(panels: dict[float, str], chosen: float, chart_html: str) -> str:
     shown = []
     for alpha, html in panels.items():
         state = 'class="panel chosen"' if alpha == chosen else 'class="panel" hidden'
-        shown.append(f'<div {state} data-alpha="{alpha}" data-label="{label(alpha)}">{html}</div>')
-    return f"<div>{slider}{chart_html}{''.join(shown)}</div>"
+        data = f'data-alpha="{alpha}" data-place="{json.dumps(places[alpha])}" data-label="{label(alpha)}"'
+        shown.append(f"<div {state} {data}>{html}</div>")
+    return f"<div>{''.join(shown)}{chart_html}{slider}</div>"
+
+
+def cards(figures: list[tuple[str, str, str]]) -> str:
+    """A row of figures, each with its label above and a few words below."""
+    cells = (
+        f"<div>{escape(label)} <strong>{escape(value)}</strong> {escape(under)}</div>"
+        for label, value, under in figures
+    )
+    return f'<div class="cards">{"".join(cells)}</div>'
 
 
 def heading(words: str, level: int = 2) -> str:

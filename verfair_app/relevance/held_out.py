@@ -55,6 +55,7 @@ def refit(observed: Observed, corrections: Corrections, asked: Modelling, progre
         seen, wanted = (each.rows * np.int64(each.shape[1]) + each.columns for each in (used_pairs(fitted_on), hits))
         hits = hits.only(~np.isin(wanted, seen))
     part = "the latest fifth" if observed.by_time else "a random fifth"
-    hit = f"rated {bar:g} or more" if is_ratings else "used" if repeats else "used for the first time"
-    how = f"The model was fitted again without {part} of the data. An item counts if the consumer {hit} there."
+    hit = f"rated it {bar:g} or more" if is_ratings else "used it" if repeats else "used it for the first time"
+    start = f"The model was fitted again without {part} of the data."
+    how = f"{start} An item counts if, in that fifth, the consumer {hit}."
     return Refit(relevance, hits, how)

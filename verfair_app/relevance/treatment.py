@@ -124,13 +124,18 @@ def working_bytes(observed: Observed, modelling: Modelling) -> int:
 def _summary(observed: Observed, corrections: Corrections, modelling: Modelling, keeps: bool) -> str:
     kind, known = observed.kind, observed.known
     if kind == "scores":
-        return "Complete scores: every pair has a value, which is used as its relevance."
+        words = "Complete scores: every pair has a value, which is used as its relevance."
+        return Message(words, code="treatment", brief="Complete scores.")
     if modelling.unlisted:
         missing = Message(_UNLISTED[modelling.unlisted], Flag("--unlisted"), code="treatment")
         if kind == "ranks":
             return Message("Ranks: the best place has relevance 1, falling as 1 / log2(1 + rank). ", missing)
         hint = " To have missing pairs predicted, choose ratings as the kind of values."
-        return Message("A model's top-N scores: they are used as they are. ", missing, hint, Flag("--kind ratings"))
+        words = Message("A model's top-N scores: they are used as they are. ", missing, hint, Flag("--kind ratings"))
+        rest = "are not shown" if modelling.unlisted == "skip" else "count as 0"
+        return Message(
+            words, brief=f"A model's top-N scores (--kind ratings predicts gaps); others {rest} (--unlisted)."
+        )
     values = {
         "ratings": f"Ratings from {known.min():g} to {known.max():g}",
         "counts": f"Counts, up to {known.max():,.10g}, compressed with log(1 + count) so that a few heavy users do not "
@@ -150,7 +155,9 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
     )
     had = "rated" if kind == "ratings" else "used"
     fate = "is left out" if modelling.seen == "drop" else "may be shown again"
-    return Message(f"{values}: {model}. What a consumer has {had} {fate}.", Flag("--seen"), code="treatment")
+    seen = Message(f"What a consumer has {had} {fate}.", Flag("--seen"))
+    brief = f"{values.split(', ')[0]} (--kind), made into relevance by the model {modelling.model} (--model). {seen}"
+    return Message(f"{values}: {model}. ", seen, code="treatment", brief=brief)
 
 
 def _stray_ratings(ratings: Floats) -> list[str]:

@@ -1,7 +1,5 @@
 """The Compare page's tables."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -9,20 +7,26 @@ import verfair_core as vf
 
 from ..analysis import comparison
 from ..analysis.run import method_label
+from ..analysis.units import Unit
 from ..analysis.view import View
 from ..analysis.wording import caveats, sentences
 from ..base import text
-from .components import notice, widgets
-from .state import dataset_state, session
+from .components import widgets
+from .state import session
 
 
-def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
+def methods_table(view: View, table: pd.DataFrame, unit: Unit, complete: bool) -> None:
     """Draw the table of methods. Once all have finished, each column's best among those that get far enough is bold."""
     levels = [comparison.written_level(view, level) for level in table[view.goal_metric]]
     shown = {
         "Method": [text.markdown(label) for label in table.label],
         "Fairness" if view.segment is None else "Segment": levels,
     }
+    best_cost = text.change(1 + table.cost[table.reached].max(), 1)
+    shown[text.markdown(text.capitalised(unit.word(view)))] = [
+        f"**{cost}**" if complete and reached and cost == best_cost else cost
+        for cost, reached in zip((text.change(1 + each, 1) for each in table.cost), table.reached, strict=True)
+    ]
     for column in table.filter(like="NDCG"):
         cutoff = int(column.removeprefix("NDCG@"))
         best = f"{table[column][table.reached].max():.3f}"
@@ -43,7 +47,8 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
     outside = table.method[table.method.isin(may_stray) & (table.unlisted_slots > 0)]
     widgets.notes(
         [
-            "The middle columns are shares of the best possible relevance (NDCG).",
+            f"The change in {unit.word(view)} is predicted, against Top-k. The next columns are shares of the best "
+            "possible relevance (NDCG).",
             f"Worst served is how much of its quota the worst-off {view.owner} gets: at 0% it is never shown.",
             "Where a method jumps between two settings, its figures are interpolated. One that falls short is shown "
             "at its fairest, and one without a setting may go far further than asked. Baselines are held to "
@@ -52,13 +57,6 @@ def methods_table(view: View, table: pd.DataFrame, complete: bool) -> None:
             *map(caveats.outside_candidates, outside),
         ]
     )
-
-
-def next_step(found: comparison.Advice) -> notice.Notice:
-    if not found.method:
-        return notice.Notice(found.words)
-    switch = partial(dataset_state.change, method=found.method, alpha=found.alpha)
-    return notice.Notice(found.words, "info", f"Use {vf.METHODS[found.method].name}", switch)
 
 
 def with_slow_methods(view: View) -> bool:

@@ -14,7 +14,7 @@ from ..analysis.view import View
 from ..analysis.wording import caveats, headlines
 from ..base import text
 from ..figures.consumers import ndcg_histogram, payers_chart
-from .components import notice, widgets
+from .components import widgets
 from .runtime import navigation
 from .state import link, session
 
@@ -47,7 +47,7 @@ def choose(view: View) -> int:
         st.warning(text.markdown(f"{message} Showing {state.last_consumer}."))
         found = consumers.find(dataset, state.last_consumer)[0] or 0
     state.last_consumer = ids[found]
-    link.keep("consumer", ids[found], default=None if state.get("consumer_came_first") else typical)
+    link.keep("consumer", ids[found], default=typical)
     return found
 
 
@@ -80,7 +80,7 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
 
 def _item_cell(title: str, group: str, badge: str) -> str:
     cell = f"{text.markdown(title)} :gray-badge[{badge}]" if badge else text.markdown(title)
-    return f"{cell}  \n:gray[{text.markdown(group)}]" if group else cell
+    return f"{cell} :gray[:small[{text.markdown(group)}]]" if group else cell
 
 
 def _movement(rank: int, other_rank: int, is_ours: bool, is_quota: bool) -> str:
@@ -88,7 +88,7 @@ def _movement(rank: int, other_rank: int, is_ours: bool, is_quota: bool) -> str:
         return "kept" if other_rank else ":orange-badge[dropped]"
     mark = f"▲&nbsp;{other_rank - rank}" if rank < other_rank else f"▼&nbsp;{rank - other_rank}"
     mark = {0: ":green-badge[new]", rank: "kept"}.get(other_rank, mark)
-    return f"{mark} :blue-badge[quota]" if is_quota else mark
+    return f"{mark}&nbsp;:blue-badge[quota]" if is_quota else mark
 
 
 def who_pays(summary: Summary, other: Run) -> None:
@@ -102,8 +102,9 @@ def who_pays(summary: Summary, other: Run) -> None:
     state.by, state.by_for = column, view.cost_inputs
     link.keep("by", column, default=next(iter(columns)))
     unit, payers = summary.predicted, summary.payers(column)
-    with st.container(key="answer"):
-        widgets.answer(paying.sentence(view, payers, unit, column))
+    widgets.answer(
+        paying.sentence(view, payers, unit, column), paying.advice(view, payers, column) if unit.change else ""
+    )
     others = [] if other.is_top_k or other.scored is not None else [other]
     ndcg = view.run().report.ndcg_per_consumer()
     edges = consumers.bin_edges(ndcg, *(run.report.ndcg_per_consumer() for run in others))
@@ -123,9 +124,6 @@ def who_pays(summary: Summary, other: Run) -> None:
             figure, "histogram", "Relevance kept per consumer", on_select="rerun", selection_mode="points"
         )
         widgets.notes([consumers.spread_sentence(view), "Click a bar to list them."])
-    with st.container(key="chart_controls"):
-        advice = notice.Notice(paying.advice(view, payers, column), button="Set a budget", page="tradeoff")
-        notice.draw([advice] if unit.change else [])
     with st.expander(
         f"The {text.plural(noun)} who lose most. Tick one to see their lists",
         bool(picked),

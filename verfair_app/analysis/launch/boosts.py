@@ -112,10 +112,22 @@ def sentence(view: View, made: Boosted) -> str:
     found = [f"Boosts deliver {percent(report.quota_delivered, 1)} of the quotas{unseen}."]
     if not report.quota.any():
         found = ["At alpha 0 there are no quotas."]
+    return " ".join([*found, *(words for words, _ in _rules_on_new_consumers(view, made))])
+
+
+def _rules_on_new_consumers(view: View, made: Boosted) -> list[tuple[str, bool]]:
+    """Word each floor's and cap's share among the consumers that the fit did not see, and say whether it holds."""
+    found = []
     for bound, share in zip(view.applied.bounds, made.unseen_shares, strict=False):
-        verdict = "holds" if is_kept(bound.rule, share) else "slips"
-        found.append(f"On new {consumers}, “{bound.sentence}” {verdict}, at {percent(share, 1)}.")
-    return " ".join(found)
+        holds, start = is_kept(bound.rule, share), f"On new {view.dataset.nouns.consumers}, “{bound.sentence}”"
+        level = percent(share, 1 if holds or abs(share - bound.rule.share) >= 0.001 else 2)
+        found.append((f"{start} {'holds' if holds else 'slips'}, at {level}.", holds))
+    return found
+
+
+def risks(view: View, made: Boosted) -> list[str]:
+    """List what can go wrong once the table serves real traffic."""
+    return [*(words for words, holds in _rules_on_new_consumers(view, made) if not holds), *cautions(view, made)]
 
 
 def cautions(view: View, made: Boosted) -> list[str]:

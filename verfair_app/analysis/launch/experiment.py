@@ -41,9 +41,8 @@ def measures(view: View, run: Run, changes: Changes) -> list[Measure]:
     if view.dataset.has_chances:
         before = control(view, run)
         old, new = (each.report.gains * each.report.attention for each in (before, run))
-        counted = [unit for unit in units.units_for(view, is_replayed=False) if unit.depth is None]
         found = []
-        for unit in sorted(counted, key=lambda unit: unit.worth is not None):
+        for unit in sorted(units.counted(view), key=lambda unit: unit.worth is not None):
             worth = unit.worth_of(view, before.lists), unit.worth_of(view, run.lists)
             found.append(Measure(unit.word(view), Arms.of(old, new, worth, view.problem.visits)))
     else:
@@ -87,7 +86,9 @@ def sentence(view: View, run: Run, changes: Changes, replay: Replay, traffic: in
             f"{change(1 + first.arms.change, 1)} in {first.word}."
         ]
     if traffic:
-        words.append(f"At {traffic:,} {consumers} a day, that takes {count(days(needed, traffic), 'day')}.")
+        words.append(
+            f"At {count(traffic, view.dataset.nouns.consumer)} a day, that takes {count(days(needed, traffic), 'day')}."
+        )
         words.append(_advice_on_length(first, days(needed, traffic), traffic))
     if needed == first.size and not view.dataset.has_chances:
         words.append("If the true change is half as large, the test needs four times as many.")

@@ -212,8 +212,8 @@ def notes(view: View, run: Run, replay: Replay) -> list[Message]:
         found.append(Message(f"{count(never, view.owner)} {verb} in nobody's candidates.", code="not-candidates"))
     if applied.policy.includes_new and new_item_count(dataset):
         found.append(Message(new_items_note(dataset), code="assumed-relevance"))
-    if view.prices and view.prices.note:
-        found.append(Message(view.prices.note, code="missing-prices"))
+    if view.prices and (words := joined([view.prices.note, view.prices.other.note if view.prices.other else ""])):
+        found.append(Message(words, code="missing-prices"))
     if applied.table_level not in (None, view.settings.level):
         found.append(
             Message(

@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from ...base.text import capitalised, change, percent
+from ...base.messages import joined
+from ...base.text import capitalised, change, count, percent, shortened, signed
 from ..summary import Figures, Summary
-from ..units import Amount
-from . import names
+from ..uncertainty.reality import Status
+from ..units import RELEVANCE, REVENUE, TOP, Amount
+from . import names, sentences
 
 FAIRNESS_HELP = "How closely each share of exposure matches its fair share. 1 is a perfect match (1 minus the JSD)."
 NDCG_HELP = "The relevance of these ranks as a share of the best possible, averaged over all lists (NDCG)."
@@ -25,29 +26,81 @@ class Headline(NamedTuple):
     change: str
     reference: str
     help: str
-    direction: int = 0  # 1 if the value reads higher than the reference, and -1 if lower
+
+
+class Card(NamedTuple):
+    """One of the four figures that a decision is read from."""
+
+    label: str
+    value: str
+    under: str
+    help: str
 
 
 def top_ranks(cutoff: int) -> str:
     return f"Top {cutoff} relevance"
 
 
-def gain(summary: Summary) -> Headline:
-    """Give the plainest measure of what is gained: a rule's share, owners shown, or the smaller ones' share."""
-    view, ours, theirs = summary.view, summary.figures, summary.top_k
-    for bound in view.applied.bounds[:1]:
-        now, before = (bound.rule.share_in(run.report) for run in (summary.run, view.top_k()))
-        return _share(
-            f"Share of {bound.short_name}", now, before, f"The share of all exposure that goes to {bound.who}.", 1
-        )
-    if names.shows_more(summary):
-        return _shown(summary, ours, theirs)
-    if view.segment is not None:  # beside a segment such as small sellers, "smaller sellers" would mislead
-        largest = names.largest(view)
-        help = f"The share of all exposure that goes to the {largest}."
-        return _share(capitalised(largest), ours.concentration, theirs.concentration, help)
-    help = f"The share of all exposure that goes to {names.smaller(view)}."
-    return _share(f"Smaller {view.owners}", 1 - ours.concentration, 1 - theirs.concentration, help)
+def cards(summary: Summary) -> list[Card]:
+    """Give what is gained, what it costs, what the top ranks lose, and how much of the promise is kept."""
+    gain, top_k = summary.gain, summary.top_k_point
+    help = f"The share of all exposure that goes to {gain.who}." if gain.who else FAIRNESS_HELP
+    help = joined([help, gain.meaning, "Before, lists followed relevance alone."])
+    first = Card(
+        shortened(gain.label, 40),
+        gain.written(summary.point, short=True),
+        f"was {gain.written(top_k, short=True)}",
+        help,
+    )
+    return [first, _cost_card(summary), _top_card(summary), _promise_card(summary)]
+
+
+def _cost_card(summary: Summary) -> Card:
+    """Give the cost of fairness and, under it, the second figure."""
+    view, lead = summary.view, summary.cost[summary.unit]
+    source, under = "It is the model's own estimate.", "predicted"
+    if summary.unit.is_replayed:
+        source = f"It is counted on data that the model never saw. Its 95% interval is {lead.interval}."
+        under = f"model: {summary.predicted.word} {summary.predicted.written}"
+    elif summary.monthly and summary.unit is REVENUE:
+        under = f"about {signed(summary.monthly.revenue)} a month"
+    elif summary.replayed:
+        under = f"replay: {summary.replayed.word} {summary.replayed.written}"
+    elif summary.replay.status is Status.PENDING:
+        under = "predicted; replay to come"
+    elif view.applied.cuts and summary.unit in summary.total:
+        under = f"{summary.total[summary.unit].written} in all"
+    help = f"What fairness changes, against {names.baseline(view)}, which ranks by relevance alone. {source}"
+    return Card(cost_label(lead), lead.written, under, help)
+
+
+def _top_card(summary: Summary) -> Card:
+    view = summary.view
+    if view.cutoff == view.settings.k:  # the lists have no top of their own
+        line = _shown(summary, summary.figures, summary.top_k)
+        return Card(line.label, line.value, f"was {line.reference}", line.help)
+    under = "in relevance" if summary.unit is RELEVANCE else f"relevance; whole list {summary.cost[RELEVANCE].written}"
+    label = capitalised(names.top_places(view.cutoff).removeprefix("the "))
+    help = "The change in the relevance of the places that people look at most. VerFair is built to protect them."
+    return Card(label, summary.cost[TOP].written, under, help)
+
+
+def _promise_card(summary: Summary) -> Card:
+    counts, report = summary.figures.quotas, summary.run.report
+    if not report.quota.any():
+        kept = sum(result.holds for result in summary.rules.values())
+        if summary.rules:
+            return Card("Rules kept", f"{kept} of {len(summary.rules)}", "no quotas", "Each is counted in the lists.")
+        return Card("Promise delivered", "–", "none promised", QUOTAS_HELP)
+    under = "every quota in full"
+    if counts.missed:
+        under = f"{count(counts.missed, 'quota')} missed"
+    elif counts.cannot_be_shown:
+        under = f"{counts.cannot_be_shown:,} cannot be shown"
+    elif counts.just_short:
+        under = "some quotas just short"
+    help = f"{QUOTAS_HELP} {sentences.quota_classes(summary)}"
+    return Card("Promise delivered", percent(summary.figures.quota_delivered, short=True), under, help)
 
 
 def goal(summary: Summary, other: Figures | None = None) -> Headline:
@@ -67,7 +120,7 @@ def quotas_kept(summary: Summary, other: Figures | None = None) -> Headline:
     )
     written = [f"{each.kept:,} of {each.total:,}" for each in (ours, theirs)]
     if not summary.run.report.quota.any():
-        return Headline("Quotas kept", "–", "–", "–", help)
+        return Headline("Quotas kept", "no quotas", "none", "no quotas", help)
     return Headline("Quotas kept", written[0], f"{ours.kept - theirs.kept:+,}".replace("-", "−"), written[1], help)
 
 
@@ -98,25 +151,26 @@ def measures(summary: Summary, other: Figures | None = None) -> list[Headline]:
 def table(summary: Summary) -> pd.DataFrame:
     """Tabulate the cost in every other unit, and then every measure."""
     view, others = summary.view, [each for each in summary.cost.values() if each.unit.depth is None]
-    rows = [(cost_label(each), "", "", _with_source(each)) for each in others]
+    rows = [_row(cost_label(each), each) for each in others]
     if view.applied.cuts and (total := summary.total.get(summary.unit)):
-        rows.insert(0, (f"{cost_label(total)} in all, with {names.cuts(view)}", "", "", _with_source(total)))
+        rows.insert(0, _row(f"{cost_label(total)} in all, with {names.cuts(view)}", total))
     rows += [(line.label, line.reference, line.value, line.change) for line in measures(summary)]
     return pd.DataFrame(rows, columns=["Measure", names.baseline(view), summary.run.short_label, "Change"])
 
 
-def _with_source(amount: Amount) -> str:
-    return f"{amount.written} ({amount.interval if amount.unit.is_replayed else 'predicted'})"
+def _row(label: str, amount: Amount) -> tuple[str, str, str, str]:
+    source = amount.interval if amount.unit.is_replayed else "predicted"
+    return label, "100%", f"{1 + amount.change:.1%}", f"{amount.written} ({source})"
 
 
 def _shown(summary: Summary, ours: Figures, theirs: Figures) -> Headline:
     owners, gained = summary.view.owners, ours.number_shown - theirs.number_shown
     written = f"{ours.number_shown:,}", f"{gained:+,}".replace("-", "−"), f"{theirs.number_shown:,}"
     help = f"How many of the {ours.owners:,} {owners} are in any list."
-    return Headline(f"{owners.capitalize()} shown", *written, help, int(np.sign(gained)))
+    return Headline(f"{owners.capitalize()} shown", *written, help)
 
 
 def _share(label: str, ours: float, theirs: float, help: str, decimals: int = 0) -> Headline:
     value, other = (percent(part, decimals, short=True) for part in (ours, theirs))
     points = round(100 * ours, decimals) - round(100 * theirs, decimals)
-    return Headline(label, value, f"{points:+z.{decimals}f} pts".replace("-", "−"), other, help, int(np.sign(points)))
+    return Headline(label, value, f"{points:+z.{decimals}f} pts".replace("-", "−"), other, help)

@@ -1,15 +1,12 @@
 """What sentences call the things in a view, in the user's own words."""
 
-from typing import TYPE_CHECKING
-
-from ...base.text import listing
+from ...base.text import listing, spelt_out
 from ...data.nouns import name_of
 from ...data.policy import LONG_TAIL, NEW
 from ..targets import Target
 from ..view import View
 
-if TYPE_CHECKING:  # a summary's own cautions use these names
-    from ..summary import Summary
+_LONGEST_LABEL = 28
 
 
 def segment(view: View) -> str:
@@ -30,9 +27,10 @@ def segment(view: View) -> str:
 
 
 def segment_label(view: View) -> str:
-    """Name the segment in the few words that fit on a chart."""
-    name = segment(view)
-    return "the segment" if name.startswith("the ") and not view.policy.segment_name else name
+    """Name the segment in the few words that fit on a card or a chart."""
+    short = {LONG_TAIL: "the long tail", NEW: f"new {view.owners}"}.get(view.policy.only or "")
+    name = view.policy.segment_name or short or segment(view).removeprefix("the ")
+    return name if len(name) <= _LONGEST_LABEL or view.policy.segment_name else "the segment"
 
 
 def largest(view: View) -> str:
@@ -49,15 +47,14 @@ def _is_tenth_one(view: View) -> bool:
     return len(view.problem.owners(view.settings.level)) < 20
 
 
-def shows_more(summary: "Summary") -> bool:
-    """Say whether owners that Top-k never shows are the story, and not the smaller ones' share."""
-    return summary.top_k.shown < 0.9
-
-
 def measure(view: View, name: str) -> str:
     """Name what a budget is a share of."""
     unit = Target(1, name).unit(view)
     return name if unit is None else f"replayed {unit.word(view)}" if unit.is_replayed else unit.word(view)
+
+
+def top_places(count: int) -> str:
+    return "the first place" if count == 1 else f"the first {spelt_out(count)} places"
 
 
 def cuts(view: View) -> str:

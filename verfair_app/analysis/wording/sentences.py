@@ -9,7 +9,7 @@ import verfair_core as vf
 from verfair_core.metrics import TOLERANCE
 
 from ...base.messages import joined
-from ...base.text import capitalised, count, listing, percent
+from ...base.text import capitalised, count, listing, percent, signed
 from ...data.applying.steps import new_item_count
 from ...data.policy import SHARE_BY
 from ...data.selection import shares_in_words
@@ -19,7 +19,7 @@ from ..summary import Summary
 from ..targets import GOALS, Target, TargetResult
 from ..uncertainty import scores
 from ..units import TOP, Amount, Changes, Unit
-from ..view import View
+from ..view import RULE, View
 from . import caveats, names
 
 NEARLY_FAIR = 0.97
@@ -35,7 +35,8 @@ def policy(view: View) -> str:
         f"{'by your table' if view.policy.shares else split}"
     )
     owed = ", and earlier runs' unpaid quota is added" if view.settings.level in view.problem.owed else ""
-    start = f"{promise if view.settings.alpha else 'No exposure is reserved'}{owed}. The method is {view.run().label}."
+    no_quotas = "Only your rules apply, with no quotas" if view.applied.rules else "No exposure is reserved"
+    start = f"{promise if view.settings.alpha else no_quotas}{owed}. The method is {view.run().label}."
     return joined([start, visits.counting(view) if view.policy.visits else ""])
 
 
@@ -51,13 +52,15 @@ def headline_clause(summary: Summary) -> str:
         if view.applied.cuts:
             return f"these lists follow relevance alone. With {names.cuts(view)}, the policy {in_all}."
         return "these lists are those of Top-k, which ranks by relevance alone, so nothing is gained or lost."
-    words = f"{_gain(summary)} {price(summary.cost, summary.unit)}."
+    words = _gain_and_price(summary)
     return f"on top of {names.cuts(view)}, {words} In all, the policy {in_all}." if view.applied.cuts else words
 
 
 def account(summary: Summary) -> str:
     """Give the headline, and then the cost in every unit and of every step."""
-    return joined([headline(summary), costs(summary.view, summary.cost), other_steps(summary)])
+    return joined(
+        [headline(summary), beside_the_headline(summary), costs(summary.view, summary.cost), other_steps(summary)]
+    )
 
 
 def against_top_k(summary: Summary) -> str:
@@ -82,32 +85,66 @@ def what_the_replay_favours(summary: Summary) -> str:
     return joined([caveats.REPLAY_FAVOURS, caveats.hits_inside_today(summary.view, summary.replay) or ""])
 
 
-def _gain(summary: Summary) -> str:
-    view, ours, theirs = summary.view, summary.figures, summary.top_k
+def _gain_and_price(summary: Summary) -> str:
+    view, gain, cost = summary.view, summary.gain, price(summary.cost, summary.unit)
+    now, then = summary.point, summary.top_k_point
+    is_same, rises = gain.written(now) == gain.written(then), gain.of(now) > gain.of(then)
+    before = "as before" if is_same else f"{'up' if rises else 'down'} from {gain.written(then)}"
+    level = gain.written(now)
+    others = len(view.applied.bounds) - (gain.key == RULE)
+    kept = (
+        f"your {'other ' if gain.key == RULE else ''}{'rules' if others > 1 else view.applied.bounds[-1].option}"
+        if others
+        else ""
+    )
+    if is_same or rises == gain.should_fall:  # nothing is gained in this measure, so it must not lead
+        state = f"{gain.who} get {level} of exposure" if gain.who else f"fairness is {level}"
+        what = f"keeping {kept}" if kept else "this setting"
+        return f"{what} {cost}, while {state}, {before}."
+    if not gain.who:
+        start = f"raising fairness to {level}"
+    else:
+        start = (
+            f"holding {gain.who} to {level} of exposure"
+            if gain.should_fall
+            else f"giving {gain.who} {level} of exposure"
+        )
+    return f"{start}, {before},{f' and keeping {kept}' if kept else ''} {cost}."
 
-    def before(now: float, then: float, decimals: int = 0) -> str:
-        if percent(now, decimals) == percent(then, decimals):
-            return "as Top-k does"
-        return f"{'up' if now > then else 'down'} from {percent(then, decimals)}"
 
-    if ours.segment_share is not None and theirs.segment_share is not None:
-        share = f"{percent(ours.segment_share, 1)} of exposure"
-        return f"giving {names.segment(view)} {share}, {before(ours.segment_share, theirs.segment_share, 1)},"
-    bounds = view.applied.bounds
-    quotas_too = " and the quotas" if view.settings.alpha else ""
-    if len(bounds) > 1 or (bounds and quotas_too):
-        return f"keeping your {'rules' if len(bounds) > 1 else bounds[0].option}{quotas_too}"
-    if bounds:
-        now, then = (bounds[0].rule.share_in(run.report) for run in (summary.run, view.top_k()))
-        return f"giving {bounds[0].short_name} {percent(now, 1)} of exposure, {before(now, then, 1)},"
-    if names.shows_more(summary):
-        shown = f"every {view.owner}" if ours.shown == 1 else count(ours.number_shown, view.owner)
-        moved = f"{'up' if ours.shown > theirs.shown else 'down'} from {theirs.number_shown:,}"
-        return f"showing {shown}, {'as Top-k does' if ours.shown == theirs.shown else moved},"
-    now, then = 1 - ours.concentration, 1 - theirs.concentration
-    if percent(now) == percent(then) and ours.fairness >= theirs.fairness + 0.001:
-        return f"raising fairness to {ours.fairness:.3f}, from {theirs.fairness:.3f},"
-    return f"giving {names.smaller(view)} {percent(now)} of exposure, {before(now, then)},"
+def beside_the_headline(summary: Summary) -> str:
+    """Say what the top ranks lose and what the cost is in money."""
+    if np.array_equal(summary.run.lists, summary.view.top_k().lists):
+        return ""
+    return joined([_at_the_top(summary), in_money(summary)])
+
+
+def _at_the_top(summary: Summary) -> str:
+    view = summary.view
+    if view.cutoff == view.settings.k:
+        return ""
+    lost, places, is_one = -summary.cost[TOP].change, capitalised(names.top_places(view.cutoff)), view.cutoff == 1
+    if lost < TOLERANCE:
+        return f"{places} {'is' if is_one else 'are'} untouched."
+    only = "only " if 0.0005 <= lost < -summary.cost[units.RELEVANCE].change / 2 else ""
+    return f"{places} {'loses' if is_one else 'lose'} {only}{percent(lost, 1)} of relevance."
+
+
+def in_money(summary: Summary) -> str:
+    """Give the changes a month if they are known, and the change in a second column of money if there is one."""
+    other = summary.cost.get(units.MARGIN) or summary.cost.get(units.SALES)
+    found = []
+    if monthly := summary.monthly:
+        word = summary.cost[units.REVENUE].word
+        theirs = monthly.segment_revenue
+        segment = "" if theirs is None else f", and for {names.segment_label(summary.view)} by {signed(theirs)}"
+        found.append(f"In a month, {word} changes by about {signed(monthly.revenue)}{segment}.")
+    if other:
+        amount = f", about {signed(monthly.margin)} a month" if monthly and monthly.margin is not None else ""
+        found.append(
+            f"{capitalised(other.word)} change{'' if other.word == 'sales' else 's'} by {other.written}{amount}."
+        )
+    return joined(found)
 
 
 def price(changes: Changes, unit: Unit) -> str:

@@ -14,7 +14,7 @@ _FORMAT_1 = (
     *("share_by", "shares", "only", "new_items", "worth_column", "group_column", "current", "outcomes"),
     *("target", "traffic"),  # these change no list, so an older release may ignore them
 )
-_FORMAT_3 = ("visits", "keep_top", "segment_name")
+_FORMAT_3 = ("visits", "keep_top", "segment_name", "monthly_revenue")
 
 
 def oldest_format(dataset: Dataset, settings: dict[str, str], pins: str) -> int:

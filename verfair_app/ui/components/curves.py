@@ -10,19 +10,24 @@ import streamlit as st
 import verfair_core as vf
 
 from ...analysis.methods import TOP_K, quick_baselines
+from ...analysis.offer import Offer
 from ...analysis.run import TODAY, method_label
 from ...analysis.scenarios import usable
-from ...analysis.view import View
+from ...analysis.summary import Summary
+from ...analysis.targets import Target
+from ...analysis.view import OVERLOOKED, RULE, View
 from ...analysis.wording import sentences
 from ...base import text
 from ...base.background import Task
-from ...figures.tradeoff import WEIGHTED, ChartData, Measure, axes_for, ndcg_measure, tradeoff_figure, tradeoff_figures
+from ...figures.tradeoff import ChartData, tradeoff_figure, tradeoff_figures
+from ...figures.tradeoff_axes import WEIGHTED, Measure, axes_for, limit_for, measure_of
 from ..runtime import waiting
 from ..runtime.internals import Container
 from ..state import dataset_state, link, session
-from . import scenarios, widgets
+from . import outcome, scenarios, widgets
 
-HEIGHT = 305
+HEIGHT = 285
+_AXES = (OVERLOOKED, "segment", RULE, "fairness", "concentration", "coverage")
 _GRID_ETAS = (0.0, 1.0, 2.0)
 
 
@@ -80,21 +85,24 @@ def _toggle(method: str) -> None:
     st.session_state.methods = list(set(st.session_state.methods) ^ {method})
 
 
-def tradeoff_chart(view: View, place: Container, first: Sequence[Task], more: Sequence[Task]) -> Callable[[], None]:
+def tradeoff_chart(
+    summary: Summary, place: Container, target: Target, offer: Offer | None, first: Sequence[Task], more: Sequence[Task]
+) -> Callable[[], None]:
     """Draw the chart in `place` and its controls here. Returns a function that draws the progress of all the work.
 
     The `first` tasks run before the curves, and the `more` tasks after them. The caller words their errors.
     """
-    settings, axes, state = view.settings, axes_for(view), st.session_state
-    methods = view.with_rivals(chosen_baselines())
+    view, axes, state = summary.view, axes_for(summary.view), st.session_state
+    has_quick_offer = offer and offer.point and not vf.METHODS[offer.method].slow
+    methods = view.with_rivals([*chosen_baselines(), *([offer.method] if offer and has_quick_offer else [])])
     link.restore_choice("measure", ["ndcg", "weighted"])
     link.keep("measure", state.measure, default="ndcg")
-    link.restore_choice("axis", ["fairness", "segment", "concentration", "coverage"])
+    link.restore("axis", "", lambda written: _AXES[_AXES.index(written)], "one of " + ", ".join(_AXES))
     axis = state.axis if state.axis in axes else next(iter(axes))
     link.keep("axis", axis, default=next(iter(axes)))
-    measures = _measures(view, state.measure == "weighted" and settings.eta != 1)
+    measures = _measures(summary, state.measure == "weighted" and view.settings.eta != 1)
     ranks = {"whole": "Whole list", "top": "Top ranks"}
-    is_top = len(measures) > 1 and widgets.linked_choice("Relevance of", "ranks", ranks) == "top"
+    is_top = len(measures) > 1 and widgets.linked_choice("The cost in", "ranks", ranks) == "top"
     baselines_control(view)
 
     ceiling = [view.ceiling_task()] if measures[-1].is_bounded and axis == "fairness" else []
@@ -109,11 +117,19 @@ def tradeoff_chart(view: View, place: Container, first: Sequence[Task], more: Se
         *ceiling,
     ]
     pending = waiting.start(tasks, patience=0.25)
-    data = replace(_chart_data(view, methods), ceiling=view.ceiling_task().result, across=axes[axis])
-    shown = 0 if is_top else -1
+    data, shown = _chart_data(summary, methods), measures[0 if is_top else -1]
+    data = replace(
+        data,
+        ceiling=view.ceiling_task().result,
+        across=axes[axis],
+        offered=(offer.method, offer.point) if offer and offer.point else None,
+        limit=limit_for(view, target, data.curves[data.own], axes[axis], shown),
+        is_zoomed=True,
+    )
     with place:
-        figure = tradeoff_figure(data, measures, measures[shown], height=HEIGHT)
-        _chart(figure, "curve", f"{measures[shown].title} against {data.across.name.lower()}")
+        _chart(
+            tradeoff_figure(data, measures, shown, height=HEIGHT), "curve", f"{shown.title} against {data.across.title}"
+        )
 
     def progress() -> None:
         waiting.show_progress([task for task in tasks if not (task.error and task in (*first, *more, *pins))], pending)
@@ -127,7 +143,7 @@ def side_by_side(view: View) -> None:
     methods = view.with_rivals(chosen_baselines())
     tasks = list(map(view.curve_task, methods))
     pending = waiting.start(tasks)
-    _draw(_chart_data(view, methods), _measures(view), "both_curves")
+    _draw(view, methods, "both_curves")
     with st.container(horizontal=True, vertical_alignment="center"):
         baselines_control()
         with st.container(width="stretch"):
@@ -137,7 +153,7 @@ def side_by_side(view: View) -> None:
 def scenario_chart(view: View) -> None:
     with st.container():
         waiting.request(view.curve_task(view.settings.method))
-    _draw(_chart_data(view, [view.settings.method]), _measures(view), "scenario_curve")
+    _draw(view, [view.settings.method], "scenario_curve")
 
 
 def eta_grid(view: View, baselines: list[str]) -> None:
@@ -148,43 +164,44 @@ def eta_grid(view: View, baselines: list[str]) -> None:
     waiting.show_progress(tasks, waiting.start(tasks, urgent=True))
     grid = st.grid(len(views), min_column_width=240)
     for index, each in enumerate(views):
-        eta = each.settings.eta
-        data = ChartData(
-            {method: each.curve_so_far(method) for method in methods}, across=next(iter(axes_for(view).values()))
-        )
-        measures = [replace(measure, title=f"Eta {eta:g}: {measure.title}") for measure in _measures(each)]
-        with grid.container():
-            for row, figure in enumerate(tradeoff_figures(data, measures, height=310, legend=index == 0)):
-                widgets.chart(figure, f"grid_{index}_{row}", f"{measures[row].title} against fairness")
+        across = next(iter(axes_for(view).values()))
+        data = ChartData({method: each.curve_so_far(method) for method in methods}, across=across)
+        measures = [measure_of(each, unit) for unit in outcome.summary(view).chart_units]
+        with grid.container(gap="xsmall"):
+            st.subheader(f"Eta {each.settings.eta:g}", anchor=False)
+            for row, figure in enumerate(tradeoff_figures(data, measures, height=340)):
+                widgets.chart(figure, f"grid_{index}_{row}", f"{measures[row].title} against {across.title}")
 
 
-def _measures(view: View, weighted: bool = False) -> list[Measure]:
-    k, cutoff, eta = view.settings.k, view.settings.cutoff, view.settings.eta
-    return [*([ndcg_measure(cutoff, k, eta)] if cutoff < k else []), WEIGHTED if weighted else ndcg_measure(k, k, eta)]
+def _measures(summary: Summary, weighted: bool = False) -> list[Measure]:
+    *top, whole = (measure_of(summary.view, unit) for unit in summary.chart_units)
+    return [*top, WEIGHTED if weighted else whole]
 
 
-def _chart_data(view: View, methods: list[str]) -> ChartData:
+def _chart_data(summary: Summary, methods: list[str]) -> ChartData:
+    view, now = summary.view, summary.point
     pins = {
-        each.name: each.view_on_data_of(view).run().point
+        each.name: view.placed(each.view_on_data_of(view).run())
         for each in usable(scenarios.pinned(), view)
         if each.shares_axes_with(view) and each.view_on_data_of(view).is_ready
     }
     curves = {method: view.curve_so_far(method) for method in methods}
-    curves |= {TOP_K: [view.top_k().point]} if TOP_K in curves else {}  # at once, since it sets the axes
-    ours = view.run()
-    if len(curves[ours.method]) > 1:
+    curves |= {TOP_K: [summary.top_k_point]} if TOP_K in curves else {}  # at once, since it sets the axes
+    if len(curves[own := summary.run.method]) > 1:
         # With the current run among its points, the line passes through the mark.
-        points = {point.tradeoff: point for point in [*curves[ours.method], ours.point]}
-        curves[ours.method] = [points[alpha] for alpha in sorted(points)]
+        points = {point.tradeoff: point for point in [*curves[own], now]}
+        curves[own] = [points[alpha] for alpha in sorted(points)]
     if today := view.today():
-        curves[TODAY] = [today.point]
-    return ChartData(curves, ours, pins, across=next(iter(axes_for(view).values())))
+        curves[TODAY] = [view.placed(today)]
+    return ChartData(curves, now, pins, across=next(iter(axes_for(view).values())))
 
 
-def _draw(data: ChartData, measures: list[Measure], key: str) -> None:
+def _draw(view: View, methods: list[str], key: str) -> None:
+    summary = outcome.summary(view)
+    data, measures = _chart_data(summary, methods), _measures(summary)
     with st.grid(len(measures), min_column_width=340):
         for index, figure in enumerate(tradeoff_figures(data, measures)):
-            _chart(figure, f"{key}_{index}", f"{measures[index].title} against {data.across.name.lower()}")
+            _chart(figure, f"{key}_{index}", f"{measures[index].title} against {data.across.title}")
 
 
 def _chart(figure: go.Figure, key: str, alt: str) -> None:

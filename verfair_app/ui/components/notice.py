@@ -6,16 +6,13 @@ from functools import partial
 
 import streamlit as st
 
-from ...analysis import offer
 from ...analysis.summary import Summary
 from ...analysis.wording import caveats, sentences
 from ...base import text
-from ...base.background import Task
 from ...base.messages import for_page
 from ..runtime import navigation
 from ..state import dataset_state
 
-USE_VISITS = "Count by visits"
 _ICONS = {"success": "check_circle", "info": "info", "warning": "warning"}
 
 
@@ -28,26 +25,13 @@ class Notice:
     page: str = ""  # where the button leads
 
 
-def tasks(summary: Summary) -> list[Task]:
-    """List the background work that the notices wait for."""
-    return [offer.offer_task(summary).after_a_pause()] if offer.is_needed(summary) else []
-
-
 def of_cautions(summary: Summary, but: Collection[str] = ()) -> list[Notice]:
-    """Make a notice of each caution `but` those with these codes, yellow first.
-
-    Missed quotas come with a way that has been seen to keep them.
-    """
+    """Make a notice of each caution `but` those with these codes, yellow first."""
     found = []
     for caution in (each for each in summary.cautions if each.code not in but):
         notice = Notice(caution, "info" if caution.code in caveats.DESCRIPTIVE else "warning")
         if column := caution.fields.get("visits"):
-            notice = Notice(caution, "warning", USE_VISITS, partial(dataset_state.change, visits=column))
-        if caution.code == "quotas-missed" and offer.is_needed(summary):
-            for best in offer.offer_task(summary).result or ():
-                take = partial(dataset_state.change, **offer.changes_for(summary.view, best))
-                words = f"{offer.sentence(summary, best)} {offer.next_step(summary, best)}"
-                notice = Notice(words, "info", offer.action(summary.view, best), take)
+            notice = Notice(caution, "warning", "Count by visits", partial(dataset_state.change, visits=column))
         found.append(notice)
     return sorted(found, key=lambda each: each.look != "warning")
 

@@ -99,7 +99,7 @@ def scenario_buttons() -> None:
 
 
 def _pin(settings: Settings) -> None:
-    name = st.session_state.pin_name.strip() or settings.describe().capitalize()[:MAX_NAME]
+    name = st.session_state.pin_name.strip() or text.in_whole_words(text.capitalised(settings.describe()), MAX_NAME)
     if name in ("Measure", "Current settings", *(scenario.name for scenario in pinned())):
         st.session_state.pin_refused = f"“{text.markdown(name)}” is taken. Choose another name."
     elif len(pinned()) >= MAX_SCENARIOS:

@@ -18,9 +18,9 @@ from ..state import link
 from ..state.session import note
 
 
-def answer(sentence: str) -> None:
-    """Draw the page's answer, given as plain text."""
-    st.markdown(f"**{text.markdown(for_page(sentence))}**")
+def answer(sentence: str, more: str = "") -> None:
+    """Draw the page's answer, and any `more` in ordinary type. Both are plain text."""
+    st.markdown(f"**{text.markdown(for_page(sentence))}** {text.markdown(for_page(more))}".strip())
 
 
 def chart(figure: go.Figure, key: str, alt: str, **options: Any) -> list[dict[str, Any]]:

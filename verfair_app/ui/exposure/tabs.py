@@ -25,14 +25,12 @@ def winners_tab(summary: Summary, other: Run) -> None:
     view = summary.view
     chart = figures.exposure_against_quota(view, other)
     widgets.chart(chart, "exposure_chart", f"Each {view.owner}'s exposure and quota")
-    pending = waiting.start(notice.tasks(summary))
     notices = notice.of_cautions(summary)
     notice.draw(notices)
     with st.container(key="chart_controls"):
-        waiting.show_progress(pending, pending)
         widgets.notes([sentences.delivery_details(summary), figures.thinning_note(view)])
     notice.draw_the_rest(notices)
-    table = providers.exposure_table(view, other)
+    table = providers.owners_table(view, other)
     order = widgets.linked_choice("Rank by", "order", _ORDERS)
     grid = st.grid(1 if view.today() else 2, min_column_width=380, gap="medium")
     for heading, rows in zip(
@@ -44,7 +42,7 @@ def winners_tab(summary: Summary, other: Run) -> None:
                 st.caption("None.")
             else:
                 widgets.table(providers.movers(view, other, rows))
-    st.caption("The figures are shares of all exposure.")
+    st.caption(text.markdown(f"The figures are shares of all exposure. {providers.about_responses(view)}"))
     if len(table) > 6:
         st.header("By size", anchor=False)
         widgets.table(
@@ -54,7 +52,8 @@ def winners_tab(summary: Summary, other: Run) -> None:
 
 
 def table_tab(view: View, other: Run) -> None:
-    found = _search(view, other, "search", "Part of a name, a group or a status, such as “missed”.")
+    table = providers.owners_table(view, other)
+    found = _search(view, table, "search", "Part of a name, a group or a status, such as “missed”.")
     if found.empty:
         return
     number, words = st.column_config.NumberColumn, st.column_config.TextColumn
@@ -63,18 +62,24 @@ def table_tab(view: View, other: Run) -> None:
     columns = {
         "name": words(view.owner.capitalize(), width="medium"),
         "group": words(view.dataset.nouns.group.capitalize()),
+        **{label: words(label) for label in providers.traits(view)},
         "baseline_share": share(other.label),
         "share": share(view.run().short_label),
-        "relative_change": number("Change", format="%+,.0f%%", help="Empty where it had no exposure before."),
+        "relative_change": number("Change", format="%+,.0f%%", help="Empty where it had next to no exposure before."),
+        **{
+            name: number(label, format="%+,.1f", help=providers.about_responses(view))
+            for name, label in providers.response_columns(view).items()
+        },
         "quota": share("Quota"),
         "status": words("Quota status", help="“Just short” is short by less than the last rank's attention."),
     }
-    rows = found.head(_MOST_ROWS).replace({"relative_change": {float("inf"): float("nan")}})
-    rows = rows.assign(quota=rows.quota / total)[[name for name in columns if name in rows]]
-    numbers = rows.select_dtypes("number").columns
-    st.dataframe(
-        rows.assign(**100 * rows[numbers]), column_config=columns, hide_index=True, alt=f"Every {view.owner}'s exposure"
+    rows = found.head(_MOST_ROWS)
+    rows = rows.assign(
+        quota=rows.quota / total, relative_change=rows.relative_change.mask(providers.from_next_to_nothing(rows))
     )
+    rows = rows.assign(**100 * rows[["baseline_share", "share", "relative_change", "quota"]])
+    shown = rows[[name for name in columns if name in rows]]
+    st.dataframe(shown, column_config=columns, hide_index=True, alt=f"Every {view.owner}'s exposure")
     if len(found) > _MOST_ROWS:
         st.caption(
             f"The {_MOST_ROWS:,} most relevant of {len(found):,}. Search for others, or download all from the "
@@ -82,11 +87,11 @@ def table_tab(view: View, other: Run) -> None:
         )
 
 
-def _search(view: View, other: Run, key: str, help: str) -> pd.DataFrame:
+def _search(view: View, table: pd.DataFrame, key: str, help: str) -> pd.DataFrame:
     words = st.text_input(
         f"Search the {view.owners}", key=key, type="search", live=True, persist_state="session", width=300, help=help
     )
-    found = providers.search(providers.exposure_table(view, other), words)
+    found = providers.search(table, words, providers.traits(view))
     if found.empty:
         st.info(f"No {view.owner} matches that. Try fewer letters.")
     return found
@@ -124,11 +129,8 @@ def _choose_owner(view: View, other: Run) -> int:
     link.restore("owner", "", lambda written: ids[ids.index(written)], f"the id of one of the {view.owners}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         is_long = len(ids) > _MOST_ROWS
-        found = (
-            _search(view, other, "owner_search", "Part of a name or an id.")
-            if is_long
-            else providers.exposure_table(view, other)
-        )
+        found = providers.exposure_table(view, other)
+        found = _search(view, found, "owner_search", "Part of a name or an id.") if is_long else found
         rows = found.index[: _MOST_OFFERED if is_long else None].tolist()
         words = state.get("owner_search", "") if is_long else ""
         if rows and (state.owner not in ids or words != state.get("owner_searched", "")):

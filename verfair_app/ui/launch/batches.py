@@ -14,6 +14,7 @@ from ...reading.files.archives import PARTS_FOLDER
 from ..components import downloads, side_files
 from ..runtime import navigation
 from ..sidebar import share_table
+from ..state import dataset_state
 from .sharing import FORMATS, file_name, show_commands
 
 Parts = Callable[[View], Iterable[pd.DataFrame]]
@@ -21,12 +22,14 @@ Parts = Callable[[View], Iterable[pd.DataFrame]]
 
 def tab(view: View, baselines: list[str]) -> None:
     _downloads(view, view.with_rivals(baselines))
-    _pipeline(view)
-    _carrying_over(view)
+    with st.expander("For engineers: the same lists in a pipeline", icon=":material/code:"):
+        _pipeline(view)
+    is_carrying = "owed" in dataset_state.work().sides or "refused_owed" in st.session_state
+    with st.expander("For engineers: carry unpaid quota over", is_carrying, icon=":material/code:"):
+        _carrying_over(view)
 
 
 def _pipeline(view: View) -> None:
-    st.header("The same lists in a pipeline", anchor=False)
     st.caption("Install with `pip install .` in VerFair's folder, then run either in the folder that holds the data.")
     if view.dataset.arguments[:1] == (PARTS_FOLDER,):
         st.markdown(
@@ -50,7 +53,6 @@ def _pipeline(view: View) -> None:
 
 
 def _carrying_over(view: View) -> None:
-    st.header("Carry unpaid quota over", anchor=False)
     holding = (
         "a share such as `--segment-share 0.15`" if view.segment is not None else "a budget such as `--max-loss 0.02`"
     )
@@ -94,7 +96,7 @@ def _downloads(view: View, methods: list[str]) -> None:
 
 def _exposure(view: View) -> pd.DataFrame:
     names = {"baseline_exposure": "top_k_exposure", "baseline_share": "top_k_share"}
-    return providers.exposure_table(view, view.top_k()).rename(columns=names)
+    return providers.owners_table(view, view.top_k()).rename(columns=names)
 
 
 def _as_file(build: Parts, form: str) -> Callable[[View], bytes]:

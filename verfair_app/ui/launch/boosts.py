@@ -82,7 +82,14 @@ def _hand_over(view: View) -> None:
                 name = sharing.file_name(view, what, form.lower())
                 downloads.button(label, build, name, sharing.FORMATS[form], icon=":material/download:")
     no_csv = "Some ids would run as formulas in a spreadsheet, so the table per item comes only as Parquet."
-    widgets.notes([*boosts.assumptions(view), "" if is_csv_exact else no_csv])
+    widgets.notes(["" if is_csv_exact else no_csv])
+    is_asked_for = st.session_state.setdefault("is_code_wanted", "code" in st.session_state.first_query)
+    with st.expander("For engineers: the rule as code", is_asked_for, icon=":material/code:"):
+        _code(view)
+
+
+def _code(view: View) -> None:
+    widgets.notes(boosts.assumptions(view))
     form = widgets.linked_choice("The rule as", "code", {"sql": "SQL", "python": "Python", "command": "Command"})
     if form == "command":
         sharing.show_commands(recipes.commands(view, name="boosts"))

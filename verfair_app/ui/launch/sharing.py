@@ -61,7 +61,7 @@ def report_project_and_link(view: View) -> None:
             "text/html",
             type="primary",
             icon=":material/description:",
-            help="The decision on one page, with its own alpha slider and an appendix. It opens offline and prints.",
+            help="The decision on one page, with its own slider and an appendix. It opens offline and prints.",
         )
         save_button(view)
     if view.dataset.reading:

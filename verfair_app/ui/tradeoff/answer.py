@@ -1,15 +1,18 @@
 """The Tradeoff page's cards, and the order of its notices."""
 
+from functools import partial
+
 import streamlit as st
 
 import verfair_core as vf
 
-from ...analysis import quotas
+from ...analysis import offer
 from ...analysis.summary import Summary
 from ...analysis.uncertainty.reality import Status
-from ...analysis.wording import caveats, headlines, names, sentences
+from ...analysis.wording import caveats, headlines, sentences
 from ...base import text
-from ...base.messages import joined
+from ...base.background import Task
+from ...base.messages import code_of, joined
 from ..components import notice, widgets
 from ..components.notice import Notice
 from ..state import dataset_state
@@ -19,55 +22,13 @@ from . import budget
 def cards(summary: Summary) -> None:
     """Draw the cards and, if there is a replay, what it favours. That line comes at once, so that nothing moves."""
     with st.container(gap=None):
-        _cards(summary)
+        with st.grid(4, min_column_width=165, gap="xsmall"):
+            for card in headlines.cards(summary):
+                label, under, help = map(text.markdown, (card.label, card.under, card.help))
+                st.metric(label, card.value, under, "off", delta_arrow="off", help=help, border=True)
         counts = f"A replay counts real {summary.view.hits} that the model never saw."
         has_replay = summary.replay.status in (Status.PENDING, Status.DONE)
         widgets.notes([counts, sentences.what_the_replay_favours(summary)] if has_replay else [])
-
-
-def _cards(summary: Summary) -> None:
-    """Draw what is gained, how fair that is, what it costs, and how much of the promise is kept."""
-    with st.grid(4, min_column_width=165, gap="xsmall"):
-        gain = headlines.gain(summary)  # whose Top-k figure is in the sentence above
-        direction = {-1: "less than", 0: "as with", 1: "more than"}[gain.direction]
-        label, help = text.markdown(gain.label), text.markdown(f"{gain.help} Top-k has {gain.reference}.")
-        st.metric(label, gain.value, f"{direction} Top-k", "off", delta_arrow="off", help=help, border=True)
-        widgets.figures([headlines.goal(summary)], summary.view.top_k())
-        _cost_card(summary)
-        line = headlines.quotas_kept(summary)
-        under = _the_other_quotas(summary.figures.quotas) if summary.view.settings.alpha else "none promised"
-        help = text.markdown(f"{sentences.quota_classes(summary)} {line.help}")
-        st.metric(line.label, line.value, under, "off", delta_arrow="off", help=help, border=True)
-
-
-def _the_other_quotas(counts: quotas.Counts) -> str:
-    """Account for the quotas that are not kept, in the few words that fit on a card."""
-    if counts.missed:
-        rest = ", rest short" if counts.cannot_be_shown else ", rest just short" if counts.just_short else ""
-        return f"{counts.missed:,} missed{rest}"
-    if counts.just_short and counts.cannot_be_shown:
-        return f"many others {'just short' if counts.just_short >= counts.cannot_be_shown else 'cannot be shown'}"
-    if counts.just_short or counts.cannot_be_shown:
-        return f"the others {'just short' if counts.just_short else 'cannot be shown'}"
-    return "all in full"
-
-
-def _cost_card(summary: Summary) -> None:
-    """Draw the cost of fairness and, under it, the second figure."""
-    view, lead = summary.view, summary.cost[summary.unit]
-    source, under = "It is the model's own estimate.", "predicted"
-    if summary.unit.is_replayed:
-        source = f"It is counted on data that the model never saw. Its 95% interval is {lead.interval}."
-        under = f"model: {summary.predicted.word} {summary.predicted.written}"
-    elif summary.replayed:
-        under = f"replay: {summary.replayed.word} {summary.replayed.written}"
-    elif summary.replay.status is Status.PENDING:
-        under = "predicted; replay to come"
-    elif view.applied.cuts and summary.unit in summary.total:
-        under = f"{summary.total[summary.unit].written} in all"
-    help = f"What fairness changes, against {names.baseline(view)}, which ranks by relevance alone. {source}"
-    label, under, help = map(text.markdown, (headlines.cost_label(lead), under, help))
-    st.metric(label, lead.written, under, "off", delta_arrow="off", help=help, border=True)
 
 
 def notices(summary: Summary) -> list[Notice]:
@@ -86,15 +47,32 @@ def notices(summary: Summary) -> list[Notice]:
     if (chosen := dataset_state.work().settings.method) != view.settings.method and view.problem.rules:
         told.append(f"{vf.METHODS[chosen].name} cannot keep floors and caps, so the method is now {view.method.name}.")
     rules = [Notice(joined(told), "success")] if any(told) else []
-    return [*found, *grave, *rules, *cautions[len(grave) :], *notice.suggestions(summary)]
+    lesser = [_with_offer(summary, each) for each in cautions[len(grave) :]]
+    return [*found, *grave, *rules, *lesser, *notice.suggestions(summary)]
+
+
+def offer_tasks(summary: Summary) -> list[Task]:
+    return [offer.offer_task(summary).after_a_pause()] if offer.is_needed(summary) else []
+
+
+def offered(summary: Summary) -> offer.Offer | None:
+    """Give the way to keep missed quotas, once one has been seen to."""
+    return next(iter(offer.offer_task(summary).result or ()), None) if offer.is_needed(summary) else None
+
+
+def _with_offer(summary: Summary, caution: Notice) -> Notice:
+    if code_of(caution.words) != "quotas-missed" or (best := offered(summary)) is None:
+        return caution
+    take = partial(dataset_state.change, **offer.changes_for(summary.view, best))
+    words = f"{offer.sentence(summary, best)} {offer.next_step(summary, best)}"
+    return Notice(words, "info", offer.action(summary.view, best), take)
 
 
 def before_launch(summary: Summary) -> list[Notice]:
-    """List what can still be put right with one click: a target that is not met, unused visits or missed quotas."""
-    search, found = budget.result(summary.view), [each for each in notice.of_cautions(summary) if each.button]
+    """Say so if the target is no longer met, with the click that puts it right."""
+    search = budget.result(summary.view)
     if summary.meets_target is not False or summary.target is None:
-        is_live = summary.view.method.serves_live  # the other methods cannot be served live
-        return [each for each in found if not is_live or each.button == notice.USE_VISITS]
+        return []
     if search and search.result and not search.result.reached:
         return [Notice(sentences.target_result(summary.view, summary.target, search.result), "warning")]
     return [Notice("These settings no longer meet your target.", "warning", "Find alpha again", budget.ask_again)]

@@ -25,10 +25,10 @@ def question(view: View) -> None:
         state.update(goal=first[1], first_goal=first)
     target = dataset_state.target_for(view)
     if target and target != state.get("shown_target"):  # as when it came with a link or a project
-        typed = {"fairness": target.minimum, "segment": 100 * target.minimum}.get(
+        value = {"fairness": target.minimum, "segment": 100 * target.minimum}.get(
             target.measure, 100 * (1 - target.minimum)
         )
-        state.update({"goal": target.measure, f"budget_{target.measure}": round(typed, 6)})
+        state.update({"goal": target.measure, f"budget_{target.measure}": round(value, 6)})
     state.shown_target = target
     goal, is_fairness = state.goal, state.goal == "fairness"
     bound = "Try a goal of" if goal in _GOALS else "Try a budget of"
@@ -70,11 +70,16 @@ def question(view: View) -> None:
     )
 
 
-def _ask() -> None:
+def typed() -> Target:
+    """Give the goal or the budget that the question now holds, whether or not alpha has been found for it."""
     state = st.session_state
     value = state[f"budget_{state.goal}"]
     minimum = {"fairness": value, "segment": value / 100}.get(state.goal, 1 - value / 100)
-    dataset_state.change(target=Target(round(minimum, 8), state.goal))
+    return Target(round(minimum, 8), state.goal)
+
+
+def _ask() -> None:
+    dataset_state.change(target=typed())
     ask_again()
 
 

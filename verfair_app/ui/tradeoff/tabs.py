@@ -14,7 +14,7 @@ from ...base.messages import for_page, joined
 from ...figures.cost import steps_chart
 from ...figures.reality import cost_by_alpha
 from ...reading.corrections import NONE
-from ..components import notice, widgets
+from ..components import notice, revenue_field, widgets
 from ..runtime import navigation, waiting
 from ..state import dataset_state
 from . import sensitivity_tabs
@@ -62,17 +62,19 @@ def _reality(summary: Summary) -> None:
 
 def cost_tab(summary: Summary) -> None:
     """Draw the cost in every unit, the steps that it must not be mixed with, and every other figure."""
-    view, ceiling = summary.view, summary.view.ceiling_task().result
+    view = summary.view
     words = [sentences.costs(view, summary.cost), sentences.least_possible(summary), sentences.other_steps(summary)]
     st.markdown(text.markdown(joined(words)))
     with st.container():
         if len(sentences.step_amounts(summary)) > 1:
             widgets.chart(steps_chart(summary), "steps_chart", "The change from each step")
     widgets.table(headlines.table(summary))
-    widgets.notes(
-        [sentences.distance_from_ceiling(summary.run.point, ceiling) if ceiling and view.segment is None else ""]
-    )
-    _choose_worth(summary)
+    with st.container():
+        ceiling = waiting.request(view.ceiling_task()) if view.segment is None else None
+        widgets.notes([sentences.distance_from_ceiling(summary.run.point, ceiling) if ceiling else ""])
+    with st.container(horizontal=True):
+        _choose_worth(summary)
+        revenue_field.draw(summary)
     if not view.today():
         st.page_link(
             navigation.page("data"), label="Add today's lists on the Data page", query_params={"add": "current"}

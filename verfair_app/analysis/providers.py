@@ -110,7 +110,7 @@ def response_columns(view: View) -> dict[str, str]:
     is_monthly, found = money.lists_a_month(view) is not None, {}
     for unit in sorted(units.counted(view), key=lambda unit: unit.worth is not None)[:2]:
         prefix, suffix = ("monthly_", " a month") if is_monthly and unit.worth else ("", "")
-        found[f"{prefix}{unit.key}_change"] = capitalised(unit.word(view)) + suffix
+        found[f"{prefix}{unit.key}_change"] = f"Change in {unit.word(view)}{suffix}"
     return found
 
 

@@ -108,7 +108,7 @@ def _limit(limit: Limit) -> tuple[list[Trace], list[Trace]]:
     if limit.x is not None:
         ends = {"yref": "paper", "y0": 0, "y1": 1, "x0": limit.x, "x1": limit.x}
         place = {"yref": "paper", "y": 0, "x": limit.x, "xanchor": "left", "yanchor": "bottom"}
-    shape = {"type": "line", "line": {"color": RED, "dash": "dash", "width": 1.5}, "layer": "below", **ends}
+    shape = {"type": "line", "line": {"color": RED, "dash": "dash", "width": 1.5}, **ends}
     return [shape], [{"text": text.chart(limit.label), "showarrow": False, **place}]
 
 

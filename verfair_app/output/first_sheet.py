@@ -7,16 +7,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..analysis.launch import decision, experiment
+from ..analysis.methods import TOP_K
 from ..analysis.summary import Summary
-from ..analysis.wording import headlines, sentences
-from ..base.messages import for_page
+from ..analysis.wording import headlines, names, sentences
+from ..base.messages import code_of, for_page
 from ..base.text import count, in_whole_words, percent, signed
 from ..figures.tradeoff import ChartData, tradeoff_figure
 from ..figures.tradeoff_axes import axes_for, limit_for, measure_of
 from . import report_page as page
 
-_MOST_WORDS = 205  # the chart's labels and the slider's take the rest of 250
-_RISKS, _MOST_RULES, _LINE = 3, 4, 26  # the last is the words in a line of a list
+_MOST_WORDS = 208  # the headings, the chart's labels and the slider's take the rest of 250
+_RISKS, _MOST_RULES = 3, 4
+_SHORT_LINE, _LONG_LINE = 15, 34  # words
 _JARGON = re.compile(r"\b([Aa]lpha|Top-k|NDCG)\b")
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z“])")
 
@@ -35,19 +37,22 @@ def sheet(
     summary: Summary, others: Mapping[float, Summary], risks: Sequence[str], traffic: int | None
 ) -> tuple[str, list[str]]:
     """Write the sheet, whose slider shows the `others` by alpha. Also give the risks that it does not tell whole."""
-    view, nouns = summary.view, summary.view.dataset.nouns
-    source = (
-        f"{in_whole_words(view.dataset.name, 60)}, {count(view.problem.n_consumers, nouns.consumer)}, "
-        f"{datetime.date.today().isoformat()}. Changes are against ranking by relevance alone. {summary.gain.meaning}"
-    ).strip()
-    proposal, next_step, told = _proposal(summary), _next_step(summary, traffic), [_brief(each) for each in risks]
-    named = [brief for brief in told if brief][:_RISKS]
-    used = [title(summary), source, proposal, next_step, *named, *(part for card in _cards(summary) for part in card)]
-    rules = _rules(summary, _MOST_WORDS - sum(len(part.split()) for part in used))
+    view, source, proposal, next_step = summary.view, _source(summary), _proposal(summary), _next_step(summary, traffic)
+    chosen = [risk for risk in risks if _brief(risk, _LONG_LINE)][:_RISKS]
+    cards = _cards(summary, are_misses_told=any(code_of(risk) == "quotas-missed" for risk in chosen))
+    room = _MOST_WORDS - _words(
+        [title(summary), source, proposal, next_step, *(part for card in cards for part in card)]
+    )
+    rules = _rules(summary, room - _SHORT_LINE * len(chosen))
+    room, named = room - _words(rules), list[str]()
+    for risk in chosen:  # the gravest may take what the others can spare
+        spare = room - _words(named) - _SHORT_LINE * (len(chosen) - len(named) - 1)
+        named.append(_brief(risk, min(max(spare, _SHORT_LINE // 2), _LONG_LINE)))
     panels = {
-        alpha: page.cards(_cards(each)) + ("" if each is summary else page.paragraph(decision.target_sentence(each)))
+        alpha: page.cards(_cards(each)) + page.paragraph(decision.target_sentence(each))
         for alpha, each in others.items()
     }
+    panels[view.settings.alpha] = page.cards(cards)
     chart, places = _chart(summary, others)
     body = [
         page.paragraph(source, "help"),
@@ -60,6 +65,22 @@ def sheet(
     return "".join(body), [for_page(risk) for risk in risks if for_page(risk) not in named]
 
 
+def _words(lines: Sequence[str]) -> int:
+    return sum(len(line.split()) for line in lines)
+
+
+def _source(summary: Summary) -> str:
+    view = summary.view
+    size, after = (
+        count(view.problem.n_consumers, view.dataset.nouns.consumer),
+        f", after {names.cuts(view)}" if view.applied.cuts else "",
+    )
+    return (
+        f"{in_whole_words(view.dataset.name, 50)}, {size}, {datetime.date.today().isoformat()}. Changes are against "
+        f"ranking by relevance alone{after}. {summary.gain.meaning}"
+    ).strip()
+
+
 def _proposal(summary: Summary) -> str:
     start = {True: "Proposed: yes.", False: "Proposed: not as it stands.", None: ""}[summary.meets_target]
     cost = f"It {sentences.price(summary.cost, summary.unit)}."
@@ -70,13 +91,15 @@ def _proposal(summary: Summary) -> str:
     return f"{start} {cost} {budget}".strip()
 
 
-def _cards(summary: Summary) -> list[tuple[str, str, str]]:
+def _cards(summary: Summary, are_misses_told: bool = False) -> list[tuple[str, str, str]]:
     """Give the page's cards. What the segment gains in money takes the place of the top ranks."""
     found = [(card.label, card.value, card.under) for card in headlines.cards(summary)]
     if summary.replayed and not summary.unit.is_replayed and not summary.monthly:
         found[1] = (*found[1][:2], "predicted")  # the replay is among the risks, where it is explained
     if summary.monthly and summary.monthly.segment_revenue is not None:
         found[2] = ("Their sales", signed(summary.monthly.segment_revenue), "a month")
+    if are_misses_told:
+        found[3] = (*found[3][:2], "of all quotas")
     return [(label, value, under.replace("; replay to come", "")) for label, value, under in found]
 
 
@@ -86,8 +109,15 @@ def _chart(summary: Summary, others: Mapping[float, Summary]) -> tuple[str, dict
     measure, points = measure_of(view, summary.predicted.unit), {alpha: each.point for alpha, each in others.items()}
     curve = list(points.values())
     limit = limit_for(view, summary.target, curve, across, measure) if summary.target else None
-    data = ChartData({summary.run.method: curve}, summary.point, across=across, limit=limit, is_zoomed=True)
+    data = ChartData(
+        {summary.run.method: curve, TOP_K: [summary.top_k_point]},
+        summary.point,
+        across=across,
+        limit=limit,
+        is_zoomed=True,
+    )
     figure = tradeoff_figure(data, [measure], measure, height=250).update_layout(showlegend=False, margin={"t": 10})
+    figure.data[0].update(mode="markers+text", text=["Before"], textposition="middle right")
     figure.data[-1].text = ["This choice"]
     return page.chart(figure, "choice"), {
         alpha: (across.of(point), measure.of(point)) for alpha, point in points.items()
@@ -99,22 +129,22 @@ def _rules(summary: Summary, words: int) -> list[str]:
     lines, found = [in_whole_words(line, 130) for line in sentences.rule_results(summary)], list[str]()
     for line in lines[:_MOST_RULES]:
         words -= len(line.split())
-        if words < (0 if line is lines[-1] else 8):
+        if words < (0 if line is lines[-1] else _words(["The appendix has 2 more."])):
             break
         found.append(line)
     rest = len(lines) - len(found)
     return [*found, f"The appendix has {f'{rest} more' if found else count(rest, 'rule')}."] if rest else found
 
 
-def _brief(message: str, words: int = _LINE) -> str:
-    """Keep the first sentences, as far as they fit in a line and need no knowledge of the dashboard."""
+def _brief(message: str, words: int) -> str:
+    """Keep the first sentences, as far as they fit in so many words and need no knowledge of the dashboard."""
     kept: list[str] = []
     for sentence in _SENTENCE_END.split(for_page(message)):
         if _JARGON.search(sentence) or (kept and len(" ".join([*kept, sentence]).split()) > words):
             break
         kept.append(sentence)
     brief = " ".join(kept).split()
-    return " ".join(brief) if len(brief) <= words + 8 else " ".join(brief[: words + 8]) + "…"
+    return " ".join(brief) if len(brief) <= words else " ".join(brief[:words]) + "…"
 
 
 def _next_step(summary: Summary, traffic: int | None) -> str:
@@ -124,5 +154,5 @@ def _next_step(summary: Summary, traffic: int | None) -> str:
     size = experiment.sentence(view, summary.run, summary.cost, summary.replay, traffic)
     if size.code == "nothing-to-test" and not view.applied.cuts:
         return "Next: there is nothing to test, since no list changes."
-    start = f"Next: test it, with {view.dataset.nouns.consumers} split at random into two arms."
-    return f"{start} {_brief(size, 30)}" if size.code == "test-size" else start
+    start = "Next: run an A/B test."
+    return f"{start} {_brief(size, 28)}" if size.code == "test-size" else start

@@ -7,7 +7,7 @@ import verfair_core as vf
 
 from ..analysis import comparison
 from ..analysis.run import method_label
-from ..analysis.units import Unit
+from ..analysis.units import RELEVANCE, Unit
 from ..analysis.view import View
 from ..analysis.wording import caveats, sentences
 from ..base import text
@@ -27,7 +27,8 @@ def methods_table(view: View, table: pd.DataFrame, unit: Unit, complete: bool) -
         f"**{cost}**" if complete and reached and cost == best_cost else cost
         for cost, reached in zip((text.change(1 + each, 1) for each in table.cost), table.reached, strict=True)
     ]
-    for column in table.filter(like="NDCG"):
+    said_already = f"NDCG@{view.settings.k}" if unit is RELEVANCE else ""
+    for column in (column for column in table.filter(like="NDCG") if column != said_already):
         cutoff = int(column.removeprefix("NDCG@"))
         best = f"{table[column][table.reached].max():.3f}"
         name = "Whole list" if cutoff == view.settings.k else f"Top {cutoff}"

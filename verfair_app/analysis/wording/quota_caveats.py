@@ -43,12 +43,10 @@ def _failures(view: View, run: Run, target: Target | None) -> list[Message]:
             never = f", and {unshown:,} of those {view.owners} {'is' if unshown == 1 else 'are'} never shown"
         if unshown == missed.sum():
             never = f", and that {view.owner} is never shown" if unshown == 1 else ", and none of those is ever shown"
-        kept = f"Only {counts.kept:,} {'is' if counts.kept == 1 else 'are'} kept in full. "
         found.append(
             Message(
                 f"{counts.missed:,} of {count(counts.total, 'quota')} {'is' if counts.missed == 1 else 'are'} "
                 f"missed{never}. ",
-                kept if 0 < counts.kept < (counts.total - counts.missed) / 2 else "",
                 _who_bears_it(view, run),
                 _cause_of_misses(view, run, target),
                 code="quotas-missed",

@@ -67,7 +67,9 @@ def table_tab(view: View, other: Run) -> None:
         "share": share(view.run().short_label),
         "relative_change": number("Change", format="%+,.0f%%", help="Empty where it had next to no exposure before."),
         **{
-            name: number(label, format="%+,.1f", help=providers.about_responses(view))
+            name: number(
+                label, format="%+,.0f" if name.startswith("monthly") else "%+,.1f", help=providers.about_responses(view)
+            )
             for name, label in providers.response_columns(view).items()
         },
         "quota": share("Quota"),

@@ -4,17 +4,21 @@ import io
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import pytest
 
 from tests.support import logs
 from tests.ui.harness import figure, made_up, open_page, press, settle, uploaded, words, work
 from tests.ui.test_pages import AWKWARD
 from verfair_app import audit, load
-from verfair_app.analysis.audit import simulation
+from verfair_app.analysis.audit import breakdown, simulation
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.view import View
 from verfair_app.base.store import PENDING, UPLOADS
+from verfair_app.figures import audit as figures
+from verfair_app.output.audits import audit_files
 from verfair_app.ui.audit.log_state import Attempt
+from verfair_core.request import no_progress
 
 LOG, ITEMS = logs.shown(400, 300), logs.catalogue(300, 30)
 
@@ -133,3 +137,12 @@ def test_simulated_visitors_come_by_the_policys_visits_and_click_as_the_model_pr
         return visits[-len(visits) // 10 :].sum() / visits.sum()
 
     assert simulated() < 0.25 and simulated(visits="visits") > 0.35
+
+
+def test_plotly_takes_every_chart():
+    options = {"floor": "tier=small:15%", "cap": "category=c1:10%"}
+    for log, given in ((LOG, options), (LOG.drop(columns="variant"), {})):
+        result = audit_files(log, ITEMS, None, given, no_progress)
+        charts = [figures.shares(result, breakdown.leading(result)), figures.by_day(result)]
+        for chart in (*charts, *([figures.intervals(result)] if result.changes else [])):
+            assert go.Figure(chart.to_dict()).data  # which validates it

@@ -35,7 +35,7 @@ def serve(page, folder, visits, name):
     page.get_by_role("tab", name="Serve it live").click()
     driving.settle(page)
     (folder / "boosts.csv").write_bytes(download(page, "Boosts (CSV)"))
-    query = page.get_by_test_id("stCode").filter(has_text="ROW_NUMBER").locator("code").inner_text()
+    query = page.get_by_test_id("stCode").filter(has_text="ROW_NUMBER").locator("code").text_content()
     with duckdb.connect() as database:
         for table in ("scores", "boosts"):
             database.read_csv(str(folder / f"{table}.csv")).create(table)

@@ -74,6 +74,7 @@ _SHORTENED = {
     **{"--consumer-column"[:end]: "--consumer-column" for end in range(4, 11)},
     "--cu": "--cutoff",
     "--f": "--factors",
+    "--mo": "--model",
     "--n": "--name-column",
     "--o": "--out",
     "--ou": "--out",

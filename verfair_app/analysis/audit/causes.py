@@ -65,8 +65,8 @@ def _unequal_visits(promise: Promise, shown: Shown, nouns: Nouns, has_visits: bo
 def _other_length(shown: Shown, arm: Arm, k: int, nouns: Nouns) -> Message | None:
     length = arm.slots / max(shown.slots.times[shown.slots.rank == 0].sum(dtype=float), 1)
     words = (
-        f"A likely cause is the length of the lists: the log's hold {round(length, 1):g} {nouns.items} on average, "
-        f"and the policy was made for {k}. Make it again for the length that is shown."
+        f"A likely cause is the length of the lists: those in the log hold {round(length, 1):g} {nouns.items} "
+        f"on average, and the policy was made for {k}. Make it again for the length that is shown."
     )
     return Message(words, Flag("-k"), code="other-length") if abs(length - k) > 0.05 * k else None
 

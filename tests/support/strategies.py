@@ -31,6 +31,9 @@ def any_policy(draw: st.DrawFn) -> Policy:
         floor=draw(st.none() | st.lists(st.builds("{}={}:{}%".format, NAMES, NAMES, st.integers(0, 100))).map(tuple)),
         exclude=draw(st.none() | st.lists(st.tuples(NAMES, NAMES).map("=".join)).map(tuple)),
         per_list=draw(st.none() | st.integers(1, 9)),
+        keep_top=draw(st.none() | st.integers(1, 9)),
+        visits=draw(st.none() | NAMES),
+        segment_name=draw(st.none() | NAMES),
         group_column=draw(st.none() | NAMES),
     )
 

@@ -93,17 +93,19 @@ def test_headlines_follow_the_sidebar():
 def test_missed_quotas_are_counted_and_the_offered_method_keeps_them(page):
     dataset = made_up(150, 40)
     app = open_page(page, state=uploaded(dataset), methods="none", eta=2)
-    report, kept = (report_for(dataset.problem, method=method, eta=2) for method in ("verfair", "least-cost"))
+    report = report_for(dataset.problem, eta=2)
+    kept, too_much = (report_for(dataset.problem.with_kept_top(n), method="least-cost", eta=2) for n in (2, 3))
+    assert too_much.quota_delivered < 0.99
     missed = (report.status == vf.MISSED).sum()
     if page == "tradeoff":
         assert words([app.metric[3]]) == f"{(report.shortfall == 0).sum()} of 40"
         assert app.metric[3].delta.startswith(f"{missed} missed")
     else:
         assert f"{missed} items miss their quota" in words(app.markdown)
-    assert "the Least cost method misses no quota" in words(app.info)
+    assert "the Least cost method, leaving the first 2 places alone, misses no quota" in words(app.info)
     assert f"the top ranks lose {report.ndcg(3) - kept.ndcg(3):.1%} more relevance." in words(app.info)
     assert not press(app, "Use Least cost").info
-    assert app.query_params["method"] == "least-cost"
+    assert (app.query_params["method"], app.query_params["keep_top"]) == ("least-cost", "2")
     assert kept.quota_delivered == 1
 
 

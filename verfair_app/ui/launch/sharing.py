@@ -68,12 +68,13 @@ def report_project_and_link(view: View) -> None:
         st.caption(CONTAINS_DATA)
     is_link_wanted = st.session_state.setdefault("is_link_wanted", st.session_state.first_query.get("tab") == "share")
     with st.expander("Link to this view", is_link_wanted, icon=":material/link:"):
-        st.code(address := link.address(view.settings), language=None, wrap_lines=True)
         has_files = visit.work.data in upload_link.uploads() or visit.work.sides
-        is_local = urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1")
-        widgets.notes(
-            [
-                "It carries the settings, and asks for your files." if has_files else "",
-                "It works only on this machine. To reach others, send the report or the project." if is_local else "",
-            ]
-        )
+        note = "It carries the settings, and asks for your files." if has_files else ""
+        show_link(link.address(view.settings), "To reach others, send the report or the project.", note)
+
+
+def show_link(address: str, advice_if_local: str, note: str = "") -> None:
+    """Draw a link to copy, with a warning if no other machine can open it."""
+    st.code(address, language=None, wrap_lines=True)
+    is_local = urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1")
+    widgets.notes([note, f"It works only on this machine. {advice_if_local}" if is_local else ""])

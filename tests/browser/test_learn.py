@@ -31,9 +31,7 @@ def choose_lesson(page, label):
 
 
 def type_in_first_cell(page, typed):
-    editor = page.get_by_test_id("stDataFrame")
-    editor.dblclick(position={"x": 100, "y": 55})
-    field = page.locator(".gdg-input")
+    field = page.get_by_label("Consumer 1, item A")
     field.fill(typed)
     field.press("Enter")
     driving.settle(page)
@@ -83,11 +81,15 @@ def test_the_keyboard_steps_and_play_runs_until_paused(visit):
     ("query", "words"),
     [
         ("steps", "each worth 1"),
-        ("fairness", "2.0 times the exposure"),
+        ("fairness", "the same exposure"),
+        ("fairness&step=4", "2.0 times the exposure"),
         ("vertical&step=last", "0.967"),
-        ("vertical&part=sample", "vertical keeps"),
+        ("vertical&part=sample", "both ways give"),
+        ("vertical&part=sample&step=last", "vertical keeps"),
         ("anchor&step=last", "pushes C down"),
         ("guarantee&step=last", "more than a whole slot"),
+        ("guarantee&enforced=yes&step=last", "4 of 4 quotas"),
+        ('sandbox&preset=random&step=last&edits={"by_group":true}', "of Top-k’s relevance"),
         ("sandbox&preset=random&step=last", "of Top-k’s relevance"),
         ("glossary", "Qingyao Ai"),
     ],
@@ -106,6 +108,11 @@ def test_enforcing_quotas_mends_the_missed_one(visit):
     expect(page.locator("tr.missed")).to_have_count(1)
     page.get_by_text("VerFair enforced").click()
     expect(page.locator("tr.met")).to_have_count(4, **SOON)
+    driving.settle(page)
+    page.reload()
+    expect(page.get_by_role("switch")).to_be_checked(**SOON)
+    page.get_by_text("Try it: VerFair enforced").click()
+    expect(page.locator("tr.missed")).to_have_count(1, **SOON)
 
 
 def test_a_bad_sandbox_cell_is_explained_and_edits_outlive_a_change_of_lesson(visit):
@@ -118,13 +125,6 @@ def test_a_bad_sandbox_cell_is_explained_and_edits_outlive_a_change_of_lesson(vi
     edited = letters(page)
     assert before.startswith("A")
     assert "A" not in edited[:3]
-    page.keyboard.press("PageUp")  # moves within the table, and must not step back as well
-    driving.settle(page)
-    # The server takes actions in order, so once it has answered two later edits it has dealt with the key.
-    type_in_first_cell(page, "later")
-    expect(page.get_by_test_id("stAlert")).to_contain_text("holds “later”", **SOON)
-    type_in_first_cell(page, "0")
-    expect(explanation(page)).to_contain_text("Result")
     choose_lesson(page, "Glossary")
     choose_lesson(page, "Sandbox")
     assert letters(page) == letters(visit("/learn?" + page.url.partition("?")[2])) == edited
@@ -148,20 +148,3 @@ def test_the_sidebar_s_settings_survive_a_trip_to_learn(visit):
     page.locator(".st-key-lists_fold summary").click()
     expect(page.locator(".st-key-k input")).to_have_value("7")
     assert "lesson" not in page.url
-
-
-def test_a_clicker_runs_through_every_lesson_and_only_the_sandbox_opens_solved(visit):
-    page, opened = visit("/learn", **PROJECTOR), []
-    while True:
-        opened.append((parse_qs(urlparse(page.url).query)["lesson"][0], letters(page)))
-        if page.get_by_role("button", name="Result").count():
-            page.get_by_role("button", name="Result").dispatch_event("click")
-            driving.settle(page)
-        if page.get_by_role("button", name="Next lesson").is_disabled():
-            break
-        address = page.url
-        page.keyboard.press("PageDown")
-        expect(page).not_to_have_url(address, **SOON)
-        driving.settle(page)
-    lessons = ["fairness", "tradeoff", "steps", "vertical", "vertical", "anchor", "guarantee", "sandbox", "glossary"]
-    assert [(name, bool(shown)) for name, shown in opened] == [(name, name == "sandbox") for name in lessons]

@@ -63,16 +63,14 @@ def test_the_slider_and_the_buttons_move_one_alpha(visit):
     expect_alpha(page, 1, points=11)
 
 
-def test_page_keys_turn_the_page_from_a_slider_and_leave_it_alone(visit):
+def test_page_keys_step_from_a_slider(visit):
     page = visit("/learn", **PROJECTOR)
     eta = driving.slider(page, "learn_eta")
-    eta.press("ArrowRight")
-    expect(page.locator(".learn-caption")).to_contain_text("At eta 1.25")
-    eta.press("PageDown")
-    expect_alpha(page, 0, points=1)
-    slider(page).press("PageUp")
-    expect_title(page, "Why not just show the best?")
-    expect(eta).to_have_value("1.25")
+    for key, value in [("ArrowRight", "0.25"), ("PageDown", "1"), ("PageDown", "2"), ("PageUp", "1")]:
+        eta.press(key)
+        expect(page.locator(".learn-caption b")).to_have_text(f"At eta {value}")
+        expect(eta).to_have_value(value)
+        driving.settle(page)
 
 
 def test_arrows_turn_the_page_unless_a_row_of_options_has_them(visit):
@@ -86,18 +84,16 @@ def test_arrows_turn_the_page_unless_a_row_of_options_has_them(visit):
     expect_alpha(page, 0, points=2)
 
 
-def test_the_sandbox_opens_solved_and_its_fields_keep_their_arrows(visit):
+def test_the_sandbox_opens_solved_and_a_field_reached_by_tab_keeps_its_arrows(visit):
     page = visit("/learn?lesson=sandbox", **PROJECTOR)
     heading = page.locator(".learn-caption b")
     expect(heading).to_have_text("Result")
     page.get_by_role("button", name="Reset").click()
     expect(page).to_have_url(re.compile("step=0"))
     driving.settle(page)
-    page.get_by_role("spinbutton").first.press("ArrowRight")
-    driving.settle(page)
-    page.get_by_test_id("stDataFrame").click(position={"x": 100, "y": 55})
-    expect(page.get_by_test_id("stDataFrame").locator(":focus")).to_have_count(1)
-    page.keyboard.press("ArrowRight")
+    page.keyboard.press("Tab")
+    page.get_by_role("spinbutton").first.press("ArrowUp")
+    expect(page.locator(".sheet tbody tr")).to_have_count(5)
     driving.settle(page)
     for step, role in enumerate(["combobox", "switch"], 1):  # only these two presses count
         page.get_by_role(role).first.press("PageDown")

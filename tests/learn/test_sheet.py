@@ -18,7 +18,7 @@ def test_a_bad_cell_is_named_and_no_edit_is_lost(typed):
     sheet.write("2", "C", typed)
     with pytest.raises(InputError, match=r"^Consumer 2, item C (is empty|holds “.+”)\. Type a number"):
         sheet.relevance(3, 3)
-    assert sheet.table(3, 3, groups=False).loc["2", "C"] == (typed or "")
+    assert sheet.table(3, 3, groups=False)["2"][2] == (typed or "")
     assert sheet.relevance(3, 2)[0] == (0.25, 0.7)
 
 

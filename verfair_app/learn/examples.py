@@ -8,7 +8,10 @@ import numpy as np
 import verfair_core as vf
 from verfair_core.problem import Ints
 
+from ..analysis.settings import MAX_ETA
+
 ITEM_NAMES = "ABCDEFGH"
+ETAS = [quarter / 4 for quarter in range(int(4 * MAX_ETA) + 1)]
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ..base import text
 from .examples import ITEM_NAMES, Example
 from .frames import Frame, Stage
 from .narration import amount, demotions
+from .sheet import GROUP_ROW
 
 STYLESHEET = Path(__file__).with_name("pictures.css")
 
@@ -79,6 +80,22 @@ def relevance(example: Example, frame: Frame | None = None) -> str:
     mean_decimals = decimals if np.allclose(problem.mean_relevance, problem.mean_relevance.round(decimals)) else 2
     rows.append(table_row("Mean", (f"<td>{mean:.{mean_decimals}f}</td>" for mean in problem.mean_relevance), "summary"))
     return table("relevance", "Relevance of each item", ["Consumer", *ITEM_NAMES[: problem.n_items]], rows)
+
+
+def editable_relevance(cells: dict[str, list[str]]) -> str:
+    """The sandbox's table, with a field in each cell."""
+    items, rows = ITEM_NAMES[: len(cells["1"])], []
+    for row, values in cells.items():
+        fields = (_field(row, item, typed) for item, typed in zip(items, values, strict=True))
+        rows.append(table_row(row, fields, "groups" if row == GROUP_ROW else ""))
+    look = "sheet tall" if len(rows) > _ROOMY_ROWS else "sheet"
+    drawn = table(look, "Relevance: type your own", ["Who", *items], rows)
+    return f'<div class="learn learn-board">{drawn}</div>'
+
+
+def _field(row: str, item: str, typed: str) -> str:
+    label = f"Group of item {item}" if row == GROUP_ROW else f"Consumer {row}, item {item}"
+    return f'<td><input name="{row}{item}" value="{escape(typed)}" aria-label="{label}" autocomplete="off"></td>'
 
 
 def lists(example: Example, frame: Frame, title: str = "The lists", *, ndcg: bool = False) -> str:

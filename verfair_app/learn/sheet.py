@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from ..base import text
 from ..base.errors import InputError
@@ -66,9 +65,9 @@ class Sheet:
             if typed != was
         }
 
-    def table(self, consumers: int, items: int, groups: bool) -> pd.DataFrame:
-        shown = slice(0 if groups else 1, consumers + 1)
-        return pd.DataFrame([row[:items] for row in self.cells[shown]], _ROWS[shown], list(ITEM_NAMES[:items]))
+    def table(self, consumers: int, items: int, groups: bool) -> dict[str, list[str]]:
+        """The cells that are shown, by the name of their row."""
+        return {_ROWS[row]: self.cells[row][:items] for row in range(0 if groups else 1, consumers + 1)}
 
     def relevance(self, consumers: int, items: int) -> tuple[tuple[float, ...], ...]:
         rows = [row[:items] for row in self.cells[1 : consumers + 1]]

@@ -1,13 +1,11 @@
 """The lessons on fixed examples. Each is a few sentences, a picture, and one thing to try."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
 
-from verfair_core.metrics import DEFAULT_ALPHA
-
-from ...analysis.settings import MAX_ETA
 from ...base import text
 from ...data import cache
 from ...learn import examples, glossary, narration, pictures, real_sample, wording
@@ -15,9 +13,9 @@ from ...learn.examples import Example
 from ...learn.frames import full_story, short_story
 from ...relevance import surprise_package
 from ..components import widgets
-from ..runtime import waiting
+from ..runtime import controls, waiting
 from ..runtime.internals import Container
-from ..state import link
+from ..state import link, session
 from . import player
 
 PARTS = {"example": "Small example", "sample": "Real sample"}
@@ -39,28 +37,22 @@ def steps() -> None:
 
 
 def fairness() -> None:
-    example = examples.near_ties(st.session_state.setdefault("learn_eta", 1.0))
+    example = examples.near_ties(examples.ETAS[player.position(len(examples.ETAS))])
     st.html(pictures.lead(wording.fairness_opening(example)))
     shares, ranks = st.columns([2, 1], gap="large")
     shares.html(pictures.board(example, pictures.unequal_exposure(example)))
     ranks.html(pictures.board(example, pictures.attention(example)))
-    ranks.slider(
-        "**Try it:** position bias (η)",
-        *(0.0, MAX_ETA),
-        step=0.25,
-        key="learn_eta",
-        persist_state="session",
-        help="Eta: how steeply attention falls down a list. At 0 every rank gets the same.",
-    )
+    with ranks:
+        meaning = "Eta: how steeply attention falls down a list. At 0 every rank gets the same."
+        player.slider("position bias (η)", examples.ETAS, "learn_eta", help=meaning)
     st.html(pictures.caption(f"At eta {example.eta:g}", wording.fairness_conclusion(example)))
     with _controls():
-        player.buttons()
+        player.buttons(len(examples.ETAS), stride=4)
 
 
 def vertical() -> None:
     link.keep("part", st.session_state.part, default="example")
     row = _filling_example() if st.session_state.part == "example" else _filling_sample()
-    row.space("stretch")
     row.segmented_control(
         "Compare on",
         list(PARTS),
@@ -85,6 +77,7 @@ def _filling_example() -> Container:
     )
     with (row := _controls()):
         player.buttons(frames)
+        st.space("stretch")
     return row
 
 
@@ -93,8 +86,10 @@ def _filling_sample() -> Container:
         st.info(text.markdown(f"This part uses the MovieLens ratings. {surprise_package.how_to_install()}"))
         with (row := _controls()):
             player.buttons()
+            st.space("stretch")
         return row
-    alpha = st.session_state.setdefault("learn_alpha", DEFAULT_ALPHA)
+    alphas = real_sample.ALPHAS
+    alpha = alphas[player.position(len(alphas))]
     with st.container():
         dataset = cache.sample("movielens")
         st.html(pictures.lead(real_sample.opening(dataset)))
@@ -107,16 +102,9 @@ def _filling_sample() -> Container:
                 widgets.chart(real_sample.tradeoff(curves, alpha), "learn_curves", "NDCG against fairness, both ways")
             st.html(pictures.caption(f"At alpha {alpha:g}", real_sample.conclusion(curves, alpha)))
     with (row := _controls()):
-        player.buttons()
-    row.slider(
-        "**Try it:** share of exposure reserved for fairness (α)",
-        *(0.0, 1.0),
-        step=0.1,
-        key="learn_alpha",
-        persist_state="session",
-        width=400,
-        help="Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out as quotas.",
-    )
+        player.buttons(len(alphas), stride=2)
+        st.space("stretch")  # so that a longer label on a button does not move the slider
+        player.alpha_slider(alphas, "learn_alpha", width=400)
     st.caption(text.markdown(dataset.source))
     return row
 
@@ -138,7 +126,7 @@ def anchor() -> None:
 def guarantee() -> None:
     published = examples.broken_guarantee()
     st.html(pictures.lead(wording.guarantee_opening(published)))
-    if st.session_state.get("learn_enforce"):
+    if st.session_state.enforced:
         enforced = replace(published, strict=True)
         frames = _one_run(enforced, wording.enforced_conclusion(published, enforced))
     else:
@@ -147,9 +135,9 @@ def guarantee() -> None:
         player.buttons(frames)
         st.toggle(
             "**Try it:** VerFair enforced",
-            key="learn_enforce",
-            persist_state="session",
+            st.session_state.enforced,
             help=f"Run this project’s variant on the same table. {glossary.WAYS}",
+            **controls.showing("learn_enforce", st.session_state.enforced, partial(session.assign, "enforced")),
         )
         st.html(pictures.legend(order=False, demoted=True))
 

@@ -1,25 +1,37 @@
 """Stepping through the lessons: the buttons, and the explanation of the frame they lead to."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from ...learn import narration, pictures
 from ...learn.examples import Example
 from ...learn.frames import Frame
+from ..runtime import controls
 from ..state import link
 
-# Each stop is a lesson and its part. Next runs on from one to the next.
-STOPS = [
-    ("fairness", "example"),
-    ("tradeoff", "example"),
-    ("steps", "example"),
-    ("vertical", "example"),
-    ("vertical", "sample"),
-    ("anchor", "example"),
-    ("guarantee", "example"),
-    ("sandbox", "example"),
-    ("glossary", "example"),
+
+class _Stop(NamedTuple):
+    """A run of frames. Next goes on from the end of one to the next. The fields are keys of the session state."""
+
+    lesson: str
+    part: str = "example"
+    enforced: bool = False
+
+
+_STOPS = [
+    _Stop("fairness"),
+    _Stop("tradeoff"),
+    _Stop("steps"),
+    _Stop("vertical"),
+    _Stop("vertical", part="sample"),
+    _Stop("anchor"),
+    _Stop("guarantee"),
+    _Stop("guarantee", enforced=True),
+    _Stop("sandbox"),
+    _Stop("glossary"),
 ]
 _SECONDS_PER_STEP = 2.0
 _END = -1  # stays the last frame when a change of settings makes the run longer or shorter
@@ -27,7 +39,9 @@ _KEYS = Path(__file__).with_name("keys.js").read_text(encoding="utf-8")
 
 
 def restore() -> None:
-    """Take the step from the opening link, and keep it in the address."""
+    """Take the place in the lesson from the opening link, and keep it in the address."""
+    link.restore("enforced", False, lambda written: bool(["no", "yes"].index(written)), "yes or no")
+    link.keep("enforced", "yes" if _stop().enforced else None)
     opening = _opening_step()
     link.restore("step", opening, _parse_step, "a number from 0, or last")
     step = st.session_state.step
@@ -40,9 +54,16 @@ def listen_for_keys() -> None:
         st.html(f"<script>{_KEYS}</script>", unsafe_allow_javascript=True)
 
 
+def _stop() -> _Stop:
+    state = st.session_state
+    part = state.part if state.lesson == "vertical" else "example"
+    return _Stop(state.lesson, part, state.lesson == "guarantee" and state.enforced)
+
+
 def _opening_step() -> int:
-    """Give the step that the lesson opens at. The sandbox opens solved, so that an edit shows its effect at once."""
-    return _END if st.session_state.lesson == "sandbox" else 0
+    """Give the step that the stop opens at: the result, where the point is to see what a change does to it."""
+    stop = _stop()
+    return _END if stop.lesson == "sandbox" or stop.enforced else 0
 
 
 def _parse_step(written: str) -> int:
@@ -70,20 +91,41 @@ def explanation(example: Example, frames: list[Frame], now: int, conclusion: str
         st.html(pictures.caption(narration.heading(example, frame), words, frame.stage))
 
 
+def slider(label: str, values: Sequence[float], key: str, **options: Any) -> None:
+    """Draw the slider of a lesson whose frames are these evenly spaced values. It moves with Next and Back."""
+    now = values[position(len(values))]
+    shown = controls.showing(key, now, lambda value: go_to(round(value / values[1])))
+    st.slider(f"**Try it:** {label}", values[0], values[-1], now, values[1], **shown, **options)
+
+
+def alpha_slider(alphas: Sequence[float], key: str, width: int) -> None:
+    slider(
+        "share of exposure reserved for fairness (α)",
+        alphas,
+        key,
+        format="%.1f",
+        width=width,
+        help="Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out as quotas.",
+    )
+
+
 def buttons(frames: int = 1, stride: int = 1) -> None:
     """Draw the stepping buttons into the caller's horizontal container. They stop at the multiples of `stride`."""
     state = st.session_state
     now, last = position(frames), frames - 1
     ahead, behind = min((now // stride + 1) * stride, last), (now - 1) // stride * stride
-    stop = STOPS.index((state.lesson, state.part if state.lesson == "vertical" else "example"))
+    stop = _STOPS.index(_stop())
+    has_more = now < last or any(later.lesson == state.lesson for later in _STOPS[stop + 1 :])
+    # Back undoes the press that enforced the quotas, so that a class can flip between the two results.
+    steps_back = now > 0 and not (_STOPS[stop].enforced and now == last)
     playing = state.get("learn_playing") and now < last
     with st.container(key="learn_buttons", horizontal=True, width="content", gap="xsmall"):
         st.button(
-            "Next step" if now < last else "Next lesson",
+            "Next step" if has_more else "Next lesson",
             key="learn_next",
             type="primary",
             shortcut="PageDown",  # what a clicker sends
-            disabled=now == last and stop == len(STOPS) - 1,
+            disabled=now == last and stop == len(_STOPS) - 1,
             on_click=_set_frame if now < last else _set_stop,
             args=(ahead, last) if now < last else (stop + 1,),
         )
@@ -92,8 +134,8 @@ def buttons(frames: int = 1, stride: int = 1) -> None:
             key="learn_back",
             shortcut="PageUp",
             disabled=not (now or stop),
-            on_click=_set_frame if now else _set_stop,
-            args=(behind, last) if now else (stop - 1, True),
+            on_click=_set_frame if steps_back else _set_stop,
+            args=(behind, last) if steps_back else (stop - 1, True),
         )
         if last:
             start = now if now < last else 0
@@ -119,6 +161,7 @@ def go_to(frame: int) -> None:
 
 def start_over() -> None:
     """Go to the step that the lesson opens at."""
+    st.session_state.enforced = False
     _begin_at(_opening_step())
 
 
@@ -128,7 +171,7 @@ def _begin_at(frame: int) -> None:
 
 
 def _set_stop(stop: int, at_end: bool = False) -> None:
-    st.session_state.lesson, st.session_state.part = STOPS[stop]
+    st.session_state.update(_STOPS[stop]._asdict())
     _begin_at(_END if at_end else _opening_step())
 
 

@@ -4,9 +4,10 @@ import copy
 import json
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
-import pandas as pd
 import streamlit as st
 
 from ...analysis.settings import MAX_ETA
@@ -14,21 +15,21 @@ from ...base import text
 from ...base.errors import InputError
 from ...base.messages import for_page
 from ...learn import pictures
-from ...learn.examples import Example
+from ...learn.examples import ETAS, Example
 from ...learn.frames import full_story
 from ...learn.sheet import MAX_SIZE, PRESETS, Sheet, preset
-from ..state import link
+from ..launch import sharing
+from ..state import link, session
 from . import player
 
-_TABLE_PIXELS = 243  # for all rows, so that the largest table fits a projector
-_ROW_PIXELS = 40
+_TABLE_SCRIPT = Path(__file__).with_name("table.js").read_text(encoding="utf-8")
 # The values that each control allows, and its help.
 _CONTROLS: dict[str, tuple[Sequence[float], str]] = {
     "consumers": (range(1, MAX_SIZE + 1), "Rows of the table."),
     "items": (range(2, MAX_SIZE + 1), "Columns of the table."),
     "k": (range(1, MAX_SIZE + 1), "Items in each list."),
     "alpha": ([step / 20 for step in range(21)], "Alpha: the share of exposure reserved for quotas."),
-    "eta": ([step / 4 for step in range(int(4 * MAX_ETA) + 1)], "Eta: how steeply attention falls down a list."),
+    "eta": (ETAS, "Eta: how steeply attention falls down a list."),
     "by_group": ((False, True), "Items with the same name in the Group row share one quota."),
     "strict": ((False, True), "Run the variant of lesson 6."),
 }
@@ -82,7 +83,7 @@ def draw() -> None:
     except InputError as error:
         player.pause()
         picture.error(text.markdown(f"{for_page(error)} Your other edits are kept."), icon=":material/edit:")
-        _restore_button(name)
+        _last_row(name, frames=1)
         return
 
     frames = full_story(example)
@@ -91,9 +92,16 @@ def draw() -> None:
     tables = pictures.lists(example, frames[now], title), pictures.quotas(example, frames[now])
     picture.html(pictures.board(example, *tables))
     player.explanation(example, frames, now)
+    _last_row(name, len(frames))
+
+
+def _last_row(name: str, frames: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        player.buttons(len(frames))
+        player.buttons(frames)
         st.html(pictures.legend(order=False, demoted=True))
+        with st.popover("Link", type="tertiary", icon=":material/link:"):
+            address = f"{st.context.url}?{urlencode(session.this_run().query)}"
+            sharing.show_link(address, "Others can add the part from /learn on to their own dashboard’s address.")
         _restore_button(name)
 
 
@@ -111,23 +119,15 @@ def _take_edits(prefix: str, sheet: Sheet, written: str) -> None:
     st.session_state.update({f"{prefix}_{name}": value for name, value in controls.items()})
 
 
-def _edit(sheet: Sheet, table: pd.DataFrame, key: str) -> None:
-    def store() -> None:
-        for row, edits in st.session_state[key]["edited_rows"].items():
-            for item, typed in edits.items():
-                sheet.write(table.index[int(row)], item, typed)
+def _edit(sheet: Sheet, cells: dict[str, list[str]], key: str) -> None:
+    """Draw the table to type in. Streamlit's own editor is a canvas, whose type cannot grow for a projector."""
 
-    columns = {item: st.column_config.TextColumn(width=40, alignment="center") for item in table}
-    st.data_editor(
-        table,
-        column_config={"_index": st.column_config.Column("Relevance", width=72, disabled=True), **columns},
-        placeholder="empty",
-        height="content",
-        row_height=min(_ROW_PIXELS, _TABLE_PIXELS // len(table)),
-        key=key,
-        on_change=store,
-        alt="Relevance of each item to each consumer, and each item's group. Type in a cell to change it.",
-    )
+    def store() -> None:
+        for cell, typed in st.session_state[key]["cells"].items():
+            sheet.write(cell[:-1], cell[-1], typed)
+
+    table = st.components.v2.component("sandbox_table", js=_TABLE_SCRIPT, isolate_styles=False)
+    table(data=pictures.editable_relevance(cells), key=key, on_cells_change=store)
 
 
 def _restore_button(name: str) -> None:

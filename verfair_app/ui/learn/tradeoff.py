@@ -6,7 +6,6 @@ from ...learn import market, market_pictures, pictures
 from . import player
 
 _STRIDE = 2  # Next goes to every second alpha
-_SLIDER = "learn_market_alpha"
 
 
 def draw() -> None:
@@ -16,18 +15,7 @@ def draw() -> None:
     st.html(market_pictures.board(now, visited))
     with st.container(key="step_explanation"):
         st.html(pictures.caption(f"At alpha {now.alpha:g}", market.conclusion(now)))
-    if st.session_state.get(_SLIDER) != now.alpha:
-        st.session_state[_SLIDER] = now.alpha
     with st.container(horizontal=True, vertical_alignment="center"):
         player.buttons(frames, _STRIDE)
         st.space("stretch")  # so that a longer label on a button does not move the slider
-        st.slider(
-            "**Try it:** share of exposure reserved for fairness (α)",
-            *(0.0, 1.0),
-            step=market.ALPHAS[1],
-            format="%.1f",
-            key=_SLIDER,
-            width=480,
-            on_change=lambda: player.go_to(market.ALPHAS.index(round(st.session_state[_SLIDER], 1))),
-            help="Alpha. At 0 lists follow relevance alone; at 1 all exposure is shared out as quotas.",
-        )
+        player.alpha_slider(market.ALPHAS, "learn_market_alpha", width=480)

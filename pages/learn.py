@@ -20,17 +20,7 @@ link.restore_choice("lesson", LESSONS)
 link.restore_choice("part", lessons.PARTS)
 lesson = st.session_state.lesson
 
-st.segmented_control(
-    "Lesson",
-    list(LESSONS),
-    format_func=lambda name: LESSONS[name][0],
-    required=True,
-    key="lesson",
-    persist_state="session",
-    label_visibility="collapsed",
-    width="stretch",
-    on_change=player.start_over,
-)
+player.chooser("Lesson", "lesson", {name: label for name, (label, _, _) in LESSONS.items()}, width="stretch")
 link.keep("lesson", lesson)
 player.restore()
 _, question, draw = LESSONS[lesson]

@@ -26,7 +26,7 @@ def letters(page):
 
 
 def choose_lesson(page, label):
-    page.locator(".st-key-lesson").get_by_text(label).click()
+    page.locator(".st-key-learn_lesson").get_by_text(label).click()
     driving.settle(page)
 
 

@@ -112,7 +112,7 @@ def test_the_clicker_works_after_typing_in_the_sandbox(visit, forward, back):
 
 def test_arrows_step_after_the_mouse_chose_a_lesson_and_move_a_caret_that_has_room(visit):
     page = visit("/learn", **PROJECTOR)
-    page.locator(".st-key-lesson").get_by_text("Sandbox").click()
+    page.locator(".st-key-learn_lesson").get_by_text("Sandbox").click()
     expect(cell(page, 1, "A")).to_be_visible()
     driving.settle(page)
     click(page, "ArrowLeft")
@@ -135,6 +135,14 @@ def test_quick_typing_and_a_press_on_a_slow_line_lose_nothing(visit, server):
         click(page, "PageUp")
         assert [cell(page, 1, item).input_value() for item in "ABCDE"] == list("12345")
         expect(page.locator(".slot b").first).to_have_text("E")
+
+
+def test_a_second_press_on_a_slow_line_does_not_bring_the_last_lesson_back(visit, server):
+    with slow_line(server, 0.5) as url:
+        page = visit("/learn?lesson=fairness&step=last", url=url, **PROJECTOR)
+        for _ in range(2):
+            page.keyboard.press("PageDown", delay=350)
+        expect(page.locator(".learn-caption b")).to_have_text("At alpha 0.2", timeout=15_000)
 
 
 def test_a_block_from_a_spreadsheet_fills_the_cells_that_it_covers(visit):

@@ -77,7 +77,7 @@ def test_arrows_turn_the_page_unless_a_row_of_options_has_them(visit):
     page = visit(LESSON, **PROJECTOR)
     page.keyboard.press("ArrowRight")
     expect_alpha(page, 0.2, points=2)
-    options = page.locator(".st-key-lesson button")
+    options = page.locator(".st-key-learn_lesson button")
     options.nth(1).press("ArrowRight")
     expect(options.nth(2)).to_be_focused()
     page.get_by_role("button", name="Back").press("ArrowLeft")

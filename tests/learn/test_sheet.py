@@ -43,3 +43,9 @@ def test_a_decimal_comma():
     sheet = Sheet.of(preset("opening"))
     sheet.write("1", "A", "0,25")
     assert sheet.relevance(1, 1) == ((0.25,),)
+
+
+def test_half_a_character_is_replaced():
+    sheet = Sheet.of(PAPER_FIRST)
+    sheet.write(GROUP_ROW, "A", "é\ud800")
+    assert sheet.groups(1) == ("é?",)

@@ -54,7 +54,9 @@ class Sheet:
         return cls([groups, *([f"{value:g}" for value in row] for row in values)])
 
     def write(self, row: str, item: str, typed: object) -> None:
-        self.cells[_ROWS.index(row)][ITEM_NAMES.index(item)] = "" if typed is None else str(typed)
+        written = "" if typed is None else str(typed)
+        # A link can hold half a character, which no page could show.
+        self.cells[_ROWS.index(row)][ITEM_NAMES.index(item)] = written.encode(errors="replace").decode()
 
     def edits(self, original: "Sheet") -> dict[str, str]:
         """What differs, by cell: "2B" is consumer 2's item B."""

@@ -53,16 +53,8 @@ def fairness() -> None:
 def vertical() -> None:
     link.keep("part", st.session_state.part, default="example")
     row = _filling_example() if st.session_state.part == "example" else _filling_sample()
-    row.segmented_control(
-        "Compare on",
-        list(PARTS),
-        format_func=PARTS.__getitem__,
-        required=True,
-        key="part",
-        persist_state="session",
-        label_visibility="collapsed",
-        on_change=player.start_over,
-    )
+    with row:
+        player.chooser("Compare on", "part", PARTS)
 
 
 def _filling_example() -> Container:

@@ -1,6 +1,6 @@
 """Stepping through the lessons: the buttons, and the explanation of the frame they lead to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -89,6 +89,26 @@ def explanation(example: Example, frames: list[Frame], now: int, conclusion: str
     words = conclusion if conclusion and frame is frames[-1] else narration.explain(example, frame)
     with st.container(key="step_explanation"):
         st.html(pictures.caption(narration.heading(example, frame), words, frame.stage))
+
+
+def chooser(label: str, name: str, options: Mapping[str, str], **more: Any) -> None:
+    """Draw the row of options that sets the lesson or its part, as Next and Back also do."""
+
+    def choose(option: str) -> None:
+        st.session_state[name] = option
+        start_over()
+
+    now = st.session_state[name]
+    st.segmented_control(
+        label,
+        list(options),
+        default=now,
+        format_func=options.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **controls.showing(f"learn_{name}", now, choose),
+        **more,
+    )
 
 
 def slider(label: str, values: Sequence[float], key: str, **options: Any) -> None:

@@ -45,7 +45,8 @@ def fairness() -> None:
     with ranks:
         meaning = "Eta: how steeply attention falls down a list. At 0 every rank gets the same."
         player.slider("position bias (η)", examples.ETAS, "learn_eta", help=meaning)
-    st.html(pictures.caption(f"At eta {example.eta:g}", wording.fairness_conclusion(example)))
+    with st.container(key="step_explanation"):
+        st.html(pictures.caption(f"At eta {example.eta:g}", wording.fairness_conclusion(example)))
     with _controls():
         player.buttons(len(examples.ETAS), stride=4)
 

@@ -99,9 +99,9 @@ def _last_row(name: str, frames: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         player.buttons(frames)
         st.html(pictures.legend(order=False, demoted=True))
-        with st.popover("Link", type="tertiary", icon=":material/link:"):
+        with st.popover("Link", type="tertiary", icon=":material/link:"), st.container(key="learn_link"):
             address = f"{st.context.url}?{urlencode(session.this_run().query)}"
-            sharing.show_link(address, "Others can add the part from /learn on to their own dashboard’s address.")
+            sharing.show_link(address, "Others must put their own dashboard’s address before /learn.")
         _restore_button(name)
 
 

@@ -18,7 +18,7 @@ def test_a_bad_cell_is_named_and_no_edit_is_lost(typed):
     sheet.write("2", "C", typed)
     with pytest.raises(InputError, match=r"^Consumer 2, item C (is empty|holds “.+”)\. Type a number"):
         sheet.relevance(3, 3)
-    assert sheet.table(3, 3, groups=False).loc["2", "C"] == (typed or "")
+    assert sheet.table(3, 3, groups=False)["2"][2] == (typed or "")
     assert sheet.relevance(3, 2)[0] == (0.25, 0.7)
 
 
@@ -43,3 +43,9 @@ def test_a_decimal_comma():
     sheet = Sheet.of(preset("opening"))
     sheet.write("1", "A", "0,25")
     assert sheet.relevance(1, 1) == ((0.25,),)
+
+
+def test_half_a_character_is_replaced():
+    sheet = Sheet.of(PAPER_FIRST)
+    sheet.write(GROUP_ROW, "A", "é\ud800")
+    assert sheet.groups(1) == ("é?",)

@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from ..base import text
 from ..base.errors import InputError
@@ -55,7 +54,9 @@ class Sheet:
         return cls([groups, *([f"{value:g}" for value in row] for row in values)])
 
     def write(self, row: str, item: str, typed: object) -> None:
-        self.cells[_ROWS.index(row)][ITEM_NAMES.index(item)] = "" if typed is None else str(typed)
+        written = "" if typed is None else str(typed)
+        # A link can hold half a character, which no page could show.
+        self.cells[_ROWS.index(row)][ITEM_NAMES.index(item)] = written.encode(errors="replace").decode()
 
     def edits(self, original: "Sheet") -> dict[str, str]:
         """What differs, by cell: "2B" is consumer 2's item B."""
@@ -66,9 +67,9 @@ class Sheet:
             if typed != was
         }
 
-    def table(self, consumers: int, items: int, groups: bool) -> pd.DataFrame:
-        shown = slice(0 if groups else 1, consumers + 1)
-        return pd.DataFrame([row[:items] for row in self.cells[shown]], _ROWS[shown], list(ITEM_NAMES[:items]))
+    def table(self, consumers: int, items: int, groups: bool) -> dict[str, list[str]]:
+        """The cells that are shown, by the name of their row."""
+        return {_ROWS[row]: self.cells[row][:items] for row in range(0 if groups else 1, consumers + 1)}
 
     def relevance(self, consumers: int, items: int) -> tuple[tuple[float, ...], ...]:
         rows = [row[:items] for row in self.cells[1 : consumers + 1]]

@@ -13,8 +13,8 @@ import pandas as pd
 import psutil
 from playwright.sync_api import Browser, Page
 
-import verfair_core as vf
 from tests.support import driving
+from tests.support.gains import overlooked
 from tests.support.visitor import Visitor
 from verfair_app.base.store import PENDING
 from verfair_app.data.samples.building import load_sample
@@ -56,7 +56,7 @@ def _crowd(server: driving.Server, browser: Browser, folder: Path) -> Iterator[R
                 else:
                     alpha = chance.randrange(101) / 100
                 times.append(visitor.move(alpha=alpha, eta=eta))
-                seen.append((alpha, eta, visitor.headlines["Fairness"]))
+                seen.append((alpha, eta, visitor.headlines["Overlooked films"]))
         faults.extend([*visitor.errors, *(name for name in visitor.data_sets if "private" in name)])
         return times
 
@@ -76,10 +76,7 @@ def _crowd(server: driving.Server, browser: Browser, folder: Path) -> Iterator[R
     yield Row(f"{CROWD} visitors", _summary(visit_together(CROWD)))
     uploader.close()
     problem = load_sample("movielens").problem
-    wrong = sum(
-        shown != f"{vf.evaluate(problem, vf.rank(problem, tradeoff=alpha, eta=eta), eta=eta).fairness:.3f}"
-        for alpha, eta, shown in seen
-    )
+    wrong = sum(shown != overlooked(problem, alpha, eta=eta) for alpha, eta, shown in seen)
     total = wrong + len(faults)
     yield Row("Errors, others' figures or others' uploads seen", f"{total} in {len(seen)} moves", "none", total == 0)
 

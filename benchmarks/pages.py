@@ -26,8 +26,8 @@ _BOTH_CHARTS_DRAWN = """(titles => titles.length === 2 && titles[0].textContent 
 _TEXT = """selector => [...document.querySelectorAll(selector)]
     .map(element => element.textContent || element.getAttribute('transform')).join()"""
 _CHART_IS_CURRENT = (
-    """document.querySelector('.st-key-curve .js-plotly-plot')?.data?.at(-1).x[0].toFixed(3)
-    === document.querySelectorAll('[data-testid=stMetricValue]')[1]?.textContent && """
+    """(100 * document.querySelector('.st-key-curve .js-plotly-plot')?.data?.at(-1).x[0]).toFixed(1) + '%'
+    === document.querySelector('[data-testid=stMetricValue]')?.textContent && """
     + _FIGURES_DRAWN
 )
 # The curve holds six methods and the new setting's mark. The replay and the ceiling come later.
@@ -36,7 +36,8 @@ _CURVES_DRAWN = """document.querySelector('[data-testid=stApp]').dataset.testScr
         document.querySelector('[data-testid=stProgress]')?.textContent ?? 'replay')
     && [...document.querySelectorAll('.js-plotly-plot')].filter(chart =>
         chart.querySelectorAll('.scatterlayer .trace').length >= 7
-        && chart.data.at(-1).x[0].toFixed(3) === document.querySelectorAll('[data-testid=stMetricValue]')[1].textContent
+        && (100 * chart.data.at(-1).x[0]).toFixed(1) + '%'
+            === document.querySelector('[data-testid=stMetricValue]').textContent
     ).length === 1"""
 
 

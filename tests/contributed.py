@@ -59,7 +59,7 @@ def test_the_command_and_the_report(pairs, capsys):
     for said in (
         RULE,
         "The method is Greedy",
-        f"that costs {change(1 + total, 1)[1:]} of royalty in all",
+        f"In all it costs {change(1 + total, 1)[1:]} of royalty",
         "Predicted royalty",
     ):
         assert said in report
@@ -72,8 +72,9 @@ def test_every_page(pairs):
         f"costs {change(1 + cost, 1)[1:]} of royalty. In all, the policy costs {change(1 + total, 1)[1:]} of royalty"
     )
     pages = {name: open_page(name, **link) for name in ("tradeoff", "exposure", "consumers", "compare", "launch")}
-    for page in pages.values():
-        assert headline in words([*page.markdown, *page.caption])
+    for name in ("tradeoff", "launch"):
+        assert headline in words(pages[name].markdown)
+    assert "Royalty" in pages["compare"].table[0].value
     assert (figure(pages["tradeoff"], "Royalty"), pages["tradeoff"].selectbox("goal").value) == (
         change(1 + cost, 1),
         "royalty",

@@ -10,7 +10,8 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
-from tests.ui.harness import figure, open_page, uploaded, words
+from tests.support.gains import overlooked
+from tests.ui.harness import gain, open_page, uploaded, words
 from verfair_app.analysis.methods import takes_alpha
 from verfair_app.base.text import percent
 from verfair_app.command.main import main
@@ -81,7 +82,7 @@ def test_the_command_a_link_a_project_and_the_report_agree(data, method, capsys)
         page = html.unescape(Path("report.html").read_text(encoding="utf-8"))
         assert f"The method is {entry.label}" in page
         assert f"The lists deliver {percent(report.quota_delivered)} of" in page
-        assert figure(open_page(method=method, **link), "Fairness") == f"{report.fairness:.3f}"
+        assert gain(open_page(method=method, **link)) == overlooked(problem, alpha, method, **OPTIONS)
         return
     # A baseline is no policy. It runs on a project's data, and stands beside the policy on a page.
     assert main(["save", *source, "--out", "shop.verfair"]) == 0

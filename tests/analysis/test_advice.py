@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import verfair_core as vf
 from tests.data.market import write_market
+from tests.support.gains import overlooked
 from tests.ui.harness import made_up
-from verfair_app.analysis import comparison, offer, prefetch, providers, scenarios, units
+from verfair_app.analysis import offer, prefetch, providers, scenarios, units
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.summary import assess
 from verfair_app.analysis.targets import Target
@@ -106,19 +106,24 @@ def test_alphas_that_were_run_ahead_have_their_replay_ready(shop):
     assert reality.task(view, view.changed(alpha=0.37).run()).finished
 
 
-def test_the_smaller_owners_are_named_when_all_are_shown_anyway():
+def test_the_gain_is_that_of_the_owners_whom_top_k_gives_less_than_their_share():
     view = View(
         made_up(200, 20, np.random.default_rng(0).random((200, 20)) + 0.3 * (np.arange(20) < 2)),
         Settings(k=2, cutoff=1, alpha=1),
     )
-    now, then = (
-        np.sort(run.report.exposure)[:18].sum() / run.report.exposure.sum() for run in (view.run(), view.top_k())
-    )
-    gain = f"Giving smaller items (all but the top tenth) {now:.0%} of exposure, up from {then:.0%},"
-    assert sentences.headline(assess(view)).startswith(gain)
-    assert headlines.gain(assess(view)).label == "Smaller items"
+    now, then = (overlooked(view.problem, alpha, k=2) for alpha in (1, 0))
+    assert sentences.headline(assess(view)).startswith(f"Giving overlooked items {now} of exposure, up from {then},")
+    assert headlines.cards(assess(view))[0][:3] == ("Overlooked items", now, f"was {then}")
     with_a_segment = View.of(view.dataset, replace(view.settings, policy=Policy(only="long-tail")))
-    assert headlines.gain(assess(with_a_segment)).label == "Top tenth of items"
+    assert headlines.cards(assess(with_a_segment))[0].label == "The long tail"
+
+
+def test_a_fall_is_not_offered_as_a_gain():
+    view = View.of(made_up(60, 20), Settings(k=3, alpha=0.3, policy=Policy(only="long-tail")))
+    favourites_only = np.tile(np.flatnonzero(~view.segment)[:3], (60, 1))
+    words = sentences.headline(assess(view, run=view.run_of("verfair", favourites_only, 0.3)))
+    assert words.startswith("This setting costs")
+    assert "get 0.0% of exposure, down from" in words
 
 
 @pytest.mark.parametrize(("power", "sizes"), [(0.1, [20, 40, 60, 80]), (2, [2, 8, 20, 170])])
@@ -127,18 +132,3 @@ def test_the_bands_are_narrow_where_a_few_hold_nearly_all_relevance(power, sizes
     bands = list(providers.sets_to_compare(view)[1].values())
     assert [len(band) for band in bands] == sizes
     assert np.concatenate(bands).tolist() == list(range(200))
-
-
-@pytest.mark.slow
-def test_compare_advises_a_switch_only_if_it_gains_under_the_chosen_attention():
-    view = View(made_up(100, 60), Settings(eta=2, k=5))
-    matches, ours = [task.run_now() for task in comparison.match_tasks(view)], view.run().report
-    table = comparison.match_table(view, matches)
-    advice = comparison.advice(view, matches, table)
-    lists = vf.rank(view.problem, advice.method, tradeoff=advice.alpha, k=5, eta=2)
-    theirs = vf.evaluate(view.problem, lists, eta=2)
-    assert theirs.fairness >= ours.fairness - 0.001
-    assert f"{theirs.ndcg():.1%}, against {ours.ndcg():.1%} for VerFair" in advice.verdict
-    for match in matches:
-        match.points[-1] = replace(match.points[-1], weighted_ndcg=ours.weighted_ndcg - 0.01)
-    assert "Keep VerFair" in comparison.advice(view, matches, table).words

@@ -11,7 +11,9 @@ from tests.ui.harness import made_up
 from verfair_app.analysis import comparison, consumers, providers, scenarios
 from verfair_app.analysis.settings import Settings
 from verfair_app.analysis.uncertainty import sensitivity
+from verfair_app.analysis.units import RELEVANCE
 from verfair_app.analysis.view import View
+from verfair_app.base.text import change
 
 SETTINGS = Settings(alpha=0.43, eta=1.35, k=4, level="group", cutoff=2, method="verfair-strict", seed=7)
 
@@ -35,7 +37,8 @@ def test_pins_survive_a_link(settings_by_name):
 @pytest.mark.slow
 def test_methods_are_compared_at_the_same_fairness():
     view = View(made_up(80, 40), Settings(alpha=0.5, k=5))
-    table = comparison.match_table(view, [task.run_now() for task in comparison.match_tasks(view)]).set_index("method")
+    matches = [task.run_now() for task in comparison.match_tasks(view)]
+    table = comparison.match_table(view, matches, RELEVANCE).set_index("method")
     assert set(table.index) == set(vf.METHODS)
     assert not table.reached["top-k"]
     tunable = [name for name in table.index[table.reached] if vf.METHODS[name].tradeoff]
@@ -46,7 +49,10 @@ def test_methods_are_compared_at_the_same_fairness():
     ]
     assert not table.tradeoff.str.contains("e-").any()
     assert min(runs) <= table["NDCG@5"]["fairrec"] <= max(runs)
-    assert "beats VerFair over the whole list" in comparison.match_sentence(view, table.reset_index(), complete=True)
+    verdict = comparison.verdict(view, table.reset_index(), RELEVANCE, complete=True)
+    first, second = table.cost[table.reached].nlargest(2).index
+    assert (first, verdict.count(". "), "Priced" in verdict) == ("priced", 0, False)
+    assert f"{vf.METHODS[second].name} is best over the whole list: {change(1 + table.cost[second], 1)} in" in verdict
 
 
 def test_winners_losers_and_one_list_by_hand():

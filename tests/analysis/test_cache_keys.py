@@ -33,6 +33,7 @@ VALUES = {
     "only": (None, "size=small"),
     "segment_name": (None, "the little ones"),
     "visits": (None, "visits"),
+    "monthly_revenue": (None, 1e6),
     "keep_top": (None, 1),
     "new_items": (None, "include"),
     "worth_column": (None, "margin"),

@@ -84,7 +84,7 @@ def test_no_gain_is_claimed_from_slots_that_the_model_cannot_score(rank, chances
     assert beside["alpha"] == alone["alpha"] < 1
     assert beside["against_today"]["relevance"] is None
     assert f"no score for {3 * USERS} slots" in beside["said"]
-    assert "(--seen keep)" in beside["said"].splitlines()[-1]
+    assert "(--seen keep)" in next(line for line in beside["said"].splitlines() if "no score for" in line)
 
 
 def test_re_sorting_is_counted_on_the_scored_slots_alone(rank, chances):

@@ -5,6 +5,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support import driving
+from tests.support.gains import overlooked
+from verfair_app.data.cache import sample
 
 PAGES = [
     "/",
@@ -50,10 +52,10 @@ def test_no_table_is_cut_off_on_a_phone(visit, address):
 
 def test_alpha_the_pages_and_next_are_in_reach_on_a_phone(visit):
     page = visit("/?methods=none", **PHONE)
-    expect(driving.figure(page, "Fairness")).to_be_in_viewport()
+    expect(driving.gain(page)).to_be_in_viewport()
     expect(page.locator(".st-key-phone_alpha")).to_be_in_viewport()
     driving.slider(page, "phone_alpha").press("Home")
-    expect(driving.figure(page, "Fairness")).to_have_text("0.335")
+    expect(driving.gain(page)).to_have_text(overlooked(sample("movielens").problem, 0))
     page.locator(".st-key-phone_page").get_by_text("Learn").click()
     page.get_by_role("button", name="Next lesson").click()
     for part in (

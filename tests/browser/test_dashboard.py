@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 import verfair_core as vf
 from tests.support import driving
+from tests.support.gains import overlooked
 from tests.support.visitor import Visitor
 from verfair_app.data.cache import sample
 
@@ -21,13 +22,12 @@ NUMBERS_OUTSIDE_CHARTS = """() => {
 CURVE = "document.querySelector('.st-key-curve .js-plotly-plot')"
 
 
-def fairness(name="movielens", alpha=0.7, **options):
-    problem = sample(name).problem
-    return f"{vf.evaluate(problem, vf.rank(problem, tradeoff=alpha, **options), **options).fairness:.3f}"
+def expected_gain(name="movielens", alpha=0.7, **options):
+    return overlooked(sample(name).problem, alpha, **options)
 
 
 def headline(page):
-    return driving.figure(page, "Fairness")
+    return driving.gain(page)
 
 
 def query(page):
@@ -42,7 +42,7 @@ def go_to(page, name):
 
 def test_the_first_screen_holds_the_result_and_follows_the_slider(visit):
     page = visit(width=1280, height=720)
-    expect(headline(page)).to_have_text(fairness())
+    expect(headline(page)).to_have_text(expected_gain())
     expect(page.get_by_text(re.compile(r"costs [\d.]+% of relevance"))).to_be_visible()
     expect(page.get_by_role("button", name="Use Least cost")).to_be_visible()
     assert len(page.evaluate(NUMBERS_OUTSIDE_CHARTS)) <= 16
@@ -51,7 +51,7 @@ def test_the_first_screen_holds_the_result_and_follows_the_slider(visit):
         box = page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= 720
     driving.slider(page, "alpha").press("ArrowLeft")
-    expect(headline(page)).to_have_text(fairness(alpha=0.69))
+    expect(headline(page)).to_have_text(expected_gain(alpha=0.69))
     assert query(page) == {"alpha": "0.69"}
     assert page.get_by_text("Deploy").count() == 0
 
@@ -62,7 +62,7 @@ def test_a_deep_link_as_a_cold_servers_first_visit(visit):
         expect(page.get_by_text("Student 77 keeps")).to_be_visible()
         assert query(page) == {"data": "insteval", "alpha": "0.4", "consumer": "77"}
         go_to(page, "Tradeoff")
-        expect(headline(page)).to_have_text(fairness("insteval", 0.4))
+        expect(headline(page)).to_have_text(expected_gain("insteval", 0.4))
 
 
 def test_settings_hold_across_every_page_and_a_reload(visit):
@@ -70,7 +70,7 @@ def test_settings_hold_across_every_page_and_a_reload(visit):
     page = visit("/exposure?" + "&".join(f"{name}={value}" for name, value in settings.items()))
     for name in ("Consumers", "Learn", "Data", "Tradeoff"):
         go_to(page, name)
-    expected = fairness("synthetic-groups", 0.35, eta=1.37, level="group")
+    expected = expected_gain("synthetic-groups", 0.35, eta=1.37, level="group")
     expect(headline(page)).to_have_text(expected)
     assert query(page) == settings
     page.reload()
@@ -101,7 +101,7 @@ def test_find_alpha_moves_the_slider_and_nothing_else(visit):
     assert [part.bounding_box() for part in parts] == before
     assert float(driving.slider(page, "alpha").input_value()) == float(query(page)["alpha"]) != 0.7
     page.get_by_role("button", name="Undo").click()
-    expect(headline(page)).to_have_text(fairness("synthetic-groups", level="group"))
+    expect(headline(page)).to_have_text(expected_gain("synthetic-groups", level="group"))
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_old_tab_links_land_on_what_they_named(visit, tab, path, words):
 def test_bad_values_in_the_link(visit):
     page = visit("/?alpha=0.555&k=500&eta=x&seed=-4")
     expect(page.get_by_text("The link has")).to_have_count(4)
-    expect(headline(page)).to_have_text(fairness())
+    expect(headline(page)).to_have_text(expected_gain())
     assert query(page) == {}
 
 
@@ -130,13 +130,41 @@ def test_clicking_the_curve_sets_alpha(visit):
     page = visit("/?methods=none")
     alpha = page.evaluate(f"{CURVE}.data.find(trace => trace.customdata).customdata[5][1]")
     box = page.locator(".st-key-curve .point").nth(5).bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    expect(page.locator(".st-key-curve .hovertext")).to_contain_text(
+        re.compile(rf"alpha {alpha:.2f}Overlooked films .*Relevance −")
+    )
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
-    expect(headline(page)).to_have_text(fairness(alpha=alpha))
+    expect(headline(page)).to_have_text(expected_gain(alpha=alpha))
     expect(page).to_have_url(re.compile(f"alpha={alpha}"))
 
 
+def test_a_click_between_two_points_sets_an_alpha_between_theirs(visit):
+    page = visit("/?methods=none")
+    low, high = (page.evaluate(f"{CURVE}.data[0].customdata[{at}][1]") for at in (7, 8))
+    first, second = (page.locator(".st-key-curve .point").nth(at).bounding_box() for at in (7, 8))
+    x, y = ((first[each] + second[each] + first["width"]) / 2 for each in "xy")
+    page.mouse.click(x, y, delay=100)
+    expect(page).to_have_url(re.compile("alpha="))
+    assert low < float(query(page)["alpha"]) < high
+
+
+def test_each_worked_question_is_one_click_and_undo_takes_it_back(visit):
+    page = visit("/?data=synthetic-marketplace&alpha=0.33&share_by=equal&methods=none")
+    for question, answer in (
+        ("What do small sellers cost?", "Giving small sellers 16.6%"),
+        ("Undo", "Giving overlooked products"),
+        ("Can we show the long tail?", "Giving the manufacturers of the long tail"),
+        ("Is the top spared", "Relevance, first three places"),
+    ):
+        page.get_by_role("button", name=question).click()
+        expect(page.get_by_text(answer).first).to_be_visible(timeout=60_000)
+        driving.settle(page)
+        assert question != "Undo" or (query(page)["alpha"], query(page)["share_by"]) == ("0.33", "equal")
+
+
 def test_from_the_histogram_to_a_consumers_lists(visit):
-    page = visit("/consumers", height=1400)
+    page = visit("/consumers", height=1900)
     dataset = sample("movielens")
     worst = dataset.consumers[vf.evaluate(dataset.problem, vf.rank(dataset.problem)).ndcg_per_consumer().argmin()]
     lowest_bar = page.evaluate(
@@ -165,9 +193,9 @@ def test_hurrying_through_sliders_pages_and_data_ends_on_the_right_figures(visit
     alpha, eta = (float(driving.slider(page, key).input_value()) for key in ("alpha", "eta"))
     assert alpha > 0.7
     assert eta > 1
-    expected = fairness("insteval", alpha, eta=eta)
+    expected = expected_gain("insteval", alpha, eta=eta)
     expect(headline(page)).to_have_text(expected)
-    assert f"{page.evaluate(CURVE + '.data.at(-1).x[0]'):.3f}" == expected
+    assert f"{page.evaluate(CURVE + '.data.at(-1).x[0]'):.1%}" == expected
 
 
 def test_back_returns_to_the_previous_page(visit):

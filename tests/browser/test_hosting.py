@@ -17,8 +17,10 @@ from websockets.sync.client import connect
 from tests.browser.test_dashboard import go_to
 from tests.reading.files import CASES
 from tests.support import driving
+from tests.support.gains import overlooked
 from tests.support.visitor import Visitor
 from tests.support.waiting import comes_true
+from verfair_app.data.cache import sample
 
 # A module, in a process whose sockets are stubbed: one aimed at anything but loopback is recorded, and never opened.
 NO_WAY_OUT = """
@@ -71,7 +73,7 @@ def test_nothing_is_written_in_the_home_folder_and_no_pop_up_covers_the_page(vis
     home = {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path), "PATH": "", "BROWSER": ""}  # so no browser is opened
     with driving.server(command, env=home) as server:
         page = visit("/?methods=none&axis=coverage", url=server.url)
-        expect(driving.figure(page, "Fairness")).to_have_text("0.885")
+        expect(driving.gain(page)).to_have_text(overlooked(sample("movielens").problem))
         assert page.get_by_text("skills").count() == 0
     assert [path.name for path in tmp_path.rglob("*")] == [".cursor"]
 
@@ -217,4 +219,4 @@ def test_a_timer_with_an_old_value_does_not_undo_a_change(server):
         visitor.move(alpha=0.0)
         visitor._values = dict.fromkeys(visitor._values, 1.0)  # as from a browser that has not caught up
         visitor.watch(60, until_done=True)
-    assert visitor.headlines["Fairness"] == "0.335"
+    assert visitor.headlines["Overlooked films"] == overlooked(sample("movielens").problem, 0)

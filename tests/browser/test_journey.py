@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 import verfair_core as vf
 from tests.browser.test_dashboard import go_to
 from tests.support import driving
+from tests.support.gains import overlooked
 from verfair_app.loading import load
 
 NAMES = ["=1+1", "**Sale** $5 or $6", "<b>New</b>", "[more](x)", "@home", ":smile: -> www.shop.example", "a@b.example"]
@@ -77,13 +78,16 @@ def test_upload_target_apply_pin_compare_report(visit, browser, tmp_path):
     offline.on("request", lambda request: requests.append(request.url))
     offline.goto(report.as_uri())
     expect(offline.locator(".js-plotly-plot .cartesianlayer")).to_have_count(7)
-    expect(offline.locator(".recommendation")).to_contain_text("It meets the target")
-    expect(offline.locator(".decision:visible")).to_contain_text(f"At alpha {alpha:.2f}")
+    expect(offline.locator(".recommendation").first).to_contain_text("It meets the target")
+    chosen, fairest = (overlooked(dataset.problem, each) for each in (alpha, 1))
+    expect(offline.locator(".panel:visible")).to_contain_text(chosen)
     offline.get_by_role("slider").press("End")
-    fairest = vf.evaluate(dataset.problem, vf.rank(dataset.problem, tradeoff=1)).fairness
-    expect(offline.locator(".panel:visible")).to_contain_text(re.compile(rf"At alpha 1\.00.*{fairest:.3f}", re.DOTALL))
+    expect(offline.locator(".panel:visible")).to_contain_text(
+        re.compile(rf"{fairest}.*It misses the target", re.DOTALL)
+    )
+    assert f"{offline.evaluate('choice.data.at(-1).x[0]'):.1%}" == fairest
     offline.emulate_media(media="print")
-    expect(offline.locator(".decision:visible")).to_contain_text(f"At alpha {alpha:.2f}")
+    expect(offline.locator(".panel:visible")).to_contain_text(chosen)
     assert requests == [report.as_uri()]
     offline.context.close()
 

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 import verfair_core as vf
 from tests.browser.test_dashboard import go_to, query
 from tests.support import driving
+from tests.support.gains import overlooked
 from verfair_app.base.text import change
 from verfair_app.loading import load
 
@@ -26,11 +27,11 @@ def report(alpha=0.7, **policy):
 def test_the_six_questions(visit, tmp_path):
     page = visit("/?data=synthetic-marketplace&methods=none&axis=concentration")
     page.locator(".st-key-level_control").get_by_text("Seller").click()
-    expect(page.get_by_text("smaller sellers (all but the top tenth)").first).to_be_visible()
+    expect(page.get_by_text("Giving overlooked sellers").first).to_be_visible()
 
     # 1. Split the reserved exposure equally, or by our own numbers.
     page.get_by_role("button", name="Split them equally").click()
-    expect(driving.figure(page, "Fairness")).to_have_text(f"{report(share_by='equal').fairness:.3f}")
+    expect(driving.gain(page)).to_have_text(overlooked(load(SAMPLE, share_by="equal").problem, level="group"))
     driving.settle(page)
     weights = pd.DataFrame({"seller": [f"Seller {n:03}" for n in range(1, 301)], "weight": 1 / np.arange(1, 301)})
     weights.assign(weight=-weights.weight).to_csv(tmp_path / "bad.csv", index=False)
@@ -44,7 +45,9 @@ def test_the_six_questions(visit, tmp_path):
         if name == "bad.csv":
             expect(page.get_by_text("has a negative weight")).to_be_visible()
             assert query(page)["share_by"] == "equal"
-    expect(driving.figure(page, "Fairness")).to_have_text(f"{report(shares=tmp_path / 'ours.csv').fairness:.3f}")
+    expect(driving.gain(page)).to_have_text(
+        overlooked(load(SAMPLE, shares=tmp_path / "ours.csv").problem, level="group")
+    )
     driving.settle(page)
     pick(page, "share_by", "By relevance")
     expect(page.get_by_role("button", name="Split them equally")).to_be_visible()
@@ -62,7 +65,7 @@ def test_the_six_questions(visit, tmp_path):
     alpha = float(query(page)["alpha"])
     small = report(alpha, only="seller_size=small")
     assert report(alpha - 0.01, only="seller_size=small").segment_share < 0.15 <= small.segment_share
-    expect(driving.figure(page, "Segment's share")).to_have_text(f"{small.segment_share:.1%}")
+    expect(driving.figure(page, "Small sellers")).to_have_text(f"{small.segment_share:.1%}")
     expect(page.get_by_test_id("stAlertContentSuccess")).to_have_count(1)
 
     # 3. What about sellers with no scores yet?

@@ -140,7 +140,7 @@ def test_a_saved_project_reopens_with_its_settings(visit, tmp_path):
     tomorrow = visit("/data")
     driving.upload(tomorrow, project)
     tomorrow.get_by_role("link", name="See the tradeoff").click()
-    expect(driving.figure(tomorrow, "Fairness")).to_be_visible()
+    expect(driving.gain(tomorrow)).to_be_visible()
     expect(driving.slider(tomorrow, "alpha")).to_have_value("0.25")
     with driving.server(driving.verfair_command("open", str(project))) as server:
         opened = visit("/consumers", url=server.url)

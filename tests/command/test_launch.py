@@ -93,16 +93,16 @@ def test_a_project_keeps_its_target_and_boosts_are_solved_for_it_again(tmp_path,
     report = (tmp_path / "report.html").read_text()
     recommendation = re.search(r'class="recommendation">(.*?)</p>', report)[1]
     assert "It meets the target of at least 20% of exposure" in recommendation
-    assert re.search(r"Against Top-k, that .*% (of|to) (revenue|clicks)", recommendation)
-    assert "Main risk" in recommendation
-    assert "No target was set" not in report
+    assert re.search(r"It costs .*% of revenue", recommendation)
+    assert "Proposed: yes" in recommendation
+    assert "No budget was set" not in report
     assert "At 1,000 shoppers a day" in report
 
     live, direct = summary_of("boosts", "shop.verfair"), summary_of("boosts", *SMALL, "--segment-share", "0.2")
     assert live["alpha"] == direct["alpha"]
     assert 0.2 <= live["segment_share"] < 0.215
     summary_of("rank", "shop.verfair", "--alpha", "0")
-    assert "It does not meet the target" in capsys.readouterr().err
+    assert "It misses the target" in capsys.readouterr().err
 
 
 def test_the_size_of_a_test_follows_its_definition(capsys):

@@ -68,7 +68,7 @@ def test_a_project_gives_the_same_lists_with_no_refit(source, capsys, monkeypatc
     assert output(capsys, "sweep", "saved.verfair", "--points", 2).splitlines()[0].count("ndcg@") == 4
     assert output(capsys, "boosts", "saved.verfair").startswith("owner,boost")
     output(capsys, "report", "saved.verfair", "--out", "report.html")
-    assert "Recommended: alpha 0.35" in Path("report.html").read_text(encoding="utf-8")
+    assert "35% (proposed)" in Path("report.html").read_text(encoding="utf-8")
     assert all(
         name.endswith((".json", ".sha256", ".npy", ".parquet")) for name in zipfile.ZipFile("saved.verfair").namelist()
     )

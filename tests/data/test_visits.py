@@ -61,6 +61,12 @@ def test_the_promise_holds_on_the_visits_only_when_asked_and_a_caution_says_so(f
     assert aware.lists.consumer.nunique() == 400
 
 
+@pytest.mark.parametrize("name", ["click_probability", "score", "chance"])
+def test_visits_are_never_taken_for_the_scores_beside_them(name):
+    pd.read_csv("busy.csv").rename(columns={"click_probability": name}).to_csv("named.csv", index=False)
+    assert np.array_equal(load("named.csv").problem.relevance, load("scores.csv").problem.relevance)
+
+
 def test_visits_that_change_little_get_no_caution(shop):
     (10 + pd.Series(np.arange(400) % 2, shop[1].index, name="visits")).to_csv("people.csv")
     assert "visits-unused" not in cautions(rank(load("scores.csv", consumers="people.csv", **SEGMENT), **RUN))
@@ -137,7 +143,7 @@ def test_the_button_counts_by_visits_and_that_survives_a_reload_and_can_be_undon
     assert not press(app, "Count by visits").warning
     expected = rank(load("busy.csv", **SEGMENT, visits="visits"), **RUN).summary
     for page in (app, steps.reloaded(app)):
-        assert figure(page, "Segment's share") == percent(expected["segment_share"], 1)
+        assert figure(page, "Small sellers") == percent(expected["segment_share"], 1)
         assert page.query_params["visits"] == "visits"
     assert work(press(app, "Undo")).policy.visits is None
 
@@ -187,7 +193,7 @@ def test_the_marketplace_has_visits_that_change_no_default():
 
 def test_a_kept_top_that_leaves_no_room_names_the_most_that_does():
     data = {"source": "scores.csv", "items": "items.csv", "share_by": "equal"}
-    run = RUN | {"alpha": 0.6}
+    run = RUN | {"alpha": 0.5}
     missed = {n: rank(load(**data, keep_top=n), **run) for n in range(6)}
     most = max(n for n, result in missed.items() if not result.summary["quotas"]["missed"])
     assert 0 < most < 4

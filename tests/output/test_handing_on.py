@@ -105,11 +105,11 @@ def test_the_first_page_carries_the_decision(tmp_path):
     first, appendix = (tmp_path / "r.html").read_text(encoding="utf-8").split("<body>")[-1].split('class="appendix"')
     alpha = vf.find_tradeoff(load("sample:movielens").problem, min_ndcg=0.98)
     for words in (
-        f"Recommended: alpha {alpha:.2f}",
+        f"{alpha:.0%} (proposed)",
         "meets the target of a loss of at most 2%",
         date.today().isoformat(),
-        "Replayed likes",
-        "Who gains",
+        "In a replay of what viewers really did",
+        "Next: run an A/B test",
         "Risks",
     ):
         assert words in first

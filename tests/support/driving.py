@@ -112,6 +112,11 @@ def choose(page: Page, key: str, option: str, typed: str = "") -> None:
             page.keyboard.press("Escape")
 
 
+def gain(page: Page) -> Locator:
+    """The value of the first card, which says what is gained."""
+    return page.get_by_test_id("stMetricValue").first
+
+
 def figure(page: Page, label: str) -> Locator:
     """The value of the headline figure with this label."""
     return (

@@ -85,6 +85,10 @@ def figure(app, label):
     return next(metric.value for metric in app.metric if metric.label == label)
 
 
+def gain(app):
+    return app.metric[0].value
+
+
 def press(app, label):
     next(button for button in app.button if button.label.startswith(label)).click()
     return settle(app)

@@ -5,7 +5,7 @@ import gc
 import pytest
 
 from tests.ui import shop
-from tests.ui.harness import figure, in_fold, open_page, press, settle, words, work
+from tests.ui.harness import gain, in_fold, open_page, press, settle, words, work
 from verfair_app.analysis.scenarios import Scenario
 from verfair_app.base import store
 from verfair_app.data.dataset import Dataset
@@ -169,7 +169,7 @@ def test_undo_goes_back_a_step_at_a_time(app):
 
 def test_compare_with_before_follows_a_move_of_alpha(app):
     app = shop.reloaded(app)
-    before = figure(app, "Segment's share")
+    before = gain(app)
     settle(app.slider("alpha").set_value(0.9).run())
     table = in_fold(app, "what_if").table[0].value.map(lambda cell: cell.replace("\\", "")).set_index("Measure")
     assert table.Before["Segment's share"].startswith(before)

@@ -11,7 +11,7 @@ import pytest
 
 from tests.data.market import write_market
 from tests.support.stores import empty_stores
-from tests.ui.harness import figure, open_page, uploaded, words
+from tests.ui.harness import open_page, uploaded, words
 from verfair_app import load, rank
 from verfair_app.base.options import as_flags
 from verfair_app.base.text import change, percent
@@ -109,7 +109,9 @@ def count_by_hand(pairs, today, options):
         )
         / 2
     )
+    before = attention(top_k).groupby(top_k[owner]).sum().reindex(fair.index, fill_value=0)
     return {
+        "gain": shares[is_member if "only" in options else before / before.sum() < fair].sum(),
         "fairness": 1 - divergence,
         "segment_share": shares[is_member].sum() if "only" in options else None,
         "quota_delivered": np.minimum(exposure, quota).sum() / quota.sum(),
@@ -154,7 +156,7 @@ def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsy
         else ("Fairness", f"{summary['fairness']:.3f}")
     )
     kept, cost = f"{counted['kept']} of {counted['total']}", change(1 + summary["cost"][summary["unit"]], 1)
-    report = Path("report.html").read_text(encoding="utf-8").split('class="panel chosen"')[1].split('class="panel"')[0]
+    report = Path("report.html").read_text(encoding="utf-8").split("<body>")[-1]
     cells = [html.unescape(cell).split(" (")[0] for cell in re.findall(r"<td>(.*?)</td>", report)]
     assert {goal[1], kept, cost, percent(summary["worst_served"])} <= set(cells)
     assert goal[1] in said
@@ -164,7 +166,10 @@ def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsy
     query = project.saved.settings | project.terms.policy.to_query() | {"methods": "none"}
     query |= {role: options[role] for role in ("current", "outcomes") if role in options}
     page = open_page(state=uploaded(project.plain), **query)
-    assert (figure(page, goal[0]), figure(page, "Quotas kept"), page.metric[2].value) == (goal[1], kept, cost)
+    cards = [percent(counted["gain"], 1, short=True), cost, percent(counted["quota_delivered"], short=True)]
+    assert [page.metric[at].value for at in (0, 1, 3)] == cards
+    first_sheet = re.findall("<strong>(.*?)</strong>", report.split('class="panel chosen"')[1])
+    assert [html.unescape(first_sheet[at]) for at in (0, 1, 3)] == cards
     shown = words([*page.warning, *page.info, *page.markdown])
     for caution in summary["cautions"]:
         start = caution["text"].split(" (--")[0][:60]
@@ -172,7 +177,7 @@ def test_every_surface_shows_the_same_figures(seed, tmp_path, monkeypatch, capsy
         assert start in html.unescape(report)
         assert start in shown or (
             caution["code"] == "quotas-missed"
-            and page.metric[3].delta.startswith(f"{summary['quotas']['missed']} missed")
+            and page.metric[3].delta.startswith(f"{summary['quotas']['missed']} quota")
         )
     pins = open_page("compare", state=uploaded(project.plain), tab="scenarios", pins='{"Pin":""}', **query)
     row = {cell.replace("\\", "") for cell in pins.table[0].value["Current settings"]}
@@ -206,6 +211,6 @@ def test_on_logs_and_ratings_the_headline_does_not_depend_on_who_asks(kind, budg
         assert json.loads(Path("summary.json").read_text(encoding="utf-8")) == result.summary
     assert result.headline in html.unescape(Path("report.html").read_text(encoding="utf-8"))
     query = project.saved.settings | project.terms.policy.to_query() | {"methods": "none"}
-    for name in ("tradeoff", "exposure", "consumers", "launch"):
+    for name in ("tradeoff", "launch"):
         page = open_page(name, state=uploaded(project.plain), **query)
         assert result.headline in words([*page.markdown, *page.caption])

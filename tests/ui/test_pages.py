@@ -9,9 +9,11 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
+from tests.support.gains import overlooked
 from tests.support.marks import slow
-from tests.ui.harness import figure, in_fold, made_up, open_page, press, settle, uploaded, words
+from tests.ui.harness import figure, gain, in_fold, made_up, open_page, press, settle, uploaded, words
 from verfair_app.base.store import UPLOADS
+from verfair_app.base.text import change, percent
 from verfair_app.data.cache import sample
 from verfair_app.data.samples.synthetic import synthetic_marketplace
 from verfair_app.loading import load
@@ -71,8 +73,13 @@ def test_every_view_draws_valid_figures_on_awkward_data(page, tab, case):
 def test_headlines_follow_the_sidebar():
     problem, app = sample("movielens").problem, open_page(wait=False, methods="none")
     assert app.slider[0].key == "alpha"
-    assert [metric.label for metric in app.metric] == ["Films shown", "Fairness", "Relevance", "Quotas kept"]
-    assert figure(app, "Fairness") == f"{report_for(problem).fairness:.3f}"
+    assert [metric.label for metric in app.metric] == [
+        "Overlooked films",
+        "Relevance",
+        "First three places",
+        "Promise delivered",
+    ]
+    assert (gain(app), app.metric[0].delta.replace("\\", "")) == (overlooked(problem), f"was {overlooked(problem, 0)}")
     in_fold(app, "lists_fold").slider("alpha").set_value(0.4)
     app.slider("eta").set_value(2.0)
     app.number_input("k").set_value(6)
@@ -80,8 +87,9 @@ def test_headlines_follow_the_sidebar():
     app.number_input("seed").set_value(5)
     app.selectbox("pick_method").set_value("verfair-strict").run()
     report = report_for(problem, 0.4, "verfair-strict", eta=2, k=6, seed=5)
-    expected = [f"{report.fairness:.3f}", f"−{1 - report.ndcg():.1%}", f"{(report.shortfall == 0).sum()} of 500"]
+    expected = [change(report.ndcg(), 1), change(report.ndcg(2), 1), percent(report.quota_delivered, short=True)]
     assert [metric.value for metric in app.metric[1:]] == expected
+    assert gain(app) == overlooked(problem, 0.4, "verfair-strict", eta=2, k=6, seed=5)
     assert f"costs {1 - report.ndcg():.1%} of relevance" in words(app.markdown)
     app.session_state.lists_fold = False
     assert not app.run().sidebar.number_input
@@ -89,20 +97,20 @@ def test_headlines_follow_the_sidebar():
     assert in_fold(app, "lists_fold").number_input("k").value == 6
 
 
-@pytest.mark.parametrize("page", ["tradeoff", "exposure"])
-def test_missed_quotas_are_counted_and_the_offered_method_keeps_them(page):
+def test_missed_quotas_are_counted_and_the_offer_which_keeps_them_is_made_on_one_page():
     dataset = made_up(150, 40)
-    app = open_page(page, state=uploaded(dataset), methods="none", eta=2)
+    app = open_page(state=uploaded(dataset), methods="none", eta=2)
     report = report_for(dataset.problem, eta=2)
     kept, too_much = (report_for(dataset.problem.with_kept_top(n), method="least-cost", eta=2) for n in (2, 3))
     assert too_much.quota_delivered < 0.99
     missed = (report.status == vf.MISSED).sum()
-    if page == "tradeoff":
-        assert words([app.metric[3]]) == f"{(report.shortfall == 0).sum()} of 40"
-        assert app.metric[3].delta.startswith(f"{missed} missed")
-    else:
-        assert f"{missed} items miss their quota" in words(app.markdown)
-    assert "the Least cost method, leaving the first 2 places alone, misses no quota" in words(app.info)
+    assert (app.metric[3].value, app.metric[3].delta) == (percent(report.quota_delivered), f"{missed} quotas missed")
+    others = {name: open_page(name, state=uploaded(dataset), eta=2) for name in ("exposure", "consumers", "launch")}
+    assert f"{missed} items miss their quota" in words(others["exposure"].markdown)
+    assert not any("Least cost" in words([*page.markdown, *page.info]) for page in others.values())
+    traces = {trace["name"]: trace for trace in json.loads(app.get("plotly_chart")[-2].proto.spec)["data"]}
+    assert traces["On offer: Least cost"]["y"] == pytest.approx([kept.ndcg() - 1])
+    assert "the Least cost method, leaving the first two places alone, misses no quota" in words(app.info)
     assert f"the top ranks lose {report.ndcg(3) - kept.ndcg(3):.1%} more relevance." in words(app.info)
     assert not press(app, "Use Least cost").info
     assert (app.query_params["method"], app.query_params["keep_top"]) == ("least-cost", "2")
@@ -140,7 +148,7 @@ def test_too_few_slots_and_impossible_quotas_are_named():
 def test_a_bad_link_falls_back_with_a_note(name, value):
     app = open_page(wait=False, **{name: value})
     assert f"The link has {name}={value}," in words(app.info)
-    assert figure(app, "Fairness") == f"{report_for(sample('movielens').problem).fairness:.3f}"
+    assert gain(app) == overlooked(sample("movielens").problem)
 
 
 def test_a_link_made_on_an_upload_shows_no_sample():
@@ -254,7 +262,7 @@ def test_pins_are_compared_and_travel_in_the_link():
 def test_a_policy_that_does_not_fit_changes_nothing():
     app = open_page(wait=False, methods="none", share_by="height")
     assert "Set aside: “split by height”. There is no column “height”" in words(app.warning)
-    assert figure(app, "Fairness") == "0.885"
+    assert gain(app) == overlooked(sample("movielens").problem)
     assert "share_by" not in app.query_params
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import verfair_core as vf
 from tests.data.market import write_market
-from tests.ui.harness import figure, in_fold, open_page, settle, uploaded, words
+from tests.ui.harness import figure, gain, in_fold, open_page, settle, uploaded, words
 from tests.ui.shop import add_rule
 from verfair_app.loading import load
 
@@ -42,10 +42,10 @@ def test_a_floor_switches_the_method_says_so_and_can_be_removed(market):
 
 def test_a_rule_out_of_reach_changes_nothing(market):
     app = tradeoff(market, cap="size=small:30%")
-    before = dict(app.query_params), figure(app, "Fairness")
+    before = dict(app.query_params), gain(app)
     add_rule(app, "floor", "size", "small", 50.0)
     assert "cannot be kept beside the other rules" in words(app.error)
-    assert (dict(app.query_params), figure(app, "Fairness")) == before
+    assert (dict(app.query_params), gain(app)) == before
 
 
 def test_a_links_bad_rule_leaves_the_rest_of_its_policy(market):
@@ -69,14 +69,14 @@ def test_old_figures_are_marked_while_a_slow_method_runs(market, monkeypatch):
         threading.Event(),
         vf.METHODS["least-cost"],
     )
-    before = figure(app, "Fairness")
+    before = gain(app)
     held_up = replace(solve, explain=lambda *arguments: release.wait(60) and solve.explain(*arguments))
     monkeypatch.setitem(vf.METHODS, "least-cost", held_up)
     app.slider("alpha").set_value(0.1).run()
     assert "out of date" in app.get("progress")[0].proto.text
-    assert figure(app, "Fairness") == before
+    assert gain(app) == before
     release.set()
-    assert figure(settle(app), "Fairness") != before
+    assert gain(settle(app)) != before
 
 
 def test_a_column_becomes_the_segment_only_with_its_value(market):

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tests.support.marks import slow
-from tests.ui.harness import figure, open_page, press, uploaded, words
+from tests.ui.harness import gain, open_page, press, uploaded, words
 from tests.ui.test_upload import upload
 from verfair_app.base.errors import InputError
 from verfair_app.command.main import main
@@ -46,7 +46,7 @@ def project(ratings, monkeypatch):
 @pytest.mark.slow
 def test_the_dashboard_opens_on_a_result_whose_link_names_its_data():
     app = open_page()
-    assert float(figure(app, "Fairness")) > 0
+    assert float(gain(app).rstrip("%")) > 0
     assert not app.error
     assert "Surprise" not in words([*app.info, *app.warning])
     assert app.query_params["data"] in ("synthetic-groups", ["synthetic-groups"])
@@ -97,6 +97,6 @@ def test_a_project_of_ratings_opens_and_lacks_only_the_held_out_check(project, t
     assert main(["report", str(project), "--out", str(tmp_path / "report.html")]) == 0
     assert REMEDY in capsys.readouterr().err
     pages = {name: open_page(name, state=uploaded(load(project))) for name in WITH_DATA}
-    assert float(figure(pages["tradeoff"], "Fairness")) > 0
+    assert float(gain(pages["tradeoff"]).rstrip("%")) > 0
     assert {name: words(app.error) for name, app in pages.items() if app.error} == {}
     assert REMEDY in words(pages["data"].caption)

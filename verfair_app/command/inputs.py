@@ -88,7 +88,7 @@ def _note_what_was_read(dataset: Dataset) -> None:
     size = f"{dataset.name}: {count(len(dataset.consumers), 'consumer')}, {count(len(dataset.items), 'item')}{groups}."
     notes = [note for note in (dataset.treatment, *dataset.notes) if note]
     routine = [note for note in notes if code_of(note) in _ROUTINE]
-    later(joined([size, *(message_of(note).fields.get("brief", note) for note in routine)]))
+    later(joined([size, *(message_of(note).fields.get("brief") or note for note in routine)]))
     covers = [f"{dataset.sampling} The result covers only that sample."] if dataset.sampling else []
     for note in (*covers, *(note for note in notes if note not in routine)):
         later(f"Note: {note}")

@@ -41,9 +41,6 @@ def scale_note(scale: str, asked: str | None) -> list[str]:
     """Say what the scores were taken for, if that decides anything."""
     if scale == "logit":
         return [Message("The scores are logits, and were turned into chances.", Flag("--scale"), code="scale")]
+    brief = Message("Taken for chances.", Flag("--scale"))
     guess = "The scores lie between 0 and 1, so they are taken for chances of a response."
-    return (
-        [Message(guess, Flag("--scale"), code="scale", brief="Taken for chances (--scale).")]
-        if scale == "chance" and not asked
-        else []
-    )
+    return [Message(guess, Flag("--scale"), code="scale", brief=brief)] if scale == "chance" and not asked else []

@@ -133,9 +133,13 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
         hint = " To have missing pairs predicted, choose ratings as the kind of values."
         words = Message("A model's top-N scores: they are used as they are. ", missing, hint, Flag("--kind ratings"))
         rest = "are not shown" if modelling.unlisted == "skip" else "count as 0"
-        return Message(
-            words, brief=f"A model's top-N scores (--kind ratings predicts gaps); others {rest} (--unlisted)."
+        brief = Message(
+            "A model's top-N scores, with no gaps predicted.",
+            Flag("--kind ratings"),
+            f" Other items {rest}.",
+            Flag("--unlisted"),
         )
+        return Message(words, brief=brief)
     values = {
         "ratings": f"Ratings from {known.min():g} to {known.max():g}",
         "counts": f"Counts, up to {known.max():,.10g}, compressed with log(1 + count) so that a few heavy users do not "
@@ -156,7 +160,8 @@ def _summary(observed: Observed, corrections: Corrections, modelling: Modelling,
     had = "rated" if kind == "ratings" else "used"
     fate = "is left out" if modelling.seen == "drop" else "may be shown again"
     seen = Message(f"What a consumer has {had} {fate}.", Flag("--seen"))
-    brief = f"{values.split(', ')[0]} (--kind), made into relevance by the model {modelling.model} (--model). {seen}"
+    made = f"{values.split(', ')[0]}, made into relevance by the model {modelling.model}."
+    brief = Message(made, Flag("--model"), " ", seen)
     return Message(f"{values}: {model}. ", seen, code="treatment", brief=brief)
 
 

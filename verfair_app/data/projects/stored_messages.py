@@ -16,7 +16,11 @@ _OLD_CODES = {"--best": "lowest-is-best", "--group-column": "groups-column", "--
 def write(notes: Iterable[str]) -> dict[str, Any]:
     """Give each message's code and parts, by its text."""
     return {
-        note: {"code": note.code, "parts": [[isinstance(part, Flag), part] for part in note.parts]}
+        note: {
+            "code": note.code,
+            "parts": [[isinstance(part, Flag), part] for part in note.parts],
+            "brief": note.fields.get("brief", ""),
+        }
         for note in notes
         if isinstance(note, Message)
     }
@@ -25,9 +29,8 @@ def write(notes: Iterable[str]) -> dict[str, Any]:
 def read(stored: dict[str, Any], text: str) -> Message:
     """Make a message of a stored note."""
     if found := stored.get(text):
-        return Message(
-            *(Flag(part) if is_flag else str(part) for is_flag, part in found["parts"]), code=str(found["code"])
-        )
+        stored_parts = (Flag(part) if is_flag else str(part) for is_flag, part in found["parts"])
+        return Message(*stored_parts, code=str(found["code"]), brief=str(found.get("brief", "")))
     parts, start, code = [], 0, ""
     for match in _OLD_FLAG.finditer(text):
         if match[1]:

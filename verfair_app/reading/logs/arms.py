@@ -10,7 +10,7 @@ from ...base.text import count, percent
 from .. import vocabulary
 from ..corrections import NONE
 from ..doubts.question import Question
-from ..findings import listed, quoted
+from ..findings import flags_for, listed, quoted
 from ..tables.row_filter import with_condition
 from ..tables.table import Column
 from .columns import CONTROL
@@ -74,7 +74,7 @@ def split(slots: Slots, arm: Ints, names: list[str], unit: str | None, cautions:
         if not (first and second):
             raise InputError(
                 f"The same {unit}s are in both arms, so the test was not split by {unit}. Read the log without them.",
-                Flag(f"--{unit}-column none"),
+                flags_for({f"{unit}_column": NONE}),
                 code="all-in-both-arms",
             )
         part = percent(both / (both + first + second), 1)

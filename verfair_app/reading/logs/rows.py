@@ -9,6 +9,7 @@ import pyarrow as pa
 from verfair_core.arrays import Flags, Floats, Ints
 
 from ...base.messages import Flag, Message
+from ...base.options import flag
 from ...base.text import count
 from ..context import Context
 from ..findings import quoted
@@ -39,7 +40,7 @@ def read_slots(columns: dict[str, Column], check: RowCheck, context: Context) ->
                 f"has {quoted(cell) if (cell := column.cell(row)) else 'nothing'} in {quoted(column.label)}, "
                 f"in place of {wanted}"
             ),
-            Message("Correct the file, or choose another column.", Flag(f"--{role}-column")),
+            Message("Correct the file, or choose another column.", Flag(flag(f"{role}_column"))),
         )
 
     item = places(columns["item"])

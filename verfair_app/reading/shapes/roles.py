@@ -94,7 +94,9 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
         times = [each for each in times if not each.is_numeric or not each.name or each.mentions(vocabulary.TIME)]
         assign("time_column", times[0] if times else None)
     if "value_column" not in roles:
-        assign("value_column", find_value(table, free(), consumer, item, findings))
+        assign(
+            "value_column", find_value(table, [each for each in free() if each not in visits], consumer, item, findings)
+        )
     describes_items = vocabulary.has_name([consumer.name], _OF_ITEMS)
     if describes_items and corrections.consumer_column is None and item.is_unique:
         raise _only_items(consumer)
@@ -110,6 +112,11 @@ def _says_how_often(column: Column, consumer: Column) -> bool:
         return False
     unusual = len(column.rows) - np.bincount(column.codes).max()  # rare clicks would pass for slips among all rows
     return column.departures_from(consumer) < 0.05 * unusual
+
+
+def _counts_visits(column: Column, consumer: Column | None) -> bool:
+    is_named = column.mentions((*vocabulary.COUNT, "searches", "sessions"))
+    return bool(is_named and consumer and describes(consumer, column) and column.distinct > 1)
 
 
 def _names_an_order(name: str) -> bool:

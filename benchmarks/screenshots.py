@@ -12,7 +12,7 @@ PICTURES = {
     "compare": f"/compare?{_DECIDED}",
     "launch": f"/launch?{_DECIDED}&tab=test&traffic=50000",
     "audit": f"/audit?{_DECIDED}&log=synthetic",
-    "learn": "/learn",
+    "learn": "/learn?lesson=fairness&step=4",
 }
 
 

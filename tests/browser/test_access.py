@@ -57,6 +57,7 @@ def test_alpha_the_pages_and_next_are_in_reach_on_a_phone(visit):
     driving.slider(page, "phone_alpha").press("Home")
     expect(driving.gain(page)).to_have_text(overlooked(sample("movielens").problem, 0))
     page.locator(".st-key-phone_page").get_by_text("Learn").click()
+    page.get_by_role("button", name="Result").click()
     page.get_by_role("button", name="Next lesson").click()
     for part in (
         page.get_by_role("button", name="Next step"),

@@ -56,7 +56,7 @@ def test_from_an_upload_to_a_rule_a_budget_and_the_served_lists(visit, tmp_path)
     promised_share = re.search(r"they get ([\d.]+)%", decision.inner_text())[1]
     promised_cost, unit = re.search(r"costs ([\d.]+)% of (\w+)", page.locator(".st-key-answer").inner_text()).groups()
     (tmp_path / "boosts.csv").write_bytes(download(page, "Boosts (CSV)"))
-    query = page.get_by_test_id("stCode").filter(has_text="ROW_NUMBER").locator("code").inner_text()
+    query = page.get_by_test_id("stCode").filter(has_text="ROW_NUMBER").locator("code").text_content()
 
     with duckdb.connect() as database:
         for name in ("scores", "boosts"):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_dashboard import fairness, go_to, headline, query
+from tests.browser.test_dashboard import expected_gain, go_to, headline, query
 from tests.support import driving
 from tests.support.slow_line import slow_line
 
@@ -35,7 +35,7 @@ def test_every_press_of_an_arrow_counts(visit, far, key, width, presses, expecte
         page.wait_for_timeout(pause)
     come_to_rest(page)
     assert {name: float(query(page)[name]) for name in expected} == expected
-    expect(headline(page)).to_have_text(fairness("synthetic-groups", **expected))
+    expect(headline(page)).to_have_text(expected_gain("synthetic-groups", **expected))
 
 
 @pytest.mark.parametrize("pause", [200, 400])
@@ -80,6 +80,6 @@ def test_back_keeps_the_present_settings(visit, far):
     driving.slider(page, "alpha").press("End")
     come_to_rest(page)
     page.go_back()
-    expect(headline(page)).to_have_text(fairness("synthetic-groups", 1.0))
+    expect(headline(page)).to_have_text(expected_gain("synthetic-groups", 1.0))
     come_to_rest(page)
     assert (query(page)["alpha"], driving.slider(page, "alpha").input_value()) == ("1.0", "1")

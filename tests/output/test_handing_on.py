@@ -68,7 +68,7 @@ def test_the_report_command(tmp_path):
         out,
     ]
     subprocess.run(command, check=True, capture_output=True)
-    assert "At alpha 0.40" in out.read_text(encoding="utf-8")
+    assert "40% (proposed)" in out.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Every page under AppTest, with its figures checked against the core."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -50,6 +51,11 @@ AWKWARD = {
 
 def figures(app):
     return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def name_of(trace):
+    """A trace's name, without what says that it is off the chart."""
+    return re.split(" [↓←→]", trace["name"])[0]
 
 
 def report_for(problem, alpha=0.7, method="verfair", **options):
@@ -175,29 +181,29 @@ def test_sampling_is_said_on_every_page():
 def test_moving_alpha_recomputes_no_curve(monkeypatch):
     app, runs = open_page(state=uploaded(made_up(30, 12)), method="verfair-strict"), []
     monkeypatch.setattr("verfair_core.curves.rank", lambda *arguments, **options: runs.append(arguments))
-    before = [trace["name"] for trace in figures(app)[0]["data"]]
+    before = [name_of(trace) for trace in figures(app)[0]["data"]]
     app.slider("alpha").set_value(0.33).run()
     assert before[:-1] == [
-        "No method can reach",
         "Top-k",
         "Random-k",
         "PR-k",
         "FairCo",
         "FairRec",
-        "VerFair (quotas enforced)",
+        "VerFair enforced",
+        "Between",
     ]
-    assert [trace["name"] for trace in figures(app)[0]["data"]] == [*before[:-1], "Now: alpha 0.33"]
+    assert [name_of(trace) for trace in figures(app)[0]["data"]] == [*before[:-1], "Now: alpha 0.33"]
     assert (runs, list(app.get("progress"))) == ([], [])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("eta", "measure", "drawn"), [(1, "ndcg", True), (2, "ndcg", False), (2, "weighted", True)])
 def test_the_ceiling_is_drawn_only_on_the_measure_it_bounds(eta, measure, drawn):
-    app = open_page(state=uploaded(AWKWARD["groups"][0]), methods="none", eta=eta, measure=measure)
+    app = open_page(state=uploaded(AWKWARD["groups"][0]), methods="none", eta=eta, measure=measure, axis="fairness")
     shaded = [any(trace["name"] == "No method can reach" for trace in drawn["data"]) for drawn in figures(app)]
     assert shaded[:2] == [drawn, False]
     top = figures(app.segmented_control("ranks").set_value("top").run())[0]
-    assert top["layout"]["title"]["text"] == "Top 3 relevance"
+    assert top["layout"]["yaxis"]["title"]["text"] == "Relevance, first three places"
     assert all(trace["name"] != "No method can reach" for trace in top["data"])
 
 
@@ -230,7 +236,7 @@ def test_finding_consumers():
     lists = vf.rank(dataset.problem)[list(dataset.consumers).index("15")]
     shown = [cell.replace("\\", "").replace(" :gray-badge[rated]", "") for cell in app.table[1].value["Film and genre"]]
     assert shown == [
-        f"{title}  \n:gray[{genre}]"
+        f"{title} :gray[:small[{genre}]]"
         for title, genre in zip(dataset.titles[lists], dataset.group_of(lists), strict=True)
     ]
     next(button for button in app.button if button.label == "Most affected").click().run()
@@ -286,9 +292,9 @@ def test_the_sidebar_switches_the_model_and_the_link_follows():
 def test_compare_on_large_data_names_a_leader_among_those_that_have_run():
     app = open_page("compare", data="synthetic-marketplace", level="group")
     assert "among the methods run so far" in words(app.markdown)
-    assert "beats VerFair over the whole list" in words(app.markdown)
-    assert "Of those you can launch, the Least cost method keeps most relevance" in words(app.markdown)
-    assert "Switch to the Least cost method: at alpha" in words(app.info)
+    assert "VerFair is best in the first three places, and FairCo is best over the whole list" in words(app.markdown)
+    assert "in revenue, against −1.7% for VerFair, though FairCo promises no quotas." in words(app.markdown)
+    assert "Revenue" in app.table[0].value
     assert "Worst served" in app.table[0].value
     assert not app.table[0].value.map(lambda cell: "**" in cell).any(axis=None)
 
@@ -301,7 +307,7 @@ def test_a_huge_catalogue_is_thinned_and_searched_on_the_server():
         dataset, consumers=dataset.items, problem=vf.Problem.from_pairs(pairs.rows, pairs.columns, pairs.values)
     )
     app = open_page("exposure", state=uploaded(dataset), k=3)
-    traces = figures(app)[0]["data"]
+    traces = figures(app)[-1]["data"]
     assert max(len(trace.get("text", ())) for trace in traces) <= 1_200
     assert (
         dataset.titles[vf.evaluate(dataset.problem, vf.rank(dataset.problem, "top-k", k=3)).exposure.argmax()]
@@ -346,7 +352,7 @@ def test_the_headline_stays_as_first_drawn_with_the_other_figure_beside_it(query
 
 @pytest.mark.slow
 def test_where_no_method_keeps_the_items_quotas_the_groups_are_offered():
-    app = open_page("launch", data="groceries")
+    app = open_page(data="groceries", methods="none")
     assert "Promise less: with a quota per manufacturer" in words(app.info)
     press(app, "Switch")
     assert (app.query_params["level"], app.query_params["method"]) == ("group", "least-cost")

@@ -70,9 +70,8 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
     columns = [column for column in free() if vocabulary.is_plain_value(column.name)]
     if corrections.where or len(columns) > 1:  # an empty one gives way, and the rows kept may have no value
         columns = [column for column in columns if column.sample]
-    has_rivals = "value_column" not in roles and len(vocabulary.rank_values(names_of(free()))) > 1
-    if has_rivals and (consumer := roles.get("consumer_column")):
-        visits = [each for each in columns if _says_how_often(each, consumer)]
+    if "value_column" not in roles and len(free()) > 1 and (consumer := roles.get("consumer_column")):
+        visits = [each for each in free() if _says_how_often(each, consumer)]
         described += visits  # which leaves them no role
         columns = [each for each in columns if each not in visits]
     if "value_column" not in roles and (position := vocabulary.find(names_of(columns), vocabulary.VALUE)) is not None:
@@ -94,9 +93,7 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
         times = [each for each in times if not each.is_numeric or not each.name or each.mentions(vocabulary.TIME)]
         assign("time_column", times[0] if times else None)
     if "value_column" not in roles:
-        assign(
-            "value_column", find_value(table, [each for each in free() if each not in visits], consumer, item, findings)
-        )
+        assign("value_column", find_value(table, free(), consumer, item, findings))
     describes_items = vocabulary.has_name([consumer.name], _OF_ITEMS)
     if describes_items and corrections.consumer_column is None and item.is_unique:
         raise _only_items(consumer)
@@ -108,15 +105,10 @@ def find_roles(shape: Shape, corrections: Corrections, findings: Findings) -> Ro
 
 def _says_how_often(column: Column, consumer: Column) -> bool:
     """Whether a count follows the consumer but for a few slips, as their visits do. Other values then come first."""
-    if not column.mentions(vocabulary.COUNT) or consumer.distinct > len(column.rows) / 2:
+    if not column.mentions((*vocabulary.COUNT, "searches", "sessions")) or consumer.distinct > len(column.rows) / 2:
         return False
     unusual = len(column.rows) - np.bincount(column.codes).max()  # rare clicks would pass for slips among all rows
     return column.departures_from(consumer) < 0.05 * unusual
-
-
-def _counts_visits(column: Column, consumer: Column | None) -> bool:
-    is_named = column.mentions((*vocabulary.COUNT, "searches", "sessions"))
-    return bool(is_named and consumer and describes(consumer, column) and column.distinct > 1)
 
 
 def _names_an_order(name: str) -> bool:

@@ -106,8 +106,8 @@ def switch(data: str) -> None:
 
 
 def work_on(data: str) -> Work:
-    """Give the last work on a data set. To a sample, the present plain settings such as alpha come along."""
-    if data in visit().works and data not in SAMPLES:
+    """Give the last work on a data set. From one sample to another, the plain settings such as alpha come along."""
+    if data in visit().works and not (data in SAMPLES and work().data in SAMPLES):
         return visit().works[data]
     plain = {name: getattr(work().settings, name) for name in Settings.declared()}
     return visit().works.get(data, Work()).changed(data=data, **plain)

@@ -60,7 +60,7 @@ def test_the_command_and_the_report(pairs, capsys):
         RULE,
         "The method is Greedy",
         f"In all it costs {change(1 + total, 1)[1:]} of royalty",
-        "Predicted royalty",
+        "Change in royalty",
     ):
         assert said in report
 

@@ -22,7 +22,7 @@ class KeptTop:
     """
 
     def __init__(self, problem: Problem, attention: Floats) -> None:
-        self._candidates = problem.candidates(len(attention))
+        self._candidates, self._visits = problem.candidates(len(attention)), problem.visits
         self.count = min(problem.kept_top, len(attention))
         self.lists: Ints = np.empty((problem.n_consumers, 0), np.intp)
         if self.count:  # otherwise the preferences need no sorting
@@ -38,6 +38,14 @@ class KeptTop:
     def leaves_room_for(self, quota: Floats, owner_of: Ints) -> bool:
         """Whether the open slots add up to what the quotas lack. They may still be in the wrong lists."""
         return bool(self.lacking(quota, owner_of).sum() <= self.room * (1 + TOLERANCE) + TOLERANCE)
+
+    def capacity(self, owner_of: Ints) -> Floats:
+        """The most exposure that each owner can hold, in the kept ranks and the open slots together."""
+        most = np.bincount(owner_of, self.exposure).astype(np.float64)
+        if self.room:
+            reached = self.others.lists_reached(owner_of, len(self.open_attention), self._visits)
+            most += reached @ self.open_attention[: reached.shape[1]]
+        return most
 
     @cached_property
     def others(self) -> Candidates:

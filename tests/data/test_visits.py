@@ -193,11 +193,11 @@ def test_the_marketplace_has_visits_that_change_no_default():
 
 def test_a_kept_top_that_leaves_no_room_names_the_most_that_does():
     data = {"source": "scores.csv", "items": "items.csv", "share_by": "equal"}
-    run = RUN | {"alpha": 0.5}
+    run = RUN | {"alpha": 0.3}
     missed = {n: rank(load(**data, keep_top=n), **run) for n in range(6)}
     most = max(n for n, result in missed.items() if not result.summary["quotas"]["missed"])
-    assert 0 < most < 4
-    for n in (4, 5):
+    assert 0 < most < 3
+    for n in (3, 4, 5):
         assert f"(--keep-top {most})" in cautions(missed[n])["quotas-missed"]
     assert missed[2].summary["rules"][0]["rule"] == "Leave the first 2 places alone"
     assert missed[2].summary["rules"][0]["holds"]

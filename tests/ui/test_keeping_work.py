@@ -139,11 +139,11 @@ def test_only_the_floor_that_is_out_of_reach_is_set_aside_and_only_while_it_is(f
     in_fold(shop.go_to(app, "tradeoff"), "lists_fold").number_input("k").set_value(12)
     for each in (settle(app), shop.reloaded(app)):
         assert words(each.error).startswith("Set aside: “at least 45% to size=large”")
-        assert (len(each.error), words(each.success).count(": kept")) == (1, 2)
+        assert (len(each.error), words([*each.success, *each.markdown]).count(": kept")) == (1, 2)
     reopened = shop.use(open_page("data", data="upload", **shop.QUICK), {"x.verfair": shop.saved(app)}, "x.verfair")
     assert work(reopened).policy == work(app).policy
     in_fold(app, "lists_fold").number_input("k").set_value(3)
-    assert (len(settle(app).error), words(app.success).count(": kept")) == (0, 3)
+    assert (len(settle(app).error), words([*app.success, *app.markdown]).count(": kept")) == (0, 3)
 
 
 def test_the_same_consumer_stays_after_a_move_a_reload_and_a_limit_per_list(app):

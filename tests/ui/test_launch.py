@@ -35,7 +35,7 @@ def test_boosts_are_set_for_the_share_that_was_approved_and_only_then_handed_ove
 
 def test_a_target_comes_with_the_link_and_is_found_again_when_it_is_not_met(market):
     app = open_page("launch", state=market, alpha=0.05, target="segment:0.2", **SMALL)
-    assert "It does not meet the target of at least 20%" in words(app.markdown)
+    assert "It misses the target of at least 20%" in words(app.markdown)
     assert "target=segment%3A0.2" in words(app.code)
     press(app, "Find alpha again")
     assert "It meets the target of at least 20%" in words(app.markdown)

@@ -339,12 +339,12 @@ def test_no_page_builds_a_matrix_from_candidates(page, tab, tmp_path, monkeypatc
 )
 def test_the_headline_stays_as_first_drawn_with_the_other_figure_beside_it(query, cost, label, value, beside, goal):
     app = open_page(wait=False, methods="none", tab="scenarios", pins='{"Pin":"alpha=0"}', **query)
-    first = [each.value for each in app.markdown if "Showing every film" in each.value]
+    first = [each.value for each in app.markdown if "Giving overlooked films" in each.value]
     assert first or query  # a replay that leads is waited for
-    last = [each.value for each in settle(app).markdown if "Showing every film" in each.value]
+    last = [each.value for each in settle(app).markdown if "Giving overlooked films" in each.value]
     assert first in ([], last)
     assert cost in last[0].replace("\\", "")
-    assert (figure(app, label), app.metric[2].delta.replace("\\", "")) == (value, beside)
+    assert (figure(app, label), app.metric[1].delta.replace("\\", "")) == (value, beside)
     assert app.selectbox("goal").value == goal
     assert "favours whatever was shown before" in words(app.caption)
     assert f"{label} against Top\\-k" in app.table[0].value.Measure.tolist()

@@ -10,12 +10,11 @@ from verfair_core.request import Progress, part_of
 from ..base.background import Task
 from ..base.errors import InputError
 from ..base.text import capitalised, count, percent
-from . import cost, methods, quotas
+from . import cost, kept_top, methods, quotas
 from .summary import Summary, placed_by
 from .units import TOP, Changes
 from .view import View
 from .wording import names, sentences
-from .wording.quota_caveats import room_for_quotas
 
 _ALMOST_NONE = 0.01  # of the quotas that are missed now
 _AS_GOOD = 0.05  # likewise: so many more are a fair price for an untouched top
@@ -86,7 +85,7 @@ def _with_most_kept(view: View, more_misses: float, progress: Progress) -> View:
     for done, ranks in enumerate(range(min(most, view.settings.k - 1), 0, -1)):
         kept = view.with_policy(keep_top=ranks)
         with suppress(InputError):  # a floor or a cap may need those places
-            if room_for_quotas(view, ranks):
+            if kept_top.has_room(view, ranks, more_misses):
                 still = misses(kept, done)
                 if not still or still <= misses(free, done + 1) + more_misses:
                     return kept

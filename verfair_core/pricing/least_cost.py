@@ -95,8 +95,8 @@ def _run(problem: Problem, request: Request) -> LeastCost:
 
 def _attempt(problem: Problem, request: Request, rules_only: bool) -> Attempt[LeastCost]:
     top, progress, consumers = KeptTop(problem, request.attention), request.progress, problem.n_consumers
-    quota = np.minimum(quotas(problem, request), _capacity(problem, request, top))
-    given = top.exposure if top.count else None
+    capacity = top.capacity(request.owners.of_item) if top.count else problem.capacity(request.attention, request.level)
+    quota, given = np.minimum(quotas(problem, request), capacity), top.exposure if top.count else None
 
     def ending_in(others: Ints, relevance: float = 1.0, bound: float = 1.0) -> Attempt[LeastCost]:
         lists = np.hstack([top.lists, others])
@@ -130,18 +130,6 @@ def _attempt(problem: Problem, request: Request, rules_only: bool) -> Attempt[Le
     # Lowering the targets that were not reached keeps the bound true, and makes it one for these lists too.
     bound = -proof.quality + proof.prices @ np.maximum(-draft.surplus, 0) / consumers
     return ending_in(draft.lists(), float(in_the_top + relevance), float(in_the_top + bound))
-
-
-def _capacity(problem: Problem, request: Request, top: KeptTop) -> Floats:
-    """The most exposure that each owner can hold, in the kept top and the open slots together."""
-    if not top.count:
-        return problem.capacity(request.attention, request.level)
-    owner_of, attention = request.owners.of_item, top.open_attention
-    most = np.bincount(owner_of, top.exposure).astype(np.float64)
-    if top.room:
-        reached = top.others.lists_reached(owner_of, len(attention), problem.visits)
-        most += reached @ attention[: reached.shape[1]]
-    return most
 
 
 def _search(

@@ -4,12 +4,11 @@ import numpy as np
 
 import verfair_core as vf
 from verfair_core.arrays import Ints
-from verfair_core.kept_top import KeptTop
 
 from ...base.messages import Flag, Message
 from ...base.text import capitalised, count, percent
 from ...reading.findings import listed
-from .. import methods, quotas
+from .. import kept_top, methods, quotas
 from ..run import Run
 from ..targets import GOALS, Target
 from ..view import View
@@ -100,18 +99,9 @@ def _who_bears_it(view: View, run: Run) -> str:
     )
 
 
-def room_for_quotas(view: View, kept_top: int) -> bool:
-    """Say whether the slots below so many kept ranks add up to what the quotas still need."""
-    problem, settings = view.problem.with_kept_top(kept_top), view.settings
-    attention = vf.attention(settings.k, settings.eta)
-    quota = np.minimum(view.quota, problem.capacity(attention, settings.level))
-    return KeptTop(problem, attention).leaves_room_for(quota, problem.owners(settings.level).of_item)
-
-
 def _cause_of_misses(view: View, run: Run, target: Target | None) -> str:
     nouns, kept = view.dataset.nouns, min(view.problem.kept_top, view.settings.k)
-    if kept and not room_for_quotas(view, kept):
-        most = next((fewer for fewer in range(kept - 1, 0, -1) if room_for_quotas(view, fewer)), 0)
+    if (most := kept_top.most_with_room(view)) < kept:
         enough = f"There is room if at most {count(most, 'place')} {'is' if most == 1 else 'are'} left alone."
         return Message(
             "The places that you leave alone take so much that the others cannot hold the quotas. ",
@@ -127,9 +117,7 @@ def _cause_of_misses(view: View, run: Run, target: Target | None) -> str:
             return cause
         return Message(cause, Flag(f"--method {methods.SUREST} may keep them"))
     if kept:
-        return Message(
-            "The other places are in the wrong lists for some. Lower alpha, or leave fewer alone.", Flag("--keep-top")
-        )
+        return Message("They compete for the same few places. Lower alpha, or leave fewer alone.", Flag("--keep-top"))
     if view.problem.n_consumers * view.settings.k < 3 * len(run.report.quota):
         return f"There are under three slots per {view.owner}, too few to share out evenly. Use longer lists."
     if not view.problem.is_matrix:

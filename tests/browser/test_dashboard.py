@@ -132,7 +132,7 @@ def test_clicking_the_curve_sets_alpha(visit):
     box = page.locator(".st-key-curve .point").nth(5).bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     expect(page.locator(".st-key-curve .hovertext")).to_contain_text(
-        re.compile(rf"alpha {alpha:.2f}Overlooked films .*Relevance −")
+        re.compile(rf"alpha {alpha:.2f}Overlooked films .*Relevance -")
     )
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     expect(headline(page)).to_have_text(expected_gain(alpha=alpha))

@@ -232,6 +232,11 @@ def test_several_values_and_each_ones_share():
         load("scores.csv", items="items.csv", only="tier=small,tiny")
 
 
+def test_a_segment_that_is_all_excluded_says_so():
+    with pytest.raises(InputError, match="Your exclusions leave nothing of the segment"):
+        load("scores.csv", **SEGMENT, exclude="size=small", share_by="equal")
+
+
 def test_a_value_with_a_comma_is_one_value_alone_or_among_others():
     items = relabelled(maker=["Acme, Inc.", "Acme", "Zenith", "Bolt", "Cove"])
     for written, values in (("Acme, Inc.", ["Acme, Inc."]), ("Zenith,Acme, Inc.", ["Zenith", "Acme, Inc."])):

@@ -74,6 +74,12 @@ def test_money_is_the_monthly_revenue_times_each_sellers_part_of_it(pairs):
     assert "category" not in table
 
 
+def test_money_includes_what_exclusions_and_limits_cost():
+    result = rank(load("scores.csv", **SEGMENT, per_list=1, monthly_revenue=1e6), alpha=0.3, k=5, level="group")
+    assert result.summary["total"]["revenue"] < 2 * result.summary["cost"]["revenue"]
+    assert result.summary["money"]["revenue"] == pytest.approx(1e6 * result.summary["total"]["revenue"])
+
+
 def test_without_predicted_revenue_there_is_no_money(capsys):
     assert main(["rank", *SOURCE, "--scale", "other", "--monthly-revenue", "9000", "--summary", "summary.json"]) == 0
     assert json.loads(Path("summary.json").read_text(encoding="utf-8"))["money"] is None
@@ -117,7 +123,7 @@ def test_the_sheet_has_the_decision_in_the_users_words():
         *SOURCE, "--only", "size=small", "--max-revenue-loss", "0.03", "--monthly-revenue", "1e6"
     )
     assert re.match(r"Give small sellers [\d.]+% of exposure\? .* Proposed: yes\. It costs", sheet)
-    assert "Their sales +" in sheet
+    assert "Their revenue +" in sheet
     assert not re.search("alpha|Top-k|NDCG", sheet, re.IGNORECASE)
     chosen = int(re.search(r"(\d+)% \(proposed\)", sheet)[1]) / 100
     assert {round(chosen + step, 2) for step in (-0.01, 0.01, 0.02)} <= set(alphas)

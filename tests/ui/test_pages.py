@@ -82,7 +82,7 @@ def test_headlines_follow_the_sidebar():
     assert [metric.label for metric in app.metric] == [
         "Overlooked films",
         "Relevance",
-        "First three places",
+        r"Relevance\, top three",
         "Promise delivered",
     ]
     assert (gain(app), app.metric[0].delta.replace("\\", "")) == (overlooked(problem), f"was {overlooked(problem, 0)}")

@@ -12,7 +12,7 @@ from .view import View
 
 
 class Money(NamedTuple):
-    """The changes a month against Top-k, in the currency of the monthly revenue."""
+    """The changes a month against Top-k with no exclusion or limit, in the currency of the monthly revenue."""
 
     revenue: float
     segment_revenue: float | None
@@ -29,7 +29,7 @@ def lists_a_month(view: View) -> float | None:
     """Give how often the lists must be seen for Top-k to bring in the monthly revenue, if that can be told."""
     if not view.policy.monthly_revenue or not REVENUE.applies_to(view):
         return None
-    once = per_owner(view, view.top_k(), REVENUE).sum()
+    once = per_owner(view, view.uncut.top_k(), REVENUE).sum()
     return float(view.policy.monthly_revenue / once) if once > 0 else None
 
 
@@ -38,7 +38,7 @@ def of(view: View, run: Run) -> Money | None:
         return None
 
     def changes(unit: Unit) -> Floats:
-        return times * (per_owner(view, run, unit) - per_owner(view, view.top_k(), unit))
+        return times * (per_owner(view, run, unit) - per_owner(view, view.uncut.top_k(), unit))
 
     revenue = changes(REVENUE)
     return Money(

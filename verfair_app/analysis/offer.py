@@ -19,7 +19,7 @@ from .wording import names, sentences
 _ALMOST_NONE = 0.01  # of the quotas that are missed now
 _AS_GOOD = 0.05  # likewise: so many more are a fair price for an untouched top
 _STILL_MANY = 0.1  # likewise
-_SAME_COST = 0.001
+_SAME_COST, _LESS_SHARE = 0.001, 0.005
 
 
 class Offer(NamedTuple):
@@ -125,6 +125,8 @@ def sentence(summary: Summary, offer: Offer) -> str:
         words += f" and {sentences.price(offer.changes, summary.unit)}"
     else:
         words += f", at a {_how_it_compares(summary, offer)} cost ({sentences.loss(amount)})"
+    if offer.point and summary.gain.who and summary.gain.of(summary.point) - summary.gain.of(offer.point) > _LESS_SHARE:
+        words += " and a smaller gain"
     if view.cutoff == view.settings.k:
         return f"{words}."
     if (further := summary.cost[TOP].change - offer.changes[TOP].change) < 0.0005:

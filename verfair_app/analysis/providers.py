@@ -184,7 +184,8 @@ def sets_to_compare(view: View) -> tuple[str, dict[str, Ints]]:
         # Each value has a bar of its own, unless some of the segment would then be in none.
         if not (1 < len(parts) <= _MOST_APART and np.array_equal(np.any(list(parts.values()), axis=0), theirs)):
             parts = {segment_label(view): theirs}
-        sets = {capitalised(name): items for name, items in parts.items()} | sets
+        rules = {name: items for name, items in sets.items() if not np.array_equal(items, theirs)}
+        sets = {capitalised(name): items for name, items in parts.items()} | rules
     if sets:
         sets["All others"] = ~np.any(list(sets.values()), axis=0)
         return "Who gains", {name: np.flatnonzero(items) for name, items in sets.items() if items.any()}

@@ -100,7 +100,7 @@ class Summary:
 
     @cached_property
     def monthly(self) -> money.Money | None:
-        """The cost of fairness in money, if the monthly revenue is known."""
+        """The total in money, if the monthly revenue is known."""
         return money.of(self.view, self.run)
 
     @property

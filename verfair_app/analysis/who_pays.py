@@ -19,7 +19,7 @@ ACTIVITY = ""  # in place of a column
 _MOST_VALUES = 10
 _FEWEST = 10  # consumers in a sort of its own, or else a twentieth of all
 _OTHERS, _UNKNOWN = "All others", "Not known"
-_QUARTERS = ("Least {}", "Less {}", "More {}", "Most {}")
+_QUARTERS = ("Least {}", "Second-least {}", "Second-most {}", "Most {}")
 
 
 class Payer(NamedTuple):

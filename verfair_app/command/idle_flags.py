@@ -46,7 +46,11 @@ def idle_flag_notes(typed: argparse.Namespace, options: argparse.Namespace, view
             "Quotas go to each item (--level)",
             "group_column",
         ),
-        (makes_lists and not REVENUE.applies_to(view), "Revenue needs chances and prices", "monthly_revenue"),
+        (
+            makes_lists and not REVENUE.applies_to(view),
+            "Money needs predicted revenue, from prices and scores that are chances",
+            "monthly_revenue",
+        ),
         (view.segment is None, "There is no segment (--only)", "segment_name"),
         (str(options.out).lower().endswith(PARQUET), "Parquet keeps every id as it is", "csv"),
         (model != "paper", "The paper's SVD is not used here", "factors epochs learning_rate regularisation"),

@@ -118,9 +118,11 @@ def by_day(result: Result) -> go.Figure:
         }
         for name, colour in colours.items()
     ]
-    for target in [each.target for each in result.promises if each.who == result.followed][:1]:
+    targets = sorted({each.target for each in result.promises if each.who == result.followed})
+    for target in targets:
+        promised = {"name": "Promised", "legendgroup": "Promised", "showlegend": target == targets[0]}
         look = {"color": RED, "dash": "dash", "width": 1.5}
-        traces.append({"mode": "lines", "name": "Promised", "x": [days[0], days[-1]], "y": [target] * 2, "line": look})
+        traces.append(promised | {"mode": "lines", "x": [days[0], days[-1]], "y": [target] * 2, "line": look})
     highest = max(value for trace in traces for value in trace["y"] if value >= 0)
     is_numbered = table.index.dtype.kind == "i"
     ticks = {"tickvals": days[:: len(days) // 7 + 1], "tickformat": "d" if is_numbered else "%-d %b"}

@@ -168,7 +168,8 @@ def _between(method: str, points: Sequence[vf.Point], across: XAxis, measure: Me
         "y": y,
         "customdata": [[True, alpha] for alpha in alphas],
         "mode": "markers",
-        "marker": {"opacity": 0, "color": style_of(method).colour},
+        # Where markers overlap Plotly picks the smaller, so these are larger than the measured points.
+        "marker": {"opacity": 0, "size": 8, "color": style_of(method).colour},
         "unselected": {"marker": {"opacity": 0}},
         "hovertemplate": _hover(across, measure, "At alpha %{customdata[1]:.2f}, about"),
     }

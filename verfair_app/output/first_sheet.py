@@ -9,6 +9,7 @@ import numpy as np
 from ..analysis.launch import decision, experiment
 from ..analysis.methods import TOP_K
 from ..analysis.summary import Summary
+from ..analysis.units import REVENUE
 from ..analysis.wording import headlines, names, sentences
 from ..base.messages import code_of, for_page
 from ..base.text import count, in_whole_words, percent, signed
@@ -16,7 +17,7 @@ from ..figures.tradeoff import ChartData, tradeoff_figure
 from ..figures.tradeoff_axes import axes_for, limit_for, measure_of
 from . import report_page as page
 
-_MOST_WORDS = 208  # the headings, the chart's labels and the slider's take the rest of 250
+_MOST_WORDS = 200  # the headings, the chart's labels and the slider's take the rest of 250
 _RISKS, _MOST_RULES = 3, 4
 _SHORT_LINE, _LONG_LINE = 15, 34  # words
 _JARGON = re.compile(r"\b([Aa]lpha|Top-k|NDCG)\b")
@@ -54,10 +55,11 @@ def sheet(
     }
     panels[view.settings.alpha] = page.cards(cards)
     chart, places = _chart(summary, others)
+    slider = "Quotas on top of the rules" if view.applied.bounds else "Exposure reserved for quotas"
     body = [
         page.paragraph(source, "help"),
         page.paragraph(proposal, "recommendation"),
-        page.explorer(panels, places, view.settings.alpha, chart),
+        page.explorer(panels, places, view.settings.alpha, chart, slider),
         page.heading("Rules") + page.bullets(rules) if rules else "",
         page.heading("Risks") + page.bullets(named),
         page.paragraph(next_step, "recommendation"),
@@ -86,7 +88,8 @@ def _proposal(summary: Summary) -> str:
     cost = f"It {sentences.price(summary.cost, summary.unit)}."
     if summary.view.applied.cuts:
         in_all, alone = (sentences.price(each, summary.unit) for each in (summary.total, summary.cost))
-        cost = f"In all it {in_all}, and fairness alone {alone}."
+        money = f", about {signed(summary.monthly.revenue)} a month" if summary.monthly else ""
+        cost = f"In all it {in_all}{money}. After {names.cuts(summary.view)}, the rest {alone}."
     budget = decision.target_sentence(summary) or "No budget was set, so you decide whether that is worth it."
     return f"{start} {cost} {budget}".strip()
 
@@ -97,9 +100,13 @@ def _cards(summary: Summary, are_misses_told: bool = False) -> list[tuple[str, s
     if summary.replayed and not summary.unit.is_replayed and not summary.monthly:
         found[1] = (*found[1][:2], "predicted")  # the replay is among the risks, where it is explained
     if summary.monthly and summary.monthly.segment_revenue is not None:
-        found[2] = ("Their sales", signed(summary.monthly.segment_revenue), "a month")
+        found[2] = (
+            f"Their {summary.cost[REVENUE].word}",
+            signed(summary.monthly.segment_revenue),
+            "a month, counted in the total",
+        )
     if are_misses_told:
-        found[3] = (*found[3][:2], "of all quotas")
+        found[3] = (*found[3][:2], "of the promised exposure")
     return [(label, value, under.replace("; replay to come", "")) for label, value, under in found]
 
 
@@ -151,8 +158,7 @@ def _next_step(summary: Summary, traffic: int | None) -> str:
     view = summary.view
     if summary.meets_target is False:
         return "Next: choose a setting that meets the target, or change the target."
-    size = experiment.sentence(view, summary.run, summary.cost, summary.replay, traffic)
-    if size.code == "nothing-to-test" and not view.applied.cuts:
+    if np.array_equal(summary.run.lists, view.uncut.top_k().lists):
         return "Next: there is nothing to test, since no list changes."
-    start = "Next: run an A/B test."
-    return f"{start} {_brief(size, 28)}" if size.code == "test-size" else start
+    size = experiment.in_brief(view, summary.run, summary.cost, summary.cost[summary.unit].word, traffic)
+    return f"Next: run an A/B test. {size}".strip()

@@ -71,7 +71,9 @@ def document(title: str, body: str) -> str:
     )
 
 
-def explorer(panels: dict[float, str], places: dict[float, tuple[float, float]], chosen: float, chart_html: str) -> str:
+def explorer(
+    panels: dict[float, str], places: dict[float, tuple[float, float]], chosen: float, chart_html: str, name: str
+) -> str:
     """A slider that shows one of the panels, which are HTML by alpha, and its place on the chart.
 
     Printing shows the `chosen`.
@@ -81,7 +83,7 @@ def explorer(panels: dict[float, str], places: dict[float, tuple[float, float]],
         return f"{alpha:.0%} (proposed)" if alpha == chosen else f"{alpha:.0%}"
 
     slider = (
-        '<div class="explore"><label for="alpha">Exposure reserved for quotas</label>'
+        f'<div class="explore"><label for="alpha">{escape(name)}</label>'
         f'<input id="alpha" type="range" min="0" max="{len(panels) - 1}" value="{list(panels).index(chosen)}"'
         ' autocomplete="off">'
         f'<output id="shown" for="alpha">{label(chosen)}</output></div>'

@@ -69,7 +69,7 @@ def lists_side_by_side(view: View, consumer: int, other: Run) -> None:
             "Change": [_movement(row.rank, row.other_rank, is_ours, row.quota) for row in rows.itertuples()],
         }
         with grid.container(gap=None):
-            st.subheader(text.markdown(run.label), anchor=False)
+            st.header(text.markdown(run.label), anchor=False)
             st.table(pd.DataFrame(shown), border="horizontal", hide_index=True)
     legend = f":blue-badge[quota] marks a reserved slot, filled by the best {nouns.item} with quota left."
     rated = f" :gray-badge[{nouns.had}] marks one that this {nouns.consumer} has already {nouns.had}."

@@ -29,7 +29,9 @@ def headline(result: Result) -> str:
     if broken := [each for each in result.promises if each.holds is False]:
         more = f" In all, {len(broken)} of {len(result.promises)} were broken." if len(broken) > 1 else ""
         return f"The promise was broken: {broken[0].clause}.{more}"
-    if checked := sorted((each for each in result.promises if each.holds), key=lambda each: not each.is_by_chance):
+    # Of those that hold, the share with least to spare leads.
+    kept = (each for each in result.promises if each.holds)
+    if checked := sorted(kept, key=lambda each: (not each.is_by_chance, each.kind != "share", -each.miss)):
         how = " within chance" if checked[0].is_by_chance else "" if result.promise_kept else " as far as the log shows"
         return f"The promise was kept{how}: {checked[0].clause}."
     (name, arm), first, view = list(result.arms.items())[-1], next(iter(result.arms.values())), result.catalogue.view

@@ -102,6 +102,16 @@ def sentence(view: View, run: Run, changes: Changes, replay: Replay, traffic: in
     return Message(joined(words), code="test-size")
 
 
+def in_brief(view: View, run: Run, changes: Changes, word: str, traffic: int | None) -> str:
+    """Give one size for the test: that for the change in `word` if it can be sized, and else the first."""
+    found = [each for each in measures(view, run, changes) if each.size and abs(each.arms.change) >= _NEGLIGIBLE]
+    if (chosen := min(found, key=lambda each: each.word != word, default=None)) is None or chosen.size is None:
+        return ""
+    length = f", or {count(days(chosen.size, traffic), 'day')} at your traffic" if traffic else ""
+    consumers = view.dataset.nouns.consumers
+    return f"To see the change in {chosen.word}, each arm needs {_rounded_up(chosen.size)} {consumers}{length}."
+
+
 def _advice_on_length(measure: Measure, length: int, traffic: int) -> str:
     if length < 7:
         return "Run it for a full week all the same, since days of the week differ."
@@ -170,7 +180,7 @@ def what_to_watch(view: View) -> list[str]:
 
 
 def limits(view: View) -> str:
-    sellers = view.dataset.nouns.owner("group") if view.dataset.has_groups else "provider"
+    sellers = view.owner if view.settings.level == "group" else "provider"
     return (
         f"It cannot show how a {sellers} responds to more or less exposure, since each is in both arms. Nor does it "
         f"show whether {view.dataset.nouns.consumers} come back over the following months."

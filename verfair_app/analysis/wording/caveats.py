@@ -142,7 +142,7 @@ def _noisy_budget(view: View, changes: Changes, target: Target | None) -> Messag
 
 def _unspent_budget(view: View, run: Run, target: Target | None) -> Message | None:
     """Say why a budget buys nothing, if the search has seen that the first step is beyond it."""
-    if target is None or target.measure in GOALS or not target.alpha == run.point.tradeoff == 0:
+    if target is None or target.measure in GOALS or target.minimum == 1 or not target.alpha == run.point.tradeoff == 0:
         return None
     step = vf.tradeoff_grid(view.problem, run.method)[1]
     try:

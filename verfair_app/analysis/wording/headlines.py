@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...base.messages import joined
-from ...base.text import capitalised, change, count, percent, shortened, signed
+from ...base.text import capitalised, change, count, percent, shortened, signed, spelt_out
 from ..summary import Figures, Summary
 from ..uncertainty.reality import Status
 from ..units import RELEVANCE, REVENUE, TOP, Amount
@@ -62,7 +62,7 @@ def _cost_card(summary: Summary) -> Card:
     if summary.unit.is_replayed:
         source = f"It is counted on data that the model never saw. Its 95% interval is {lead.interval}."
         under = f"model: {summary.predicted.word} {summary.predicted.written}"
-    elif summary.monthly and summary.unit is REVENUE:
+    elif summary.monthly and summary.unit is REVENUE and not view.applied.cuts:
         under = f"about {signed(summary.monthly.revenue)} a month"
     elif summary.replayed:
         under = f"replay: {summary.replayed.word} {summary.replayed.written}"
@@ -79,8 +79,13 @@ def _top_card(summary: Summary) -> Card:
     if view.cutoff == view.settings.k:  # the lists have no top of their own
         line = _shown(summary, summary.figures, summary.top_k)
         return Card(line.label, line.value, f"was {line.reference}", line.help)
-    under = "in relevance" if summary.unit is RELEVANCE else f"relevance; whole list {summary.cost[RELEVANCE].written}"
-    label = capitalised(names.top_places(view.cutoff).removeprefix("the "))
+    # Where the cost card has the whole list's relevance, this one need not repeat it.
+    under = (
+        f"of {spelt_out(view.settings.k)} places"
+        if summary.unit is RELEVANCE
+        else f"whole list {summary.cost[RELEVANCE].written}"
+    )
+    label = f"Relevance, top {spelt_out(view.cutoff)}"
     help = "The change in the relevance of the places that people look at most. VerFair is built to protect them."
     return Card(label, summary.cost[TOP].written, under, help)
 

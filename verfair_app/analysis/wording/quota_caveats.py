@@ -107,7 +107,7 @@ def _cause_of_misses(view: View, run: Run, target: Target | None) -> str:
             "The places that you leave alone take so much that the others cannot hold the quotas. ",
             enough if most else "There is room only if none is left alone.",
             Flag(f"--keep-top {most}"),
-            " Or lower alpha.",
+            " Or lower alpha." if kept < view.settings.k else "",
         )
     if view.problem.rules:
         return "Your floors and caps come before the quotas, and may leave too little. Lower alpha or ease a rule."

@@ -14,6 +14,7 @@ from ...data.applying.steps import new_item_count
 from ...data.policy import SHARE_BY
 from ...data.selection import shares_in_words
 from .. import quotas, units, visits
+from ..gain import Gain
 from ..run import Run
 from ..summary import Summary
 from ..targets import GOALS, Target, TargetResult
@@ -23,6 +24,7 @@ from ..view import RULE, View
 from . import caveats, names
 
 NEARLY_FAIR = 0.97
+_LOOSE_BOUND = 0.02
 STEP_LABELS = {"re-sorting": "Re-sorting today's lists", "cuts": "Exclusions and limits", "fairness": "Fairness"}
 
 
@@ -91,12 +93,7 @@ def _gain_and_price(summary: Summary) -> str:
     is_same, rises = gain.written(now) == gain.written(then), gain.of(now) > gain.of(then)
     before = "as before" if is_same else f"{'up' if rises else 'down'} from {gain.written(then)}"
     level = gain.written(now)
-    others = len(view.applied.bounds) - (gain.key == RULE)
-    kept = (
-        f"your {'other ' if gain.key == RULE else ''}{'rules' if others > 1 else view.applied.bounds[-1].option}"
-        if others
-        else ""
-    )
+    kept = _other_rules(view, gain)
     if is_same or rises == gain.should_fall:  # nothing is gained in this measure, so it must not lead
         state = f"{gain.who} get {level} of exposure" if gain.who else f"fairness is {level}"
         what = f"keeping {kept}" if kept else "this setting"
@@ -112,10 +109,20 @@ def _gain_and_price(summary: Summary) -> str:
     return f"{start}, {before},{f' and keeping {kept}' if kept else ''} {cost}."
 
 
+def _other_rules(view: View, gain: Gain) -> str:
+    """Name the floors and caps that are about others than those whose share is the gain."""
+    bounds = view.applied.bounds[gain.key == RULE :]
+    if view.segment is not None:
+        theirs = view.segment[view.problem.owners(view.settings.level).of_item]
+        bounds = [bound for bound in bounds if not np.array_equal(bound.rule.items, theirs)]
+    other = "other " if len(bounds) < len(view.applied.bounds) else ""
+    return f"your {other}{'rules' if len(bounds) > 1 else bounds[0].option}" if bounds else ""
+
+
 def beside_the_headline(summary: Summary) -> str:
     """Say what the top ranks lose and what the cost is in money."""
     if np.array_equal(summary.run.lists, summary.view.top_k().lists):
-        return ""
+        return in_money(summary) if summary.view.applied.cuts else ""
     return joined([_at_the_top(summary), in_money(summary)])
 
 
@@ -132,18 +139,17 @@ def _at_the_top(summary: Summary) -> str:
 
 def in_money(summary: Summary) -> str:
     """Give the changes a month if they are known, and the change in a second column of money if there is one."""
-    other = summary.cost.get(units.MARGIN) or summary.cost.get(units.SALES)
-    found = []
+    other, found = summary.total.get(units.MARGIN) or summary.total.get(units.SALES), []
+    in_all = " in all" if summary.view.applied.cuts else ""
     if monthly := summary.monthly:
         word = summary.cost[units.REVENUE].word
         theirs = monthly.segment_revenue
         segment = "" if theirs is None else f", and for {names.segment_label(summary.view)} by {signed(theirs)}"
-        found.append(f"In a month, {word} changes by about {signed(monthly.revenue)}{segment}.")
+        found.append(f"In a month, {word} changes by about {signed(monthly.revenue)}{in_all}{segment}.")
     if other:
         amount = f", about {signed(monthly.margin)} a month" if monthly and monthly.margin is not None else ""
-        found.append(
-            f"{capitalised(other.word)} change{'' if other.word == 'sales' else 's'} by {other.written}{amount}."
-        )
+        verb = "change" if other.word == "sales" else "changes"
+        found.append(f"{capitalised(other.word)} {verb} by {other.written}{in_all}{amount}.")
     return joined(found)
 
 
@@ -225,6 +231,8 @@ def least_possible(summary: Summary) -> str:
     run, view = summary.run, summary.view
     if run.bound is None or run.bound >= 1:
         return ""
+    if summary.figures.quotas.missed and run.bound - run.point.weighted_ndcg > _LOOSE_BOUND:
+        return ""  # where the quotas cannot all be kept, the bound can be too far off to say anything
     word = "relevance" if view.settings.eta == 1 else "relevance weighted by attention"
     return (
         f"These lists lose {percent(1 - run.point.weighted_ndcg, 2)} of {word}, and no lists that deliver as much of "
@@ -238,7 +246,8 @@ def rule_results(summary: Summary) -> list[str]:
         f"{rule.sentence}: {'kept' if each.holds else 'NOT KEPT'}, {each.words}."
         for rule, each in summary.rules.items()
     ]
-    return [f"In the segment, {words}.", *found] if (words := shares_in_words(summary.segment_values)) else found
+    words = shares_in_words(summary.segment_values)
+    return found if any(words in each for each in ["", *found]) else [f"In the segment, {words}.", *found]
 
 
 def quota_classes(summary: Summary) -> str:

@@ -173,6 +173,14 @@ def _with_shares(dataset: Dataset, applied: AppliedPolicy, notes: list[str]) -> 
     segment = shares.segment(dataset, chosen or policy.only, len(applied.plain.items)) if policy.only else {}
     for level, each in weights.items():
         is_shown = np.bincount(problem.owners(level).of_item, ~problem.excluded) > 0
+        if not (is_shown * segment.get(level, 1)).any():
+            raise InputError(
+                "Your exclusions leave nothing of the segment to show. Exclude less,",
+                Flag("--exclude"),
+                " or choose another segment.",
+                Flag("--only"),
+                code="segment-excluded",
+            )
         each = each * is_shown * segment.get(level, 1)
         if not each.any():
             raise InputError(

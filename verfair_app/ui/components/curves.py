@@ -9,7 +9,7 @@ import streamlit as st
 
 import verfair_core as vf
 
-from ...analysis.methods import TOP_K, quick_baselines
+from ...analysis.methods import KEEPING_QUOTAS, TOP_K, quick_baselines
 from ...analysis.offer import Offer
 from ...analysis.run import TODAY, method_label
 from ...analysis.scenarios import usable
@@ -133,7 +133,11 @@ def tradeoff_chart(
 
     def progress() -> None:
         waiting.show_progress([task for task in tasks if not (task.error and task in (*first, *more, *pins))], pending)
-        widgets.notes([] if pending else [sentences.rivals_without_rules(view, methods)])
+        has_rivals = any(vf.METHODS[name].tradeoff and name not in KEEPING_QUOTAS for name in methods)
+        # On this axis a method can get far by serving only the nearly popular.
+        uneven = f"The dashed methods promise no quotas, so some {view.owners} may get nothing."
+        ignored = sentences.rivals_without_rules(view, methods)
+        widgets.notes([] if pending else [ignored or (uneven if has_rivals and axis == OVERLOOKED else "")])
 
     return progress
 
@@ -168,7 +172,7 @@ def eta_grid(view: View, baselines: list[str]) -> None:
         data = ChartData({method: each.curve_so_far(method) for method in methods}, across=across)
         measures = [measure_of(each, unit) for unit in outcome.summary(view).chart_units]
         with grid.container(gap="xsmall"):
-            st.subheader(f"Eta {each.settings.eta:g}", anchor=False)
+            st.header(f"Eta {each.settings.eta:g}", anchor=False)
             for row, figure in enumerate(tradeoff_figures(data, measures, height=340)):
                 widgets.chart(figure, f"grid_{index}_{row}", f"{measures[row].title} against {across.title}")
 

@@ -115,7 +115,9 @@ def _choose_segment(view: View, columns: Columns, new: int) -> None:
 
 def _pick_values(label: str, values: list[str]) -> None:
     st.session_state.segment_column = label  # so that the choice stays in view while it is empty
-    dataset_state.change(only=f"{label}={','.join(values)}" if values else None)
+    policy = dataset_state.work().policy
+    name = policy.segment_name if values and (policy.only or "").startswith(f"{label}=") else None
+    dataset_state.change(only=f"{label}={','.join(values)}" if values else None, segment_name=name)
 
 
 def _choose_visits(view: View) -> None:

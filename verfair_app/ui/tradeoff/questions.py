@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl
 import streamlit as st
 
 from ...analysis.work import Work
+from ...data.policy import Policy
 from ...data.samples import SAMPLES, default_sample
 from ..state import dataset_state
 
@@ -30,7 +31,9 @@ def draw() -> None:
 def _open(label: str) -> None:
     sample, link, chart = _QUESTIONS[label]
     visit = dataset_state.visit()
+    is_elsewhere = visit.work.data != sample
     dataset_state.switch(sample)
-    visit.settle(visit.work)  # so that Undo brings back any earlier work on that sample
+    if is_elsewhere and visit.work.policy != Policy():  # a step of its own, so that Undo brings that policy back too
+        visit.settle(visit.work)
     dataset_state.restore(Work.from_query(dict(parse_qsl(link)))[0].changed(data=sample, pins=visit.work.pins))
     st.session_state.update({"ranks": "whole", "axis": ""} | chart)

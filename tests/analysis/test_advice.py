@@ -113,7 +113,7 @@ def test_the_gain_is_that_of_the_owners_whom_top_k_gives_less_than_their_share()
     )
     now, then = (overlooked(view.problem, alpha, k=2) for alpha in (1, 0))
     assert sentences.headline(assess(view)).startswith(f"Giving overlooked items {now} of exposure, up from {then},")
-    assert headlines.cards(assess(view))[0][:3] == ("Overlooked items", now, f"was {then}")
+    assert headlines.cards(assess(view))[0][:3] == ("Overlooked items", now, f"of exposure, was {then}")
     with_a_segment = View.of(view.dataset, replace(view.settings, policy=Policy(only="long-tail")))
     assert headlines.cards(assess(with_a_segment))[0].label == "The long tail"
 

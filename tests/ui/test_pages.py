@@ -85,7 +85,10 @@ def test_headlines_follow_the_sidebar():
         r"Relevance\, top three",
         "Promise delivered",
     ]
-    assert (gain(app), app.metric[0].delta.replace("\\", "")) == (overlooked(problem), f"was {overlooked(problem, 0)}")
+    assert (gain(app), app.metric[0].delta.replace("\\", "")) == (
+        overlooked(problem),
+        f"of exposure, was {overlooked(problem, 0)}",
+    )
     in_fold(app, "lists_fold").slider("alpha").set_value(0.4)
     app.slider("eta").set_value(2.0)
     app.number_input("k").set_value(6)

@@ -81,9 +81,14 @@ def _figure(chart: ChartData, measure: Measure, x_range: list[float], y_range: l
     traces += (
         [_between(own, chart.curves[own], across, measure)] if chart.current and len(chart.curves[own]) > 1 else []
     )
-    traces += [_offered(*chart.offered, across, measure)] if chart.offered else []
+    if chart.offered:
+        side = _clear_side(chart, chart.offered[1], "right")
+        traces.append(_offered(*chart.offered, across, measure) | {"textposition": f"top {side}"})
     traces += [_pins(chart.pins, across, measure)] if chart.pins else []
-    traces += [_current(own, chart.current, across, measure)] if chart.current else []
+    if chart.current:
+        # The curve falls to the right, so these two corners are off it.
+        corner = "bottom left" if _clear_side(chart, chart.current, "left") == "left" else "top right"
+        traces.append(_current(own, chart.current, across, measure) | {"textposition": corner})
     if chart.ceiling and measure.is_bounded and across == FAIRNESS:
         traces.insert(0, _unreachable(chart.ceiling, x_range[0], y_range[1]))
     shapes, labels = _limit(chart.limit) if chart.limit else ([], [])
@@ -99,6 +104,13 @@ def _figure(chart: ChartData, measure: Measure, x_range: list[float], y_range: l
         shapes=shapes,
         annotations=[*_pin_labels(chart, measure, x_range, y_range), *labels, *_ceiling_label(traces)],
     )
+
+
+def _clear_side(chart: ChartData, point: vf.Point, usual: str) -> str:
+    """Give the side of a point on which its label does not cross an upright line."""
+    if chart.limit is None or chart.limit.x is None:
+        return usual
+    return "right" if (chart.across.of(point) > chart.limit.x) != chart.across.falls else "left"
 
 
 def _limit(limit: Limit) -> tuple[list[Trace], list[Trace]]:
@@ -181,7 +193,6 @@ def _offered(method: str, point: vf.Point, across: XAxis, measure: Measure) -> T
         "name": f"On offer: {method_name(method)}",
         "showlegend": False,
         "text": [method_name(method)],
-        "textposition": "top right",
         "cliponaxis": False,
         "x": [across.of(point)],
         "y": [measure.of(point)],
@@ -197,7 +208,6 @@ def _current(method: str, point: vf.Point, across: XAxis, measure: Measure) -> T
         "name": f"Now: alpha {point.tradeoff:.2f}",
         "showlegend": False,
         "text": ["Now"],
-        "textposition": "bottom left",
         "cliponaxis": False,
         "x": [across.of(point)],
         "y": [measure.of(point)],

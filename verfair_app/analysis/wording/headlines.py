@@ -49,7 +49,7 @@ def cards(summary: Summary) -> list[Card]:
     first = Card(
         shortened(gain.label, 40),
         gain.written(summary.point, short=True),
-        f"was {gain.written(top_k, short=True)}",
+        f"{'of exposure, ' if gain.who else ''}was {gain.written(top_k, short=True)}",
         help,
     )
     return [first, _cost_card(summary), _top_card(summary), _promise_card(summary)]

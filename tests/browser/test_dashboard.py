@@ -134,7 +134,9 @@ def test_clicking_the_curve_sets_alpha(visit):
     expect(page.locator(".st-key-curve .hovertext")).to_contain_text(
         re.compile(rf"alpha {alpha:.2f}Overlooked films .*Relevance -")
     )
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    # Plotly drops a click that comes within moments of a second move, and `mouse.click` would move again.
+    page.mouse.down()
+    page.mouse.up()
     expect(headline(page)).to_have_text(expected_gain(alpha=alpha))
     expect(page).to_have_url(re.compile(f"alpha={alpha}"))
 

@@ -53,6 +53,11 @@ class XAxis:
     falls: bool = False
 
 
+def gain_axis(view: View) -> XAxis:
+    """Give the horizontal axis of the headline's gain."""
+    return next(iter(axes_for(view).values()))
+
+
 def axes_for(view: View) -> dict[str, XAxis]:
     """Give the horizontal axes on offer, by their names in a link. The first is the headline's gain."""
     items, tenth, own = view.dataset.nouns.items, f"Top tenth of {view.owners}", gain.gain_for(view)

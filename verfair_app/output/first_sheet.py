@@ -14,7 +14,7 @@ from ..analysis.wording import headlines, names, sentences
 from ..base.messages import code_of, for_page
 from ..base.text import count, in_whole_words, percent, signed
 from ..figures.tradeoff import ChartData, tradeoff_figure
-from ..figures.tradeoff_axes import axes_for, limit_for, measure_of
+from ..figures.tradeoff_axes import gain_axis, limit_for, measure_of
 from . import report_page as page
 
 _MOST_WORDS = 200  # the headings, the chart's labels and the slider's take the rest of 250
@@ -112,7 +112,7 @@ def _cards(summary: Summary, are_misses_told: bool = False) -> list[tuple[str, s
 
 def _chart(summary: Summary, others: Mapping[float, Summary]) -> tuple[str, dict[float, tuple[float, float]]]:
     """Chart the chosen method's cost against the gain, and give each alpha's place on it."""
-    view, across = summary.view, next(iter(axes_for(summary.view).values()))
+    view, across = summary.view, gain_axis(summary.view)
     measure, points = measure_of(view, summary.predicted.unit), {alpha: each.point for alpha, each in others.items()}
     curve = list(points.values())
     limit = limit_for(view, summary.target, curve, across, measure) if summary.target else None

@@ -23,7 +23,7 @@ from ..figures.consumers import ndcg_histogram, payers_chart
 from ..figures.cost import steps_chart
 from ..figures.exposure import exposure_against_quota, lorenz_curves, thinning_note
 from ..figures.tradeoff import ChartData, tradeoff_figures
-from ..figures.tradeoff_axes import axes_for, measure_of
+from ..figures.tradeoff_axes import gain_axis, measure_of
 from . import first_sheet, recipes
 from . import report_page as page
 
@@ -158,7 +158,7 @@ def _tradeoff(summary: Summary, progress: Progress) -> str:
     }
     curves |= {TODAY: [view.placed(today)]} if today else {}
     measures = [measure_of(view, unit) for unit in summary.chart_units]
-    data = ChartData(curves, summary.point, across=next(iter(axes_for(view).values())))
+    data = ChartData(curves, summary.point, across=gain_axis(view))
     first, *rest = map(page.chart, tradeoff_figures(data, measures, height=310))
     rivals = sentences.rivals_without_rules(view, shown)
     words = f"Higher and further right is better. {sentences.nearly_fair(view)} {rivals}"

@@ -1,7 +1,6 @@
 """An audit in sentences and short tables."""
 
 import math
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -9,19 +8,13 @@ from ...base.text import capitalised, count, percent, plural, small_percent
 from ...reading.findings import quoted
 from ...reading.logs.log import ALL
 from ..wording import names
+from ..wording.headlines import Card
 from .change import CANNOT_TELL, FEWEST_RESPONSES, WITHIN
 from .exposure import Arm
 from .result import Result
 
 _LONG_DAYS = 56
 _NEAR = 0.01  # a change so close to the budget may never be told from it
-
-
-class Card(NamedTuple):
-    label: str
-    value: str
-    under: str
-    help: str
 
 
 def headline(result: Result) -> str:

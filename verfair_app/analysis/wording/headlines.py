@@ -29,7 +29,7 @@ class Headline(NamedTuple):
 
 
 class Card(NamedTuple):
-    """One of the four figures that a decision is read from."""
+    """One of the few figures that a decision or an audit is read from."""
 
     label: str
     value: str

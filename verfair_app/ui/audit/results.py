@@ -34,10 +34,7 @@ def answer(result: Result) -> None:
         if result.verdict:
             st.markdown(text.markdown(joined([wording.verdict(result), wording.how_much_longer(result)])))
     widgets.cautions([*(joined([each, _WHERE.get(each.code, "")]) for each in result.causes), *result.cautions])
-    with st.grid(4, min_column_width=165, gap="xsmall"):
-        for card in wording.cards(result):
-            label, under, help = map(text.markdown, (card.label, card.under, card.help))
-            st.metric(label, card.value, under or None, "off", delta_arrow="off", help=help, border=True)
+    widgets.cards(wording.cards(result))
     with st.grid(2 if result.changes or result.by_day is not None else 1, min_column_width=340):
         widgets.chart(figures.shares(result, breakdown.leading(result)), "shares", "Who got the exposure")
         if result.changes:

@@ -20,7 +20,7 @@ from ...analysis.wording import sentences
 from ...base import text
 from ...base.background import Task
 from ...figures.tradeoff import ChartData, tradeoff_figure, tradeoff_figures
-from ...figures.tradeoff_axes import WEIGHTED, Measure, axes_for, limit_for, measure_of
+from ...figures.tradeoff_axes import WEIGHTED, Measure, axes_for, gain_axis, limit_for, measure_of
 from ..runtime import waiting
 from ..runtime.internals import Container
 from ..state import dataset_state, link, session
@@ -167,10 +167,10 @@ def eta_grid(view: View, baselines: list[str]) -> None:
     tasks = [each.curve_task(method) for method in methods for each in views]
     waiting.show_progress(tasks, waiting.start(tasks, urgent=True))
     grid = st.grid(len(views), min_column_width=240)
+    across, units = gain_axis(view), outcome.summary(view).chart_units
     for index, each in enumerate(views):
-        across = next(iter(axes_for(view).values()))
         data = ChartData({method: each.curve_so_far(method) for method in methods}, across=across)
-        measures = [measure_of(each, unit) for unit in outcome.summary(view).chart_units]
+        measures = [measure_of(each, unit) for unit in units]
         with grid.container(gap="xsmall"):
             st.header(f"Eta {each.settings.eta:g}", anchor=False)
             for row, figure in enumerate(tradeoff_figures(data, measures, height=340)):
@@ -197,7 +197,7 @@ def _chart_data(summary: Summary, methods: list[str]) -> ChartData:
         curves[own] = [points[alpha] for alpha in sorted(points)]
     if today := view.today():
         curves[TODAY] = [view.placed(today)]
-    return ChartData(curves, now, pins, across=next(iter(axes_for(view).values())))
+    return ChartData(curves, now, pins, across=gain_axis(view))
 
 
 def _draw(view: View, methods: list[str], key: str) -> None:

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from ...analysis.run import TODAY, Run
-from ...analysis.wording.headlines import Headline
+from ...analysis.wording.headlines import Card, Headline
 from ...base import text
 from ...base.messages import for_page, joined
 from ...base.options import bad_link_note
@@ -81,6 +81,14 @@ def pick(
         **shown,
         **more,
     )
+
+
+def cards(figures: Sequence[Card]) -> None:
+    """Draw a row of figures, each with its label above and a few words below."""
+    with st.grid(4, min_column_width=165, gap="xsmall"):
+        for card in figures:
+            label, under, help = map(text.markdown, (card.label, card.under, card.help))
+            st.metric(label, card.value, under or None, "off", delta_arrow="off", help=help, border=True)
 
 
 def pick_several(

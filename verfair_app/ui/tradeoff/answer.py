@@ -10,7 +10,6 @@ from ...analysis import offer
 from ...analysis.summary import Summary
 from ...analysis.uncertainty.reality import Status
 from ...analysis.wording import caveats, headlines, sentences
-from ...base import text
 from ...base.background import Task
 from ...base.messages import code_of, joined
 from ..components import notice, widgets
@@ -22,10 +21,7 @@ from . import budget
 def cards(summary: Summary) -> None:
     """Draw the cards and, if there is a replay, what it favours. That line comes at once, so that nothing moves."""
     with st.container(gap=None):
-        with st.grid(4, min_column_width=165, gap="xsmall"):
-            for card in headlines.cards(summary):
-                label, under, help = map(text.markdown, (card.label, card.under, card.help))
-                st.metric(label, card.value, under, "off", delta_arrow="off", help=help, border=True)
+        widgets.cards(headlines.cards(summary))
         counts = f"A replay counts real {summary.view.hits} that the model never saw."
         has_replay = summary.replay.status in (Status.PENDING, Status.DONE)
         widgets.notes([counts, sentences.what_the_replay_favours(summary)] if has_replay else [])
